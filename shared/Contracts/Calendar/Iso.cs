@@ -1,0 +1,19 @@
+using System.Globalization;
+
+namespace Kilobid.Contracts;
+
+/// <summary>How days and instants are spelt in messages to people, files and stream names.</summary>
+internal static class Iso
+{
+    /// <summary>As <c>2017-03-01</c>.</summary>
+    public static string Text(this LocalDate day) =>
+        string.Create(CultureInfo.InvariantCulture, $"{day.Year:0000}-{day.Month:00}-{day.Day:00}");
+
+    /// <summary>As <c>2017-03-01T05:00Z</c>.</summary>
+    public static string Text(this Instant instant) =>
+        instant.ToDateTimeUtc().ToString("yyyy-MM-dd'T'HH:mm'Z'", CultureInfo.InvariantCulture);
+
+    /// <summary>One day, or the first and the last.</summary>
+    public static string Text(this DateInterval days) =>
+        days.Length == 1 ? days.Start.Text() : $"{days.Start.Text()} to {days.End.Text()}";
+}

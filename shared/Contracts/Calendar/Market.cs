@@ -1,0 +1,48 @@
+namespace Kilobid.Contracts;
+
+/// <summary>Where a site trades, and that market's calendar.</summary>
+/// <param name="BidDeadline">When the day-ahead gate closes, on the day before delivery.</param>
+/// <param name="ResultsBy">When awards and day-ahead prices are published, on the day before delivery.</param>
+public sealed record Market(
+    string Name,
+    string Location,
+    DateTimeZone TimeZone,
+    int RealTimeMinutes,
+    LocalTime BidDeadline,
+    LocalTime ResultsBy)
+{
+    /// <summary>How long before the gate a day opens and its forecasts are made.</summary>
+    internal static readonly Duration BiddingLead = Duration.FromMinutes(15);
+
+    internal int IntervalsPerHour => 60 / RealTimeMinutes;
+
+    internal Duration IntervalLength => Duration.FromMinutes(RealTimeMinutes);
+
+    internal double IntervalHours => RealTimeMinutes / 60.0;
+
+    internal PricingPoint PricingPoint => new(Name, Location, RealTimeMinutes);
+
+    public MarketDay Day(LocalDate date) => new(date, StartOf(date), StartOf(date.PlusDays(1)), RealTimeMinutes);
+
+    /// <summary>The interval that is running at an instant: its start is included, its end is not.</summary>
+    public MarketInterval IntervalAt(Instant instant)
+    {
+        var day = Day(instant.InZone(TimeZone).Date);
+        return day.Interval((int)((instant - day.Start).BclCompatibleTicks / IntervalLength.BclCompatibleTicks));
+    }
+
+    /// <summary>The first instant at which a bid for that delivery day is too late.</summary>
+    public Instant GateCloses(LocalDate delivery) => OnEveOf(delivery, BidDeadline);
+
+    public Instant ResultsDue(LocalDate delivery) => OnEveOf(delivery, ResultsBy);
+
+    internal Instant BiddingOpens(LocalDate delivery) => GateCloses(delivery) - BiddingLead;
+
+    private Instant StartOf(LocalDate date) => TimeZone.AtStartOfDay(date).ToInstant();
+
+    private Instant OnEveOf(LocalDate delivery, LocalTime time) =>
+        TimeZone.AtLeniently(delivery.PlusDays(-1).At(time)).ToInstant();
+}
+
+/// <summary>What prices belong to. Hourly and five-minute real-time prices of one location are kept apart.</summary>
+public sealed record PricingPoint(string Market, string Location, int RealTimeMinutes);

@@ -1,0 +1,24 @@
+using System.Text.Json;
+using System.Text.Json.Serialization;
+using NodaTime.Serialization.SystemTextJson;
+
+namespace Kilobid.Contracts;
+
+/// <summary>The one JSON form of messages and stored events.</summary>
+public static class ContractJson
+{
+    internal static JsonSerializerOptions Options { get; } = CreateOptions();
+
+    /// <summary>
+    /// Camel-case fields, kebab-case choices, ISO 8601 times and IANA time zones. A missing field is an error, so
+    /// that it can never pass for zero.
+    /// </summary>
+    public static JsonSerializerOptions CreateOptions() =>
+        new JsonSerializerOptions
+        {
+            PropertyNamingPolicy = JsonNamingPolicy.CamelCase,
+            RespectNullableAnnotations = true,
+            RespectRequiredConstructorParameters = true,
+            Converters = { new JsonStringEnumConverter(JsonNamingPolicy.KebabCaseLower, allowIntegerValues: false) },
+        }.ConfigureForNodaTime(DateTimeZoneProviders.Tzdb);
+}

@@ -1,0 +1,51 @@
+using System.Text.Json.Serialization;
+
+namespace Kilobid.Contracts;
+
+/// <summary>A price-taker's quantity for each hour of a delivery day.</summary>
+/// <param name="Revision">From 1. Of the bids that beat the gate, the highest revision stands.</param>
+/// <param name="MissedEndKwh">How far from the initial energy the schedule has to end, if it cannot return.</param>
+[WireName("bid-submitted.v1")]
+public sealed record BidSubmitted(
+    string Site,
+    LocalDate Day,
+    int Revision,
+    ImmutableArray<HourBid> Hours,
+    KilowattHours MissedEndKwh,
+    Fallback? Fallback,
+    string Algorithm,
+    Instant KnownAt) : IMessage;
+
+/// <param name="QuantityKw">A demand bid when positive, a supply bid when negative.</param>
+/// <param name="MarginKw">The part of the quantity that covers the forecast's error.</param>
+/// <param name="BatteryKw">The part of the quantity that is the battery's schedule.</param>
+/// <param name="ShortfallKw">How far beyond a grid limit the hour is planned, after the battery's best.</param>
+public sealed record HourBid(Kilowatts QuantityKw, Kilowatts MarginKw, Kilowatts BatteryKw, Kilowatts ShortfallKw);
+
+/// <summary>The market took a bid or, if there is a refusal, did not.</summary>
+[WireName("bid-answered.v1")]
+public sealed record BidAnswered(
+    string Site, LocalDate Day, int Revision, BidRefusal? Refusal, Instant KnownAt) : IMessage;
+
+public enum BidRefusal
+{
+    GateClosed,
+    WrongNumberOfHours,
+}
+
+/// <summary>What cleared in each hour.</summary>
+[WireName("award-published.v1")]
+public sealed record AwardPublished(
+    string Site, LocalDate Day, ImmutableArray<HourAward> Hours, Instant KnownAt) : IMessage;
+
+/// <param name="BatteryKw">The battery's schedule behind the cleared quantity.</param>
+[method: JsonConstructor]
+public readonly record struct HourAward(Kilowatts ClearedKw, Kilowatts BatteryKw);
+
+/// <summary>No bid stood when the gate closed, so the whole day trades in real time.</summary>
+[WireName("award-missed.v1")]
+public sealed record AwardMissed(string Site, LocalDate Day, Instant KnownAt) : IMessage;
+
+/// <summary>The gate is near and the market has no bid: bid now, from whatever is at hand.</summary>
+[WireName("bid-overdue.v1")]
+public sealed record BidOverdue(string Site, LocalDate Day, Instant KnownAt) : IMessage;

@@ -1,0 +1,67 @@
+using System.Text.Json.Serialization;
+
+namespace Kilobid.Contracts;
+
+/// <summary>The state of a site as an interval begins. Each one asks for a forecast and a set-point.</summary>
+/// <param name="MeasuredAt">When the stored energy was read.</param>
+/// <param name="Previous">Mean power over the interval before, if it was measured.</param>
+[WireName("telemetry-reported.v1")]
+public sealed record TelemetryReported(
+    string Site,
+    MarketInterval Interval,
+    KilowattHours StoredKwh,
+    Instant MeasuredAt,
+    ResourcePower? Previous,
+    Instant KnownAt) : IMessage;
+
+/// <summary>What the load takes and what solar and wind give, each as a size.</summary>
+[method: JsonConstructor]
+public readonly record struct ResourcePower(Kilowatts LoadKw, Kilowatts SolarKw, Kilowatts WindKw)
+{
+    internal Kilowatts NetLoadKw => LoadKw - SolarKw - WindKw;
+}
+
+/// <summary>Past power to forecast from, by interval. The list runs from the day's start and may stop early.</summary>
+[WireName("site-history-loaded.v1")]
+public sealed record SiteHistoryLoaded(
+    string Site, LocalDate Day, ImmutableArray<Stretch<ResourcePower>> Intervals, Instant KnownAt) : IMessage;
+
+/// <summary>What the battery is to do in one interval. Charging is positive.</summary>
+/// <param name="ExpiresAt">From this instant the battery must idle, unless it has a newer set-point.</param>
+/// <param name="PlanKw">The set-point and the steps planned after it.</param>
+/// <param name="PlannedPurchaseKw">Net-load forecast + margin + set-point.</param>
+/// <param name="ShortfallKw">How far beyond a grid limit the interval is planned, after the battery's best.</param>
+[WireName("set-point-issued.v1")]
+public sealed record SetPointIssued(
+    string Site,
+    MarketInterval Interval,
+    Kilowatts SetPointKw,
+    Instant ExpiresAt,
+    ImmutableArray<Stretch<Kilowatts>> PlanKw,
+    Kilowatts PlannedPurchaseKw,
+    Kilowatts ShortfallKw,
+    Fallback? Fallback,
+    string Algorithm,
+    Instant KnownAt) : IMessage;
+
+/// <summary>An interval is running and the battery has no set-point for it: give one now.</summary>
+[WireName("set-point-overdue.v1")]
+public sealed record SetPointOverdue(string Site, MarketInterval Interval, Instant KnownAt) : IMessage;
+
+/// <summary>A set-point reached the battery.</summary>
+[WireName("set-point-delivered.v1")]
+public sealed record SetPointDelivered(
+    string Site, MarketInterval Interval, Kilowatts SetPointKw, Instant KnownAt) : IMessage;
+
+/// <summary>Mean power over an interval that has ended.</summary>
+/// <param name="MeteredKw">At the grid connection: net load + battery.</param>
+/// <param name="BatteryKw">What the battery really did.</param>
+/// <param name="StoredKwh">At the interval's end.</param>
+[WireName("meter-read.v1")]
+public sealed record MeterRead(
+    string Site,
+    MarketInterval Interval,
+    Kilowatts MeteredKw,
+    Kilowatts BatteryKw,
+    KilowattHours StoredKwh,
+    Instant KnownAt) : IMessage;

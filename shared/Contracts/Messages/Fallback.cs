@@ -1,0 +1,29 @@
+namespace Kilobid.Contracts;
+
+/// <summary>Why a decision was not made the usual way, and what was done in its place.</summary>
+public sealed record Fallback(FallbackCause Cause, FallbackAction Action);
+
+public enum FallbackCause
+{
+    MissingHistory,
+    LateForecast,
+    LateErrorEstimate,
+    StaleTelemetry,
+    PlanningFailed,
+    NoAward,
+
+    /// <summary>No set-point reached the battery before its interval ended.</summary>
+    NoSetPoint,
+}
+
+public enum FallbackAction
+{
+    OlderHistory,
+    NoMargin,
+    LastGoodForecast,
+    LastGoodPlan,
+    Idle,
+
+    /// <summary>Nothing is bought or sold day-ahead.</summary>
+    RealTimeOnly,
+}

@@ -1,0 +1,37 @@
+using System.Text.Json.Serialization;
+
+namespace Kilobid.Contracts;
+
+/// <summary>What is expected of each hour of a delivery day.</summary>
+[WireName("day-ahead-forecast-issued.v1")]
+public sealed record DayAheadForecastIssued(
+    string Site,
+    LocalDate Day,
+    ImmutableArray<HourForecast> Hours,
+    Fallback? Fallback,
+    string Algorithm,
+    Instant KnownAt) : IMessage;
+
+/// <param name="RealTimeUsdPerMwh">The hour's mean real-time price.</param>
+public sealed record HourForecast(
+    Kilowatts NetLoadKw, ForecastError NetLoadError, UsdPerMwh DayAheadUsdPerMwh, UsdPerMwh RealTimeUsdPerMwh);
+
+/// <summary>The mean and the sample standard deviation of actual minus forecast.</summary>
+[method: JsonConstructor]
+public readonly record struct ForecastError(Kilowatts MeanKw, Kilowatts DeviationKw);
+
+/// <summary>The error to expect of a day's real-time net-load forecasts, for each step of the horizon.</summary>
+/// <param name="ByLead">From the first step on. Steps beyond the list take its last entry.</param>
+[WireName("real-time-errors-estimated.v1")]
+public sealed record RealTimeErrorsEstimated(
+    string Site, LocalDate Day, ImmutableArray<ForecastError> ByLead, string Algorithm, Instant KnownAt) : IMessage;
+
+/// <summary>What is expected of each step of the horizon that starts with an interval.</summary>
+[WireName("real-time-forecast-issued.v1")]
+public sealed record RealTimeForecastIssued(
+    string Site,
+    MarketInterval Interval,
+    ImmutableArray<Stretch<Kilowatts>> NetLoadKw,
+    ImmutableArray<Stretch<UsdPerMwh>> PriceUsdPerMwh,
+    string Algorithm,
+    Instant KnownAt) : IMessage;

@@ -1,0 +1,38 @@
+namespace Kilobid.Contracts;
+
+/// <summary>A site is about to bid for a delivery day. The settings in it hold for the whole of that day.</summary>
+[WireName("market-day-opened.v1")]
+public sealed record MarketDayOpened(Site Site, LocalDate Day, ForecastBasis Basis, Instant KnownAt) : IMessage
+{
+    string IMessage.Site => Site.Name;
+}
+
+/// <summary>Which recorded data a day's forecasts may stand on.</summary>
+/// <param name="HistoryFrom">The first day for which the site's load and generation are supplied.</param>
+/// <param name="Hindsight">Set only in a replay whose method looks ahead.</param>
+public sealed record ForecastBasis(LocalDate HistoryFrom, Hindsight? Hindsight = null);
+
+/// <summary>The period under test, whose data is supplied ahead of time up to and including a day.</summary>
+public sealed record Hindsight(LocalDate From, LocalDate To, LocalDate SuppliedThrough);
+
+/// <summary>The cleared day-ahead price of each hour of a day.</summary>
+[WireName("day-ahead-prices-published.v1")]
+public sealed record DayAheadPricesPublished(
+    PricingPoint PricingPoint, LocalDate Day, ImmutableArray<UsdPerMwh> PricesUsdPerMwh, Instant KnownAt) : IMessage;
+
+/// <summary>A day's results were due and there were no prices, so plans go on with a forecast of them.</summary>
+[WireName("day-ahead-prices-missed.v1")]
+public sealed record DayAheadPricesMissed(PricingPoint PricingPoint, LocalDate Day, Instant KnownAt) : IMessage;
+
+[WireName("real-time-price-published.v1")]
+public sealed record RealTimePricePublished(
+    PricingPoint PricingPoint, MarketInterval Interval, UsdPerMwh PriceUsdPerMwh, Instant KnownAt) : IMessage;
+
+/// <summary>Prices to forecast from, never to settle on. Each list runs from the day's start and may stop early.</summary>
+[WireName("price-history-loaded.v1")]
+public sealed record PriceHistoryLoaded(
+    PricingPoint PricingPoint,
+    LocalDate Day,
+    ImmutableArray<UsdPerMwh> DayAheadUsdPerMwh,
+    ImmutableArray<UsdPerMwh> RealTimeUsdPerMwh,
+    Instant KnownAt) : IMessage;

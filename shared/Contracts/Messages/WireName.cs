@@ -1,0 +1,23 @@
+using System.Reflection;
+
+namespace Kilobid.Contracts;
+
+/// <summary>The name and version under which a message travels or an event is stored. It never changes.</summary>
+[AttributeUsage(AttributeTargets.Class)]
+public sealed class WireNameAttribute(string name) : Attribute
+{
+    public string Name { get; } = name;
+
+    /// <summary>A wrapper's name comes before that of what it wraps.</summary>
+    internal static string Of(Type type) =>
+        string.Join('.', type.GenericTypeArguments.Select(Of).Prepend(
+            type.GetCustomAttribute<WireNameAttribute>()?.Name
+            ?? throw new InvalidOperationException($"{type} has no wire name.")));
+}
+
+/// <summary>Something that travels on the bus.</summary>
+internal interface IMessage
+{
+    /// <summary>The site whose messages it keeps order with; null for prices, which belong to no site.</summary>
+    string? Site => null;
+}

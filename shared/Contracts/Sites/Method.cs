@@ -1,0 +1,83 @@
+namespace Kilobid.Contracts;
+
+/// <summary>How a site forecasts, bids and dispatches.</summary>
+public sealed record Method
+{
+    public Strategy Strategy { get; init; } = Strategy.RecedingHorizon;
+
+    public Scenario Scenario { get; init; } = Scenario.Stochastic;
+
+    public Knowledge Knowledge { get; init; } = Knowledge.Causal;
+
+    public Objective Objective { get; init; } = Objective.Spread;
+
+    /// <summary>The probability with which the planned purchase covers the net load.</summary>
+    public double Alpha { get; init; } = 0.99;
+
+    /// <summary>The length of the real-time plan, in intervals.</summary>
+    public int Horizon { get; init; } = 48;
+
+    public PriceTiming PriceTiming { get; init; } = PriceTiming.Lagged;
+
+    public Solver Solver { get; init; } = Solver.Exact;
+
+    /// <summary>Whether decisions use data that had not been published when they were made.</summary>
+    internal bool LooksAhead => Knowledge == Knowledge.Paper || Scenario == Scenario.Perfect;
+}
+
+public enum Strategy
+{
+    /// <summary>Bid the net load and leave the battery idle.</summary>
+    NoStorage,
+
+    /// <summary>Follow the schedule behind the bid (the paper's Algorithm 1).</summary>
+    DayAheadSchedule,
+
+    /// <summary>Plan again every interval (the paper's Algorithm 2).</summary>
+    RecedingHorizon,
+}
+
+public enum Scenario
+{
+    /// <summary>Persistence forecasts, with a margin for their error.</summary>
+    Stochastic,
+
+    /// <summary>Persistence forecasts, with no margin.</summary>
+    Deterministic,
+
+    /// <summary>True values in place of forecasts.</summary>
+    Perfect,
+}
+
+public enum Knowledge
+{
+    /// <summary>Only what had been published when the decision was made.</summary>
+    Causal,
+
+    /// <summary>The whole day before delivery, and the errors of the whole period under test.</summary>
+    Paper,
+}
+
+public enum Objective
+{
+    /// <summary>Schedule against the day-ahead price minus the real-time price.</summary>
+    Spread,
+
+    /// <summary>Schedule against the day-ahead price.</summary>
+    Price,
+}
+
+public enum PriceTiming
+{
+    /// <summary>An interval is planned on the price of the one before it.</summary>
+    Lagged,
+
+    /// <summary>An interval is planned on its own price.</summary>
+    Current,
+}
+
+public enum Solver
+{
+    Exact,
+    OrTools,
+}

@@ -1,0 +1,49 @@
+namespace Kilobid.Contracts;
+
+/// <summary>One market position: at most one battery, with any of load, solar and wind, at one location.</summary>
+public sealed record Site(string Name, Market Market, Method Method)
+{
+    public Battery? Battery { get; init; }
+
+    public bool HasLoad { get; init; }
+
+    public SolarArray? Solar { get; init; }
+
+    public WindTurbine? Wind { get; init; }
+
+    public GridConnection? Grid { get; init; }
+
+    internal bool HasNetLoad => HasLoad || Solar is not null || Wind is not null;
+
+    /// <summary>The battery, unless the strategy leaves it idle.</summary>
+    internal Battery? BatteryInUse => Method.Strategy == Strategy.NoStorage ? null : Battery;
+}
+
+/// <param name="InitialEnergyKwh">Where a replay starts, and where each day-ahead schedule starts and ends.</param>
+/// <param name="SelfDischargeEfficiency">The share of stored energy that is left after one real-time interval.</param>
+/// <param name="LowerReserve">The share of the capacity that plans leave unused at the bottom.</param>
+/// <param name="UpperReserve">The share of the capacity that plans leave unused at the top.</param>
+/// <param name="WearUsdPerMwh">What each discharged MWh costs in battery life.</param>
+public sealed record Battery(
+    Kilowatts PowerKw,
+    KilowattHours EnergyKwh,
+    KilowattHours InitialEnergyKwh,
+    double ChargeEfficiency,
+    double DischargeEfficiency = 1,
+    double SelfDischargeEfficiency = 1,
+    double LowerReserve = 0,
+    double UpperReserve = 0,
+    UsdPerMwh WearUsdPerMwh = default);
+
+public sealed record SolarArray(double AreaM2, double PanelEfficiency, double ConversionEfficiency);
+
+public sealed record WindTurbine(
+    double SweptAreaM2,
+    double AirDensityKgPerM3,
+    double PowerCoefficient,
+    double CutInMPerS,
+    double RatedMPerS,
+    double CutOutMPerS);
+
+/// <summary>The most that the site may draw and feed in. Both are sizes, not signed; null is no limit.</summary>
+public sealed record GridConnection(Kilowatts? ImportLimitKw, Kilowatts? ExportLimitKw);

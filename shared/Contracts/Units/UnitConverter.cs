@@ -1,0 +1,23 @@
+using System.Text.Json;
+using System.Text.Json.Serialization;
+
+namespace Kilobid.Contracts;
+
+internal interface IUnit<TSelf>
+    where TSelf : struct, IUnit<TSelf>
+{
+    decimal Value { get; }
+
+    static abstract TSelf Of(decimal value);
+}
+
+/// <summary>A quantity is a bare JSON number; the field's name carries the unit.</summary>
+internal sealed class UnitConverter<T> : JsonConverter<T>
+    where T : struct, IUnit<T>
+{
+    public override T Read(ref Utf8JsonReader reader, Type typeToConvert, JsonSerializerOptions options) =>
+        T.Of(reader.GetDecimal());
+
+    public override void Write(Utf8JsonWriter writer, T value, JsonSerializerOptions options) =>
+        writer.WriteNumberValue(Resolution.Trim(value.Value));
+}

@@ -1,0 +1,20 @@
+using System.Text.Json.Serialization;
+
+namespace Kilobid.Contracts;
+
+/// <summary>A price of energy. It may be zero or negative.</summary>
+[JsonConverter(typeof(UnitConverter<UsdPerMwh>))]
+public readonly record struct UsdPerMwh(decimal Value) : IUnit<UsdPerMwh>
+{
+    private const int Decimals = 6;
+
+    static UsdPerMwh IUnit<UsdPerMwh>.Of(decimal value) => new(value);
+
+    /// <summary>To six decimals, which is finer than markets publish.</summary>
+    internal static UsdPerMwh Round(double price) => new(Resolution.ToDecimal(price, Decimals));
+
+    /// <summary>The double that <see cref="Round"/> and <see cref="ToDouble"/> would give.</summary>
+    internal static double Snap(double price) => Resolution.Snap(price, Decimals);
+
+    internal double ToDouble() => (double)Value;
+}
