@@ -1,0 +1,78 @@
+namespace Kilobid.Optimization;
+
+/// <summary>A battery over steps of one length, in kW, kWh, hours and USD/MWh. Charging is positive.</summary>
+/// <remarks>Equation (5) with a discharge efficiency: s' = η_s s + η_c c τ − d τ / η_d.</remarks>
+internal sealed class BatteryModel
+{
+    private BatteryModel(Battery battery, double stepHours, int intervalsPerStep)
+    {
+        StepHours = stepHours;
+        PowerKw = battery.PowerKw.ToDouble();
+        CapacityKwh = battery.EnergyKwh.ToDouble();
+        InitialKwh = battery.InitialEnergyKwh.ToDouble();
+        FloorKwh = CapacityKwh * battery.LowerReserve;
+        CeilingKwh = CapacityKwh - (CapacityKwh * battery.UpperReserve);
+        ChargeEfficiency = battery.ChargeEfficiency;
+        DischargeEfficiency = battery.DischargeEfficiency;
+        WearUsdPerMwh = battery.WearUsdPerMwh.ToDouble();
+        KwhInPerKw = ChargeEfficiency * stepHours;
+        KwhOutPerKw = stepHours / DischargeEfficiency;
+
+        // Multiplied out, because Math.Pow may differ in the last bit from one machine to the next.
+        Retention = 1;
+        for (var i = 0; i < intervalsPerStep; i++)
+            Retention *= battery.SelfDischargeEfficiency;
+    }
+
+    public double StepHours { get; }
+
+    public double PowerKw { get; }
+
+    public double CapacityKwh { get; }
+
+    public double InitialKwh { get; }
+
+    public double FloorKwh { get; }
+
+    public double CeilingKwh { get; }
+
+    public double ChargeEfficiency { get; }
+
+    public double DischargeEfficiency { get; }
+
+    public double WearUsdPerMwh { get; }
+
+    /// <summary>η_s: the share of stored energy that is left after a step.</summary>
+    public double Retention { get; }
+
+    /// <summary>What a step of charging at 1 kW adds to the store.</summary>
+    public double KwhInPerKw { get; }
+
+    /// <summary>What a step of discharging at 1 kW takes from the store.</summary>
+    public double KwhOutPerKw { get; }
+
+    public static BatteryModel ByInterval(Battery battery, Market market) => new(battery, market.IntervalHours, 1);
+
+    public static BatteryModel ByHour(Battery battery, Market market) => new(battery, 1, market.IntervalsPerHour);
+
+    public double StoredAfter(double storedKwh, double kw) =>
+        (Retention * storedKwh) + (kw * (kw > 0 ? KwhInPerKw : KwhOutPerKw));
+
+    /// <summary>The single charge or discharge that moves this much into the store in a step.</summary>
+    public double PowerFor(double changeKwh) => changeKwh / (changeKwh > 0 ? KwhInPerKw : KwhOutPerKw);
+
+    /// <summary>The power nearest to the one asked for that is within the rating and ends within a range.</summary>
+    /// <remarks>Where the range is out of reach, full power towards it.</remarks>
+    public double Limit(double kw, double storedKwh, double floorKwh, double ceilingKwh)
+    {
+        var kept = Retention * storedKwh;
+        var within = Math.Min(Math.Max(kw, PowerFor(floorKwh - kept)), PowerFor(ceilingKwh - kept));
+        return Math.Clamp(within, -PowerKw, PowerKw);
+    }
+
+    /// <summary>What one more stored kWh costs to buy, in USD/MWh.</summary>
+    public double CostToStore(double price) => price / ChargeEfficiency;
+
+    /// <summary>What one stored kWh fetches after wear, in USD/MWh.</summary>
+    public double GainToRelease(double price) => (price - WearUsdPerMwh) * DischargeEfficiency;
+}

@@ -1,0 +1,25 @@
+namespace Kilobid.TimeSeries;
+
+/// <summary>What really happened on a market day. A part that was not recorded, or is not needed, is empty.</summary>
+/// <param name="DayAheadPrices">USD/MWh by hour.</param>
+/// <param name="RealTimePrices">USD/MWh by interval.</param>
+/// <param name="LoadKw">By interval, as are solar and wind. All zero for a resource that the site lacks.</param>
+internal sealed record RecordedDay(
+    MarketDay Day, double[] DayAheadPrices, double[] RealTimePrices, double[] LoadKw, double[] SolarKw, double[] WindKw)
+{
+    /// <summary>Equation (9): load − solar − wind.</summary>
+    public double[] NetLoadKw { get; } = Net(LoadKw, SolarKw, WindKw);
+
+    public bool HasPower => LoadKw.Length > 0;
+
+    public ResourcePower PowerIn(int interval) =>
+        new(Kilowatts.Round(LoadKw[interval]), Kilowatts.Round(SolarKw[interval]), Kilowatts.Round(WindKw[interval]));
+
+    private static double[] Net(double[] load, double[] solar, double[] wind)
+    {
+        var net = new double[load.Length];
+        for (var i = 0; i < net.Length; i++)
+            net[i] = Kilowatts.Snap(load[i] - solar[i] - wind[i]);
+        return net;
+    }
+}
