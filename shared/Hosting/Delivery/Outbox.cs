@@ -1,0 +1,71 @@
+using System.Collections.Concurrent;
+using Marten;
+
+namespace Kilobid.Hosting;
+
+/// <summary>A parcel that was committed with its events and is not yet known to be safe.</summary>
+/// <param name="Messages">The JSON array, as text so that PostgreSQL need not parse it.</param>
+/// <param name="Order">Its place among the parcels of its commit.</param>
+internal sealed record OutboxEntry(Guid Id, string Type, string Partition, string Messages, long StoredAtMs, int Order)
+{
+    public Parcel ToParcel() => new(Id, Type, Partition, System.Text.Json.JsonElement.Parse(Messages));
+}
+
+/// <summary>
+/// Makes appending and publishing one act. Parcels are stored in the commit of their events and sent right after it;
+/// the safe ones are deleted now and then, and a sweep sends what a crash left behind.
+/// </summary>
+internal sealed class Outbox(EventStore store, Sender sender, TimeProvider time)
+{
+    // Younger entries are most likely in the hands of another replica.
+    private static readonly TimeSpan Abandoned = TimeSpan.FromSeconds(5);
+    private const int SweepAtMost = 500;
+
+    private readonly ConcurrentDictionary<Guid, bool> _isSafe = new();
+
+    /// <summary>How many parcels are on their way.</summary>
+    public int Unsent => _isSafe.Count(entry => !entry.Value);
+
+    public void Store(IDocumentSession session, List<Parcel> parcels)
+    {
+        var now = time.GetUtcNow().ToUnixTimeMilliseconds();
+        session.Insert(parcels.Select((parcel, order) =>
+            new OutboxEntry(parcel.Id, parcel.Type, parcel.Partition, parcel.Messages.GetRawText(), now, order)));
+    }
+
+    public void Send(IEnumerable<Parcel> parcels)
+    {
+        foreach (var parcel in parcels)
+        {
+            if (_isSafe.TryAdd(parcel.Id, false))
+                _ = sender.Send(parcel, () => _isSafe.TryUpdate(parcel.Id, true, false));
+        }
+    }
+
+    /// <summary>Deletes the entries that are safe.</summary>
+    public async Task ClearAsync(CancellationToken cancel)
+    {
+        var safe = _isSafe.Where(entry => entry.Value).Select(entry => entry.Key).ToArray();
+        if (safe.Length == 0) return;
+        await using var session = store.Write();
+        session.DeleteWhere<OutboxEntry>(entry => entry.Id.IsOneOf(safe));
+        await session.SaveChangesAsync(cancel);
+        foreach (var id in safe)
+            _isSafe.TryRemove(id, out _);
+    }
+
+    /// <param name="all">Also the young entries, as is right on starting.</param>
+    public async Task SweepAsync(bool all, CancellationToken cancel)
+    {
+        var before = all ? long.MaxValue : (time.GetUtcNow() - Abandoned).ToUnixTimeMilliseconds();
+        var inHand = _isSafe.Keys.ToArray();
+        if (inHand.Length >= SweepAtMost) return;
+        await using var session = store.Query();
+        var entries = await session.Query<OutboxEntry>()
+            .Where(entry => entry.StoredAtMs < before && !entry.Id.IsOneOf(inHand))
+            .OrderBy(entry => entry.StoredAtMs).ThenBy(entry => entry.Order)
+            .Take(SweepAtMost)
+            .ToListAsync(cancel);
+        Send(entries.Select(entry => entry.ToParcel()));
+    }
+}

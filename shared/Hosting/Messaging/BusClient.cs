@@ -1,0 +1,50 @@
+namespace Kilobid.Hosting;
+
+/// <summary>A program on the bus that is no service: it publishes messages, and hears some for as long as it lives.</summary>
+internal sealed class BusClient : IAsyncDisposable
+{
+    private readonly CancellationTokenSource _stop = new();
+    private readonly Sender _sender;
+    private Func<Task> _stopListening = () => Task.CompletedTask;
+    private int _unsafe;
+
+    private BusClient(Transport transport, ILoggerFactory logs) =>
+        _sender = new(transport, logs.CreateLogger("Kilobid.client"), _stop.Token);
+
+    /// <summary>How many of its parcels are on their way.</summary>
+    public int Unsent => Volatile.Read(ref _unsafe);
+
+    /// <param name="hear">Called for each message of those types, one at a time.</param>
+    public static async Task<BusClient> StartAsync(
+        Transport transport, IEnumerable<Type> types, Action<IMessage> hear, ILoggerFactory logs, CancellationToken cancel)
+    {
+        var byName = types.ToDictionary(WireNameAttribute.Of);
+        var subscription = new Subscription($"kilobid.client.{Guid.NewGuid():N}", [.. byName.Keys], null);
+        await transport.DeclareAsync([subscription], cancel);
+        var stopListening = await transport.ListenAsync(
+            subscription,
+            parcel =>
+            {
+                foreach (var message in parcel.Open(byName[parcel.Type]))
+                    hear(message);
+                return Task.CompletedTask;
+            },
+            cancel);
+        return new(transport, logs) { _stopListening = stopListening };
+    }
+
+    /// <returns>A task that ends when the transport has them all. It outlasts an outage of the broker.</returns>
+    public Task PublishAsync(IEnumerable<IMessage> messages)
+    {
+        var parcels = Parcel.Pack(messages);
+        Interlocked.Add(ref _unsafe, parcels.Count);
+        return Task.WhenAll(parcels.Select(parcel => _sender.Send(parcel, () => Interlocked.Decrement(ref _unsafe))));
+    }
+
+    public async ValueTask DisposeAsync()
+    {
+        await _stop.CancelAsync();
+        await _stopListening();
+        _stop.Dispose();
+    }
+}

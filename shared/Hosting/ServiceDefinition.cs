@@ -1,0 +1,47 @@
+using System.Reflection;
+
+namespace Kilobid.Hosting;
+
+/// <summary>All that is particular to a service: its name, its events, and what it does with each message.</summary>
+/// <param name="name">Also the name of its schema and the stem of its queues.</param>
+internal sealed class ServiceDefinition(string name, Assembly assembly)
+{
+    private readonly Dictionary<string, Route> _routes = [];
+
+    public string Name { get; } = name;
+
+    public IReadOnlyDictionary<string, Route> Routes => _routes;
+
+    /// <summary>Its own events, and the contracts, some of which it stores as they are.</summary>
+    public IEnumerable<Type> EventTypes =>
+        assembly.GetTypes().Concat(typeof(IMessage).Assembly.GetTypes())
+            .Where(type => !type.IsGenericTypeDefinition && type.IsDefined(typeof(WireNameAttribute)));
+
+    /// <summary>A message that is decided on one stream.</summary>
+    public ServiceDefinition On<TMessage, TState>(Func<TMessage, string> stream, Func<TState, TMessage, Decision> decide)
+        where TMessage : IMessage
+        where TState : IStreamState<TState>, new() =>
+        On<TMessage>(
+            message => [stream(message)],
+            async (message, journal) =>
+            {
+                var id = stream(message);
+                journal.Apply<TState>(id, decide(await journal.LoadAsync<TState>(id), message));
+            });
+
+    /// <param name="streams">What it will most likely load. A batch fetches these in one query.</param>
+    public ServiceDefinition On<TMessage>(
+        Func<TMessage, IEnumerable<string>> streams, Func<TMessage, Journal, ValueTask> handle)
+        where TMessage : IMessage
+    {
+        _routes.Add(
+            WireNameAttribute.Of(typeof(TMessage)),
+            new(typeof(TMessage), message => streams((TMessage)message), (message, journal) => handle((TMessage)message, journal)));
+        return this;
+    }
+
+    public Subscription SubscriptionTo(string partition) => new($"kilobid.{Name}.{partition}", [.. _routes.Keys], partition);
+}
+
+internal sealed record Route(
+    Type MessageType, Func<IMessage, IEnumerable<string>> Streams, Func<IMessage, Journal, ValueTask> Handle);

@@ -1,0 +1,10 @@
+namespace Kilobid.Hosting;
+
+internal sealed record ServiceOptions
+{
+    /// <summary>How long a message may wait for one that it needs, before it makes do or is parked.</summary>
+    public TimeSpan Patience { get; init; } = TimeSpan.FromSeconds(60);
+
+    /// <summary>The machine's clock. It paces retries and housekeeping, and no decision sees it.</summary>
+    public TimeProvider Time { get; init; } = TimeProvider.System;
+}

@@ -1,0 +1,27 @@
+using Npgsql;
+
+namespace Kilobid.Hosting;
+
+internal static class Databases
+{
+    /// <param name="setting">Where the connection string came from, for the error.</param>
+    /// <exception cref="InputException">It is not a connection string.</exception>
+    public static NpgsqlDataSource Open(string connectionString, string setting)
+    {
+        try
+        {
+            var settings = new NpgsqlConnectionStringBuilder(connectionString);
+            if (string.IsNullOrWhiteSpace(settings.Host)) throw new ArgumentException("It names no host.");
+
+            // The same few statements run all day, and planning them anew would cost more than running them.
+            if (settings.MaxAutoPrepare == 0) settings.MaxAutoPrepare = 64;
+            return NpgsqlDataSource.Create(settings);
+        }
+        catch (Exception e) when (e is ArgumentException or FormatException or KeyNotFoundException)
+        {
+            // The fault's own message may quote the text, and with it a password.
+            throw new InputException($"{setting} is not a PostgreSQL connection string. "
+                + "Write it as Host=localhost;Port=5432;Database=kilobid;Username=kilobid;Password=...");
+        }
+    }
+}

@@ -1,0 +1,122 @@
+using Marten;
+
+namespace Kilobid.Hosting;
+
+/// <summary>What a batch of messages reads, appends and publishes, until it is committed as one.</summary>
+/// <param name="pricesAreOurs">Whether this replica is the one that appends to the price streams.</param>
+internal sealed class Journal(EventStore store, StreamCache cache, bool pricesAreOurs, CancellationToken cancel)
+{
+    private readonly Dictionary<string, FoldedStream> _streams = [];
+    private readonly Dictionary<string, IEnumerable<object>> _fetched = [];
+    private readonly List<(string Id, FoldedStream Before, ImmutableArray<object> Events)> _appends = [];
+    private readonly List<IMessage> _outgoing = [];
+    private readonly HashSet<string> _released = [];
+
+    /// <summary>Set when the message in hand has waited as long as it may, and must make do with what is there.</summary>
+    public bool OutOfPatience { get; private set; }
+
+    public string? WaitingFor { get; private set; }
+
+    public IReadOnlyList<IMessage> Outgoing => _outgoing;
+
+    public int EventCount => _appends.Sum(append => append.Events.Length);
+
+    public bool HasEvents => _appends.Count > 0;
+
+    public async ValueTask<TState> LoadAsync<TState>(string id)
+        where TState : IStreamState<TState>, new()
+    {
+        if (_streams.TryGetValue(id, out var stream)) return (TState)stream.State;
+
+        var cached = cache.TryGet(id, out stream);
+        if (!cached || (!pricesAreOurs && StreamId.IsPrices(id)))
+        {
+            var events = !cached && _fetched.Remove(id, out var fetched)
+                ? fetched
+                : await store.ReadAfterAsync(id, stream.Version, cancel);
+            stream = new((cached ? (TState)stream.State : new()).FoldAll(events), stream.Version + events.Count());
+        }
+
+        _streams[id] = stream;
+        return (TState)stream.State;
+    }
+
+    /// <summary>Reads in one query those of the streams that are not at hand.</summary>
+    public async ValueTask PrefetchAsync(IEnumerable<string> ids)
+    {
+        var missing = ids.Where(id => !_streams.ContainsKey(id) && !_fetched.ContainsKey(id) && !cache.TryGet(id, out _))
+            .ToHashSet();
+        if (missing.Count < 2) return;
+        var events = await store.ReadAsync(missing, cancel);
+        foreach (var id in missing)
+            _fetched[id] = events[id];
+    }
+
+    /// <summary>Carries out a decision on a stream that has been loaded.</summary>
+    public TState Apply<TState>(string id, Decision decision)
+        where TState : IStreamState<TState>, new()
+    {
+        var before = _streams[id];
+        var state = ((TState)before.State).FoldAll(decision.Events);
+        if (decision.Events.Length > 0)
+        {
+            _appends.Add((id, before, decision.Events));
+            _streams[id] = new(state, before.Version + decision.Events.Length);
+        }
+
+        _outgoing.AddRange(decision.Messages);
+        WaitingFor ??= decision.WaitingFor;
+        return state;
+    }
+
+    /// <summary>Keeps a large and seldom used stream out of the cache.</summary>
+    public void Release(string id)
+    {
+        cache.Forget(id);
+        _released.Add(id);
+    }
+
+    /// <summary>Runs one message's handler. If it throws, nothing that it did is kept.</summary>
+    public async ValueTask HandleAsync(Route route, IMessage message, bool outOfPatience)
+    {
+        (OutOfPatience, WaitingFor) = (outOfPatience, null);
+        var (appends, outgoing) = (_appends.Count, _outgoing.Count);
+        try
+        {
+            await route.Handle(message, this);
+        }
+        catch
+        {
+            for (var i = _appends.Count - 1; i >= appends; i--)
+                _streams[_appends[i].Id] = _appends[i].Before;
+            _appends.RemoveRange(appends, _appends.Count - appends);
+            _outgoing.RemoveRange(outgoing, _outgoing.Count - outgoing);
+            throw;
+        }
+    }
+
+    public void WriteTo(IDocumentSession session)
+    {
+        foreach (var appends in _appends.GroupBy(append => append.Id))
+        {
+            var events = appends.SelectMany(append => append.Events).ToArray();
+            if (appends.First().Before.Version == 0)
+                session.Events.StartStream(appends.Key, events);
+            else
+                session.Events.Append(appends.Key, _streams[appends.Key].Version, events);
+        }
+    }
+
+    public void Committed()
+    {
+        foreach (var (id, stream) in _streams)
+            if (!_released.Contains(id)) cache.Set(id, stream);
+    }
+
+    /// <summary>The commit may have lost a race, or may have gone through unseen: what it touched is read afresh.</summary>
+    public void Failed()
+    {
+        foreach (var id in _streams.Keys)
+            cache.Forget(id);
+    }
+}
