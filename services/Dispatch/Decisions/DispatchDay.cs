@@ -1,0 +1,142 @@
+using Kilobid.Optimization;
+
+namespace Kilobid.Dispatch.Decisions;
+
+/// <summary>What a decision needs from outside its stream.</summary>
+/// <param name="EarlierPlan">The last good plan of the day before.</param>
+internal readonly record struct DispatchAids(Func<Solver, IPlanner> Planners, GoodPlan? EarlierPlan = null);
+
+/// <summary>
+/// One site and day. Inputs come in any order; an interval is decided once, when the last of its inputs is in or the
+/// Gateway says that it is overdue.
+/// </summary>
+internal sealed record DispatchDay : IStreamState<DispatchDay>
+{
+    public Site? Site { get; private init; }
+
+    public MarketDay Day { get; private init; }
+
+    public GoodPlan? LastGoodPlan { get; private init; }
+
+    public ImmutableArray<ForecastError>? Errors { get; private init; }
+
+    /// <summary>Empty if the day is known to have none.</summary>
+    public ImmutableArray<HourAward>? Award { get; private init; }
+
+    // Once one interval has gone without a daily input, later ones do not wait for it.
+    private bool GoesWithout { get; init; }
+
+    private ImmutableSortedDictionary<int, TelemetryNoted> Telemetry { get; init; } =
+        ImmutableSortedDictionary<int, TelemetryNoted>.Empty;
+
+    private ImmutableSortedDictionary<int, ForecastNoted> Forecasts { get; init; } =
+        ImmutableSortedDictionary<int, ForecastNoted>.Empty;
+
+    private Slots<bool> Decided { get; init; }
+
+    private bool HasDailyInputs =>
+        Site is not null && (GoesWithout || (Errors is not null && (Award is not null || !SetPointRules.NeedsAward(Site))));
+
+    public Decision Decide(MarketDayOpened opened, DispatchAids aids) => Site is null ? Note(opened, aids) : Decision.Nothing;
+
+    public Decision Decide(RealTimeErrorsEstimated errors, DispatchAids aids) =>
+        Errors is null ? Note(errors, aids) : Decision.Nothing;
+
+    public Decision Decide(AwardPublished award, DispatchAids aids) => Award is null ? Note(award, aids) : Decision.Nothing;
+
+    public Decision Decide(AwardMissed missed, DispatchAids aids) => Award is null ? Note(missed, aids) : Decision.Nothing;
+
+    public Decision Decide(TelemetryReported telemetry, DispatchAids aids)
+    {
+        var index = telemetry.Interval.Index;
+        if (!Awaits(telemetry.Interval) || Telemetry.ContainsKey(index)) return Decision.Nothing;
+        var age = (long)(telemetry.KnownAt - telemetry.MeasuredAt).TotalSeconds;
+        return Note(new TelemetryNoted(index, telemetry.StoredKwh, telemetry.KnownAt) { AgeSeconds = age }, aids);
+    }
+
+    public Decision Decide(RealTimeForecastIssued forecast, DispatchAids aids)
+    {
+        var index = forecast.Interval.Index;
+        if (!Awaits(forecast.Interval) || Forecasts.ContainsKey(index)) return Decision.Nothing;
+        var (netLoadSteps, priceSteps) = (forecast.NetLoadKw.Sum(s => s.Steps), forecast.PriceUsdPerMwh.Sum(s => s.Steps));
+        if (priceSteps == 0 || netLoadSteps != priceSteps)
+        {
+            throw new InputException($"The forecast for {forecast.Interval.Start.Text()} has {netLoadSteps} steps of "
+                + $"net load and {priceSteps} of price. Give as many of each, and at least one.");
+        }
+
+        var noted = new ForecastNoted(index, forecast.NetLoadKw, forecast.PriceUsdPerMwh);
+        return HasDailyInputs && Telemetry.TryGetValue(index, out var telemetry)
+            ? Issue(SetPointRules.Decide(this, index, telemetry, noted, aids), telemetry.KnownAt)
+            : Decision.Record(noted);
+    }
+
+    public Decision Decide(SetPointOverdue overdue, DispatchAids aids)
+    {
+        var index = overdue.Interval.Index;
+        if (!Awaits(overdue.Interval)) return Decision.Nothing;
+        if (Site is null) return Decision.Wait("its day to open");
+        var decided = SetPointRules.Decide(
+            this, index, Telemetry.GetValueOrDefault(index), Forecasts.GetValueOrDefault(index), aids);
+        return Issue(decided, overdue.KnownAt);
+    }
+
+    public DispatchDay Fold(object fact) =>
+        fact switch
+        {
+            MarketDayOpened opened => this with { Site = opened.Site, Day = opened.Site.Market.Day(opened.Day) },
+            RealTimeErrorsEstimated errors => this with { Errors = errors.ByLead },
+            AwardPublished award => this with { Award = award.Hours },
+            AwardMissed => this with { Award = ImmutableArray<HourAward>.Empty },
+            TelemetryNoted telemetry => this with { Telemetry = Telemetry.SetItem(telemetry.Interval, telemetry) },
+            ForecastNoted forecast => this with { Forecasts = Forecasts.SetItem(forecast.Interval, forecast) },
+            SetPointDecided decided => this with
+            {
+                Decided = Decided.With(decided.Interval, true),
+                Telemetry = Telemetry.Remove(decided.Interval),
+                Forecasts = Forecasts.Remove(decided.Interval),
+                GoesWithout = GoesWithout || decided.Fallback?.Cause is FallbackCause.NoAward or FallbackCause.LateErrorEstimate,
+                LastGoodPlan = Better(decided),
+            },
+            _ => this,
+        };
+
+    private GoodPlan? Better(SetPointDecided decided)
+    {
+        var start = Day.Interval(decided.Interval).Start;
+        var planned = decided.Fallback?.Action is null or FallbackAction.NoMargin;
+        return planned && !(LastGoodPlan?.Start > start) ? new(start, Site!.Market.IntervalLength, decided.PlanKw) : LastGoodPlan;
+    }
+
+    private bool Awaits(MarketInterval interval)
+    {
+        if (Site is not null) Day.Require(interval);
+        return Decided[interval.Index] is null;
+    }
+
+    // Records an input, and decides every interval that it completes.
+    private Decision Note(object input, DispatchAids aids)
+    {
+        var (day, decision) = (Fold(input), Decision.Record(input));
+        if (!day.HasDailyInputs) return decision;
+        foreach (var (index, telemetry) in day.Telemetry)
+        {
+            var forecast = day.Forecasts.GetValueOrDefault(index);
+            if (forecast is null && !SetPointRules.IsStale(day.Site!, telemetry)) continue;
+            var issued = day.Issue(SetPointRules.Decide(day, index, telemetry, forecast, aids), telemetry.KnownAt);
+            decision = new(decision.Events.AddRange(issued.Events), decision.Messages.AddRange(issued.Messages));
+            day = day.FoldAll(issued.Events);
+        }
+
+        return decision;
+    }
+
+    private Decision Issue(SetPointDecided decided, Instant now)
+    {
+        var interval = Day.Interval(decided.Interval);
+        var issued = new SetPointIssued(
+            Site!.Name, interval, decided.SetPointKw, interval.Start + Site.Market.IntervalLength, decided.PlanKw,
+            decided.PurchaseKw, decided.ShortfallKw, decided.Fallback, decided.Algorithm, now);
+        return new([decided], [issued]);
+    }
+}

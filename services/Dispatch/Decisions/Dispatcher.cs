@@ -1,0 +1,90 @@
+using Kilobid.Optimization;
+
+namespace Kilobid.Dispatch.Decisions;
+
+/// <param name="PurchaseKw">Net-load forecast + margin + set-point.</param>
+/// <param name="ShortfallKw">How far beyond a grid limit that is planned.</param>
+internal readonly record struct SetPointChoice(Kilowatts SetPointKw, double PurchaseKw, double ShortfallKw);
+
+/// <summary>Chooses the set-points of one site and day, by the site's strategy.</summary>
+internal sealed class Dispatcher
+{
+    private readonly Site _site;
+    private readonly MarketDay _day;
+    private readonly BatteryModel? _battery;
+    private readonly GridLimits _grid;
+    private readonly ImmutableArray<HourAward> _award;
+    private readonly PowerRange[] _bands;
+    private readonly PowerRange[] _room;
+    private readonly double[] _planKw;
+    private int _steps;
+
+    /// <param name="errors">Of the net-load forecast, by lead; empty for no margin.</param>
+    /// <param name="award">By hour; empty if there is none.</param>
+    public Dispatcher(Site site, MarketDay day, ImmutableArray<ForecastError> errors, ImmutableArray<HourAward> award)
+    {
+        (_site, _day, _award, _grid) = (site, day, award, new(site.Grid));
+        _battery = site.BatteryInUse is { } battery ? BatteryModel.ByInterval(battery, site.Market) : null;
+        _planKw = new double[site.Method.Horizon];
+        _room = _grid.Exist ? new PowerRange[site.Method.Horizon] : [];
+
+        // Without a grid limit the margin cannot move the battery, and only the first step's is recorded.
+        _bands = new PowerRange[Math.Max(1, _room.Length)];
+        var chance = new ChanceConstraint(site.Method);
+        for (var lead = 0; lead < _bands.Length && !errors.IsEmpty; lead++)
+            _bands[lead] = chance.Band(errors[Math.Min(lead, errors.Length - 1)]);
+    }
+
+    /// <summary>The plan behind the last choice, from its set-point on.</summary>
+    public ReadOnlySpan<double> PlanKw => _planKw.AsSpan(0, _steps);
+
+    /// <summary>Named in every set-point. Change it with any change to a result.</summary>
+    public static string AlgorithmOf(Site site) =>
+        site.Method.Solver == Solver.Exact ? "dispatch.1/exact" : "dispatch.1/or-tools";
+
+    /// <param name="netLoadKw">The forecast for each step of the horizon, as are the prices.</param>
+    /// <exception cref="PlanningException">The planner has no answer to trust.</exception>
+    public SetPointChoice Choose(
+        int interval, double storedKwh, ReadOnlySpan<double> netLoadKw, ReadOnlySpan<double> prices, IPlanner planner)
+    {
+        _steps = Math.Min(prices.Length, _planKw.Length);
+        var plan = _planKw.AsSpan(0, _steps);
+        var room = _room.AsSpan(0, Math.Min(_steps, _room.Length));
+        for (var step = 0; step < room.Length; step++)
+            room[step] = _grid.Room(netLoadKw[step], _bands[step]);
+
+        if (_battery is null)
+            plan.Clear();
+        else if (_site.Method.Strategy == Strategy.RecedingHorizon)
+            planner.Solve(new(_battery, storedKwh, prices[.._steps]) { Room = room }, plan);
+        else
+            FollowSchedule(_battery, interval, storedKwh, room, plan);
+
+        var setPoint = Kilowatts.TowardIdle(plan[0]);
+        var expectedKw = netLoadKw[0] + setPoint.ToDouble();
+        return new(setPoint, expectedKw + _bands[0].MostKw, _grid.Shortfall(expectedKw, _bands[0]));
+    }
+
+    /// <summary>A step of an older plan, cut to what the battery can do from the energy that it really has.</summary>
+    public Kilowatts CarryOn(Kilowatts planned, double storedKwh) =>
+        _battery is null ? default : Kilowatts.TowardIdle(WithinReserves(_battery, planned.ToDouble(), storedKwh));
+
+    // The set-point gives way to the grid limits and then to the reserves. Later steps show the schedule as it stands.
+    private void FollowSchedule(
+        BatteryModel battery, int interval, double storedKwh, ReadOnlySpan<PowerRange> room, Span<double> plan)
+    {
+        for (var step = 0; step < plan.Length;)
+        {
+            var hour = _day.HourOf(interval + step);
+            var end = Math.Min(plan.Length, ((hour + 1) * _site.Market.IntervalsPerHour) - interval);
+            plan[step..end].Fill(hour < _award.Length ? _award[hour].BatteryKw.ToDouble() : 0);
+            step = end;
+        }
+
+        if (!room.IsEmpty) plan[0] = Math.Clamp(plan[0], room[0].LeastKw, room[0].MostKw);
+        plan[0] = WithinReserves(battery, plan[0], storedKwh);
+    }
+
+    private static double WithinReserves(BatteryModel battery, double kw, double storedKwh) =>
+        battery.Limit(kw, storedKwh, battery.FloorKwh, battery.CeilingKwh);
+}

@@ -1,0 +1,43 @@
+using System.Text.Json.Serialization;
+
+namespace Kilobid.Dispatch.Decisions;
+
+// The stream gives the site and the day, and the day's opening gives the settings.
+
+[WireName("telemetry-noted.v1")]
+internal sealed record TelemetryNoted(int Interval, KilowattHours StoredKwh, Instant KnownAt)
+{
+    /// <summary>How long before it was reported the stored energy was read.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
+    public long AgeSeconds { get; init; }
+}
+
+/// <summary>A forecast that had to wait for something else. One that is used at once is stored in the decision.</summary>
+[WireName("forecast-noted.v1")]
+internal sealed record ForecastNoted(
+    int Interval, ImmutableArray<Stretch<Kilowatts>> NetLoadKw, ImmutableArray<Stretch<UsdPerMwh>> PriceUsdPerMwh);
+
+/// <param name="NetLoadKw">With the prices, the forecast that was used; both are empty if none was.</param>
+/// <param name="PlanKw">Its first step is the set-point.</param>
+[WireName("set-point-decided.v1")]
+internal sealed record SetPointDecided(
+    int Interval,
+    ImmutableArray<Stretch<Kilowatts>> NetLoadKw,
+    ImmutableArray<Stretch<UsdPerMwh>> PriceUsdPerMwh,
+    ImmutableArray<Stretch<Kilowatts>> PlanKw,
+    Kilowatts PurchaseKw,
+    string Algorithm)
+{
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
+    public Kilowatts ShortfallKw { get; init; }
+
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
+    public Fallback? Fallback { get; init; }
+
+    /// <summary>What the planner said, if it failed.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
+    public string? Failure { get; init; }
+
+    [JsonIgnore]
+    public Kilowatts SetPointKw => PlanKw[0].Value;
+}

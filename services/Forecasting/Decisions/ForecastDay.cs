@@ -1,0 +1,90 @@
+namespace Kilobid.Forecasting.Decisions;
+
+/// <summary>One site and day: its measured power, and the forecasts made for it.</summary>
+internal sealed record ForecastDay : IStreamState<ForecastDay>
+{
+    public MarketDayOpened? Opened { get; private init; }
+
+    public bool HasDayAheadForecast { get; private init; }
+
+    private Slots<PowerSample> Power { get; init; }
+
+    private Slots<bool> Answered { get; init; }
+
+    public bool HasAnswered(MarketInterval interval) => Answered[interval.Index] is not null;
+
+    public bool HasAllPower(MarketDay day) => Power.HasFirst(day.Intervals);
+
+    public PowerSample[] PowerOf(MarketDay day) => Power.ToArray(day.Intervals, PowerSample.Missing);
+
+    public Decision Decide(SiteHistoryLoaded history) =>
+        Decision.RecordIf(!Power.HasFirst(history.Intervals.Sum(stretch => stretch.Steps)), history);
+
+    public Decision Decide(PowerMeasured measured) => Decision.RecordIf(Power[measured.Interval] is null, measured);
+
+    public Decision Decide(MarketDayOpened opened) => Decision.RecordIf(Opened is null, opened);
+
+    /// <summary>Makes the forecasts that come before the bid, on a day that is open.</summary>
+    public Decision DecideDayAhead(Past past, bool outOfPatience)
+    {
+        if (HasDayAheadForecast || Opened is not (var site, var day, var basis, _)) return Decision.Nothing;
+        var forecast = new DayAheadForecaster(site, basis, past).Forecast(day)
+            ?? (outOfPatience ? new DayAheadForecaster(site, basis, past, makeDo: true).Forecast(day) : null);
+        if (forecast is null) return Decision.Wait($"the prices and readings that come before {day.Text()}");
+        var errors = new LeadErrorEstimator(site, basis, past).Estimate(day);
+        return new([forecast, errors], [forecast, errors]);
+    }
+
+    /// <summary>Forecasts the horizon that starts with the telemetry's interval, on a day that is open.</summary>
+    public Decision Decide(TelemetryReported telemetry, Past past, bool outOfPatience)
+    {
+        if (HasAnswered(telemetry.Interval) || Opened is not (var site, var day, var basis, _)) return Decision.Nothing;
+
+        var interval = telemetry.Interval;
+        past[day].Day.Require(interval);
+        var previous = site.HasNetLoad ? telemetry.Previous : null;
+        var lastNetLoadKw = site.HasNetLoad ? previous?.NetLoadKw.ToDouble() ?? double.NaN : 0;
+        var (netLoad, prices) = (new double[site.Method.Horizon], new double[site.Method.Horizon]);
+        var steps = new RealTimeForecaster(site, basis, past, day).Forecast(interval.Index, lastNetLoadKw, netLoad, prices);
+        if (steps == 0)
+        {
+            return outOfPatience
+                ? Decision.Record(new ForecastAbandoned(interval.Index, previous))
+                : Decision.Wait("a price or a reading");
+        }
+
+        var step = site.Market.IntervalLength;
+        var made = new ForecastMade(
+            interval.Index,
+            previous,
+            Stretches.Pack("net-load forecast", interval.Start, step, netLoad.AsSpan(0, steps), Kilowatts.Round),
+            Stretches.Pack("price forecast", interval.Start, step, prices.AsSpan(0, steps), UsdPerMwh.Round),
+            ForecastRules.Algorithm);
+        return new(
+            [made],
+            [new RealTimeForecastIssued(site.Name, interval, made.NetLoadKw, made.PriceUsdPerMwh, made.Algorithm, telemetry.KnownAt)]);
+    }
+
+    public ForecastDay Fold(object fact) =>
+        fact switch
+        {
+            MarketDayOpened opened => this with { Opened = opened },
+            DayAheadForecastIssued => this with { HasDayAheadForecast = true },
+            SiteHistoryLoaded history => this with
+            {
+                Power = Power.With(0, [.. history.Intervals.Values().Select((power, i) => Power[i] ?? PowerSample.Of(power))]),
+            },
+            PowerMeasured measured => WithPower(measured.Interval, measured.Power),
+            ForecastMade made => WithAnswer(made.Interval, made.Previous),
+            ForecastAbandoned abandoned => WithAnswer(abandoned.Interval, abandoned.Previous),
+            _ => this,
+        };
+
+    private ForecastDay WithAnswer(int interval, ResourcePower? previous) =>
+        WithPower(interval - 1, previous) with { Answered = Answered.With(interval, true) };
+
+    private ForecastDay WithPower(int interval, ResourcePower? power) =>
+        interval >= 0 && power is { } known && Power[interval] is null
+            ? this with { Power = Power.With(interval, PowerSample.Of(known)) }
+            : this;
+}

@@ -1,0 +1,64 @@
+using Kilobid.TimeSeries;
+
+namespace Kilobid.Forecasting.Decisions;
+
+/// <summary>Which days a site's forecasts read.</summary>
+internal static class ForecastRules
+{
+    /// <summary>Named in every forecast. Change it with any change to a result.</summary>
+    public const string Algorithm = "persistence.1";
+
+    public const int LoadLagDays = 7;
+
+    private const int ErrorWindowDays = 28;
+    private const int LeastErrorDays = 3;
+
+    public static HistoryNeeds NeedsOf(Site site)
+    {
+        var (lag, ahead) = (PowerLagDays(site), DaysAhead(site));
+        var persistence = site.HasLoad
+            ? "load is forecast from the week before"
+            : "generation is forecast from the days before";
+        return site.Method switch
+        {
+            { Scenario: Scenario.Perfect } => new(0, 0, 0, ahead, ""),
+            { Scenario: Scenario.Stochastic, Knowledge: Knowledge.Causal } when site.HasNetLoad =>
+                new(LagDays(site), lag + LeastErrorDays + 1, lag + ErrorWindowDays + 1, ahead,
+                    $"{persistence} and the margin needs {LeastErrorDays} whole days of errors"),
+            _ => new(LagDays(site), lag, lag, ahead, persistence),
+        };
+    }
+
+    /// <summary>The days whose power goes into a delivery day's forecast and its errors.</summary>
+    public static DateInterval PowerDays(Site site, ForecastBasis basis, LocalDate day) =>
+        site.Method switch
+        {
+            { Scenario: Scenario.Perfect } => new(day, day),
+            { Scenario: Scenario.Stochastic, Knowledge: Knowledge.Paper } when basis.Hindsight is { } period =>
+                new(period.From.PlusDays(-PowerLagDays(site)), period.To),
+            _ => new(day.PlusDays(-NeedsOf(site).WantedPowerDays), day.PlusDays(-1)),
+        };
+
+    /// <summary>The days whose errors set a delivery day's margin; null if there are none.</summary>
+    public static DateInterval? ErrorDays(Site site, ForecastBasis basis, LocalDate day)
+    {
+        if (site.Method.Scenario != Scenario.Stochastic || !site.HasNetLoad) return null;
+        if (site.Method.Knowledge == Knowledge.Paper && basis.Hindsight is { } period)
+            return new DateInterval(period.From, period.To);
+
+        // The day before delivery is still running when the bid is made.
+        var first = LocalDate.Max(day.PlusDays(-ErrorWindowDays - 1), basis.HistoryFrom.PlusDays(PowerLagDays(site)));
+        return first <= day.PlusDays(-2) ? new DateInterval(first, day.PlusDays(-2)) : null;
+    }
+
+    /// <summary>How many days after its own the horizon can reach. A day has at least 23 hours.</summary>
+    public static int DaysAhead(Site site) =>
+        (((site.Method.Horizon - 1) * site.Market.RealTimeMinutes) + (23 * 60) - 1) / (23 * 60);
+
+    /// <summary>For how many steps of the horizon errors are wanted.</summary>
+    public static int LeadsOf(Site site) => site.Method.Scenario == Scenario.Stochastic ? site.Method.Horizon : 0;
+
+    private static int LagDays(Site site) => site.Method.Knowledge == Knowledge.Paper ? 1 : 2;
+
+    private static int PowerLagDays(Site site) => site.HasLoad ? LoadLagDays : site.HasNetLoad ? LagDays(site) : 0;
+}

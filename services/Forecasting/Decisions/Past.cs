@@ -1,0 +1,80 @@
+using Kilobid.TimeSeries;
+
+namespace Kilobid.Forecasting.Decisions;
+
+/// <summary>
+/// The record that forecasters read. It may hold more than a decision is allowed to know, as in a backtest: what they
+/// may use follows from the market's calendar, never from what happens to have arrived.
+/// </summary>
+internal sealed class Past(Market market)
+{
+    private readonly Dictionary<LocalDate, PastDay> _days = [];
+
+    public PastDay this[LocalDate date] =>
+        _days.TryGetValue(date, out var day) ? day : _days[date] = new(market, market.Day(date));
+
+    public static Past Of(Recording recording)
+    {
+        var site = recording.Site;
+        var past = new Past(site.Market);
+        foreach (var recorded in recording.Days)
+        {
+            var day = past[recorded.Day.Date];
+            (day.DayAheadPrices, day.RealTimePrices) = (recorded.DayAheadPrices, recorded.RealTimePrices);
+            day.NetLoadKw = recorded.NetLoadKw;
+            if (!site.HasNetLoad || !recorded.HasPower) continue;
+
+            var samples = new PowerSample[recorded.Day.Intervals];
+            for (var i = 0; i < samples.Length; i++)
+                samples[i] = new(recorded.LoadKw[i], Kilowatts.Snap(recorded.SolarKw[i] + recorded.WindKw[i]));
+            day.Power = DayDigested.Of(recorded.Day, ForecastRules.LeadsOf(site), samples);
+        }
+
+        past[recording.Days[^1].Day.Date.PlusDays(1)].DayAheadMissed = true;
+        return past;
+    }
+}
+
+/// <summary>One day of the record. A value that is not there reads as NaN, which no forecaster lets out.</summary>
+internal sealed class PastDay(Market market, MarketDay day)
+{
+    public MarketDay Day { get; } = day;
+
+    public ClockHours Clock { get; } = new(market, day);
+
+    /// <summary>USD/MWh by hour.</summary>
+    public double[] DayAheadPrices { get; set; } = [];
+
+    /// <summary>Whether the market is known to have published none.</summary>
+    public bool DayAheadMissed { get; set; }
+
+    /// <summary>USD/MWh by interval.</summary>
+    public double[] RealTimePrices { get; set; } = [];
+
+    /// <summary>By interval. Only perfect forecasts read it.</summary>
+    public double[] NetLoadKw { get; set; } = [];
+
+    public DayDigested? Power { get; set; }
+
+    public bool NeverCleared => DayAheadMissed && DayAheadPrices.Length == 0;
+
+    public double DayAheadPrice(int hour) => At(DayAheadPrices, hour);
+
+    public double RealTimePrice(int interval) => At(RealTimePrices, interval);
+
+    public double NetLoad(int interval) => At(NetLoadKw, interval);
+
+    public double HourlyLoad(int hour) => At(Power?.LoadKw ?? [], hour);
+
+    public double HourlyGeneration(int hour) => At(Power?.GenerationKw ?? [], hour);
+
+    public double HourlyRealTimePrice(int hour)
+    {
+        var (perHour, sum) = (market.IntervalsPerHour, 0.0);
+        for (var interval = hour * perHour; interval < (hour + 1) * perHour; interval++)
+            sum += RealTimePrice(interval);
+        return sum / perHour;
+    }
+
+    private static double At(double[] values, int index) => index < values.Length ? values[index] : double.NaN;
+}

@@ -1,0 +1,103 @@
+namespace Kilobid.Forecasting.Decisions;
+
+/// <summary>
+/// Persistence over the horizon, (21) to (25), for the intervals of one day: net load stays at its last value, the first
+/// step takes a real-time price, and later steps take the day-ahead price or, until it clears, its forecast.
+/// </summary>
+internal sealed class RealTimeForecaster
+{
+    private readonly Site _site;
+    private readonly Past _past;
+    private readonly PastDay _today;
+    private readonly LocalDate _lastDay;
+    private readonly int _firstIntervalWithResults;
+
+    // By interval from the start of the day to the end of its last horizon. Each is made when first needed.
+    private double[]? _beforeResults;
+    private double[]? _afterResults;
+    private (double[] Prices, double[] NetLoadKw)? _truth;
+
+    public RealTimeForecaster(Site site, ForecastBasis basis, Past past, LocalDate date)
+    {
+        (_site, _past, _today) = (site, past, past[date]);
+        _lastDay = DaysRead(site, basis, date).End;
+        var untilResults = site.Market.ResultsDue(date.PlusDays(1)) - _today.Day.Start;
+        _firstIntervalWithResults = (int)Math.Ceiling(untilResults.TotalMinutes / site.Market.RealTimeMinutes);
+    }
+
+    /// <summary>The days of the record that it reads.</summary>
+    public static DateInterval DaysRead(Site site, ForecastBasis basis, LocalDate date)
+    {
+        var last = date.PlusDays(ForecastRules.DaysAhead(site));
+        return site.Method.Scenario == Scenario.Perfect
+            ? new(date, LocalDate.Min(last, LocalDate.Max(date, basis.Hindsight?.SuppliedThrough ?? date)))
+            : new(date.PlusDays(-1), last);
+    }
+
+    /// <summary>Fills the start of two spans that are as long as the horizon.</summary>
+    /// <returns>How many steps it filled: 0 if something that it needs is not in the record.</returns>
+    public int Forecast(int interval, double lastNetLoadKw, Span<double> netLoadKw, Span<double> prices)
+    {
+        var steps = _site.Method.Horizon;
+        if (_site.Method.Scenario == Scenario.Perfect)
+        {
+            var truth = _truth ??= (
+                Chain((day, i) => day.RealTimePrice(i)), Chain((day, i) => _site.HasNetLoad ? day.NetLoad(i) : 0));
+            steps = Math.Min(steps, truth.Prices.Length - interval);
+            truth.Prices.AsSpan(interval, steps).CopyTo(prices);
+            truth.NetLoadKw.AsSpan(interval, steps).CopyTo(netLoadKw);
+        }
+        else
+        {
+            var outlook = interval < _firstIntervalWithResults
+                ? _beforeResults ??= Outlook(_today.Day.Date)
+                : _afterResults ??= Outlook(_today.Day.Date.PlusDays(1));
+            outlook.AsSpan(interval, steps).CopyTo(prices);
+            prices[0] = FirstPrice(interval);
+            netLoadKw[..steps].Fill(lastNetLoadKw);
+        }
+
+        return prices[..steps].Contains(double.NaN) || netLoadKw[..steps].Contains(double.NaN) ? 0 : steps;
+    }
+
+    private double FirstPrice(int interval)
+    {
+        if (_site.Method.PriceTiming == PriceTiming.Current) return _today.RealTimePrice(interval);
+        if (interval > 0) return _today.RealTimePrice(interval - 1);
+        var yesterday = _past[_today.Day.Date.PlusDays(-1)];
+        return yesterday.RealTimePrice(yesterday.Day.Intervals - 1);
+    }
+
+    private double[] Outlook(LocalDate clearedThrough)
+    {
+        PastDay? current = null, source = null;
+        return Chain((day, interval) =>
+        {
+            if (day != current)
+            {
+                (current, source) = (day, _past[LocalDate.Min(day.Day.Date, clearedThrough)]);
+                while (source.NeverCleared)
+                    source = _past[source.Day.Date.PlusDays(-1)];
+            }
+
+            var hour = day.Day.HourOf(interval);
+            if (source == day) return day.DayAheadPrice(hour);
+            var (first, last) = source!.Clock.Find(day.Clock[hour]);
+            return UsdPerMwh.Snap((source.DayAheadPrice(first) + source.DayAheadPrice(last)) / 2);
+        });
+    }
+
+    private double[] Chain(Func<PastDay, int, double> valueOf)
+    {
+        var values = new double[_today.Day.Intervals + _site.Method.Horizon - 1];
+        var count = 0;
+        for (var date = _today.Day.Date; date <= _lastDay && count < values.Length; date = date.PlusDays(1))
+        {
+            var day = _past[date];
+            for (var (interval, end) = (0, day.Day.Intervals); interval < end && count < values.Length; interval++)
+                values[count++] = valueOf(day, interval);
+        }
+
+        return count == values.Length ? values : values[..count];
+    }
+}

@@ -1,0 +1,58 @@
+using Kilobid.Forecasting.Decisions;
+using Kilobid.Hosting;
+
+namespace Kilobid.Forecasting;
+
+/// <summary>History in; forecasts of net load and prices, with their error, out.</summary>
+internal static class ForecastingService
+{
+    public static ServiceDefinition Definition { get; } =
+        new ServiceDefinition("forecasting", typeof(ForecastingService).Assembly)
+            .On<PriceHistoryLoaded, PriceDay>(m => StreamId.Of(m.PricingPoint, m.Day), (day, m) => day.Decide(m))
+            .On<DayAheadPricesPublished, PriceDay>(m => StreamId.Of(m.PricingPoint, m.Day), (day, m) => day.Decide(m))
+            .On<DayAheadPricesMissed, PriceDay>(m => StreamId.Of(m.PricingPoint, m.Day), (day, m) => day.Decide(m))
+            .On<RealTimePricePublished, PriceDay>(
+                m => StreamId.Of(m.PricingPoint, m.Interval.Day), (day, m) => day.Decide(m))
+            .On<SiteHistoryLoaded>(m => [StreamId.Of(m.Site, m.Day)], OnHistoryAsync)
+            .On<MarketDayOpened>(m => [StreamId.Of(m.Site.Name, m.Day), .. PastLoader.DigestStreams(m)], OnOpenedAsync)
+            .On<TelemetryReported>(m => [StreamId.Of(m.Site, m.Interval.Day)], OnTelemetryAsync);
+
+    private static async ValueTask OnHistoryAsync(SiteHistoryLoaded history, Journal journal)
+    {
+        var id = StreamId.Of(history.Site, history.Day);
+        journal.Apply<ForecastDay>(id, (await journal.LoadAsync<ForecastDay>(id)).Decide(history));
+        journal.Release(id);
+    }
+
+    private static async ValueTask OnOpenedAsync(MarketDayOpened opened, Journal journal)
+    {
+        var id = StreamId.Of(opened.Site.Name, opened.Day);
+        var day = journal.Apply<ForecastDay>(id, (await journal.LoadAsync<ForecastDay>(id)).Decide(opened));
+        if (day.HasDayAheadForecast) return;
+        var past = await PastLoader.ForDayAheadAsync(day.Opened!, journal);
+        journal.Apply<ForecastDay>(id, day.DecideDayAhead(past, journal.OutOfPatience));
+    }
+
+    private static async ValueTask OnTelemetryAsync(TelemetryReported telemetry, Journal journal)
+    {
+        var id = StreamId.Of(telemetry.Site, telemetry.Interval.Day);
+        var day = await journal.LoadAsync<ForecastDay>(id);
+        if (day.HasAnswered(telemetry.Interval)) return;
+        if (day.Opened is not { } opened)
+        {
+            journal.Apply<ForecastDay>(id, Decision.Wait("its day to open"));
+            return;
+        }
+
+        if (telemetry is { Interval.Index: 0, Previous: { } power } && opened.Site.HasNetLoad)
+        {
+            var yesterday = opened.Site.Market.Day(opened.Day.PlusDays(-1));
+            var earlier = StreamId.Of(telemetry.Site, yesterday.Date);
+            var measured = new PowerMeasured(yesterday.Intervals - 1, power);
+            journal.Apply<ForecastDay>(earlier, (await journal.LoadAsync<ForecastDay>(earlier)).Decide(measured));
+        }
+
+        var past = await PastLoader.ForRealTimeAsync(opened, journal);
+        journal.Apply<ForecastDay>(id, day.Decide(telemetry, past, journal.OutOfPatience));
+    }
+}

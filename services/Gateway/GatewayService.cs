@@ -1,0 +1,43 @@
+using Kilobid.Gateway.Decisions;
+using Kilobid.Hosting;
+
+namespace Kilobid.Gateway;
+
+/// <summary>The only door to markets and devices. Behind it today is a simulator of both, driven by a replay.</summary>
+internal static class GatewayService
+{
+    public static ServiceDefinition Definition { get; } =
+        new ServiceDefinition("gateway", typeof(GatewayService).Assembly)
+            .Prices<PriceHistoryLoaded>(m => (m.PricingPoint, m.Day), (feed, m) => feed.Decide(m))
+            .Prices<DayAheadPricesPublished>(m => (m.PricingPoint, m.Day), (feed, m) => feed.Decide(m))
+            .Prices<DayAheadPricesMissed>(m => (m.PricingPoint, m.Day), (feed, m) => feed.Decide(m))
+            .Prices<RealTimePricePublished>(m => (m.PricingPoint, m.Interval.Day), (feed, m) => feed.Decide(m))
+            .On<Play<SiteHistoryLoaded>, SiteDay>(m => StreamId.Of(m.Fact.Site, m.Fact.Day), (day, m) => day.Decide(m.Fact))
+            .On<Play<MarketDayOpened>, SiteDay>(m => StreamId.Of(m.Fact.Site.Name, m.Fact.Day), (day, m) => day.Decide(m.Fact))
+            .OnceOpen<BidSubmitted>(m => m.Day, (day, m, site) => day.Auction.Decide(m, site.Market))
+            .OnceOpen<CheckBid>(m => m.Day, (day, m, _) => day.Auction.Decide(m))
+            .OnceOpen<CloseGate>(m => m.Day, (day, m, _) => day.Auction.Decide(m))
+            .OnceOpen<PublishAward>(m => m.Day, (day, m, _) => day.Auction.Decide(m))
+            .On<StartDelivery>(m => [StreamId.Of(m.Site, m.Day), StreamId.Of(m.Site, m.Day.PlusDays(-1))], OnStartAsync)
+            .OnceOpen<SetPointIssued>(m => m.Interval.Day, (day, m, _) => day.Plant.Decide(m, day.Day))
+            .OnceOpen<CheckSetPoint>(m => m.Interval.Day, (day, m, _) => day.Plant.Decide(m))
+            .OnceOpen<EndInterval>(m => m.Interval.Day, (day, m, site) => day.Plant.Decide(m, site, day.Day));
+
+    private static async ValueTask OnStartAsync(StartDelivery start, Journal journal)
+    {
+        var id = StreamId.Of(start.Site, start.Day);
+        var day = await journal.LoadAsync<SiteDay>(id);
+        var before = await journal.LoadAsync<SiteDay>(StreamId.Of(start.Site, start.Day.PlusDays(-1)));
+        journal.Apply<SiteDay>(id, day.OnceOpen(site => day.Plant.Decide(start, site, day.Day, before.EndKwh)));
+    }
+
+    private static ServiceDefinition Prices<T>(
+        this ServiceDefinition service, Func<T, (PricingPoint Point, LocalDate Day)> key, Func<PriceFeed, T, Decision> decide)
+        where T : IMessage =>
+        service.On<Play<T>, PriceFeed>(m => StreamId.Of(key(m.Fact).Point, key(m.Fact).Day), (feed, m) => decide(feed, m.Fact));
+
+    private static ServiceDefinition OnceOpen<T>(
+        this ServiceDefinition service, Func<T, LocalDate> dayOf, Func<SiteDay, T, Site, Decision> decide)
+        where T : IMessage =>
+        service.On<T, SiteDay>(m => StreamId.Of(m.Site!, dayOf(m)), (day, m) => day.OnceOpen(site => decide(day, m, site)));
+}
