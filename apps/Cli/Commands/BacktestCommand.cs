@@ -1,0 +1,52 @@
+using System.CommandLine;
+using Kilobid.Cli.Backtesting;
+using Kilobid.Cli.Output;
+using Kilobid.Cli.SiteFiles;
+
+namespace Kilobid.Cli.Commands;
+
+internal sealed class BacktestCommand : KilobidCommand
+{
+    private readonly Option<string> _site = SiteOptions.One();
+    private readonly PeriodOptions _period = new();
+    private readonly MethodOptions _method = new();
+    private readonly Option<string> _intervals = SiteOptions.Intervals();
+
+    public BacktestCommand(CommandContext context)
+        : base("backtest", "Work out in memory what a site would have cost on recorded days.", context) =>
+        Takes([_site, .. _period.All, .. _method.All, _intervals]);
+
+    public override IEnumerable<(string, string)> Examples =>
+    [
+        ("A month with the site's own settings", "--site site.json --from 2025-07-01 --to 2025-07-31"),
+        ("A smaller battery, with every interval written out",
+            "--site site.json --from 2025-07-01 --to 2025-07-31 --set battery.powerKw=250 --intervals july.csv"),
+        ("The paper's Algorithm 1, as JSON",
+            "--site site.json --from 2025-07-01 --to 2025-07-31 --knowledge paper --strategy day-ahead-schedule --format json"),
+    ];
+
+    protected override async Task<int> RunAsync(ParseResult parsed, Format format)
+    {
+        var (period, path) = (_period.Read(parsed), parsed.GetRequiredValue(_site));
+        var file = SiteFile.From(_method.Read(parsed, path));
+        using var intervals = SiteOptions.Open(parsed, _intervals, [path, .. file.Paths.Values]);
+        var recording = await new RecordingLoader().LoadAsync(file, period);
+        Terminal.Warn([.. file.Warnings, .. recording.Warnings, .. file.Site.Method.LookAheadWarnings()]);
+
+        var bound = Task.Run(() => Bound.Of(recording));
+        var tally = new Tally(file.Site);
+        foreach (var day in new Backtest(recording).Play(Interrupt.Finish))
+        {
+            intervals?.WriteIntervals(day.Played, isFirst: tally.Days.Count == 0);
+            tally.Add(day.Played);
+            Terminal.Progress("Days", tally.Days.Count, period.Length);
+        }
+
+        var view = new BacktestView(tally, await bound.WaitAsync(Interrupt.Finish));
+        intervals?.Complete();
+        Terminal.EndProgress();
+        Terminal.Warn(tally.GridWarnings());
+        view.Write(Terminal.Results, format);
+        return ExitStatus.Done;
+    }
+}

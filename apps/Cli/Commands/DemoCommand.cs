@@ -1,0 +1,75 @@
+using System.CommandLine;
+using Kilobid.Cli.Backtesting;
+using Kilobid.Cli.Demo;
+using Kilobid.Cli.Deployments;
+using Kilobid.Cli.Output;
+using Kilobid.Cli.SiteFiles;
+
+namespace Kilobid.Cli.Commands;
+
+internal sealed class DemoCommand : KilobidCommand
+{
+    private readonly Option<string> _dataDir = new("--data-dir")
+    {
+        Description = "Keeps the events, and the site's files, in this directory. Without it nothing is kept.",
+        HelpName = "DIR",
+    };
+
+    public DemoCommand(CommandContext context)
+        : base("demo", "Play three days of a synthetic site through the services, and print its statement.", context) =>
+        Takes(_dataDir);
+
+    public override IEnumerable<(string, string)> Examples =>
+    [
+        ("See it work", ""),
+        ("Keep the synthetic site, to try the other commands on", "--data-dir demo"),
+    ];
+
+    protected override async Task<int> RunAsync(ParseResult parsed, Format format)
+    {
+        var kept = parsed.GetValue(_dataDir);
+        var directory = kept ?? Directory.CreateTempSubdirectory("kilobid-demo-").FullName;
+        try
+        {
+            await using var stores = await Stores.OpenPrivateAsync(directory, create: true, Terminal, Interrupt.Finish);
+            var path = SyntheticSite.Write(Path.Combine(directory, "synthetic-site"));
+            var (settings, loader) = (SiteSettings.Read(path), new RecordingLoader());
+            var recording = await loader.LoadAsync(SiteFile.From(settings), SyntheticSite.DemoDays);
+            Terminal.Note("Playing a synthetic site (battery, solar, wind and load) through the five services.");
+            if (!await ReplayRun.PlayAsync(stores, null, [recording], null, Terminal, Interrupt)) return ExitStatus.Interrupted;
+
+            var result = await StoredResult.ReadAsync(stores, recording, (_, _) => { }, Interrupt.Finish);
+            var idle = await loader.LoadAsync(SiteFile.From(settings.With("strategy=no-storage", "demo")), recording.Period);
+            Write(result, Tally.Of(idle.Site, new Backtest(idle).Play().Select(day => day.Played)).TotalUsd, format);
+            await Terminal.Results.FlushAsync();
+            Terminal.Note(kept is null
+                ? "To keep the site and its events for the other commands: kilobid demo --data-dir demo"
+                : $"Next: kilobid backtest --site {path} --from {SyntheticSite.UsableDays.Start.Text()} --to {SyntheticSite.UsableDays.End.Text()}");
+            return ExitStatus.Done;
+        }
+        finally
+        {
+            if (kept is null) Directory.Delete(directory, recursive: true);
+        }
+    }
+
+    private void Write(StoredResult result, Usd noStorageUsd, Format format)
+    {
+        var (to, wear) = (Terminal.Results, result.Tally.WearUsd);
+        var saving = noStorageUsd - result.Tally.TotalUsd;
+        if (format == Format.Json)
+        {
+            var json = result.ToJson();
+            (json["noStorageUsd"], json["savingUsd"], json["wearUsd"]) = (noStorageUsd.Cents(), saving.Cents(), wear.Cents());
+            to.WriteJson(json);
+            return;
+        }
+
+        result.Write(to, format);
+        if (format == Format.Table)
+        {
+            to.WriteLine($"Without the battery these days would have cost {BacktestView.Dollars(noStorageUsd)}.");
+            to.WriteLine($"The battery saved {BacktestView.Dollars(saving)}, or {BacktestView.Dollars(saving - wear)} after wear.");
+        }
+    }
+}

@@ -1,0 +1,38 @@
+using System.CommandLine;
+using Kilobid.Cli.SiteFiles;
+
+namespace Kilobid.Cli.Commands;
+
+/// <summary>The options that change a site file's settings for one command.</summary>
+internal sealed class MethodOptions
+{
+    private static readonly Method Usual = new();
+
+    private readonly (string Key, Option<string> Option)[] _settings =
+    [
+        ("strategy", Choices.Option("--strategy", "What the battery does:", Usual.Strategy)),
+        ("scenario", Choices.Option("--scenario", "Which forecasts, and whether with a margin:", Usual.Scenario)),
+        ("knowledge", Choices.Option("--knowledge", "What a decision may know:", Usual.Knowledge)),
+        ("objective", Choices.Option("--objective", "What the day-ahead schedule is priced at:", Usual.Objective)),
+        ("alpha", new("--alpha") { Description = $"The probability that the margin covers the net load. [default: {Usual.Alpha}]", HelpName = "A" }),
+        ("horizon", new("--horizon") { Description = $"The length of the real-time plan, in intervals. [default: {Usual.Horizon}]", HelpName = "STEPS" }),
+        ("priceTiming", Choices.Option("--price-timing", "Which real-time price a set-point sees:", Usual.PriceTiming)),
+        ("solver", Choices.Option("--solver", "What solves the linear programs:", Usual.Solver)),
+    ];
+
+    private readonly Option<string[]> _set = new("--set")
+    {
+        Description = "Changes any setting of the site file, as battery.powerKw=500 or wind=null. May be repeated.",
+        HelpName = "KEY=VALUE",
+    };
+
+    public IEnumerable<Option> All => [.. _settings.Select(setting => setting.Option), _set];
+
+    public SiteSettings Read(ParseResult parsed, string path)
+    {
+        var settings = (parsed.GetValue(_set) ?? []).Aggregate(SiteSettings.Read(path), (site, change) => site.With(change, _set.Name));
+        foreach (var (key, option) in _settings)
+            if (parsed.GetValue(option) is { } value) settings = settings.With(key, value, option.Name);
+        return settings;
+    }
+}

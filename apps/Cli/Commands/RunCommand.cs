@@ -1,0 +1,134 @@
+using System.CommandLine;
+using System.Globalization;
+using System.Text.Json.Nodes;
+using Kilobid.Cli.Deployments;
+using Kilobid.Cli.Output;
+using Kilobid.Cli.SiteFiles;
+using Kilobid.Hosting;
+using Kilobid.TimeSeries;
+
+namespace Kilobid.Cli.Commands;
+
+internal sealed class RunCommand : KilobidCommand
+{
+    private const string BrokerVariable = "KILOBID_BROKER";
+
+    private readonly Option<string[]> _sites = new("--site")
+    {
+        Description = "One or more site files; see docs/site-file.md.",
+        HelpName = "FILE",
+        Required = true,
+        AllowMultipleArgumentsPerToken = true,
+    };
+
+    private readonly PeriodOptions _period = new();
+    private readonly MethodOptions _method = new();
+    private readonly Option<string> _intervals = SiteOptions.Intervals();
+    private readonly StoreOptions _store = new();
+
+    private readonly Option<string> _broker = new("--broker")
+    {
+        Description = $"With --database, drives services that run elsewhere on this RabbitMQ. Also read from {BrokerVariable}.",
+        HelpName = "URL",
+    };
+
+    private readonly Option<string> _deadline = new("--deadline")
+    {
+        Description = "Lets the replay's clock run on: after this long a bid or set-point is overdue and falls back, and "
+            + "after as long again it is missed. Without it the clock waits.",
+        HelpName = "SECONDS",
+    };
+
+    public RunCommand(CommandContext context)
+        : base("run", "Play recorded days through the services, and store every event.", context) =>
+        Takes([_sites, .. _period.All, .. _method.All, _intervals, .. _store.All, _broker, _deadline]);
+
+    public override IEnumerable<(string, string)> Examples =>
+    [
+        ("A week; days that are already stored are not played again", "--site site.json --from 2025-07-01 --to 2025-07-07"),
+        ("Two sites, in a store of their own", "--site north.json south.json --from 2025-07-01 --to 2025-07-07 --data-dir july"),
+    ];
+
+    protected override async Task<int> RunAsync(ParseResult parsed, Format format)
+    {
+        var (period, paths) = (_period.Read(parsed), parsed.GetRequiredValue(_sites));
+        var (broker, deadline) = (ReadBroker(parsed), ReadDeadline(parsed));
+        var files = Array.ConvertAll(paths, path => SiteFile.From(_method.Read(parsed, path)));
+        if (files.Index().GroupBy(file => file.Item.Site.Name).FirstOrDefault(named => named.Count() > 1) is { } twice)
+        {
+            throw new InputException($"{string.Join(" and ", twice.Select(file => paths[file.Index]))} name the same site, "
+                + $"{twice.Key}. Give each site its own name, and each file once.");
+        }
+
+        if (files.Length > 1 && parsed.GetValue(_intervals) is not null)
+            throw new InputException("--intervals holds one site. Run it again for each site; stored days are not played twice.");
+        using var intervals = SiteOptions.Open(parsed, _intervals, [.. paths, .. files[0].Paths.Values]);
+        var (loader, recordings) = (new RecordingLoader(), new List<Recording>());
+        foreach (var file in files)
+        {
+            recordings.Add(await loader.LoadAsync(file, period));
+            Terminal.Warn([.. file.Warnings, .. recordings[^1].Warnings, .. file.Site.Method.LookAheadWarnings()]);
+        }
+
+        await using var stores = await _store.OpenAsync(parsed, create: true, Terminal, Interrupt.Finish);
+        if (!await ReplayRun.PlayAsync(stores, broker, recordings, deadline, Terminal, Interrupt)) return ExitStatus.Interrupted;
+
+        var results = new List<StoredResult>();
+        foreach (var recording in recordings)
+        {
+            results.Add(await StoredResult.ReadAsync(
+                stores, recording, (day, isFirst) => intervals?.WriteIntervals(day, isFirst), Interrupt.Finish));
+            Terminal.Progress("Statements", results.Count, recordings.Count);
+            Terminal.Warn(results[^1].Warnings);
+        }
+
+        intervals?.Complete();
+        Terminal.EndProgress();
+        Write(results, format);
+        return ExitStatus.Done;
+    }
+
+    private void Write(List<StoredResult> results, Format format)
+    {
+        var to = Terminal.Results;
+        var statements = results.ConvertAll(result => result.Statement);
+        if (results is [var only])
+        {
+            only.Write(to, format);
+        }
+        else if (format == Format.Json)
+        {
+            var fleet = StatementView.Totals([], [.. statements.SelectMany(statement => statement.Days)]);
+            fleet["sites"] = new JsonArray([.. results.Select(result => result.ToJson())]);
+            to.WriteJson(fleet);
+        }
+        else if (format == Format.Csv)
+        {
+            StatementView.BySiteAndDay(statements).WriteCsv(to);
+        }
+        else
+        {
+            (statements[0] with { Site = $"{results.Count} sites" }).WriteTable(to, StatementView.BySite(statements));
+        }
+    }
+
+    private Uri? ReadBroker(ParseResult parsed)
+    {
+        if (parsed.GetValue(_broker) is { } given)
+        {
+            return _store.IsPrivate(parsed)
+                ? throw new InputException("--broker drives services that run elsewhere. Give their --database too, and no --data-dir.")
+                : Brokers.Parse(given, _broker.Name);
+        }
+
+        return !_store.IsPrivate(parsed) && Environment.GetEnvironmentVariable(BrokerVariable) is { Length: > 0 } set
+            ? Brokers.Parse(set, BrokerVariable)
+            : null;
+    }
+
+    private TimeSpan? ReadDeadline(ParseResult parsed) =>
+        parsed.GetValue(_deadline) is not { } text ? null
+        : double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out var seconds) && seconds is > 0 and <= 86_400
+            ? TimeSpan.FromSeconds(seconds)
+            : throw new InputException($"--deadline is '{text}', but it must be a number of seconds above 0, up to a day.");
+}

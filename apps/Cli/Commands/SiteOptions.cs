@@ -1,0 +1,17 @@
+using System.CommandLine;
+using Kilobid.Cli.Output;
+
+namespace Kilobid.Cli.Commands;
+
+/// <summary>Options that the commands which play a site file have in common.</summary>
+internal static class SiteOptions
+{
+    public static Option<string> One() =>
+        new("--site") { Description = "The site file; see docs/site-file.md.", HelpName = "FILE", Required = true };
+
+    public static Option<string> Intervals() =>
+        new("--intervals") { Description = "Also writes every interval's bid, set-point and prices as CSV.", HelpName = "OUT.csv" };
+
+    public static OutputFile? Open(ParseResult parsed, Option<string> option, IEnumerable<string> inputs) =>
+        parsed.GetValue(option) is { } path ? new(path, option.Name, inputs) : null;
+}

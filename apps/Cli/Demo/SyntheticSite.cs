@@ -1,0 +1,79 @@
+using System.Globalization;
+using Kilobid.TimeSeries;
+
+namespace Kilobid.Cli.Demo;
+
+/// <summary>The demo's site, written as the files that a user would bring.</summary>
+internal static class SyntheticSite
+{
+    public const string Json = """
+        // A synthetic site. Its prices, load and weather come from a seeded generator and describe no real place.
+        {
+          "name": "demo",
+          "market": {
+            "name": "Synthetic",
+            "location": "Demo zone",
+            "timeZone": "America/New_York",
+            "realTimeMinutes": 5,
+            "bidDeadline": "10:30",
+            "resultsBy": "13:30"
+          },
+          "battery": {
+            "powerKw": 1000,
+            "energyKwh": 2000,
+            "initialEnergyKwh": 1000,
+            "chargeEfficiency": 0.94,
+            "dischargeEfficiency": 0.94,
+            "lowerReserve": 0.05,
+            "upperReserve": 0.05,
+            "wearUsdPerMwh": 8
+          },
+          "solar": { "areaM2": 3000, "panelEfficiency": 0.2, "conversionEfficiency": 0.95 },
+          "wind": {
+            "sweptAreaM2": 1300,
+            "airDensityKgPerM3": 1.2,
+            "powerCoefficient": 0.42,
+            "cutInMPerS": 3.5,
+            "ratedMPerS": 12,
+            "cutOutMPerS": 25
+          },
+          "data": {
+            "dayAheadPrice": "dayAheadPrice.csv",
+            "realTimePrice": "realTimePrice.csv",
+            "load": "load.csv",
+            "irradiance": "irradiance.csv",
+            "windSpeed": "windSpeed.csv"
+          }
+        }
+
+        """;
+
+    public static readonly DateInterval DemoDays = new(new(2025, 7, 14), new(2025, 7, 16));
+
+    /// <summary>The days that have a full history before them and a day after them.</summary>
+    public static readonly DateInterval UsableDays = new(new(2025, 7, 1), new(2025, 8, 31));
+
+    private const int Seed = 2025;
+
+    /// <returns>The path of the site file. One that is already there is left as it is.</returns>
+    public static string Write(string directory)
+    {
+        var path = Path.Combine(directory, "site.json");
+        if (File.Exists(path)) return path;
+
+        Directory.CreateDirectory(directory);
+        var days = new DateInterval(UsableDays.Start.PlusDays(-40), UsableDays.End.PlusDays(1));
+        foreach (var series in SyntheticSeries.Make(DateTimeZoneProviders.Tzdb["America/New_York"], days, 5, Seed))
+            WriteSeries(Path.Combine(directory, $"{series.Kind.Key}.csv"), series);
+        File.WriteAllText(path, Json);
+        return path;
+    }
+
+    public static void WriteSeries(string path, Series series)
+    {
+        using var file = new StreamWriter(path);
+        file.Write($"# Synthetic {series.Kind.Name}\ninterval_start,{series.Kind.Column}\n");
+        foreach (var (start, value) in series.Rows)
+            file.Write(string.Create(CultureInfo.InvariantCulture, $"{start.Text()},{value}\n"));
+    }
+}

@@ -1,0 +1,136 @@
+using System.Diagnostics;
+using Kilobid.Cli.Output;
+using Kilobid.Gateway;
+using Kilobid.Gateway.Decisions;
+using Kilobid.Gateway.Replay;
+using Kilobid.Hosting;
+using Kilobid.Settlement;
+using Kilobid.TimeSeries;
+
+namespace Kilobid.Cli.Deployments;
+
+/// <summary>Plays recordings through the services, here or elsewhere, until every day played is settled.</summary>
+internal sealed class ReplayRun(Stores stores, IReadOnlyList<Recording> recordings, Player player, Terminal terminal, Interrupt interrupt)
+{
+    private const int SecondsBeforeAsking = 15;
+
+    private readonly HashSet<(string Site, LocalDate Day)> _unsettled = [];
+    private long _intervals;
+    private long _moments;
+
+    /// <param name="broker">Null runs the services in this process.</param>
+    /// <returns>False if it was interrupted, and stopped at a midnight before the end.</returns>
+    public static async Task<bool> PlayAsync(
+        Stores stores, Uri? broker, IReadOnlyList<Recording> recordings, TimeSpan? deadline, Terminal terminal, Interrupt interrupt)
+    {
+        var cancel = interrupt.Finish;
+        using var logs = new TerminalLogs(terminal);
+        await using var transport = await (broker is null
+            ? InMemoryTransport.StartAsync(logs, cancel)
+            : RabbitTransport.StartAsync(broker, logs, cancel));
+        var player = new Player(deadline, TimeProvider.System);
+
+        // It listens before anything moves and before it reads what is stored, so that no answer falls between.
+        await using var client = await BusClient.StartAsync(transport, Player.Hears, player.Hear, logs, cancel);
+        await using var here = broker is null ? await OneProcess.SetUpAsync(stores, transport, logs, cancel) : null;
+        await (here?.StartAsync(cancel) ?? RequireServicesAsync(stores, transport, cancel));
+        return await new ReplayRun(stores, recordings, player, terminal, interrupt).WatchAsync(client, here);
+    }
+
+    private static async Task RequireServicesAsync(Stores stores, Transport transport, CancellationToken cancel)
+    {
+        foreach (var service in Stores.Services)
+        {
+            if (!await stores[service].ExistsAsync(cancel))
+            {
+                throw new UnavailableException(
+                    $"The {service.Name} service has never run on this database. Start the services, or check --database.");
+            }
+        }
+
+        await transport.DeclareAsync(Stores.Services.SelectMany(service => Partitions.All.Select(service.SubscriptionTo)), cancel);
+    }
+
+    private async Task<bool> WatchAsync(BusClient client, OneProcess? here)
+    {
+        using var abort = CancellationTokenSource.CreateLinkedTokenSource(interrupt.Abort);
+        var playing = PlayAndSettleAsync(client, here, abort.Token);
+        try
+        {
+            for (var (seen, stillFor) = (0L, 0); await Task.WhenAny(playing, Task.Delay(1000, CancellationToken.None)) != playing;)
+            {
+                here?.RequireHealthy();
+                (seen, stillFor) = seen == _moments ? (seen, stillFor + 1) : (_moments, 0);
+                if (stillFor > 0 && stillFor % SecondsBeforeAsking == 0)
+                {
+                    terminal.Note($"Still waiting for {player.Awaiting?.ToString() ?? "the broker or Settlement"}. "
+                        + "Check that every service is ready, and kilobid parked list.");
+                }
+            }
+
+            return await playing;
+        }
+        finally
+        {
+            await abort.CancelAsync();
+            await ((Task)playing).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+        }
+    }
+
+    private async Task<bool> PlayAndSettleAsync(BusClient client, OneProcess? here, CancellationToken abort)
+    {
+        var ledger = await Ledger.ReadAsync(stores[GatewayService.Definition], recordings, interrupt.Finish);
+        var scripts = recordings.Select(recording => new Script(recording, ledger.DeliveredDays(recording.Site.Name))).ToArray();
+        Array.ForEach(scripts, NoteWhatIsStored);
+
+        var total = scripts.Sum(script => script.Days.Sum(day => (long)script.Recording[day].Day.Intervals));
+        var bySite = recordings.ToDictionary(recording => recording.Site.Name);
+        player.Played += cues =>
+        {
+            _moments++;
+            foreach (var end in cues.Select(cue => cue.Command).OfType<EndInterval>())
+            {
+                _intervals++;
+                if (end.Interval.Index + 1 == bySite[end.Site][end.Interval.Day].Day.Intervals) _unsettled.Add((end.Site, end.Interval.Day));
+            }
+
+            terminal.Progress("Intervals", _intervals, total);
+        };
+
+        var clock = Stopwatch.StartNew();
+        await using (interrupt.Finish.Register(() => terminal.Note("Stopping at the end of this market day. Interrupt again to stop now.")))
+            await player.PlayAsync(new Timeline(scripts), ledger.Has, client.PublishAsync, interrupt.Finish, abort);
+        var lastDay = _unsettled.Count > 0 ? _unsettled.Max(day => day.Day) : (LocalDate?)null;
+        await SettleAsync(client, here, abort);
+
+        if (_intervals > 0)
+        {
+            var seconds = clock.Elapsed.TotalSeconds;
+            terminal.Note($"Played {_intervals:N0} intervals in {seconds:0.0} s ({_intervals / seconds:N0} a second).");
+        }
+
+        if (_intervals < total)
+            terminal.Note($"Interrupted. {(lastDay is { } day ? $"Days up to {day.Text()} are settled" : "No day was begun")}; the same command carries on.");
+        return _intervals == total;
+    }
+
+    private void NoteWhatIsStored(Script script)
+    {
+        var (site, stored) = (script.Recording.Site, script.Recording.Period.Except(script.Days).ToArray());
+        _unsettled.UnionWith(stored.Select(day => (site.Name, day)));
+        if (stored.Length > 0) terminal.Note($"{site.Name}: already stored, and not played again: {DayRanges.Text(stored)}.");
+        if (site.Battery is not null && script.CarriesOnFrom is { } eve && !script.Recording.Period.Contains(eve))
+            terminal.Note($"{site.Name}: the battery carries on from the energy stored at the end of {eve.Text()}.");
+    }
+
+    private async Task SettleAsync(BusClient client, OneProcess? here, CancellationToken abort)
+    {
+        var statements = new StatementReader(stores[SettlementService.Definition]);
+        for (var tries = 1; ; tries++)
+        {
+            _unsettled.ExceptWith((await statements.SettledAsync(_unsettled, abort)).Select(day => (day.Site, day.Day)));
+            if (_unsettled.Count == 0 && client.Unsent == 0 && here?.IsBusy != true) return;
+            await Task.Delay(Backoff.After(tries), abort);
+        }
+    }
+}

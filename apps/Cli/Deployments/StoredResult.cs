@@ -1,0 +1,103 @@
+using System.Text.Json.Nodes;
+using Kilobid.Cli.Output;
+using Kilobid.Dispatch;
+using Kilobid.Dispatch.Decisions;
+using Kilobid.Gateway;
+using Kilobid.Gateway.Decisions;
+using Kilobid.Settlement;
+using Kilobid.Settlement.Decisions;
+using Kilobid.TimeSeries;
+
+namespace Kilobid.Cli.Deployments;
+
+/// <summary>What a site did over a period, read back from the services' events.</summary>
+internal sealed class StoredResult(Site site)
+{
+    private readonly SortedDictionary<string, int> _fallbacks = [];
+
+    public Tally Tally { get; } = new(site);
+
+    public StatementView Statement => new(site.Name, Tally.Days);
+
+    public IEnumerable<string> Warnings =>
+        _fallbacks.Count == 0
+            ? Tally.GridWarnings()
+            : [.. Tally.GridWarnings(), $"{site.Name} fell back: {string.Join(", ", _fallbacks.Select(kind => $"{kind.Key} {kind.Value:N0} times"))}."];
+
+    /// <param name="onDay">Called with each day, and whether it is the first.</param>
+    public static async Task<StoredResult> ReadAsync(
+        Stores stores, Recording recording, Action<PlayedDay, bool> onDay, CancellationToken cancel)
+    {
+        var result = new StoredResult(recording.Site);
+        var statements = new StatementReader(stores[SettlementService.Definition]);
+        await foreach (var settlement in statements.ReplayAsync(recording.Site.Name, recording.Period, cancel))
+        {
+            var id = StreamId.Of(recording.Site.Name, settlement.Day.Date);
+            var decisions = stores[DispatchService.Definition].ReadAsync<SetPointDecided>([id], cancel);
+            var day = result.Rebuild(settlement, await stores[GatewayService.Definition].ReadAfterAsync(id, 0, cancel), (await decisions)[id]);
+            onDay(day, result.Tally.Days.Count == 0);
+            result.Tally.Add(day);
+        }
+
+        return result;
+    }
+
+    public JsonObject ToJson()
+    {
+        var result = Statement.ToJson();
+        result["intervals"] = Tally.Intervals;
+        result["method"] = site.Method.ToJson();
+        result["fallbacks"] = new JsonObject(_fallbacks.Select(kind => KeyValuePair.Create<string, JsonNode?>(kind.Key, kind.Value)));
+        result.AddGrid(Tally);
+        result["days"] = Statement.ByDay().ToJson();
+        return result;
+    }
+
+    public void Write(TextWriter to, Format format)
+    {
+        if (format == Format.Json)
+        {
+            to.WriteJson(ToJson());
+        }
+        else if (format == Format.Csv)
+        {
+            Statement.ByDay().WriteCsv(to);
+        }
+        else
+        {
+            Statement.WriteTable(to, Statement.Readable(), site.Method.Describe());
+            Tally.GridSheet()?.WriteTable(to);
+        }
+    }
+
+    private PlayedDay Rebuild(TwoSettlement settlement, IReadOnlyList<object> gateway, IEnumerable<SetPointDecided> decisions)
+    {
+        var count = settlement.Day.Intervals;
+        var bid = gateway.OfType<BidSubmitted>().MaxBy(accepted => accepted.Revision);
+        var day = new PlayedDay(settlement, bid?.Hours ?? [], new Kilowatts[count], new Kilowatts[count], new KilowattHours[count], new double[count]);
+        Count(bid is null ? new(FallbackCause.NoAward, FallbackAction.RealTimeOnly) : bid.Fallback);
+
+        var decided = decisions.ToDictionary(decision => decision.Interval);
+        foreach (var sent in gateway.OfType<SetPointSent>())
+        {
+            day.SetPointKw[sent.Interval] = sent.SetPointKw;
+            day.ShortfallKw[sent.Interval] = decided.GetValueOrDefault(sent.Interval)?.ShortfallKw.ToDouble() ?? 0;
+            Count(decided.GetValueOrDefault(sent.Interval)?.Fallback);
+        }
+
+        foreach (var ended in gateway.OfType<IntervalEnded>())
+        {
+            (day.BatteryKw[ended.Interval], day.StoredKwh[ended.Interval]) = (ended.BatteryKw, ended.StoredKwh);
+            Count(ended.Fallback);
+        }
+
+        return day;
+    }
+
+    private void Count(Fallback? fallback)
+    {
+        if (fallback is null) return;
+        var kind = $"{fallback.Cause.Name()}/{fallback.Action.Name()}";
+        _fallbacks[kind] = _fallbacks.GetValueOrDefault(kind) + 1;
+    }
+}

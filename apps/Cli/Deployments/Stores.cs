@@ -1,0 +1,58 @@
+using Kilobid.Bidding;
+using Kilobid.Cli.Output;
+using Kilobid.Cli.Postgres;
+using Kilobid.Dispatch;
+using Kilobid.Forecasting;
+using Kilobid.Gateway;
+using Kilobid.Hosting;
+using Kilobid.Settlement;
+using Npgsql;
+
+namespace Kilobid.Cli.Deployments;
+
+/// <summary>The event stores of all the services, in one PostgreSQL.</summary>
+internal sealed class Stores : IAsyncDisposable
+{
+    public static readonly ImmutableArray<ServiceDefinition> Services =
+    [
+        GatewayService.Definition, ForecastingService.Definition, BiddingService.Definition, DispatchService.Definition,
+        SettlementService.Definition,
+    ];
+
+    private readonly NpgsqlDataSource _database;
+    private readonly PrivatePostgres? _server;
+    private readonly Dictionary<ServiceDefinition, Lazy<EventStore>> _stores;
+
+    private Stores(string connection, string place, PrivatePostgres? server)
+    {
+        (_database, Place, _server) = (Databases.Open(connection, "--database"), place, server);
+        _stores = Services.ToDictionary(service => service, service => new Lazy<EventStore>(() => new(service, _database)));
+    }
+
+    /// <summary>What to call it in a message.</summary>
+    public string Place { get; }
+
+    public EventStore this[ServiceDefinition service] => _stores[service].Value;
+
+    public static Stores Open(string connection) => new(connection, "The database", null);
+
+    public static async Task<Stores> OpenPrivateAsync(string directory, bool create, Terminal terminal, CancellationToken cancel)
+    {
+        var server = await PrivatePostgres.StartAsync(new DataDirectory(directory, create), terminal.Note, cancel);
+        return new(server.Connection, $"The store in {directory}", server);
+    }
+
+    /// <exception cref="InputException">The service has never run on this database.</exception>
+    public async Task<EventStore> ExistingAsync(ServiceDefinition service, CancellationToken cancel) =>
+        await this[service].ExistsAsync(cancel)
+            ? this[service]
+            : throw new InputException($"{Place} holds no events of {service.Name}. Play a site into it with kilobid run first.");
+
+    public async ValueTask DisposeAsync()
+    {
+        foreach (var store in _stores.Values.Where(store => store.IsValueCreated))
+            await store.Value.DisposeAsync();
+        await _database.DisposeAsync();
+        if (_server is not null) await _server.DisposeAsync();
+    }
+}

@@ -1,0 +1,92 @@
+using System.Text.Json.Nodes;
+using Kilobid.Settlement.Decisions;
+
+namespace Kilobid.Cli.Output;
+
+/// <summary>A site's statement for a period, the same from a backtest, a run or the store.</summary>
+internal sealed record StatementView(string Site, IReadOnlyList<DayStatement> Days)
+{
+    private const int MostDaysInATable = 62;
+
+    private static readonly ImmutableArray<Column> Amounts =
+    [
+        new("hours", "Hours", 0),
+        new("clearedKwh", "Cleared kWh", 0),
+        new("meteredKwh", "Metered kWh", 0),
+        new("dayAheadUsd", "Day-ahead $", 2),
+        new("realTimeUsd", "Real-time $", 2),
+        new("totalUsd", "Total $", 2),
+    ];
+
+    public DateInterval Period => new(Days[0].Day, Days[^1].Day);
+
+    public Usd TotalUsd => Usd.Sum(Days.Select(day => day.TotalUsd));
+
+    public static Sheet BySite(IReadOnlyList<StatementView> sites) =>
+        new([new("site", "Site"), .. Amounts], sites.Select(site => Row(site.Site, site.Days)))
+        {
+            Footer = Row("Total", [.. sites.SelectMany(site => site.Days)]),
+        };
+
+    public static Sheet BySiteAndDay(IEnumerable<StatementView> sites) =>
+        new(
+            [new("site", "Site"), new("day", "Day"), .. Amounts],
+            sites.SelectMany(site => site.ByDay().Rows.Select(row => (object?[])[site.Site, .. row])));
+
+    public static Sheet ByInterval(IEnumerable<TwoSettlement> days) =>
+        new(
+            [
+                new("intervalStart", "Interval start"), new("clearedKw", "Cleared kW", 1), new("meteredKw", "Metered kW", 1),
+                new("dayAheadUsdPerMwh", "Day-ahead $/MWh", 2), new("realTimeUsdPerMwh", "Real-time $/MWh", 2),
+                new("dayAheadUsd", "Day-ahead $", 4), new("realTimeUsd", "Real-time $", 4), new("totalUsd", "Total $", 4),
+            ],
+            days.SelectMany(day => day.Intervals()).Select(line => (object?[])
+            [
+                line.Start.Text(), line.ClearedKw.Value.Plain(), line.MeteredKw.Value.Plain(),
+                line.DayAheadPrice.Value.Plain(), line.RealTimePrice.Value.Plain(),
+                Fine(line.DayAheadUsd), Fine(line.RealTimeUsd), Fine(line.DayAheadUsd + line.RealTimeUsd),
+            ]));
+
+    public static JsonObject Totals(JsonObject to, IReadOnlyList<DayStatement> days)
+    {
+        to["dayAheadUsd"] = Usd.Sum(days.Select(day => day.DayAheadUsd)).Cents();
+        to["realTimeUsd"] = Usd.Sum(days.Select(day => day.RealTimeUsd)).Cents();
+        to["totalUsd"] = Usd.Sum(days.Select(day => day.TotalUsd)).Cents();
+        return to;
+    }
+
+    public Sheet ByDay() =>
+        new([new("day", "Day"), .. Amounts], Days.Select(day => Row(day.Day.Text(), [day]))) { Footer = Row("Total", Days) };
+
+    public Sheet ByMonth() =>
+        new([new("month", "Month"), .. Amounts], Days.GroupBy(day => day.Day.Text()[..7]).Select(month => Row(month.Key, [.. month])))
+        {
+            Footer = Row("Total", Days),
+        };
+
+    /// <summary>By day, or by month if that would be too long to read.</summary>
+    public Sheet Readable() => Days.Count <= MostDaysInATable ? ByDay() : ByMonth();
+
+    public JsonObject ToJson() => Totals(new() { ["site"] = Site, ["from"] = Period.Start.Text(), ["to"] = Period.End.Text() }, Days);
+
+    public void WriteTable(TextWriter to, Sheet sheet, string? subtitle = null)
+    {
+        to.WriteLine($"{Site}, {Period.Text()}");
+        if (subtitle is not null) to.WriteLine(subtitle);
+        sheet.WriteTable(to);
+        to.WriteLine("A positive amount is a cost; a negative one is paid to the site.");
+    }
+
+    private static decimal Fine(Usd amount) => decimal.Round(amount.Value, 8).Plain();
+
+    private static object?[] Row(string label, IReadOnlyList<DayStatement> days) =>
+    [
+        label,
+        (decimal)days.Sum(day => day.Hours),
+        days.Sum(day => day.ClearedKwh.Value).Plain(),
+        days.Sum(day => day.MeteredKwh.Value).Plain(),
+        Usd.Sum(days.Select(day => day.DayAheadUsd)).Cents(),
+        Usd.Sum(days.Select(day => day.RealTimeUsd)).Cents(),
+        Usd.Sum(days.Select(day => day.TotalUsd)).Cents(),
+    ];
+}

@@ -1,0 +1,46 @@
+using System.CommandLine;
+using Kilobid.Cli.Commands;
+using Kilobid.Cli.Output;
+
+namespace Kilobid.Cli;
+
+internal static class Program
+{
+    private static async Task<int> Main(string[] args)
+    {
+        using var interrupt = Interrupt.FromSignals();
+        await using var output = new StreamWriter(Console.OpenStandardOutput(), bufferSize: 1 << 16);
+        return await RunAsync(args, new Terminal(output, Console.Error, !Console.IsErrorRedirected), interrupt);
+    }
+
+    public static async Task<int> RunAsync(string[] args, Terminal terminal, Interrupt interrupt)
+    {
+        var context = new CommandContext(terminal, interrupt);
+        RootCommand root = new("Forecast, bid, dispatch and settle sites in wholesale electricity markets.")
+        {
+            new DemoCommand(context),
+            new BacktestCommand(context),
+            new RunCommand(context),
+            new StatementCommand(context),
+        };
+        Help.AddExamples(root);
+
+        try
+        {
+            var parsed = root.Parse(args.Length == 0 ? ["--help"] : args, new() { ResponseFileTokenReplacer = null });
+            Usage.Require(parsed);
+            return await parsed.InvokeAsync(new()
+            {
+                Output = terminal.Results,
+                Error = terminal.Notes,
+                EnableDefaultExceptionHandler = false,
+                ProcessTerminationTimeout = null,
+            });
+        }
+        catch (Exception e) when (ExitStatus.Explain(e, interrupt) is var (status, message))
+        {
+            terminal.Note(message);
+            return status;
+        }
+    }
+}

@@ -1,0 +1,136 @@
+using Kilobid.Optimization;
+using Kilobid.TimeSeries;
+
+namespace Kilobid.Cli.SiteFiles;
+
+/// <summary>A checked site, and the files of its series.</summary>
+internal sealed record SiteFile(Site Site, IReadOnlyDictionary<SeriesKind, string> Paths, ImmutableArray<string> Warnings)
+{
+    private static readonly SiteValidator Validator = new();
+
+    /// <exception cref="InputException">A setting is unknown, missing or wrong.</exception>
+    public static SiteFile From(SiteSettings settings)
+    {
+        var read = new SettingsReader(settings);
+        var warnings = new List<string>();
+        var paths = ReadPaths(read, Path.GetDirectoryName(settings.Path) ?? "");
+        var site = new Site(read.Text("name", "\"my-site\"") ?? "", ReadMarket(read), ReadMethod(read))
+        {
+            HasLoad = paths.ContainsKey(SeriesKind.Load),
+            Battery = read.HasSection("battery") ? ReadBattery(read, settings, warnings) : null,
+            Solar = read.HasSection("solar") ? ReadSolar(read) : null,
+            Wind = read.HasSection("wind") ? ReadWind(read) : null,
+            Grid = read.HasSection("grid") ? new(Power(read, "grid.importLimitKw"), Power(read, "grid.exportLimitKw")) : null,
+        };
+        var needed = RecordingBuilder.KindsOf(site).ToArray();
+        foreach (var kind in needed.Where(kind => !paths.ContainsKey(kind)))
+            read.Fault($"data.{kind.Key}", $"is missing. Give the path of a CSV file with the site's {kind.Name}");
+        read.FaultUnknownKeys();
+        read.ThrowIfFaulty();
+
+        foreach (var fault in Validator.Validate(site).Errors)
+            read.Fault(fault.PropertyName, fault.ErrorMessage);
+        read.ThrowIfFaulty();
+
+        foreach (var (kind, section) in (ReadOnlySpan<(SeriesKind, string)>)[(SeriesKind.Irradiance, "solar"), (SeriesKind.WindSpeed, "wind")])
+        {
+            if (paths.ContainsKey(kind) && settings[section] is null)
+                warnings.Add($"{settings.Path} gives data.{kind.Key} but no {section} section, so that file is not used.");
+        }
+
+        if (site.Battery is { } battery && BatteryModel.ByHour(battery, site.Market) is var model
+            && (model.InitialKwh < model.FloorKwh - 1e-6 || model.InitialKwh > model.CeilingKwh + 1e-6))
+        {
+            warnings.Add($"The initial energy of {model.InitialKwh} kWh is outside the reserves ({model.FloorKwh:0.###} to "
+                + $"{model.CeilingKwh:0.###} kWh). Plans move inside at once, and schedules cannot end where they start.");
+        }
+
+        return new(site, needed.ToDictionary(kind => kind, kind => paths[kind]), [.. warnings]);
+    }
+
+    private static Dictionary<SeriesKind, string> ReadPaths(SettingsReader read, string directory)
+    {
+        read.HasSection("data");
+        var paths = new Dictionary<SeriesKind, string>();
+        foreach (var kind in SeriesKind.All)
+        {
+            if (read.Text($"data.{kind.Key}") is not { } path) continue;
+            if (path.Length == 0 || path.Contains('\0')) read.Fault($"data.{kind.Key}", "must be the path of a file");
+            paths[kind] = Path.Combine(directory, path.Replace('\\', '/'));
+        }
+
+        return paths;
+    }
+
+    private static Market ReadMarket(SettingsReader read)
+    {
+        read.HasSection("market");
+        return new(
+            read.Text("market.name", "\"NYISO\"") ?? "",
+            read.Text("market.location", "\"N.Y.C.\"") ?? "",
+            read.Zone("market.timeZone", "\"America/New_York\""),
+            read.Whole("market.realTimeMinutes", "5") ?? 0,
+            read.Time("market.bidDeadline", "\"05:00\""),
+            read.Time("market.resultsBy", "\"11:00\""));
+    }
+
+    private static Method ReadMethod(SettingsReader read)
+    {
+        var usual = new Method();
+        return new()
+        {
+            Strategy = read.Choice("strategy", usual.Strategy),
+            Scenario = read.Choice("scenario", usual.Scenario),
+            Knowledge = read.Choice("knowledge", usual.Knowledge),
+            Objective = read.Choice("objective", usual.Objective),
+            Alpha = read.Real("alpha", usual.Alpha),
+            Horizon = read.Whole("horizon") ?? usual.Horizon,
+            PriceTiming = read.Choice("priceTiming", usual.PriceTiming),
+            Solver = read.Choice("solver", usual.Solver),
+        };
+    }
+
+    private static Battery ReadBattery(SettingsReader read, SiteSettings settings, List<string> warnings)
+    {
+        const string energyKey = "battery.energyKwh", initialKey = "battery.initialEnergyKwh";
+        var power = read.Number("battery.powerKw", "500") ?? 0;
+        var energy = read.Number(energyKey, "1000") ?? 0;
+        var initial = read.Number(initialKey) ?? (energy / 2);
+
+        // A battery that is resized from the command line starts as full as the file's does, as in the paper's cases.
+        if (settings[initialKey]?.Origin == settings.Path && energy > 0
+            && new SettingsReader(settings.AsInFile).Number(energyKey) is > 0 and var original && original != energy)
+        {
+            initial = decimal.Round(initial * energy / original, 6);
+            warnings.Add($"{initialKey} is scaled with {energyKey}, so that the battery starts as full as in the file.");
+        }
+
+        return new(
+            new(power),
+            new(energy),
+            new(initial),
+            read.Real("battery.chargeEfficiency", "0.9"),
+            read.Real("battery.dischargeEfficiency", 1),
+            read.Real("battery.selfDischargeEfficiency", 1),
+            read.Real("battery.lowerReserve", 0),
+            read.Real("battery.upperReserve", 0),
+            new(read.Number("battery.wearUsdPerMwh") ?? 0));
+    }
+
+    private static SolarArray ReadSolar(SettingsReader read) =>
+        new(
+            read.Real("solar.areaM2", "1000"),
+            read.Real("solar.panelEfficiency", "0.2"),
+            read.Real("solar.conversionEfficiency", "0.95"));
+
+    private static WindTurbine ReadWind(SettingsReader read) =>
+        new(
+            read.Real("wind.sweptAreaM2", "1357"),
+            read.Real("wind.airDensityKgPerM3", "1.2"),
+            read.Real("wind.powerCoefficient", "0.4"),
+            read.Real("wind.cutInMPerS", "4"),
+            read.Real("wind.ratedMPerS", "10"),
+            read.Real("wind.cutOutMPerS", "25"));
+
+    private static Kilowatts? Power(SettingsReader read, string key) => read.Number(key) is { } kw ? new(kw) : null;
+}
