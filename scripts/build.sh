@@ -32,8 +32,12 @@ ensure_built() {
     echo "Building Kilobid. The first build takes a minute or two." >&2
     touch "$artifacts/publish/building"
     cd "$root"
-    if ! dotnet publish apps/Cli --configuration Release --output "$published" --verbosity quiet \
-      --disable-build-servers "-p:ArtifactsPath=$artifacts" >&2; then
+    # A compiler server halves the time. This one is our own, so that it can be stopped and nobody else's is.
+    compiler=kilobid-$$
+    trap 'dotnet "$(dotnet msbuild apps/Cli -getProperty:RoslynTargetsPath)/bincore/VBCSCompiler.dll" \
+      "-pipename:$compiler" -shutdown >/dev/null 2>&1 || true' EXIT
+    if ! dotnet publish apps/Cli --configuration Release --output "$published" --verbosity quiet -nodeReuse:false \
+      "-p:SharedCompilationId=$compiler" "-p:ArtifactsPath=$artifacts" >&2 9>&-; then
       echo "error: The build failed. It needs the .NET 10 SDK and, the first time, access to NuGet." >&2
       exit 3
     fi

@@ -18,7 +18,16 @@ internal sealed class PrivatePostgres : IAsyncDisposable
     private PrivatePostgres(string socketDirectory, FileStream? held, Process? keeper)
     {
         (_lock, _keeper) = (held, keeper);
-        Connection = new NpgsqlConnectionStringBuilder { Host = socketDirectory, Database = "postgres", Username = "kilobid" }.ToString();
+        Connection = new NpgsqlConnectionStringBuilder
+        {
+            Host = socketDirectory,
+            Database = "postgres",
+            Username = "kilobid",
+
+            // Right for a replay only. All services share one log, so a power cut takes the same last moments from
+            // each, and the next run plays them again. Stopping the server writes everything out.
+            Options = "-c synchronous_commit=off",
+        }.ToString();
     }
 
     public string Connection { get; }

@@ -15,6 +15,9 @@ internal static class Databases
 
             // The same few statements run all day, and planning them anew would cost more than running them.
             if (settings.MaxAutoPrepare == 0) settings.MaxAutoPrepare = 64;
+
+            // Nothing leaves state on a connection, so resetting it would only add statements to every commit.
+            settings.NoResetOnClose = true;
             return NpgsqlDataSource.Create(settings);
         }
         catch (Exception e) when (e is ArgumentException or FormatException or KeyNotFoundException)
