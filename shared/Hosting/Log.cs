@@ -2,8 +2,8 @@ namespace Kilobid.Hosting;
 
 internal static partial class Log
 {
-    [LoggerMessage(1, LogLevel.Warning, "A {Type} could not be sent and will be tried again: {Reason}")]
-    public static partial void SendFailed(this ILogger log, string type, string reason);
+    [LoggerMessage(1, LogLevel.Warning, "Messages could not be sent and will be tried again: {Reason}")]
+    public static partial void SendFailed(this ILogger log, string reason);
 
     [LoggerMessage(2, LogLevel.Warning, "A commit failed and will be tried again: {Reason}")]
     public static partial void CommitFailed(this ILogger log, string reason);

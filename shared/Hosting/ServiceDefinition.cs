@@ -40,7 +40,7 @@ internal sealed class ServiceDefinition(string name, Assembly assembly)
         return this;
     }
 
-    public Subscription SubscriptionTo(string partition) => new($"kilobid.{Name}.{partition}", [.. _routes.Keys], partition);
+    public Subscription SubscriptionTo(string partition) => new(Name, [.. _routes.Keys], partition);
 }
 
 internal sealed record Route(

@@ -129,7 +129,7 @@ internal sealed class ReplayRun(Stores stores, IReadOnlyList<Recording> recordin
         for (var tries = 1; ; tries++)
         {
             _unsettled.ExceptWith((await statements.SettledAsync(_unsettled, abort)).Select(day => (day.Site, day.Day)));
-            if (_unsettled.Count == 0 && client.Unsent == 0 && here?.IsBusy != true) return;
+            if (_unsettled.Count == 0 && !client.IsSending && here?.IsBusy != true) return;
             await Task.Delay(Backoff.After(tries), abort);
         }
     }

@@ -35,11 +35,8 @@ internal sealed class Outbox(EventStore store, Sender sender, TimeProvider time)
 
     public void Send(IEnumerable<Parcel> parcels)
     {
-        foreach (var parcel in parcels)
-        {
-            if (_isSafe.TryAdd(parcel.Id, false))
-                _ = sender.Send(parcel, () => _isSafe.TryUpdate(parcel.Id, true, false));
-        }
+        var unsent = parcels.Where(parcel => _isSafe.TryAdd(parcel.Id, false)).ToList();
+        if (unsent.Count > 0) _ = sender.Send(unsent, () => unsent.ForEach(parcel => _isSafe.TryUpdate(parcel.Id, true, false)));
     }
 
     /// <summary>Deletes the entries that are safe.</summary>

@@ -11,15 +11,15 @@ internal sealed class BusClient : IAsyncDisposable
     private BusClient(Transport transport, ILoggerFactory logs) =>
         _sender = new(transport, logs.CreateLogger("Kilobid.client"), _stop.Token);
 
-    /// <summary>How many of its parcels are on their way.</summary>
-    public int Unsent => Volatile.Read(ref _unsafe);
+    /// <summary>Whether anything that it published could still be lost.</summary>
+    public bool IsSending => Volatile.Read(ref _unsafe) > 0;
 
     /// <param name="hear">Called for each message of those types, one at a time.</param>
     public static async Task<BusClient> StartAsync(
         Transport transport, IEnumerable<Type> types, Action<IMessage> hear, ILoggerFactory logs, CancellationToken cancel)
     {
         var byName = types.ToDictionary(WireNameAttribute.Of);
-        var subscription = new Subscription($"kilobid.client.{Guid.NewGuid():N}", [.. byName.Keys], null);
+        var subscription = new Subscription($"client.{Guid.NewGuid():N}", [.. byName.Keys], null);
         await transport.DeclareAsync([subscription], cancel);
         var stopListening = await transport.ListenAsync(
             subscription,
@@ -36,9 +36,8 @@ internal sealed class BusClient : IAsyncDisposable
     /// <returns>A task that ends when the transport has them all. It outlasts an outage of the broker.</returns>
     public Task PublishAsync(IEnumerable<IMessage> messages)
     {
-        var parcels = Parcel.Pack(messages);
-        Interlocked.Add(ref _unsafe, parcels.Count);
-        return Task.WhenAll(parcels.Select(parcel => _sender.Send(parcel, () => Interlocked.Decrement(ref _unsafe))));
+        Interlocked.Increment(ref _unsafe);
+        return _sender.Send(Parcel.Pack(messages), () => Interlocked.Decrement(ref _unsafe));
     }
 
     public async ValueTask DisposeAsync()

@@ -4,13 +4,15 @@ using MassTransit;
 namespace Kilobid.Hosting;
 
 /// <summary>
-/// The bus of the one-process form. Its queues die with the process, so a parcel counts as safe, and leaves its
-/// sender's outbox, only when every receiver has stored its effect.
+/// The bus of the one-process form. Its queues die with the process, so parcels count as safe, and leave their sender's
+/// outbox, only when every receiver has stored their effects. Parcels that are sent together reach a service together,
+/// which saves a third of the commits of a replay.
 /// </summary>
 internal sealed class InMemoryTransport : Transport
 {
-    private readonly ConcurrentDictionary<string, (Subscription Subscription, ISendEndpoint Queue)> _queues = new();
-    private readonly ConcurrentDictionary<Guid, Receipt> _receipts = new();
+    private readonly ConcurrentDictionary<string, Receiver> _receivers = new();
+    private readonly ConcurrentDictionary<Guid, Action> _receipts = new();
+    private readonly CancellationTokenSource _closing = new();
 
     private InMemoryTransport(IBusControl bus)
         : base(bus)
@@ -26,49 +28,79 @@ internal sealed class InMemoryTransport : Transport
 
     public override async Task DeclareAsync(IEnumerable<Subscription> subscriptions, CancellationToken cancel)
     {
-        foreach (var subscription in subscriptions)
-            _queues[subscription.Queue] = (subscription, await Bus.GetSendEndpoint(new($"queue:{subscription.Queue}")));
+        foreach (var owned in subscriptions.GroupBy(subscription => subscription.Owner).Where(owned => !_receivers.ContainsKey(owned.Key)))
+        {
+            var queue = $"kilobid.{owned.Key}";
+            var receiver = new Receiver(owned.First(), await Bus.GetSendEndpoint(new($"queue:{queue}")));
+            await ConsumeAsync<Shipment>(queue, _ => { }, shipment => UnloadAsync(receiver, shipment), cancel);
+            _receivers[owned.Key] = receiver;
+        }
     }
 
-    public override async Task SendAsync(Parcel parcel, Action safe, CancellationToken cancel)
+    public override Task<Func<Task>> ListenAsync(Subscription subscription, Func<Parcel, Task> handle, CancellationToken cancel)
     {
-        var queues = new List<ISendEndpoint>();
-        foreach (var (_, (subscription, queue)) in _queues)
+        var handlers = _receivers[subscription.Owner].Handlers;
+        handlers[subscription.Partition ?? ""] = handle;
+        return Task.FromResult<Func<Task>>(() =>
         {
-            if ((subscription.Partition ?? parcel.Partition) == parcel.Partition && subscription.Types.Contains(parcel.Type))
-                queues.Add(queue);
+            handlers.TryRemove(subscription.Partition ?? "", out _);
+            return Task.CompletedTask;
+        });
+    }
+
+    public override async Task SendAsync(IReadOnlyList<Parcel> parcels, Action safe, CancellationToken cancel)
+    {
+        var unsigned = 1;
+        foreach (var (_, receiver) in _receivers)
+        {
+            var shipment = new Shipment(Guid.NewGuid(), [.. parcels.Where(parcel => receiver.Takes.Types.Contains(parcel.Type))]);
+            if (shipment.Parcels.Length == 0) continue;
+            Interlocked.Increment(ref unsigned);
+            _receipts[shipment.Id] = Sign;
+            await receiver.Queue.Send(shipment, cancel);
         }
 
-        if (queues.Count == 0)
+        Sign();
+
+        void Sign()
         {
-            safe();
-            return;
+            if (Interlocked.Decrement(ref unsigned) == 0) safe();
         }
-
-        _receipts[parcel.Id] = new Receipt(queues.Count, safe);
-        foreach (var queue in queues)
-            await queue.Send(parcel, cancel);
     }
 
-    protected override void Configure(IReceiveEndpointConfigurator endpoint, Subscription subscription)
+    public override async ValueTask DisposeAsync()
     {
+        await _closing.CancelAsync();
+        await base.DisposeAsync();
+        _closing.Dispose();
     }
 
-    protected override void Consumed(Parcel parcel)
+    private async Task UnloadAsync(Receiver receiver, Shipment shipment)
     {
-        if (_receipts.TryGetValue(parcel.Id, out var receipt) && receipt.Sign())
-            _receipts.TryRemove(parcel.Id, out _);
-    }
-
-    private sealed class Receipt(int receivers, Action safe)
-    {
-        private int _unsigned = receivers;
-
-        public bool Sign()
+        try
         {
-            if (Interlocked.Decrement(ref _unsigned) != 0) return false;
-            safe();
-            return true;
+            var stored = new List<Task>();
+            foreach (var parcel in shipment.Parcels)
+            {
+                Func<Parcel, Task>? handle;
+                while (!receiver.Handlers.TryGetValue(receiver.Takes.Partition is null ? "" : parcel.Partition, out handle))
+                    await Task.Delay(10, _closing.Token);
+                stored.Add(handle(parcel));
+            }
+
+            await Task.WhenAll(stored).WaitAsync(_closing.Token);
+            if (_receipts.TryRemove(shipment.Id, out var sign)) sign();
         }
+        catch (OperationCanceledException)
+        {
+            // Unsigned, the parcels stay in their outbox for the next start.
+        }
+    }
+
+    internal sealed record Shipment(Guid Id, Parcel[] Parcels);
+
+    private sealed record Receiver(Subscription Takes, ISendEndpoint Queue)
+    {
+        public ConcurrentDictionary<string, Func<Parcel, Task>> Handlers { get; } = new();
     }
 }

@@ -57,8 +57,9 @@ internal sealed class RabbitTransport : Transport
             await using var connection = await _broker.CreateConnectionAsync(cancel);
             await using var channel = await connection.CreateChannelAsync(cancellationToken: cancel);
             await channel.ExchangeDeclareAsync(Exchange, ExchangeType.Topic, durable: true, cancellationToken: cancel);
-            foreach (var (queue, types, partition) in subscriptions)
+            foreach (var subscription in subscriptions)
             {
+                var (queue, types, partition) = (subscription.Queue, subscription.Types, subscription.Partition);
                 await channel.QueueDeclareAsync(
                     queue, durable: true, exclusive: false, autoDelete: false, Arguments(partition), cancellationToken: cancel);
                 foreach (var type in types)
@@ -72,21 +73,29 @@ internal sealed class RabbitTransport : Transport
         }
     }
 
-    public override async Task SendAsync(Parcel parcel, Action safe, CancellationToken cancel)
+    public override async Task SendAsync(IReadOnlyList<Parcel> parcels, Action safe, CancellationToken cancel)
     {
         var exchange = await Bus.GetSendEndpoint(new Uri($"exchange:{Exchange}?type={ExchangeType.Topic}"));
-        await exchange.Send(parcel, send => send.SetRoutingKey($"{parcel.Type}.{parcel.Partition}"), cancel);
+        await Task.WhenAll(parcels.GroupBy(parcel => parcel.Partition).Select(async partition =>
+        {
+            foreach (var parcel in partition)
+                await exchange.Send(parcel, send => send.SetRoutingKey($"{parcel.Type}.{parcel.Partition}"), cancel);
+        }));
         safe();
     }
 
-    protected override void Configure(IReceiveEndpointConfigurator endpoint, Subscription subscription)
-    {
-        var rabbit = (IRabbitMqReceiveEndpointConfigurator)endpoint;
-        rabbit.PrefetchCount = Prefetch;
-        foreach (var (name, value) in Arguments(subscription.Partition))
-            rabbit.SetQueueArgument(name, value);
-
-    }
+    public override Task<Func<Task>> ListenAsync(Subscription subscription, Func<Parcel, Task> handle, CancellationToken cancel) =>
+        ConsumeAsync(
+            subscription.Queue,
+            endpoint =>
+            {
+                var rabbit = (IRabbitMqReceiveEndpointConfigurator)endpoint;
+                rabbit.PrefetchCount = Prefetch;
+                foreach (var (name, value) in Arguments(subscription.Partition))
+                    rabbit.SetQueueArgument(name, value);
+            },
+            handle,
+            cancel);
 
     private static Dictionary<string, object?> Arguments(string? partition) =>
         partition is null ? new() { [Expires] = ClientQueueMilliseconds } : new() { [SingleActiveConsumer] = true };

@@ -1,24 +1,20 @@
 namespace Kilobid.Hosting;
 
-/// <summary>Sends parcels in order within each partition, and tries each until the transport takes it.</summary>
+/// <summary>Sends parcels in the order given, and tries again until the transport takes them.</summary>
 internal sealed class Sender(Transport transport, ILogger log, CancellationToken stop)
 {
-    private static readonly TimeSpan TryFor = TimeSpan.FromSeconds(15);
+    private static readonly TimeSpan TryFor = TimeSpan.FromSeconds(30);
 
-    private readonly Dictionary<string, Task> _lastOfPartition = [];
     private readonly Lock _lock = new();
+    private Task _last = Task.CompletedTask;
 
-    /// <returns>A task that ends when the transport has the parcel, or the sender is stopped. It never fails.</returns>
-    public Task Send(Parcel parcel, Action safe)
+    /// <returns>A task that ends when the transport has the parcels, or the sender is stopped. It never fails.</returns>
+    public Task Send(IReadOnlyList<Parcel> parcels, Action safe)
     {
-        lock (_lock)
-        {
-            var before = _lastOfPartition.GetValueOrDefault(parcel.Partition, Task.CompletedTask);
-            return _lastOfPartition[parcel.Partition] = SendAfterAsync(before, parcel, safe);
-        }
+        lock (_lock) return _last = SendAfterAsync(_last, parcels, safe);
     }
 
-    private async Task SendAfterAsync(Task before, Parcel parcel, Action safe)
+    private async Task SendAfterAsync(Task before, IReadOnlyList<Parcel> parcels, Action safe)
     {
         await before;
         for (var failures = 1; !stop.IsCancellationRequested; failures++)
@@ -27,12 +23,12 @@ internal sealed class Sender(Transport transport, ILogger log, CancellationToken
             {
                 using var limit = CancellationTokenSource.CreateLinkedTokenSource(stop);
                 limit.CancelAfter(TryFor);
-                await transport.SendAsync(parcel, safe, limit.Token).WaitAsync(limit.Token);
+                await transport.SendAsync(parcels, safe, limit.Token).WaitAsync(limit.Token);
                 return;
             }
             catch (Exception e)
             {
-                if (!stop.IsCancellationRequested) log.SendFailed(parcel.Type, e.Message);
+                if (!stop.IsCancellationRequested) log.SendFailed(e.Message);
                 await Task.Delay(Backoff.After(failures), stop).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
             }
         }

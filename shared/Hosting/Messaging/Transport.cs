@@ -3,8 +3,12 @@ using MassTransit;
 namespace Kilobid.Hosting;
 
 /// <summary>A queue, and the messages that it takes.</summary>
+/// <param name="Owner">A service or a client.</param>
 /// <param name="Partition">Null for a client's queue, which takes every partition and goes when the client does.</param>
-internal sealed record Subscription(string Queue, ImmutableArray<string> Types, string? Partition);
+internal sealed record Subscription(string Owner, ImmutableArray<string> Types, string? Partition)
+{
+    public string Queue => Partition is null ? $"kilobid.{Owner}" : $"kilobid.{Owner}.{Partition}";
+}
 
 /// <summary>A MassTransit bus that carries parcels, in this process or through RabbitMQ.</summary>
 internal abstract class Transport(IBusControl bus) : IAsyncDisposable
@@ -18,25 +22,36 @@ internal abstract class Transport(IBusControl bus) : IAsyncDisposable
     /// <summary>From now on, the subscription's messages are kept for it whether or not anyone listens.</summary>
     public abstract Task DeclareAsync(IEnumerable<Subscription> subscriptions, CancellationToken cancel);
 
-    /// <summary>Returns once the parcel is on its way, behind those sent before it.</summary>
-    /// <param name="safe">Called once the parcel can no longer be lost if this process dies.</param>
-    public abstract Task SendAsync(Parcel parcel, Action safe, CancellationToken cancel);
+    /// <summary>Returns once the parcels are on their way, in order within each partition.</summary>
+    /// <param name="safe">Called once they can no longer be lost if this process dies.</param>
+    public abstract Task SendAsync(IReadOnlyList<Parcel> parcels, Action safe, CancellationToken cancel);
 
-    /// <summary>Hands over the queue's parcels one at a time. One is acknowledged when its task ends.</summary>
+    /// <summary>Hands over a declared queue's parcels in order. One is acknowledged when its task ends.</summary>
     /// <returns>A function that stops listening, after the parcel in hand.</returns>
-    public async Task<Func<Task>> ListenAsync(Subscription subscription, Func<Parcel, Task> handle, CancellationToken cancel)
+    public abstract Task<Func<Task>> ListenAsync(Subscription subscription, Func<Parcel, Task> handle, CancellationToken cancel);
+
+    public virtual async ValueTask DisposeAsync() => await StopAsync(Bus.StopAsync);
+
+    /// <summary>Bodies are plain JSON, with no envelope and no C# names.</summary>
+    protected static void UsePlainJson(IBusFactoryConfigurator bus, ILoggerFactory logs)
     {
-        var endpoint = Bus.ConnectReceiveEndpoint(subscription.Queue, configure =>
+        Environment.SetEnvironmentVariable("MASSTRANSIT_USAGE_TELEMETRY", "false");
+        LogContext.ConfigureCurrentLogContext(logs);
+        bus.UseRawJsonSerializer(RawSerializerOptions.AnyMessageType, isDefault: true);
+    }
+
+    /// <summary>Connects a consumer that takes one message at a time, which is what keeps a queue's order.</summary>
+    protected async Task<Func<Task>> ConsumeAsync<T>(
+        string queue, Action<IReceiveEndpointConfigurator> configure, Func<T, Task> handle, CancellationToken cancel)
+        where T : class
+    {
+        var endpoint = Bus.ConnectReceiveEndpoint(queue, settings =>
         {
-            configure.ConfigureConsumeTopology = false;
-            configure.PublishFaults = false;
-            configure.ConcurrentMessageLimit = 1;
-            Configure(configure, subscription);
-            configure.Instance(new ParcelConsumer(async parcel =>
-            {
-                await handle(parcel);
-                Consumed(parcel);
-            }));
+            settings.ConfigureConsumeTopology = false;
+            settings.PublishFaults = false;
+            settings.ConcurrentMessageLimit = 1;
+            configure(settings);
+            settings.Instance(new Consumer<T>(handle));
         });
         try
         {
@@ -49,22 +64,6 @@ internal abstract class Transport(IBusControl bus) : IAsyncDisposable
         }
 
         return () => StopAsync(endpoint.StopAsync);
-    }
-
-    public async ValueTask DisposeAsync() => await StopAsync(Bus.StopAsync);
-
-    protected abstract void Configure(IReceiveEndpointConfigurator endpoint, Subscription subscription);
-
-    protected virtual void Consumed(Parcel parcel)
-    {
-    }
-
-    /// <summary>The body is the parcel as plain JSON, with no envelope and no C# names.</summary>
-    protected static void UsePlainJson(IBusFactoryConfigurator bus, ILoggerFactory logs)
-    {
-        Environment.SetEnvironmentVariable("MASSTRANSIT_USAGE_TELEMETRY", "false");
-        LogContext.ConfigureCurrentLogContext(logs);
-        bus.UseRawJsonSerializer(RawSerializerOptions.AnyMessageType, isDefault: true);
     }
 
     private static async Task StopAsync(Func<CancellationToken, Task> stop)
@@ -80,8 +79,9 @@ internal abstract class Transport(IBusControl bus) : IAsyncDisposable
         }
     }
 
-    private sealed class ParcelConsumer(Func<Parcel, Task> handle) : IConsumer<Parcel>
+    private sealed class Consumer<T>(Func<T, Task> handle) : IConsumer<T>
+        where T : class
     {
-        public Task Consume(ConsumeContext<Parcel> context) => handle(context.Message);
+        public Task Consume(ConsumeContext<T> context) => handle(context.Message);
     }
 }
