@@ -20,6 +20,7 @@ internal static class Program
         {
             new DemoCommand(context),
             new BacktestCommand(context),
+            new StudyCommand(context),
             new RunCommand(context),
             new StatementCommand(context),
         };

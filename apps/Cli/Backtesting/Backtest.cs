@@ -11,6 +11,9 @@ namespace Kilobid.Cli.Backtesting;
 /// <summary>A day as the backtest played it.</summary>
 internal sealed record BacktestDay(PlayedDay Played, DayAheadForecastIssued Forecast, BidSubmitted Bid, RealTimeErrorsEstimated Errors);
 
+/// <summary>The forecast and the plan behind one set-point, by step of the horizon.</summary>
+internal sealed record Snapshot(int Interval, double StoredKwh, double[] NetLoadKw, double[] Prices, double[] PlanKw);
+
 /// <summary>Calls the services' own decisions in a loop, with no bus and no store.</summary>
 internal sealed class Backtest
 {
@@ -43,6 +46,17 @@ internal sealed class Backtest
             storedKwh = day.Played.StoredKwh[^1];
             yield return day;
         }
+    }
+
+    /// <summary>Makes a played day's decision again, for any interval but its first.</summary>
+    public Snapshot SnapshotAt(BacktestDay played, int interval)
+    {
+        var (day, storedKwh) = (played.Played.Day, played.Played.StoredKwh[interval - 1].ToDouble());
+        var steps = Forecast(new(_site, _recording.Basis, _past, day.Date), _recording[day.Date], interval);
+        var (netLoadKw, prices) = (_netLoadKw[..steps], _prices[..steps]);
+        var dispatcher = new Dispatcher(_site, day, played.Errors.ByLead, Auction.Clear(played.Bid));
+        dispatcher.Choose(interval, storedKwh, netLoadKw, prices, Planners.For(_site.Method.Solver));
+        return new(interval, storedKwh, netLoadKw, prices, dispatcher.PlanKw.ToArray());
     }
 
     private BacktestDay PlayDay(RecordedDay recorded, KilowattHours storedKwh)

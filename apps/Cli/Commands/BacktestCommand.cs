@@ -1,7 +1,9 @@
 using System.CommandLine;
 using Kilobid.Cli.Backtesting;
 using Kilobid.Cli.Output;
+using Kilobid.Cli.Reports;
 using Kilobid.Cli.SiteFiles;
+using Kilobid.Cli.Studies;
 
 namespace Kilobid.Cli.Commands;
 
@@ -11,14 +13,15 @@ internal sealed class BacktestCommand : KilobidCommand
     private readonly PeriodOptions _period = new();
     private readonly MethodOptions _method = new();
     private readonly Option<string> _intervals = SiteOptions.Intervals();
+    private readonly Option<string> _report = SiteOptions.Report();
 
     public BacktestCommand(CommandContext context)
         : base("backtest", "Work out in memory what a site would have cost on recorded days.", context) =>
-        Takes([_site, .. _period.All, .. _method.All, _intervals]);
+        Takes([_site, .. _period.All, .. _method.All, _intervals, _report]);
 
     public override IEnumerable<(string, string)> Examples =>
     [
-        ("A month with the site's own settings", "--site site.json --from 2025-07-01 --to 2025-07-31"),
+        ("A month, with a report", "--site site.json --from 2025-07-01 --to 2025-07-31 --report july.html"),
         ("A smaller battery, with every interval written out",
             "--site site.json --from 2025-07-01 --to 2025-07-31 --set battery.powerKw=250 --intervals july.csv"),
         ("The paper's Algorithm 1, as JSON",
@@ -30,7 +33,9 @@ internal sealed class BacktestCommand : KilobidCommand
         var (period, path) = (_period.Read(parsed), parsed.GetRequiredValue(_site));
         var file = SiteFile.From(_method.Read(parsed, path));
         using var intervals = SiteOptions.Open(parsed, _intervals, [path, .. file.Paths.Values]);
-        var recording = await new RecordingLoader().LoadAsync(file, period);
+        using var page = SiteOptions.Open(parsed, _report, [path, .. file.Paths.Values, parsed.GetValue(_intervals) ?? path]);
+        var loader = new RecordingLoader();
+        var recording = await loader.LoadAsync(file, period);
         Terminal.Warn([.. file.Warnings, .. recording.Warnings, .. file.Site.Method.LookAheadWarnings()]);
 
         var bound = Task.Run(() => Bound.Of(recording));
@@ -43,6 +48,15 @@ internal sealed class BacktestCommand : KilobidCommand
         }
 
         var view = new BacktestView(tally, await bound.WaitAsync(Interrupt.Finish));
+        if (page is not null)
+        {
+            var runs = new Runs(loader, period);
+            var report = new Report(file, recording, runs);
+            await runs.PlayAsync((done, total) => Terminal.Progress("Backtests for the report", done, total), Interrupt.Finish);
+            page.Write(to => report.Write(to, null));
+            page.Complete();
+        }
+
         intervals?.Complete();
         Terminal.EndProgress();
         Terminal.Warn(tally.GridWarnings());

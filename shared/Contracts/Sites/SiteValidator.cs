@@ -6,7 +6,8 @@ namespace Kilobid.Contracts;
 /// <summary>The rules of a site. Each failure names its field as the site file does, and says what it takes.</summary>
 internal sealed class SiteValidator : AbstractValidator<Site>
 {
-    private const int LongestHorizonHours = 7 * 24;
+    // Every rule hangs on one expression, because compiling one for each field would double a backtest's start-up.
+    private static readonly Expression<Func<Site, Site>> Whole = site => site;
 
     public SiteValidator()
     {
@@ -21,6 +22,9 @@ internal sealed class SiteValidator : AbstractValidator<Site>
         When(site => site.Wind is not null, WindRules);
         When(site => site.Grid is not null, GridRules);
     }
+
+    /// <summary>Seven days, in intervals.</summary>
+    public static int LongestHorizon(Market market) => 7 * 24 * 60 / Math.Max(1, market.RealTimeMinutes);
 
     private void MarketRules()
     {
@@ -41,8 +45,7 @@ internal sealed class SiteValidator : AbstractValidator<Site>
         Require("alpha", site => site.Method.Alpha, alpha => alpha is > 0 and < 1,
             "must be a probability above 0 and below 1, such as 0.99");
         Require("horizon", site => site,
-            site => site.Method.Horizon >= 1
-                && (long)site.Method.Horizon * site.Market.RealTimeMinutes <= LongestHorizonHours * 60,
+            site => site.Method.Horizon >= 1 && site.Method.Horizon <= LongestHorizon(site.Market),
             "must be at least 1 interval and at most 7 days of them");
     }
 
@@ -110,9 +113,6 @@ internal sealed class SiteValidator : AbstractValidator<Site>
 
     private void Reserve(string field, Func<Site, double> value) =>
         Require(field, value, share => share is >= 0 and <= 0.5, "must be from 0 to 0.5; write 10% as 0.1");
-
-    // Every rule hangs on one expression, because compiling one per field would double a backtest's start-up.
-    private static readonly Expression<Func<Site, Site>> Whole = site => site;
 
     private void Require<T>(string field, Func<Site, T> value, Func<T, bool> holds, string remedy) =>
         RuleFor(Whole).Must(site => holds(value(site))).OverridePropertyName(field).WithMessage(remedy);

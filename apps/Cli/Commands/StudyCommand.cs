@@ -1,0 +1,54 @@
+using System.CommandLine;
+using Kilobid.Cli.Output;
+using Kilobid.Cli.Reports;
+using Kilobid.Cli.SiteFiles;
+using Kilobid.Cli.Studies;
+
+namespace Kilobid.Cli.Commands;
+
+internal sealed class StudyCommand : KilobidCommand
+{
+    private readonly Option<string> _site = SiteOptions.One();
+    private readonly PeriodOptions _period = new();
+    private readonly MethodOptions _method = new();
+    private readonly Option<string> _report = SiteOptions.Report();
+
+    private readonly Option<string[]> _vary = new("--vary")
+    {
+        Description = "Also backtests each of these values of a setting. Repeated, it tries every combination.",
+        HelpName = "KEY=A,B,…",
+    };
+
+    public StudyCommand(CommandContext context)
+        : base("study", "Compare strategies, scenarios and settings, as the paper's Tables II and III do.", context) =>
+        Takes([_site, .. _period.All, .. _method.All, _vary, _report]);
+
+    public override IEnumerable<(string, string)> Examples =>
+    [
+        ("Both tables, and a report with charts", "--site site.json --from 2025-07-01 --to 2025-08-31 --report study.html"),
+        ("Size a battery",
+            "--site site.json --from 2025-07-01 --to 2025-08-31 --vary battery.energyKwh=500,1000,2000 --vary battery.powerKw=250,500"),
+    ];
+
+    protected override async Task<int> RunAsync(ParseResult parsed, Format format)
+    {
+        var (period, path) = (_period.Read(parsed), parsed.GetRequiredValue(_site));
+        var settings = _method.Read(parsed, path);
+        var (file, loader) = (SiteFile.From(settings), new RecordingLoader());
+        var runs = new Runs(loader, period);
+        var sweep = parsed.GetValue(_vary) is { Length: > 0 } axes ? new Sweep(settings, axes, runs) : null;
+        using var page = SiteOptions.Open(parsed, _report, [path, .. file.Paths.Values]);
+        var recording = await loader.LoadAsync(file, period);
+        Terminal.Warn([.. file.Warnings, .. recording.Warnings, .. file.Site.Method.LookAheadWarnings(), .. sweep?.Warnings ?? []]);
+
+        var study = new Study(file.Site, period, new PaperTables(file, runs), sweep);
+        var report = page is null ? null : new Report(file, recording, runs);
+        await runs.PlayAsync((done, total) => Terminal.Progress("Backtests", done, total), Interrupt.Finish);
+        page?.Write(to => report!.Write(to, study));
+        page?.Complete();
+        Terminal.EndProgress();
+        Terminal.Warn(runs.Warnings);
+        study.Write(Terminal.Results, format);
+        return ExitStatus.Done;
+    }
+}
