@@ -1,0 +1,17 @@
+namespace Kilobid.Tests.Support;
+
+internal static class Checkout
+{
+    public static string Root { get; } = FindRoot(new DirectoryInfo(AppContext.BaseDirectory));
+
+    /// <summary>A file of the real cases, which lie beside the checkout. The test is skipped where they are absent.</summary>
+    public static string RealCase(string name)
+    {
+        var path = Path.GetFullPath(Path.Combine(Root, "..", "shared", "cases", name));
+        Assert.SkipUnless(File.Exists(path), $"The real cases are not beside this checkout: {name} is missing.");
+        return path;
+    }
+
+    private static string FindRoot(DirectoryInfo directory) =>
+        File.Exists(Path.Combine(directory.FullName, "Platform.sln")) ? directory.FullName : FindRoot(directory.Parent!);
+}
