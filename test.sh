@@ -12,6 +12,7 @@ source scripts/build.sh
 # PostgreSQL is not listed: Kilobid finds or installs its own.
 packages=()
 command -v chromium >/dev/null || [[ -n ${KILOBID_CHROMIUM:-} ]] || packages+=(chromium)
+docker compose version >/dev/null 2>&1 || command -v docker-compose >/dev/null || packages+=(docker-compose)
 docker info >/dev/null 2>&1 || has_rabbitmq || packages+=(rabbitmq-server)
 install_packages ${packages[@]+"${packages[@]}"}
 

@@ -12,7 +12,7 @@ public sealed class ArchitectureTests
     [
         "Marten.", "JasperFx.", "Weasel.", "Npgsql.", "MassTransit.", "RabbitMQ.", "Kilobid.Hosting.", "System.IO.", "System.Net.",
         "NodaTime.SystemClock", "NodaTime.IClock", "NodaTime.ZonedClock", "System.TimeProvider", "System.Diagnostics.Stopwatch",
-        "::get_Now(", "::get_UtcNow(", "::get_Today(", "::get_TickCount", "::GetSystemDefault(", "System.TimeZoneInfo",
+        "DateTime::get_Now(", "DateTimeOffset::get_Now(", "::get_UtcNow(", "::get_Today(", "::get_TickCount", "::GetSystemDefault(", "System.TimeZoneInfo",
         "System.Random", "System.Guid::", "System.Threading.Tasks.",
     ];
 

@@ -23,6 +23,8 @@ internal static class Program
             new StudyCommand(context),
             new RunCommand(context),
             new StatementCommand(context),
+            new ClusterCommand(context),
+            ParkedCommand.Group(context),
         };
         Help.AddExamples(root);
 

@@ -15,7 +15,15 @@ internal static class ForecastingService
                 m => StreamId.Of(m.PricingPoint, m.Interval.Day), (day, m) => day.Decide(m))
             .On<SiteHistoryLoaded>(m => [StreamId.Of(m.Site, m.Day)], OnHistoryAsync)
             .On<MarketDayOpened>(m => [StreamId.Of(m.Site.Name, m.Day), .. PastLoader.DigestStreams(m)], OnOpenedAsync)
-            .On<TelemetryReported>(m => [StreamId.Of(m.Site, m.Interval.Day)], OnTelemetryAsync);
+            .On<TelemetryReported>(StreamsOf, OnTelemetryAsync);
+
+    private static IEnumerable<string> StreamsOf(TelemetryReported telemetry)
+    {
+        var (site, day) = (telemetry.Site, telemetry.Interval.Day);
+        return telemetry.Interval.Index == 0
+            ? [StreamId.Of(site, day), StreamId.Of(site, day.PlusDays(-1)), StoredDigest.StreamOf(site, day.PlusDays(-1))]
+            : [StreamId.Of(site, day)];
+    }
 
     private static async ValueTask OnHistoryAsync(SiteHistoryLoaded history, Journal journal)
     {
@@ -50,6 +58,9 @@ internal static class ForecastingService
             var earlier = StreamId.Of(telemetry.Site, yesterday.Date);
             var measured = new PowerMeasured(yesterday.Intervals - 1, power);
             journal.Apply<ForecastDay>(earlier, (await journal.LoadAsync<ForecastDay>(earlier)).Decide(measured));
+
+            // Now, while the day is in memory: at bidding time it would be 288 events a site to read again.
+            await PastLoader.DigestAsync(opened.Site, yesterday, journal);
         }
 
         var past = await PastLoader.ForRealTimeAsync(opened, journal);

@@ -7,7 +7,7 @@ namespace Kilobid.Forecasting;
 internal static class PastLoader
 {
     public static IEnumerable<string> DigestStreams(MarketDayOpened opened) =>
-        PowerDays(opened).Where((day, i) => i == 0 || day.Day == 1).Select(day => DigestMonth.StreamOf(opened.Site.Name, day));
+        PowerDays(opened).Select(day => StoredDigest.StreamOf(opened.Site.Name, day));
 
     public static async ValueTask<Past> ForDayAheadAsync(MarketDayOpened opened, Journal journal)
     {
@@ -37,6 +37,22 @@ internal static class PastLoader
         return past;
     }
 
+    /// <summary>A day's digest. That of a whole day is stored, and from then on the day's own stream is not read.</summary>
+    public static async ValueTask<DayDigested> DigestAsync(Site site, MarketDay day, Journal journal)
+    {
+        if (await StoredDigestAsync(site, day.Date, journal) is { } stored) return stored;
+        var id = StreamId.Of(site.Name, day.Date);
+        var measured = await journal.LoadAsync<ForecastDay>(id);
+        var digest = DayDigested.Of(day, ForecastRules.LeadsOf(site), measured.PowerOf(day));
+        if (measured.HasAllPower(day))
+        {
+            journal.Apply<StoredDigest>(StoredDigest.StreamOf(site.Name, day.Date), Decision.Record(digest));
+            journal.Release(id);
+        }
+
+        return digest;
+    }
+
     private static IEnumerable<LocalDate> PowerDays(MarketDayOpened opened) =>
         opened.Site.HasNetLoad
             ? ForecastRules.PowerDays(opened.Site, opened.Basis, opened.Day).Where(day => day >= opened.Basis.HistoryFrom)
@@ -48,29 +64,21 @@ internal static class PastLoader
             (await journal.LoadAsync<PriceDay>(StreamId.Of(site.Market.PricingPoint, date))).CopyTo(past[date]);
     }
 
-    // A whole day is digested the first time that it is needed, and from then on only its digest is read.
     private static async ValueTask AddDigestsAsync(Past past, MarketDayOpened opened, Journal journal)
     {
-        var site = opened.Site;
-        var undigested = new List<PastDay>();
-        foreach (var month in PowerDays(opened).GroupBy(date => (date.Year, date.Month)))
-        {
-            var id = DigestMonth.StreamOf(site.Name, month.First());
-            var digests = await journal.LoadAsync<DigestMonth>(id);
-            journal.Release(id);
-            foreach (var date in month)
-                if ((past[date].Power = digests[date]) is null) undigested.Add(past[date]);
-        }
+        var (site, undigested) = (opened.Site, new List<PastDay>());
+        foreach (var date in PowerDays(opened))
+            if ((past[date].Power = await StoredDigestAsync(site, date, journal)) is null) undigested.Add(past[date]);
 
         await journal.PrefetchAsync(undigested.Select(day => StreamId.Of(site.Name, day.Day.Date)));
         foreach (var day in undigested)
-        {
-            var id = StreamId.Of(site.Name, day.Day.Date);
-            var measured = await journal.LoadAsync<ForecastDay>(id);
-            day.Power = DayDigested.Of(day.Day, ForecastRules.LeadsOf(site), measured.PowerOf(day.Day));
-            if (!measured.HasAllPower(day.Day)) continue;
-            journal.Apply<DigestMonth>(DigestMonth.StreamOf(site.Name, day.Day.Date), Decision.Record(day.Power));
-            journal.Release(id);
-        }
+            day.Power = await DigestAsync(site, day.Day, journal);
+    }
+
+    private static async ValueTask<DayDigested?> StoredDigestAsync(Site site, LocalDate day, Journal journal)
+    {
+        var id = StoredDigest.StreamOf(site.Name, day);
+        journal.Release(id);
+        return (await journal.LoadAsync<StoredDigest>(id)).Digest;
     }
 }

@@ -7,7 +7,7 @@ namespace Kilobid.Gateway;
 internal static class GatewayService
 {
     public static ServiceDefinition Definition { get; } =
-        new ServiceDefinition("gateway", typeof(GatewayService).Assembly)
+        new ServiceDefinition("gateway", typeof(GatewayService).Assembly) { MissedDeadline = MissedDeadline }
             .Prices<PriceHistoryLoaded>(m => (m.PricingPoint, m.Day), (feed, m) => feed.Decide(m))
             .Prices<DayAheadPricesPublished>(m => (m.PricingPoint, m.Day), (feed, m) => feed.Decide(m))
             .Prices<DayAheadPricesMissed>(m => (m.PricingPoint, m.Day), (feed, m) => feed.Decide(m))
@@ -22,6 +22,16 @@ internal static class GatewayService
             .OnceOpen<SetPointIssued>(m => m.Interval.Day, (day, m, _) => day.Plant.Decide(m, day.Day))
             .OnceOpen<CheckSetPoint>(m => m.Interval.Day, (day, m, _) => day.Plant.Decide(m))
             .OnceOpen<EndInterval>(m => m.Interval.Day, (day, m, site) => day.Plant.Decide(m, site, day.Day));
+
+    private static string? MissedDeadline(object fact) =>
+        fact switch
+        {
+            BidOverdue => "bid-overdue",
+            AwardMissed => "bid-missed",
+            SetPointOverdue => "set-point-overdue",
+            IntervalEnded { Fallback: not null } => "set-point-missed",
+            _ => null,
+        };
 
     private static async ValueTask OnStartAsync(StartDelivery start, Journal journal)
     {

@@ -12,6 +12,9 @@ internal sealed class ServiceDefinition(string name, Assembly assembly)
 
     public IReadOnlyDictionary<string, Route> Routes => _routes;
 
+    /// <summary>The deadline that one of its events shows to have been missed, if any, for the metrics.</summary>
+    public Func<object, string?> MissedDeadline { get; init; } = _ => null;
+
     /// <summary>Its own events, and the contracts, some of which it stores as they are.</summary>
     public IEnumerable<Type> EventTypes =>
         assembly.GetTypes().Concat(typeof(IMessage).Assembly.GetTypes())

@@ -47,6 +47,8 @@ internal sealed class RunCommand : KilobidCommand
     [
         ("A week; days that are already stored are not played again", "--site site.json --from 2025-07-01 --to 2025-07-07"),
         ("Two sites, in a store of their own", "--site north.json south.json --from 2025-07-01 --to 2025-07-07 --data-dir july"),
+        ("Through services that run elsewhere",
+            "--site site.json --from 2025-07-01 --to 2025-07-07 --broker amqp://user:password@host --database \"Host=host;Username=user;Password=password\""),
     ];
 
     protected override async Task<int> RunAsync(ParseResult parsed, Format format)

@@ -128,8 +128,16 @@ internal sealed class ReplayRun(Stores stores, IReadOnlyList<Recording> recordin
         var statements = new StatementReader(stores[SettlementService.Definition]);
         for (var tries = 1; ; tries++)
         {
-            _unsettled.ExceptWith((await statements.SettledAsync(_unsettled, abort)).Select(day => (day.Site, day.Day)));
-            if (_unsettled.Count == 0 && !client.IsSending && here?.IsBusy != true) return;
+            try
+            {
+                _unsettled.ExceptWith((await statements.SettledAsync(_unsettled, abort)).Select(day => (day.Site, day.Day)));
+                if (_unsettled.Count == 0 && !client.IsSending && here?.IsBusy != true) return;
+            }
+            catch (Exception e) when (StoreFaults.IsPassing(e))
+            {
+                // The database may have been restarted since the replay began.
+            }
+
             await Task.Delay(Backoff.After(tries), abort);
         }
     }

@@ -1,6 +1,6 @@
 using Kilobid.Bidding;
 using Kilobid.Cli.Output;
-using Kilobid.Cli.Postgres;
+using Kilobid.Cli.Servers;
 using Kilobid.Dispatch;
 using Kilobid.Forecasting;
 using Kilobid.Gateway;
@@ -39,7 +39,7 @@ internal sealed class Stores : IAsyncDisposable
     public static async Task<Stores> OpenPrivateAsync(string directory, bool create, Terminal terminal, CancellationToken cancel)
     {
         var server = await PrivatePostgres.StartAsync(new DataDirectory(directory, create), terminal.Note, cancel);
-        return new(server.Connection, $"The store in {directory}", server);
+        return new(server.ReplayConnection, $"The store in {directory}", server);
     }
 
     /// <exception cref="InputException">The service has never run on this database.</exception>

@@ -25,6 +25,13 @@ internal sealed record Sheet(ImmutableArray<Column> Columns, IEnumerable<object?
     public static string Show(object? cell, int? decimals) =>
         cell is decimal number ? number.ToString($"N{decimals ?? 0}", CultureInfo.InvariantCulture) : $"{cell}";
 
+    public void Write(TextWriter to, Format format)
+    {
+        if (format == Format.Json) to.WriteJson(ToJson());
+        else if (format == Format.Csv) WriteCsv(to);
+        else WriteTable(to);
+    }
+
     public JsonArray ToJson() =>
     [
         .. Rows.Select(row => new JsonObject(Columns.Select((column, i) =>

@@ -20,9 +20,13 @@ internal sealed class Batch(Journal journal, TimeSpan patience, DateTimeOffset n
 
     public IReadOnlyList<Delivery> Tried => _tried;
 
+    /// <summary>The messages that came from a queue for this batch.</summary>
+    public IReadOnlyList<Delivery> Arrived { get; private set; } = [];
+
     /// <param name="held">Tried after the new ones: when their time has come, or sooner if anything has changed.</param>
     public async Task HandleAsync(IReadOnlyList<Delivery> arrived, IReadOnlyList<Delivery> held)
     {
+        Arrived = arrived;
         await journal.PrefetchAsync(arrived.Concat(held.Where(delivery => delivery.Tries == 0)).SelectMany(StreamsOf));
         foreach (var delivery in arrived)
             await HandleAsync(delivery);

@@ -12,7 +12,7 @@ internal sealed class Delivery
         (Id, Type, Partition, _body, Since) = (id, type, partition, body, since);
         try
         {
-            Route = service.Routes.GetValueOrDefault(type) ?? throw new JsonException($"The service takes no {type}.");
+            Route = service.Routes.GetValueOrDefault(type) ?? throw new JsonException($"The service takes no message of the type '{type}'.");
             Message = body.Deserialize(Route.MessageType, ContractJson.Options) as IMessage
                 ?? throw new JsonException("The message is null.");
         }
@@ -37,22 +37,17 @@ internal sealed class Delivery
 
     public DateTimeOffset Since { get; }
 
+    public DateTimeOffset? PackedAt { get; private init; }
+
     public int Tries { get; set; }
 
     public int Failures { get; set; }
 
     public DateTimeOffset NextTry { get; set; }
 
-    public static IEnumerable<Delivery> Open(ServiceDefinition service, Parcel parcel, string partition, DateTimeOffset now)
-    {
-        IEnumerable<JsonElement> bodies = parcel.Messages.ValueKind switch
-        {
-            JsonValueKind.Array => parcel.Messages.EnumerateArray(),
-            JsonValueKind.Undefined => [JsonElement.Parse("null")],
-            _ => [parcel.Messages],
-        };
-        return bodies.Select(body => new Delivery(service, Guid.Empty, parcel.Type ?? "", partition, body, now));
-    }
+    public static IEnumerable<Delivery> Open(ServiceDefinition service, Parcel parcel, string partition, DateTimeOffset now) =>
+        parcel.Messages.EnumerateArray()
+            .Select(body => new Delivery(service, Guid.Empty, parcel.Type, partition, body, now) { PackedAt = parcel.PackedAt });
 
     /// <summary>Its patience and its tries start afresh.</summary>
     public static Delivery Resume(ServiceDefinition service, HeldMessage held, DateTimeOffset now) =>

@@ -1,3 +1,5 @@
+using System.Diagnostics;
+using System.Linq.Expressions;
 using System.Threading.Channels;
 using Marten;
 
@@ -42,7 +44,8 @@ internal sealed class Inbox(EventStore store, Outbox outbox, ServiceOptions opti
             while (_arrivals.Reader.TryRead(out var arrival))
                 arrivals.Add(arrival);
 
-            await InTurnAsync(() => CommitAsync([.. arrivals.SelectMany(arrival => arrival.Deliveries)], stop), stop);
+            using (Tracing.StartBatch(store.Service, arrivals.Select(arrival => arrival.Trace)))
+                await InTurnAsync(() => CommitAsync([.. arrivals.SelectMany(arrival => arrival.Deliveries)], stop), stop);
             arrivals.ForEach(arrival => arrival.Stored.SetResult());
             if (_waiting is { Count: > 0 } waiting)
             {
@@ -86,7 +89,7 @@ internal sealed class Inbox(EventStore store, Outbox outbox, ServiceOptions opti
 
     public void Dispose() => _turn.Dispose();
 
-    private async Task ResumeAsync(System.Linq.Expressions.Expression<Func<HeldMessage, bool>> which, CancellationToken cancel)
+    private async Task ResumeAsync(Expression<Func<HeldMessage, bool>> which, CancellationToken cancel)
     {
         await using var session = store.Query();
         var found = await session.Query<HeldMessage>().Where(which).ToListAsync(cancel);
@@ -142,7 +145,7 @@ internal sealed class Inbox(EventStore store, Outbox outbox, ServiceOptions opti
             try
             {
                 await batch.HandleAsync(arrived, held);
-                parcels = Parcel.Pack(journal.Outgoing);
+                parcels = Parcel.Pack(journal.Outgoing, options.Time.GetUtcNow());
                 await using var session = store.Write();
                 batch.WriteTo(session);
                 outbox.Store(session, parcels);
@@ -169,6 +172,8 @@ internal sealed class Inbox(EventStore store, Outbox outbox, ServiceOptions opti
 
     private sealed record Arrival(Delivery[] Deliveries)
     {
+        public ActivityContext Trace { get; } = Deliveries.Length > 0 ? Activity.Current?.Context ?? default : default;
+
         public TaskCompletionSource Stored { get; } = new(TaskCreationOptions.RunContinuationsAsynchronously);
     }
 }

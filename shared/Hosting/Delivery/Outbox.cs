@@ -1,4 +1,5 @@
 using System.Collections.Concurrent;
+using System.Text.Json;
 using Marten;
 
 namespace Kilobid.Hosting;
@@ -8,7 +9,8 @@ namespace Kilobid.Hosting;
 /// <param name="Order">Its place among the parcels of its commit.</param>
 internal sealed record OutboxEntry(Guid Id, string Type, string Partition, string Messages, long StoredAtMs, int Order)
 {
-    public Parcel ToParcel() => new(Id, Type, Partition, System.Text.Json.JsonElement.Parse(Messages));
+    public Parcel ToParcel() =>
+        new(Id, Type, Partition, JsonElement.Parse(Messages)) { PackedAt = DateTimeOffset.FromUnixTimeMilliseconds(StoredAtMs) };
 }
 
 /// <summary>

@@ -25,7 +25,7 @@ internal sealed class BusClient : IAsyncDisposable
             subscription,
             parcel =>
             {
-                foreach (var message in parcel.Open(byName[parcel.Type]))
+                foreach (var message in byName.TryGetValue(parcel.Type, out var type) ? parcel.Open(type) : [])
                     hear(message);
                 return Task.CompletedTask;
             },
@@ -37,7 +37,7 @@ internal sealed class BusClient : IAsyncDisposable
     public Task PublishAsync(IEnumerable<IMessage> messages)
     {
         Interlocked.Increment(ref _unsafe);
-        return _sender.Send(Parcel.Pack(messages), () => Interlocked.Decrement(ref _unsafe));
+        return _sender.Send(Parcel.Pack(messages, DateTimeOffset.UtcNow), () => Interlocked.Decrement(ref _unsafe));
     }
 
     public async ValueTask DisposeAsync()

@@ -9,11 +9,17 @@ internal sealed record Parcel(Guid Id, string Type, string Partition, JsonElemen
 {
     private const int MostMessages = 250;
 
+    /// <summary>By its sender's clock, if it says. Only for measuring lag.</summary>
+    public DateTimeOffset? PackedAt { get; init; }
+
     public IEnumerable<IMessage> Open(Type type) =>
         Messages.EnumerateArray().Select(message => (IMessage)message.Deserialize(type, ContractJson.Options)!);
 
+    /// <summary>Stands for a body that is no parcel, so that it can be parked.</summary>
+    public static Parcel Unreadable(string body) => new(Guid.Empty, "unreadable", "", JsonSerializer.SerializeToElement((string[])[body]));
+
     /// <summary>Packs messages so that each site's keep their order, and prices go first.</summary>
-    public static List<Parcel> Pack(IEnumerable<IMessage> messages)
+    public static List<Parcel> Pack(IEnumerable<IMessage> messages, DateTimeOffset now)
     {
         var loads = new List<(Type Type, string Partition, List<object> Messages)>();
         var open = new Dictionary<(Type, string), int>();
@@ -38,6 +44,7 @@ internal sealed record Parcel(Guid Id, string Type, string Partition, JsonElemen
             Guid.CreateVersion7(),
             WireNameAttribute.Of(load.Type),
             load.Partition,
-            JsonSerializer.SerializeToElement(load.Messages, ContractJson.Options)));
+            JsonSerializer.SerializeToElement(load.Messages, ContractJson.Options))
+        { PackedAt = now });
     }
 }

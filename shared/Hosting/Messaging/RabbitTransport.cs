@@ -1,3 +1,4 @@
+using System.Text.Json;
 using MassTransit;
 using RabbitMQ.Client;
 using RabbitMQ.Client.Exceptions;
@@ -93,8 +94,15 @@ internal sealed class RabbitTransport : Transport
                 rabbit.PrefetchCount = Prefetch;
                 foreach (var (name, value) in Arguments(subscription.Partition))
                     rabbit.SetQueueArgument(name, value);
+
+                // A body that is no parcel is parked like any other bad message, and not put in a queue that nobody reads.
+                Task ParkAsync(ReceiveContext received) => handle(Parcel.Unreadable(received.Body.GetString()));
+                endpoint.ConfigureError(errors => errors.UseExecuteAsync(ParkAsync));
+                endpoint.ConfigureDeadLetter(skipped => skipped.UseExecuteAsync(ParkAsync));
             },
-            handle,
+            (Parcel parcel) => parcel is { Type: not null, Messages.ValueKind: JsonValueKind.Array }
+                ? handle(parcel)
+                : throw new JsonException("A parcel has a type and a list of messages."),
             cancel);
 
     private static Dictionary<string, object?> Arguments(string? partition) =>

@@ -1,27 +1,86 @@
+using MassTransit.Logging;
+using Microsoft.AspNetCore.Builder;
+using Microsoft.AspNetCore.Http;
+using Microsoft.Extensions.Configuration;
+using Microsoft.Extensions.Configuration.Memory;
 using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.Hosting;
+using OpenTelemetry.Resources;
+using OpenTelemetry.Trace;
+using Prometheus;
 
 namespace Kilobid.Hosting;
 
-/// <summary>The whole of a service's executable.</summary>
+/// <summary>The whole of a service's executable: a replica, with health, metrics, logs and traces around it.</summary>
 internal static class ServiceProgram
 {
+    private const string ReadyPath = "/health/ready";
+
+    private static readonly Dictionary<string, string?> Defaults = new()
+    {
+        ["Logging:LogLevel:Default"] = "Warning",
+        ["Logging:LogLevel:Kilobid"] = "Information",
+        ["Logging:LogLevel:Microsoft.Hosting.Lifetime"] = "Information",
+        ["Logging:Console:FormatterName"] = "json",
+        ["Logging:Console:FormatterOptions:IncludeScopes"] = "true",
+        ["Logging:Console:FormatterOptions:TimestampFormat"] = "O",
+        ["Logging:Console:FormatterOptions:UseUtcTimestamp"] = "true",
+    };
+
     public static async Task<int> RunAsync(ServiceDefinition service, string[] args)
+    {
+        if (args is ["--probe", var address]) return await ProbeAsync(address);
+        try
+        {
+            var builder = WebApplication.CreateBuilder(new WebApplicationOptions { Args = args, ContentRootPath = AppContext.BaseDirectory });
+            ((IConfigurationBuilder)builder.Configuration).Sources.Insert(0, new MemoryConfigurationSource { InitialData = Defaults });
+            var settings = ServiceSettings.From(builder.Configuration);
+            await using var database = Databases.Open(settings.Database, ServiceSettings.DatabaseKey);
+            builder.Services.AddSingleton(service).AddSingleton(settings).AddSingleton(database).AddSingleton<ServiceWorker>();
+            builder.Services.AddHostedService(services => services.GetRequiredService<ServiceWorker>());
+            AddTraces(builder, service);
+
+            await using var app = builder.Build();
+            var worker = app.Services.GetRequiredService<ServiceWorker>();
+            app.MapGet("/health/live", () => Health(worker.WhyNotLive));
+            app.MapGet(ReadyPath, () => Health(worker.WhyNotLive ?? worker.WhyNotReady));
+            Metrics.SuppressDefaultMetrics(new() { SuppressProcessMetrics = false });
+            app.MapMetrics();
+            await app.RunAsync();
+            return 0;
+        }
+        catch (Exception e) when (e is InputException or IOException)
+        {
+            await Console.Error.WriteLineAsync(e is InputException ? $"error: {e.Message}" : $"error: {e.Message} Choose another address with --urls.");
+            return e is InputException ? 2 : 3;
+        }
+    }
+
+    private static IResult Health(string? fault) => Results.Text($"{fault ?? "ok"}\n", statusCode: fault is null ? 200 : 503);
+
+    // Nothing is traced, and nothing leaves the machine, unless a collector is named.
+    private static void AddTraces(WebApplicationBuilder builder, ServiceDefinition service)
+    {
+        if (string.IsNullOrEmpty(builder.Configuration["OTEL_EXPORTER_OTLP_ENDPOINT"])) return;
+        builder.Services.AddOpenTelemetry()
+            .ConfigureResource(resource => resource.AddService($"kilobid-{service.Name}"))
+            .WithTracing(traces => traces.AddSource(Tracing.SourceName, DiagnosticHeaders.DefaultListenerName).AddOtlpExporter());
+    }
+
+    // For a container's health check: the runtime image has no curl.
+    private static async Task<int> ProbeAsync(string address)
     {
         try
         {
-            var builder = Host.CreateApplicationBuilder(args);
-            var settings = ServiceSettings.From(builder.Configuration);
-            await using var database = Databases.Open(settings.Database, ServiceSettings.DatabaseKey);
-            builder.Services.AddSingleton(service).AddSingleton(settings).AddSingleton(database);
-            builder.Services.AddHostedService<ServiceWorker>();
-            await builder.Build().RunAsync();
-            return 0;
+            using var http = new HttpClient(new HttpClientHandler { UseProxy = false }) { Timeout = TimeSpan.FromSeconds(5) };
+            using var reply = await http.GetAsync(new Uri(new(address), ReadyPath));
+            Console.Write(await reply.Content.ReadAsStringAsync());
+            return reply.IsSuccessStatusCode ? 0 : 1;
         }
-        catch (InputException e)
+        catch (Exception e) when (e is HttpRequestException or TaskCanceledException or UriFormatException)
         {
-            await Console.Error.WriteLineAsync(e.Message);
-            return 2;
+            Console.WriteLine(e.Message);
+            return 1;
         }
     }
 }

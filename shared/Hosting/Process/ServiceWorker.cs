@@ -8,8 +8,17 @@ internal sealed class ServiceWorker(
     ServiceDefinition service, ServiceSettings settings, NpgsqlDataSource database, ILoggerFactory logs)
     : BackgroundService
 {
-    /// <summary>Null until it has started, and again once it drains.</summary>
-    public (Replica Replica, Transport Transport)? Running { get; private set; }
+    private Replica? _replica;
+    private Transport? _transport;
+
+    /// <summary>Only what a restart would mend. An outage of a server is not that.</summary>
+    public string? WhyNotLive => _replica is { HasDied: true } ? "the loop that decides has stopped" : null;
+
+    public string? WhyNotReady =>
+        _replica is not { } replica ? "starting or draining"
+        : !replica.DatabaseAnswers ? "PostgreSQL does not answer"
+        : _transport is not { IsConnected: true } ? "RabbitMQ does not answer"
+        : null;
 
     protected override async Task ExecuteAsync(CancellationToken stoppingToken)
     {
@@ -17,6 +26,7 @@ internal sealed class ServiceWorker(
         await using var transport = await UntilItWorksAsync(
             () => RabbitTransport.StartAsync(settings.Broker, logs, stoppingToken), stoppingToken);
         await using var replica = new Replica(store, transport, settings.Options, logs);
+        ServiceMetrics.Watch(replica);
         await UntilItWorksAsync(
             async () =>
             {
@@ -25,9 +35,9 @@ internal sealed class ServiceWorker(
                 return replica;
             },
             stoppingToken);
-        Running = (replica, transport);
+        (_transport, _replica) = (transport, replica);
         await Task.Delay(Timeout.Infinite, stoppingToken).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
-        Running = null;
+        _replica = null;
     }
 
     private async Task<T> UntilItWorksAsync<T>(Func<Task<T>> start, CancellationToken stop)

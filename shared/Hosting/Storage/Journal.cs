@@ -19,7 +19,7 @@ internal sealed class Journal(EventStore store, StreamCache cache, bool pricesAr
 
     public IReadOnlyList<IMessage> Outgoing => _outgoing;
 
-    public int EventCount => _appends.Sum(append => append.Events.Length);
+    public IEnumerable<object> Events => _appends.SelectMany(append => append.Events);
 
     public bool HasEvents => _appends.Count > 0;
 
@@ -100,10 +100,13 @@ internal sealed class Journal(EventStore store, StreamCache cache, bool pricesAr
         foreach (var appends in _appends.GroupBy(append => append.Id))
         {
             var events = appends.SelectMany(append => append.Events).ToArray();
-            if (appends.First().Before.Version == 0)
-                session.Events.StartStream(appends.Key, events);
-            else
-                session.Events.Append(appends.Key, _streams[appends.Key].Version, events);
+            var stream = appends.First().Before.Version == 0
+                ? session.Events.StartStream(appends.Key, events)
+                : session.Events.Append(appends.Key, _streams[appends.Key].Version, events);
+
+            // An event is known by its wire name. The C# name would take an eighth of the space and tie the data to it.
+            foreach (var stored in stream.Events)
+                stored.DotNetTypeName = "";
         }
     }
 

@@ -49,13 +49,13 @@ internal sealed class SeriesFile
         using var reader = Sep.New(',')
             .Reader(options => options with { HasHeader = false, DisableColCountCheck = true, Unescape = true })
             .From(text);
-        var headerSeen = false;
+        var (headerSeen, line) = (false, 0);
         foreach (var row in reader)
         {
+            line++;
             var time = row[0].Span.Trim();
             if (time.IsEmpty ? IsBlank(row) : time[0] == '#') continue;
 
-            var line = row.LineNumberFrom;
             var value = row.ColCount > 1 ? row[1].Span.Trim() : [];
             if (!headerSeen)
             {

@@ -1,7 +1,7 @@
 # shellcheck shell=sh
-# keep-postgres.sh BIN CLUSTER
+# keep-postgres.sh BIN CLUSTER [SOCKET_DIRECTORY]
 # Starts a server, prints its socket directory, and stops it when standard input closes. The pipe closes however the
-# parent ends, even by SIGKILL, so no server is ever left behind.
+# parent ends, even by SIGKILL, so no server is ever left behind. A line on it names another way to stop, as for pg_ctl.
 set -eu
 trap '' INT TERM HUP QUIT PIPE
 bin=$1
@@ -48,7 +48,8 @@ if [ ! -d "$cluster" ]; then
 fi
 
 # Under /tmp, because a socket's path must be short.
-socket=$(mktemp -d /tmp/kilobid.XXXXXXXX)
+if [ -n "${3:-}" ]; then mkdir "$3"; fi
+socket=${3:-$(mktemp -d /tmp/kilobid.XXXXXXXX)}
 trap 'rm -rf "$socket"' EXIT
 private_directory "$socket"
 private_directory "$cluster"
@@ -57,7 +58,7 @@ if [ -n "$owner" ]; then log=/proc/self/fd/9/server.log; fi
 
 # The server of a parent that was killed may still be stopping.
 tries=0
-until on "$cluster" pg_ctl start --wait --timeout 600 --log "$log" -o "-k $socket -c listen_addresses= -c jit=off" 2>/dev/null; do
+until on "$cluster" pg_ctl start --wait --timeout 600 --log "$log" -o "-k $socket -c listen_addresses= -c jit=off -c max_connections=200" 2>/dev/null; do
   tries=$((tries + 1))
   if [ "$tries" -ge 20 ] || [ ! -e "$cluster/postmaster.pid" ] && [ "$tries" -ge 2 ]; then
     tail -n 3 "$cluster/server.log" >&2
@@ -67,5 +68,5 @@ until on "$cluster" pg_ctl start --wait --timeout 600 --log "$log" -o "-k $socke
 done
 
 echo "$socket" || true
-read -r _ || true
-on "$cluster" pg_ctl stop --wait --timeout 600 --mode fast
+read -r mode || true
+on "$cluster" pg_ctl stop --wait --timeout 600 --mode "${mode:-fast}"

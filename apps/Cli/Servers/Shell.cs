@@ -1,23 +1,26 @@
 using System.Diagnostics;
 
-namespace Kilobid.Cli.Postgres;
+namespace Kilobid.Cli.Servers;
 
 /// <summary>Runs the POSIX scripts that are built into the program.</summary>
 internal static class Shell
 {
-    public static Process Start(string script, params IEnumerable<string> arguments)
+    public static Process Start(string script, IEnumerable<string> arguments, IReadOnlyDictionary<string, string>? environment = null)
     {
         if (OperatingSystem.IsWindows())
-            throw new UnavailableException("A private PostgreSQL needs Linux or macOS. Use WSL, or give --database.");
+            throw new UnavailableException("A private server needs Linux or macOS. Use WSL, or give --database.");
 
         using var text = new StreamReader(typeof(Shell).Assembly.GetManifestResourceStream(script)!);
-        return Process.Start(new ProcessStartInfo("/bin/sh", ["-c", text.ReadToEnd(), script, .. arguments])
+        var start = new ProcessStartInfo("/bin/sh", ["-c", text.ReadToEnd(), script, .. arguments])
         {
             WorkingDirectory = "/",
             RedirectStandardInput = true,
             RedirectStandardOutput = true,
             RedirectStandardError = true,
-        })!;
+        };
+        foreach (var (name, value) in environment ?? ImmutableDictionary<string, string>.Empty)
+            start.Environment[name] = value;
+        return Process.Start(start)!;
     }
 
     /// <summary>The end of what a script said went wrong, on one line.</summary>

@@ -2,7 +2,7 @@ using System.Diagnostics;
 using Kilobid.Cli.Deployments;
 using Npgsql;
 
-namespace Kilobid.Cli.Postgres;
+namespace Kilobid.Cli.Servers;
 
 /// <summary>
 /// A PostgreSQL server of this process's own. It opens no port, only a socket in a closed directory, and it stops when
@@ -18,22 +18,26 @@ internal sealed class PrivatePostgres : IAsyncDisposable
     private PrivatePostgres(string socketDirectory, FileStream? held, Process? keeper)
     {
         (_lock, _keeper) = (held, keeper);
-        Connection = new NpgsqlConnectionStringBuilder
-        {
-            Host = socketDirectory,
-            Database = "postgres",
-            Username = "kilobid",
-
-            // Right for a replay only. All services share one log, so a power cut takes the same last moments from
-            // each, and the next run plays them again. Stopping the server writes everything out.
-            Options = "-c synchronous_commit=off",
-        }.ToString();
+        SocketDirectory = socketDirectory;
     }
 
-    public string Connection { get; }
+    public string SocketDirectory { get; }
+
+    public string Connection =>
+        new NpgsqlConnectionStringBuilder { Host = SocketDirectory, Database = "postgres", Username = "kilobid" }.ToString();
+
+    /// <summary>
+    /// Commits do not wait for the disk, which is right only for a replay in one process. All its services share one
+    /// log, so a power cut takes the same last moments from each and the next run plays them again. Stopping the server
+    /// writes everything out.
+    /// </summary>
+    public string ReplayConnection =>
+        new NpgsqlConnectionStringBuilder(Connection) { Options = "-c synchronous_commit=off" }.ToString();
 
     /// <summary>A command that only reads shares the server of one that is running.</summary>
-    public static async Task<PrivatePostgres> StartAsync(DataDirectory directory, Action<string> note, CancellationToken cancel)
+    /// <param name="socketDirectory">That of an earlier server, to come back at the same address.</param>
+    public static async Task<PrivatePostgres> StartAsync(
+        DataDirectory directory, Action<string> note, CancellationToken cancel, string socketDirectory = "")
     {
         var waited = Stopwatch.StartNew();
         FileStream? held;
@@ -54,7 +58,7 @@ internal sealed class PrivatePostgres : IAsyncDisposable
         try
         {
             var binaries = await PostgresBinaries.FindOrInstallAsync(directory.PostgresVersion, note, cancel);
-            keeper = Shell.Start("keep-postgres.sh", binaries, directory.Cluster);
+            keeper = Shell.Start("keep-postgres.sh", [binaries, directory.Cluster, socketDirectory]);
             var errors = keeper.StandardError.ReadToEndAsync(CancellationToken.None);
             var socket = await keeper.StandardOutput.ReadLineAsync(cancel) ?? throw new UnavailableException(
                 $"The private PostgreSQL in {directory.Path} did not start: {Shell.LastWords(await errors)}. "
@@ -66,6 +70,13 @@ internal sealed class PrivatePostgres : IAsyncDisposable
             await StopAsync(keeper, held);
             throw;
         }
+    }
+
+    /// <summary>Stops with no checkpoint and no goodbye to clients, so that the next start must recover.</summary>
+    public async Task CrashAsync()
+    {
+        await _keeper!.StandardInput.WriteLineAsync("immediate");
+        await DisposeAsync();
     }
 
     public async ValueTask DisposeAsync() => await StopAsync(_keeper, _lock);

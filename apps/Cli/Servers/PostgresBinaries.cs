@@ -1,7 +1,7 @@
 using System.Diagnostics;
 using System.Text.RegularExpressions;
 
-namespace Kilobid.Cli.Postgres;
+namespace Kilobid.Cli.Servers;
 
 /// <summary>Finds the directory of <c>initdb</c> and <c>pg_ctl</c>, and installs a private copy if there is none.</summary>
 internal static partial class PostgresBinaries
@@ -33,7 +33,7 @@ internal static partial class PostgresBinaries
         if (!Directory.Exists(OwnCopy))
         {
             note($"PostgreSQL was not found. Installing a private copy in {OwnCopy}.");
-            using var install = Shell.Start("install-postgres.sh", OwnCopy);
+            using var install = Shell.Start("install-postgres.sh", [OwnCopy]);
             var errors = await install.StandardError.ReadToEndAsync(cancel);
             await install.WaitForExitAsync(cancel);
             if (install.ExitCode != 0)

@@ -1,0 +1,82 @@
+# The distributed form. Put two passwords of letters and digits in .env first; see docs/operations.md.
+
+x-service: &service
+  build: .
+  restart: unless-stopped
+  stop_grace_period: 40s
+  read_only: true
+  tmpfs: [/tmp]
+  cap_drop: [ALL]
+  security_opt: ["no-new-privileges:true"]
+  # Health and metrics, on a loopback port that Docker picks so that a service can be scaled.
+  ports: ["127.0.0.1::8080"]
+  environment:
+    ConnectionStrings__Database: "Host=postgres;Database=kilobid;Username=kilobid;Password=${KILOBID_POSTGRES_PASSWORD:?set it in .env}"
+    ConnectionStrings__Broker: "amqp://kilobid:${KILOBID_RABBITMQ_PASSWORD:?set it in .env}@rabbitmq:5672/"
+    OTEL_EXPORTER_OTLP_ENDPOINT: "${OTEL_EXPORTER_OTLP_ENDPOINT:-}"
+  depends_on:
+    postgres: { condition: service_healthy }
+    rabbitmq: { condition: service_healthy }
+  healthcheck:
+    # Every service's program can probe.
+    test: [CMD, dotnet, Kilobid.Gateway.dll, --probe, "http://localhost:8080"]
+    interval: 15s
+    timeout: 10s
+    start_period: 60s
+
+services:
+  postgres:
+    image: postgres:15
+    user: postgres
+    restart: unless-stopped
+    shm_size: 256m
+    environment:
+      POSTGRES_USER: kilobid
+      POSTGRES_PASSWORD: "${KILOBID_POSTGRES_PASSWORD:?set it in .env}"
+    ports: ["127.0.0.1:5432:5432"]
+    volumes: ["postgres:/var/lib/postgresql/data"]
+    healthcheck:
+      test: [CMD, pg_isready, --host, localhost, --username, kilobid]
+      interval: 5s
+      retries: 20
+
+  rabbitmq:
+    image: rabbitmq:3.13
+    user: rabbitmq
+    # The node's data is filed under its host name.
+    hostname: rabbitmq
+    restart: unless-stopped
+    environment:
+      RABBITMQ_DEFAULT_USER: kilobid
+      RABBITMQ_DEFAULT_PASS: "${KILOBID_RABBITMQ_PASSWORD:?set it in .env}"
+    ports: ["127.0.0.1:5672:5672"]
+    volumes: ["rabbitmq:/var/lib/rabbitmq"]
+    healthcheck:
+      test: [CMD, rabbitmq-diagnostics, --quiet, check_port_connectivity]
+      interval: 10s
+      timeout: 10s
+      retries: 12
+
+  gateway:
+    <<: *service
+    command: [Kilobid.Gateway.dll]
+
+  forecasting:
+    <<: *service
+    command: [Kilobid.Forecasting.dll]
+
+  bidding:
+    <<: *service
+    command: [Kilobid.Bidding.dll]
+
+  dispatch:
+    <<: *service
+    command: [Kilobid.Dispatch.dll]
+
+  settlement:
+    <<: *service
+    command: [Kilobid.Settlement.dll]
+
+volumes:
+  postgres:
+  rabbitmq:
