@@ -7,6 +7,8 @@ namespace Kilobid.Contracts;
 /// <summary>The one JSON form of messages and stored events.</summary>
 public static class ContractJson
 {
+    internal static JsonConverter Choices { get; } = new JsonStringEnumConverter(JsonNamingPolicy.KebabCaseLower, allowIntegerValues: false);
+
     internal static JsonSerializerOptions Options { get; } = CreateOptions();
 
     /// <summary>
@@ -19,6 +21,6 @@ public static class ContractJson
             PropertyNamingPolicy = JsonNamingPolicy.CamelCase,
             RespectNullableAnnotations = true,
             RespectRequiredConstructorParameters = true,
-            Converters = { new JsonStringEnumConverter(JsonNamingPolicy.KebabCaseLower, allowIntegerValues: false) },
+            Converters = { Choices },
         }.ConfigureForNodaTime(DateTimeZoneProviders.Tzdb);
 }

@@ -101,7 +101,7 @@ public sealed class DistributedTests(Servers servers) : IDisposable
     public async Task With_the_clock_running_on_each_miss_shows_its_fallback_and_the_statement_equals_what_was_metered()
     {
         await using var fleet = await Fleet.StartAsync(servers);
-        var options = $"--from 2025-07-01 --to 2025-07-12 {Hourly}";
+        var options = $"--from 2025-07-01 --to 2025-07-20 {Hourly}";
         (await fleet.RunAsync($"--from 2025-07-01 --to 2025-07-01 {Hourly} --site", _scratch.Site())).Succeeded();
         var run = fleet.RunAsync($"{options} --deadline 0.3 --site", _scratch.Site(), "--intervals", _scratch["run.csv"]);
         await UntilAsync("gateway", "type = 'set-point-sent.v1' and stream_id = 'demo/2025-07-02'");

@@ -14,7 +14,7 @@ internal enum Stroke
 internal readonly record struct Level(Instant From, Instant To, double Value, double Lower = 0);
 
 /// <param name="Colour">Which of the style sheet's colours.</param>
-/// <param name="Sloped">Draws a line through the values at the ends of the levels, as for a running total.</param>
+/// <param name="Sloped">Draws a line from the first level's lower value through the values at the levels' ends.</param>
 internal sealed record Trace(string Label, int Colour, Stroke Stroke, IReadOnlyList<Level> Levels, bool Sloped = false);
 
 /// <summary>
@@ -35,7 +35,8 @@ internal sealed record Chart(string Title, string Unit, DateTimeZone Zone, Immut
         var levels = Traces.SelectMany(trace => trace.Levels).ToArray();
         var (start, end) = (levels.Min(level => level.From), levels.Max(level => level.To));
         var values = levels.Select(level => level.Value)
-            .Concat(Traces.Where(trace => trace.Stroke == Stroke.Band).SelectMany(trace => trace.Levels).Select(level => level.Lower));
+            .Concat(Traces.Where(trace => trace.Stroke == Stroke.Band).SelectMany(trace => trace.Levels).Select(level => level.Lower))
+            .Concat(Traces.Where(trace => trace.Sloped).Select(trace => trace.Levels[0].Lower));
         var ticks = Axes.ValueTicks(values.Min(), values.Max());
         double X(Instant at) => Math.Round(Left + ((Width - Left - Right) * ((at - start) / (end - start))), 1);
         double Y(double value) => Math.Round(Top + ((Height - Top - Bottom) * (ticks[^1] - value) / (ticks[^1] - ticks[0])), 1);

@@ -77,16 +77,18 @@ internal sealed class StretchConverter : JsonConverterFactory
     public override bool CanConvert(Type typeToConvert) => true;
 
     public override JsonConverter? CreateConverter(Type typeToConvert, JsonSerializerOptions options) =>
-        (JsonConverter?)Activator.CreateInstance(typeof(Pair<>).MakeGenericType(typeToConvert.GenericTypeArguments));
+        (JsonConverter?)Activator.CreateInstance(
+            typeof(Pair<>).MakeGenericType(typeToConvert.GenericTypeArguments),
+            options.GetConverter(typeToConvert.GenericTypeArguments[0]));
 
-    private sealed class Pair<T> : JsonConverter<Stretch<T>>
+    private sealed class Pair<T>(JsonConverter<T> inner) : JsonConverter<Stretch<T>>
         where T : struct
     {
         public override Stretch<T> Read(ref Utf8JsonReader reader, Type typeToConvert, JsonSerializerOptions options)
         {
             if (reader.TokenType == JsonTokenType.StartArray
                 && reader.Read() && reader.GetInt32() is >= 1 and <= Stretches.MostSteps and var steps
-                && reader.Read() && JsonSerializer.Deserialize<T>(ref reader, options) is var value
+                && reader.Read() && inner.Read(ref reader, typeof(T), options) is var value
                 && reader.Read() && reader.TokenType == JsonTokenType.EndArray)
             {
                 return new(steps, value);
@@ -99,7 +101,7 @@ internal sealed class StretchConverter : JsonConverterFactory
         {
             writer.WriteStartArray();
             writer.WriteNumberValue(value.Steps);
-            JsonSerializer.Serialize(writer, value.Value, options);
+            inner.Write(writer, value.Value, options);
             writer.WriteEndArray();
         }
     }

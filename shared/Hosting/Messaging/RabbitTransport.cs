@@ -96,7 +96,13 @@ internal sealed class RabbitTransport : Transport
                     rabbit.SetQueueArgument(name, value);
 
                 // A body that is no parcel is parked like any other bad message, and not put in a queue that nobody reads.
-                Task ParkAsync(ReceiveContext received) => handle(Parcel.Unreadable(received.Body.GetString()));
+                // One body can come down both pipes.
+                async Task ParkAsync(ReceiveContext received)
+                {
+                    if (received.HasPayloadType(typeof(Parcel))) return;
+                    await handle(received.GetOrAddPayload(() => Parcel.Unreadable(received.Body.GetString())));
+                }
+
                 endpoint.ConfigureError(errors => errors.UseExecuteAsync(ParkAsync));
                 endpoint.ConfigureDeadLetter(skipped => skipped.UseExecuteAsync(ParkAsync));
             },

@@ -22,7 +22,10 @@ internal sealed class EventStore : IAsyncDisposable
             options.AutoCreateSchemaObjects = AutoCreate.None;
             options.DisableNpgsqlLogging = true;
             options.UseSystemTextJsonForSerialization(
-                ContractJson.CreateOptions(), EnumStorage.AsInteger, Casing.CamelCase);
+                ContractJson.CreateOptions(),
+                EnumStorage.AsString,
+                Casing.CamelCase,
+                json => json.Converters.Insert(0, ContractJson.Choices));
             options.Events.StreamIdentity = StreamIdentity.AsString;
             options.Events.AppendMode = EventAppendMode.Quick;
             options.Events.EnableBigIntEvents = true;

@@ -1,0 +1,48 @@
+using System.Globalization;
+using BenchmarkDotNet.Configs;
+using BenchmarkDotNet.Diagnosers;
+using BenchmarkDotNet.Jobs;
+using BenchmarkDotNet.Running;
+using BenchmarkDotNet.Toolchains.InProcess.Emit;
+
+namespace Kilobid.Benchmarks;
+
+internal static class Program
+{
+    private const string Usage = """
+        benchmarks/run.sh planner [SITE FROM TO]   one 48-step plan: the exact planner against OR-Tools
+        benchmarks/run.sh path    [SITE FROM TO]   reading, forecasting, dispatch and settling, in one process
+        benchmarks/run.sh process [SITE FROM TO]   whole commands: start-up, both solvers, the study, scaling
+        benchmarks/run.sh fleet   SITES...         the distributed form against bare Marten and RabbitMQ
+        Without a site, the demo's synthetic one is used.
+        """;
+
+    private static async Task<int> Main(string[] args)
+    {
+        if (args is ["fleet", _, ..])
+        {
+            foreach (var sites in args[1..])
+                await FleetBenchmark.RunAsync(int.Parse(sites, CultureInfo.InvariantCulture));
+            return 0;
+        }
+
+        if (args is not (["planner" or "path" or "process"] or ["planner" or "path" or "process", _, _, _]))
+        {
+            await Console.Error.WriteLineAsync(Usage);
+            return 2;
+        }
+
+        using var subject = Subject.Current = new(args[1..]);
+        if (args[0] == "process")
+        {
+            await ProcessBenchmark.RunAsync(subject);
+            return 0;
+        }
+
+        // In this process, so that the benchmarks can see the site that was named.
+        var config = DefaultConfig.Instance.AddDiagnoser(MemoryDiagnoser.Default)
+            .AddJob(Job.Default.WithWarmupCount(3).WithIterationCount(8).WithToolchain(InProcessEmitToolchain.Instance))
+            .WithArtifactsPath(subject.Scratch);
+        return BenchmarkRunner.Run(args[0] == "planner" ? typeof(PlannerBenchmarks) : typeof(PathBenchmarks), config).HasCriticalValidationErrors ? 1 : 0;
+    }
+}

@@ -1,0 +1,16 @@
+#!/usr/bin/env bash
+# Builds and runs a benchmark; with no arguments it lists them.
+set -euo pipefail
+root=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd -P)
+
+# shellcheck source=scripts/build.sh
+source "$root/scripts/build.sh"
+if [[ ${1:-} == fleet ]]; then
+  # shellcheck source=scripts/packages.sh
+  source "$root/scripts/packages.sh"
+  has_rabbitmq || install_packages rabbitmq-server
+fi
+
+dotnet build "$root/benchmarks" --configuration Release --verbosity quiet -nodeReuse:false >&2
+ensure_built
+KILOBID_PROGRAMS=$published exec dotnet "$root/artifacts/bin/Kilobid.Benchmarks/release/Kilobid.Benchmarks.dll" "$@"
