@@ -62,11 +62,18 @@ public sealed class ComposeTests
         Assert.DoesNotContain("secret", await File.ReadAllTextAsync(service.Log, Cancel));
     }
 
-    private static Task<Outcome> ConfigAsync(Dictionary<string, string> variables) =>
-        Command.StartProgram(
-            "/bin/sh",
-            ["-c", """compose="docker compose"; $compose version >/dev/null 2>&1 || compose=docker-compose; $compose --env-file /dev/null -f "$0" config""", Path.Combine(Checkout.Root, "docker-compose.yml")],
-            variables).FinishAsync();
+    // With an empty file in place of .env, where a developer may have passwords.
+    private static async Task<Outcome> ConfigAsync(Dictionary<string, string> variables)
+    {
+        const string script = """
+            compose="docker compose"
+            $compose version >/dev/null 2>&1 || compose=docker-compose
+            $compose --file "$0" --env-file "$1" config
+            """;
+        using var scratch = new Scratch();
+        string[] arguments = ["-c", script, Path.Combine(Checkout.Root, "docker-compose.yml"), scratch.Write("env", "")];
+        return await Command.StartProgram("/bin/sh", arguments, variables).FinishAsync();
+    }
 
     private static async Task<Dictionary<string, Node>> ServicesAsync() =>
         ((Node)new Deserializer().Deserialize<Node>((await ConfigAsync(Passwords)).Succeeded().Output)["services"])
