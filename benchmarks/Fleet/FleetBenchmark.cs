@@ -45,7 +45,8 @@ internal sealed class FleetBenchmark(LocalCluster cluster, NpgsqlDataSource data
                 { Awaits: not null } => "bids",
                 _ => "other",
             });
-            if (cues.Contains("other")) await MeasureAsync([.. cues["other"]]);
+            if (cues.Contains("other") && await MeasureAsync([.. cues["other"]]) is var loading && days == 0)
+                Console.WriteLine($"  history loaded in {loading.Stored:0.0} s");
             if (cues.Contains("interval"))
             {
                 // Interval 1 is listened in on, for the bare servers to move the same; 0 and 1 also warm the services up.
@@ -58,7 +59,7 @@ internal sealed class FleetBenchmark(LocalCluster cluster, NpgsqlDataSource data
 
             if (cues.Contains("bids"))
             {
-                var which = days++ == 0 ? "the first day, which digests all history" : "an ordinary day";
+                var which = days++ == 0 ? "the first day" : "an ordinary day";
                 Console.WriteLine($"  all bids for {which}: {(await MeasureAsync([.. cues["bids"]])).Answered:0.0} s");
             }
         }

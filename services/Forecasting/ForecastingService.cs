@@ -13,7 +13,7 @@ internal static class ForecastingService
             .On<DayAheadPricesMissed, PriceDay>(m => StreamId.Of(m.PricingPoint, m.Day), (day, m) => day.Decide(m))
             .On<RealTimePricePublished, PriceDay>(
                 m => StreamId.Of(m.PricingPoint, m.Interval.Day), (day, m) => day.Decide(m))
-            .On<SiteHistoryLoaded>(m => [StreamId.Of(m.Site, m.Day)], OnHistoryAsync)
+            .On<SiteHistoryLoaded>(m => [StreamId.Of(m.Site.Name, m.Day), StoredDigest.StreamOf(m.Site.Name, m.Day)], OnHistoryAsync)
             .On<MarketDayOpened>(m => [StreamId.Of(m.Site.Name, m.Day), .. PastLoader.DigestStreams(m)], OnOpenedAsync)
             .On<TelemetryReported>(StreamsOf, OnTelemetryAsync);
 
@@ -27,9 +27,9 @@ internal static class ForecastingService
 
     private static async ValueTask OnHistoryAsync(SiteHistoryLoaded history, Journal journal)
     {
-        var id = StreamId.Of(history.Site, history.Day);
+        var id = StreamId.Of(history.Site.Name, history.Day);
         journal.Apply<ForecastDay>(id, (await journal.LoadAsync<ForecastDay>(id)).Decide(history));
-        journal.Release(id);
+        await PastLoader.DigestAsync(history.Site, history.Site.Market.Day(history.Day), journal);
     }
 
     private static async ValueTask OnOpenedAsync(MarketDayOpened opened, Journal journal)

@@ -12,7 +12,7 @@ internal static class GatewayService
             .Prices<DayAheadPricesPublished>(m => (m.PricingPoint, m.Day), (feed, m) => feed.Decide(m))
             .Prices<DayAheadPricesMissed>(m => (m.PricingPoint, m.Day), (feed, m) => feed.Decide(m))
             .Prices<RealTimePricePublished>(m => (m.PricingPoint, m.Interval.Day), (feed, m) => feed.Decide(m))
-            .On<Play<SiteHistoryLoaded>, SiteDay>(m => StreamId.Of(m.Fact.Site, m.Fact.Day), (day, m) => day.Decide(m.Fact))
+            .On<Play<SiteHistoryLoaded>, SiteDay>(m => StreamId.Of(m.Fact.Site.Name, m.Fact.Day), (day, m) => day.Decide(m.Fact))
             .On<Play<MarketDayOpened>, SiteDay>(m => StreamId.Of(m.Fact.Site.Name, m.Fact.Day), (day, m) => day.Decide(m.Fact))
             .OnceOpen<BidSubmitted>(m => m.Day, (day, m, site) => day.Auction.Decide(m, site.Market))
             .OnceOpen<CheckBid>(m => m.Day, (day, m, _) => day.Auction.Decide(m))

@@ -4,7 +4,6 @@ namespace Kilobid.Hosting;
 internal sealed class Replica : IAsyncDisposable
 {
     private static readonly TimeSpan Housekeeping = TimeSpan.FromSeconds(1);
-    private static readonly TimeSpan FlushWithin = TimeSpan.FromSeconds(10);
 
     private readonly Transport _transport;
     private readonly ServiceOptions _options;
@@ -65,7 +64,7 @@ internal sealed class Replica : IAsyncDisposable
         await _draining.CancelAsync();
         await _housekeeping;
         await _leases.GiveUpAllAsync();
-        using var limit = new CancellationTokenSource(FlushWithin);
+        using var limit = new CancellationTokenSource(_options.FlushWithin);
         try
         {
             while (Outbox.Unsent > 0 && _transport.IsConnected)

@@ -46,6 +46,9 @@ internal sealed class RecordingBuilder
                 + $"errors than usual until {powerFrom.PlusDays(_needs.WantedPowerDays).Text()}.");
         }
 
+        if (_site is { HasNetLoad: true, Method: { Knowledge: Knowledge.Paper, Scenario: Scenario.Stochastic } } && _period.Length < 3)
+            _warnings.Add("Paper knowledge takes its errors from the period itself, and this one is too short to give their spread.");
+
         // Plans near the end look past it: at day-ahead prices once they clear, or with perfect forecasts at all of it.
         var perfect = _site.Method.Scenario == Scenario.Perfect;
         var last = LastCovered(perfect ? all : prices[..1], perfect ? _needs.DaysAhead : Math.Min(1, _needs.DaysAhead));

@@ -8,6 +8,9 @@ internal sealed class OneProcess : IAsyncDisposable
 {
     private const int MostSecondsWithoutDatabase = 15;
 
+    // The services stop together, so an outbox that is not empty by then will not empty; the next start sends it.
+    private static readonly ServiceOptions Options = new() { FlushWithin = TimeSpan.FromSeconds(1) };
+
     private readonly Replica[] _replicas;
     private string? _parked;
     private int _secondsWithoutDatabase;
@@ -23,7 +26,7 @@ internal sealed class OneProcess : IAsyncDisposable
         var host = new OneProcess(await Task.WhenAll(Stores.Services.Select(service => Task.Run(
             async () =>
             {
-                var replica = new Replica(stores[service], transport, new(), logs);
+                var replica = new Replica(stores[service], transport, Options, logs);
                 await replica.SetUpAsync(cancel);
                 return replica;
             },

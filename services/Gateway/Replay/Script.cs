@@ -53,7 +53,7 @@ internal sealed class Script(Recording recording, IReadOnlySet<LocalDate> delive
 
     private Play<SiteHistoryLoaded>? SiteHistory(RecordedDay day, int intervals, Instant now) =>
         _site.HasNetLoad && day.HasPower && intervals > 0
-            ? new(new(_site.Name, day.Day.Date, Stretches.Pack(Enumerable.Range(0, intervals).Select(day.PowerIn)), now))
+            ? new(new(_site, day.Day.Date, Stretches.Pack(Enumerable.Range(0, intervals).Select(day.PowerIn)), now))
             : null;
 
     private Play<PriceHistoryLoaded>? PriceHistory(RecordedDay day, int intervals, Instant now) =>

@@ -24,7 +24,10 @@ public readonly record struct ResourcePower(Kilowatts LoadKw, Kilowatts SolarKw,
 /// <summary>Past power to forecast from, by interval. The list runs from the day's start and may stop early.</summary>
 [WireName("site-history-loaded.v1")]
 public sealed record SiteHistoryLoaded(
-    string Site, LocalDate Day, ImmutableArray<Stretch<ResourcePower>> Intervals, Instant KnownAt) : IMessage;
+    Site Site, LocalDate Day, ImmutableArray<Stretch<ResourcePower>> Intervals, Instant KnownAt) : IMessage
+{
+    string IMessage.Site => Site.Name;
+}
 
 /// <summary>What the battery is to do in one interval. Charging is positive.</summary>
 /// <param name="ExpiresAt">From this instant the battery must idle, unless it has a newer set-point.</param>

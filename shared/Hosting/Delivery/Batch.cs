@@ -7,6 +7,9 @@ internal sealed class Batch(Journal journal, TimeSpan patience, DateTimeOffset n
 {
     private const int MostFailures = 5;
 
+    // After a restart late in the day each stream has hundreds of events, which stay in memory until they are folded.
+    private const int MessagesPerFetch = 250;
+
     private readonly Dictionary<Delivery, (int Status, string Reason, bool Failed)> _left = [];
     private readonly List<Delivery> _tried = [];
 
@@ -27,9 +30,12 @@ internal sealed class Batch(Journal journal, TimeSpan patience, DateTimeOffset n
     public async Task HandleAsync(IReadOnlyList<Delivery> arrived, IReadOnlyList<Delivery> held)
     {
         Arrived = arrived;
-        await journal.PrefetchAsync(arrived.Concat(held.Where(delivery => delivery.Tries == 0)).SelectMany(StreamsOf));
-        foreach (var delivery in arrived)
-            await HandleAsync(delivery);
+        foreach (var some in arrived.Chunk(MessagesPerFetch))
+        {
+            await journal.PrefetchAsync(some.SelectMany(StreamsOf));
+            foreach (var delivery in some)
+                await HandleAsync(delivery);
+        }
 
         var changed = journal.HasEvents;
         var again = held.Where(delivery => delivery.NextTry <= now || (changed && delivery.Failures == 0)).ToList();
