@@ -19,7 +19,11 @@ internal sealed class LeanOrTools : IDisposable
 
     public LeanOrTools(string solver, BatteryModel battery, int steps)
     {
-        (_solver, _battery, _steps) = (LinearSolver.CreateSolver(solver), battery, new (Variable, Variable, Constraint)[steps]);
+        (_solver, _battery, _steps) = (
+            LinearSolver.CreateSolver(solver),
+            battery,
+            new (Variable, Variable, Constraint)[steps]
+        );
         (_objective, _prices) = (_solver.Objective(), [.. Enumerable.Repeat(double.NaN, steps)]);
         Variable? before = null;
         for (var step = 0; step < steps; step++)
@@ -27,16 +31,21 @@ internal sealed class LeanOrTools : IDisposable
             var (into, outOf, balance) = _steps[step] = (
                 _solver.MakeNumVar(0, battery.PowerKw * battery.KwhInPerKw, ""),
                 _solver.MakeNumVar(0, battery.PowerKw * battery.KwhOutPerKw, ""),
-                _solver.MakeConstraint(0, 0));
+                _solver.MakeConstraint(0, 0)
+            );
             var stored = _solver.MakeNumVar(battery.FloorKwh, battery.CeilingKwh, "");
             balance.SetCoefficient(stored, 1);
             balance.SetCoefficient(into, -1);
             balance.SetCoefficient(outOf, 1);
-            if (before is not null) balance.SetCoefficient(before, -battery.Retention);
+            if (before is not null)
+                balance.SetCoefficient(before, -battery.Retention);
             before = stored;
         }
 
-        _parameters.SetIntegerParam(MPSolverParameters.IntegerParam.PRESOLVE, (int)MPSolverParameters.PresolveValues.PRESOLVE_OFF);
+        _parameters.SetIntegerParam(
+            MPSolverParameters.IntegerParam.PRESOLVE,
+            (int)MPSolverParameters.PresolveValues.PRESOLVE_OFF
+        );
     }
 
     public double FirstStep(double storedKwh, double[] prices)
@@ -44,7 +53,8 @@ internal sealed class LeanOrTools : IDisposable
         _steps[0].Balance.SetBounds(storedKwh * _battery.Retention, storedKwh * _battery.Retention);
         for (var step = 0; step < prices.Length; step++)
         {
-            if (prices[step] == _prices[step]) continue;
+            if (prices[step] == _prices[step])
+                continue;
             _objective.SetCoefficient(_steps[step].In, _battery.CostToStore(_prices[step] = prices[step]));
             _objective.SetCoefficient(_steps[step].Out, -_battery.GainToRelease(prices[step]));
         }

@@ -22,8 +22,17 @@ public class PlannerBenchmarks : IDisposable
         var recording = Subject.Current.Load();
         var (site, backtest) = (recording.Site, new Backtest(recording));
         _battery = BatteryModel.ByInterval(site.Battery!, site.Market);
-        _programs = [.. backtest.Play().SelectMany(day => Enumerable.Range(1, day.Played.Day.Intervals - 1).Select(i => backtest.SnapshotAt(day, i))).Take(Programs)];
-        if (_programs.Length < Programs) throw new InvalidOperationException($"Give a period of at least {Programs} intervals.");
+        _programs =
+        [
+            .. backtest
+                .Play()
+                .SelectMany(day =>
+                    Enumerable.Range(1, day.Played.Day.Intervals - 1).Select(i => backtest.SnapshotAt(day, i))
+                )
+                .Take(Programs),
+        ];
+        if (_programs.Length < Programs)
+            throw new InvalidOperationException($"Give a period of at least {Programs} intervals.");
         _plan = new double[site.Method.Horizon];
         (_clp, _glop) = (new("CLP", _battery, _plan.Length), new("GLOP", _battery, _plan.Length));
     }

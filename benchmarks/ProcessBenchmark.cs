@@ -2,19 +2,29 @@ using System.Diagnostics;
 
 namespace Kilobid.Benchmarks;
 
-/// <summary>Whole commands, from the start of the process to its end. Each figure is the median of three runs.</summary>
+/// <summary>
+/// Whole commands, from the start of the process to its end. Each figure is the median of three runs.
+/// </summary>
 internal static class ProcessBenchmark
 {
     public static async Task RunAsync(Subject subject)
     {
-        var (period, tenth) = (subject.Period, new DateInterval(subject.Period.Start, subject.Period.Start.PlusDays((subject.Period.Length / 10) - 1)));
+        var (period, tenth) = (
+            subject.Period,
+            new DateInterval(subject.Period.Start, subject.Period.Start.PlusDays((subject.Period.Length / 10) - 1))
+        );
         await MeasureAsync("start-up (--version)", ["--version"]);
         var brief = await MeasureAsync($"backtest, {tenth.Length} days", Arguments("backtest", tenth));
         var exact = await MeasureAsync($"backtest, {period.Length} days", Arguments("backtest", period));
-        var orTools = await MeasureAsync("the same with --solver or-tools", [.. Arguments("backtest", period), "--solver", "or-tools"]);
+        var orTools = await MeasureAsync(
+            "the same with --solver or-tools",
+            [.. Arguments("backtest", period), "--solver", "or-tools"]
+        );
         await MeasureAsync($"study, {period.Length} days", Arguments("study", period));
         Console.WriteLine($"OR-Tools takes {orTools / exact:0.0} times as long as the exact planner.");
-        Console.WriteLine($"{(double)period.Length / tenth.Length:0.0} times the period takes {exact / brief:0.0} times as long.");
+        Console.WriteLine(
+            $"{(double)period.Length / tenth.Length:0.0} times the period takes {exact / brief:0.0} times as long."
+        );
 
         string[] Arguments(string command, DateInterval days) =>
             [command, "--site", subject.Path, "--from", days.Start.Text(), "--to", days.End.Text(), "--format", "json"];
@@ -26,17 +36,20 @@ internal static class ProcessBenchmark
         while (seconds.Count < 3)
         {
             var clock = Stopwatch.StartNew();
-            using var process = Process.Start(new ProcessStartInfo("dotnet", [Path.Combine(Subject.Programs, "kilobid.dll"), .. arguments])
-            {
-                RedirectStandardOutput = true,
-                RedirectStandardError = true,
-            })!;
+            using var process = Process.Start(
+                new ProcessStartInfo("dotnet", [Path.Combine(Subject.Programs, "kilobid.dll"), .. arguments])
+                {
+                    RedirectStandardOutput = true,
+                    RedirectStandardError = true,
+                }
+            )!;
             var errors = process.StandardError.ReadToEndAsync();
             var ended = Task.WhenAll(process.StandardOutput.ReadToEndAsync(), process.WaitForExitAsync());
             while (await Task.WhenAny(ended, Task.Delay(25)) != ended)
                 peak = Math.Max(peak, Memory.PeakBytes(process.Id));
             seconds.Add(clock.Elapsed.TotalSeconds);
-            if (process.ExitCode != 0) throw new InvalidOperationException(await errors);
+            if (process.ExitCode != 0)
+                throw new InvalidOperationException(await errors);
         }
 
         seconds.Sort();

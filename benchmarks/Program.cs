@@ -40,9 +40,14 @@ internal static class Program
         }
 
         // In this process, so that the benchmarks can see the site that was named.
-        var config = DefaultConfig.Instance.AddDiagnoser(MemoryDiagnoser.Default)
+        var config = DefaultConfig
+            .Instance.AddDiagnoser(MemoryDiagnoser.Default)
             .AddJob(Job.Default.WithWarmupCount(3).WithIterationCount(8).WithToolchain(InProcessEmitToolchain.Instance))
             .WithArtifactsPath(subject.Scratch);
-        return BenchmarkRunner.Run(args[0] == "planner" ? typeof(PlannerBenchmarks) : typeof(PathBenchmarks), config).HasCriticalValidationErrors ? 1 : 0;
+        return BenchmarkRunner
+            .Run(args[0] == "planner" ? typeof(PlannerBenchmarks) : typeof(PathBenchmarks), config)
+            .HasCriticalValidationErrors
+            ? 1
+            : 0;
     }
 }

@@ -16,7 +16,9 @@ internal sealed class Subject : IDisposable
     public static Subject Current { get; set; } = null!;
 
     /// <summary>The directory of the published programs.</summary>
-    public static string Programs => Environment.GetEnvironmentVariable("KILOBID_PROGRAMS") ?? throw new InvalidOperationException("Use benchmarks/run.sh.");
+    public static string Programs =>
+        Environment.GetEnvironmentVariable("KILOBID_PROGRAMS")
+        ?? throw new InvalidOperationException("Use benchmarks/run.sh.");
 
     public string Scratch { get; } = Directory.CreateTempSubdirectory("kilobid-benchmark-").FullName;
 
@@ -24,7 +26,8 @@ internal sealed class Subject : IDisposable
 
     public DateInterval Period { get; }
 
-    public Recording Load() => new RecordingLoader().LoadAsync(SiteFile.From(SiteSettings.Read(Path)), Period).GetAwaiter().GetResult();
+    public Recording Load() =>
+        new RecordingLoader().LoadAsync(SiteFile.From(SiteSettings.Read(Path)), Period).GetAwaiter().GetResult();
 
     public void Dispose() => Directory.Delete(Scratch, recursive: true);
 }

@@ -10,10 +10,30 @@ public sealed class ArchitectureTests
     // Stores, buses, files, networks, clocks, chance and waiting.
     private static readonly string[] Impure =
     [
-        "Marten.", "JasperFx.", "Weasel.", "Npgsql.", "MassTransit.", "RabbitMQ.", "Kilobid.Hosting.", "System.IO.", "System.Net.",
-        "NodaTime.SystemClock", "NodaTime.IClock", "NodaTime.ZonedClock", "System.TimeProvider", "System.Diagnostics.Stopwatch",
-        "DateTime::get_Now(", "DateTimeOffset::get_Now(", "::get_UtcNow(", "::get_Today(", "::get_TickCount", "::GetSystemDefault(", "System.TimeZoneInfo",
-        "System.Random", "System.Guid::", "System.Threading.Tasks.",
+        "Marten.",
+        "JasperFx.",
+        "Weasel.",
+        "Npgsql.",
+        "MassTransit.",
+        "RabbitMQ.",
+        "Kilobid.Hosting.",
+        "System.IO.",
+        "System.Net.",
+        "NodaTime.SystemClock",
+        "NodaTime.IClock",
+        "NodaTime.ZonedClock",
+        "System.TimeProvider",
+        "System.Diagnostics.Stopwatch",
+        "DateTime::get_Now(",
+        "DateTimeOffset::get_Now(",
+        "::get_UtcNow(",
+        "::get_Today(",
+        "::get_TickCount",
+        "::GetSystemDefault(",
+        "System.TimeZoneInfo",
+        "System.Random",
+        "System.Guid::",
+        "System.Threading.Tasks.",
     ];
 
     public static TheoryData<string> EachService => [.. Services];
@@ -26,16 +46,24 @@ public sealed class ArchitectureTests
         Assert.NotNull(module.EntryPoint);
         Assert.DoesNotContain(module.Types, type => type.IsPublic);
         Assert.All(
-            module.AssemblyReferences.Select(reference => reference.Name).Where(name => name.StartsWith("kilobid", StringComparison.OrdinalIgnoreCase)),
-            name => Assert.Contains(name["Kilobid.".Length..], Shared));
+            module
+                .AssemblyReferences.Select(reference => reference.Name)
+                .Where(name => name.StartsWith("kilobid", StringComparison.OrdinalIgnoreCase)),
+            name => Assert.Contains(name["Kilobid.".Length..], Shared)
+        );
 
         // Nor does it reach the database or the bus but through the journal, which knows only its own schema.
-        Assert.DoesNotContain(module.AssemblyReferences, reference => reference.Name is "Marten" or "Npgsql" or "MassTransit");
+        Assert.DoesNotContain(module.AssemblyReferences, reference =>
+            reference.Name is "Marten" or "Npgsql" or "MassTransit"
+        );
     }
 
     [Fact]
     public void Each_service_has_a_schema_of_its_own() =>
-        Assert.Equal(Services.Select(name => name.ToLowerInvariant()).Order(), Cli.Deployments.Stores.Services.Select(service => service.Name).Order());
+        Assert.Equal(
+            Services.Select(name => name.ToLowerInvariant()).Order(),
+            Cli.Deployments.Stores.Services.Select(service => service.Name).Order()
+        );
 
     [Theory]
     [MemberData(nameof(EachService))]
@@ -46,8 +74,12 @@ public sealed class ArchitectureTests
         Assert.NotEmpty(decisions);
         Assert.Empty(ImpureUses(decisions));
 
-        var outside = module.Types.Except(decisions).Where(type => type.Namespace.StartsWith("Kilobid", StringComparison.Ordinal));
-        Assert.DoesNotContain(Uses(decisions), use => use.Contains("SeriesFile") || outside.Any(type => use.Contains($"{type.FullName}::")));
+        var outside = module
+            .Types.Except(decisions)
+            .Where(type => type.Namespace.StartsWith("Kilobid", StringComparison.Ordinal));
+        Assert.DoesNotContain(Uses(decisions), use =>
+            use.Contains("SeriesFile") || outside.Any(type => use.Contains($"{type.FullName}::"))
+        );
     }
 
     [Theory]
@@ -75,12 +107,18 @@ public sealed class ArchitectureTests
         Uses(types).Where(use => Impure.Any(use.Contains)).Distinct();
 
     private static IEnumerable<string> Uses(IEnumerable<TypeDefinition> types) =>
-        types.SelectMany(type => (IEnumerable<string>)
-        [
-            .. type.Fields.Select(field => field.FullName),
-            .. type.Methods.Select(method => method.FullName),
-            .. type.Methods.Where(method => method.HasBody).SelectMany(method => method.Body.Instructions)
-                .Select(instruction => instruction.Operand).OfType<MemberReference>().Select(member => member.FullName),
-            .. Uses(type.NestedTypes),
-        ]);
+        types.SelectMany(type =>
+            (IEnumerable<string>)
+                [
+                    .. type.Fields.Select(field => field.FullName),
+                    .. type.Methods.Select(method => method.FullName),
+                    .. type
+                        .Methods.Where(method => method.HasBody)
+                        .SelectMany(method => method.Body.Instructions)
+                        .Select(instruction => instruction.Operand)
+                        .OfType<MemberReference>()
+                        .Select(member => member.FullName),
+                    .. Uses(type.NestedTypes),
+                ]
+        );
 }

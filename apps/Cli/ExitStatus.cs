@@ -20,12 +20,18 @@ internal static class ExitStatus
                 case InputException:
                     return (BadInput, $"error: {cause.Message}");
                 case var _ when interrupt.Finish.IsCancellationRequested:
-                    return (Interrupted, "Interrupted. What was stored is whole, and the same command carries on from it.");
+                    return (
+                        Interrupted,
+                        "Interrupted. What was stored is whole, and the same command carries on from it."
+                    );
                 case UnavailableException:
                     return (Unavailable, $"error: {cause.Message}");
                 case DbException:
-                    return (Unavailable, $"error: PostgreSQL cannot be used: {cause.Message.TrimEnd('.')}. "
-                        + "Check that it runs, and the host, database, user and password.");
+                    return (
+                        Unavailable,
+                        $"error: PostgreSQL cannot be used: {cause.Message.TrimEnd('.')}. "
+                            + "Check that it runs, and the host, database, user and password."
+                    );
                 case PlanningException:
                     return (Unavailable, $"error: No plan could be made. {cause.Message} Try the other --solver.");
                 case DllNotFoundException:

@@ -2,7 +2,9 @@ using System.Runtime.InteropServices;
 
 namespace Kilobid.Cli;
 
-/// <summary>Ctrl-C and its kin. The first asks for a tidy end; the second for an end now, which is still safe.</summary>
+/// <summary>
+/// Ctrl-C and its kin. The first asks for a tidy end; the second for an end now, which is still safe.
+/// </summary>
 internal sealed class Interrupt : IDisposable
 {
     private readonly CancellationTokenSource _finish = new();
@@ -16,14 +18,14 @@ internal sealed class Interrupt : IDisposable
     public static Interrupt FromSignals()
     {
         var interrupt = new Interrupt();
-        interrupt._signals = Array.ConvertAll(
-            [PosixSignal.SIGINT, PosixSignal.SIGTERM, PosixSignal.SIGHUP],
-            signal => PosixSignalRegistration.Create(signal, received =>
+        interrupt._signals = Array.ConvertAll([PosixSignal.SIGINT, PosixSignal.SIGTERM, PosixSignal.SIGHUP], signal =>
+            PosixSignalRegistration.Create(signal, received =>
             {
                 // A third is left to kill the process.
                 received.Cancel = !interrupt.Abort.IsCancellationRequested;
                 interrupt.Raise();
-            }));
+            })
+        );
         return interrupt;
     }
 

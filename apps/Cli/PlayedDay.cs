@@ -12,7 +12,8 @@ internal sealed record PlayedDay(
     Kilowatts[] SetPointKw,
     Kilowatts[] BatteryKw,
     KilowattHours[] StoredKwh,
-    double[] ShortfallKw)
+    double[] ShortfallKw
+)
 {
     public MarketDay Day => Settlement.Day;
 

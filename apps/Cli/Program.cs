@@ -32,13 +32,15 @@ internal static class Program
         {
             var parsed = root.Parse(args.Length == 0 ? ["--help"] : args, new() { ResponseFileTokenReplacer = null });
             Usage.Require(parsed);
-            return await parsed.InvokeAsync(new()
-            {
-                Output = terminal.Results,
-                Error = terminal.Notes,
-                EnableDefaultExceptionHandler = false,
-                ProcessTerminationTimeout = null,
-            });
+            return await parsed.InvokeAsync(
+                new()
+                {
+                    Output = terminal.Results,
+                    Error = terminal.Notes,
+                    EnableDefaultExceptionHandler = false,
+                    ProcessTerminationTimeout = null,
+                }
+            );
         }
         catch (Exception e) when (ExitStatus.Explain(e, interrupt) is var (status, message))
         {

@@ -8,12 +8,13 @@ internal static class Spelling
     public static string Name(this Enum choice) => JsonNamingPolicy.KebabCaseLower.ConvertName(choice.ToString());
 
     public static string[] Names<T>()
-        where T : struct, Enum =>
-        Array.ConvertAll(Enum.GetValues<T>(), choice => choice.Name());
+        where T : struct, Enum => Array.ConvertAll(Enum.GetValues<T>(), choice => choice.Name());
 
     public static T? Parse<T>(string text)
         where T : struct, Enum =>
-        Enum.GetValues<T>().Select(choice => (T?)choice).FirstOrDefault(choice => Loose(choice!.Value.ToString()) == Loose(text));
+        Enum.GetValues<T>()
+            .Select(choice => (T?)choice)
+            .FirstOrDefault(choice => Loose(choice!.Value.ToString()) == Loose(text));
 
     /// <summary>"Did you mean …?" if one of the known words is near, else null.</summary>
     public static string? Suggest(string word, IEnumerable<string> known)
@@ -21,8 +22,10 @@ internal static class Spelling
         var typed = Loose(word);
         var nearest = known
             .Select(candidate => (candidate, Distance: Distance(typed, Loose(candidate))))
-            .Where(pair => pair.Distance <= Math.Max(2, typed.Length / 4)
-                || (typed.Length >= 4 && Loose(pair.candidate).StartsWith(typed, StringComparison.Ordinal)))
+            .Where(pair =>
+                pair.Distance <= Math.Max(2, typed.Length / 4)
+                || (typed.Length >= 4 && Loose(pair.candidate).StartsWith(typed, StringComparison.Ordinal))
+            )
             .OrderBy(pair => pair.Distance)
             .Select(pair => pair.candidate)
             .FirstOrDefault();

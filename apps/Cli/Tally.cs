@@ -8,7 +8,8 @@ internal record struct Excess(int Count, double Kwh, double WorstKw)
 {
     public void Add(double kw, double hours)
     {
-        if (kw > 0) this = new(Count + 1, Kwh + (kw * hours), Math.Max(WorstKw, kw));
+        if (kw > 0)
+            this = new(Count + 1, Kwh + (kw * hours), Math.Max(WorstKw, kw));
     }
 }
 
@@ -44,7 +45,9 @@ internal sealed class Tally(Site site)
     /// <summary>What the net load would cost with no bid and no battery.</summary>
     public Usd NetLoadUsd => OverIntervals(_netLoadCost);
 
-    /// <summary>Σ (RT − DA price) × bid, and the rounding of the days, so that the parts make the total to the cent.</summary>
+    /// <summary>
+    /// Σ (RT − DA price) × bid, and the rounding of the days, so that the parts make the total to the cent.
+    /// </summary>
     public Usd BidGainUsd => NetLoadUsd - BatteryEarningsUsd - TotalUsd;
 
     /// <summary>Hours of bids, intervals of plans and intervals at the meter; null without a grid limit.</summary>
@@ -67,9 +70,12 @@ internal sealed class Tally(Site site)
         {
             var (price, batteryKw) = (settlement.RealTimePrices[i].Value, day.BatteryKw[i].Value);
             _netLoadCost += price * day.NetLoadKw(i).Value;
-            if (batteryKw != 0) _batteryCost += price * batteryKw;
-            if (batteryKw < 0) _discharged -= batteryKw;
-            if (!_grid.Exist) continue;
+            if (batteryKw != 0)
+                _batteryCost += price * batteryKw;
+            if (batteryKw < 0)
+                _discharged -= batteryKw;
+            if (!_grid.Exist)
+                continue;
             _plans.Add(day.ShortfallKw[i], hours);
             _meter.Add(_grid.Shortfall(settlement.MeteredKw[i].ToDouble()), hours);
         }
@@ -78,5 +84,6 @@ internal sealed class Tally(Site site)
             _bids.Add(hour.ShortfallKw.ToDouble(), 1);
     }
 
-    private Usd OverIntervals(decimal priceTimesPower) => TwoSettlement.Cost(priceTimesPower, site.Market.RealTimeMinutes).ToCents();
+    private Usd OverIntervals(decimal priceTimesPower) =>
+        TwoSettlement.Cost(priceTimesPower, site.Market.RealTimeMinutes).ToCents();
 }

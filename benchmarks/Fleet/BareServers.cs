@@ -37,7 +37,9 @@ internal sealed class BareServers(LocalCluster cluster, int sites) : IAsyncDispo
         while (await _channel.BasicGetAsync(Queue, autoAck: true) is { } parcel)
         {
             var type = parcel.RoutingKey[..parcel.RoutingKey.LastIndexOf('.')];
-            var receivers = Stores.Services.Count(service => service.Routes.ContainsKey(type)) + Player.Hears.Count(heard => WireNameAttribute.Of(heard) == type);
+            var receivers =
+                Stores.Services.Count(service => service.Routes.ContainsKey(type))
+                + Player.Hears.Count(heard => WireNameAttribute.Of(heard) == type);
             _deliveries.AddRange(Enumerable.Repeat(parcel.Body.ToArray(), receivers));
         }
     }
@@ -49,7 +51,11 @@ internal sealed class BareServers(LocalCluster cluster, int sites) : IAsyncDispo
         {
             options.Connection(cluster.Database);
             options.DatabaseSchemaName = "bare";
-            options.UseSystemTextJsonForSerialization(ContractJson.CreateOptions(), EnumStorage.AsString, Casing.CamelCase);
+            options.UseSystemTextJsonForSerialization(
+                ContractJson.CreateOptions(),
+                EnumStorage.AsString,
+                Casing.CamelCase
+            );
             options.Events.StreamIdentity = StreamIdentity.AsString;
             options.Events.AppendMode = EventAppendMode.Quick;
         });
@@ -60,17 +66,17 @@ internal sealed class BareServers(LocalCluster cluster, int sites) : IAsyncDispo
         {
             var clock = Stopwatch.StartNew();
             await Task.WhenAll(MoveParcelsAsync(), Parallel.ForEachAsync(events, async (ofService, cancel) =>
-            {
-                foreach (var fact in ofService)
                 {
-                    foreach (var chunk in Enumerable.Range(0, sites).Chunk(StreamsPerCommit))
+                    foreach (var fact in ofService)
                     {
-                        await using var session = store.LightweightSession();
-                        Array.ForEach(chunk, site => session.Events.Append($"{ofService.Key}/{site:00000}", fact));
-                        await session.SaveChangesAsync(cancel);
+                        foreach (var chunk in Enumerable.Range(0, sites).Chunk(StreamsPerCommit))
+                        {
+                            await using var session = store.LightweightSession();
+                            Array.ForEach(chunk, site => session.Events.Append($"{ofService.Key}/{site:00000}", fact));
+                            await session.SaveChangesAsync(cancel);
+                        }
                     }
-                }
-            }));
+                }));
             seconds.Add(clock.Elapsed.TotalSeconds);
         }
 
@@ -79,7 +85,8 @@ internal sealed class BareServers(LocalCluster cluster, int sites) : IAsyncDispo
 
     public async ValueTask DisposeAsync()
     {
-        if (_connection is not null) await _connection.DisposeAsync();
+        if (_connection is not null)
+            await _connection.DisposeAsync();
     }
 
     // One of each kind of event that a site stores every interval.
@@ -89,25 +96,42 @@ internal sealed class BareServers(LocalCluster cluster, int sites) : IAsyncDispo
         var samples = new List<(string Service, object Event)>();
         foreach (var service in Stores.Services)
         {
-            var stream = await stores[service].ReadAfterAsync(StreamId.Of("site-00000", Cli.Demo.SyntheticSite.DemoDays.Start), 0, default);
-            samples.AddRange(stream.GroupBy(fact => fact.GetType()).Where(kind => kind.Count() > 5).Select(kind => (service.Name, kind.Last())));
+            var stream = await stores[service]
+                .ReadAfterAsync(StreamId.Of("site-00000", Cli.Demo.SyntheticSite.DemoDays.Start), 0, default);
+            samples.AddRange(
+                stream
+                    .GroupBy(fact => fact.GetType())
+                    .Where(kind => kind.Count() > 5)
+                    .Select(kind => (service.Name, kind.Last()))
+            );
         }
 
-        Console.WriteLine($"  bare servers: {samples.Count * sites:N0} events and {_deliveries.Count} parcels of {_deliveries.Sum(body => (long)body.Length) / 1e6:0.0} MB");
+        Console.WriteLine(
+            $"  bare servers: {samples.Count * sites:N0} events and {_deliveries.Count} parcels of {_deliveries.Sum(body => (long)body.Length) / 1e6:0.0} MB"
+        );
         return samples.ToLookup(sample => sample.Service, sample => sample.Event);
     }
 
     private async Task MoveParcelsAsync()
     {
         await using var receiving = await _connection.CreateChannelAsync();
-        var (consumer, left, all) = (new AsyncEventingBasicConsumer(receiving), _deliveries.Count, new TaskCompletionSource(TaskCreationOptions.RunContinuationsAsynchronously));
+        var (consumer, left, all) = (
+            new AsyncEventingBasicConsumer(receiving),
+            _deliveries.Count,
+            new TaskCompletionSource(TaskCreationOptions.RunContinuationsAsynchronously)
+        );
         consumer.ReceivedAsync += async (_, delivery) =>
         {
             await receiving.BasicAckAsync(delivery.DeliveryTag, multiple: false);
-            if (--left == 0) all.SetResult();
+            if (--left == 0)
+                all.SetResult();
         };
         await receiving.BasicConsumeAsync(Queue, autoAck: false, consumer);
-        await Task.WhenAll(_deliveries.Select(body => _channel.BasicPublishAsync("", Queue, false, new BasicProperties { Persistent = true }, body).AsTask()));
+        await Task.WhenAll(
+            _deliveries.Select(body =>
+                _channel.BasicPublishAsync("", Queue, false, new BasicProperties { Persistent = true }, body).AsTask()
+            )
+        );
         await all.Task;
     }
 }

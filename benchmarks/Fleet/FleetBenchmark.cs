@@ -8,8 +8,16 @@ using Npgsql;
 
 namespace Kilobid.Benchmarks;
 
-/// <summary>A fleet through the distributed form, with the servers, the services and the replay all on this machine.</summary>
-internal sealed class FleetBenchmark(LocalCluster cluster, NpgsqlDataSource database, BusClient client, Answers answers, int sites)
+/// <summary>
+/// A fleet through the distributed form, with the servers, the services and the replay all on this machine.
+/// </summary>
+internal sealed class FleetBenchmark(
+    LocalCluster cluster,
+    NpgsqlDataSource database,
+    BusClient client,
+    Answers answers,
+    int sites
+)
 {
     private const int Intervals = 9;
 
@@ -18,11 +26,27 @@ internal sealed class FleetBenchmark(LocalCluster cluster, NpgsqlDataSource data
         var directory = Directory.CreateTempSubdirectory("kilobid-fleet-");
         try
         {
-            await using var cluster = await LocalCluster.StartAsync(new(directory.FullName, create: true), Subject.Programs, 1, Console.Error.WriteLine, default);
+            await using var cluster = await LocalCluster.StartAsync(
+                new(directory.FullName, create: true),
+                Subject.Programs,
+                1,
+                Console.Error.WriteLine,
+                default
+            );
             await using var database = NpgsqlDataSource.Create(cluster.Database);
-            await using var transport = await RabbitTransport.StartAsync(cluster.Broker, NullLoggerFactory.Instance, default);
+            await using var transport = await RabbitTransport.StartAsync(
+                cluster.Broker,
+                NullLoggerFactory.Instance,
+                default
+            );
             var answers = new Answers();
-            await using var client = await BusClient.StartAsync(transport, Player.Hears, answers.Hear, NullLoggerFactory.Instance, default);
+            await using var client = await BusClient.StartAsync(
+                transport,
+                Player.Hears,
+                answers.Hear,
+                NullLoggerFactory.Instance,
+                default
+            );
             Console.WriteLine($"{sites:N0} sites");
             await new FleetBenchmark(cluster, database, client, answers, sites).PlayAsync();
         }
@@ -34,27 +58,38 @@ internal sealed class FleetBenchmark(LocalCluster cluster, NpgsqlDataSource data
 
     private async Task PlayAsync()
     {
-        var timeline = new Timeline([.. SyntheticFleet.Of(sites).Select(recording => new Script(recording, ImmutableHashSet<LocalDate>.Empty))]);
+        var timeline = new Timeline([
+            .. SyntheticFleet.Of(sites).Select(recording => new Script(recording, ImmutableHashSet<LocalDate>.Empty)),
+        ]);
         var steady = new List<(double Answered, double Stored, long Events, long Bytes)>();
         await using var bare = new BareServers(cluster, sites);
         for (var (interval, days) = (0, 0); interval < Intervals;)
         {
-            var cues = timeline.Next().ToLookup(cue => cue switch
-            {
-                { Awaits.Interval: not null } or { Command: Play<RealTimePricePublished> } => "interval",
-                { Awaits: not null } => "bids",
-                _ => "other",
-            });
+            var cues = timeline
+                .Next()
+                .ToLookup(cue =>
+                    cue switch
+                    {
+                        { Awaits.Interval: not null } or { Command: Play<RealTimePricePublished> } => "interval",
+                        { Awaits: not null } => "bids",
+                        _ => "other",
+                    }
+                );
             if (cues.Contains("other") && await MeasureAsync([.. cues["other"]]) is var loading && days == 0)
                 Console.WriteLine($"  history loaded in {loading.Stored:0.0} s");
             if (cues.Contains("interval"))
             {
                 // Interval 1 is listened in on, for the bare servers to move the same; 0 and 1 also warm the services up.
-                if (interval == 1) await bare.StartListeningAsync();
+                if (interval == 1)
+                    await bare.StartListeningAsync();
                 var measured = await MeasureAsync([.. cues["interval"]]);
-                if (interval == 1) await bare.StopListeningAsync();
-                if (interval > 1) steady.Add(measured);
-                Console.WriteLine($"  interval {interval++}: all set-points in {measured.Answered:0.0} s, all {measured.Events:N0} events stored in {measured.Stored:0.0} s");
+                if (interval == 1)
+                    await bare.StopListeningAsync();
+                if (interval > 1)
+                    steady.Add(measured);
+                Console.WriteLine(
+                    $"  interval {interval++}: all set-points in {measured.Answered:0.0} s, all {measured.Events:N0} events stored in {measured.Stored:0.0} s"
+                );
             }
 
             if (cues.Contains("bids"))
@@ -64,10 +99,19 @@ internal sealed class FleetBenchmark(LocalCluster cluster, NpgsqlDataSource data
             }
         }
 
-        var (ours, theirs) = (steady.Select(one => one.Stored).Order().ElementAt(steady.Count / 2), await bare.MedianSecondsAsync(Intervals - 2));
-        Console.WriteLine($"  slowest set-points {steady.Max(one => one.Answered):0.0} s; median interval {ours:0.00} s; bare servers {theirs:0.00} s; ratio {ours / theirs:0.00}");
-        Console.WriteLine($"  storage, with indexes: {steady.Sum(one => one.Bytes) / steady.Count / sites:N0} bytes for a site and an interval");
-        Console.WriteLine($"  peak memory: {string.Join(", ", cluster.Services.Select(service => $"{service.Service} {Memory.PeakBytes(service.ProcessId) / 1e6:0} MB"))}");
+        var (ours, theirs) = (
+            steady.Select(one => one.Stored).Order().ElementAt(steady.Count / 2),
+            await bare.MedianSecondsAsync(Intervals - 2)
+        );
+        Console.WriteLine(
+            $"  slowest set-points {steady.Max(one => one.Answered):0.0} s; median interval {ours:0.00} s; bare servers {theirs:0.00} s; ratio {ours / theirs:0.00}"
+        );
+        Console.WriteLine(
+            $"  storage, with indexes: {steady.Sum(one => one.Bytes) / steady.Count / sites:N0} bytes for a site and an interval"
+        );
+        Console.WriteLine(
+            $"  peak memory: {string.Join(", ", cluster.Services.Select(service => $"{service.Service} {Memory.PeakBytes(service.ProcessId) / 1e6:0} MB"))}"
+        );
     }
 
     // From sending the moment's commands until the last answer is heard, and until the last event is stored.
@@ -84,7 +128,8 @@ internal sealed class FleetBenchmark(LocalCluster cluster, NpgsqlDataSource data
         var (stored, last) = (answered, await EventsAsync());
         for (var quiet = Stopwatch.StartNew(); quiet.Elapsed.TotalSeconds < 2 + (sites / 5000.0); await Task.Delay(100))
         {
-            if (await EventsAsync() is var now && now == last) continue;
+            if (await EventsAsync() is var now && now == last)
+                continue;
             (stored, last) = (clock.Elapsed.TotalSeconds, now);
             quiet.Restart();
         }
@@ -92,13 +137,19 @@ internal sealed class FleetBenchmark(LocalCluster cluster, NpgsqlDataSource data
         return (answered, stored, last - events, await BytesAsync() - bytes);
     }
 
-    private Task<long> EventsAsync() => SumAsync(schema => $"(select coalesce(max(seq_id), 0) from {schema}.mt_events)");
+    private Task<long> EventsAsync() =>
+        SumAsync(schema => $"(select coalesce(max(seq_id), 0) from {schema}.mt_events)");
 
-    private Task<long> BytesAsync() => SumAsync(schema => $"pg_total_relation_size('{schema}.mt_events') + pg_total_relation_size('{schema}.mt_streams')");
+    private Task<long> BytesAsync() =>
+        SumAsync(schema =>
+            $"pg_total_relation_size('{schema}.mt_events') + pg_total_relation_size('{schema}.mt_streams')"
+        );
 
     private async Task<long> SumAsync(Func<string, string> ofSchema)
     {
-        await using var command = database.CreateCommand($"select {string.Join(" + ", Stores.Services.Select(service => ofSchema(service.Name)))}");
+        await using var command = database.CreateCommand(
+            $"select {string.Join(" + ", Stores.Services.Select(service => ofSchema(service.Name)))}"
+        );
         return (long)(await command.ExecuteScalarAsync())!;
     }
 }
@@ -117,7 +168,9 @@ internal sealed class Answers
 
     public void Hear(IMessage answer)
     {
-        if (answer is BidAnswered { Refusal: { } refusal }) _all.TrySetException(new InvalidOperationException($"A bid was refused: {refusal}."));
-        if (Interlocked.Decrement(ref _left) == 0) _all.TrySetResult();
+        if (answer is BidAnswered { Refusal: { } refusal })
+            _all.TrySetException(new InvalidOperationException($"A bid was refused: {refusal}."));
+        if (Interlocked.Decrement(ref _left) == 0)
+            _all.TrySetResult();
     }
 }

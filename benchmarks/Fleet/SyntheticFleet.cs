@@ -5,7 +5,9 @@ using Kilobid.TimeSeries;
 
 namespace Kilobid.Benchmarks;
 
-/// <summary>Copies of the demo's site (battery, load, solar and wind) with batteries of many sizes, at ten locations.</summary>
+/// <summary>
+/// Copies of the demo's site (battery, load, solar and wind) with batteries of many sizes, at ten locations.
+/// </summary>
 internal static class SyntheticFleet
 {
     private const int Locations = 10;
@@ -19,27 +21,43 @@ internal static class SyntheticFleet
         // The least history that the method takes, by the hour, to keep the loading short.
         var needs = ForecastRules.NeedsOf(site);
         var days = new DateInterval(period.Start.PlusDays(-needs.LeastPowerDays), period.End.PlusDays(1));
-        var places = Array.ConvertAll([.. Enumerable.Range(0, Locations)], seed => RecordingBuilder.Build(
-            site, period, needs, SyntheticSeries.Make(site.Market.TimeZone, days, 5, seed).Select(HourlyIfLoad).ToDictionary(series => series.Kind)));
+        var places = Array.ConvertAll([.. Enumerable.Range(0, Locations)], seed =>
+            RecordingBuilder.Build(
+                site,
+                period,
+                needs,
+                SyntheticSeries
+                    .Make(site.Market.TimeZone, days, 5, seed)
+                    .Select(HourlyIfLoad)
+                    .ToDictionary(series => series.Kind)
+            )
+        );
         return
         [
-            .. Enumerable.Range(0, sites).Select(number => new Recording(
-                site with
-                {
-                    Name = $"site-{number:00000}",
-                    Market = site.Market with { Location = $"Zone {number % Locations}" },
-                    Battery = site.Battery! with { PowerKw = new(250 + (number % 1751)) },
-                },
-                period,
-                places[number % Locations].Basis,
-                places[number % Locations].Days)),
+            .. Enumerable
+                .Range(0, sites)
+                .Select(number => new Recording(
+                    site with
+                    {
+                        Name = $"site-{number:00000}",
+                        Market = site.Market with { Location = $"Zone {number % Locations}" },
+                        Battery = site.Battery! with { PowerKw = new(250 + (number % 1751)) },
+                    },
+                    period,
+                    places[number % Locations].Basis,
+                    places[number % Locations].Days
+                )),
         ];
     }
 
     private static Series HourlyIfLoad(Series series) =>
         series.Kind == SeriesKind.Load
             ? Series.Regular(
-                series.Kind, series.Source, series.Start, Duration.FromHours(1),
-                series.Resample(series.Start, Duration.FromHours(1), (int)(series.End - series.Start).TotalHours))
+                series.Kind,
+                series.Source,
+                series.Start,
+                Duration.FromHours(1),
+                series.Resample(series.Start, Duration.FromHours(1), (int)(series.End - series.Start).TotalHours)
+            )
             : series;
 }

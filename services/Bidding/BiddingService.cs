@@ -10,7 +10,10 @@ internal static class BiddingService
     public static ServiceDefinition Definition { get; } =
         new ServiceDefinition("bidding", typeof(BiddingService).Assembly)
             .On<MarketDayOpened, BidDay>(m => StreamId.Of(m.Site.Name, m.Day), (day, m) => day.Decide(m, Planners.For))
-            .On<DayAheadForecastIssued, BidDay>(m => StreamId.Of(m.Site, m.Day), (day, m) => day.Decide(m, Planners.For))
+            .On<DayAheadForecastIssued, BidDay>(
+                m => StreamId.Of(m.Site, m.Day),
+                (day, m) => day.Decide(m, Planners.For)
+            )
             .On<BidOverdue>(m => [StreamId.Of(m.Site, m.Day), StreamId.Of(m.Site, m.Day.PlusDays(-1))], OnOverdueAsync);
 
     private static async ValueTask OnOverdueAsync(BidOverdue overdue, Journal journal)

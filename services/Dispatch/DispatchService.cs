@@ -18,12 +18,18 @@ internal static class DispatchService
             .EachInterval<SetPointOverdue>(m => m.Interval, (day, m, aids) => day.Decide(m, aids));
 
     private static ServiceDefinition Daily<T>(
-        this ServiceDefinition service, Func<T, LocalDate> dayOf, Func<DispatchDay, T, DispatchAids, Decision> decide)
+        this ServiceDefinition service,
+        Func<T, LocalDate> dayOf,
+        Func<DispatchDay, T, DispatchAids, Decision> decide
+    )
         where T : IMessage =>
         service.On<T, DispatchDay>(m => StreamId.Of(m.Site!, dayOf(m)), (day, m) => decide(day, m, new(Planners.For)));
 
     private static ServiceDefinition EachInterval<T>(
-        this ServiceDefinition service, Func<T, MarketInterval> intervalOf, Func<DispatchDay, T, DispatchAids, Decision> decide)
+        this ServiceDefinition service,
+        Func<T, MarketInterval> intervalOf,
+        Func<DispatchDay, T, DispatchAids, Decision> decide
+    )
         where T : IMessage =>
         service.On<T>(
             m => StreamsOf(m.Site!, intervalOf(m)),
@@ -36,7 +42,8 @@ internal static class DispatchService
                     ? (await journal.LoadAsync<DispatchDay>(StreamId.Of(m.Site!, date.PlusDays(-1)))).LastGoodPlan
                     : null;
                 journal.Apply<DispatchDay>(id, decide(day, m, new(Planners.For, earlierPlan)));
-            });
+            }
+        );
 
     private static string[] StreamsOf(string site, MarketInterval interval) =>
         interval.Index == 0

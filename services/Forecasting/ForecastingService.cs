@@ -12,8 +12,13 @@ internal static class ForecastingService
             .On<DayAheadPricesPublished, PriceDay>(m => StreamId.Of(m.PricingPoint, m.Day), (day, m) => day.Decide(m))
             .On<DayAheadPricesMissed, PriceDay>(m => StreamId.Of(m.PricingPoint, m.Day), (day, m) => day.Decide(m))
             .On<RealTimePricePublished, PriceDay>(
-                m => StreamId.Of(m.PricingPoint, m.Interval.Day), (day, m) => day.Decide(m))
-            .On<SiteHistoryLoaded>(m => [StreamId.Of(m.Site.Name, m.Day), StoredDigest.StreamOf(m.Site.Name, m.Day)], OnHistoryAsync)
+                m => StreamId.Of(m.PricingPoint, m.Interval.Day),
+                (day, m) => day.Decide(m)
+            )
+            .On<SiteHistoryLoaded>(
+                m => [StreamId.Of(m.Site.Name, m.Day), StoredDigest.StreamOf(m.Site.Name, m.Day)],
+                OnHistoryAsync
+            )
             .On<MarketDayOpened>(m => [StreamId.Of(m.Site.Name, m.Day), .. PastLoader.DigestStreams(m)], OnOpenedAsync)
             .On<TelemetryReported>(StreamsOf, OnTelemetryAsync);
 
@@ -21,7 +26,12 @@ internal static class ForecastingService
     {
         var (site, day) = (telemetry.Site, telemetry.Interval.Day);
         return telemetry.Interval.Index == 0
-            ? [StreamId.Of(site, day), StreamId.Of(site, day.PlusDays(-1)), StoredDigest.StreamOf(site, day.PlusDays(-1))]
+            ?
+            [
+                StreamId.Of(site, day),
+                StreamId.Of(site, day.PlusDays(-1)),
+                StoredDigest.StreamOf(site, day.PlusDays(-1)),
+            ]
             : [StreamId.Of(site, day)];
     }
 
@@ -36,7 +46,8 @@ internal static class ForecastingService
     {
         var id = StreamId.Of(opened.Site.Name, opened.Day);
         var day = journal.Apply<ForecastDay>(id, (await journal.LoadAsync<ForecastDay>(id)).Decide(opened));
-        if (day.HasDayAheadForecast) return;
+        if (day.HasDayAheadForecast)
+            return;
         var past = await PastLoader.ForDayAheadAsync(day.Opened!, journal);
         journal.Apply<ForecastDay>(id, day.DecideDayAhead(past, journal.OutOfPatience));
     }
@@ -45,7 +56,8 @@ internal static class ForecastingService
     {
         var id = StreamId.Of(telemetry.Site, telemetry.Interval.Day);
         var day = await journal.LoadAsync<ForecastDay>(id);
-        if (day.HasAnswered(telemetry.Interval)) return;
+        if (day.HasAnswered(telemetry.Interval))
+            return;
         if (day.Opened is not { } opened)
         {
             journal.Apply<ForecastDay>(id, Decision.Wait("its day to open"));

@@ -37,10 +37,13 @@ internal static class PastLoader
         return past;
     }
 
-    /// <summary>A day's digest. That of a whole day is stored, and from then on the day's own stream is not read.</summary>
+    /// <summary>
+    /// A day's digest. That of a whole day is stored, and from then on the day's own stream is not read.
+    /// </summary>
     public static async ValueTask<DayDigested> DigestAsync(Site site, MarketDay day, Journal journal)
     {
-        if (await StoredDigestAsync(site, day.Date, journal) is { } stored) return stored;
+        if (await StoredDigestAsync(site, day.Date, journal) is { } stored)
+            return stored;
         var id = StreamId.Of(site.Name, day.Date);
         var measured = await journal.LoadAsync<ForecastDay>(id);
         var digest = DayDigested.Of(day, ForecastRules.LeadsOf(site), measured.PowerOf(day));
@@ -55,7 +58,9 @@ internal static class PastLoader
 
     private static IEnumerable<LocalDate> PowerDays(MarketDayOpened opened) =>
         opened.Site.HasNetLoad
-            ? ForecastRules.PowerDays(opened.Site, opened.Basis, opened.Day).Where(day => day >= opened.Basis.HistoryFrom)
+            ? ForecastRules
+                .PowerDays(opened.Site, opened.Basis, opened.Day)
+                .Where(day => day >= opened.Basis.HistoryFrom)
             : [];
 
     private static async ValueTask AddPricesAsync(Past past, Site site, DateInterval days, Journal journal)
@@ -68,7 +73,10 @@ internal static class PastLoader
     {
         var (site, undigested) = (opened.Site, new List<PastDay>());
         foreach (var date in PowerDays(opened))
-            if ((past[date].Power = await StoredDigestAsync(site, date, journal)) is null) undigested.Add(past[date]);
+        {
+            if ((past[date].Power = await StoredDigestAsync(site, date, journal)) is null)
+                undigested.Add(past[date]);
+        }
 
         await journal.PrefetchAsync(undigested.Select(day => StreamId.Of(site.Name, day.Day.Date)));
         foreach (var day in undigested)

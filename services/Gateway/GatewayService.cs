@@ -12,8 +12,14 @@ internal static class GatewayService
             .Prices<DayAheadPricesPublished>(m => (m.PricingPoint, m.Day), (feed, m) => feed.Decide(m))
             .Prices<DayAheadPricesMissed>(m => (m.PricingPoint, m.Day), (feed, m) => feed.Decide(m))
             .Prices<RealTimePricePublished>(m => (m.PricingPoint, m.Interval.Day), (feed, m) => feed.Decide(m))
-            .On<Play<SiteHistoryLoaded>, SiteDay>(m => StreamId.Of(m.Fact.Site.Name, m.Fact.Day), (day, m) => day.Decide(m.Fact))
-            .On<Play<MarketDayOpened>, SiteDay>(m => StreamId.Of(m.Fact.Site.Name, m.Fact.Day), (day, m) => day.Decide(m.Fact))
+            .On<Play<SiteHistoryLoaded>, SiteDay>(
+                m => StreamId.Of(m.Fact.Site.Name, m.Fact.Day),
+                (day, m) => day.Decide(m.Fact)
+            )
+            .On<Play<MarketDayOpened>, SiteDay>(
+                m => StreamId.Of(m.Fact.Site.Name, m.Fact.Day),
+                (day, m) => day.Decide(m.Fact)
+            )
             .OnceOpen<BidSubmitted>(m => m.Day, (day, m, site) => day.Auction.Decide(m, site.Market))
             .OnceOpen<CheckBid>(m => m.Day, (day, m, _) => day.Auction.Decide(m))
             .OnceOpen<CloseGate>(m => m.Day, (day, m, _) => day.Auction.Decide(m))
@@ -42,12 +48,24 @@ internal static class GatewayService
     }
 
     private static ServiceDefinition Prices<T>(
-        this ServiceDefinition service, Func<T, (PricingPoint Point, LocalDate Day)> key, Func<PriceFeed, T, Decision> decide)
+        this ServiceDefinition service,
+        Func<T, (PricingPoint Point, LocalDate Day)> key,
+        Func<PriceFeed, T, Decision> decide
+    )
         where T : IMessage =>
-        service.On<Play<T>, PriceFeed>(m => StreamId.Of(key(m.Fact).Point, key(m.Fact).Day), (feed, m) => decide(feed, m.Fact));
+        service.On<Play<T>, PriceFeed>(
+            m => StreamId.Of(key(m.Fact).Point, key(m.Fact).Day),
+            (feed, m) => decide(feed, m.Fact)
+        );
 
     private static ServiceDefinition OnceOpen<T>(
-        this ServiceDefinition service, Func<T, LocalDate> dayOf, Func<SiteDay, T, Site, Decision> decide)
+        this ServiceDefinition service,
+        Func<T, LocalDate> dayOf,
+        Func<SiteDay, T, Site, Decision> decide
+    )
         where T : IMessage =>
-        service.On<T, SiteDay>(m => StreamId.Of(m.Site!, dayOf(m)), (day, m) => day.OnceOpen(site => decide(day, m, site)));
+        service.On<T, SiteDay>(
+            m => StreamId.Of(m.Site!, dayOf(m)),
+            (day, m) => day.OnceOpen(site => decide(day, m, site))
+        );
 }

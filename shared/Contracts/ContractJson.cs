@@ -7,7 +7,8 @@ namespace Kilobid.Contracts;
 /// <summary>The one JSON form of messages and stored events.</summary>
 public static class ContractJson
 {
-    internal static JsonConverter Choices { get; } = new JsonStringEnumConverter(JsonNamingPolicy.KebabCaseLower, allowIntegerValues: false);
+    internal static JsonConverter Choices { get; } =
+        new JsonStringEnumConverter(JsonNamingPolicy.KebabCaseLower, allowIntegerValues: false);
 
     internal static JsonSerializerOptions Options { get; } = CreateOptions();
 

@@ -51,7 +51,8 @@ internal sealed class Replica : IAsyncDisposable
 
     public async Task StartAsync(CancellationToken cancel)
     {
-        if (_deciding.IsCompleted) _deciding = Task.Run(() => Inbox.RunAsync(_stop.Token), CancellationToken.None);
+        if (_deciding.IsCompleted)
+            _deciding = Task.Run(() => Inbox.RunAsync(_stop.Token), CancellationToken.None);
         await Outbox.SweepAsync(all: true, cancel);
         await _leases.BalanceAsync(cancel);
         DatabaseAnswers = true;
@@ -88,12 +89,16 @@ internal sealed class Replica : IAsyncDisposable
     {
         await Inbox.AdoptAsync(partition, cancel);
         var stopListening = await _transport.ListenAsync(
-            Store.Service.SubscriptionTo(partition), parcel => Inbox.ReceiveAsync(parcel, partition), cancel);
+            Store.Service.SubscriptionTo(partition),
+            parcel => Inbox.ReceiveAsync(parcel, partition),
+            cancel
+        );
         _log.TookPartition(partition);
         return async () =>
         {
             await stopListening();
-            if (!_draining.IsCancellationRequested) await Inbox.AbandonAsync(partition, _draining.Token);
+            if (!_draining.IsCancellationRequested)
+                await Inbox.AbandonAsync(partition, _draining.Token);
             _log.GaveUpPartition(partition);
         };
     }
@@ -115,7 +120,8 @@ internal sealed class Replica : IAsyncDisposable
             catch (Exception e)
             {
                 DatabaseAnswers &= !StoreFaults.IsPassing(e);
-                if (!cancel.IsCancellationRequested) _log.HousekeepingFailed(e.GetBaseException().Message);
+                if (!cancel.IsCancellationRequested)
+                    _log.HousekeepingFailed(e.GetBaseException().Message);
             }
         }
     }

@@ -17,11 +17,16 @@ internal sealed class ServiceDefinition(string name, Assembly assembly)
 
     /// <summary>Its own events, and the contracts, some of which it stores as they are.</summary>
     public IEnumerable<Type> EventTypes =>
-        assembly.GetTypes().Concat(typeof(IMessage).Assembly.GetTypes())
+        assembly
+            .GetTypes()
+            .Concat(typeof(IMessage).Assembly.GetTypes())
             .Where(type => !type.IsGenericTypeDefinition && type.IsDefined(typeof(WireNameAttribute)));
 
     /// <summary>A message that is decided on one stream.</summary>
-    public ServiceDefinition On<TMessage, TState>(Func<TMessage, string> stream, Func<TState, TMessage, Decision> decide)
+    public ServiceDefinition On<TMessage, TState>(
+        Func<TMessage, string> stream,
+        Func<TState, TMessage, Decision> decide
+    )
         where TMessage : IMessage
         where TState : IStreamState<TState>, new() =>
         On<TMessage>(
@@ -30,16 +35,24 @@ internal sealed class ServiceDefinition(string name, Assembly assembly)
             {
                 var id = stream(message);
                 journal.Apply<TState>(id, decide(await journal.LoadAsync<TState>(id), message));
-            });
+            }
+        );
 
     /// <param name="streams">What it will most likely load. A batch fetches these in one query.</param>
     public ServiceDefinition On<TMessage>(
-        Func<TMessage, IEnumerable<string>> streams, Func<TMessage, Journal, ValueTask> handle)
+        Func<TMessage, IEnumerable<string>> streams,
+        Func<TMessage, Journal, ValueTask> handle
+    )
         where TMessage : IMessage
     {
         _routes.Add(
             WireNameAttribute.Of(typeof(TMessage)),
-            new(typeof(TMessage), message => streams((TMessage)message), (message, journal) => handle((TMessage)message, journal)));
+            new(
+                typeof(TMessage),
+                message => streams((TMessage)message),
+                (message, journal) => handle((TMessage)message, journal)
+            )
+        );
         return this;
     }
 
@@ -47,4 +60,7 @@ internal sealed class ServiceDefinition(string name, Assembly assembly)
 }
 
 internal sealed record Route(
-    Type MessageType, Func<IMessage, IEnumerable<string>> Streams, Func<IMessage, Journal, ValueTask> Handle);
+    Type MessageType,
+    Func<IMessage, IEnumerable<string>> Streams,
+    Func<IMessage, Journal, ValueTask> Handle
+);

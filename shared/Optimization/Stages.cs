@@ -1,6 +1,8 @@
 namespace Kilobid.Optimization;
 
-/// <summary>Steps in a row with one price and the same limits. Amounts are kWh into or out of the store, per step.</summary>
+/// <summary>
+/// Steps in a row with one price and the same limits. Amounts are kWh into or out of the store, per step.
+/// </summary>
 internal struct Stage
 {
     public int Steps;
@@ -31,8 +33,10 @@ internal sealed class Stages
     {
         var battery = program.Battery;
         var prices = program.Prices;
-        if (!double.IsFinite(program.StartKwh)) throw NotFinite("stored energy", 0);
-        if (_stages.Length < prices.Length) _stages = new Stage[prices.Length];
+        if (!double.IsFinite(program.StartKwh))
+            throw NotFinite("stored energy", 0);
+        if (_stages.Length < prices.Length)
+            _stages = new Stage[prices.Length];
         merge &= battery.Retention == 1;
 
         var (lowest, highest) = (program.StartKwh, program.StartKwh);
@@ -41,7 +45,8 @@ internal sealed class Stages
         for (var step = 0; step < prices.Length;)
         {
             var price = prices[step];
-            if (!double.IsFinite(price)) throw NotFinite("price", step);
+            if (!double.IsFinite(price))
+                throw NotFinite("price", step);
             var room = RoomAt(program, step);
             (lowest, highest) = (lowest * battery.Retention, highest * battery.Retention);
 
@@ -49,9 +54,15 @@ internal sealed class Stages
             if (merge && room.LeastKw <= 0 && room.MostKw >= 0 && lowest >= floor && highest <= ceiling)
             {
                 if (program.Room.IsEmpty)
-                    while (end < prices.Length && prices[end] == price) end++;
+                {
+                    while (end < prices.Length && prices[end] == price)
+                        end++;
+                }
                 else
-                    while (end < prices.Length && prices[end] == price && RoomAt(program, end) == room) end++;
+                {
+                    while (end < prices.Length && prices[end] == price && RoomAt(program, end) == room)
+                        end++;
+                }
             }
 
             ref var stage = ref _stages[count++];
@@ -84,9 +95,11 @@ internal sealed class Stages
     private static PowerRange RoomAt(in StorageProgram program, int step)
     {
         var power = program.Battery.PowerKw;
-        if (program.Room.IsEmpty) return new(-power, power);
+        if (program.Room.IsEmpty)
+            return new(-power, power);
         var (least, most) = program.Room[step];
-        if (!(least <= most)) throw NotFinite("net load", step);
+        if (!(least <= most))
+            throw NotFinite("net load", step);
         return new(Fast.Clamp(least, -power, power), Fast.Clamp(most, -power, power));
     }
 

@@ -7,10 +7,13 @@ internal static class Generation
     public static double PowerKw(this SolarArray solar, double irradianceWPerM2) =>
         irradianceWPerM2 * solar.AreaM2 * solar.PanelEfficiency * solar.ConversionEfficiency / 1000;
 
-    /// <summary>kW = ½ ρ A C_p min(v, rated)³ / 1000 from cut-in to cut-out, both included, and 0 outside them.</summary>
+    /// <summary>
+    /// kW = ½ ρ A C_p min(v, rated)³ / 1000 from cut-in to cut-out, both included, and 0 outside them.
+    /// </summary>
     public static double PowerKw(this WindTurbine wind, double speedMPerS)
     {
-        if (speedMPerS < wind.CutInMPerS || speedMPerS > wind.CutOutMPerS) return 0;
+        if (speedMPerS < wind.CutInMPerS || speedMPerS > wind.CutOutMPerS)
+            return 0;
         var v = Math.Min(speedMPerS, wind.RatedMPerS);
         return 0.5 * wind.AirDensityKgPerM3 * wind.SweptAreaM2 * wind.PowerCoefficient * v * v * v / 1000;
     }

@@ -5,7 +5,13 @@ namespace Kilobid.TimeSeries;
 /// <param name="RealTimePrices">USD/MWh by interval.</param>
 /// <param name="LoadKw">By interval, as are solar and wind. All zero for a resource that the site lacks.</param>
 internal sealed record RecordedDay(
-    MarketDay Day, double[] DayAheadPrices, double[] RealTimePrices, double[] LoadKw, double[] SolarKw, double[] WindKw)
+    MarketDay Day,
+    double[] DayAheadPrices,
+    double[] RealTimePrices,
+    double[] LoadKw,
+    double[] SolarKw,
+    double[] WindKw
+)
 {
     /// <summary>Equation (9): load − solar − wind.</summary>
     public double[] NetLoadKw { get; } = Net(LoadKw, SolarKw, WindKw);

@@ -1,6 +1,8 @@
 namespace Kilobid.TimeSeries;
 
-/// <summary>A site, the days to play, and the record of those days and of the ones around them that forecasts use.</summary>
+/// <summary>
+/// A site, the days to play, and the record of those days and of the ones around them that forecasts use.
+/// </summary>
 internal sealed class Recording(Site site, DateInterval period, ForecastBasis basis, ImmutableArray<RecordedDay> days)
 {
     public Site Site { get; } = site;
@@ -27,4 +29,9 @@ internal sealed class Recording(Site site, DateInterval period, ForecastBasis ba
 /// <param name="DaysAhead">Days after it that the horizon reaches into, used if they are there.</param>
 /// <param name="PowerReason">Why those days of load and generation are needed, for the error.</param>
 internal sealed record HistoryNeeds(
-    int PriceDays, int LeastPowerDays, int WantedPowerDays, int DaysAhead, string PowerReason);
+    int PriceDays,
+    int LeastPowerDays,
+    int WantedPowerDays,
+    int DaysAhead,
+    string PowerReason
+);

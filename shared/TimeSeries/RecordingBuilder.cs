@@ -1,6 +1,8 @@
 namespace Kilobid.TimeSeries;
 
-/// <summary>Checks that a site's series cover a period and its history, and lays them on the market's intervals.</summary>
+/// <summary>
+/// Checks that a site's series cover a period and its history, and lays them on the market's intervals.
+/// </summary>
 internal sealed class RecordingBuilder
 {
     private readonly Site _site;
@@ -10,24 +12,33 @@ internal sealed class RecordingBuilder
     private readonly List<string> _warnings = [];
 
     private RecordingBuilder(
-        Site site, DateInterval period, HistoryNeeds needs, IReadOnlyDictionary<SeriesKind, Series> series) =>
-        (_site, _period, _needs, _series) = (site, period, needs, series);
+        Site site,
+        DateInterval period,
+        HistoryNeeds needs,
+        IReadOnlyDictionary<SeriesKind, Series> series
+    ) => (_site, _period, _needs, _series) = (site, period, needs, series);
 
     private Market Market => _site.Market;
 
     /// <exception cref="InputException">A day that is needed is outside a series, or has a gap.</exception>
     public static Recording Build(
-        Site site, DateInterval period, HistoryNeeds needs, IReadOnlyDictionary<SeriesKind, Series> series) =>
-        new RecordingBuilder(site, period, needs, series).Build();
+        Site site,
+        DateInterval period,
+        HistoryNeeds needs,
+        IReadOnlyDictionary<SeriesKind, Series> series
+    ) => new RecordingBuilder(site, period, needs, series).Build();
 
     /// <summary>The series that a site cannot do without.</summary>
     public static IEnumerable<SeriesKind> KindsOf(Site site)
     {
         yield return SeriesKind.DayAheadPrice;
         yield return SeriesKind.RealTimePrice;
-        if (site.HasLoad) yield return SeriesKind.Load;
-        if (site.Solar is not null) yield return SeriesKind.Irradiance;
-        if (site.Wind is not null) yield return SeriesKind.WindSpeed;
+        if (site.HasLoad)
+            yield return SeriesKind.Load;
+        if (site.Solar is not null)
+            yield return SeriesKind.Irradiance;
+        if (site.Wind is not null)
+            yield return SeriesKind.WindSpeed;
     }
 
     private Recording Build()
@@ -42,20 +53,31 @@ internal sealed class RecordingBuilder
             RequireNoGap(series, prices.Contains(series) ? pricesFrom : powerFrom);
         if (powerFrom > _period.Start.PlusDays(-_needs.WantedPowerDays))
         {
-            _warnings.Add($"Load and generation begin on {powerFrom.Text()}, so the margin rests on fewer days of "
-                + $"errors than usual until {powerFrom.PlusDays(_needs.WantedPowerDays).Text()}.");
+            _warnings.Add(
+                $"Load and generation begin on {powerFrom.Text()}, so the margin rests on fewer days of "
+                    + $"errors than usual until {powerFrom.PlusDays(_needs.WantedPowerDays).Text()}."
+            );
         }
 
-        if (_site is { HasNetLoad: true, Method: { Knowledge: Knowledge.Paper, Scenario: Scenario.Stochastic } } && _period.Length < 3)
-            _warnings.Add("Paper knowledge takes its errors from the period itself, and this one is too short to give their spread.");
+        if (
+            _site is { HasNetLoad: true, Method: { Knowledge: Knowledge.Paper, Scenario: Scenario.Stochastic } }
+            && _period.Length < 3
+        )
+        {
+            _warnings.Add(
+                "Paper knowledge takes its errors from the period itself, and this one is too short to give their spread."
+            );
+        }
 
         // Plans near the end look past it: at day-ahead prices once they clear, or with perfect forecasts at all of it.
         var perfect = _site.Method.Scenario == Scenario.Perfect;
         var last = LastCovered(perfect ? all : prices[..1], perfect ? _needs.DaysAhead : Math.Min(1, _needs.DaysAhead));
         if (last == _period.End && _needs.DaysAhead > 0)
         {
-            _warnings.Add($"The data does not cover {last.PlusDays(1).Text()}, so the last plans "
-                + (perfect ? "stop at midnight." : "use a forecast of its day-ahead prices."));
+            _warnings.Add(
+                $"The data does not cover {last.PlusDays(1).Text()}, so the last plans "
+                    + (perfect ? "stop at midnight." : "use a forecast of its day-ahead prices.")
+            );
         }
 
         var days = new DateInterval(LocalDate.Min(pricesFrom, powerFrom), last).Select(date =>
@@ -71,19 +93,24 @@ internal sealed class RecordingBuilder
 
     private void RequirePeriod(Series[] all, Series[] prices, Series[] power)
     {
-        var earliest = prices.Select(series => FirstWholeDay(series).PlusDays(_needs.PriceDays))
-            .Concat(power.Select(series => FirstWholeDay(series).PlusDays(_needs.LeastPowerDays))).Max();
+        var earliest = prices
+            .Select(series => FirstWholeDay(series).PlusDays(_needs.PriceDays))
+            .Concat(power.Select(series => FirstWholeDay(series).PlusDays(_needs.LeastPowerDays)))
+            .Max();
         var latest = all.Min(LastWholeDay);
-        var remedy = earliest <= latest
-            ? $"Choose days from {earliest.Text()} to {latest.Text()}, or add data."
-            : "No day has enough data around it in all of the site's series; add data.";
+        var remedy =
+            earliest <= latest
+                ? $"Choose days from {earliest.Text()} to {latest.Text()}, or add data."
+                : "No day has enough data around it in all of the site's series; add data.";
 
         foreach (var series in all)
         {
             if (_period.Start < FirstWholeDay(series) || _period.End > LastWholeDay(series))
             {
-                throw new InputException($"{_period.Text()} is outside the data: the {series.Kind.Name} in "
-                    + $"{series.Source} runs from {series.Start.Text()} to {series.End.Text()}. {remedy}");
+                throw new InputException(
+                    $"{_period.Text()} is outside the data: the {series.Kind.Name} in "
+                        + $"{series.Source} runs from {series.Start.Text()} to {series.End.Text()}. {remedy}"
+                );
             }
         }
 
@@ -95,8 +122,10 @@ internal sealed class RecordingBuilder
             var held = Period.DaysBetween(FirstWholeDay(series), _period.Start);
             if (held < needed)
             {
-                throw new InputException($"Too little history: the {series.Kind.Name} in {series.Source} has {held} "
-                    + $"whole days before {_period.Start.Text()} and needs {needed}, because {reason}. {remedy}");
+                throw new InputException(
+                    $"Too little history: the {series.Kind.Name} in {series.Source} has {held} "
+                        + $"whole days before {_period.Start.Text()} and needs {needed}, because {reason}. {remedy}"
+                );
             }
         }
     }
@@ -107,19 +136,23 @@ internal sealed class RecordingBuilder
         var gaps = series.GapsIn(Market.Day(from).Start, Market.Day(_period.End).End).ToArray();
         if (gaps.Length > 0)
         {
-            throw new InputException($"{series.Source} has a gap: no {series.Kind.Name} from {Describe(gaps)}. This run "
-                + $"reads {used.Text()}, history included. Add the missing rows, or choose days clear of the gap.");
+            throw new InputException(
+                $"{series.Source} has a gap: no {series.Kind.Name} from {Describe(gaps)}. This run "
+                    + $"reads {used.Text()}, history included. Add the missing rows, or choose days clear of the gap."
+            );
         }
 
         if (series.Gaps.Length > 0)
             _warnings.Add($"{series.Source} has a gap outside the days in use, from {Describe([.. series.Gaps])}.");
 
         static string Describe(Interval[] gaps) =>
-            $"{gaps[0].Start.Text()} to {gaps[0].End.Text()}" + (gaps.Length > 1 ? $", and {gaps.Length - 1} more" : "");
+            $"{gaps[0].Start.Text()} to {gaps[0].End.Text()}"
+            + (gaps.Length > 1 ? $", and {gaps.Length - 1} more" : "");
     }
 
     private LocalDate LastCovered(Series[] series, int daysAhead) =>
-        Enumerable.Range(1, daysAhead)
+        Enumerable
+            .Range(1, daysAhead)
             .Select(ahead => Market.Day(_period.End.PlusDays(ahead)))
             .TakeWhile(day => series.All(one => one.Covers(day.Start, day.End)))
             .Select(day => day.Date)
@@ -130,8 +163,10 @@ internal sealed class RecordingBuilder
         var day = Market.Day(date);
         if (day.End - day.Start != Duration.FromHours(day.Hours) || day.Hours is < 23 or > 25)
         {
-            throw new InputException($"{date.Text()} lasts {(day.End - day.Start).TotalHours} hours in "
-                + $"{Market.TimeZone.Id}, and a market day has 23, 24 or 25. Set market.timeZone to the market's own zone.");
+            throw new InputException(
+                $"{date.Text()} lasts {(day.End - day.Start).TotalHours} hours in "
+                    + $"{Market.TimeZone.Id}, and a market day has 23, 24 or 25. Set market.timeZone to the market's own zone."
+            );
         }
 
         return new(
@@ -140,7 +175,8 @@ internal sealed class RecordingBuilder
             realTime ? Prices(SeriesKind.RealTimePrice, Market.IntervalLength, day.Intervals) : [],
             Power(SeriesKind.Load, _site.HasLoad ? kw => kw : null),
             Power(SeriesKind.Irradiance, _site.Solar is { } solar ? solar.PowerKw : null),
-            Power(SeriesKind.WindSpeed, _site.Wind is { } wind ? wind.PowerKw : null));
+            Power(SeriesKind.WindSpeed, _site.Wind is { } wind ? wind.PowerKw : null)
+        );
 
         double[] Prices(SeriesKind kind, Duration step, int count)
         {
@@ -152,7 +188,8 @@ internal sealed class RecordingBuilder
 
         double[] Power(SeriesKind kind, Func<double, double>? model)
         {
-            if (!power || model is null) return power ? new double[day.Intervals] : [];
+            if (!power || model is null)
+                return power ? new double[day.Intervals] : [];
             var values = _series[kind].Resample(day.Start, Market.IntervalLength, day.Intervals, model);
             foreach (ref var value in values.AsSpan())
                 value = Kilowatts.Snap(value);

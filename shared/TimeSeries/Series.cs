@@ -1,6 +1,8 @@
 namespace Kilobid.TimeSeries;
 
-/// <summary>Values that each hold for one step from their stamp. Stamps rise, lie on one grid, and may leave gaps.</summary>
+/// <summary>
+/// Values that each hold for one step from their stamp. Stamps rise, lie on one grid, and may leave gaps.
+/// </summary>
 /// <param name="source">Where it came from, for messages.</param>
 /// <param name="stamps">Seconds since 1970.</param>
 internal sealed class Series(SeriesKind kind, string source, long stepSeconds, long[] stamps, double[] values)
@@ -21,12 +23,19 @@ internal sealed class Series(SeriesKind kind, string source, long stepSeconds, l
     public static Series Regular(SeriesKind kind, string source, Instant start, Duration step, double[] values)
     {
         var (first, seconds) = (start.ToUnixTimeSeconds(), (long)step.TotalSeconds);
-        return new(kind, source, seconds, [.. Enumerable.Range(0, values.Length).Select(i => first + (i * seconds))], values);
+        return new(
+            kind,
+            source,
+            seconds,
+            [.. Enumerable.Range(0, values.Length).Select(i => first + (i * seconds))],
+            values
+        );
     }
 
     public bool Covers(Instant from, Instant to) => Start <= from && to <= End && !GapsIn(from, to).Any();
 
-    public IEnumerable<Interval> GapsIn(Instant from, Instant to) => Gaps.Where(gap => gap.Start < to && gap.End > from);
+    public IEnumerable<Interval> GapsIn(Instant from, Instant to) =>
+        Gaps.Where(gap => gap.Start < to && gap.End > from);
 
     /// <summary>
     /// The mean over each step of another grid, weighted by time: a coarser series is held flat and a finer one is
@@ -51,7 +60,8 @@ internal sealed class Series(SeriesKind kind, string source, long stepSeconds, l
                 var until = Math.Min(end, rowEnd);
                 sum += (model?.Invoke(values[row]) ?? values[row]) * (until - time);
                 time = until;
-                if (until == rowEnd) row++;
+                if (until == rowEnd)
+                    row++;
             }
 
             means[i] = sum / length;
@@ -66,7 +76,11 @@ internal sealed class Series(SeriesKind kind, string source, long stepSeconds, l
         for (var row = 1; row < stamps.Length; row++)
         {
             if (stamps[row] - stamps[row - 1] > step)
-                gaps.Add(new(Instant.FromUnixTimeSeconds(stamps[row - 1] + step), Instant.FromUnixTimeSeconds(stamps[row])));
+            {
+                gaps.Add(
+                    new(Instant.FromUnixTimeSeconds(stamps[row - 1] + step), Instant.FromUnixTimeSeconds(stamps[row]))
+                );
+            }
         }
 
         return gaps.ToImmutable();

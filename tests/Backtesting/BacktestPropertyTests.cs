@@ -16,9 +16,13 @@ public sealed class BacktestPropertyTests
             var instant = random.Pick(
                 site.Market.BiddingOpens(day),
                 site.Market.ResultsDue(day) - Duration.FromMinutes(1),
-                site.Market.Day(day).Start + Duration.FromMinutes(random.Next(23 * 60)));
+                site.Market.Day(day).Start + Duration.FromMinutes(random.Next(23 * 60))
+            );
             var series = Synthetic.Around(site, period, random.Next());
-            var (before, after) = (Decisions(site, period, series), Decisions(site, period, Spoil(series, site, instant, () => random.Between(0, 140))));
+            var (before, after) = (
+                Decisions(site, period, series),
+                Decisions(site, period, Spoil(series, site, instant, () => random.Between(0, 140)))
+            );
 
             Assert.Equal(before.Where(made => made.At <= instant), after.Where(made => made.At <= instant));
             laterOnesChanged += before.SequenceEqual(after) ? 0 : 1;
@@ -33,10 +37,16 @@ public sealed class BacktestPropertyTests
     [InlineData(Knowledge.Paper, false)]
     public void Fault_16_a_causal_bid_is_blind_to_what_follows_it_and_a_paper_one_is_not(Knowledge knowledge, bool same)
     {
-        var (site, period) = (FullSite.Using(m => m with { Knowledge = knowledge }), new DateInterval(new(2019, 7, 2), new(2019, 7, 3)));
+        var (site, period) = (
+            FullSite.Using(m => m with { Knowledge = knowledge }),
+            new DateInterval(new(2019, 7, 2), new(2019, 7, 3))
+        );
         var series = Synthetic.Around(site, period);
         var (real, spoilt) = (First(series), First(Spoil(series, site, At("2019-07-01T09:00Z"), () => 9999)));
-        Assert.Equal((same, same), (AsJson(real.Forecast) == AsJson(spoilt.Forecast), AsJson(real.Bid) == AsJson(spoilt.Bid)));
+        Assert.Equal(
+            (same, same),
+            (AsJson(real.Forecast) == AsJson(spoilt.Forecast), AsJson(real.Bid) == AsJson(spoilt.Bid))
+        );
 
         BacktestDay First(Series[] data) => Synthetic.Record(site, period, data).Play()[0];
     }
@@ -47,29 +57,45 @@ public sealed class BacktestPropertyTests
         var moved = 0;
         Seeded.Check(120, random =>
         {
-            var site = random.Site().Using(m => m with { Scenario = random.Pick<Scenario>(), Knowledge = random.Pick<Knowledge>() });
+            var site = random
+                .Site()
+                .Using(m => m with { Scenario = random.Pick<Scenario>(), Knowledge = random.Pick<Knowledge>() });
             var period = AnyPeriod(random);
             var recording = Synthetic.Record(site, period, Synthetic.Around(site, period, random.Next()));
             var (battery, tau) = (site.Battery!, site.Market.IntervalHours);
             var (capacity, stored) = (battery.EnergyKwh.ToDouble(), battery.InitialEnergyKwh.ToDouble());
 
             // Only self-discharge takes it under the floor, and only where it may not charge or cannot keep up.
-            var mayLeak = battery.SelfDischargeEfficiency < 1
-                && (site.Grid is not null || site.BatteryInUse is null
-                    || (1 - battery.SelfDischargeEfficiency) * capacity > battery.PowerKw.ToDouble() * battery.ChargeEfficiency * tau);
+            var mayLeak =
+                battery.SelfDischargeEfficiency < 1
+                && (
+                    site.Grid is not null
+                    || site.BatteryInUse is null
+                    || (1 - battery.SelfDischargeEfficiency) * capacity
+                        > battery.PowerKw.ToDouble() * battery.ChargeEfficiency * tau
+                );
             foreach (var day in recording.Play().Select(day => day.Played))
             {
                 foreach (var (i, kw) in day.BatteryKw.Select(power => power.ToDouble()).Index())
                 {
-                    var expected = (battery.SelfDischargeEfficiency * stored)
+                    var expected =
+                        (battery.SelfDischargeEfficiency * stored)
                         + (kw > 0 ? kw * tau * battery.ChargeEfficiency : kw * tau / battery.DischargeEfficiency);
                     stored = day.StoredKwh[i].ToDouble();
                     Assert.Equal(expected, stored, 1e-6);
-                    Assert.InRange(stored, mayLeak && kw >= 0 ? 0 : (capacity * battery.LowerReserve) - 0.002, (capacity * (1 - battery.UpperReserve)) + 1e-6);
+                    Assert.InRange(
+                        stored,
+                        mayLeak && kw >= 0 ? 0 : (capacity * battery.LowerReserve) - 0.002,
+                        (capacity * (1 - battery.UpperReserve)) + 1e-6
+                    );
                     Assert.InRange(Math.Abs(kw), 0, battery.PowerKw.ToDouble());
                     Assert.Equal(day.SetPointKw[i], day.BatteryKw[i]);
                     var recorded = recording[day.Day.Date];
-                    Assert.Equal(recorded.LoadKw[i] - recorded.SolarKw[i] - recorded.WindKw[i] + kw, day.Settlement.MeteredKw[i].ToDouble(), 1e-6);
+                    Assert.Equal(
+                        recorded.LoadKw[i] - recorded.SolarKw[i] - recorded.WindKw[i] + kw,
+                        day.Settlement.MeteredKw[i].ToDouble(),
+                        1e-6
+                    );
                     moved += kw == 0 ? 0 : 1;
                 }
             }
@@ -78,16 +104,29 @@ public sealed class BacktestPropertyTests
     }
 
     [Fact]
-    public void No_strategy_beats_the_bound_and_the_parts_of_the_total_are_what_they_say() =>
-        Seeded.Check(40, random =>
+    public void No_strategy_beats_the_bound_and_the_parts_of_the_total_are_what_they_say() => Seeded.Check(40, random =>
         {
             var site = random.Site().Using(m => m with { Scenario = random.Pick<Scenario>() });
-            var recording = Synthetic.Record(site with { Grid = null, Battery = site.Battery! with { SelfDischargeEfficiency = 1 } }, AnyPeriod(random));
+            var recording = Synthetic.Record(
+                site with
+                {
+                    Grid = null,
+                    Battery = site.Battery! with { SelfDischargeEfficiency = 1 },
+                },
+                AnyPeriod(random)
+            );
             var tally = recording.Total();
             Assert.True(tally.BatteryValueUsd.Value <= Bound.Of(recording).Value + 0.02m);
 
-            var gain = recording.Play().SelectMany(day => day.Played.Settlement.Intervals())
-                .Sum(line => (line.RealTimePrice.Value - line.DayAheadPrice.Value) * line.ClearedKw.Value * site.Market.RealTimeMinutes / 60_000);
+            var gain = recording
+                .Play()
+                .SelectMany(day => day.Played.Settlement.Intervals())
+                .Sum(line =>
+                    (line.RealTimePrice.Value - line.DayAheadPrice.Value)
+                    * line.ClearedKw.Value
+                    * site.Market.RealTimeMinutes
+                    / 60_000
+                );
             Assert.InRange(tally.BidGainUsd.Value - gain, -0.04m, 0.04m);
         });
 
@@ -105,10 +144,20 @@ public sealed class BacktestPropertyTests
             Grid = new(new(1500), null),
         };
         var (period, random) = (new DateInterval(July1, July1.PlusDays(29)), new Random(7));
-        var series = Synthetic.Around(site, period).Changed((kind, _, _) =>
-            kind == SeriesKind.Load ? 600 + (50 * MathNet.Numerics.Distributions.Normal.Sample(random, 0, 1)) : -10);
+        var series = Synthetic
+            .Around(site, period)
+            .Changed(
+                (kind, _, _) =>
+                    kind == SeriesKind.Load
+                        ? 600 + (50 * MathNet.Numerics.Distributions.Normal.Sample(random, 0, 1))
+                        : -10
+            );
         var tally = Synthetic.Record(site, period, series).Total();
-        Assert.InRange((double)tally.BeyondGrid!.Value.Meter.Count / tally.Intervals, 0.6 * (1 - alpha), 1.4 * (1 - alpha));
+        Assert.InRange(
+            (double)tally.BeyondGrid!.Value.Meter.Count / tally.Intervals,
+            0.6 * (1 - alpha),
+            1.4 * (1 - alpha)
+        );
         Assert.Equal(0, tally.BeyondGrid.Value.Plans.Count);
     }
 
@@ -121,18 +170,25 @@ public sealed class BacktestPropertyTests
     // Day-ahead prices are published with the results; all else at the end of its span, or with current timing the
     // real-time price at its start. A value that is held over several intervals shows in the first of them.
     private static Series[] Spoil(Series[] series, Site site, Instant after, Func<double> junk) =>
-        series.Changed((kind, span, value) =>
-        {
-            var published = kind == SeriesKind.DayAheadPrice ? site.Market.ResultsDue(site.Market.IntervalAt(span.Start).Day)
-                : kind == SeriesKind.RealTimePrice && site.Method.PriceTiming == PriceTiming.Current ? span.Start
-                : Instant.Min(span.End, span.Start + site.Market.IntervalLength);
-            return published > after ? junk() : value;
-        });
+        series.Changed(
+            (kind, span, value) =>
+            {
+                var published =
+                    kind == SeriesKind.DayAheadPrice ? site.Market.ResultsDue(site.Market.IntervalAt(span.Start).Day)
+                    : kind == SeriesKind.RealTimePrice && site.Method.PriceTiming == PriceTiming.Current ? span.Start
+                    : Instant.Min(span.End, span.Start + site.Market.IntervalLength);
+                return published > after ? junk() : value;
+            }
+        );
 
     private static (Instant At, string What)[] Decisions(Site site, DateInterval period, Series[] series) =>
-    [
-        .. Synthetic.Record(site, period, series).Play().SelectMany(day => day.Played.SetPointKw
-            .Select((kw, i) => (day.Played.Day.Interval(i).Start, $"{kw.Value}"))
-            .Append((day.Bid.KnownAt, AsJson(day.Bid) + AsJson(day.Forecast) + AsJson(day.Errors)))),
-    ];
+        [
+            .. Synthetic
+                .Record(site, period, series)
+                .Play()
+                .SelectMany(day =>
+                    day.Played.SetPointKw.Select((kw, i) => (day.Played.Day.Interval(i).Start, $"{kw.Value}"))
+                        .Append((day.Bid.KnownAt, AsJson(day.Bid) + AsJson(day.Forecast) + AsJson(day.Errors)))
+                ),
+        ];
 }

@@ -12,7 +12,16 @@ public sealed class RealCaseTests
     public async Task Every_expected_value_holds_through_the_command_line()
     {
         foreach (var row in Rows())
-            row.Check((await Command.RunAsync($"backtest --from {row.From} --to {row.To} {row.Options} --format json --site", row.SitePath))[row.Field]);
+        {
+            row.Check(
+                (
+                    await Command.RunAsync(
+                        $"backtest --from {row.From} --to {row.To} {row.Options} --format json --site",
+                        row.SitePath
+                    )
+                )[row.Field]
+            );
+        }
     }
 
     // Not through the command, which would solve each row's bound again: a program of 300,000 variables.
@@ -22,15 +31,21 @@ public sealed class RealCaseTests
         var loader = new RecordingLoader();
         await Parallel.ForEachAsync(Rows(), Cancel, async (row, _) =>
         {
-            var settings = $"{row.Options} --solver or-tools".Split(' ').Chunk(2).Aggregate(
-                SiteSettings.Read(row.SitePath), (site, option) => site.With(option[0].Replace("-", ""), option[1], option[0]));
+            var settings = $"{row.Options} --solver or-tools"
+                .Split(' ')
+                .Chunk(2)
+                .Aggregate(SiteSettings.Read(row.SitePath), (site, option) =>
+                    site.With(option[0].Replace("-", ""), option[1], option[0])
+                );
             var recording = await loader.LoadAsync(SiteFile.From(settings), new(Day(row.From), Day(row.To)));
-            row.Check(row.Field switch
-            {
-                "boundUsd" => Bound.Of(recording).Value,
-                "totalUsd" => recording.Total().TotalUsd.Value,
-                _ => recording.Total().BatteryValueUsd.Value,
-            });
+            row.Check(
+                row.Field switch
+                {
+                    "boundUsd" => Bound.Of(recording).Value,
+                    "totalUsd" => recording.Total().TotalUsd.Value,
+                    _ => recording.Total().BatteryValueUsd.Value,
+                }
+            );
         });
 
         static LocalDate Day(string text) => LocalDatePattern.Iso.Parse(text).Value;
@@ -38,8 +53,17 @@ public sealed class RealCaseTests
 
     private static Row[] Rows()
     {
-        var rows = File.ReadLines(Checkout.RealCase("expected.csv")).Skip(1).Select(line => line.Split(','))
-            .Select(cells => new Row(Checkout.RealCase($"{cells[0]}.json"), cells[1], cells[2], cells[3], cells[4], decimal.Parse(cells[5], CultureInfo.InvariantCulture)))
+        var rows = File.ReadLines(Checkout.RealCase("expected.csv"))
+            .Skip(1)
+            .Select(line => line.Split(','))
+            .Select(cells => new Row(
+                Checkout.RealCase($"{cells[0]}.json"),
+                cells[1],
+                cells[2],
+                cells[3],
+                cells[4],
+                decimal.Parse(cells[5], CultureInfo.InvariantCulture)
+            ))
             .ToArray();
         Assert.NotEmpty(rows);
         return rows;
@@ -49,7 +73,13 @@ public sealed class RealCaseTests
     {
         public void Check(decimal actual)
         {
-            var tolerance = Field switch { "totalUsd" => 0.001m, "batteryValueUsd" => 0.01m, "boundUsd" => 0.0002m, _ => 0 };
+            var tolerance = Field switch
+            {
+                "totalUsd" => 0.001m,
+                "batteryValueUsd" => 0.01m,
+                "boundUsd" => 0.0002m,
+                _ => 0,
+            };
             Assert.True(Math.Abs(actual - Usd) <= tolerance * Math.Abs(Usd), $"{this} came to {actual}.");
         }
     }

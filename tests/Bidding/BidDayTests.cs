@@ -12,12 +12,29 @@ public sealed class BidDayTests
     [InlineData(Objective.Price, Solver.OrTools, 1)]
     [InlineData(Objective.Spread, Solver.Exact, -1)]
     [InlineData(Objective.Spread, Solver.OrTools, -1)]
-    public void The_schedule_follows_the_objective_and_ends_where_it_began(Objective objective, Solver solver, int signAtThree)
+    public void The_schedule_follows_the_objective_and_ends_where_it_began(
+        Objective objective,
+        Solver solver,
+        int signAtThree
+    )
     {
         var site = Deterministic.Using(m => m with { Objective = objective, Solver = solver });
-        var bid = Bid(site, July1, hour => hour switch { 3 => Hour(0, 10, -80), 18 => Hour(0, 90, 85), _ => Hour(0, 30, 0) });
-        Assert.Equal((signAtThree, -signAtThree), (Math.Sign(bid.Hours[3].BatteryKw.Value), Math.Sign(bid.Hours[18].BatteryKw.Value)));
-        Assert.Equal(500, bid.Hours.Select(hour => hour.BatteryKw.ToDouble()).Aggregate(500.0, BatteryModel.ByHour(PaperBattery, NewYork).StoredAfter), 0.01);
+        var bid = Bid(site, July1, hour => hour switch
+            {
+                3 => Hour(0, 10, -80),
+                18 => Hour(0, 90, 85),
+                _ => Hour(0, 30, 0),
+            });
+        Assert.Equal(
+            (signAtThree, -signAtThree),
+            (Math.Sign(bid.Hours[3].BatteryKw.Value), Math.Sign(bid.Hours[18].BatteryKw.Value))
+        );
+        Assert.Equal(
+            500,
+            bid.Hours.Select(hour => hour.BatteryKw.ToDouble())
+                .Aggregate(500.0, BatteryModel.ByHour(PaperBattery, NewYork).StoredAfter),
+            0.01
+        );
     }
 
     [Fact]
@@ -32,16 +49,29 @@ public sealed class BidDayTests
     [Fact]
     public void With_true_values_it_is_the_perfect_knowledge_program_and_balances_the_net_load_exactly()
     {
-        var recording = Synthetic.Record(FullSite.Using(m => m with { Scenario = Scenario.Perfect, Strategy = Strategy.DayAheadSchedule }), new(July1, July1));
+        var recording = Synthetic.Record(
+            FullSite.Using(m => m with { Scenario = Scenario.Perfect, Strategy = Strategy.DayAheadSchedule }),
+            new(July1, July1)
+        );
         var settlement = recording.Play()[0].Played.Settlement;
-        Assert.All(settlement.MeteredKw.Chunk(12).Zip(settlement.ClearedKw), hour => Assert.Equal(hour.Second.ToDouble(), hour.First.Average(kw => kw.ToDouble()), 0.01));
+        Assert.All(settlement.MeteredKw.Chunk(12).Zip(settlement.ClearedKw), hour =>
+            Assert.Equal(hour.Second.ToDouble(), hour.First.Average(kw => kw.ToDouble()), 0.01)
+        );
     }
 
     [Fact]
     public void Under_an_import_limit_the_battery_covers_the_margin_and_what_it_cannot_is_reported()
     {
         var site = BatterySite with { Grid = new(new(1000), null) };
-        var bid = Bid(site, July1, hour => Hour(hour switch { 8 => 1100, 18 => 2000, _ => 200 }) with { NetLoadError = new(new(100), default) });
+        var bid = Bid(site, July1, hour => Hour(
+                hour switch
+                {
+                    8 => 1100,
+                    18 => 2000,
+                    _ => 200,
+                }
+            ) with
+        { NetLoadError = new(new(100), default) });
         Assert.Equal(new HourBid(new(1000), new(100), new(-200), default), bid.Hours[8]);
         Assert.Equal(new HourBid(new(1000), new(100), new(-800), new(300)), bid.Hours[18]);
     }
@@ -51,7 +81,10 @@ public sealed class BidDayTests
     {
         var (day, forecast) = (new BidDay(), Forecast(July1, _ => Hour(100)));
         Assert.Empty(When(ref day, d => d.Decide(forecast, Planners.For)).Messages);
-        Assert.Equal(1, When(ref day, d => d.Decide(Opening(Deterministic, July1), Planners.For)).Published<BidSubmitted>().Revision);
+        Assert.Equal(
+            1,
+            When(ref day, d => d.Decide(Opening(Deterministic, July1), Planners.For)).Published<BidSubmitted>().Revision
+        );
         Assert.Empty(day.Decide(forecast, Planners.For).Events);
         Assert.Empty(day.Decide(new BidOverdue("site", July1, default), null, Planners.For).Events);
     }
@@ -63,7 +96,8 @@ public sealed class BidDayTests
         var earlier = new BidDay().FoldAll([Opening(site, eve), Forecast(eve, hour => Hour(hour))]);
         var day = new BidDay().Fold(Opening(site, FallBack));
 
-        var bid = When(ref day, d => d.Decide(new BidOverdue("site", FallBack, default), earlier, Planners.For)).Published<BidSubmitted>();
+        var bid = When(ref day, d => d.Decide(new BidOverdue("site", FallBack, default), earlier, Planners.For))
+            .Published<BidSubmitted>();
         Assert.Equal(new(FallbackCause.LateForecast, FallbackAction.LastGoodForecast), bid.Fallback);
         Assert.Equal([0, 1, .. Enumerable.Range(1, 23)], bid.Hours.Select(hour => (int)hour.QuantityKw.Value));
         Assert.Equal(2, day.Decide(Forecast(FallBack, _ => Hour(5)), Planners.For).Published<BidSubmitted>().Revision);
@@ -72,15 +106,28 @@ public sealed class BidDayTests
     [Fact]
     public void With_no_forecast_ever_it_bids_nothing_and_says_so()
     {
-        var bid = new BidDay().Fold(Opening(Deterministic, July1)).Decide(new BidOverdue("site", July1, default), null, Planners.For).Published<BidSubmitted>();
-        Assert.Equal((FallbackAction.RealTimeOnly, 24), (bid.Fallback!.Action, bid.Hours.Count(hour => hour.QuantityKw == default)));
+        var bid = new BidDay()
+            .Fold(Opening(Deterministic, July1))
+            .Decide(new BidOverdue("site", July1, default), null, Planners.For)
+            .Published<BidSubmitted>();
+        Assert.Equal(
+            (FallbackAction.RealTimeOnly, 24),
+            (bid.Fallback!.Action, bid.Hours.Count(hour => hour.QuantityKw == default))
+        );
     }
 
     private static HourForecast Hour(decimal netLoadKw, decimal dayAhead = 30, decimal realTime = 0) =>
         new(new(netLoadKw), default, new(dayAhead), new(realTime));
 
     private static DayAheadForecastIssued Forecast(LocalDate day, Func<int, HourForecast> hour) =>
-        new("site", day, [.. Enumerable.Range(0, NewYork.Day(day).Hours).Select(hour)], null, "test", NewYork.BiddingOpens(day));
+        new(
+            "site",
+            day,
+            [.. Enumerable.Range(0, NewYork.Day(day).Hours).Select(hour)],
+            null,
+            "test",
+            NewYork.BiddingOpens(day)
+        );
 
     private static BidSubmitted Bid(Site site, LocalDate day, Func<int, HourForecast> hour) =>
         new BidDay().Fold(Opening(site, day)).Decide(Forecast(day, hour), Planners.For).Published<BidSubmitted>();

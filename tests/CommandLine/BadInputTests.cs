@@ -59,33 +59,53 @@ public sealed class BadInputTests : IDisposable
 
     [Fact]
     public async Task A_misspelt_option_after_the_site_files_is_not_taken_for_one() =>
-        (await Command.RunAsync($"run {Days} --site", _scratch.Site(), "--data-dri", "x")).WasRefused("Did you mean --data-dir?");
+        (await Command.RunAsync($"run {Days} --site", _scratch.Site(), "--data-dri", "x")).WasRefused(
+            "Did you mean --data-dir?"
+        );
 
     [Fact]
     public async Task A_missing_site_file() =>
-        (await Command.RunAsync($"backtest {Days} --site", _scratch["nowhere.json"])).WasRefused("nowhere.json does not exist");
+        (await Command.RunAsync($"backtest {Days} --site", _scratch["nowhere.json"])).WasRefused(
+            "nowhere.json does not exist"
+        );
 
     [Fact]
     public async Task A_gap_stops_the_days_that_read_it_and_no_others()
     {
         var site = _scratch.Site();
-        _scratch.Edit("realTimePrice.csv", text => string.Join('\n', text.Split('\n').Where(row => !row.StartsWith("2025-07-01T15:05", StringComparison.Ordinal))));
-        (await Command.RunAsync($"backtest {Days} --site", site))
-            .WasRefused("realTimePrice.csv has a gap", "2025-07-01T15:05Z to 2025-07-01T15:10Z", "Add the missing rows");
-        Assert.Contains("gap outside the days in use", (await Command.RunAsync("backtest --from 2025-08-01 --to 2025-08-01 --site", site)).Succeeded().Errors);
+        _scratch.Edit("realTimePrice.csv", text =>
+            string.Join(
+                '\n',
+                text.Split('\n').Where(row => !row.StartsWith("2025-07-01T15:05", StringComparison.Ordinal))
+            )
+        );
+        (await Command.RunAsync($"backtest {Days} --site", site)).WasRefused(
+            "realTimePrice.csv has a gap",
+            "2025-07-01T15:05Z to 2025-07-01T15:10Z",
+            "Add the missing rows"
+        );
+        Assert.Contains(
+            "gap outside the days in use",
+            (await Command.RunAsync("backtest --from 2025-08-01 --to 2025-08-01 --site", site)).Succeeded().Errors
+        );
     }
 
     [Fact]
     public async Task An_output_file_never_replaces_an_input()
     {
         var site = _scratch.Site();
-        (await Command.RunAsync($"backtest {Days} --site", site, "--intervals", _scratch["load.csv"])).WasRefused("would overwrite");
+        (await Command.RunAsync($"backtest {Days} --site", site, "--intervals", _scratch["load.csv"])).WasRefused(
+            "would overwrite"
+        );
     }
 
     [Fact]
     public async Task A_statement_from_a_directory_with_no_events_makes_nothing()
     {
-        (await Command.RunAsync($"statement {Days} --site demo --data-dir", _scratch["none"])).WasRefused("holds no events", "kilobid run");
+        (await Command.RunAsync($"statement {Days} --site demo --data-dir", _scratch["none"])).WasRefused(
+            "holds no events",
+            "kilobid run"
+        );
         Assert.False(Directory.Exists(_scratch["none"]));
     }
 }

@@ -20,7 +20,9 @@ public sealed class LauncherTests : IDisposable
         Assert.True(demo["savingUsd"] > 0);
         Assert.False(File.Exists(Path.Combine(data, "postgres", "postmaster.pid")));
 
-        var statement = await Command.Start("statement --site demo --from 2025-07-14 --to 2025-07-16 --format json --data-dir", data).FinishAsync();
+        var statement = await Command
+            .Start("statement --site demo --from 2025-07-14 --to 2025-07-16 --format json --data-dir", data)
+            .FinishAsync();
         Assert.Equal(demo.Cents, statement.Cents);
     }
 
@@ -47,11 +49,16 @@ public sealed class LauncherTests : IDisposable
             await Command.EventuallyAsync("the server stops", () => Task.FromResult(!File.Exists(PidFile)));
         }
 
-        var resumed = await Command.Start($"run {Days} --intervals", [_scratch["run.csv"], .. site, .. store]).FinishAsync();
+        var resumed = await Command
+            .Start($"run {Days} --intervals", [_scratch["run.csv"], .. site, .. store])
+            .FinishAsync();
         var backtest = await Command.RunAsync($"backtest {Days} --intervals", [_scratch["backtest.csv"], .. site]);
         Assert.Contains("already stored", resumed.Errors);
         Assert.Equal(backtest.Cents, resumed.Cents);
-        Assert.Equal(await File.ReadAllLinesAsync(_scratch["backtest.csv"], Cancel), await File.ReadAllLinesAsync(_scratch["run.csv"], Cancel));
+        Assert.Equal(
+            await File.ReadAllLinesAsync(_scratch["backtest.csv"], Cancel),
+            await File.ReadAllLinesAsync(_scratch["run.csv"], Cancel)
+        );
     }
 
     private string PidFile => _scratch["data/postgres/postmaster.pid"];
@@ -65,9 +72,12 @@ public sealed class LauncherTests : IDisposable
             try
             {
                 var socket = (await File.ReadAllLinesAsync(PidFile, Cancel)).ElementAtOrDefault(4);
-                if (string.IsNullOrEmpty(socket)) return false;
+                if (string.IsNullOrEmpty(socket))
+                    return false;
                 stored = await Sql.ScalarAsync<long>(
-                    $"Host={socket};Username=kilobid;Database=postgres", "select count(*) from settlement.mt_events where type = 'meter-noted.v1'");
+                    $"Host={socket};Username=kilobid;Database=postgres",
+                    "select count(*) from settlement.mt_events where type = 'meter-noted.v1'"
+                );
                 return stored >= readings;
             }
             catch (Exception e) when (e is IOException or Npgsql.NpgsqlException)

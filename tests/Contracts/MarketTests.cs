@@ -6,7 +6,14 @@ public sealed class MarketTests
     [InlineData(3, 10, 23, 276, "2019-03-10T05:00Z", "2019-03-11T04:00Z")]
     [InlineData(7, 1, 24, 288, "2019-07-01T04:00Z", "2019-07-02T04:00Z")]
     [InlineData(11, 3, 25, 300, "2019-11-03T04:00Z", "2019-11-04T05:00Z")]
-    public void A_day_runs_from_local_midnight_to_local_midnight(int month, int date, int hours, int intervals, string start, string end)
+    public void A_day_runs_from_local_midnight_to_local_midnight(
+        int month,
+        int date,
+        int hours,
+        int intervals,
+        string start,
+        string end
+    )
     {
         var day = NewYork.Day(new(2019, month, date));
         Assert.Equal((hours, intervals, At(start), At(end)), (day.Hours, day.Intervals, day.Start, day.End));
@@ -30,7 +37,10 @@ public sealed class MarketTests
     [Fact]
     public void A_skipped_clock_hour_takes_the_one_before_and_a_doubled_one_takes_both()
     {
-        var (spring, autumn) = (new ClockHours(NewYork, NewYork.Day(SpringForward)), new ClockHours(NewYork, NewYork.Day(FallBack)));
+        var (spring, autumn) = (
+            new ClockHours(NewYork, NewYork.Day(SpringForward)),
+            new ClockHours(NewYork, NewYork.Day(FallBack))
+        );
         Assert.Equal([(1, 1), (1, 1), (2, 2)], [spring.Find(1), spring.Find(2), spring.Find(3)]);
         Assert.Equal([(0, 0), (1, 2), (3, 3)], [autumn.Find(0), autumn.Find(1), autumn.Find(2)]);
     }

@@ -9,7 +9,13 @@ public sealed class DispatchDayTests
 
     private static readonly MarketDay Today = NewYork.Day(July1);
     private static readonly DispatchAids Aids = new(Planners.For);
-    private static readonly RealTimeErrorsEstimated Errors = new("site", July1, [new(new(20), default)], "test", default);
+    private static readonly RealTimeErrorsEstimated Errors = new(
+        "site",
+        July1,
+        [new(new(20), default)],
+        "test",
+        default
+    );
 
     private DispatchDay _day = Ready(BatterySite);
 
@@ -19,11 +25,17 @@ public sealed class DispatchDayTests
         _day = Ready(BatterySite with { Battery = PaperBattery with { PowerKw = new(800), ChargeEfficiency = 1 } });
         var now = At("2019-07-01T18:00Z") + Duration.FromSeconds(220);
         var interval = NewYork.IntervalAt(now);
-        When(ref _day, day => day.Decide(new TelemetryReported("site", interval, new(900 - (1000 / 12m)), now, null, now), Aids));
+        When(ref _day, day =>
+            day.Decide(new TelemetryReported("site", interval, new(900 - (1000 / 12m)), now, null, now), Aids)
+        );
 
-        var setPoint = When(ref _day, day => day.Decide(Forecast(interval.Index, -10, -20), Aids)).Published<SetPointIssued>();
+        var setPoint = When(ref _day, day => day.Decide(Forecast(interval.Index, -10, -20), Aids))
+            .Published<SetPointIssued>();
         Assert.Equal([new(200), new Kilowatts(800)], setPoint.PlanKw.Values());
-        Assert.Equal((At("2019-07-01T18:00Z"), new Kilowatts(200), At("2019-07-01T18:05Z")), (setPoint.Interval.Start, setPoint.SetPointKw, setPoint.ExpiresAt));
+        Assert.Equal(
+            (At("2019-07-01T18:00Z"), new Kilowatts(200), At("2019-07-01T18:05Z")),
+            (setPoint.Interval.Start, setPoint.SetPointKw, setPoint.ExpiresAt)
+        );
     }
 
     [Theory]
@@ -32,7 +44,14 @@ public sealed class DispatchDayTests
     public void Fault_12_a_forecast_that_is_not_finite_cannot_become_a_message_and_the_next_dispatch_runs(double bad)
     {
         var refusal = Assert.Throws<InputException>(() =>
-            Stretches.Pack("load forecast", At("2019-07-01T10:00Z"), NewYork.IntervalLength, [400, bad, 400], Kilowatts.Round));
+            Stretches.Pack(
+                "load forecast",
+                At("2019-07-01T10:00Z"),
+                NewYork.IntervalLength,
+                [400, bad, 400],
+                Kilowatts.Round
+            )
+        );
         Assert.Contains("load forecast for 2019-07-01T10:05Z", refusal.Message);
         Assert.Equal(new(-1000), Step(Noon, 500, Forecast(Noon, 90, 10)).SetPointKw);
     }
@@ -44,10 +63,16 @@ public sealed class DispatchDayTests
         Assert.Equal(new(-500), Step(Noon, stored, Forecast(Noon, [.. Repeat(30.0, 11), 33])).PlanKw[^1].Value);
 
         var broken = new DispatchAids(_ => new BrokenPlanner());
-        var setPoints = Enumerable.Range(Noon + 1, 12).Select(index => Step(index, stored, Forecast(index, 30), broken)).ToArray();
+        var setPoints = Enumerable
+            .Range(Noon + 1, 12)
+            .Select(index => Step(index, stored, Forecast(index, 30), broken))
+            .ToArray();
         Assert.All(setPoints, setPoint => Assert.Equal(FallbackCause.PlanningFailed, setPoint.Fallback!.Cause));
         Assert.Equal([.. Repeat(0m, 10), -500, 0], setPoints.Select(setPoint => setPoint.SetPointKw.Value));
-        Assert.Equal((At("2019-07-01T17:00Z"), FallbackAction.Idle), (setPoints[^1].Interval.Start, setPoints[^1].Fallback!.Action));
+        Assert.Equal(
+            (At("2019-07-01T17:00Z"), FallbackAction.Idle),
+            (setPoints[^1].Interval.Start, setPoints[^1].Fallback!.Action)
+        );
     }
 
     [Fact]
@@ -72,7 +97,11 @@ public sealed class DispatchDayTests
         [
             day => day.Decide(Opening(site, July1), Aids),
             day => day.Decide(Errors, Aids),
-            day => day.Decide(new AwardPublished("site", July1, [.. Repeat(new HourAward(default, new(300)), 24)], default), Aids),
+            day =>
+                day.Decide(
+                    new AwardPublished("site", July1, [.. Repeat(new HourAward(default, new(300)), 24)], default),
+                    Aids
+                ),
             day => day.Decide(Telemetry(Noon, 500), Aids),
             day => day.Decide(Forecast(Noon, 30), Aids),
         ];
@@ -91,7 +120,10 @@ public sealed class DispatchDayTests
         Step(Noon, 500, Forecast(Noon, 90, 90, 10));
         When(ref _day, day => day.Decide(Telemetry(Noon + 1, 110), Aids));
         var setPoint = Overdue(Noon + 1);
-        Assert.Equal((new Kilowatts(-120), new Fallback(FallbackCause.LateForecast, FallbackAction.LastGoodPlan)), (setPoint.SetPointKw, setPoint.Fallback));
+        Assert.Equal(
+            (new Kilowatts(-120), new Fallback(FallbackCause.LateForecast, FallbackAction.LastGoodPlan)),
+            (setPoint.SetPointKw, setPoint.Fallback)
+        );
         Assert.Empty(_day.Decide(Forecast(Noon + 1, 10), Aids).Events);
     }
 
@@ -101,7 +133,12 @@ public sealed class DispatchDayTests
         Step(Noon, 500, Forecast(Noon, 90, 90, 90));
         var old = Telemetry(Noon + 2, 500) with { MeasuredAt = Today.Interval(Noon + 1).Start };
         SetPointIssued[] setPoints = [Overdue(Noon + 1), _day.Decide(old, Aids).Published<SetPointIssued>()];
-        Assert.All(setPoints, setPoint => Assert.Equal((default, new(FallbackCause.StaleTelemetry, FallbackAction.Idle)), (setPoint.SetPointKw, setPoint.Fallback)));
+        Assert.All(setPoints, setPoint =>
+            Assert.Equal(
+                (default, new(FallbackCause.StaleTelemetry, FallbackAction.Idle)),
+                (setPoint.SetPointKw, setPoint.Fallback)
+            )
+        );
     }
 
     [Fact]
@@ -128,19 +165,39 @@ public sealed class DispatchDayTests
     private static DispatchDay Ready(Site site) => new DispatchDay().FoldAll([Opening(site, July1), Errors]);
 
     private static TelemetryReported Telemetry(int index, decimal storedKwh) =>
-        new("site", Today.Interval(index), new(storedKwh), Today.Interval(index).Start, null, Today.Interval(index).Start);
+        new(
+            "site",
+            Today.Interval(index),
+            new(storedKwh),
+            Today.Interval(index).Start,
+            null,
+            Today.Interval(index).Start
+        );
 
     private static RealTimeForecastIssued Forecast(int index, params double[] prices) =>
-        new("site", Today.Interval(index), [new(prices.Length, new(400))], Stretches.Pack(prices.Select(UsdPerMwh.Round)), "test", default);
+        new(
+            "site",
+            Today.Interval(index),
+            [new(prices.Length, new(400))],
+            Stretches.Pack(prices.Select(UsdPerMwh.Round)),
+            "test",
+            default
+        );
 
-    private SetPointIssued Step(int index, decimal storedKwh, RealTimeForecastIssued forecast, DispatchAids? aids = null)
+    private SetPointIssued Step(
+        int index,
+        decimal storedKwh,
+        RealTimeForecastIssued forecast,
+        DispatchAids? aids = null
+    )
     {
         When(ref _day, day => day.Decide(Telemetry(index, storedKwh), aids ?? Aids));
         return When(ref _day, day => day.Decide(forecast, aids ?? Aids)).Published<SetPointIssued>();
     }
 
     private SetPointIssued Overdue(int index) =>
-        When(ref _day, day => day.Decide(new SetPointOverdue("site", Today.Interval(index), default), Aids)).Published<SetPointIssued>();
+        When(ref _day, day => day.Decide(new SetPointOverdue("site", Today.Interval(index), default), Aids))
+            .Published<SetPointIssued>();
 
     private sealed class BrokenPlanner : IPlanner
     {

@@ -22,14 +22,23 @@ public sealed class SimulatorTests
     [InlineData(500, 5000, 1000, 570.833333)]
     [InlineData(983, 1000, 240, 1000)]
     [InlineData(10, -1000, -120, 0)]
-    public void A_set_point_is_cut_to_the_rating_and_to_full_and_empty(decimal storedKwh, decimal askedKw, decimal doneKw, decimal endKwh) =>
-        Assert.Equal((new(doneKw), new(endKwh)), new SimulatedBattery(BatterySite).Run(new(storedKwh), new(askedKw)));
+    public void A_set_point_is_cut_to_the_rating_and_to_full_and_empty(
+        decimal storedKwh,
+        decimal askedKw,
+        decimal doneKw,
+        decimal endKwh
+    ) => Assert.Equal((new(doneKw), new(endKwh)), new SimulatedBattery(BatterySite).Run(new(storedKwh), new(askedKw)));
 
     [Fact]
     public void An_old_set_point_never_reaches_the_battery_and_the_gap_is_recorded()
     {
-        var ended = When(ref _plant, plant => plant.Decide(new EndInterval("site", Today.Interval(0), default), BatterySite, Today));
-        Assert.Equal(new(FallbackCause.NoSetPoint, FallbackAction.Idle), Assert.IsType<IntervalEnded>(Assert.Single(ended.Events)).Fallback);
+        var ended = When(ref _plant, plant =>
+            plant.Decide(new EndInterval("site", Today.Interval(0), default), BatterySite, Today)
+        );
+        Assert.Equal(
+            new(FallbackCause.NoSetPoint, FallbackAction.Idle),
+            Assert.IsType<IntervalEnded>(Assert.Single(ended.Events)).Fallback
+        );
 
         var late = When(ref _plant, plant => plant.Decide(SetPoint(0, 600), Today));
         Assert.IsType<SetPointExpired>(Assert.Single(late.Events));
@@ -45,7 +54,10 @@ public sealed class SimulatorTests
         Assert.Equal(BidRefusal.WrongNumberOfHours, Submit(3, 23, 80).Refusal);
         When(ref _auction, auction => auction.Decide(new CloseGate("site", July1, NewYork.GateCloses(July1))));
         Assert.Equal(BidRefusal.GateClosed, Submit(4, 24, 90).Refusal);
-        Assert.Equal(Repeat(new HourAward(new(70), default), 24), _auction.Decide(new PublishAward("site", July1, default)).Published<AwardPublished>().Hours);
+        Assert.Equal(
+            Repeat(new HourAward(new(70), default), 24),
+            _auction.Decide(new PublishAward("site", July1, default)).Published<AwardPublished>().Hours
+        );
     }
 
     [Fact]
@@ -54,44 +66,83 @@ public sealed class SimulatorTests
         When(ref _auction, auction => auction.Decide(new CheckBid("site", July1, default))).Published<BidOverdue>();
         Assert.Empty(_auction.Decide(new CheckBid("site", July1, default)).Messages);
         Assert.NotNull(_auction.Decide(new PublishAward("site", July1, default)).WaitingFor);
-        _auction.Fold(new GateClosed(default)).Decide(new PublishAward("site", July1, default)).Published<AwardMissed>();
+        _auction
+            .Fold(new GateClosed(default))
+            .Decide(new PublishAward("site", July1, default))
+            .Published<AwardMissed>();
     }
 
     [Fact]
     public void History_is_played_in_the_order_in_which_it_became_known_and_prices_once_for_all_sites()
     {
         var period = new DateInterval(July1, July1.PlusDays(1));
-        var timeline = new Timeline([.. "ab".Select(name => new Script(Synthetic.Record(FullSite with { Name = $"{name}" }, period), new HashSet<LocalDate>()))]);
+        var timeline = new Timeline([
+            .. "ab".Select(name => new Script(
+                Synthetic.Record(FullSite with { Name = $"{name}" }, period),
+                new HashSet<LocalDate>()
+            )),
+        ]);
         var cues = new List<Cue>();
         for (var moment = timeline.Next(); moment.Count > 0; moment = timeline.Next())
             cues.AddRange(moment);
 
         Assert.Equal(cues.OrderBy(cue => cue.At), cues);
         Assert.Equal(2 * 288, cues.Count(cue => cue.Command is Play<RealTimePricePublished>));
-        Assert.All(cues, cue => Assert.True(cue.At >= cue.Command switch
-        {
-            Play<RealTimePricePublished> price => price.Fact.Interval.Start + NewYork.IntervalLength,
-            Play<DayAheadPricesPublished> prices => NewYork.ResultsDue(prices.Fact.Day),
-            Play<PriceHistoryLoaded> history => NewYork.Day(history.Fact.Day).Interval(history.Fact.RealTimeUsdPerMwh.Length).Start,
-            Play<SiteHistoryLoaded> history => NewYork.Day(history.Fact.Day).Interval(history.Fact.Intervals.Values().Count()).Start,
-            EndInterval end => end.Interval.Start + NewYork.IntervalLength,
-            _ => cue.At,
-        }));
+        Assert.All(cues, cue => Assert.True(
+                cue.At
+                    >= cue.Command switch
+                    {
+                        Play<RealTimePricePublished> price => price.Fact.Interval.Start + NewYork.IntervalLength,
+                        Play<DayAheadPricesPublished> prices => NewYork.ResultsDue(prices.Fact.Day),
+                        Play<PriceHistoryLoaded> history => NewYork
+                            .Day(history.Fact.Day)
+                            .Interval(history.Fact.RealTimeUsdPerMwh.Length)
+                            .Start,
+                        Play<SiteHistoryLoaded> history => NewYork
+                            .Day(history.Fact.Day)
+                            .Interval(history.Fact.Intervals.Values().Count())
+                            .Start,
+                        EndInterval end => end.Interval.Start + NewYork.IntervalLength,
+                        _ => cue.At,
+                    }
+            ));
     }
 
     private static SetPointIssued SetPoint(int index, decimal kw) =>
-        new("site", Today.Interval(index), new(kw), Today.Interval(index + 1).Start, [], default, default, null, "test", default);
+        new(
+            "site",
+            Today.Interval(index),
+            new(kw),
+            Today.Interval(index + 1).Start,
+            [],
+            default,
+            default,
+            null,
+            "test",
+            default
+        );
 
     private MeterRead Run(int index, decimal kw)
     {
         When(ref _plant, plant => plant.Decide(SetPoint(index, kw), Today));
-        return When(ref _plant, plant => plant.Decide(new EndInterval("site", Today.Interval(index), default), BatterySite, Today)).Published<MeterRead>();
+        return When(ref _plant, plant =>
+                plant.Decide(new EndInterval("site", Today.Interval(index), default), BatterySite, Today)
+            )
+            .Published<MeterRead>();
     }
 
     private BidAnswered Submit(int revision, int hours, decimal kw)
     {
         var bid = new BidSubmitted(
-            "site", July1, revision, [.. Repeat(new HourBid(new(kw), default, default, default), hours)], default, null, "test", NewYork.BiddingOpens(July1));
+            "site",
+            July1,
+            revision,
+            [.. Repeat(new HourBid(new(kw), default, default, default), hours)],
+            default,
+            null,
+            "test",
+            NewYork.BiddingOpens(July1)
+        );
         return When(ref _auction, auction => auction.Decide(bid, NewYork)).Published<BidAnswered>();
     }
 }

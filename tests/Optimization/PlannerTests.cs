@@ -31,7 +31,11 @@ public sealed class PlannerTests
     [InlineData(Solver.Exact, 950, -600)]
     [InlineData(Solver.OrTools, 50, 705.882)]
     [InlineData(Solver.OrTools, 950, -600)]
-    public void Fault_5_a_start_outside_the_limits_has_a_plan_that_returns_at_once(Solver solver, double startKwh, double firstKw)
+    public void Fault_5_a_start_outside_the_limits_has_a_plan_that_returns_at_once(
+        Solver solver,
+        double startKwh,
+        double firstKw
+    )
     {
         var plan = Solve(solver, startKwh, Repeat(30.0, 48)).Plan;
         Assert.Equal(firstKw, plan[0], 3);
@@ -67,7 +71,10 @@ public sealed class PlannerTests
     [Theory]
     [MemberData(nameof(Solvers))]
     public void A_grid_limit_out_of_reach_gets_all_that_the_battery_has(Solver solver) =>
-        AssertPlan([200, -170, 0], Solve(solver, 100, [90, 10, 10], room: [new(-1000, 200), new(-5000, -2000), new(-5000, -2000)]).Plan);
+        AssertPlan(
+            [200, -170, 0],
+            Solve(solver, 100, [90, 10, 10], room: [new(-1000, 200), new(-5000, -2000), new(-5000, -2000)]).Plan
+        );
 
     [Theory]
     [InlineData(Solver.Exact, double.NaN)]
@@ -83,10 +90,19 @@ public sealed class PlannerTests
         static List<Kilowatts> SetPoints(bool collect)
         {
             using var model = new LinearProgram(48, 1, isSchedule: false);
-            var (random, stages, plan, stored, setPoints) = (new Random(23), new Stages(), new double[48], 500.0, new List<Kilowatts>());
+            var (random, stages, plan, stored, setPoints) = (
+                new Random(23),
+                new Stages(),
+                new double[48],
+                500.0,
+                new List<Kilowatts>()
+            );
             for (var solve = 0; solve < 288; solve++)
             {
-                var laid = stages.Lay(new(FiveMinutes, stored, Array.ConvertAll(plan, _ => random.Between(-20, 90))), merge: false);
+                var laid = stages.Lay(
+                    new(FiveMinutes, stored, Array.ConvertAll(plan, _ => random.Between(-20, 90))),
+                    merge: false
+                );
                 model.Solve(FiveMinutes, stored, laid);
                 if (collect)
                 {
@@ -122,10 +138,18 @@ public sealed class PlannerTests
     }
 
     private static (double[] Plan, PlanOutcome Outcome) Solve(
-        Solver solver, double startKwh, double[] prices, double? endKwh = null, PowerRange[]? room = null)
+        Solver solver,
+        double startKwh,
+        double[] prices,
+        double? endKwh = null,
+        PowerRange[]? room = null
+    )
     {
         var plan = new double[prices.Length];
-        return (plan, Planners.For(solver).Solve(new(FiveMinutes, startKwh, prices) { EndKwh = endKwh, Room = room }, plan));
+        return (
+            plan,
+            Planners.For(solver).Solve(new(FiveMinutes, startKwh, prices) { EndKwh = endKwh, Room = room }, plan)
+        );
     }
 
     private static void AssertPlan(double[] expected, double[] plan) =>

@@ -24,10 +24,15 @@ public sealed class ComposeTests
         {
             Assert.Contains("healthcheck", service.Keys);
             Assert.True(service.ContainsKey("user") || service.ContainsKey("build"), $"{name} runs as root.");
-            Assert.All((List<object>)service["ports"], port => Assert.Contains("127.0.0.1", new Serializer().Serialize(port)));
+            Assert.All((List<object>)service["ports"], port =>
+                Assert.Contains("127.0.0.1", new Serializer().Serialize(port))
+            );
         }
 
-        Assert.Contains("\nUSER $APP_UID\n", await File.ReadAllTextAsync(Path.Combine(Checkout.Root, "Dockerfile"), Cancel));
+        Assert.Contains(
+            "\nUSER $APP_UID\n",
+            await File.ReadAllTextAsync(Path.Combine(Checkout.Root, "Dockerfile"), Cancel)
+        );
     }
 
     [Fact]
@@ -36,10 +41,15 @@ public sealed class ComposeTests
         var services = await ServicesAsync();
         foreach (var name in Stores.Services.Select(service => service.Name))
         {
-            var variables = ((Node)services[name]["environment"]).Select(pair => KeyValuePair.Create($"{pair.Key}".Replace("__", ":"), (string?)pair.Value));
+            var variables = ((Node)services[name]["environment"]).Select(pair =>
+                KeyValuePair.Create($"{pair.Key}".Replace("__", ":"), (string?)pair.Value)
+            );
             var settings = ServiceSettings.From(new ConfigurationBuilder().AddInMemoryCollection(variables).Build());
             var database = new Npgsql.NpgsqlConnectionStringBuilder(settings.Database);
-            Assert.Equal(("postgres", "first", "rabbitmq", "kilobid:second"), (database.Host, database.Password, settings.Broker.Host, settings.Broker.UserInfo));
+            Assert.Equal(
+                ("postgres", "first", "rabbitmq", "kilobid:second"),
+                (database.Host, database.Password, settings.Broker.Host, settings.Broker.UserInfo)
+            );
 
             var program = Path.Combine(Fleet.Programs, $"{((List<object>)services[name]["command"]).Single()}");
             (await Command.StartProgram("dotnet", [program]).FinishAsync()).WasRefused("ConnectionStrings__Database");
@@ -52,11 +62,22 @@ public sealed class ComposeTests
         using var scratch = new Scratch();
         var nowhere = Loopback.FreePorts(1)[0];
         await using var service = new ServiceProcess(
-            "bidding", Fleet.Programs, scratch["log"], ServiceProcess.Settings($"Host=127.0.0.1;Port={nowhere}", new($"amqp://user:secret@127.0.0.1:{nowhere}/")));
+            "bidding",
+            Fleet.Programs,
+            scratch["log"],
+            ServiceProcess.Settings($"Host=127.0.0.1;Port={nowhere}", new($"amqp://user:secret@127.0.0.1:{nowhere}/"))
+        );
         await service.StartAsync(Cancel);
-        await Command.EventuallyAsync("it is alive", async () => await service.GetAsync("/health/live", Cancel) is not null);
+        await Command.EventuallyAsync("it is alive", async () =>
+            await service.GetAsync("/health/live", Cancel) is not null
+        );
 
-        var probe = await Command.StartProgram("dotnet", [Path.Combine(Fleet.Programs, "Kilobid.Gateway.dll"), "--probe", service.Address.AbsoluteUri]).FinishAsync();
+        var probe = await Command
+            .StartProgram(
+                "dotnet",
+                [Path.Combine(Fleet.Programs, "Kilobid.Gateway.dll"), "--probe", service.Address.AbsoluteUri]
+            )
+            .FinishAsync();
         Assert.Equal((1, "starting or draining\n"), (probe.Status, probe.Output));
         Assert.Equal(0, await service.StopAsync("TERM"));
         Assert.DoesNotContain("secret", await File.ReadAllTextAsync(service.Log, Cancel));
@@ -71,11 +92,18 @@ public sealed class ComposeTests
             $compose --file "$0" --env-file "$1" config
             """;
         using var scratch = new Scratch();
-        string[] arguments = ["-c", script, Path.Combine(Checkout.Root, "docker-compose.yml"), scratch.Write("env", "")];
+        string[] arguments =
+        [
+            "-c",
+            script,
+            Path.Combine(Checkout.Root, "docker-compose.yml"),
+            scratch.Write("env", ""),
+        ];
         return await Command.StartProgram("/bin/sh", arguments, variables).FinishAsync();
     }
 
     private static async Task<Dictionary<string, Node>> ServicesAsync() =>
-        ((Node)new Deserializer().Deserialize<Node>((await ConfigAsync(Passwords)).Succeeded().Output)["services"])
-            .ToDictionary(service => $"{service.Key}", service => (Node)service.Value);
+        (
+            (Node)new Deserializer().Deserialize<Node>((await ConfigAsync(Passwords)).Succeeded().Output)["services"]
+        ).ToDictionary(service => $"{service.Key}", service => (Node)service.Value);
 }

@@ -31,19 +31,31 @@ public sealed class DeliveryTests(Servers servers)
         await using var bench = await Bench.StartAsync(servers, typeof(MeterRead), typeof(DaySettled));
         await Task.WhenAll(bench.AddAsync(Gateway), bench.AddAsync(Settlement));
         var (facts, first) = (Quiet with { RealTime = 60 }, Quiet.Day.Interval(0));
-        await bench.Client.PublishAsync(
-        [
-            new Play<MarketDayOpened>(facts.Opened), new StartDelivery("site", July1, false, null),
+        await bench.Client.PublishAsync([
+            new Play<MarketDayOpened>(facts.Opened),
+            new StartDelivery("site", July1, false, null),
             new SetPointIssued("site", first, new(200), facts.Day.End, [], default, default, null, "test", first.Start),
             new EndInterval("site", first, new(new(300), new(500), new(100))),
-            facts.Award, facts.DayAheadPrices, .. facts.RealTimePrices, .. facts.Readings.Skip(1),
+            facts.Award,
+            facts.DayAheadPrices,
+            .. facts.RealTimePrices,
+            .. facts.Readings.Skip(1),
         ]);
 
         Assert.Equal(new(-100), (await bench.HearAsync<MeterRead>(read => read.Interval == first)).MeteredKw);
         Assert.Equal(new(-0.5m), (await bench.HearAsync<DaySettled>()).RealTimeUsd);
-        Assert.Equal("-100", await Sql.ScalarAsync<string>(bench.Database, "select data ->> 'meteredKw' from settlement.mt_events where data ->> 'interval' = '0'"));
+        Assert.Equal(
+            "-100",
+            await Sql.ScalarAsync<string>(
+                bench.Database,
+                "select data ->> 'meteredKw' from settlement.mt_events where data ->> 'interval' = '0'"
+            )
+        );
         var statement = await StatementAsync(bench, July1, "--by interval");
-        Assert.Equal((-0.5m, -100), (statement["totalUsd"], statement.Json.GetProperty("lines")[0].GetProperty("meteredKw").GetInt32()));
+        Assert.Equal(
+            (-0.5m, -100),
+            (statement["totalUsd"], statement.Json.GetProperty("lines")[0].GetProperty("meteredKw").GetInt32())
+        );
     }
 
     [Fact]
@@ -52,21 +64,30 @@ public sealed class DeliveryTests(Servers servers)
         await using var bench = await Bench.StartAsync(servers, typeof(SetPointIssued));
         await bench.AddAsync(DispatchService.Definition);
         var (day, site) = (Quiet.Day, "site");
-        RealTimeForecastIssued Forecast(int i) => new(site, day.Interval(i), [new(1, new(400)), new(1, new(777))], [new(2, new(90))], "test", default);
-        await bench.Client.PublishAsync(
-        [
-            Quiet.Opened, new RealTimeErrorsEstimated(site, July1, [default], "test", default),
-            .. Enumerable.Range(120, 2).Select(i => new TelemetryReported(site, day.Interval(i), new(500), default, null, default)),
+        RealTimeForecastIssued Forecast(int i) =>
+            new(site, day.Interval(i), [new(1, new(400)), new(1, new(777))], [new(2, new(90))], "test", default);
+        await bench.Client.PublishAsync([
+            Quiet.Opened,
+            new RealTimeErrorsEstimated(site, July1, [default], "test", default),
+            .. Enumerable
+                .Range(120, 2)
+                .Select(i => new TelemetryReported(site, day.Interval(i), new(500), default, null, default)),
         ]);
 
         // As a program in another language would send it: plain JSON, with no header.
         var (type, partition) = ("real-time-forecast-issued.v1", Partitions.Of(Quiet.Opened));
-        var body = $$"""{"type":"{{type}}","messages":[{{AsJson(Forecast(120)).Replace("777", "\"NaN\"")}},{{AsJson(Forecast(121))}}]}""";
+        var body =
+            $$"""{"type":"{{type}}","messages":[{{AsJson(Forecast(120)).Replace("777", "\"NaN\"")}},{{AsJson(Forecast(121))}}]}""";
         await PublishRawAsync($"{type}.{partition}", body);
 
         Assert.Equal(121, (await bench.HearAsync<SetPointIssued>()).Interval.Index);
-        Assert.Equal(121, Assert.Single(await bench.EventsAsync<SetPointDecided>(DispatchService.Definition, July1)).Interval);
-        var parked = Assert.Single(await new ParkedMessages(bench.Stores[DispatchService.Definition]).ListAsync(Cancel));
+        Assert.Equal(
+            121,
+            Assert.Single(await bench.EventsAsync<SetPointDecided>(DispatchService.Definition, July1)).Interval
+        );
+        var parked = Assert.Single(
+            await new ParkedMessages(bench.Stores[DispatchService.Definition]).ListAsync(Cancel)
+        );
         Assert.Contains("netLoadKw[1]", parked.Reason);
         Assert.Contains("NaN", parked.Body);
     }
@@ -76,7 +97,13 @@ public sealed class DeliveryTests(Servers servers)
     {
         await using var bench = await Bench.StartAsync(servers, typeof(DaySettled));
         await Task.WhenAll(bench.AddAsync(Gateway), bench.AddAsync(Settlement));
-        await bench.Client.PublishAsync([Quiet.Opened, Quiet.Award, Quiet.DayAheadPrices, .. Quiet.RealTimePrices, .. Quiet.Readings.Skip(3)]);
+        await bench.Client.PublishAsync([
+            Quiet.Opened,
+            Quiet.Award,
+            Quiet.DayAheadPrices,
+            .. Quiet.RealTimePrices,
+            .. Quiet.Readings.Skip(3),
+        ]);
 
         // Three writers that die after their commits, so that only the sweep can send what they stored.
         await using var connection = await bench.Stores[Gateway].Database.OpenConnectionAsync(Cancel);
@@ -84,15 +111,23 @@ public sealed class DeliveryTests(Servers servers)
         foreach (var (i, reading) in Quiet.Readings.Take(3).Index())
         {
             await using var usual = bench.Stores[Gateway].Write();
-            await using var session = i == 1 ? usual.DocumentStore.LightweightSession(SessionOptions.ForTransaction(slow)) : usual;
+            await using var session =
+                i == 1 ? usual.DocumentStore.LightweightSession(SessionOptions.ForTransaction(slow)) : usual;
             var parcel = Parcel.Pack([reading with { MeteredKw = new(600) }], default)[0];
-            session.Insert(new OutboxEntry(parcel.Id, parcel.Type, parcel.Partition, parcel.Messages.GetRawText(), i, 0));
+            session.Insert(
+                new OutboxEntry(parcel.Id, parcel.Type, parcel.Partition, parcel.Messages.GetRawText(), i, 0)
+            );
             await session.SaveChangesAsync(Cancel);
         }
 
-        await Command.EventuallyAsync("the third is in", async () => (await bench.EventsAsync<MeterNoted>(Settlement, July1)).Length == 287);
+        await Command.EventuallyAsync("the third is in", async () =>
+            (await bench.EventsAsync<MeterNoted>(Settlement, July1)).Length == 287
+        );
         await slow.CommitAsync(Cancel);
-        Assert.Equal((6m, 6m), ((await bench.HearAsync<DaySettled>()).RealTimeUsd.Value, (await StatementAsync(bench, July1))["totalUsd"]));
+        Assert.Equal(
+            (6m, 6m),
+            ((await bench.HearAsync<DaySettled>()).RealTimeUsd.Value, (await StatementAsync(bench, July1))["totalUsd"])
+        );
     }
 
     [Fact]
@@ -102,18 +137,29 @@ public sealed class DeliveryTests(Servers servers)
         var (facts, store) = (new Facts(SpringForward), bench.Stores[Settlement]);
         await store.SetUpAsync(Cancel);
         using var stop = new CancellationTokenSource();
-        var workers = Array.ConvertAll(new int[2], _ =>
-            new Inbox(store, new(store, new(bench.Transport, NullLogger.Instance, stop.Token), TimeProvider.System), new(), NullLogger.Instance));
+        var workers = Array.ConvertAll(new int[2], _ => new Inbox(
+            store,
+            new(store, new(bench.Transport, NullLogger.Instance, stop.Token), TimeProvider.System),
+            new(),
+            NullLogger.Instance
+        ));
         var loops = Array.ConvertAll(workers, worker => worker.RunAsync(stop.Token));
 
         // Both have the day in memory, one reading short, when both are given that reading.
-        await Bench.DeliverAsync(workers[0], [facts.Opened, facts.Award, facts.DayAheadPrices, .. facts.RealTimePrices, .. facts.Readings.Skip(1)]);
+        await Bench.DeliverAsync(
+            workers[0],
+            [facts.Opened, facts.Award, facts.DayAheadPrices, .. facts.RealTimePrices, .. facts.Readings.Skip(1)]
+        );
         await Bench.DeliverAsync(workers[1], facts.Award);
         await Task.WhenAll(workers.Select(worker => Bench.DeliverAsync(worker, facts.Readings.First())));
         await stop.CancelAsync();
-        await Task.WhenAll(loops).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing | ConfigureAwaitOptions.ContinueOnCapturedContext);
+        await Task.WhenAll(loops)
+            .ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing | ConfigureAwaitOptions.ContinueOnCapturedContext);
 
-        Assert.Equal(new(690), Assert.Single(await bench.EventsAsync<DaySettled>(Settlement, SpringForward)).DayAheadUsd);
+        Assert.Equal(
+            new(690),
+            Assert.Single(await bench.EventsAsync<DaySettled>(Settlement, SpringForward)).DayAheadUsd
+        );
         Assert.Equal(690, (await StatementAsync(bench, SpringForward))["totalUsd"]);
     }
 
@@ -125,12 +171,20 @@ public sealed class DeliveryTests(Servers servers)
         var reading = Quiet.Readings.ElementAt(120) with { MeteredKw = new(600) };
         var parcel = Parcel.Pack([reading], default)[0];
         await bench.Transport.SendAsync([parcel, parcel, parcel with { Id = Guid.NewGuid() }], () => { }, Cancel);
-        await bench.Client.PublishAsync(
-            [Quiet.Opened, Quiet.Award, Quiet.DayAheadPrices, .. Quiet.RealTimePrices, .. Quiet.Readings.Where(other => other.Interval != reading.Interval)]);
+        await bench.Client.PublishAsync([
+            Quiet.Opened,
+            Quiet.Award,
+            Quiet.DayAheadPrices,
+            .. Quiet.RealTimePrices,
+            .. Quiet.Readings.Where(other => other.Interval != reading.Interval),
+        ]);
 
         Assert.Equal(new(2), (await bench.HearAsync<DaySettled>()).RealTimeUsd);
         Assert.Single(await bench.EventsAsync<MeterNoted>(Settlement, July1), noted => noted.Interval == 120);
-        Assert.Equal(50, (await StatementAsync(bench, July1)).Json.GetProperty("days")[0].GetProperty("meteredKwh").GetDecimal());
+        Assert.Equal(
+            50,
+            (await StatementAsync(bench, July1)).Json.GetProperty("days")[0].GetProperty("meteredKwh").GetDecimal()
+        );
     }
 
     [Fact]
@@ -143,7 +197,17 @@ public sealed class DeliveryTests(Servers servers)
 
         await servers.Rabbit.StopAsync();
         await Bench.DeliverAsync(
-            bidding.Inbox, Quiet.Opened, new DayAheadForecastIssued("site", July1, [.. Repeat(new HourForecast(default, default, default, default), 24)], null, "test", default));
+            bidding.Inbox,
+            Quiet.Opened,
+            new DayAheadForecastIssued(
+                "site",
+                July1,
+                [.. Repeat(new HourForecast(default, default, default, default), 24)],
+                null,
+                "test",
+                default
+            )
+        );
         Assert.Single(await bench.EventsAsync<BidSubmitted>(BiddingService.Definition, July1));
         await Task.Delay(TimeSpan.FromSeconds(30), Cancel);
         Assert.Empty(await bench.EventsAsync<BidSubmitted>(Gateway, July1));
@@ -162,9 +226,14 @@ public sealed class DeliveryTests(Servers servers)
         await bench.Client.PublishAsync([sent]);
 
         Assert.Equal(sent, await bench.HearAsync<AwardMissed>());
-        await Command.EventuallyAsync("it is stored", async () => (await bench.EventsAsync<AwardMissed>(Settlement, FallBack)).Length > 0);
+        await Command.EventuallyAsync("it is stored", async () =>
+            (await bench.EventsAsync<AwardMissed>(Settlement, FallBack)).Length > 0
+        );
         Assert.Equal(sent, Assert.Single(await bench.EventsAsync<AwardMissed>(Settlement, FallBack)));
-        Assert.Equal("2019-11-03T06:05:00Z", await Sql.ScalarAsync<string>(bench.Database, "select data ->> 'knownAt' from settlement.mt_events"));
+        Assert.Equal(
+            "2019-11-03T06:05:00Z",
+            await Sql.ScalarAsync<string>(bench.Database, "select data ->> 'knownAt' from settlement.mt_events")
+        );
     }
 
     [Fact]
@@ -173,10 +242,20 @@ public sealed class DeliveryTests(Servers servers)
         await using var bench = await Bench.StartAsync(servers, typeof(TelemetryReported), typeof(MarketDayOpened));
         await bench.AddAsync(Gateway, new() { Patience = TimeSpan.FromMilliseconds(200) });
         var unstorable = Opening(BatterySite with { Name = "unstorable" }, July1);
-        await bench.Client.PublishAsync(
-        [
-            new StartDelivery("site", July1, false, null), new Play<MarketDayOpened>(Opening(BatterySite with { Name = "other" }, July1)),
-            new Play<MarketDayOpened>(unstorable), new BidSubmitted("unstorable", July1, 1, [.. Repeat(new HourBid(default, default, default, default), 24)], default, null, "\0", default),
+        await bench.Client.PublishAsync([
+            new StartDelivery("site", July1, false, null),
+            new Play<MarketDayOpened>(Opening(BatterySite with { Name = "other" }, July1)),
+            new Play<MarketDayOpened>(unstorable),
+            new BidSubmitted(
+                "unstorable",
+                July1,
+                1,
+                [.. Repeat(new HourBid(default, default, default, default), 24)],
+                default,
+                null,
+                "\0",
+                default
+            ),
         ]);
         await bench.HearAsync<MarketDayOpened>(opened => opened.Site.Name == "other");
 
@@ -193,7 +272,8 @@ public sealed class DeliveryTests(Servers servers)
         Assert.Equal(0, await Sql.ScalarAsync<long>(bench.Database, "select count(*) from gateway.mt_doc_held"));
 
         async Task<Dictionary<string, JsonElement>> ParkedAsync(string arguments) =>
-            (await Command.RunAsync($"parked {arguments} --format json --database", bench.Database)).Json.EnumerateArray()
+            (await Command.RunAsync($"parked {arguments} --format json --database", bench.Database))
+                .Json.EnumerateArray()
                 .ToDictionary(message => message.GetProperty("site").GetString()!);
     }
 
@@ -206,7 +286,9 @@ public sealed class DeliveryTests(Servers servers)
         await PublishRawAsync("meter-read.v1.0", """{"site":"bare"}""");
 
         IReadOnlyList<HeldMessage> parked = [];
-        await Command.EventuallyAsync("both are parked", async () => (parked = await new ParkedMessages(bench.Stores[Settlement]).ListAsync(Cancel)).Count == 2);
+        await Command.EventuallyAsync("both are parked", async () =>
+            (parked = await new ParkedMessages(bench.Stores[Settlement]).ListAsync(Cancel)).Count == 2
+        );
         Assert.All(["not JSON", "bare"], text => Assert.Single(parked, held => held.Body.Contains(text)));
     }
 
@@ -214,10 +296,21 @@ public sealed class DeliveryTests(Servers servers)
     public async Task A_price_that_never_comes_ends_the_wait_with_an_event_and_parks_nothing()
     {
         await using var bench = await Bench.StartAsync(servers);
-        var forecasting = await bench.AddAsync(ForecastingService.Definition, new() { Patience = TimeSpan.FromMilliseconds(200) });
-        await Bench.DeliverAsync(forecasting.Inbox, Quiet.Opened, new TelemetryReported("site", Quiet.Day.Interval(7), default, default, null, default));
-        await Command.EventuallyAsync("it gives up", async () => (await bench.EventsAsync<ForecastAbandoned>(ForecastingService.Definition, July1)).Length > 0);
-        Assert.DoesNotContain(await new ParkedMessages(forecasting.Store).ListAsync(Cancel), held => held.Type.StartsWith("telemetry", StringComparison.Ordinal));
+        var forecasting = await bench.AddAsync(
+            ForecastingService.Definition,
+            new() { Patience = TimeSpan.FromMilliseconds(200) }
+        );
+        await Bench.DeliverAsync(
+            forecasting.Inbox,
+            Quiet.Opened,
+            new TelemetryReported("site", Quiet.Day.Interval(7), default, default, null, default)
+        );
+        await Command.EventuallyAsync("it gives up", async () =>
+            (await bench.EventsAsync<ForecastAbandoned>(ForecastingService.Definition, July1)).Length > 0
+        );
+        Assert.DoesNotContain(await new ParkedMessages(forecasting.Store).ListAsync(Cancel), held =>
+            held.Type.StartsWith("telemetry", StringComparison.Ordinal)
+        );
     }
 
     [Fact]
@@ -235,12 +328,20 @@ public sealed class DeliveryTests(Servers servers)
         await Task.WhenAll(bench.AddAsync(Gateway), bench.AddAsync(Settlement));
         await bench.Client.PublishAsync([new Play<MarketDayOpened>(Quiet.Opened)]);
 
-        await Command.EventuallyAsync("both commits are traced", () => Task.FromResult(commits.Count(span => span.Source.Name == Tracing.SourceName) >= 2));
-        Assert.Equal(commits.First(span => span.OperationName == "gateway commit").TraceId, commits.First(span => span.OperationName == "settlement commit").TraceId);
+        await Command.EventuallyAsync("both commits are traced", () =>
+            Task.FromResult(commits.Count(span => span.Source.Name == Tracing.SourceName) >= 2)
+        );
+        Assert.Equal(
+            commits.First(span => span.OperationName == "gateway commit").TraceId,
+            commits.First(span => span.OperationName == "settlement commit").TraceId
+        );
     }
 
     private static Task<Outcome> StatementAsync(Bench bench, LocalDate day, string options = "") =>
-        Command.RunAsync($"statement --site site --from {day.Text()} --to {day.Text()} --format json {options} --database", bench.Database);
+        Command.RunAsync(
+            $"statement --site site --from {day.Text()} --to {day.Text()} --format json {options} --database",
+            bench.Database
+        );
 
     private async Task PublishRawAsync(string routingKey, string body)
     {

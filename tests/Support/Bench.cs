@@ -5,13 +5,16 @@ using Microsoft.Extensions.Logging.Abstractions;
 
 namespace Kilobid.Tests.Support;
 
-/// <summary>Some services in this process, on the real store and the real broker, with a client to talk to them.</summary>
+/// <summary>
+/// Some services in this process, on the real store and the real broker, with a client to talk to them.
+/// </summary>
 internal sealed class Bench : IAsyncDisposable
 {
     private readonly List<Replica> _replicas = [];
     private readonly ConcurrentQueue<IMessage> _heard = [];
 
-    private Bench(string database, Transport transport) => (Database, Stores, Transport) = (database, Stores.Open(database), transport);
+    private Bench(string database, Transport transport) =>
+        (Database, Stores, Transport) = (database, Stores.Open(database), transport);
 
     public string Database { get; }
 
@@ -23,8 +26,17 @@ internal sealed class Bench : IAsyncDisposable
 
     public static async Task<Bench> StartAsync(Servers servers, params Type[] hears)
     {
-        var bench = new Bench(await servers.FreshAsync(), await RabbitTransport.StartAsync(servers.Broker, NullLoggerFactory.Instance, Cancel));
-        bench.Client = await BusClient.StartAsync(bench.Transport, hears, bench._heard.Enqueue, NullLoggerFactory.Instance, Cancel);
+        var bench = new Bench(
+            await servers.FreshAsync(),
+            await RabbitTransport.StartAsync(servers.Broker, NullLoggerFactory.Instance, Cancel)
+        );
+        bench.Client = await BusClient.StartAsync(
+            bench.Transport,
+            hears,
+            bench._heard.Enqueue,
+            NullLoggerFactory.Instance,
+            Cancel
+        );
         return bench;
     }
 
@@ -39,11 +51,18 @@ internal sealed class Bench : IAsyncDisposable
 
     /// <summary>Hands messages straight to an inbox, as its queue would, and waits until they are stored.</summary>
     public static Task DeliverAsync(Inbox inbox, params IEnumerable<IMessage> messages) =>
-        Task.WhenAll(Parcel.Pack(messages, DateTimeOffset.UtcNow).Select(parcel => inbox.ReceiveAsync(parcel, parcel.Partition))).WaitAsync(Cancel);
+        Task.WhenAll(
+                Parcel
+                    .Pack(messages, DateTimeOffset.UtcNow)
+                    .Select(parcel => inbox.ReceiveAsync(parcel, parcel.Partition))
+            )
+            .WaitAsync(Cancel);
 
     public async Task<T> HearAsync<T>(Func<T, bool>? which = null)
     {
-        await Command.EventuallyAsync($"a {typeof(T).Name} is published", () => Task.FromResult(_heard.OfType<T>().Any(which ?? (_ => true))));
+        await Command.EventuallyAsync($"a {typeof(T).Name} is published", () =>
+            Task.FromResult(_heard.OfType<T>().Any(which ?? (_ => true)))
+        );
         return _heard.OfType<T>().First(which ?? (_ => true));
     }
 

@@ -4,7 +4,9 @@ internal static class Checkout
 {
     public static string Root { get; } = FindRoot(new DirectoryInfo(AppContext.BaseDirectory));
 
-    /// <summary>A file of the real cases, which lie beside the checkout. The test is skipped where they are absent.</summary>
+    /// <summary>
+    /// A file of the real cases, which lie beside the checkout. The test is skipped where they are absent.
+    /// </summary>
     public static string RealCase(string name)
     {
         var path = Path.GetFullPath(Path.Combine(Root, "..", "shared", "cases", name));
@@ -13,5 +15,7 @@ internal static class Checkout
     }
 
     private static string FindRoot(DirectoryInfo directory) =>
-        File.Exists(Path.Combine(directory.FullName, "Platform.sln")) ? directory.FullName : FindRoot(directory.Parent!);
+        File.Exists(Path.Combine(directory.FullName, "Platform.sln"))
+            ? directory.FullName
+            : FindRoot(directory.Parent!);
 }

@@ -9,7 +9,8 @@ internal sealed record Outcome(int Status, string Output, string Errors)
 {
     public JsonElement Json => JsonElement.Parse(Succeeded().Output);
 
-    public (decimal DayAhead, decimal RealTime, decimal Total) Cents => (this["dayAheadUsd"], this["realTimeUsd"], this["totalUsd"]);
+    public (decimal DayAhead, decimal RealTime, decimal Total) Cents =>
+        (this["dayAheadUsd"], this["realTimeUsd"], this["totalUsd"]);
 
     public decimal this[string field] => Json.GetProperty(field).GetDecimal();
 
@@ -31,14 +32,20 @@ internal sealed record Outcome(int Status, string Output, string Errors)
 
 internal static class Command
 {
-    /// <summary>Runs kilobid in this process. The first string is split at spaces, and the others are kept whole.</summary>
+    /// <summary>
+    /// Runs kilobid in this process. The first string is split at spaces, and the others are kept whole.
+    /// </summary>
     public static async Task<Outcome> RunAsync(string arguments, params string[] whole)
     {
         using var output = new StringWriter();
         using var errors = new StringWriter();
         using var interrupt = new Interrupt();
         await using var stop = Cancel.Register(interrupt.Raise);
-        var status = await Cli.Program.RunAsync([.. Split(arguments), .. whole], new Terminal(output, errors, interactive: false), interrupt);
+        var status = await Cli.Program.RunAsync(
+            [.. Split(arguments), .. whole],
+            new Terminal(output, errors, interactive: false),
+            interrupt
+        );
         return new(status, output.ToString(), errors.ToString());
     }
 
@@ -46,9 +53,18 @@ internal static class Command
     public static Process Start(string arguments, params string[] whole) =>
         StartProgram(Path.Combine(Checkout.Root, "kilobid"), [.. Split(arguments), .. whole]);
 
-    public static Process StartProgram(string program, IEnumerable<string> arguments, IDictionary<string, string>? environment = null)
+    public static Process StartProgram(
+        string program,
+        IEnumerable<string> arguments,
+        IDictionary<string, string>? environment = null
+    )
     {
-        var start = new ProcessStartInfo(program, arguments) { RedirectStandardOutput = true, RedirectStandardError = true, WorkingDirectory = "/" };
+        var start = new ProcessStartInfo(program, arguments)
+        {
+            RedirectStandardOutput = true,
+            RedirectStandardError = true,
+            WorkingDirectory = "/",
+        };
         foreach (var (name, value) in environment ?? ImmutableDictionary<string, string>.Empty)
             start.Environment[name] = value;
         return Process.Start(start)!;

@@ -2,7 +2,9 @@ using Kilobid.Settlement.Decisions;
 
 namespace Kilobid.Tests.Support;
 
-/// <summary>All that Settlement is told of a day. As it stands: 1000 kW bid and metered, at 30 and 40 USD/MWh.</summary>
+/// <summary>
+/// All that Settlement is told of a day. As it stands: 1000 kW bid and metered, at 30 and 40 USD/MWh.
+/// </summary>
 internal sealed record Facts(LocalDate Date)
 {
     public Func<int, decimal> DayAhead { get; init; } = _ => 30;
@@ -24,10 +26,20 @@ internal sealed record Facts(LocalDate Date)
             : new AwardMissed("site", Date, Day.Start);
 
     public DayAheadPricesPublished DayAheadPrices =>
-        new(NewYork.PricingPoint, Date, [.. Enumerable.Range(0, Day.Hours).Select(hour => new UsdPerMwh(DayAhead(hour)))], Day.Start);
+        new(
+            NewYork.PricingPoint,
+            Date,
+            [.. Enumerable.Range(0, Day.Hours).Select(hour => new UsdPerMwh(DayAhead(hour)))],
+            Day.Start
+        );
 
     public IEnumerable<RealTimePricePublished> RealTimePrices =>
-        Intervals.Select(interval => new RealTimePricePublished(NewYork.PricingPoint, interval, new(RealTime), Day.End));
+        Intervals.Select(interval => new RealTimePricePublished(
+            NewYork.PricingPoint,
+            interval,
+            new(RealTime),
+            Day.End
+        ));
 
     public IEnumerable<MeterRead> Readings =>
         Intervals.Select(interval => new MeterRead("site", interval, new(MeteredKw), default, default, Day.End));

@@ -18,8 +18,18 @@ internal sealed class Fleet : IAsyncDisposable
         (Database, _broker) = (database, broker);
         Services =
         [
-            .. Stores.Services.Select(service => service.Name).Concat(twice)
-                .Select((name, i) => new ServiceProcess(name, Programs, _logs[$"{name}-{i}.log"], ServiceProcess.Settings(database, broker))),
+            .. Stores
+                .Services.Select(service => service.Name)
+                .Concat(twice)
+                .Select(
+                    (name, i) =>
+                        new ServiceProcess(
+                            name,
+                            Programs,
+                            _logs[$"{name}-{i}.log"],
+                            ServiceProcess.Settings(database, broker)
+                        )
+                ),
         ];
     }
 
@@ -40,11 +50,21 @@ internal sealed class Fleet : IAsyncDisposable
 
     /// <summary>The sum of a metric over its labels.</summary>
     public static async Task<double> MetricAsync(ServiceProcess service, string name) =>
-        Regex.Matches(await service.GetAsync("/metrics", Cancel) ?? "", $@"^{name}(?:{{.*}})? (\S+)$", RegexOptions.Multiline)
+        Regex
+            .Matches(
+                await service.GetAsync("/metrics", Cancel) ?? "",
+                $@"^{name}(?:{{.*}})? (\S+)$",
+                RegexOptions.Multiline
+            )
             .Sum(sample => double.Parse(sample.Groups[1].Value, CultureInfo.InvariantCulture));
 
     public Task<Outcome> RunAsync(string arguments, params string[] whole) =>
-        Task.Run(() => Command.RunAsync($"run --format json {arguments}", [.. whole, "--broker", _broker.AbsoluteUri, "--database", Database]));
+        Task.Run(() =>
+            Command.RunAsync(
+                $"run --format json {arguments}",
+                [.. whole, "--broker", _broker.AbsoluteUri, "--database", Database]
+            )
+        );
 
     public Task<long> CountAsync(string service, string condition) =>
         Sql.ScalarAsync<long>(Database, $"select count(*) from {service}.mt_events where {condition}");
@@ -53,7 +73,12 @@ internal sealed class Fleet : IAsyncDisposable
     {
         await Task.WhenAll(Services.Select(service => service.StopAsync("KILL")));
         foreach (var service in Services)
-            TestContext.Current.TestOutputHelper?.WriteLine($"{service.Service}:\n{string.Join('\n', File.ReadLines(service.Log).TakeLast(4).Select(line => line[..Math.Min(400, line.Length)]))}");
+        {
+            TestContext.Current.TestOutputHelper?.WriteLine(
+                $"{service.Service}:\n{string.Join('\n', File.ReadLines(service.Log).TakeLast(4).Select(line => line[..Math.Min(400, line.Length)]))}"
+            );
+        }
+
         _logs.Dispose();
     }
 }

@@ -7,10 +7,23 @@ namespace Kilobid.Tests.Support;
 /// <summary>The setting of most tests: New York time, five minutes, and 1000 kWh kept within 100 to 900.</summary>
 internal static class Given
 {
-    public static readonly Market NewYork =
-        new("NYISO", "N.Y.C.", DateTimeZoneProviders.Tzdb["America/New_York"], 5, new(5, 0), new(11, 0));
+    public static readonly Market NewYork = new(
+        "NYISO",
+        "N.Y.C.",
+        DateTimeZoneProviders.Tzdb["America/New_York"],
+        5,
+        new(5, 0),
+        new(11, 0)
+    );
 
-    public static readonly Battery PaperBattery = new(new(1000), new(1000), new(500), 0.85, LowerReserve: 0.1, UpperReserve: 0.1);
+    public static readonly Battery PaperBattery = new(
+        new(1000),
+        new(1000),
+        new(500),
+        0.85,
+        LowerReserve: 0.1,
+        UpperReserve: 0.1
+    );
 
     public static readonly Site BatterySite = new("site", NewYork, new()) { Battery = PaperBattery };
 
@@ -29,11 +42,13 @@ internal static class Given
 
     public static BatteryModel FiveMinutes => BatteryModel.ByInterval(PaperBattery, NewYork);
 
-    public static Instant At(string utc) => InstantPattern.CreateWithInvariantCulture("uuuu-MM-dd'T'HH:mm'Z'").Parse(utc).Value;
+    public static Instant At(string utc) =>
+        InstantPattern.CreateWithInvariantCulture("uuuu-MM-dd'T'HH:mm'Z'").Parse(utc).Value;
 
     public static Site Using(this Site site, Func<Method, Method> change) => site with { Method = change(site.Method) };
 
-    public static MarketDayOpened Opening(Site site, LocalDate day) => new(site, day, new(day), site.Market.BiddingOpens(day));
+    public static MarketDayOpened Opening(Site site, LocalDate day) =>
+        new(site, day, new(day), site.Market.BiddingOpens(day));
 
     public static T[] Repeat<T>(T value, int count) => [.. Enumerable.Repeat(value, count)];
 

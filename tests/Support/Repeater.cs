@@ -4,7 +4,9 @@ using Microsoft.Extensions.Logging.Abstractions;
 
 namespace Kilobid.Tests.Support;
 
-/// <summary>Listens to all that the services take, and sends about one parcel in eight again, later and out of order.</summary>
+/// <summary>
+/// Listens to all that the services take, and sends about one parcel in eight again, later and out of order.
+/// </summary>
 internal sealed class Repeater : IAsyncDisposable
 {
     private readonly CancellationTokenSource _stop = new();
@@ -18,15 +20,23 @@ internal sealed class Repeater : IAsyncDisposable
     public static async Task<Repeater> StartAsync(Uri broker, int seed)
     {
         var repeater = new Repeater(await RabbitTransport.StartAsync(broker, NullLoggerFactory.Instance, Cancel));
-        var (random, sender) = (new Random(seed), new Sender(repeater._transport, NullLogger.Instance, repeater._stop.Token));
-        var everything = new Subscription($"repeater.{Guid.NewGuid():N}", [.. Stores.Services.SelectMany(service => service.Routes.Keys).Distinct()], null);
+        var (random, sender) = (
+            new Random(seed),
+            new Sender(repeater._transport, NullLogger.Instance, repeater._stop.Token)
+        );
+        var everything = new Subscription(
+            $"repeater.{Guid.NewGuid():N}",
+            [.. Stores.Services.SelectMany(service => service.Routes.Keys).Distinct()],
+            null
+        );
         await repeater._transport.DeclareAsync([everything], Cancel);
         await repeater._transport.ListenAsync(everything, Hear, Cancel);
         return repeater;
 
         Task Hear(Parcel parcel)
         {
-            if (random.Next(8) > 0) return Task.CompletedTask;
+            if (random.Next(8) > 0)
+                return Task.CompletedTask;
             repeater._kept.Add(parcel);
             if (repeater._kept.Count > 10)
             {

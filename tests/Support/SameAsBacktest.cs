@@ -2,14 +2,29 @@ namespace Kilobid.Tests.Support;
 
 internal static class SameAsBacktest
 {
-    /// <summary>The run has the backtest's cents, and its bids, set-points and stored energy in every interval.</summary>
+    /// <summary>
+    /// The run has the backtest's cents, and its bids, set-points and stored energy in every interval.
+    /// </summary>
     /// <param name="run">Runs the services with the arguments given.</param>
-    public static async Task<Outcome> AssertAsync(string site, string options, Func<string, string[], Task<Outcome>> run)
+    public static async Task<Outcome> AssertAsync(
+        string site,
+        string options,
+        Func<string, string[], Task<Outcome>> run
+    )
     {
         using var scratch = new Scratch();
         var played = (await run(options, ["--site", site, "--intervals", scratch["run.csv"]])).Succeeded();
-        var backtest = await Command.RunAsync($"backtest --format json {options}", "--site", site, "--intervals", scratch["backtest.csv"]);
-        Assert.Equal(await File.ReadAllLinesAsync(scratch["backtest.csv"], Cancel), await File.ReadAllLinesAsync(scratch["run.csv"], Cancel));
+        var backtest = await Command.RunAsync(
+            $"backtest --format json {options}",
+            "--site",
+            site,
+            "--intervals",
+            scratch["backtest.csv"]
+        );
+        Assert.Equal(
+            await File.ReadAllLinesAsync(scratch["backtest.csv"], Cancel),
+            await File.ReadAllLinesAsync(scratch["run.csv"], Cancel)
+        );
         Assert.Equal(backtest.Cents, played.Cents);
         return played;
     }

@@ -39,7 +39,8 @@ internal static class Seeded
             random.Pick(1, 1, 0.9995, 0.99),
             lower,
             upper,
-            new(random.Pick(0, 0, 10, 2.5m)));
+            new(random.Pick(0, 0, 10, 2.5m))
+        );
     }
 
     /// <summary>Any mix of resources, interval and causal method.</summary>
@@ -48,14 +49,24 @@ internal static class Seeded
         var minutes = random.Pick(5, 10, 15, 20, 30, 60);
         var method = new Method
         {
-            Strategy = random.Pick(Strategy.RecedingHorizon, Strategy.RecedingHorizon, Strategy.DayAheadSchedule, Strategy.NoStorage),
+            Strategy = random.Pick(
+                Strategy.RecedingHorizon,
+                Strategy.RecedingHorizon,
+                Strategy.DayAheadSchedule,
+                Strategy.NoStorage
+            ),
             Scenario = random.Pick(Scenario.Stochastic, Scenario.Stochastic, Scenario.Deterministic),
             Objective = random.Pick<Objective>(),
             PriceTiming = random.Pick<PriceTiming>(),
             Alpha = random.Pick(0.99, 0.75),
             Horizon = random.Pick(1, 12, 48, 1800 / minutes),
         };
-        var market = NewYork with { RealTimeMinutes = minutes, BidDeadline = random.Pick<LocalTime>(new(5, 0), new(10, 30)), ResultsBy = new(13, 30) };
+        var market = NewYork with
+        {
+            RealTimeMinutes = minutes,
+            BidDeadline = random.Pick<LocalTime>(new(5, 0), new(10, 30)),
+            ResultsBy = new(13, 30),
+        };
         return new("site", market, method)
         {
             Battery = random.Battery(),

@@ -13,7 +13,9 @@ namespace Kilobid.Tests.Support;
 [CollectionDefinition(nameof(Servers))]
 public sealed class SharingServers : ICollectionFixture<Servers>;
 
-/// <summary>A real PostgreSQL and RabbitMQ: containers where a Docker engine answers, else private local servers.</summary>
+/// <summary>
+/// A real PostgreSQL and RabbitMQ: containers where a Docker engine answers, else private local servers.
+/// </summary>
 public sealed class Servers : IAsyncLifetime
 {
     private readonly Scratch _scratch = new();
@@ -44,8 +46,12 @@ public sealed class Servers : IAsyncLifetime
         await using (var connection = await new ConnectionFactory { Uri = Broker }.CreateConnectionAsync())
         await using (var channel = await connection.CreateChannelAsync())
         {
-            foreach (var subscription in Stores.Services.SelectMany(service => Partitions.All.Select(service.SubscriptionTo)))
+            foreach (
+                var subscription in Stores.Services.SelectMany(service => Partitions.All.Select(service.SubscriptionTo))
+            )
+            {
                 await channel.QueueDeleteAsync(subscription.Queue);
+            }
         }
 
         var name = $"test_{Guid.NewGuid():N}";
@@ -66,19 +72,29 @@ public sealed class Servers : IAsyncLifetime
                 async () =>
                 {
                     postgres = await PrivatePostgres.StartAsync(
-                        new(_scratch["postgres"], create: true), line => Debug.WriteLine(line), default, postgres?.SocketDirectory ?? "");
+                        new(_scratch["postgres"], create: true),
+                        line => Debug.WriteLine(line),
+                        default,
+                        postgres?.SocketDirectory ?? ""
+                    );
                     _database = postgres.Connection;
                 },
-                () => postgres!.CrashAsync()),
-            new(() => rabbit.StartAsync(default), () => rabbit.StopAsync("KILL")));
+                () => postgres!.CrashAsync()
+            ),
+            new(() => rabbit.StartAsync(default), () => rabbit.StopAsync("KILL"))
+        );
     }
 
     // Fixed ports, so that each comes back at the same address.
     private (Server, Server) Containers()
     {
         var ports = Loopback.FreePorts(2);
-        var postgres = new PostgreSqlBuilder("postgres:15").WithPortBinding(ports[0], PostgreSqlBuilder.PostgreSqlPort).Build();
-        var rabbit = new RabbitMqBuilder("rabbitmq:3.13").WithPortBinding(ports[1], RabbitMqBuilder.RabbitMqPort).Build();
+        var postgres = new PostgreSqlBuilder("postgres:15")
+            .WithPortBinding(ports[0], PostgreSqlBuilder.PostgreSqlPort)
+            .Build();
+        var rabbit = new RabbitMqBuilder("rabbitmq:3.13")
+            .WithPortBinding(ports[1], RabbitMqBuilder.RabbitMqPort)
+            .Build();
         return (
             new(
                 async () =>
@@ -87,7 +103,8 @@ public sealed class Servers : IAsyncLifetime
                     _database = postgres.GetConnectionString();
                 },
                 () => postgres.StopAsync(),
-                postgres),
+                postgres
+            ),
             new(
                 async () =>
                 {
@@ -95,7 +112,9 @@ public sealed class Servers : IAsyncLifetime
                     Broker = new(rabbit.GetConnectionString());
                 },
                 () => rabbit.StopAsync(),
-                rabbit));
+                rabbit
+            )
+        );
     }
 
     internal sealed class Server(Func<Task> start, Func<Task> stop, IAsyncDisposable? container = null)
@@ -104,14 +123,16 @@ public sealed class Servers : IAsyncLifetime
 
         public async Task StartAsync()
         {
-            if (!_running) await start();
+            if (!_running)
+                await start();
             _running = true;
         }
 
         /// <summary>A local server is killed, with no chance to tidy up.</summary>
         public async Task StopAsync()
         {
-            if (_running) await stop();
+            if (_running)
+                await stop();
             _running = false;
         }
 

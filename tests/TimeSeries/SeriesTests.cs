@@ -32,7 +32,8 @@ public sealed class SeriesTests : IDisposable
         Assert.Equal(kw, new WindTurbine(1357, 1.2, 1, 4, 10, 25).PowerKw(speed), 6);
 
     [Fact]
-    public void Solar_is_irradiance_times_area_and_efficiencies() => Assert.Equal(108, new SolarArray(1000, 0.15, 0.9).PowerKw(800), 9);
+    public void Solar_is_irradiance_times_area_and_efficiencies() =>
+        Assert.Equal(108, new SolarArray(1000, 0.15, 0.9).PowerKw(800), 9);
 
     [Theory]
     [InlineData("utf-8", "Interval_Start, KW\r\n2019-07-01T14:00Z, 1.5\r\n\r\n,\r\n\"2019-07-01T14:05Z\",\"2\"")]
@@ -40,7 +41,10 @@ public sealed class SeriesTests : IDisposable
     public void Marks_padding_quotes_and_offsets_change_nothing(string encoding, string text)
     {
         File.WriteAllText(_scratch["load.csv"], text, Encoding.GetEncoding(encoding));
-        Assert.Equal([(Start, 1.5), (Start + Duration.FromMinutes(5), 2)], SeriesFile.Read(_scratch["load.csv"], SeriesKind.Load).Rows);
+        Assert.Equal(
+            [(Start, 1.5), (Start + Duration.FromMinutes(5), 2)],
+            SeriesFile.Read(_scratch["load.csv"], SeriesKind.Load).Rows
+        );
     }
 
     [Theory]
@@ -50,14 +54,25 @@ public sealed class SeriesTests : IDisposable
     [InlineData(Header + "2019-02-30T14:00Z,1\n", "line 2: '2019-02-30T14:00Z' is not a time")]
     [InlineData(Header + "2019-07-01T14:00Z,1,234\n", "line 2: there are 3 cells")]
     [InlineData(Header + "2019-07-01T14:00Z,\n", "line 2: the load for 2019-07-01T14:00Z is ''")]
-    [InlineData(Header + "2019-07-01T14:00Z,1\n2019-07-01T14:05Z,NaN\n", "line 3: the load for 2019-07-01T14:05Z is 'NaN'")]
-    [InlineData(Header + "2019-07-01T14:00Z,1\n2019-07-01T14:05Z,Infinity\n", "line 3: the load for 2019-07-01T14:05Z is 'Infinity'")]
+    [InlineData(
+        Header + "2019-07-01T14:00Z,1\n2019-07-01T14:05Z,NaN\n",
+        "line 3: the load for 2019-07-01T14:05Z is 'NaN'"
+    )]
+    [InlineData(
+        Header + "2019-07-01T14:00Z,1\n2019-07-01T14:05Z,Infinity\n",
+        "line 3: the load for 2019-07-01T14:05Z is 'Infinity'"
+    )]
     [InlineData(Header + "2019-07-01T14:00Z,1\n2019-07-01T14:00Z,2\n", "line 3: 2019-07-01T14:00Z is also on line 2")]
     [InlineData(Header + "2019-07-01T14:05Z,1\n2019-07-01T14:00Z,2\n", "oldest first")]
-    [InlineData(Header + "2019-07-01T14:00Z,1\n2019-07-01T14:05Z,1\n2019-07-01T14:10Z,1\n2019-07-01T14:12Z,1\n", "line 5: 2019-07-01T14:12Z is off")]
+    [InlineData(
+        Header + "2019-07-01T14:00Z,1\n2019-07-01T14:05Z,1\n2019-07-01T14:10Z,1\n2019-07-01T14:12Z,1\n",
+        "line 5: 2019-07-01T14:12Z is off"
+    )]
     public void A_wrong_file_is_refused_with_its_name_and_line(string text, string message)
     {
-        var refusal = Assert.Throws<InputException>(() => SeriesFile.Read(_scratch.Write("load.csv", text), SeriesKind.Load)).Message;
+        var refusal = Assert
+            .Throws<InputException>(() => SeriesFile.Read(_scratch.Write("load.csv", text), SeriesKind.Load))
+            .Message;
         Assert.Contains("load.csv", refusal);
         Assert.Contains(message, refusal);
     }

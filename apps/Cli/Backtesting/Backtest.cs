@@ -9,7 +9,12 @@ using Kilobid.TimeSeries;
 namespace Kilobid.Cli.Backtesting;
 
 /// <summary>A day as the backtest played it.</summary>
-internal sealed record BacktestDay(PlayedDay Played, DayAheadForecastIssued Forecast, BidSubmitted Bid, RealTimeErrorsEstimated Errors);
+internal sealed record BacktestDay(
+    PlayedDay Played,
+    DayAheadForecastIssued Forecast,
+    BidSubmitted Bid,
+    RealTimeErrorsEstimated Errors
+);
 
 /// <summary>The forecast and the plan behind one set-point, by step of the horizon.</summary>
 internal sealed record Snapshot(int Interval, double StoredKwh, double[] NetLoadKw, double[] Prices, double[] PlanKw);
@@ -75,12 +80,26 @@ internal sealed class Backtest
             [.. award.Select(hour => hour.ClearedKw)],
             Array.ConvertAll(recorded.DayAheadPrices, UsdPerMwh.Round),
             new Kilowatts[count],
-            Array.ConvertAll(recorded.RealTimePrices, UsdPerMwh.Round));
-        var played = new PlayedDay(settlement, bid.Hours, new Kilowatts[count], new Kilowatts[count], new KilowattHours[count], new double[count]);
+            Array.ConvertAll(recorded.RealTimePrices, UsdPerMwh.Round)
+        );
+        var played = new PlayedDay(
+            settlement,
+            bid.Hours,
+            new Kilowatts[count],
+            new Kilowatts[count],
+            new KilowattHours[count],
+            new double[count]
+        );
         for (var i = 0; i < count; i++)
         {
             var steps = Forecast(forecaster, recorded, i);
-            var choice = dispatcher.Choose(i, storedKwh.ToDouble(), _netLoadKw.AsSpan(0, steps), _prices.AsSpan(0, steps), planner);
+            var choice = dispatcher.Choose(
+                i,
+                storedKwh.ToDouble(),
+                _netLoadKw.AsSpan(0, steps),
+                _prices.AsSpan(0, steps),
+                planner
+            );
             (played.BatteryKw[i], storedKwh) = _battery.Run(storedKwh, choice.SetPointKw);
             (played.SetPointKw[i], played.StoredKwh[i]) = (choice.SetPointKw, storedKwh);
             played.ShortfallKw[i] = Kilowatts.Snap(choice.ShortfallKw);
@@ -92,9 +111,10 @@ internal sealed class Backtest
 
     private int Forecast(RealTimeForecaster forecaster, RecordedDay recorded, int interval)
     {
-        var lastNetLoadKw = interval > 0
-            ? recorded.NetLoadKw[interval - 1]
-            : _recording.Find(recorded.Day.Date.PlusDays(-1))?.NetLoadKw.LastOrDefault() ?? 0;
+        var lastNetLoadKw =
+            interval > 0
+                ? recorded.NetLoadKw[interval - 1]
+                : _recording.Find(recorded.Day.Date.PlusDays(-1))?.NetLoadKw.LastOrDefault() ?? 0;
         var steps = forecaster.Forecast(interval, lastNetLoadKw, _netLoadKw, _prices);
         return steps > 0 ? steps : throw Uncovered(recorded.Day);
     }

@@ -12,14 +12,16 @@ internal static class Bound
     public static Usd Of(Recording recording)
     {
         var site = recording.Site;
-        if (site.Battery is not { } battery) return default;
+        if (site.Battery is not { } battery)
+            return default;
 
         var (model, grid) = (BatteryModel.ByInterval(battery, site.Market), new GridLimits(site.Grid));
         var (prices, room) = (new List<double>(), new List<PowerRange>());
         foreach (var day in recording.Period.Select(date => recording[date]))
         {
             prices.AddRange(day.RealTimePrices);
-            if (grid.Exist) room.AddRange(day.NetLoadKw.Select(kw => grid.Room(kw, default)));
+            if (grid.Exist)
+                room.AddRange(day.NetLoadKw.Select(kw => grid.Room(kw, default)));
         }
 
         // A planner of its own, so that the thread's does not keep buffers the size of the period.

@@ -20,20 +20,28 @@ internal sealed class BacktestCommand : KilobidCommand
         Takes([_site, .. _period.All, .. _method.All, _intervals, _report]);
 
     public override IEnumerable<(string, string)> Examples =>
-    [
-        ("A month, with a report", "--site site.json --from 2025-07-01 --to 2025-07-31 --report july.html"),
-        ("A smaller battery, with every interval written out",
-            "--site site.json --from 2025-07-01 --to 2025-07-31 --set battery.powerKw=250 --intervals july.csv"),
-        ("The paper's Algorithm 1, as JSON",
-            "--site site.json --from 2025-07-01 --to 2025-07-31 --knowledge paper --strategy day-ahead-schedule --format json"),
-    ];
+        [
+            ("A month, with a report", "--site site.json --from 2025-07-01 --to 2025-07-31 --report july.html"),
+            (
+                "A smaller battery, with every interval written out",
+                "--site site.json --from 2025-07-01 --to 2025-07-31 --set battery.powerKw=250 --intervals july.csv"
+            ),
+            (
+                "The paper's Algorithm 1, as JSON",
+                "--site site.json --from 2025-07-01 --to 2025-07-31 --knowledge paper --strategy day-ahead-schedule --format json"
+            ),
+        ];
 
     protected override async Task<int> RunAsync(ParseResult parsed, Format format)
     {
         var (period, path) = (_period.Read(parsed), parsed.GetRequiredValue(_site));
         var file = SiteFile.From(_method.Read(parsed, path));
         using var intervals = SiteOptions.Open(parsed, _intervals, [path, .. file.Paths.Values]);
-        using var page = SiteOptions.Open(parsed, _report, [path, .. file.Paths.Values, parsed.GetValue(_intervals) ?? path]);
+        using var page = SiteOptions.Open(
+            parsed,
+            _report,
+            [path, .. file.Paths.Values, parsed.GetValue(_intervals) ?? path]
+        );
         var loader = new RecordingLoader();
         var recording = await loader.LoadAsync(file, period);
         Terminal.Warn([.. file.Warnings, .. recording.Warnings, .. file.Site.Method.LookAheadWarnings()]);
@@ -52,7 +60,10 @@ internal sealed class BacktestCommand : KilobidCommand
         {
             var runs = new Runs(loader, period);
             var report = new Report(file, recording, runs);
-            await runs.PlayAsync((done, total) => Terminal.Progress("Backtests for the report", done, total), Interrupt.Finish);
+            await runs.PlayAsync(
+                (done, total) => Terminal.Progress("Backtests for the report", done, total),
+                Interrupt.Finish
+            );
             page.Write(to => report.Write(to, null));
             page.Complete();
         }

@@ -15,7 +15,10 @@ internal static class Choices
 
     public static T Read<T>(ParseResult parsed, Option<string> option, T usual)
         where T : struct, Enum =>
-        parsed.GetValue(option) is not { } text ? usual
-        : Spelling.Parse<T>(text) ?? throw new InputException(
-            $"{option.Name} is '{text}', but it must be one of {string.Join(", ", Spelling.Names<T>())}.");
+        parsed.GetValue(option) is not { } text
+            ? usual
+            : Spelling.Parse<T>(text)
+                ?? throw new InputException(
+                    $"{option.Name} is '{text}', but it must be one of {string.Join(", ", Spelling.Names<T>())}."
+                );
 }

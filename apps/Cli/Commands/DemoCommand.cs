@@ -20,10 +20,7 @@ internal sealed class DemoCommand : KilobidCommand
         Takes(_dataDir);
 
     public override IEnumerable<(string, string)> Examples =>
-    [
-        ("See it work", ""),
-        ("Keep the synthetic site, to try the other commands on", "--data-dir demo"),
-    ];
+        [("See it work", ""), ("Keep the synthetic site, to try the other commands on", "--data-dir demo")];
 
     protected override async Task<int> RunAsync(ParseResult parsed, Format format)
     {
@@ -36,20 +33,27 @@ internal sealed class DemoCommand : KilobidCommand
             var (settings, loader) = (SiteSettings.Read(path), new RecordingLoader());
             var recording = await loader.LoadAsync(SiteFile.From(settings), SyntheticSite.DemoDays);
             Terminal.Note("Playing a synthetic site (battery, solar, wind and load) through the five services.");
-            if (!await ReplayRun.PlayAsync(stores, null, [recording], null, Terminal, Interrupt)) return ExitStatus.Interrupted;
+            if (!await ReplayRun.PlayAsync(stores, null, [recording], null, Terminal, Interrupt))
+                return ExitStatus.Interrupted;
 
             var result = await StoredResult.ReadAsync(stores, recording, (_, _) => { }, Interrupt.Finish);
-            var idle = await loader.LoadAsync(SiteFile.From(settings.With("strategy=no-storage", "demo")), recording.Period);
+            var idle = await loader.LoadAsync(
+                SiteFile.From(settings.With("strategy=no-storage", "demo")),
+                recording.Period
+            );
             Write(result, Tally.Of(idle.Site, new Backtest(idle).Play().Select(day => day.Played)).TotalUsd, format);
             await Terminal.Results.FlushAsync();
-            Terminal.Note(kept is null
-                ? "To keep the site and its events for the other commands: kilobid demo --data-dir demo"
-                : $"Next: kilobid backtest --site {path} --from {SyntheticSite.UsableDays.Start.Text()} --to {SyntheticSite.UsableDays.End.Text()}");
+            Terminal.Note(
+                kept is null
+                    ? "To keep the site and its events for the other commands: kilobid demo --data-dir demo"
+                    : $"Next: kilobid backtest --site {path} --from {SyntheticSite.UsableDays.Start.Text()} --to {SyntheticSite.UsableDays.End.Text()}"
+            );
             return ExitStatus.Done;
         }
         finally
         {
-            if (kept is null) Directory.Delete(directory, recursive: true);
+            if (kept is null)
+                Directory.Delete(directory, recursive: true);
         }
     }
 
@@ -60,7 +64,11 @@ internal sealed class DemoCommand : KilobidCommand
         if (format == Format.Json)
         {
             var json = result.ToJson();
-            (json["noStorageUsd"], json["savingUsd"], json["wearUsd"]) = (noStorageUsd.Cents(), saving.Cents(), wear.Cents());
+            (json["noStorageUsd"], json["savingUsd"], json["wearUsd"]) = (
+                noStorageUsd.Cents(),
+                saving.Cents(),
+                wear.Cents()
+            );
             to.WriteJson(json);
             return;
         }
@@ -69,7 +77,9 @@ internal sealed class DemoCommand : KilobidCommand
         if (format == Format.Table)
         {
             to.WriteLine($"Without the battery these days would have cost {BacktestView.Dollars(noStorageUsd)}.");
-            to.WriteLine($"The battery saved {BacktestView.Dollars(saving)}, or {BacktestView.Dollars(saving - wear)} after wear.");
+            to.WriteLine(
+                $"The battery saved {BacktestView.Dollars(saving)}, or {BacktestView.Dollars(saving - wear)} after wear."
+            );
         }
     }
 }

@@ -22,11 +22,15 @@ internal sealed class Help(HelpAction usual) : SynchronousCommandLineAction
         to.WriteLine("Examples:");
         foreach (var (owner, (purpose, arguments)) in ExamplesOf(command, most: int.MaxValue))
             to.WriteLine($"  # {purpose}\n  kilobid {string.Join(' ', Usage.Path(owner))} {arguments}".TrimEnd());
-        if (command is RootCommand) to.WriteLine("\nExit status: 0 done, 2 bad input, 3 something needed is unavailable, 130 interrupted.");
+        if (command is RootCommand)
+            to.WriteLine("\nExit status: 0 done, 2 bad input, 3 something needed is unavailable, 130 interrupted.");
         return status;
     }
 
-    private static IEnumerable<(Command Owner, (string Purpose, string Arguments) Example)> ExamplesOf(Command command, int most) =>
+    private static IEnumerable<(Command Owner, (string Purpose, string Arguments) Example)> ExamplesOf(
+        Command command,
+        int most
+    ) =>
         command is KilobidCommand own
             ? own.Examples.Take(most).Select(example => (command, example))
             : command.Subcommands.SelectMany(sub => ExamplesOf(sub, most: 1));

@@ -8,23 +8,29 @@ internal sealed record CommandContext(Terminal Terminal, Interrupt Interrupt);
 /// <summary>A command that prints a result.</summary>
 internal abstract class KilobidCommand : Command
 {
-    private readonly Option<string> _format = Choices.Option<Format>("--format", "How to print the result.", Format.Table);
+    private readonly Option<string> _format = Choices.Option<Format>(
+        "--format",
+        "How to print the result.",
+        Format.Table
+    );
 
     protected KilobidCommand(string name, string description, CommandContext context)
         : base(name, description)
     {
         (Terminal, Interrupt) = context;
-        SetAction(async (parsed, _) =>
-        {
-            try
+        SetAction(
+            async (parsed, _) =>
             {
-                return await RunAsync(parsed, Choices.Read(parsed, _format, Format.Table));
+                try
+                {
+                    return await RunAsync(parsed, Choices.Read(parsed, _format, Format.Table));
+                }
+                finally
+                {
+                    Terminal.EndProgress();
+                }
             }
-            finally
-            {
-                Terminal.EndProgress();
-            }
-        });
+        );
     }
 
     /// <summary>What each example does, and its arguments.</summary>

@@ -14,8 +14,22 @@ internal sealed class MethodOptions
         ("scenario", Choices.Option("--scenario", "Which forecasts, and whether with a margin:", Usual.Scenario)),
         ("knowledge", Choices.Option("--knowledge", "What a decision may know:", Usual.Knowledge)),
         ("objective", Choices.Option("--objective", "What the day-ahead schedule is priced at:", Usual.Objective)),
-        ("alpha", new("--alpha") { Description = $"The probability that the margin covers the net load. [default: {Usual.Alpha}]", HelpName = "A" }),
-        ("horizon", new("--horizon") { Description = $"The length of the real-time plan, in intervals. [default: {Usual.Horizon}]", HelpName = "STEPS" }),
+        (
+            "alpha",
+            new("--alpha")
+            {
+                Description = $"The probability that the margin covers the net load. [default: {Usual.Alpha}]",
+                HelpName = "A",
+            }
+        ),
+        (
+            "horizon",
+            new("--horizon")
+            {
+                Description = $"The length of the real-time plan, in intervals. [default: {Usual.Horizon}]",
+                HelpName = "STEPS",
+            }
+        ),
         ("priceTiming", Choices.Option("--price-timing", "Which real-time price a set-point sees:", Usual.PriceTiming)),
         ("solver", Choices.Option("--solver", "What solves the linear programs:", Usual.Solver)),
     ];
@@ -30,9 +44,15 @@ internal sealed class MethodOptions
 
     public SiteSettings Read(ParseResult parsed, string path)
     {
-        var settings = (parsed.GetValue(_set) ?? []).Aggregate(SiteSettings.Read(path), (site, change) => site.With(change, _set.Name));
+        var settings = (parsed.GetValue(_set) ?? []).Aggregate(SiteSettings.Read(path), (site, change) =>
+            site.With(change, _set.Name)
+        );
         foreach (var (key, option) in _settings)
-            if (parsed.GetValue(option) is { } value) settings = settings.With(key, value, option.Name);
+        {
+            if (parsed.GetValue(option) is { } value)
+                settings = settings.With(key, value, option.Name);
+        }
+
         return settings;
     }
 }

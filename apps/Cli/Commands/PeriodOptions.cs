@@ -5,20 +5,39 @@ namespace Kilobid.Cli.Commands;
 
 internal sealed class PeriodOptions
 {
-    private readonly Option<string> _from = new("--from") { Description = "The first market day, as 2017-07-01.", HelpName = "DAY", Required = true };
-    private readonly Option<string> _to = new("--to") { Description = "The last market day, included.", HelpName = "DAY", Required = true };
+    private readonly Option<string> _from = new("--from")
+    {
+        Description = "The first market day, as 2017-07-01.",
+        HelpName = "DAY",
+        Required = true,
+    };
+    private readonly Option<string> _to = new("--to")
+    {
+        Description = "The last market day, included.",
+        HelpName = "DAY",
+        Required = true,
+    };
 
     public IEnumerable<Option> All => [_from, _to];
 
     public DateInterval Read(ParseResult parsed)
     {
         var (from, to) = (Day(parsed, _from), Day(parsed, _to));
-        return from <= to ? new(from, to) : throw new InputException($"--from {from.Text()} is after --to {to.Text()}. Swap them.");
+        return from <= to
+            ? new(from, to)
+            : throw new InputException($"--from {from.Text()} is after --to {to.Text()}. Swap them.");
     }
 
     private static LocalDate Day(ParseResult parsed, Option<string> option) =>
-        DateOnly.TryParseExact(parsed.GetValue(option), "yyyy-M-d", CultureInfo.InvariantCulture, DateTimeStyles.AllowWhiteSpaces, out var day)
-        && day.Year is >= 1900 and < 9000
+        DateOnly.TryParseExact(
+            parsed.GetValue(option),
+            "yyyy-M-d",
+            CultureInfo.InvariantCulture,
+            DateTimeStyles.AllowWhiteSpaces,
+            out var day
+        ) && day.Year is >= 1900 and < 9000
             ? LocalDate.FromDateOnly(day)
-            : throw new InputException($"{option.Name} is '{parsed.GetValue(option)}', which is not a day. Write it as 2017-07-01.");
+            : throw new InputException(
+                $"{option.Name} is '{parsed.GetValue(option)}', which is not a day. Write it as 2017-07-01."
+            );
 }

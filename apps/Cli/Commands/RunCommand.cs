@@ -28,13 +28,15 @@ internal sealed class RunCommand : KilobidCommand
 
     private readonly Option<string> _broker = new("--broker")
     {
-        Description = $"With --database, drives services that run elsewhere on this RabbitMQ. Also read from {BrokerVariable}.",
+        Description =
+            $"With --database, drives services that run elsewhere on this RabbitMQ. Also read from {BrokerVariable}.",
         HelpName = "URL",
     };
 
     private readonly Option<string> _deadline = new("--deadline")
     {
-        Description = "Lets the replay's clock run on: after this long a bid or set-point is overdue and falls back, and "
+        Description =
+            "Lets the replay's clock run on: after this long a bid or set-point is overdue and falls back, and "
             + "after as long again it is missed. Without it the clock waits.",
         HelpName = "SECONDS",
     };
@@ -44,12 +46,20 @@ internal sealed class RunCommand : KilobidCommand
         Takes([_sites, .. _period.All, .. _method.All, _intervals, .. _store.All, _broker, _deadline]);
 
     public override IEnumerable<(string, string)> Examples =>
-    [
-        ("A week; days that are already stored are not played again", "--site site.json --from 2025-07-01 --to 2025-07-07"),
-        ("Two sites, in a store of their own", "--site north.json south.json --from 2025-07-01 --to 2025-07-07 --data-dir july"),
-        ("Through services that run elsewhere",
-            "--site site.json --from 2025-07-01 --to 2025-07-07 --broker amqp://user:password@host --database \"Host=host;Username=user;Password=password\""),
-    ];
+        [
+            (
+                "A week; days that are already stored are not played again",
+                "--site site.json --from 2025-07-01 --to 2025-07-07"
+            ),
+            (
+                "Two sites, in a store of their own",
+                "--site north.json south.json --from 2025-07-01 --to 2025-07-07 --data-dir july"
+            ),
+            (
+                "Through services that run elsewhere",
+                "--site site.json --from 2025-07-01 --to 2025-07-07 --broker amqp://user:password@host --database \"Host=host;Username=user;Password=password\""
+            ),
+        ];
 
     protected override async Task<int> RunAsync(ParseResult parsed, Format format)
     {
@@ -58,12 +68,19 @@ internal sealed class RunCommand : KilobidCommand
         var files = Array.ConvertAll(paths, path => SiteFile.From(_method.Read(parsed, path)));
         if (files.Index().GroupBy(file => file.Item.Site.Name).FirstOrDefault(named => named.Count() > 1) is { } twice)
         {
-            throw new InputException($"{string.Join(" and ", twice.Select(file => paths[file.Index]))} name the same site, "
-                + $"{twice.Key}. Give each site its own name, and each file once.");
+            throw new InputException(
+                $"{string.Join(" and ", twice.Select(file => paths[file.Index]))} name the same site, "
+                    + $"{twice.Key}. Give each site its own name, and each file once."
+            );
         }
 
         if (files.Length > 1 && parsed.GetValue(_intervals) is not null)
-            throw new InputException("--intervals holds one site. Run it again for each site; stored days are not played twice.");
+        {
+            throw new InputException(
+                "--intervals holds one site. Run it again for each site; stored days are not played twice."
+            );
+        }
+
         using var intervals = SiteOptions.Open(parsed, _intervals, [.. paths, .. files[0].Paths.Values]);
         var (loader, recordings) = (new RecordingLoader(), new List<Recording>());
         foreach (var file in files)
@@ -73,13 +90,20 @@ internal sealed class RunCommand : KilobidCommand
         }
 
         await using var stores = await _store.OpenAsync(parsed, create: true, Terminal, Interrupt.Finish);
-        if (!await ReplayRun.PlayAsync(stores, broker, recordings, deadline, Terminal, Interrupt)) return ExitStatus.Interrupted;
+        if (!await ReplayRun.PlayAsync(stores, broker, recordings, deadline, Terminal, Interrupt))
+            return ExitStatus.Interrupted;
 
         var results = new List<StoredResult>();
         foreach (var recording in recordings)
         {
-            results.Add(await StoredResult.ReadAsync(
-                stores, recording, (day, isFirst) => intervals?.WriteIntervals(day, isFirst), Interrupt.Finish));
+            results.Add(
+                await StoredResult.ReadAsync(
+                    stores,
+                    recording,
+                    (day, isFirst) => intervals?.WriteIntervals(day, isFirst),
+                    Interrupt.Finish
+                )
+            );
             Terminal.Progress("Statements", results.Count, recordings.Count);
             Terminal.Warn(results[^1].Warnings);
         }
@@ -119,7 +143,9 @@ internal sealed class RunCommand : KilobidCommand
         if (parsed.GetValue(_broker) is { } given)
         {
             return _store.IsPrivate(parsed)
-                ? throw new InputException("--broker drives services that run elsewhere. Give their --database too, and no --data-dir.")
+                ? throw new InputException(
+                    "--broker drives services that run elsewhere. Give their --database too, and no --data-dir."
+                )
                 : Brokers.Parse(given, _broker.Name);
         }
 
@@ -130,7 +156,8 @@ internal sealed class RunCommand : KilobidCommand
 
     private TimeSpan? ReadDeadline(ParseResult parsed) =>
         parsed.GetValue(_deadline) is not { } text ? null
-        : double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out var seconds) && seconds is > 0 and <= 86_400
+        : double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out var seconds)
+        && seconds is > 0 and <= 86_400
             ? TimeSpan.FromSeconds(seconds)
-            : throw new InputException($"--deadline is '{text}', but it must be a number of seconds above 0, up to a day.");
+        : throw new InputException($"--deadline is '{text}', but it must be a number of seconds above 0, up to a day.");
 }

@@ -30,14 +30,21 @@ internal sealed class StatementCommand : KilobidCommand
     }
 
     public override IEnumerable<(string, string)> Examples =>
-    [
-        ("A week, day by day", "--site my-site --from 2025-07-01 --to 2025-07-07"),
-        ("One day's intervals, for a spreadsheet", "--site my-site --from 2025-07-01 --to 2025-07-01 --by interval --format csv"),
-    ];
+        [
+            ("A week, day by day", "--site my-site --from 2025-07-01 --to 2025-07-07"),
+            (
+                "One day's intervals, for a spreadsheet",
+                "--site my-site --from 2025-07-01 --to 2025-07-01 --by interval --format csv"
+            ),
+        ];
 
     protected override async Task<int> RunAsync(ParseResult parsed, Format format)
     {
-        var (site, period, detail) = (parsed.GetRequiredValue(_site), _period.Read(parsed), Choices.Read(parsed, _by, Detail.Day));
+        var (site, period, detail) = (
+            parsed.GetRequiredValue(_site),
+            _period.Read(parsed),
+            Choices.Read(parsed, _by, Detail.Day)
+        );
         var cancel = Interrupt.Finish;
         await using var stores = await _store.OpenAsync(parsed, create: false, Terminal, cancel);
         var reader = new StatementReader(await stores.ExistingAsync(SettlementService.Definition, cancel));
@@ -45,7 +52,8 @@ internal sealed class StatementCommand : KilobidCommand
         await foreach (var settlement in reader.ReplayAsync(site, period, cancel))
         {
             days.Add(settlement.Statement());
-            if (detail == Detail.Interval) settlements.Add(settlement);
+            if (detail == Detail.Interval)
+                settlements.Add(settlement);
             Terminal.Progress("Days", days.Count, period.Length);
         }
 
@@ -80,18 +88,34 @@ internal sealed class StatementCommand : KilobidCommand
 
     // A total that silently left days out would be a wrong bill.
     private static async Task<InputException> ExplainAsync(
-        StatementReader reader, string site, IEnumerable<LocalDate> missing, string place, CancellationToken cancel)
+        StatementReader reader,
+        string site,
+        IEnumerable<LocalDate> missing,
+        string place,
+        CancellationToken cancel
+    )
     {
         var opened = await reader.ListAsync(site, cancel);
         if (opened.Count == 0)
         {
             var sites = (await reader.ListAsync(null, cancel)).Select(day => day.Site).Distinct().ToArray();
-            var held = sites.Length == 0 ? "It holds no site yet; play one with kilobid run." : $"It holds {string.Join(", ", sites.Take(10))}.";
-            return new($"{place} has no site named '{site}'. {Spelling.Suggest(Path.GetFileNameWithoutExtension(site), sites) ?? held}");
+            var held =
+                sites.Length == 0
+                    ? "It holds no site yet; play one with kilobid run."
+                    : $"It holds {string.Join(", ", sites.Take(10))}.";
+            return new(
+                $"{place} has no site named '{site}'. {Spelling.Suggest(Path.GetFileNameWithoutExtension(site), sites) ?? held}"
+            );
         }
 
         var settled = (await reader.SettledAsync(opened, cancel)).Select(day => day.Day).Order().ToArray();
-        return new($"{site} is not settled for {DayRanges.Text(missing)}. "
-            + (settled.Length == 0 ? "Play those days with kilobid run." : $"Choose days within {DayRanges.Text(settled)}, or play the others with kilobid run."));
+        return new(
+            $"{site} is not settled for {DayRanges.Text(missing)}. "
+                + (
+                    settled.Length == 0
+                        ? "Play those days with kilobid run."
+                        : $"Choose days within {DayRanges.Text(settled)}, or play the others with kilobid run."
+                )
+        );
     }
 }

@@ -11,7 +11,8 @@ internal sealed class StoreOptions
 
     private readonly Option<string> _dataDir = new("--data-dir")
     {
-        Description = "The directory of the private PostgreSQL that keeps the events. [default: ~/.local/share/kilobid]",
+        Description =
+            "The directory of the private PostgreSQL that keeps the events. [default: ~/.local/share/kilobid]",
         HelpName = "DIR",
     };
 
@@ -36,5 +37,6 @@ internal sealed class StoreOptions
     }
 
     private string? Connection(ParseResult parsed) =>
-        parsed.GetValue(_database) ?? (Environment.GetEnvironmentVariable(DatabaseVariable) is { Length: > 0 } set ? set : null);
+        parsed.GetValue(_database)
+        ?? (Environment.GetEnvironmentVariable(DatabaseVariable) is { Length: > 0 } set ? set : null);
 }

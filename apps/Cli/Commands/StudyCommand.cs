@@ -24,11 +24,16 @@ internal sealed class StudyCommand : KilobidCommand
         Takes([_site, .. _period.All, .. _method.All, _vary, _report]);
 
     public override IEnumerable<(string, string)> Examples =>
-    [
-        ("Both tables, and a report with charts", "--site site.json --from 2025-07-01 --to 2025-08-31 --report study.html"),
-        ("Size a battery",
-            "--site site.json --from 2025-07-01 --to 2025-08-31 --vary battery.energyKwh=500,1000,2000 --vary battery.powerKw=250,500"),
-    ];
+        [
+            (
+                "Both tables, and a report with charts",
+                "--site site.json --from 2025-07-01 --to 2025-08-31 --report study.html"
+            ),
+            (
+                "Size a battery",
+                "--site site.json --from 2025-07-01 --to 2025-08-31 --vary battery.energyKwh=500,1000,2000 --vary battery.powerKw=250,500"
+            ),
+        ];
 
     protected override async Task<int> RunAsync(ParseResult parsed, Format format)
     {
@@ -39,7 +44,12 @@ internal sealed class StudyCommand : KilobidCommand
         var sweep = parsed.GetValue(_vary) is { Length: > 0 } axes ? new Sweep(settings, axes, runs) : null;
         using var page = SiteOptions.Open(parsed, _report, [path, .. file.Paths.Values]);
         var recording = await loader.LoadAsync(file, period);
-        Terminal.Warn([.. file.Warnings, .. recording.Warnings, .. file.Site.Method.LookAheadWarnings(), .. sweep?.Warnings ?? []]);
+        Terminal.Warn([
+            .. file.Warnings,
+            .. recording.Warnings,
+            .. file.Site.Method.LookAheadWarnings(),
+            .. sweep?.Warnings ?? [],
+        ]);
 
         var study = new Study(file.Site, period, new PaperTables(file, runs), sweep);
         var report = page is null ? null : new Report(file, recording, runs);

@@ -59,7 +59,8 @@ internal static class SyntheticSite
     public static string Write(string directory)
     {
         var path = Path.Combine(directory, "site.json");
-        if (File.Exists(path)) return path;
+        if (File.Exists(path))
+            return path;
 
         Directory.CreateDirectory(directory);
         var days = new DateInterval(UsableDays.Start.PlusDays(-40), UsableDays.End.PlusDays(1));

@@ -8,17 +8,31 @@ internal sealed class DataDirectory
     public DataDirectory(string path, bool create)
     {
         if (string.IsNullOrWhiteSpace(path) || File.Exists(path))
-            throw new InputException($"--data-dir '{path}' is not a directory. Give a directory, or a name for a new one.");
+        {
+            throw new InputException(
+                $"--data-dir '{path}' is not a directory. Give a directory, or a name for a new one."
+            );
+        }
+
         (Path, ForWriting) = (System.IO.Path.GetFullPath(path), create);
         if (!create && !Directory.Exists(Cluster))
-            throw new InputException($"{path} holds no events. Play a site with kilobid run first, and give the same --data-dir.");
+        {
+            throw new InputException(
+                $"{path} holds no events. Play a site with kilobid run first, and give the same --data-dir."
+            );
+        }
+
         Guard(() => Directory.CreateDirectory(Path));
     }
 
     public static string Usual =>
         System.IO.Path.Combine(
-            Environment.GetFolderPath(Environment.SpecialFolder.LocalApplicationData, Environment.SpecialFolderOption.DoNotVerify),
-            "kilobid");
+            Environment.GetFolderPath(
+                Environment.SpecialFolder.LocalApplicationData,
+                Environment.SpecialFolderOption.DoNotVerify
+            ),
+            "kilobid"
+        );
 
     public string Path { get; }
 
@@ -29,10 +43,13 @@ internal sealed class DataDirectory
 
     /// <summary>The major version that made it; null if it is new.</summary>
     public int? PostgresVersion =>
-        Directory.Exists(Cluster) && int.TryParse(Read("PG_VERSION").FirstOrDefault(), out var version) ? version : null;
+        Directory.Exists(Cluster) && int.TryParse(Read("PG_VERSION").FirstOrDefault(), out var version)
+            ? version
+            : null;
 
     /// <summary>Where the running server listens; null if none runs.</summary>
-    public string? SocketDirectory => Read("postmaster.pid") is [_, _, _, _, { Length: > 0 } socket, ..] ? socket : null;
+    public string? SocketDirectory =>
+        Read("postmaster.pid") is [_, _, _, _, { Length: > 0 } socket, ..] ? socket : null;
 
     /// <summary>Null while another process holds the lock. It goes with the process, however that ends.</summary>
     public FileStream? TryLock() =>
@@ -72,7 +89,8 @@ internal sealed class DataDirectory
         catch (Exception e) when (e is IOException or UnauthorizedAccessException)
         {
             throw new InputException(
-                $"The data directory {Path} cannot be used: {e.Message} Use it as its owner, or give another --data-dir.");
+                $"The data directory {Path} cannot be used: {e.Message} Use it as its owner, or give another --data-dir."
+            );
         }
     }
 }

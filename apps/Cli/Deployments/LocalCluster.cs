@@ -2,7 +2,9 @@ using Kilobid.Cli.Servers;
 
 namespace Kilobid.Cli.Deployments;
 
-/// <summary>The distributed form on one machine with no Docker: PostgreSQL, RabbitMQ and a process for each replica.</summary>
+/// <summary>
+/// The distributed form on one machine with no Docker: PostgreSQL, RabbitMQ and a process for each replica.
+/// </summary>
 internal sealed class LocalCluster : IAsyncDisposable
 {
     private readonly PrivatePostgres _postgres;
@@ -18,7 +20,12 @@ internal sealed class LocalCluster : IAsyncDisposable
 
     /// <summary>Returns when every replica is ready.</summary>
     public static async Task<LocalCluster> StartAsync(
-        DataDirectory directory, string programs, int replicas, Action<string> note, CancellationToken cancel)
+        DataDirectory directory,
+        string programs,
+        int replicas,
+        Action<string> note,
+        CancellationToken cancel
+    )
     {
         var cluster = new LocalCluster(await PrivatePostgres.StartAsync(directory, note, cancel));
         try
@@ -30,8 +37,13 @@ internal sealed class LocalCluster : IAsyncDisposable
             cluster.Services =
             [
                 .. from service in Stores.Services
-                   from number in Enumerable.Range(1, replicas)
-                   select new ServiceProcess(service.Name, programs, Path.Combine(logs, $"{service.Name}-{number}.log"), settings),
+                from number in Enumerable.Range(1, replicas)
+                select new ServiceProcess(
+                    service.Name,
+                    programs,
+                    Path.Combine(logs, $"{service.Name}-{number}.log"),
+                    settings
+                ),
             ];
             await Task.WhenAll(cluster.Services.Select(service => service.StartAsync(cancel)));
             await Task.WhenAll(cluster.Services.Select(service => service.UntilReadyAsync(cancel)));
@@ -47,7 +59,8 @@ internal sealed class LocalCluster : IAsyncDisposable
     public async ValueTask DisposeAsync()
     {
         await Task.WhenAll(Services.Select(service => service.StopAsync("TERM")));
-        if (_rabbit is not null) await _rabbit.DisposeAsync();
+        if (_rabbit is not null)
+            await _rabbit.DisposeAsync();
         await _postgres.DisposeAsync();
     }
 }

@@ -21,16 +21,28 @@ internal sealed class OneProcess : IAsyncDisposable
     public bool IsBusy => _replicas.Any(replica => replica.Outbox.Unsent > 0 || replica.Inbox.Waiting > 0);
 
     /// <summary>Sets up every schema and queue. Nothing moves until <see cref="StartAsync"/>.</summary>
-    public static async Task<OneProcess> SetUpAsync(Stores stores, Transport transport, ILoggerFactory logs, CancellationToken cancel)
+    public static async Task<OneProcess> SetUpAsync(
+        Stores stores,
+        Transport transport,
+        ILoggerFactory logs,
+        CancellationToken cancel
+    )
     {
-        var host = new OneProcess(await Task.WhenAll(Stores.Services.Select(service => Task.Run(
-            async () =>
-            {
-                var replica = new Replica(stores[service], transport, Options, logs);
-                await replica.SetUpAsync(cancel);
-                return replica;
-            },
-            cancel))));
+        var host = new OneProcess(
+            await Task.WhenAll(
+                Stores.Services.Select(service =>
+                    Task.Run(
+                        async () =>
+                        {
+                            var replica = new Replica(stores[service], transport, Options, logs);
+                            await replica.SetUpAsync(cancel);
+                            return replica;
+                        },
+                        cancel
+                    )
+                )
+            )
+        );
         foreach (var replica in host._replicas)
         {
             replica.Inbox.Committed += batch =>
@@ -43,16 +55,23 @@ internal sealed class OneProcess : IAsyncDisposable
         return host;
     }
 
-    public Task StartAsync(CancellationToken cancel) => Task.WhenAll(_replicas.Select(replica => replica.StartAsync(cancel)));
+    public Task StartAsync(CancellationToken cancel) =>
+        Task.WhenAll(_replicas.Select(replica => replica.StartAsync(cancel)));
 
     /// <summary>Call once a second. No operator stands by here, so what would stall the replay ends it.</summary>
     public void RequireHealthy()
     {
-        if (_parked is not null) throw new UnavailableException($"{_parked} It is kept; see kilobid parked list.");
+        if (_parked is not null)
+            throw new UnavailableException($"{_parked} It is kept; see kilobid parked list.");
         _secondsWithoutDatabase = _replicas.All(replica => replica.DatabaseAnswers) ? 0 : _secondsWithoutDatabase + 1;
         if (_secondsWithoutDatabase > MostSecondsWithoutDatabase || _replicas.Any(replica => replica.HasDied))
-            throw new UnavailableException("PostgreSQL stopped answering. Check it and its disk; the same command then carries on.");
+        {
+            throw new UnavailableException(
+                "PostgreSQL stopped answering. Check it and its disk; the same command then carries on."
+            );
+        }
     }
 
-    public async ValueTask DisposeAsync() => await Task.WhenAll(_replicas.Select(replica => replica.DisposeAsync().AsTask()));
+    public async ValueTask DisposeAsync() =>
+        await Task.WhenAll(_replicas.Select(replica => replica.DisposeAsync().AsTask()));
 }

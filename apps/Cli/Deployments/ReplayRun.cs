@@ -10,7 +10,13 @@ using Kilobid.TimeSeries;
 namespace Kilobid.Cli.Deployments;
 
 /// <summary>Plays recordings through the services, here or elsewhere, until every day played is settled.</summary>
-internal sealed class ReplayRun(Stores stores, IReadOnlyList<Recording> recordings, Player player, Terminal terminal, Interrupt interrupt)
+internal sealed class ReplayRun(
+    Stores stores,
+    IReadOnlyList<Recording> recordings,
+    Player player,
+    Terminal terminal,
+    Interrupt interrupt
+)
 {
     private const int SecondsBeforeAsking = 15;
 
@@ -21,13 +27,21 @@ internal sealed class ReplayRun(Stores stores, IReadOnlyList<Recording> recordin
     /// <param name="broker">Null runs the services in this process.</param>
     /// <returns>False if it was interrupted, and stopped at a midnight before the end.</returns>
     public static async Task<bool> PlayAsync(
-        Stores stores, Uri? broker, IReadOnlyList<Recording> recordings, TimeSpan? deadline, Terminal terminal, Interrupt interrupt)
+        Stores stores,
+        Uri? broker,
+        IReadOnlyList<Recording> recordings,
+        TimeSpan? deadline,
+        Terminal terminal,
+        Interrupt interrupt
+    )
     {
         var cancel = interrupt.Finish;
         using var logs = new TerminalLogs(terminal);
-        await using var transport = await (broker is null
-            ? InMemoryTransport.StartAsync(logs, cancel)
-            : RabbitTransport.StartAsync(broker, logs, cancel));
+        await using var transport = await (
+            broker is null
+                ? InMemoryTransport.StartAsync(logs, cancel)
+                : RabbitTransport.StartAsync(broker, logs, cancel)
+        );
         var player = new Player(deadline, TimeProvider.System);
 
         // It listens before anything moves and before it reads what is stored, so that no answer falls between.
@@ -44,11 +58,15 @@ internal sealed class ReplayRun(Stores stores, IReadOnlyList<Recording> recordin
             if (!await stores[service].ExistsAsync(cancel))
             {
                 throw new UnavailableException(
-                    $"The {service.Name} service has never run on this database. Start the services, or check --database.");
+                    $"The {service.Name} service has never run on this database. Start the services, or check --database."
+                );
             }
         }
 
-        await transport.DeclareAsync(Stores.Services.SelectMany(service => Partitions.All.Select(service.SubscriptionTo)), cancel);
+        await transport.DeclareAsync(
+            Stores.Services.SelectMany(service => Partitions.All.Select(service.SubscriptionTo)),
+            cancel
+        );
     }
 
     private async Task<bool> WatchAsync(BusClient client, OneProcess? here)
@@ -57,14 +75,20 @@ internal sealed class ReplayRun(Stores stores, IReadOnlyList<Recording> recordin
         var playing = PlayAndSettleAsync(client, here, abort.Token);
         try
         {
-            for (var (seen, stillFor) = (0L, 0); await Task.WhenAny(playing, Task.Delay(1000, CancellationToken.None)) != playing;)
+            for (
+                var (seen, stillFor) = (0L, 0);
+                await Task.WhenAny(playing, Task.Delay(1000, CancellationToken.None)) != playing;
+
+            )
             {
                 here?.RequireHealthy();
                 (seen, stillFor) = seen == _moments ? (seen, stillFor + 1) : (_moments, 0);
                 if (stillFor > 0 && stillFor % SecondsBeforeAsking == 0)
                 {
-                    terminal.Note($"Still waiting for {player.Awaiting?.ToString() ?? "the broker or Settlement"}. "
-                        + "Check that every service is ready, and kilobid parked list.");
+                    terminal.Note(
+                        $"Still waiting for {player.Awaiting?.ToString() ?? "the broker or Settlement"}. "
+                            + "Check that every service is ready, and kilobid parked list."
+                    );
                 }
             }
 
@@ -80,7 +104,9 @@ internal sealed class ReplayRun(Stores stores, IReadOnlyList<Recording> recordin
     private async Task<bool> PlayAndSettleAsync(BusClient client, OneProcess? here, CancellationToken abort)
     {
         var ledger = await Ledger.ReadAsync(stores[GatewayService.Definition], recordings, interrupt.Finish);
-        var scripts = recordings.Select(recording => new Script(recording, ledger.DeliveredDays(recording.Site.Name))).ToArray();
+        var scripts = recordings
+            .Select(recording => new Script(recording, ledger.DeliveredDays(recording.Site.Name)))
+            .ToArray();
         Array.ForEach(scripts, NoteWhatIsStored);
 
         var total = scripts.Sum(script => script.Days.Sum(day => (long)script.Recording[day].Day.Intervals));
@@ -91,15 +117,23 @@ internal sealed class ReplayRun(Stores stores, IReadOnlyList<Recording> recordin
             foreach (var end in cues.Select(cue => cue.Command).OfType<EndInterval>())
             {
                 _intervals++;
-                if (end.Interval.Index + 1 == bySite[end.Site][end.Interval.Day].Day.Intervals) _unsettled.Add((end.Site, end.Interval.Day));
+                if (end.Interval.Index + 1 == bySite[end.Site][end.Interval.Day].Day.Intervals)
+                    _unsettled.Add((end.Site, end.Interval.Day));
             }
 
             terminal.Progress("Intervals", _intervals, total);
         };
 
         var clock = Stopwatch.StartNew();
-        await using (interrupt.Finish.Register(() => terminal.Note("Stopping at the end of this market day. Interrupt again to stop now.")))
+        await using (
+            interrupt.Finish.Register(() =>
+                terminal.Note("Stopping at the end of this market day. Interrupt again to stop now.")
+            )
+        )
+        {
             await player.PlayAsync(new Timeline(scripts), ledger.Has, client.PublishAsync, interrupt.Finish, abort);
+        }
+
         var lastDay = _unsettled.Count > 0 ? _unsettled.Max(day => day.Day) : (LocalDate?)null;
         await SettleAsync(client, here, abort);
 
@@ -110,7 +144,12 @@ internal sealed class ReplayRun(Stores stores, IReadOnlyList<Recording> recordin
         }
 
         if (_intervals < total)
-            terminal.Note($"Interrupted. {(lastDay is { } day ? $"Days up to {day.Text()} are settled" : "No day was begun")}; the same command carries on.");
+        {
+            terminal.Note(
+                $"Interrupted. {(lastDay is { } day ? $"Days up to {day.Text()} are settled" : "No day was begun")}; the same command carries on."
+            );
+        }
+
         return _intervals == total;
     }
 
@@ -118,7 +157,8 @@ internal sealed class ReplayRun(Stores stores, IReadOnlyList<Recording> recordin
     {
         var (site, stored) = (script.Recording.Site, script.Recording.Period.Except(script.Days).ToArray());
         _unsettled.UnionWith(stored.Select(day => (site.Name, day)));
-        if (stored.Length > 0) terminal.Note($"{site.Name}: already stored, and not played again: {DayRanges.Text(stored)}.");
+        if (stored.Length > 0)
+            terminal.Note($"{site.Name}: already stored, and not played again: {DayRanges.Text(stored)}.");
         if (site.Battery is not null && script.CarriesOnFrom is { } eve && !script.Recording.Period.Contains(eve))
             terminal.Note($"{site.Name}: the battery carries on from the energy stored at the end of {eve.Text()}.");
     }
@@ -130,8 +170,11 @@ internal sealed class ReplayRun(Stores stores, IReadOnlyList<Recording> recordin
         {
             try
             {
-                _unsettled.ExceptWith((await statements.SettledAsync(_unsettled, abort)).Select(day => (day.Site, day.Day)));
-                if (_unsettled.Count == 0 && !client.IsSending && here?.IsBusy != true) return;
+                _unsettled.ExceptWith(
+                    (await statements.SettledAsync(_unsettled, abort)).Select(day => (day.Site, day.Day))
+                );
+                if (_unsettled.Count == 0 && !client.IsSending && here?.IsBusy != true)
+                    return;
             }
             catch (Exception e) when (StoreFaults.IsPassing(e))
             {

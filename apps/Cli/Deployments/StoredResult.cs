@@ -22,11 +22,19 @@ internal sealed class StoredResult(Site site)
     public IEnumerable<string> Warnings =>
         _fallbacks.Count == 0
             ? Tally.GridWarnings()
-            : [.. Tally.GridWarnings(), $"{site.Name} fell back: {string.Join(", ", _fallbacks.Select(kind => $"{kind.Key} {kind.Value:N0} times"))}."];
+            :
+            [
+                .. Tally.GridWarnings(),
+                $"{site.Name} fell back: {string.Join(", ", _fallbacks.Select(kind => $"{kind.Key} {kind.Value:N0} times"))}.",
+            ];
 
     /// <param name="onDay">Called with each day, and whether it is the first.</param>
     public static async Task<StoredResult> ReadAsync(
-        Stores stores, Recording recording, Action<PlayedDay, bool> onDay, CancellationToken cancel)
+        Stores stores,
+        Recording recording,
+        Action<PlayedDay, bool> onDay,
+        CancellationToken cancel
+    )
     {
         var result = new StoredResult(recording.Site);
         var statements = new StatementReader(stores[SettlementService.Definition]);
@@ -34,7 +42,11 @@ internal sealed class StoredResult(Site site)
         {
             var id = StreamId.Of(recording.Site.Name, settlement.Day.Date);
             var decisions = stores[DispatchService.Definition].ReadAsync<SetPointDecided>([id], cancel);
-            var day = result.Rebuild(settlement, await stores[GatewayService.Definition].ReadAfterAsync(id, 0, cancel), (await decisions)[id]);
+            var day = result.Rebuild(
+                settlement,
+                await stores[GatewayService.Definition].ReadAfterAsync(id, 0, cancel),
+                (await decisions)[id]
+            );
             onDay(day, result.Tally.Days.Count == 0);
             result.Tally.Add(day);
         }
@@ -47,7 +59,9 @@ internal sealed class StoredResult(Site site)
         var result = Statement.ToJson();
         result["intervals"] = Tally.Intervals;
         result["method"] = site.Method.ToJson();
-        result["fallbacks"] = new JsonObject(_fallbacks.Select(kind => KeyValuePair.Create<string, JsonNode?>(kind.Key, kind.Value)));
+        result["fallbacks"] = new JsonObject(
+            _fallbacks.Select(kind => KeyValuePair.Create<string, JsonNode?>(kind.Key, kind.Value))
+        );
         result.AddGrid(Tally);
         result["days"] = Statement.ByDay().ToJson();
         return result;
@@ -55,26 +69,27 @@ internal sealed class StoredResult(Site site)
 
     public void Write(TextWriter to, Format format)
     {
-        if (format == Format.Json)
-        {
-            to.WriteJson(ToJson());
-        }
-        else if (format == Format.Csv)
-        {
-            Statement.ByDay().WriteCsv(to);
-        }
-        else
-        {
-            Statement.WriteTable(to, Statement.Readable(), site.Method.Describe());
+        Statement.Write(to, format, site.Method, ToJson);
+        if (format == Format.Table)
             Tally.GridSheet()?.WriteTable(to);
-        }
     }
 
-    private PlayedDay Rebuild(TwoSettlement settlement, IReadOnlyList<object> gateway, IEnumerable<SetPointDecided> decisions)
+    private PlayedDay Rebuild(
+        TwoSettlement settlement,
+        IReadOnlyList<object> gateway,
+        IEnumerable<SetPointDecided> decisions
+    )
     {
         var count = settlement.Day.Intervals;
         var bid = gateway.OfType<BidSubmitted>().MaxBy(accepted => accepted.Revision);
-        var day = new PlayedDay(settlement, bid?.Hours ?? [], new Kilowatts[count], new Kilowatts[count], new KilowattHours[count], new double[count]);
+        var day = new PlayedDay(
+            settlement,
+            bid?.Hours ?? [],
+            new Kilowatts[count],
+            new Kilowatts[count],
+            new KilowattHours[count],
+            new double[count]
+        );
         Count(bid is null ? new(FallbackCause.NoAward, FallbackAction.RealTimeOnly) : bid.Fallback);
 
         var decided = decisions.ToDictionary(decision => decision.Interval);
@@ -96,7 +111,8 @@ internal sealed class StoredResult(Site site)
 
     private void Count(Fallback? fallback)
     {
-        if (fallback is null) return;
+        if (fallback is null)
+            return;
         var kind = $"{fallback.Cause.Name()}/{fallback.Action.Name()}";
         _fallbacks[kind] = _fallbacks.GetValueOrDefault(kind) + 1;
     }

@@ -15,7 +15,10 @@ internal sealed class Stores : IAsyncDisposable
 {
     public static readonly ImmutableArray<ServiceDefinition> Services =
     [
-        GatewayService.Definition, ForecastingService.Definition, BiddingService.Definition, DispatchService.Definition,
+        GatewayService.Definition,
+        ForecastingService.Definition,
+        BiddingService.Definition,
+        DispatchService.Definition,
         SettlementService.Definition,
     ];
 
@@ -26,7 +29,10 @@ internal sealed class Stores : IAsyncDisposable
     private Stores(string connection, string place, PrivatePostgres? server)
     {
         (_database, Place, _server) = (Databases.Open(connection, "--database"), place, server);
-        _stores = Services.ToDictionary(service => service, service => new Lazy<EventStore>(() => new(service, _database)));
+        _stores = Services.ToDictionary(
+            service => service,
+            service => new Lazy<EventStore>(() => new(service, _database))
+        );
     }
 
     /// <summary>What to call it in a message.</summary>
@@ -36,7 +42,12 @@ internal sealed class Stores : IAsyncDisposable
 
     public static Stores Open(string connection) => new(connection, "The database", null);
 
-    public static async Task<Stores> OpenPrivateAsync(string directory, bool create, Terminal terminal, CancellationToken cancel)
+    public static async Task<Stores> OpenPrivateAsync(
+        string directory,
+        bool create,
+        Terminal terminal,
+        CancellationToken cancel
+    )
     {
         var server = await PrivatePostgres.StartAsync(new DataDirectory(directory, create), terminal.Note, cancel);
         return new(server.ReplayConnection, $"The store in {directory}", server);
@@ -46,13 +57,16 @@ internal sealed class Stores : IAsyncDisposable
     public async Task<EventStore> ExistingAsync(ServiceDefinition service, CancellationToken cancel) =>
         await this[service].ExistsAsync(cancel)
             ? this[service]
-            : throw new InputException($"{Place} holds no events of {service.Name}. Play a site into it with kilobid run first.");
+            : throw new InputException(
+                $"{Place} holds no events of {service.Name}. Play a site into it with kilobid run first."
+            );
 
     public async ValueTask DisposeAsync()
     {
         foreach (var store in _stores.Values.Where(store => store.IsValueCreated))
             await store.Value.DisposeAsync();
         await _database.DisposeAsync();
-        if (_server is not null) await _server.DisposeAsync();
+        if (_server is not null)
+            await _server.DisposeAsync();
     }
 }

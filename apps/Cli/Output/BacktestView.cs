@@ -7,7 +7,8 @@ internal sealed record BacktestView(Tally Tally, Usd BoundUsd)
     public StatementView Statement => new(Tally.Site.Name, Tally.Days);
 
     /// <summary>Battery value as a share of the bound; null where the battery could earn nothing.</summary>
-    public decimal? Capture => BoundUsd.Value > 0 ? decimal.Round(Tally.BatteryValueUsd.Value / BoundUsd.Value, 4) : null;
+    public decimal? Capture =>
+        BoundUsd.Value > 0 ? decimal.Round(Tally.BatteryValueUsd.Value / BoundUsd.Value, 4) : null;
 
     /// <summary>The total as the sum of its causes.</summary>
     public Sheet Parts =>
@@ -17,36 +18,33 @@ internal sealed record BacktestView(Tally Tally, Usd BoundUsd)
                 ["Net load at real-time prices", Tally.NetLoadUsd.Cents()],
                 ["Less battery value", (default(Usd) - Tally.BatteryValueUsd).Cents()],
                 ["Less wear, which the market does not bill", (default(Usd) - Tally.WearUsd).Cents()],
-                [Tally.BidGainUsd.Value >= 0 ? "Less the gain on the bid" : "Plus the loss on the bid", (default(Usd) - Tally.BidGainUsd).Cents()],
-            ])
+                [
+                    Tally.BidGainUsd.Value >= 0 ? "Less the gain on the bid" : "Plus the loss on the bid",
+                    (default(Usd) - Tally.BidGainUsd).Cents(),
+                ],
+            ]
+        )
         {
             Footer = ["Total", Tally.TotalUsd.Cents()],
         };
 
     public string? BatterySummary =>
-        Tally.Site.Battery is null ? null
-        : $"Battery value is {Dollars(Tally.BatteryValueUsd)} after wear. The bound, with perfect foresight, is {Dollars(BoundUsd)}"
-            + (Capture is { } capture ? $": a capture of {capture:0.0%}." : ".");
+        Tally.Site.Battery is null
+            ? null
+            : $"Battery value is {Dollars(Tally.BatteryValueUsd)} after wear. The bound, with perfect foresight, is {Dollars(BoundUsd)}"
+                + (Capture is { } capture ? $": a capture of {capture:0.0%}." : ".");
 
     public static string Dollars(Usd amount) => $"{(amount.Value < 0 ? "-" : "")}${Math.Abs(amount.Cents()):N2}";
 
     public void Write(TextWriter to, Format format)
     {
-        if (format == Format.Json)
-        {
-            to.WriteJson(ToJson());
-        }
-        else if (format == Format.Csv)
-        {
-            Statement.ByDay().WriteCsv(to);
-        }
-        else
-        {
-            Statement.WriteTable(to, Statement.Readable(), Tally.Site.Method.Describe());
-            Parts.WriteTable(to);
-            if (BatterySummary is { } summary) to.WriteLine(summary);
-            Tally.GridSheet()?.WriteTable(to);
-        }
+        Statement.Write(to, format, Tally.Site.Method, ToJson);
+        if (format != Format.Table)
+            return;
+        Parts.WriteTable(to);
+        if (BatterySummary is { } summary)
+            to.WriteLine(summary);
+        Tally.GridSheet()?.WriteTable(to);
     }
 
     private JsonObject ToJson()

@@ -10,10 +10,13 @@ internal static class DayRanges
         var ranges = new List<DateInterval>();
         foreach (var day in days)
         {
-            if (ranges.Count > 0 && ranges[^1].End.PlusDays(1) == day) ranges[^1] = new(ranges[^1].Start, day);
-            else ranges.Add(new(day, day));
+            if (ranges.Count > 0 && ranges[^1].End.PlusDays(1) == day)
+                ranges[^1] = new(ranges[^1].Start, day);
+            else
+                ranges.Add(new(day, day));
         }
 
-        return string.Join(", ", ranges.Take(MostShown).Select(range => range.Text())) + (ranges.Count > MostShown ? " and more" : "");
+        return string.Join(", ", ranges.Take(MostShown).Select(range => range.Text()))
+            + (ranges.Count > MostShown ? " and more" : "");
     }
 }

@@ -9,8 +9,16 @@ internal static class Json
     {
         // Written through a bare writer: serializer options would cost a short command a tenth of its time.
         using var bytes = new MemoryStream();
-        using (var writer = new System.Text.Json.Utf8JsonWriter(bytes, new() { Indented = true, Encoder = JavaScriptEncoder.UnsafeRelaxedJsonEscaping }))
+        using (
+            var writer = new System.Text.Json.Utf8JsonWriter(
+                bytes,
+                new() { Indented = true, Encoder = JavaScriptEncoder.UnsafeRelaxedJsonEscaping }
+            )
+        )
+        {
             result.WriteTo(writer);
+        }
+
         to.WriteLine(System.Text.Encoding.UTF8.GetString(bytes.GetBuffer(), 0, (int)bytes.Length));
     }
 

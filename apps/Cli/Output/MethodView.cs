@@ -22,7 +22,11 @@ internal static class MethodView
         $"{method.Strategy.Name()}, {method.Scenario.Name()}"
         + (method.Scenario == Scenario.Stochastic ? $" (alpha {method.Alpha})" : "")
         + $", {method.Knowledge.Name()} knowledge, {method.Objective.Name()} objective"
-        + (method.Strategy == Strategy.RecedingHorizon ? $", {method.Horizon} steps, {method.PriceTiming.Name()} price" : "");
+        + (
+            method.Strategy == Strategy.RecedingHorizon
+                ? $", {method.Horizon} steps, {method.PriceTiming.Name()} price"
+                : ""
+        );
 
     /// <summary>Why the result could not be had in operation, if that is so.</summary>
     public static IEnumerable<string> LookAheadWarnings(this Method method)

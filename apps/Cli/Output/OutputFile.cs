@@ -1,6 +1,8 @@
 namespace Kilobid.Cli.Output;
 
-/// <summary>A file that appears whole or not at all. Open it before long work, so that a wrong path is told at once.</summary>
+/// <summary>
+/// A file that appears whole or not at all. Open it before long work, so that a wrong path is told at once.
+/// </summary>
 internal sealed class OutputFile : IDisposable
 {
     private readonly string _path;
@@ -12,12 +14,19 @@ internal sealed class OutputFile : IDisposable
     public OutputFile(string path, string option, IEnumerable<string> inputs)
     {
         (_path, _option) = (path, option);
-        if (path.Length == 0 || Directory.Exists(path)) throw new InputException($"{option} '{path}' is not a file. Give a file name.");
+        if (path.Length == 0 || Directory.Exists(path))
+            throw new InputException($"{option} '{path}' is not a file. Give a file name.");
         if (inputs.Any(input => Path.GetFullPath(input) == Path.GetFullPath(path)))
-            throw new InputException($"{option} {path} would overwrite a file that this command uses. Give another name.");
+        {
+            throw new InputException(
+                $"{option} {path} would overwrite a file that this command uses. Give another name."
+            );
+        }
 
         // A device such as /dev/stdout is written in place; renaming would replace it.
-        _draft = Path.GetFullPath(path).StartsWith("/dev/", StringComparison.Ordinal) ? null : $"{path}.{Environment.ProcessId}.part";
+        _draft = Path.GetFullPath(path).StartsWith("/dev/", StringComparison.Ordinal)
+            ? null
+            : $"{path}.{Environment.ProcessId}.part";
         _writer = Guard(() => new StreamWriter(_draft ?? path));
     }
 
@@ -32,13 +41,15 @@ internal sealed class OutputFile : IDisposable
         Write(writer =>
         {
             writer.Dispose();
-            if (_draft is not null) File.Move(_draft, _path, overwrite: true);
+            if (_draft is not null)
+                File.Move(_draft, _path, overwrite: true);
         });
 
     public void Dispose()
     {
         _writer.BaseStream?.Dispose();
-        if (_draft is not null) File.Delete(_draft);
+        if (_draft is not null)
+            File.Delete(_draft);
     }
 
     private T Guard<T>(Func<T> act)

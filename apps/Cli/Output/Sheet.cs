@@ -27,20 +27,37 @@ internal sealed record Sheet(ImmutableArray<Column> Columns, IEnumerable<object?
 
     public void Write(TextWriter to, Format format)
     {
-        if (format == Format.Json) to.WriteJson(ToJson());
-        else if (format == Format.Csv) WriteCsv(to);
-        else WriteTable(to);
+        if (format == Format.Json)
+            to.WriteJson(ToJson());
+        else if (format == Format.Csv)
+            WriteCsv(to);
+        else
+            WriteTable(to);
     }
 
     public JsonArray ToJson() =>
-    [
-        .. Rows.Select(row => new JsonObject(Columns.Select((column, i) =>
-            KeyValuePair.Create<string, JsonNode?>(column.Key, row[i] is decimal number ? number : (JsonNode?)(string?)row[i])))),
-    ];
+        [
+            .. Rows.Select(row => new JsonObject(
+                Columns.Select(
+                    (column, i) =>
+                        KeyValuePair.Create<string, JsonNode?>(
+                            column.Key,
+                            row[i] is decimal number ? number : (JsonNode?)(string?)row[i]
+                        )
+                )
+            )),
+        ];
 
     public void WriteCsv(TextWriter to, bool withHeader = true)
     {
-        if (withHeader) to.Write(string.Join(',', Columns.Select(column => JsonNamingPolicy.SnakeCaseLower.ConvertName(column.Key))) + '\n');
+        if (withHeader)
+        {
+            to.Write(
+                string.Join(',', Columns.Select(column => JsonNamingPolicy.SnakeCaseLower.ConvertName(column.Key)))
+                    + '\n'
+            );
+        }
+
         foreach (var row in Rows)
             to.Write(string.Join(',', row.Select(CsvCell)) + '\n');
     }
@@ -51,17 +68,26 @@ internal sealed record Sheet(ImmutableArray<Column> Columns, IEnumerable<object?
         table.ShowFooters = Footer is not null;
         foreach (var (i, column) in Columns.Index())
         {
-            table.AddColumn(new TableColumn(new Text(column.Title))
-            {
-                Alignment = column.Decimals is null ? Justify.Left : Justify.Right,
-                Footer = Cell(Footer?[i], column),
-            });
+            table.AddColumn(
+                new TableColumn(new Text(column.Title))
+                {
+                    Alignment = column.Decimals is null ? Justify.Left : Justify.Right,
+                    Footer = Cell(Footer?[i], column),
+                }
+            );
         }
 
         foreach (var row in Rows)
             table.AddRow(Columns.Select((column, i) => Cell(row[i], column)));
 
-        var console = AnsiConsole.Create(new() { Ansi = AnsiSupport.No, Out = new AnsiConsoleOutput(to), Enrichment = new() { UseDefaultEnrichers = false } });
+        var console = AnsiConsole.Create(
+            new()
+            {
+                Ansi = AnsiSupport.No,
+                Out = new AnsiConsoleOutput(to),
+                Enrichment = new() { UseDefaultEnrichers = false },
+            }
+        );
         console.Profile.Width = 200;
         console.Profile.Capabilities.Unicode = true;
         console.Write(table);

@@ -31,21 +31,36 @@ internal sealed record StatementView(string Site, IReadOnlyList<DayStatement> Da
     public static Sheet BySiteAndDay(IEnumerable<StatementView> sites) =>
         new(
             [new("site", "Site"), new("day", "Day"), .. Amounts],
-            sites.SelectMany(site => site.ByDay().Rows.Select(row => (object?[])[site.Site, .. row])));
+            sites.SelectMany(site => site.ByDay().Rows.Select(row => (object?[])[site.Site, .. row]))
+        );
 
     public static Sheet ByInterval(IEnumerable<TwoSettlement> days) =>
         new(
             [
-                new("intervalStart", "Interval start"), new("clearedKw", "Cleared kW", 1), new("meteredKw", "Metered kW", 1),
-                new("dayAheadUsdPerMwh", "Day-ahead $/MWh", 2), new("realTimeUsdPerMwh", "Real-time $/MWh", 2),
-                new("dayAheadUsd", "Day-ahead $", 4), new("realTimeUsd", "Real-time $", 4), new("totalUsd", "Total $", 4),
+                new("intervalStart", "Interval start"),
+                new("clearedKw", "Cleared kW", 1),
+                new("meteredKw", "Metered kW", 1),
+                new("dayAheadUsdPerMwh", "Day-ahead $/MWh", 2),
+                new("realTimeUsdPerMwh", "Real-time $/MWh", 2),
+                new("dayAheadUsd", "Day-ahead $", 4),
+                new("realTimeUsd", "Real-time $", 4),
+                new("totalUsd", "Total $", 4),
             ],
-            days.SelectMany(day => day.Intervals()).Select(line => (object?[])
-            [
-                line.Start.Text(), line.ClearedKw.Value.Plain(), line.MeteredKw.Value.Plain(),
-                line.DayAheadPrice.Value.Plain(), line.RealTimePrice.Value.Plain(),
-                Fine(line.DayAheadUsd), Fine(line.RealTimeUsd), Fine(line.DayAheadUsd + line.RealTimeUsd),
-            ]));
+            days.SelectMany(day => day.Intervals())
+                .Select(line =>
+                    (object?[])
+                        [
+                            line.Start.Text(),
+                            line.ClearedKw.Value.Plain(),
+                            line.MeteredKw.Value.Plain(),
+                            line.DayAheadPrice.Value.Plain(),
+                            line.RealTimePrice.Value.Plain(),
+                            Fine(line.DayAheadUsd),
+                            Fine(line.RealTimeUsd),
+                            Fine(line.DayAheadUsd + line.RealTimeUsd),
+                        ]
+                )
+        );
 
     public static JsonObject Totals(JsonObject to, IReadOnlyList<DayStatement> days)
     {
@@ -56,10 +71,16 @@ internal sealed record StatementView(string Site, IReadOnlyList<DayStatement> Da
     }
 
     public Sheet ByDay() =>
-        new([new("day", "Day"), .. Amounts], Days.Select(day => Row(day.Day.Text(), [day]))) { Footer = Row("Total", Days) };
+        new([new("day", "Day"), .. Amounts], Days.Select(day => Row(day.Day.Text(), [day])))
+        {
+            Footer = Row("Total", Days),
+        };
 
     public Sheet ByMonth() =>
-        new([new("month", "Month"), .. Amounts], Days.GroupBy(day => day.Day.Text()[..7]).Select(month => Row(month.Key, [.. month])))
+        new(
+            [new("month", "Month"), .. Amounts],
+            Days.GroupBy(day => day.Day.Text()[..7]).Select(month => Row(month.Key, [.. month]))
+        )
         {
             Footer = Row("Total", Days),
         };
@@ -67,12 +88,33 @@ internal sealed record StatementView(string Site, IReadOnlyList<DayStatement> Da
     /// <summary>By day, or by month if that would be too long to read.</summary>
     public Sheet Readable() => Days.Count <= MostDaysInATable ? ByDay() : ByMonth();
 
-    public JsonObject ToJson() => Totals(new() { ["site"] = Site, ["from"] = Period.Start.Text(), ["to"] = Period.End.Text() }, Days);
+    public JsonObject ToJson() =>
+        Totals(
+            new()
+            {
+                ["site"] = Site,
+                ["from"] = Period.Start.Text(),
+                ["to"] = Period.End.Text(),
+            },
+            Days
+        );
+
+    /// <summary>As the result of playing the period with a method.</summary>
+    public void Write(TextWriter to, Format format, Method method, Func<JsonObject> json)
+    {
+        if (format == Format.Json)
+            to.WriteJson(json());
+        else if (format == Format.Csv)
+            ByDay().WriteCsv(to);
+        else
+            WriteTable(to, Readable(), method.Describe());
+    }
 
     public void WriteTable(TextWriter to, Sheet sheet, string? subtitle = null)
     {
         to.WriteLine($"{Site}, {Period.Text()}");
-        if (subtitle is not null) to.WriteLine(subtitle);
+        if (subtitle is not null)
+            to.WriteLine(subtitle);
         sheet.WriteTable(to);
         to.WriteLine("A positive amount is a cost; a negative one is paid to the site.");
     }
@@ -80,13 +122,13 @@ internal sealed record StatementView(string Site, IReadOnlyList<DayStatement> Da
     private static decimal Fine(Usd amount) => decimal.Round(amount.Value, 8).Plain();
 
     private static object?[] Row(string label, IReadOnlyList<DayStatement> days) =>
-    [
-        label,
-        (decimal)days.Sum(day => day.Hours),
-        days.Sum(day => day.ClearedKwh.Value).Plain(),
-        days.Sum(day => day.MeteredKwh.Value).Plain(),
-        Usd.Sum(days.Select(day => day.DayAheadUsd)).Cents(),
-        Usd.Sum(days.Select(day => day.RealTimeUsd)).Cents(),
-        Usd.Sum(days.Select(day => day.TotalUsd)).Cents(),
-    ];
+        [
+            label,
+            (decimal)days.Sum(day => day.Hours),
+            days.Sum(day => day.ClearedKwh.Value).Plain(),
+            days.Sum(day => day.MeteredKwh.Value).Plain(),
+            Usd.Sum(days.Select(day => day.DayAheadUsd)).Cents(),
+            Usd.Sum(days.Select(day => day.RealTimeUsd)).Cents(),
+            Usd.Sum(days.Select(day => day.TotalUsd)).Cents(),
+        ];
 }

@@ -41,7 +41,8 @@ internal sealed class Terminal(TextWriter results, TextWriter notes, bool intera
     {
         lock (_lock)
         {
-            if (Stopwatch.GetElapsedTime(_progressAt).TotalSeconds < (interactive ? 0.3 : 5)) return;
+            if (Stopwatch.GetElapsedTime(_progressAt).TotalSeconds < (interactive ? 0.3 : 5))
+                return;
             _progressAt = Stopwatch.GetTimestamp();
             var text = $"{what}: {done:N0} of {total:N0} ({(double)done / Math.Max(1, total):0%})";
             notes.Write(interactive ? ClearLine + text : text + notes.NewLine);
@@ -53,7 +54,8 @@ internal sealed class Terminal(TextWriter results, TextWriter notes, bool intera
     {
         lock (_lock)
         {
-            if (_showingProgress) notes.Write(ClearLine);
+            if (_showingProgress)
+                notes.Write(ClearLine);
             _showingProgress = false;
         }
     }

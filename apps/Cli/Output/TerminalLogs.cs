@@ -10,10 +10,19 @@ internal sealed class TerminalLogs(Terminal terminal) : ILoggerFactory, ILogger
     public bool IsEnabled(LogLevel logLevel) => logLevel >= LogLevel.Warning;
 
     public void Log<TState>(
-        LogLevel logLevel, EventId eventId, TState state, Exception? exception, Func<TState, Exception?, string> formatter)
+        LogLevel logLevel,
+        EventId eventId,
+        TState state,
+        Exception? exception,
+        Func<TState, Exception?, string> formatter
+    )
     {
         if (IsEnabled(logLevel))
-            terminal.Warn(formatter(state, exception) + (exception is null ? "" : $": {exception.GetBaseException().Message}"));
+        {
+            terminal.Warn(
+                formatter(state, exception) + (exception is null ? "" : $": {exception.GetBaseException().Message}")
+            );
+        }
     }
 
     public IDisposable? BeginScope<TState>(TState state)
@@ -21,7 +30,5 @@ internal sealed class TerminalLogs(Terminal terminal) : ILoggerFactory, ILogger
 
     public void AddProvider(ILoggerProvider provider) => throw new NotSupportedException();
 
-    public void Dispose()
-    {
-    }
+    public void Dispose() { }
 }

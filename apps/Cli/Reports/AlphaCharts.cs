@@ -25,17 +25,32 @@ internal sealed class AlphaCharts
     public bool HasMargin => _recording.Site is { HasNetLoad: true, Method.Scenario: Scenario.Stochastic };
 
     // Each day's mean real-time price less its mean day-ahead price.
-    private double[] Gaps => [.. _recording.Period.Select(date => _recording[date].RealTimePrices.Average() - _recording[date].DayAheadPrices.Average())];
+    private double[] Gaps =>
+        [
+            .. _recording.Period.Select(date =>
+                _recording[date].RealTimePrices.Average() - _recording[date].DayAheadPrices.Average()
+            ),
+        ];
 
     public IEnumerable<Chart> Cumulative()
     {
-        yield return Chart("Cumulative cost", "$", .., [.. _runs.Select(run => (run.Label, RunningTotal(Costs(run.Run))))], sloped: true);
+        yield return Chart(
+            "Cumulative cost",
+            "$",
+            ..,
+            [.. _runs.Select(run => (run.Label, RunningTotal(Costs(run.Run))))],
+            sloped: true
+        );
         if (HasMargin)
         {
             var lowest = Costs(_runs[^1].Run);
             yield return Chart(
-                $"Cumulative cost less that at {_runs[^1].Label}", "$", ..,
-                [.. _runs[..^1].Select(run => (run.Label, RunningTotal(Costs(run.Run).Zip(lowest, (a, b) => a - b))))], sloped: true);
+                $"Cumulative cost less that at {_runs[^1].Label}",
+                "$",
+                ..,
+                [.. _runs[..^1].Select(run => (run.Label, RunningTotal(Costs(run.Run).Zip(lowest, (a, b) => a - b))))],
+                sloped: true
+            );
         }
 
         yield return GapChart(..);
@@ -45,9 +60,17 @@ internal sealed class AlphaCharts
     public IEnumerable<Chart> Daily()
     {
         var gaps = Gaps;
-        var first = Math.Clamp(gaps.Index().MaxBy(day => Math.Abs(day.Item)).Index - (CloseUpDays / 2), 0, Math.Max(0, gaps.Length - CloseUpDays));
+        var first = Math.Clamp(
+            gaps.Index().MaxBy(day => Math.Abs(day.Item)).Index - (CloseUpDays / 2),
+            0,
+            Math.Max(0, gaps.Length - CloseUpDays)
+        );
         var days = first..Math.Min(gaps.Length, first + CloseUpDays);
-        return [Chart("Daily cost", "$", days, [.. _runs.Select(run => (run.Label, Costs(run.Run)))], sloped: false), GapChart(days)];
+        return
+        [
+            Chart("Daily cost", "$", days, [.. _runs.Select(run => (run.Label, Costs(run.Run)))], sloped: false),
+            GapChart(days),
+        ];
     }
 
     private static double[] Costs(Run run) => [.. run.Tally.Days.Select(day => (double)day.TotalUsd.Value)];
@@ -59,15 +82,39 @@ internal sealed class AlphaCharts
     }
 
     private Chart GapChart(Range days) =>
-        new("Real-time less day-ahead price", "$/MWh", _recording.Site.Market.TimeZone, [new("Daily mean", 4, Stroke.Band, Levels(Gaps)[days])])
+        new(
+            "Real-time less day-ahead price",
+            "$/MWh",
+            _recording.Site.Market.TimeZone,
+            [new("Daily mean", 4, Stroke.Band, Levels(Gaps)[days])]
+        )
         {
             Height = 150,
         };
 
     private Chart Chart(string title, string unit, Range days, (string Label, double[] Values)[] lines, bool sloped) =>
-        new(title, unit, _recording.Site.Market.TimeZone,
-            [.. lines.Select((line, i) => new Trace(line.Label, i, i == 1 ? Stroke.Dashed : Stroke.Solid, Levels(line.Values)[days], sloped))]);
+        new(
+            title,
+            unit,
+            _recording.Site.Market.TimeZone,
+            [
+                .. lines.Select(
+                    (line, i) =>
+                        new Trace(
+                            line.Label,
+                            i,
+                            i == 1 ? Stroke.Dashed : Stroke.Solid,
+                            Levels(line.Values)[days],
+                            sloped
+                        )
+                ),
+            ]
+        );
 
     private Level[] Levels(double[] byDay) =>
-        [.. _recording.Period.Zip(byDay, (date, value) => new Level(_recording[date].Day.Start, _recording[date].Day.End, value))];
+        [
+            .. _recording.Period.Zip(byDay, (date, value) =>
+                new Level(_recording[date].Day.Start, _recording[date].Day.End, value)
+            ),
+        ];
 }

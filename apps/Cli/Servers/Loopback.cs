@@ -7,18 +7,30 @@ namespace Kilobid.Cli.Servers;
 internal static class Loopback
 {
     // Below the ports that outgoing connections take, so that none is lost while its server restarts.
-    private const int First = 20_000, Count = 12_000;
+    private const int First = 20_000,
+        Count = 12_000;
 
     private static int _next = Random.Shared.Next(Count);
 
     public static int[] FreePorts(int count) =>
-        [.. Enumerable.Range(0, Count).Select(_ => First + (Interlocked.Increment(ref _next) % Count)).Where(IsFree).Take(count)];
+        [
+            .. Enumerable
+                .Range(0, Count)
+                .Select(_ => First + (Interlocked.Increment(ref _next) % Count))
+                .Where(IsFree)
+                .Take(count),
+        ];
 
     /// <summary>A directory that only its owner can enter, for it will hold passwords.</summary>
     public static string CreateClosedDirectory(string path) =>
-        (OperatingSystem.IsWindows()
-            ? Directory.CreateDirectory(path)
-            : Directory.CreateDirectory(path, UnixFileMode.UserRead | UnixFileMode.UserWrite | UnixFileMode.UserExecute)).FullName;
+        (
+            OperatingSystem.IsWindows()
+                ? Directory.CreateDirectory(path)
+                : Directory.CreateDirectory(
+                    path,
+                    UnixFileMode.UserRead | UnixFileMode.UserWrite | UnixFileMode.UserExecute
+                )
+        ).FullName;
 
     private static bool IsFree(int port)
     {

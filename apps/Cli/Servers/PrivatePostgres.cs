@@ -24,7 +24,12 @@ internal sealed class PrivatePostgres : IAsyncDisposable
     public string SocketDirectory { get; }
 
     public string Connection =>
-        new NpgsqlConnectionStringBuilder { Host = SocketDirectory, Database = "postgres", Username = "kilobid" }.ToString();
+        new NpgsqlConnectionStringBuilder
+        {
+            Host = SocketDirectory,
+            Database = "postgres",
+            Username = "kilobid",
+        }.ToString();
 
     /// <summary>
     /// Commits do not wait for the disk, which is right only for a replay in one process. All its services share one
@@ -37,7 +42,11 @@ internal sealed class PrivatePostgres : IAsyncDisposable
     /// <summary>A command that only reads shares the server of one that is running.</summary>
     /// <param name="socketDirectory">That of an earlier server, to come back at the same address.</param>
     public static async Task<PrivatePostgres> StartAsync(
-        DataDirectory directory, Action<string> note, CancellationToken cancel, string socketDirectory = "")
+        DataDirectory directory,
+        Action<string> note,
+        CancellationToken cancel,
+        string socketDirectory = ""
+    )
     {
         var waited = Stopwatch.StartNew();
         FileStream? held;
@@ -48,7 +57,8 @@ internal sealed class PrivatePostgres : IAsyncDisposable
                 return !directory.ForWriting && directory.SocketDirectory is { } shared
                     ? new(shared, null, null)
                     : throw new UnavailableException(
-                        $"Another kilobid is using {directory.Path}. Let it finish, or give another --data-dir.");
+                        $"Another kilobid is using {directory.Path}. Let it finish, or give another --data-dir."
+                    );
             }
 
             await Task.Delay(100, cancel);
@@ -60,9 +70,11 @@ internal sealed class PrivatePostgres : IAsyncDisposable
             var binaries = await PostgresBinaries.FindOrInstallAsync(directory.PostgresVersion, note, cancel);
             keeper = Shell.Start("keep-postgres.sh", [binaries, directory.Cluster, socketDirectory]);
             var errors = keeper.StandardError.ReadToEndAsync(CancellationToken.None);
-            var socket = await keeper.StandardOutput.ReadLineAsync(cancel) ?? throw new UnavailableException(
-                $"The private PostgreSQL in {directory.Path} did not start: {Shell.LastWords(await errors)}. "
-                + "Mend that, or give another --data-dir or a --database.");
+            var socket = await keeper.StandardOutput.ReadLineAsync(cancel)
+                ?? throw new UnavailableException(
+                    $"The private PostgreSQL in {directory.Path} did not start: {Shell.LastWords(await errors)}. "
+                        + "Mend that, or give another --data-dir or a --database."
+                );
             return new(socket, held, keeper);
         }
         catch

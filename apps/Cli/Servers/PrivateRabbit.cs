@@ -5,7 +5,9 @@ using RabbitMQ.Client.Exceptions;
 
 namespace Kilobid.Cli.Servers;
 
-/// <summary>A RabbitMQ of this process's own, on loopback, with a random password. It stops when this process ends.</summary>
+/// <summary>
+/// A RabbitMQ of this process's own, on loopback, with a random password. It stops when this process ends.
+/// </summary>
 internal sealed class PrivateRabbit : IAsyncDisposable
 {
     private static readonly TimeSpan StartWithin = TimeSpan.FromMinutes(3);
@@ -18,9 +20,13 @@ internal sealed class PrivateRabbit : IAsyncDisposable
     {
         _home = Loopback.CreateClosedDirectory(directory);
         var secret = Path.Combine(_home, "password");
-        if (!File.Exists(secret)) File.WriteAllText(secret, RandomNumberGenerator.GetHexString(32));
+        if (!File.Exists(secret))
+            File.WriteAllText(secret, RandomNumberGenerator.GetHexString(32));
         var password = File.ReadAllText(secret);
-        File.WriteAllText(Path.Combine(_home, "rabbitmq.conf"), $"default_user = kilobid\ndefault_pass = p{password}\n");
+        File.WriteAllText(
+            Path.Combine(_home, "rabbitmq.conf"),
+            $"default_user = kilobid\ndefault_pass = p{password}\n"
+        );
         Address = new($"amqp://kilobid:p{password}@127.0.0.1:{_ports[0]}/");
     }
 
@@ -28,9 +34,14 @@ internal sealed class PrivateRabbit : IAsyncDisposable
 
     // Debian's wrapper on the PATH insists on the system's own node.
     private static string Server =>
-        (Environment.GetEnvironmentVariable("PATH") ?? "").Split(':').Prepend("/usr/lib/rabbitmq/bin")
-            .Select(directory => Path.Combine(directory, "rabbitmq-server")).FirstOrDefault(File.Exists)
-        ?? throw new UnavailableException("RabbitMQ was not found. Install rabbitmq-server, or use scripts/cluster.sh, which does.");
+        (Environment.GetEnvironmentVariable("PATH") ?? "")
+            .Split(':')
+            .Prepend("/usr/lib/rabbitmq/bin")
+            .Select(directory => Path.Combine(directory, "rabbitmq-server"))
+            .FirstOrDefault(File.Exists)
+        ?? throw new UnavailableException(
+            "RabbitMQ was not found. Install rabbitmq-server, or use scripts/cluster.sh, which does."
+        );
 
     public async Task StartAsync(CancellationToken cancel)
     {
@@ -39,7 +50,9 @@ internal sealed class PrivateRabbit : IAsyncDisposable
         {
             try
             {
-                await using var connection = await new ConnectionFactory { Uri = Address }.CreateConnectionAsync(cancel);
+                await using var connection = await new ConnectionFactory { Uri = Address }.CreateConnectionAsync(
+                    cancel
+                );
                 return;
             }
             catch (BrokerUnreachableException) when (waited.Elapsed > StartWithin)
@@ -56,7 +69,8 @@ internal sealed class PrivateRabbit : IAsyncDisposable
     public async Task StopAsync(string signal)
     {
         using var keeper = Interlocked.Exchange(ref _keeper, null);
-        if (keeper is null || keeper.HasExited) return;
+        if (keeper is null || keeper.HasExited)
+            return;
         await keeper.StandardInput.WriteLineAsync(signal);
         keeper.StandardInput.Close();
         await keeper.WaitForExitAsync();

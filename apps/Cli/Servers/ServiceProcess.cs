@@ -7,10 +7,17 @@ namespace Kilobid.Cli.Servers;
 /// <summary>One replica of a service as a process of its own. It drains and stops when this process ends.</summary>
 /// <param name="programs">The directory of the published services.</param>
 /// <param name="settings">Environment variables, as an operator would set them.</param>
-internal sealed class ServiceProcess(string service, string programs, string log, IReadOnlyDictionary<string, string> settings)
-    : IAsyncDisposable
+internal sealed class ServiceProcess(
+    string service,
+    string programs,
+    string log,
+    IReadOnlyDictionary<string, string> settings
+) : IAsyncDisposable
 {
-    private static readonly HttpClient Http = new(new HttpClientHandler { UseProxy = false }) { Timeout = TimeSpan.FromSeconds(20) };
+    private static readonly HttpClient Http = new(new HttpClientHandler { UseProxy = false })
+    {
+        Timeout = TimeSpan.FromSeconds(20),
+    };
 
     private Process? _keeper;
 
@@ -33,7 +40,10 @@ internal sealed class ServiceProcess(string service, string programs, string log
 
     public async Task StartAsync(CancellationToken cancel)
     {
-        var program = Path.Combine(programs, $"Kilobid.{CultureInfo.InvariantCulture.TextInfo.ToTitleCase(service)}.dll");
+        var program = Path.Combine(
+            programs,
+            $"Kilobid.{CultureInfo.InvariantCulture.TextInfo.ToTitleCase(service)}.dll"
+        );
         _keeper = Shell.Start("keep-service.sh", [log, "dotnet", program, "--urls", Address.AbsoluteUri], settings);
         ProcessId = int.Parse((await _keeper.StandardOutput.ReadLineAsync(cancel))!, CultureInfo.InvariantCulture);
     }
@@ -46,7 +56,8 @@ internal sealed class ServiceProcess(string service, string programs, string log
             using var reply = await Http.GetAsync(new Uri(Address, path), cancel);
             return reply.IsSuccessStatusCode ? await reply.Content.ReadAsStringAsync(cancel) : null;
         }
-        catch (Exception e) when (e is HttpRequestException || (e is TaskCanceledException && !cancel.IsCancellationRequested))
+        catch (Exception e)
+            when (e is HttpRequestException || (e is TaskCanceledException && !cancel.IsCancellationRequested))
         {
             return null;
         }
@@ -54,15 +65,23 @@ internal sealed class ServiceProcess(string service, string programs, string log
 
     public async Task UntilReadyAsync(CancellationToken cancel)
     {
-        for (var waited = Stopwatch.StartNew(); await GetAsync("/health/ready", cancel) is null; await Task.Delay(200, cancel))
-            if (waited.Elapsed > TimeSpan.FromMinutes(3)) throw new UnavailableException($"{service} did not become ready. See {log}.");
+        for (
+            var waited = Stopwatch.StartNew();
+            await GetAsync("/health/ready", cancel) is null;
+            await Task.Delay(200, cancel)
+        )
+        {
+            if (waited.Elapsed > TimeSpan.FromMinutes(3))
+                throw new UnavailableException($"{service} did not become ready. See {log}.");
+        }
     }
 
     /// <returns>Its exit status.</returns>
     public async Task<int> StopAsync(string signal)
     {
         using var keeper = Interlocked.Exchange(ref _keeper, null);
-        if (keeper is null) return 0;
+        if (keeper is null)
+            return 0;
         await keeper.StandardInput.WriteLineAsync(signal);
         keeper.StandardInput.Close();
         await keeper.WaitForExitAsync();

@@ -5,7 +5,11 @@ namespace Kilobid.Cli.Servers;
 /// <summary>Runs the POSIX scripts that are built into the program.</summary>
 internal static class Shell
 {
-    public static Process Start(string script, IEnumerable<string> arguments, IReadOnlyDictionary<string, string>? environment = null)
+    public static Process Start(
+        string script,
+        IEnumerable<string> arguments,
+        IReadOnlyDictionary<string, string>? environment = null
+    )
     {
         if (OperatingSystem.IsWindows())
             throw new UnavailableException("A private server needs Linux or macOS. Use WSL, or give --database.");
@@ -25,5 +29,9 @@ internal static class Shell
 
     /// <summary>The end of what a script said went wrong, on one line.</summary>
     public static string LastWords(string errors) =>
-        string.Join(' ', errors.Split('\n', StringSplitOptions.RemoveEmptyEntries | StringSplitOptions.TrimEntries).TakeLast(4)).TrimEnd('.');
+        string.Join(
+                ' ',
+                errors.Split('\n', StringSplitOptions.RemoveEmptyEntries | StringSplitOptions.TrimEntries).TakeLast(4)
+            )
+            .TrimEnd('.');
 }

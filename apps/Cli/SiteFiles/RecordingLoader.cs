@@ -11,9 +11,15 @@ internal sealed class RecordingLoader
 
     public async Task<Recording> LoadAsync(SiteFile file, DateInterval period)
     {
-        var reading = file.Paths.Select(pair => _series.GetOrAdd(
-            (Path.GetFullPath(pair.Value), pair.Key),
-            _ => new(() => Task.Run(() => SeriesFile.Read(pair.Value, pair.Key)))).Value).ToArray();
+        var reading = file
+            .Paths.Select(pair =>
+                _series
+                    .GetOrAdd((Path.GetFullPath(pair.Value), pair.Key), _ =>
+                        new(() => Task.Run(() => SeriesFile.Read(pair.Value, pair.Key)))
+                    )
+                    .Value
+            )
+            .ToArray();
 
         // One by one, so that of several faults the same is always the one reported.
         var series = new Dictionary<SeriesKind, Series>();

@@ -4,7 +4,11 @@ using Kilobid.TimeSeries;
 namespace Kilobid.Cli.SiteFiles;
 
 /// <summary>A checked site, and the files of its series.</summary>
-internal sealed record SiteFile(Site Site, IReadOnlyDictionary<SeriesKind, string> Paths, ImmutableArray<string> Warnings)
+internal sealed record SiteFile(
+    Site Site,
+    IReadOnlyDictionary<SeriesKind, string> Paths,
+    ImmutableArray<string> Warnings
+)
 {
     private static readonly SiteValidator Validator = new();
 
@@ -20,7 +24,9 @@ internal sealed record SiteFile(Site Site, IReadOnlyDictionary<SeriesKind, strin
             Battery = read.HasSection("battery") ? ReadBattery(read, settings, warnings) : null,
             Solar = read.HasSection("solar") ? ReadSolar(read) : null,
             Wind = read.HasSection("wind") ? ReadWind(read) : null,
-            Grid = read.HasSection("grid") ? new(Power(read, "grid.importLimitKw"), Power(read, "grid.exportLimitKw")) : null,
+            Grid = read.HasSection("grid")
+                ? new(Power(read, "grid.importLimitKw"), Power(read, "grid.exportLimitKw"))
+                : null,
         };
         var needed = RecordingBuilder.KindsOf(site).ToArray();
         foreach (var kind in needed.Where(kind => !paths.ContainsKey(kind)))
@@ -32,17 +38,29 @@ internal sealed record SiteFile(Site Site, IReadOnlyDictionary<SeriesKind, strin
             read.Fault(fault.PropertyName, fault.ErrorMessage);
         read.ThrowIfFaulty();
 
-        foreach (var (kind, section) in (ReadOnlySpan<(SeriesKind, string)>)[(SeriesKind.Irradiance, "solar"), (SeriesKind.WindSpeed, "wind")])
+        foreach (
+            var (kind, section) in (ReadOnlySpan<(SeriesKind, string)>)
+                [(SeriesKind.Irradiance, "solar"), (SeriesKind.WindSpeed, "wind")]
+        )
         {
             if (paths.ContainsKey(kind) && settings[section] is null)
-                warnings.Add($"{settings.Path} gives data.{kind.Key} but no {section} section, so that file is not used.");
+            {
+                warnings.Add(
+                    $"{settings.Path} gives data.{kind.Key} but no {section} section, so that file is not used."
+                );
+            }
         }
 
-        if (site.Battery is { } battery && BatteryModel.ByHour(battery, site.Market) is var model
-            && (model.InitialKwh < model.FloorKwh - 1e-6 || model.InitialKwh > model.CeilingKwh + 1e-6))
+        if (
+            site.Battery is { } battery
+            && BatteryModel.ByHour(battery, site.Market) is var model
+            && (model.InitialKwh < model.FloorKwh - 1e-6 || model.InitialKwh > model.CeilingKwh + 1e-6)
+        )
         {
-            warnings.Add($"The initial energy of {model.InitialKwh} kWh is outside the reserves ({model.FloorKwh:0.###} to "
-                + $"{model.CeilingKwh:0.###} kWh). Plans move inside at once, and schedules cannot end where they start.");
+            warnings.Add(
+                $"The initial energy of {model.InitialKwh} kWh is outside the reserves ({model.FloorKwh:0.###} to "
+                    + $"{model.CeilingKwh:0.###} kWh). Plans move inside at once, and schedules cannot end where they start."
+            );
         }
 
         return new(site, needed.ToDictionary(kind => kind, kind => paths[kind]), [.. warnings]);
@@ -54,8 +72,10 @@ internal sealed record SiteFile(Site Site, IReadOnlyDictionary<SeriesKind, strin
         var paths = new Dictionary<SeriesKind, string>();
         foreach (var kind in SeriesKind.All)
         {
-            if (read.Text($"data.{kind.Key}") is not { } path) continue;
-            if (path.Length == 0 || path.Contains('\0')) read.Fault($"data.{kind.Key}", "must be the path of a file");
+            if (read.Text($"data.{kind.Key}") is not { } path)
+                continue;
+            if (path.Length == 0 || path.Contains('\0'))
+                read.Fault($"data.{kind.Key}", "must be the path of a file");
             paths[kind] = Path.Combine(directory, path.Replace('\\', '/'));
         }
 
@@ -71,7 +91,8 @@ internal sealed record SiteFile(Site Site, IReadOnlyDictionary<SeriesKind, strin
             read.Zone("market.timeZone", "\"America/New_York\""),
             read.Whole("market.realTimeMinutes", "5") ?? 0,
             read.Time("market.bidDeadline", "\"05:00\""),
-            read.Time("market.resultsBy", "\"11:00\""));
+            read.Time("market.resultsBy", "\"11:00\"")
+        );
     }
 
     private static Method ReadMethod(SettingsReader read)
@@ -92,17 +113,24 @@ internal sealed record SiteFile(Site Site, IReadOnlyDictionary<SeriesKind, strin
 
     private static Battery ReadBattery(SettingsReader read, SiteSettings settings, List<string> warnings)
     {
-        const string energyKey = "battery.energyKwh", initialKey = "battery.initialEnergyKwh";
+        const string energyKey = "battery.energyKwh",
+            initialKey = "battery.initialEnergyKwh";
         var power = read.Number("battery.powerKw", "500") ?? 0;
         var energy = read.Number(energyKey, "1000") ?? 0;
         var initial = read.Number(initialKey) ?? (energy / 2);
 
         // A battery that is resized from the command line starts as full as the file's does, as in the paper's cases.
-        if (settings[initialKey]?.Origin == settings.Path && energy > 0
-            && new SettingsReader(settings.AsInFile).Number(energyKey) is > 0 and var original && original != energy)
+        if (
+            settings[initialKey]?.Origin == settings.Path
+            && energy > 0
+            && new SettingsReader(settings.AsInFile).Number(energyKey) is > 0 and var original
+            && original != energy
+        )
         {
             initial = decimal.Round(initial * energy / original, 6);
-            warnings.Add($"{initialKey} is scaled with {energyKey}, so that the battery starts as full as in the file.");
+            warnings.Add(
+                $"{initialKey} is scaled with {energyKey}, so that the battery starts as full as in the file."
+            );
         }
 
         return new(
@@ -114,14 +142,16 @@ internal sealed record SiteFile(Site Site, IReadOnlyDictionary<SeriesKind, strin
             read.Real("battery.selfDischargeEfficiency", 1),
             read.Real("battery.lowerReserve", 0),
             read.Real("battery.upperReserve", 0),
-            new(read.Number("battery.wearUsdPerMwh") ?? 0));
+            new(read.Number("battery.wearUsdPerMwh") ?? 0)
+        );
     }
 
     private static SolarArray ReadSolar(SettingsReader read) =>
         new(
             read.Real("solar.areaM2", "1000"),
             read.Real("solar.panelEfficiency", "0.2"),
-            read.Real("solar.conversionEfficiency", "0.95"));
+            read.Real("solar.conversionEfficiency", "0.95")
+        );
 
     private static WindTurbine ReadWind(SettingsReader read) =>
         new(
@@ -130,7 +160,8 @@ internal sealed record SiteFile(Site Site, IReadOnlyDictionary<SeriesKind, strin
             read.Real("wind.powerCoefficient", "0.4"),
             read.Real("wind.cutInMPerS", "4"),
             read.Real("wind.ratedMPerS", "10"),
-            read.Real("wind.cutOutMPerS", "25"));
+            read.Real("wind.cutOutMPerS", "25")
+        );
 
     private static Kilowatts? Power(SettingsReader read, string key) => read.Number(key) is { } kw ? new(kw) : null;
 }

@@ -6,7 +6,9 @@ namespace Kilobid.Cli.SiteFiles;
 /// <param name="Origin">The file or the option that gave it.</param>
 internal readonly record struct Setting(string? Text, string Origin);
 
-/// <summary>A site file as flat settings such as <c>battery.powerKw</c>, with the command line's changes on top.</summary>
+/// <summary>
+/// A site file as flat settings such as <c>battery.powerKw</c>, with the command line's changes on top.
+/// </summary>
 internal sealed class SiteSettings
 {
     private const string MethodSection = "method";
@@ -32,9 +34,19 @@ internal sealed class SiteSettings
         try
         {
             if (Directory.Exists(path))
-                throw new InputException($"{path} is a directory. Give --site a JSON site file; see docs/site-file.md.");
+            {
+                throw new InputException(
+                    $"{path} is a directory. Give --site a JSON site file; see docs/site-file.md."
+                );
+            }
+
             if (new FileInfo(path).Length > MostBytes)
-                throw new InputException($"{path} is too large for a site file. Give --site the JSON file that names the series.");
+            {
+                throw new InputException(
+                    $"{path} is too large for a site file. Give --site the JSON file that names the series."
+                );
+            }
+
             return Parse(path, File.ReadAllText(path));
         }
         catch (Exception e) when (e is FileNotFoundException or DirectoryNotFoundException or ArgumentException)
@@ -49,11 +61,14 @@ internal sealed class SiteSettings
 
     public static SiteSettings Parse(string path, string json)
     {
-        if (json.Contains('\uFFFD')) throw new InputException($"{path} is not UTF-8 or UTF-16 text. Save it as UTF-8.");
+        if (json.Contains('\uFFFD'))
+            throw new InputException($"{path} is not UTF-8 or UTF-16 text. Save it as UTF-8.");
         try
         {
             using var document = JsonDocument.Parse(
-                json, new() { CommentHandling = JsonCommentHandling.Skip, AllowTrailingCommas = true });
+                json,
+                new() { CommentHandling = JsonCommentHandling.Skip, AllowTrailingCommas = true }
+            );
             if (document.RootElement.ValueKind != JsonValueKind.Object)
                 throw new InputException($"{path} must hold one JSON object, in {{ }}. See docs/site-file.md.");
             var settings = ImmutableDictionary.CreateBuilder<string, Setting>(StringComparer.OrdinalIgnoreCase);
@@ -62,9 +77,13 @@ internal sealed class SiteSettings
         }
         catch (Exception e) when (e is JsonException or InvalidOperationException)
         {
-            var place = e is JsonException fault ? $", line {fault.LineNumber + 1}, column {fault.BytePositionInLine + 1}" : "";
-            throw new InputException($"{path}{place}: this is not valid JSON. "
-                + "Look there, or just before, for a missing comma, quote or bracket.");
+            var place = e is JsonException fault
+                ? $", line {fault.LineNumber + 1}, column {fault.BytePositionInLine + 1}"
+                : "";
+            throw new InputException(
+                $"{path}{place}: this is not valid JSON. "
+                    + "Look there, or just before, for a missing comma, quote or bracket."
+            );
         }
     }
 
@@ -78,9 +97,18 @@ internal sealed class SiteSettings
     public SiteSettings With(string key, string value, string origin)
     {
         key = Canonical(key);
-        var settings = _settings.RemoveRange(Keys.Where(other => other.StartsWith($"{key}.", StringComparison.OrdinalIgnoreCase)));
-        if (key.Contains('.') && key[..key.IndexOf('.')] is var section && !settings.ContainsKey(section) && value != "null")
+        var settings = _settings.RemoveRange(
+            Keys.Where(other => other.StartsWith($"{key}.", StringComparison.OrdinalIgnoreCase))
+        );
+        if (
+            key.Contains('.')
+            && key[..key.IndexOf('.')] is var section
+            && !settings.ContainsKey(section)
+            && value != "null"
+        )
+        {
             settings = settings.Add(section, new(null, origin));
+        }
 
         // A removal stays as a mark, so that a misspelt one is caught like any other key.
         return new(Path, settings.SetItem(key, new(value, origin)), AsInFile);
@@ -88,18 +116,30 @@ internal sealed class SiteSettings
 
     // Method settings may stand at the top of the file or together under "method".
     private static string Canonical(string key) =>
-        key.StartsWith($"{MethodSection}.", StringComparison.OrdinalIgnoreCase) ? key[(MethodSection.Length + 1)..] : key;
+        key.StartsWith($"{MethodSection}.", StringComparison.OrdinalIgnoreCase)
+            ? key[(MethodSection.Length + 1)..]
+            : key;
 
-    private static void Flatten(string path, string prefix, JsonElement section, ImmutableDictionary<string, Setting>.Builder settings)
+    private static void Flatten(
+        string path,
+        string prefix,
+        JsonElement section,
+        ImmutableDictionary<string, Setting>.Builder settings
+    )
     {
         foreach (var field in section.EnumerateObject())
         {
             var key = prefix + field.Name.Trim();
             var isSection = field.Value.ValueKind == JsonValueKind.Object;
-            if (isSection) Flatten(path, $"{key}.", field.Value, settings);
-            if (key == "$schema" || (isSection && key.Equals(MethodSection, StringComparison.OrdinalIgnoreCase))) continue;
+            if (isSection)
+                Flatten(path, $"{key}.", field.Value, settings);
+            if (key == "$schema" || (isSection && key.Equals(MethodSection, StringComparison.OrdinalIgnoreCase)))
+                continue;
 
-            var text = isSection ? null : field.Value.ValueKind == JsonValueKind.String ? field.Value.GetString() : field.Value.GetRawText();
+            var text =
+                isSection ? null
+                : field.Value.ValueKind == JsonValueKind.String ? field.Value.GetString()
+                : field.Value.GetRawText();
             if (field.Value.ValueKind == JsonValueKind.Array)
                 throw new InputException($"{path}: {key} is a list. Give it a single value; see docs/site-file.md.");
             if (!settings.TryAdd(Canonical(key), new(text, path)))

@@ -14,7 +14,8 @@ internal sealed class Runs(RecordingLoader loader, DateInterval period)
     public Run Add(SiteFile file, bool withBound = false)
     {
         var key = $"{Essentials(file.Site)} {string.Join(' ', file.Paths.Values)}";
-        if (!_runs.TryGetValue(key, out var run)) _runs[key] = run = new(file);
+        if (!_runs.TryGetValue(key, out var run))
+            _runs[key] = run = new(file);
         run.WantsBound |= withBound;
         return run;
     }
@@ -25,14 +26,17 @@ internal sealed class Runs(RecordingLoader loader, DateInterval period)
     public async Task PlayAsync(Action<int, int> progress, CancellationToken cancel)
     {
         // The longest first, so that no core is left with one at the end.
-        var runs = _runs.Values.OrderByDescending(run => run.File.Site.Method.Strategy == Strategy.RecedingHorizon).ToArray();
+        var runs = _runs
+            .Values.OrderByDescending(run => run.File.Site.Method.Strategy == Strategy.RecedingHorizon)
+            .ToArray();
         var done = 0;
         await Parallel.ForEachAsync(runs, cancel, async (run, stop) =>
         {
             var recording = await loader.LoadAsync(run.File, period);
             run.Warnings = recording.Warnings;
             run.Tally = Tally.Of(recording.Site, new Backtest(recording).Play(stop).Select(day => day.Played));
-            if (run.WantsBound) run.BoundUsd = Bound.Of(recording);
+            if (run.WantsBound)
+                run.BoundUsd = Bound.Of(recording);
             progress(Interlocked.Increment(ref done), runs.Length);
         });
     }
@@ -41,9 +45,12 @@ internal sealed class Runs(RecordingLoader loader, DateInterval period)
     private static Site Essentials(Site site)
     {
         var (method, usual) = (site.Method, new Method());
-        if (site.Battery is null) method = method with { Strategy = Strategy.NoStorage };
-        if (method.Scenario != Scenario.Stochastic || !site.HasNetLoad) method = method with { Alpha = usual.Alpha };
-        if (method.Strategy != Strategy.RecedingHorizon) method = method with { Horizon = usual.Horizon, PriceTiming = usual.PriceTiming };
+        if (site.Battery is null)
+            method = method with { Strategy = Strategy.NoStorage };
+        if (method.Scenario != Scenario.Stochastic || !site.HasNetLoad)
+            method = method with { Alpha = usual.Alpha };
+        if (method.Strategy != Strategy.RecedingHorizon)
+            method = method with { Horizon = usual.Horizon, PriceTiming = usual.PriceTiming };
         return site with { Method = method };
     }
 }

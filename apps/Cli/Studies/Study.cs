@@ -9,9 +9,14 @@ internal sealed record Study(Site Site, DateInterval Period, PaperTables Tables,
     {
         get
         {
-            yield return ("strategies", "Total cost in USD by scenario and strategy (the paper's Table II)", Tables.Strategies);
+            yield return (
+                "strategies",
+                "Total cost in USD by scenario and strategy (the paper's Table II)",
+                Tables.Strategies
+            );
             yield return ("cases", "Total cost in USD with one thing changed (the paper's Table III)", Tables.Cases);
-            if (Sweep is not null) yield return ("sweep", "Sweep", Sweep.Results);
+            if (Sweep is not null)
+                yield return ("sweep", "Sweep", Sweep.Results);
         }
     }
 
@@ -49,10 +54,26 @@ internal sealed record Study(Site Site, DateInterval Period, PaperTables Tables,
 
     private Sheet EveryCell() =>
         new(
-            [.. ((string[])["table", "case", "strategy", "scenario", "totalUsd", "wearUsd", "batteryValueUsd", "boundUsd"]).Select(key => new Column(key, key))],
-            Tables.Cells.Concat(Sweep?.Cells ?? []).Select(cell => (object?[])
             [
-                cell.Table, cell.Case, cell.Strategy.Name(), cell.Scenario.Name(), cell.Run.Tally.TotalUsd.Cents(), cell.Run.Tally.WearUsd.Cents(),
-                cell.Run.Tally.BatteryValueUsd.Cents(), cell.Table == "sweep" ? cell.Run.BoundUsd.Cents() : null,
-            ]));
+                .. (
+                    (string[])
+                        ["table", "case", "strategy", "scenario", "totalUsd", "wearUsd", "batteryValueUsd", "boundUsd"]
+                ).Select(key => new Column(key, key)),
+            ],
+            Tables
+                .Cells.Concat(Sweep?.Cells ?? [])
+                .Select(cell =>
+                    (object?[])
+                        [
+                            cell.Table,
+                            cell.Case,
+                            cell.Strategy.Name(),
+                            cell.Scenario.Name(),
+                            cell.Run.Tally.TotalUsd.Cents(),
+                            cell.Run.Tally.WearUsd.Cents(),
+                            cell.Run.Tally.BatteryValueUsd.Cents(),
+                            cell.Table == "sweep" ? cell.Run.BoundUsd.Cents() : null,
+                        ]
+                )
+        );
 }

@@ -17,29 +17,46 @@ internal sealed record BidDay : IStreamState<BidDay>
     public Decision Decide(MarketDayOpened opened, Func<Solver, IPlanner> planners) =>
         Opened is null ? BidIfReady(opened, planners) : Decision.Nothing;
 
-    /// <summary>A forecast that comes after a fallback bid still makes a bid; the market judges whether it is in time.</summary>
+    /// <summary>
+    /// A forecast that comes after a fallback bid still makes a bid; the market judges whether it is in time.
+    /// </summary>
     public Decision Decide(DayAheadForecastIssued forecast, Func<Solver, IPlanner> planners) =>
         Forecast is null ? BidIfReady(forecast, planners) : Decision.Nothing;
 
     /// <param name="earlier">The latest earlier day that has a forecast, if there is one.</param>
     public Decision Decide(BidOverdue overdue, BidDay? earlier, Func<Solver, IPlanner> planners)
     {
-        if (Revision > 0) return Decision.Nothing;
-        if (Opened is not (var site, var date, _, _)) return Decision.Wait("its day to open");
+        if (Revision > 0)
+            return Decision.Nothing;
+        if (Opened is not (var site, var date, _, _))
+            return Decision.Wait("its day to open");
 
         var day = site.Market.Day(date);
         if (earlier is not { Forecast: { } old, Opened.Site.Market: var oldMarket })
         {
-            return Decision.Announce(new BidSubmitted(
-                site.Name, date, 1, [.. Enumerable.Repeat(new HourBid(default, default, default, default), day.Hours)],
-                default, new(FallbackCause.LateForecast, FallbackAction.RealTimeOnly), DayAheadProgram.AlgorithmOf(site),
-                overdue.KnownAt));
+            return Decision.Announce(
+                new BidSubmitted(
+                    site.Name,
+                    date,
+                    1,
+                    [.. Enumerable.Repeat(new HourBid(default, default, default, default), day.Hours)],
+                    default,
+                    new(FallbackCause.LateForecast, FallbackAction.RealTimeOnly),
+                    DayAheadProgram.AlgorithmOf(site),
+                    overdue.KnownAt
+                )
+            );
         }
 
         var (clock, oldClock) = (new ClockHours(site.Market, day), new ClockHours(oldMarket, oldMarket.Day(old.Day)));
         var hours = Enumerable.Range(0, day.Hours).Select(hour => old.Hours[oldClock.Find(clock[hour]).First]);
         var bid = DayAheadProgram.Bid(site, date, [.. hours], planners(site.Method.Solver), overdue.KnownAt);
-        return Decision.Announce(bid with { Fallback = new(FallbackCause.LateForecast, FallbackAction.LastGoodForecast) });
+        return Decision.Announce(
+            bid with
+            {
+                Fallback = new(FallbackCause.LateForecast, FallbackAction.LastGoodForecast),
+            }
+        );
     }
 
     public BidDay Fold(object fact) =>
@@ -53,11 +70,13 @@ internal sealed record BidDay : IStreamState<BidDay>
 
     private Decision BidIfReady(object input, Func<Solver, IPlanner> planners)
     {
-        if (Fold(input) is not { Opened: (var site, var date, _, _), Forecast: { } forecast }) return Decision.Record(input);
+        if (Fold(input) is not { Opened: (var site, var date, _, _), Forecast: { } forecast })
+            return Decision.Record(input);
         if (site.Market.Day(date).Hours is var hours && forecast.Hours.Length != hours)
         {
             throw new InputException(
-                $"The forecast for {date.Text()} has {forecast.Hours.Length} hours. Give one for each of the day's {hours}.");
+                $"The forecast for {date.Text()} has {forecast.Hours.Length} hours. Give one for each of the day's {hours}."
+            );
         }
 
         var bid = DayAheadProgram.Bid(site, date, forecast.Hours, planners(site.Method.Solver), forecast.KnownAt);

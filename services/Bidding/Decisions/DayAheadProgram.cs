@@ -11,7 +11,12 @@ namespace Kilobid.Bidding.Decisions;
 internal static class DayAheadProgram
 {
     public static BidSubmitted Bid(
-        Site site, LocalDate day, ImmutableArray<HourForecast> forecast, IPlanner planner, Instant now)
+        Site site,
+        LocalDate day,
+        ImmutableArray<HourForecast> forecast,
+        IPlanner planner,
+        Instant now
+    )
     {
         var (chance, grid) = (new ChanceConstraint(site.Method), new GridLimits(site.Grid));
         var bands = forecast.Select(hour => chance.Band(hour.NetLoadError)).ToArray();
@@ -21,20 +26,33 @@ internal static class DayAheadProgram
         {
             var model = BatteryModel.ByHour(battery, site.Market);
             var prices = forecast.Select(hour => PriceOf(hour, site.Method.Objective)).ToArray();
-            PowerRange[] room = grid.Exist ? [.. forecast.Select((hour, h) => grid.Room(hour.NetLoadKw.ToDouble(), bands[h]))] : [];
-            var program = new StorageProgram(model, model.InitialKwh, prices) { EndKwh = model.InitialKwh, Room = room };
+            PowerRange[] room = grid.Exist
+                ? [.. forecast.Select((hour, h) => grid.Room(hour.NetLoadKw.ToDouble(), bands[h]))]
+                : [];
+            var program = new StorageProgram(model, model.InitialKwh, prices)
+            {
+                EndKwh = model.InitialKwh,
+                Room = room,
+            };
             missedEndKwh = planner.Solve(program, scheduleKw).MissedEndKwh;
         }
 
-        var hours = forecast.Select((hour, h) =>
-        {
-            var (margin, batteryKw) = (Kilowatts.Round(bands[h].MostKw), Kilowatts.TowardIdle(scheduleKw[h]));
-            var expected = hour.NetLoadKw + batteryKw;
+        var hours = forecast.Select(
+            (hour, h) =>
+            {
+                var (margin, batteryKw) = (Kilowatts.Round(bands[h].MostKw), Kilowatts.TowardIdle(scheduleKw[h]));
+                var expected = hour.NetLoadKw + batteryKw;
 
-            // The site cannot take or give more than its connection carries, so it does not bid more.
-            var quantity = Kilowatts.Round(grid.Clamp((expected + margin).ToDouble()));
-            return new HourBid(quantity, margin, batteryKw, Kilowatts.Round(grid.Shortfall(expected.ToDouble(), bands[h])));
-        });
+                // The site cannot take or give more than its connection carries, so it does not bid more.
+                var quantity = Kilowatts.Round(grid.Clamp((expected + margin).ToDouble()));
+                return new HourBid(
+                    quantity,
+                    margin,
+                    batteryKw,
+                    Kilowatts.Round(grid.Shortfall(expected.ToDouble(), bands[h]))
+                );
+            }
+        );
         return new(site.Name, day, 1, [.. hours], KilowattHours.Round(missedEndKwh), null, AlgorithmOf(site), now);
     }
 

@@ -35,21 +35,26 @@ internal sealed record DispatchDay : IStreamState<DispatchDay>
     private Slots<bool> Decided { get; init; }
 
     private bool HasDailyInputs =>
-        Site is not null && (GoesWithout || (Errors is not null && (Award is not null || !SetPointRules.NeedsAward(Site))));
+        Site is not null
+        && (GoesWithout || (Errors is not null && (Award is not null || !SetPointRules.NeedsAward(Site))));
 
-    public Decision Decide(MarketDayOpened opened, DispatchAids aids) => Site is null ? Note(opened, aids) : Decision.Nothing;
+    public Decision Decide(MarketDayOpened opened, DispatchAids aids) =>
+        Site is null ? Note(opened, aids) : Decision.Nothing;
 
     public Decision Decide(RealTimeErrorsEstimated errors, DispatchAids aids) =>
         Errors is null ? Note(errors, aids) : Decision.Nothing;
 
-    public Decision Decide(AwardPublished award, DispatchAids aids) => Award is null ? Note(award, aids) : Decision.Nothing;
+    public Decision Decide(AwardPublished award, DispatchAids aids) =>
+        Award is null ? Note(award, aids) : Decision.Nothing;
 
-    public Decision Decide(AwardMissed missed, DispatchAids aids) => Award is null ? Note(missed, aids) : Decision.Nothing;
+    public Decision Decide(AwardMissed missed, DispatchAids aids) =>
+        Award is null ? Note(missed, aids) : Decision.Nothing;
 
     public Decision Decide(TelemetryReported telemetry, DispatchAids aids)
     {
         var index = telemetry.Interval.Index;
-        if (!Awaits(telemetry.Interval) || Telemetry.ContainsKey(index)) return Decision.Nothing;
+        if (!Awaits(telemetry.Interval) || Telemetry.ContainsKey(index))
+            return Decision.Nothing;
         var age = (long)(telemetry.KnownAt - telemetry.MeasuredAt).TotalSeconds;
         return Note(new TelemetryNoted(index, telemetry.StoredKwh, telemetry.KnownAt) { AgeSeconds = age }, aids);
     }
@@ -57,12 +62,18 @@ internal sealed record DispatchDay : IStreamState<DispatchDay>
     public Decision Decide(RealTimeForecastIssued forecast, DispatchAids aids)
     {
         var index = forecast.Interval.Index;
-        if (!Awaits(forecast.Interval) || Forecasts.ContainsKey(index)) return Decision.Nothing;
-        var (netLoadSteps, priceSteps) = (forecast.NetLoadKw.Sum(s => s.Steps), forecast.PriceUsdPerMwh.Sum(s => s.Steps));
+        if (!Awaits(forecast.Interval) || Forecasts.ContainsKey(index))
+            return Decision.Nothing;
+        var (netLoadSteps, priceSteps) = (
+            forecast.NetLoadKw.Sum(s => s.Steps),
+            forecast.PriceUsdPerMwh.Sum(s => s.Steps)
+        );
         if (priceSteps == 0 || netLoadSteps != priceSteps)
         {
-            throw new InputException($"The forecast for {forecast.Interval.Start.Text()} has {netLoadSteps} steps of "
-                + $"net load and {priceSteps} of price. Give as many of each, and at least one.");
+            throw new InputException(
+                $"The forecast for {forecast.Interval.Start.Text()} has {netLoadSteps} steps of "
+                    + $"net load and {priceSteps} of price. Give as many of each, and at least one."
+            );
         }
 
         var noted = new ForecastNoted(index, forecast.NetLoadKw, forecast.PriceUsdPerMwh);
@@ -74,10 +85,17 @@ internal sealed record DispatchDay : IStreamState<DispatchDay>
     public Decision Decide(SetPointOverdue overdue, DispatchAids aids)
     {
         var index = overdue.Interval.Index;
-        if (!Awaits(overdue.Interval)) return Decision.Nothing;
-        if (Site is null) return Decision.Wait("its day to open");
+        if (!Awaits(overdue.Interval))
+            return Decision.Nothing;
+        if (Site is null)
+            return Decision.Wait("its day to open");
         var decided = SetPointRules.Decide(
-            this, index, Telemetry.GetValueOrDefault(index), Forecasts.GetValueOrDefault(index), aids);
+            this,
+            index,
+            Telemetry.GetValueOrDefault(index),
+            Forecasts.GetValueOrDefault(index),
+            aids
+        );
         return Issue(decided, overdue.KnownAt);
     }
 
@@ -95,7 +113,8 @@ internal sealed record DispatchDay : IStreamState<DispatchDay>
                 Decided = Decided.With(decided.Interval, true),
                 Telemetry = Telemetry.Remove(decided.Interval),
                 Forecasts = Forecasts.Remove(decided.Interval),
-                GoesWithout = GoesWithout || decided.Fallback?.Cause is FallbackCause.NoAward or FallbackCause.LateErrorEstimate,
+                GoesWithout =
+                    GoesWithout || decided.Fallback?.Cause is FallbackCause.NoAward or FallbackCause.LateErrorEstimate,
                 LastGoodPlan = Better(decided),
             },
             _ => this,
@@ -105,12 +124,15 @@ internal sealed record DispatchDay : IStreamState<DispatchDay>
     {
         var start = Day.Interval(decided.Interval).Start;
         var planned = decided.Fallback?.Action is null or FallbackAction.NoMargin;
-        return planned && !(LastGoodPlan?.Start > start) ? new(start, Site!.Market.IntervalLength, decided.PlanKw) : LastGoodPlan;
+        return planned && !(LastGoodPlan?.Start > start)
+            ? new(start, Site!.Market.IntervalLength, decided.PlanKw)
+            : LastGoodPlan;
     }
 
     private bool Awaits(MarketInterval interval)
     {
-        if (Site is not null) Day.Require(interval);
+        if (Site is not null)
+            Day.Require(interval);
         return Decided[interval.Index] is null;
     }
 
@@ -118,11 +140,13 @@ internal sealed record DispatchDay : IStreamState<DispatchDay>
     private Decision Note(object input, DispatchAids aids)
     {
         var (day, decision) = (Fold(input), Decision.Record(input));
-        if (!day.HasDailyInputs) return decision;
+        if (!day.HasDailyInputs)
+            return decision;
         foreach (var (index, telemetry) in day.Telemetry)
         {
             var forecast = day.Forecasts.GetValueOrDefault(index);
-            if (forecast is null && !SetPointRules.IsStale(day.Site!, telemetry)) continue;
+            if (forecast is null && !SetPointRules.IsStale(day.Site!, telemetry))
+                continue;
             var issued = day.Issue(SetPointRules.Decide(day, index, telemetry, forecast, aids), telemetry.KnownAt);
             decision = new(decision.Events.AddRange(issued.Events), decision.Messages.AddRange(issued.Messages));
             day = day.FoldAll(issued.Events);
@@ -135,8 +159,17 @@ internal sealed record DispatchDay : IStreamState<DispatchDay>
     {
         var interval = Day.Interval(decided.Interval);
         var issued = new SetPointIssued(
-            Site!.Name, interval, decided.SetPointKw, interval.Start + Site.Market.IntervalLength, decided.PlanKw,
-            decided.PurchaseKw, decided.ShortfallKw, decided.Fallback, decided.Algorithm, now);
+            Site!.Name,
+            interval,
+            decided.SetPointKw,
+            interval.Start + Site.Market.IntervalLength,
+            decided.PlanKw,
+            decided.PurchaseKw,
+            decided.ShortfallKw,
+            decided.Fallback,
+            decided.Algorithm,
+            now
+        );
         return new([decided], [issued]);
     }
 }

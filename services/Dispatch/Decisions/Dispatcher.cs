@@ -45,7 +45,12 @@ internal sealed class Dispatcher
     /// <param name="netLoadKw">The forecast for each step of the horizon, as are the prices.</param>
     /// <exception cref="PlanningException">The planner has no answer to trust.</exception>
     public SetPointChoice Choose(
-        int interval, double storedKwh, ReadOnlySpan<double> netLoadKw, ReadOnlySpan<double> prices, IPlanner planner)
+        int interval,
+        double storedKwh,
+        ReadOnlySpan<double> netLoadKw,
+        ReadOnlySpan<double> prices,
+        IPlanner planner
+    )
     {
         _steps = Math.Min(prices.Length, _planKw.Length);
         var plan = _planKw.AsSpan(0, _steps);
@@ -71,7 +76,12 @@ internal sealed class Dispatcher
 
     // The set-point gives way to the grid limits and then to the reserves. Later steps show the schedule as it stands.
     private void FollowSchedule(
-        BatteryModel battery, int interval, double storedKwh, ReadOnlySpan<PowerRange> room, Span<double> plan)
+        BatteryModel battery,
+        int interval,
+        double storedKwh,
+        ReadOnlySpan<PowerRange> room,
+        Span<double> plan
+    )
     {
         for (var step = 0; step < plan.Length;)
         {
@@ -81,7 +91,8 @@ internal sealed class Dispatcher
             step = end;
         }
 
-        if (!room.IsEmpty) plan[0] = Math.Clamp(plan[0], room[0].LeastKw, room[0].MostKw);
+        if (!room.IsEmpty)
+            plan[0] = Math.Clamp(plan[0], room[0].LeastKw, room[0].MostKw);
         plan[0] = WithinReserves(battery, plan[0], storedKwh);
     }
 

@@ -12,10 +12,15 @@ internal sealed record TelemetryNoted(int Interval, KilowattHours StoredKwh, Ins
     public long AgeSeconds { get; init; }
 }
 
-/// <summary>A forecast that had to wait for something else. One that is used at once is stored in the decision.</summary>
+/// <summary>
+/// A forecast that had to wait for something else. One that is used at once is stored in the decision.
+/// </summary>
 [WireName("forecast-noted.v1")]
 internal sealed record ForecastNoted(
-    int Interval, ImmutableArray<Stretch<Kilowatts>> NetLoadKw, ImmutableArray<Stretch<UsdPerMwh>> PriceUsdPerMwh);
+    int Interval,
+    ImmutableArray<Stretch<Kilowatts>> NetLoadKw,
+    ImmutableArray<Stretch<UsdPerMwh>> PriceUsdPerMwh
+);
 
 /// <param name="NetLoadKw">With the prices, the forecast that was used; both are empty if none was.</param>
 /// <param name="PlanKw">Its first step is the set-point.</param>
@@ -26,7 +31,8 @@ internal sealed record SetPointDecided(
     ImmutableArray<Stretch<UsdPerMwh>> PriceUsdPerMwh,
     ImmutableArray<Stretch<Kilowatts>> PlanKw,
     Kilowatts PurchaseKw,
-    string Algorithm)
+    string Algorithm
+)
 {
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
     public Kilowatts ShortfallKw { get; init; }

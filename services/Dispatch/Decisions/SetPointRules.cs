@@ -9,10 +9,16 @@ internal static class SetPointRules
         site.BatteryInUse is not null && site.Method.Strategy == Strategy.DayAheadSchedule;
 
     /// <summary>The battery has run a whole interval or more since its energy was read.</summary>
-    public static bool IsStale(Site site, TelemetryNoted telemetry) => telemetry.AgeSeconds >= site.Market.RealTimeMinutes * 60;
+    public static bool IsStale(Site site, TelemetryNoted telemetry) =>
+        telemetry.AgeSeconds >= site.Market.RealTimeMinutes * 60;
 
     public static SetPointDecided Decide(
-        DispatchDay day, int interval, TelemetryNoted? telemetry, ForecastNoted? forecast, DispatchAids aids)
+        DispatchDay day,
+        int interval,
+        TelemetryNoted? telemetry,
+        ForecastNoted? forecast,
+        DispatchAids aids
+    )
     {
         var site = day.Site!;
         var idle = new SetPointDecided(interval, [], [], [new(1, default)], default, Dispatcher.AlgorithmOf(site));
@@ -21,21 +27,35 @@ internal static class SetPointRules
 
         var dispatcher = new Dispatcher(site, day.Day, day.Errors ?? [], day.Award ?? []);
         var (start, storedKwh) = (day.Day.Interval(interval).Start, telemetry.StoredKwh.ToDouble());
-        if (forecast is null) return CarryOn(idle, FallbackCause.LateForecast);
+        if (forecast is null)
+            return CarryOn(idle, FallbackCause.LateForecast);
 
         var decided = idle with { NetLoadKw = forecast.NetLoadKw, PriceUsdPerMwh = forecast.PriceUsdPerMwh };
         try
         {
             var choice = dispatcher.Choose(
-                interval, storedKwh, forecast.NetLoadKw.Unpack(), forecast.PriceUsdPerMwh.Unpack(), aids.Planners(site.Method.Solver));
+                interval,
+                storedKwh,
+                forecast.NetLoadKw.Unpack(),
+                forecast.PriceUsdPerMwh.Unpack(),
+                aids.Planners(site.Method.Solver)
+            );
             return decided with
             {
-                PlanKw = Stretches.Pack("plan", start, site.Market.IntervalLength, dispatcher.PlanKw, Kilowatts.TowardIdle),
+                PlanKw = Stretches.Pack(
+                    "plan",
+                    start,
+                    site.Market.IntervalLength,
+                    dispatcher.PlanKw,
+                    Kilowatts.TowardIdle
+                ),
                 PurchaseKw = Kilowatts.Round(choice.PurchaseKw),
                 ShortfallKw = Kilowatts.Round(choice.ShortfallKw),
-                Fallback = NeedsAward(site) && day.Award is not { IsEmpty: false }
-                    ? new(FallbackCause.NoAward, FallbackAction.Idle)
-                    : day.Errors is null ? new(FallbackCause.LateErrorEstimate, FallbackAction.NoMargin) : null,
+                Fallback =
+                    NeedsAward(site) && day.Award is not { IsEmpty: false }
+                        ? new(FallbackCause.NoAward, FallbackAction.Idle)
+                    : day.Errors is null ? new(FallbackCause.LateErrorEstimate, FallbackAction.NoMargin)
+                    : null,
             };
         }
         catch (PlanningException e)

@@ -17,19 +17,26 @@ internal sealed class DayAheadForecaster(Site site, ForecastBasis basis, Past pa
     /// <summary>Null if something that it needs is not in the record.</summary>
     public DayAheadForecastIssued? Forecast(LocalDate date)
     {
-        if (ErrorsByClockHour(date) is not { } errors) return null;
+        if (ErrorsByClockHour(date) is not { } errors)
+            return null;
         var (day, madeAt) = (past[date], site.Market.BiddingOpens(date));
         var hours = ImmutableArray.CreateBuilder<HourForecast>(day.Day.Hours);
         for (var hour = 0; hour < day.Day.Hours; hour++)
         {
             var clock = day.Clock[hour];
-            var (netLoad, dayAhead, realTime) = site.Method.Scenario == Scenario.Perfect
-                ? (ActualNetLoad(day, hour), day.DayAheadPrice(hour), day.HourlyRealTimePrice(hour))
-                : (NetLoad(date, clock, madeAt),
-                    Persist(date, clock, 1, Instant.MaxValue, static (from, h) => from.DayAheadPrice(h)),
-                    Persist(date, clock, 1, madeAt, static (from, h) => from.HourlyRealTimePrice(h)));
-            if (double.IsNaN(netLoad + dayAhead + realTime)) return null;
-            hours.Add(new(Kilowatts.Round(netLoad), errors[clock], UsdPerMwh.Round(dayAhead), UsdPerMwh.Round(realTime)));
+            var (netLoad, dayAhead, realTime) =
+                site.Method.Scenario == Scenario.Perfect
+                    ? (ActualNetLoad(day, hour), day.DayAheadPrice(hour), day.HourlyRealTimePrice(hour))
+                    : (
+                        NetLoad(date, clock, madeAt),
+                        Persist(date, clock, 1, Instant.MaxValue, static (from, h) => from.DayAheadPrice(h)),
+                        Persist(date, clock, 1, madeAt, static (from, h) => from.HourlyRealTimePrice(h))
+                    );
+            if (double.IsNaN(netLoad + dayAhead + realTime))
+                return null;
+            hours.Add(
+                new(Kilowatts.Round(netLoad), errors[clock], UsdPerMwh.Round(dayAhead), UsdPerMwh.Round(realTime))
+            );
         }
 
         var fallback = makeDo ? new Fallback(FallbackCause.MissingHistory, FallbackAction.OlderHistory) : null;
@@ -38,8 +45,10 @@ internal sealed class DayAheadForecaster(Site site, ForecastBasis basis, Past pa
 
     private ForecastError[]? ErrorsByClockHour(LocalDate date)
     {
-        if (ForecastRules.ErrorDays(site, basis, date) is not { } window) return new ForecastError[24];
-        if (_lastWindow is { } last && last.Days == window) return last.ByClockHour;
+        if (ForecastRules.ErrorDays(site, basis, date) is not { } window)
+            return new ForecastError[24];
+        if (_lastWindow is { } last && last.Days == window)
+            return last.ByClockHour;
 
         Span<Moments> moments = stackalloc Moments[24];
         foreach (var errorDay in window)
@@ -47,8 +56,10 @@ internal sealed class DayAheadForecaster(Site site, ForecastBasis basis, Past pa
             var (errors, clock) = (ErrorsOf(errorDay), past[errorDay].Clock);
             for (var hour = 0; hour < errors.Length; hour++)
             {
-                if (!double.IsNaN(errors[hour])) moments[clock[hour]].Add(errors[hour]);
-                else if (!makeDo) return null;
+                if (!double.IsNaN(errors[hour]))
+                    moments[clock[hour]].Add(errors[hour]);
+                else if (!makeDo)
+                    return null;
             }
         }
 
@@ -60,7 +71,8 @@ internal sealed class DayAheadForecaster(Site site, ForecastBasis basis, Past pa
     // Actual minus the forecast as it would have been made for that day.
     private double[] ErrorsOf(LocalDate date)
     {
-        if (_errors.TryGetValue(date, out var errors)) return errors;
+        if (_errors.TryGetValue(date, out var errors))
+            return errors;
         var (day, madeAt) = (past[date], site.Market.BiddingOpens(date));
         errors = new double[day.Day.Hours];
         for (var hour = 0; hour < errors.Length; hour++)
@@ -76,9 +88,10 @@ internal sealed class DayAheadForecaster(Site site, ForecastBasis basis, Past pa
         var load = site.HasLoad
             ? Persist(date, clock, ForecastRules.LoadLagDays, madeAt, static (from, h) => from.HourlyLoad(h))
             : 0;
-        var generation = site.Solar is not null || site.Wind is not null
-            ? Persist(date, clock, 1, madeAt, static (from, h) => from.HourlyGeneration(h))
-            : 0;
+        var generation =
+            site.Solar is not null || site.Wind is not null
+                ? Persist(date, clock, 1, madeAt, static (from, h) => from.HourlyGeneration(h))
+                : 0;
         return load - generation;
     }
 
@@ -89,9 +102,11 @@ internal sealed class DayAheadForecaster(Site site, ForecastBasis basis, Past pa
         {
             var source = past[date.PlusDays(-back * lagDays)];
             var (first, last) = source.Clock.Find(clock);
-            if (_causal && source.Day.Start + Duration.FromHours(last + 1) > endedBy) continue;
+            if (_causal && source.Day.Start + Duration.FromHours(last + 1) > endedBy)
+                continue;
             var value = first == last ? valueOf(source, first) : (valueOf(source, first) + valueOf(source, last)) / 2;
-            if (!makeDo || !double.IsNaN(value)) return value;
+            if (!makeDo || !double.IsNaN(value))
+                return value;
         }
 
         return double.NaN;

@@ -14,14 +14,21 @@ internal readonly record struct PowerSample(double LoadKw, double GenerationKw)
 /// <summary>
 /// All that forecasts need of a day's power, so that a month of history is some thirty events and not ten thousand.
 /// </summary>
-/// <param name="LoadKw">By hour, as is generation. NaN where an interval is missing; such a digest is never stored.</param>
+/// <param name="LoadKw">
+/// By hour, as is generation. NaN where an interval is missing; such a digest is never stored.
+/// </param>
 /// <param name="ChangeMeanKw">
 /// By lead: the mean change of net load over 1, 2, … intervals within the day, which is persistence's error.
 /// </param>
 /// <param name="ChangeDeviationKw">By lead: the standard deviation of those changes about their mean.</param>
 [WireName("day-digested.v1")]
 internal sealed record DayDigested(
-    LocalDate Day, double[] LoadKw, double[] GenerationKw, double[] ChangeMeanKw, double[] ChangeDeviationKw)
+    LocalDate Day,
+    double[] LoadKw,
+    double[] GenerationKw,
+    double[] ChangeMeanKw,
+    double[] ChangeDeviationKw
+)
 {
     // A day holds too few longer changes to judge by; longer leads take the error of this one.
     private const int LongestLeadHours = 12;
@@ -32,7 +39,8 @@ internal sealed record DayDigested(
         var (load, generation, net) = (new double[day.Hours], new double[day.Hours], new double[samples.Length]);
         for (var hour = 0; hour < day.Hours; hour++)
         {
-            double loadSum = 0, generationSum = 0;
+            double loadSum = 0,
+                generationSum = 0;
             for (var i = hour * perHour; i < (hour + 1) * perHour; i++)
             {
                 loadSum += samples[i].LoadKw;
@@ -40,7 +48,10 @@ internal sealed record DayDigested(
                 net[i] = samples[i].NetLoadKw;
             }
 
-            (load[hour], generation[hour]) = (Kilowatts.Snap(loadSum / perHour), Kilowatts.Snap(generationSum / perHour));
+            (load[hour], generation[hour]) = (
+                Kilowatts.Snap(loadSum / perHour),
+                Kilowatts.Snap(generationSum / perHour)
+            );
         }
 
         var leads = load.Any(double.IsNaN) ? 0 : Math.Min(horizon, LongestLeadHours * perHour);

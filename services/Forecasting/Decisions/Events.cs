@@ -9,7 +9,8 @@ internal sealed record ForecastMade(
     ResourcePower? Previous,
     ImmutableArray<Stretch<Kilowatts>> NetLoadKw,
     ImmutableArray<Stretch<UsdPerMwh>> PriceUsdPerMwh,
-    string Algorithm);
+    string Algorithm
+);
 
 /// <summary>A price or a reading never came, so the interval has no forecast.</summary>
 [WireName("forecast-abandoned.v1")]

@@ -27,10 +27,12 @@ internal sealed record ForecastDay : IStreamState<ForecastDay>
     /// <summary>Makes the forecasts that come before the bid, on a day that is open.</summary>
     public Decision DecideDayAhead(Past past, bool outOfPatience)
     {
-        if (HasDayAheadForecast || Opened is not (var site, var day, var basis, _)) return Decision.Nothing;
+        if (HasDayAheadForecast || Opened is not (var site, var day, var basis, _))
+            return Decision.Nothing;
         var forecast = new DayAheadForecaster(site, basis, past).Forecast(day)
             ?? (outOfPatience ? new DayAheadForecaster(site, basis, past, makeDo: true).Forecast(day) : null);
-        if (forecast is null) return Decision.Wait($"the prices and readings that come before {day.Text()}");
+        if (forecast is null)
+            return Decision.Wait($"the prices and readings that come before {day.Text()}");
         var errors = new LeadErrorEstimator(site, basis, past).Estimate(day);
         return new([forecast, errors], [forecast, errors]);
     }
@@ -38,14 +40,20 @@ internal sealed record ForecastDay : IStreamState<ForecastDay>
     /// <summary>Forecasts the horizon that starts with the telemetry's interval, on a day that is open.</summary>
     public Decision Decide(TelemetryReported telemetry, Past past, bool outOfPatience)
     {
-        if (HasAnswered(telemetry.Interval) || Opened is not (var site, var day, var basis, _)) return Decision.Nothing;
+        if (HasAnswered(telemetry.Interval) || Opened is not (var site, var day, var basis, _))
+            return Decision.Nothing;
 
         var interval = telemetry.Interval;
         past[day].Day.Require(interval);
         var previous = site.HasNetLoad ? telemetry.Previous : null;
         var lastNetLoadKw = site.HasNetLoad ? previous?.NetLoadKw.ToDouble() ?? double.NaN : 0;
         var (netLoad, prices) = (new double[site.Method.Horizon], new double[site.Method.Horizon]);
-        var steps = new RealTimeForecaster(site, basis, past, day).Forecast(interval.Index, lastNetLoadKw, netLoad, prices);
+        var steps = new RealTimeForecaster(site, basis, past, day).Forecast(
+            interval.Index,
+            lastNetLoadKw,
+            netLoad,
+            prices
+        );
         if (steps == 0)
         {
             return outOfPatience
@@ -59,10 +67,21 @@ internal sealed record ForecastDay : IStreamState<ForecastDay>
             previous,
             Stretches.Pack("net-load forecast", interval.Start, step, netLoad.AsSpan(0, steps), Kilowatts.Round),
             Stretches.Pack("price forecast", interval.Start, step, prices.AsSpan(0, steps), UsdPerMwh.Round),
-            ForecastRules.Algorithm);
+            ForecastRules.Algorithm
+        );
         return new(
             [made],
-            [new RealTimeForecastIssued(site.Name, interval, made.NetLoadKw, made.PriceUsdPerMwh, made.Algorithm, telemetry.KnownAt)]);
+            [
+                new RealTimeForecastIssued(
+                    site.Name,
+                    interval,
+                    made.NetLoadKw,
+                    made.PriceUsdPerMwh,
+                    made.Algorithm,
+                    telemetry.KnownAt
+                ),
+            ]
+        );
     }
 
     public ForecastDay Fold(object fact) =>
@@ -72,7 +91,10 @@ internal sealed record ForecastDay : IStreamState<ForecastDay>
             DayAheadForecastIssued => this with { HasDayAheadForecast = true },
             SiteHistoryLoaded history => this with
             {
-                Power = Power.With(0, [.. history.Intervals.Values().Select((power, i) => Power[i] ?? PowerSample.Of(power))]),
+                Power = Power.With(
+                    0,
+                    [.. history.Intervals.Values().Select((power, i) => Power[i] ?? PowerSample.Of(power))]
+                ),
             },
             PowerMeasured measured => WithPower(measured.Interval, measured.Power),
             ForecastMade made => WithAnswer(made.Interval, made.Previous),
@@ -81,10 +103,16 @@ internal sealed record ForecastDay : IStreamState<ForecastDay>
         };
 
     private ForecastDay WithAnswer(int interval, ResourcePower? previous) =>
-        WithPower(interval - 1, previous) with { Answered = Answered.With(interval, true) };
+        WithPower(interval - 1, previous) with
+        {
+            Answered = Answered.With(interval, true),
+        };
 
     private ForecastDay WithPower(int interval, ResourcePower? power) =>
         interval >= 0 && power is { } known && Power[interval] is null
-            ? this with { Power = Power.With(interval, PowerSample.Of(known)) }
+            ? this with
+            {
+                Power = Power.With(interval, PowerSample.Of(known)),
+            }
             : this;
 }

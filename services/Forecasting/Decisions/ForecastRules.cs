@@ -22,9 +22,13 @@ internal static class ForecastRules
         return site.Method switch
         {
             { Scenario: Scenario.Perfect } => new(0, 0, 0, ahead, ""),
-            { Scenario: Scenario.Stochastic, Knowledge: Knowledge.Causal } when site.HasNetLoad =>
-                new(LagDays(site), lag + LeastErrorDays + 1, lag + ErrorWindowDays + 1, ahead,
-                    $"{persistence} and the margin needs {LeastErrorDays} whole days of errors"),
+            { Scenario: Scenario.Stochastic, Knowledge: Knowledge.Causal } when site.HasNetLoad => new(
+                LagDays(site),
+                lag + LeastErrorDays + 1,
+                lag + ErrorWindowDays + 1,
+                ahead,
+                $"{persistence} and the margin needs {LeastErrorDays} whole days of errors"
+            ),
             _ => new(LagDays(site), lag, lag, ahead, persistence),
         };
     }
@@ -34,15 +38,18 @@ internal static class ForecastRules
         site.Method switch
         {
             { Scenario: Scenario.Perfect } => new(day, day),
-            { Scenario: Scenario.Stochastic, Knowledge: Knowledge.Paper } when basis.Hindsight is { } period =>
-                new(period.From.PlusDays(-PowerLagDays(site)), period.To),
+            { Scenario: Scenario.Stochastic, Knowledge: Knowledge.Paper } when basis.Hindsight is { } period => new(
+                period.From.PlusDays(-PowerLagDays(site)),
+                period.To
+            ),
             _ => new(day.PlusDays(-NeedsOf(site).WantedPowerDays), day.PlusDays(-1)),
         };
 
     /// <summary>The days whose errors set a delivery day's margin; null if there are none.</summary>
     public static DateInterval? ErrorDays(Site site, ForecastBasis basis, LocalDate day)
     {
-        if (site.Method.Scenario != Scenario.Stochastic || !site.HasNetLoad) return null;
+        if (site.Method.Scenario != Scenario.Stochastic || !site.HasNetLoad)
+            return null;
         if (site.Method.Knowledge == Knowledge.Paper && basis.Hindsight is { } period)
             return new DateInterval(period.From, period.To);
 
@@ -60,5 +67,8 @@ internal static class ForecastRules
 
     private static int LagDays(Site site) => site.Method.Knowledge == Knowledge.Paper ? 1 : 2;
 
-    private static int PowerLagDays(Site site) => site.HasLoad ? LoadLagDays : site.HasNetLoad ? LagDays(site) : 0;
+    private static int PowerLagDays(Site site) =>
+        site.HasLoad ? LoadLagDays
+        : site.HasNetLoad ? LagDays(site)
+        : 0;
 }

@@ -10,7 +10,8 @@ internal struct Moments
     public readonly double Mean => _count == 0 ? 0 : _sum / _count;
 
     /// <summary>Zero until there are two values.</summary>
-    public readonly double Deviation => _count < 2 ? 0 : Math.Sqrt(Math.Max(0, _squares - (_sum * Mean)) / (_count - 1));
+    public readonly double Deviation =>
+        _count < 2 ? 0 : Math.Sqrt(Math.Max(0, _squares - (_sum * Mean)) / (_count - 1));
 
     public void Add(double value) => (_count, _sum, _squares) = (_count + 1, _sum + value, _squares + (value * value));
 

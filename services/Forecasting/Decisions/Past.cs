@@ -22,7 +22,8 @@ internal sealed class Past(Market market)
             var day = past[recorded.Day.Date];
             (day.DayAheadPrices, day.RealTimePrices) = (recorded.DayAheadPrices, recorded.RealTimePrices);
             day.NetLoadKw = recorded.NetLoadKw;
-            if (!site.HasNetLoad || !recorded.HasPower) continue;
+            if (!site.HasNetLoad || !recorded.HasPower)
+                continue;
 
             var samples = new PowerSample[recorded.Day.Intervals];
             for (var i = 0; i < samples.Length; i++)

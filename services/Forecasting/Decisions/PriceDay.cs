@@ -1,6 +1,8 @@
 namespace Kilobid.Forecasting.Decisions;
 
-/// <summary>The prices of one pricing point and day, as far as they have come. The first value of each stands.</summary>
+/// <summary>
+/// The prices of one pricing point and day, as far as they have come. The first value of each stands.
+/// </summary>
 internal sealed record PriceDay : IStreamState<PriceDay>
 {
     private double[] DayAhead { get; init; } = [];
@@ -13,32 +15,41 @@ internal sealed record PriceDay : IStreamState<PriceDay>
 
     public Decision Decide(DayAheadPricesMissed missed) => Decision.RecordIf(!DayAheadMissed, missed);
 
-    public Decision Decide(RealTimePricePublished price) => Decision.RecordIf(RealTime[price.Interval.Index] is null, price);
+    public Decision Decide(RealTimePricePublished price) =>
+        Decision.RecordIf(RealTime[price.Interval.Index] is null, price);
 
     public Decision Decide(PriceHistoryLoaded history) =>
         Decision.RecordIf(
             history.DayAheadUsdPerMwh.Length > DayAhead.Length || !RealTime.HasFirst(history.RealTimeUsdPerMwh.Length),
-            history);
+            history
+        );
 
     public PriceDay Fold(object fact) =>
         fact switch
         {
             DayAheadPricesPublished prices => this with { DayAhead = Doubles(prices.PricesUsdPerMwh) },
             DayAheadPricesMissed => this with { DayAheadMissed = true },
-            RealTimePricePublished price =>
-                this with { RealTime = RealTime.With(price.Interval.Index, price.PriceUsdPerMwh.ToDouble()) },
+            RealTimePricePublished price => this with
+            {
+                RealTime = RealTime.With(price.Interval.Index, price.PriceUsdPerMwh.ToDouble()),
+            },
             PriceHistoryLoaded history => this with
             {
                 DayAhead = DayAhead.Length > 0 ? DayAhead : Doubles(history.DayAheadUsdPerMwh),
                 RealTime = RealTime.With(
-                    0, [.. history.RealTimeUsdPerMwh.Select((price, i) => RealTime[i] ?? price.ToDouble())]),
+                    0,
+                    [.. history.RealTimeUsdPerMwh.Select((price, i) => RealTime[i] ?? price.ToDouble())]
+                ),
             },
             _ => this,
         };
 
     public void CopyTo(PastDay day) =>
-        (day.DayAheadPrices, day.DayAheadMissed, day.RealTimePrices) =
-            (DayAhead, DayAheadMissed, RealTime.Count == 0 ? [] : RealTime.ToArray(day.Day.Intervals, double.NaN));
+        (day.DayAheadPrices, day.DayAheadMissed, day.RealTimePrices) = (
+            DayAhead,
+            DayAheadMissed,
+            RealTime.Count == 0 ? [] : RealTime.ToArray(day.Day.Intervals, double.NaN)
+        );
 
     private static double[] Doubles(ImmutableArray<UsdPerMwh> prices) => [.. prices.Select(price => price.ToDouble())];
 }

@@ -42,16 +42,19 @@ internal sealed class RealTimeForecaster
         if (_site.Method.Scenario == Scenario.Perfect)
         {
             var truth = _truth ??= (
-                Chain((day, i) => day.RealTimePrice(i)), Chain((day, i) => _site.HasNetLoad ? day.NetLoad(i) : 0));
+                Chain((day, i) => day.RealTimePrice(i)),
+                Chain((day, i) => _site.HasNetLoad ? day.NetLoad(i) : 0)
+            );
             steps = Math.Min(steps, truth.Prices.Length - interval);
             truth.Prices.AsSpan(interval, steps).CopyTo(prices);
             truth.NetLoadKw.AsSpan(interval, steps).CopyTo(netLoadKw);
         }
         else
         {
-            var outlook = interval < _firstIntervalWithResults
-                ? _beforeResults ??= Outlook(_today.Day.Date)
-                : _afterResults ??= Outlook(_today.Day.Date.PlusDays(1));
+            var outlook =
+                interval < _firstIntervalWithResults
+                    ? _beforeResults ??= Outlook(_today.Day.Date)
+                    : _afterResults ??= Outlook(_today.Day.Date.PlusDays(1));
             outlook.AsSpan(interval, steps).CopyTo(prices);
             prices[0] = FirstPrice(interval);
             netLoadKw[..steps].Fill(lastNetLoadKw);
@@ -62,29 +65,35 @@ internal sealed class RealTimeForecaster
 
     private double FirstPrice(int interval)
     {
-        if (_site.Method.PriceTiming == PriceTiming.Current) return _today.RealTimePrice(interval);
-        if (interval > 0) return _today.RealTimePrice(interval - 1);
+        if (_site.Method.PriceTiming == PriceTiming.Current)
+            return _today.RealTimePrice(interval);
+        if (interval > 0)
+            return _today.RealTimePrice(interval - 1);
         var yesterday = _past[_today.Day.Date.PlusDays(-1)];
         return yesterday.RealTimePrice(yesterday.Day.Intervals - 1);
     }
 
     private double[] Outlook(LocalDate clearedThrough)
     {
-        PastDay? current = null, source = null;
-        return Chain((day, interval) =>
-        {
-            if (day != current)
+        PastDay? current = null,
+            source = null;
+        return Chain(
+            (day, interval) =>
             {
-                (current, source) = (day, _past[LocalDate.Min(day.Day.Date, clearedThrough)]);
-                while (source.NeverCleared)
-                    source = _past[source.Day.Date.PlusDays(-1)];
-            }
+                if (day != current)
+                {
+                    (current, source) = (day, _past[LocalDate.Min(day.Day.Date, clearedThrough)]);
+                    while (source.NeverCleared)
+                        source = _past[source.Day.Date.PlusDays(-1)];
+                }
 
-            var hour = day.Day.HourOf(interval);
-            if (source == day) return day.DayAheadPrice(hour);
-            var (first, last) = source!.Clock.Find(day.Clock[hour]);
-            return UsdPerMwh.Snap((source.DayAheadPrice(first) + source.DayAheadPrice(last)) / 2);
-        });
+                var hour = day.Day.HourOf(interval);
+                if (source == day)
+                    return day.DayAheadPrice(hour);
+                var (first, last) = source!.Clock.Find(day.Clock[hour]);
+                return UsdPerMwh.Snap((source.DayAheadPrice(first) + source.DayAheadPrice(last)) / 2);
+            }
+        );
     }
 
     private double[] Chain(Func<PastDay, int, double> valueOf)

@@ -1,6 +1,8 @@
 namespace Kilobid.Gateway.Decisions;
 
-/// <summary>The simulated day-ahead market for one site and day. The site is a price-taker, so a bid clears whole.</summary>
+/// <summary>
+/// The simulated day-ahead market for one site and day. The site is a price-taker, so a bid clears whole.
+/// </summary>
 internal sealed record Auction : IStreamState<Auction>
 {
     public bool HasAnswered => !Answered.IsEmpty;
@@ -20,13 +22,20 @@ internal sealed record Auction : IStreamState<Auction>
 
     public Decision Decide(BidSubmitted bid, Market market)
     {
-        if (Answered.Contains(bid.Revision)) return Decision.Nothing;
+        if (Answered.Contains(bid.Revision))
+            return Decision.Nothing;
         var gate = market.GateCloses(bid.Day);
-        BidRefusal? refusal = IsClosed || bid.KnownAt >= gate ? BidRefusal.GateClosed
+        BidRefusal? refusal =
+            IsClosed || bid.KnownAt >= gate ? BidRefusal.GateClosed
             : bid.Hours.Length != market.Day(bid.Day).Hours ? BidRefusal.WrongNumberOfHours
             : null;
         var answer = new BidAnswered(
-            bid.Site, bid.Day, bid.Revision, refusal, IsClosed ? Instant.Max(gate, bid.KnownAt) : bid.KnownAt);
+            bid.Site,
+            bid.Day,
+            bid.Revision,
+            refusal,
+            IsClosed ? Instant.Max(gate, bid.KnownAt) : bid.KnownAt
+        );
         return new(refusal is null ? [bid, answer] : [answer], [answer]);
     }
 
@@ -37,11 +46,15 @@ internal sealed record Auction : IStreamState<Auction>
 
     public Decision Decide(PublishAward publish)
     {
-        if (IsAwarded) return Decision.Nothing;
-        if (!IsClosed) return Decision.Wait("the gate to close");
-        return Decision.Announce(Standing is { } bid
-            ? new AwardPublished(publish.Site, publish.Day, Clear(bid), publish.Now)
-            : new AwardMissed(publish.Site, publish.Day, publish.Now));
+        if (IsAwarded)
+            return Decision.Nothing;
+        if (!IsClosed)
+            return Decision.Wait("the gate to close");
+        return Decision.Announce(
+            Standing is { } bid
+                ? new AwardPublished(publish.Site, publish.Day, Clear(bid), publish.Now)
+                : new AwardMissed(publish.Site, publish.Day, publish.Now)
+        );
     }
 
     public Auction Fold(object fact) =>

@@ -18,8 +18,10 @@ internal sealed record Plant : IStreamState<Plant>
 
     public Decision Decide(StartDelivery start, Site site, MarketDay day, KilowattHours? carriedKwh)
     {
-        if (StoredKwh is not null) return Decision.Nothing;
-        if (start.CarriesOn && carriedKwh is null) return Decision.Wait("the day before to end");
+        if (StoredKwh is not null)
+            return Decision.Nothing;
+        if (start.CarriesOn && carriedKwh is null)
+            return Decision.Wait("the day before to end");
         var stored = new SimulatedBattery(site).Start(start.CarriesOn ? carriedKwh : null);
         return new([new DeliveryStarted(stored)], [Telemetry(site, day.Interval(0), stored, start.Previous)]);
     }
@@ -28,26 +30,32 @@ internal sealed record Plant : IStreamState<Plant>
     {
         var interval = setPoint.Interval;
         day.Require(interval);
-        if (Answered[interval.Index] is not null) return Decision.Nothing;
-        if (StoredKwh is null || interval.Index > Running) return Decision.Wait("its interval to start");
+        if (Answered[interval.Index] is not null)
+            return Decision.Nothing;
+        if (StoredKwh is null || interval.Index > Running)
+            return Decision.Wait("its interval to start");
         if (interval.Index < Running || setPoint.ExpiresAt <= interval.Start)
             return Decision.Record(new SetPointExpired(interval.Index, setPoint.SetPointKw));
         return new(
             [new SetPointSent(interval.Index, setPoint.SetPointKw)],
-            [new SetPointDelivered(setPoint.Site, interval, setPoint.SetPointKw, setPoint.KnownAt)]);
+            [new SetPointDelivered(setPoint.Site, interval, setPoint.SetPointKw, setPoint.KnownAt)]
+        );
     }
 
     public Decision Decide(CheckSetPoint check) =>
         Decision.AnnounceIf(
             StoredKwh is not null && check.Interval.Index == Running && SetPointKw is null && !Chased,
-            new SetPointOverdue(check.Site, check.Interval, check.Now));
+            new SetPointOverdue(check.Site, check.Interval, check.Now)
+        );
 
     public Decision Decide(EndInterval end, Site site, MarketDay day)
     {
         var interval = end.Interval;
         day.Require(interval);
-        if (interval.Index < Running) return Decision.Nothing;
-        if (StoredKwh is not { } before || interval.Index > Running) return Decision.Wait("its interval to start");
+        if (interval.Index < Running)
+            return Decision.Nothing;
+        if (StoredKwh is not { } before || interval.Index > Running)
+            return Decision.Wait("its interval to start");
 
         var (batteryKw, stored) = new SimulatedBattery(site).Run(before, SetPointKw ?? default);
         var ended = new IntervalEnded(interval.Index, end.Power, batteryKw, stored)
@@ -63,14 +71,27 @@ internal sealed record Plant : IStreamState<Plant>
         fact switch
         {
             DeliveryStarted started => this with { StoredKwh = started.StoredKwh },
-            SetPointSent sent => this with { SetPointKw = sent.SetPointKw, Answered = Answered.With(sent.Interval, true) },
+            SetPointSent sent => this with
+            {
+                SetPointKw = sent.SetPointKw,
+                Answered = Answered.With(sent.Interval, true),
+            },
             SetPointExpired expired => this with { Answered = Answered.With(expired.Interval, true) },
             SetPointOverdue => this with { Chased = true },
-            IntervalEnded ended =>
-                this with { StoredKwh = ended.StoredKwh, Running = ended.Interval + 1, SetPointKw = null, Chased = false },
+            IntervalEnded ended => this with
+            {
+                StoredKwh = ended.StoredKwh,
+                Running = ended.Interval + 1,
+                SetPointKw = null,
+                Chased = false,
+            },
             _ => this,
         };
 
-    private static TelemetryReported Telemetry(Site site, MarketInterval interval, KilowattHours stored, ResourcePower? previous) =>
-        new(site.Name, interval, stored, interval.Start, previous, interval.Start);
+    private static TelemetryReported Telemetry(
+        Site site,
+        MarketInterval interval,
+        KilowattHours stored,
+        ResourcePower? previous
+    ) => new(site.Name, interval, stored, interval.Start, previous, interval.Start);
 }

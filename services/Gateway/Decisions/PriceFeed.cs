@@ -1,6 +1,8 @@
 namespace Kilobid.Gateway.Decisions;
 
-/// <summary>What has been published for one pricing point and day, so that each price goes out once for all its sites.</summary>
+/// <summary>
+/// What has been published for one pricing point and day, so that each price goes out once for all its sites.
+/// </summary>
 internal sealed record PriceFeed : IStreamState<PriceFeed>
 {
     private bool HasDayAhead { get; init; }
@@ -17,12 +19,14 @@ internal sealed record PriceFeed : IStreamState<PriceFeed>
 
     public Decision Decide(DayAheadPricesMissed missed) => Decision.AnnounceIf(!HasDayAhead && !HasMissed, missed);
 
-    public Decision Decide(RealTimePricePublished price) => Decision.AnnounceIf(RealTime[price.Interval.Index] is null, price);
+    public Decision Decide(RealTimePricePublished price) =>
+        Decision.AnnounceIf(RealTime[price.Interval.Index] is null, price);
 
     public Decision Decide(PriceHistoryLoaded history) =>
         Decision.AnnounceIf(
             history.DayAheadUsdPerMwh.Length > History.DayAhead || history.RealTimeUsdPerMwh.Length > History.RealTime,
-            history);
+            history
+        );
 
     public PriceFeed Fold(object fact) =>
         fact switch
@@ -34,7 +38,8 @@ internal sealed record PriceFeed : IStreamState<PriceFeed>
             {
                 History = (
                     Math.Max(History.DayAhead, history.DayAheadUsdPerMwh.Length),
-                    Math.Max(History.RealTime, history.RealTimeUsdPerMwh.Length)),
+                    Math.Max(History.RealTime, history.RealTimeUsdPerMwh.Length)
+                ),
             },
             _ => this,
         };

@@ -2,10 +2,14 @@ using Kilobid.Optimization;
 
 namespace Kilobid.Gateway.Decisions;
 
-/// <summary>A battery that follows its set-point as far as physics allows. The reserves are for Dispatch to keep.</summary>
+/// <summary>
+/// A battery that follows its set-point as far as physics allows. The reserves are for Dispatch to keep.
+/// </summary>
 internal readonly struct SimulatedBattery(Site site)
 {
-    private readonly BatteryModel? _model = site.Battery is { } battery ? BatteryModel.ByInterval(battery, site.Market) : null;
+    private readonly BatteryModel? _model = site.Battery is { } battery
+        ? BatteryModel.ByInterval(battery, site.Market)
+        : null;
 
     /// <summary>The energy at the start of a day: carried over if there is any, else the initial energy.</summary>
     public KilowattHours Start(KilowattHours? carriedKwh) =>
@@ -16,7 +20,8 @@ internal readonly struct SimulatedBattery(Site site)
     /// <returns>The power that it really ran at for one interval, and its energy at the end.</returns>
     public (Kilowatts BatteryKw, KilowattHours StoredKwh) Run(KilowattHours storedKwh, Kilowatts setPointKw)
     {
-        if (_model is null) return default;
+        if (_model is null)
+            return default;
         var (stored, asked) = (storedKwh.ToDouble(), setPointKw.ToDouble());
         var possible = _model.Limit(asked, stored, 0, _model.CapacityKwh);
         var batteryKw = possible == asked ? setPointKw : Kilowatts.TowardIdle(possible);

@@ -20,16 +20,19 @@ internal sealed record SiteDay : IStreamState<SiteDay>
 
     public Decision Decide(MarketDayOpened opened)
     {
-        if (Site is not null) return Decision.Nothing;
+        if (Site is not null)
+            return Decision.Nothing;
         return Validator.Validate(opened.Site).Errors is [var fault, ..]
             ? throw new InputException($"The site's {fault.PropertyName} {fault.ErrorMessage}.")
             : Decision.Announce(opened);
     }
 
-    public Decision Decide(SiteHistoryLoaded history) => Decision.AnnounceIf(Length(history) > HistoryIntervals, history);
+    public Decision Decide(SiteHistoryLoaded history) =>
+        Decision.AnnounceIf(Length(history) > HistoryIntervals, history);
 
     /// <summary>Whatever else happens on a day comes after its opening.</summary>
-    public Decision OnceOpen(Func<Site, Decision> decide) => Site is null ? Decision.Wait("its day to open") : decide(Site);
+    public Decision OnceOpen(Func<Site, Decision> decide) =>
+        Site is null ? Decision.Wait("its day to open") : decide(Site);
 
     public SiteDay Fold(object fact) =>
         fact switch

@@ -5,7 +5,9 @@ using Kilobid.TimeSeries;
 
 namespace Kilobid.Gateway.Replay;
 
-/// <summary>Stored history is never rewritten, so a replay that disagrees with it is refused before it starts.</summary>
+/// <summary>
+/// Stored history is never rewritten, so a replay that disagrees with it is refused before it starts.
+/// </summary>
 internal static class Conflicts
 {
     private const string Elsewhere = "Stored history is never rewritten: use another --data-dir or database";
@@ -14,73 +16,109 @@ internal static class Conflicts
     {
         var site = recording.Site;
         var remedy = $"{Elsewhere}, or another site name (--set name=...).";
-        if (stored is not null && (recording.Period.Contains(date) ? stored != site : !SameCalendar(stored.Market, site.Market)))
+        if (
+            stored is not null
+            && (recording.Period.Contains(date) ? stored != site : !SameCalendar(stored.Market, site.Market))
+        )
         {
-            var differences = Differences("", JsonSerializer.SerializeToNode(stored, ContractJson.Options),
-                JsonSerializer.SerializeToNode(site, ContractJson.Options));
+            var differences = Differences(
+                "",
+                JsonSerializer.SerializeToNode(stored, ContractJson.Options),
+                JsonSerializer.SerializeToNode(site, ContractJson.Options)
+            );
             throw new InputException(
-                $"{site.Name} is already stored for {date.Text()} with other settings: {string.Join("; ", differences)}. {remedy}");
+                $"{site.Name} is already stored for {date.Text()} with other settings: {string.Join("; ", differences)}. {remedy}"
+            );
         }
 
-        if (recording.Find(date) is not { HasPower: true } day) return;
-        var known = events.SelectMany(fact => fact switch
-        {
-            SiteHistoryLoaded history => history.Intervals.Values().Index(),
-            IntervalEnded ended => [(ended.Interval, ended.Power)],
-            _ => [],
-        });
+        if (recording.Find(date) is not { HasPower: true } day)
+            return;
+        var known = events.SelectMany(fact =>
+            fact switch
+            {
+                SiteHistoryLoaded history => history.Intervals.Values().Index(),
+                IntervalEnded ended => [(ended.Interval, ended.Power)],
+                _ => [],
+            }
+        );
         foreach (var (index, power) in known)
         {
             if (index >= day.Day.Intervals || day.PowerIn(index) != power)
             {
-                throw new InputException($"{site.Name} is already stored with other load or generation at "
-                    + $"{day.Day.Interval(index).Start.Text()} than its files and settings give now. {remedy}");
+                throw new InputException(
+                    $"{site.Name} is already stored with other load or generation at "
+                        + $"{day.Day.Interval(index).Start.Text()} than its files and settings give now. {remedy}"
+                );
             }
         }
     }
 
-    /// <param name="sites">The sites of this replay that share a pricing point, each with its record of one day.</param>
-    public static void RequireSamePrices(IReadOnlyList<(Recording Recording, RecordedDay Day)> sites, IEnumerable<object> events)
+    /// <param name="sites">
+    /// The sites of this replay that share a pricing point, each with its record of one day.
+    /// </param>
+    public static void RequireSamePrices(
+        IReadOnlyList<(Recording Recording, RecordedDay Day)> sites,
+        IEnumerable<object> events
+    )
     {
         var fullest = sites.MaxBy(site => site.Day.DayAheadPrices.Length + site.Day.RealTimePrices.Length);
         var (market, day) = (fullest.Recording.Site.Market, fullest.Day);
         var prices = $"prices for {market.Name} {market.Location} on {day.Day.Date.Text()}";
         foreach (var (other, record) in sites)
         {
-            if (record.Day != day.Day || !day.DayAheadPrices.AsSpan().StartsWith(record.DayAheadPrices)
-                || !day.RealTimePrices.AsSpan().StartsWith(record.RealTimePrices))
+            if (
+                record.Day != day.Day
+                || !day.DayAheadPrices.AsSpan().StartsWith(record.DayAheadPrices)
+                || !day.RealTimePrices.AsSpan().StartsWith(record.RealTimePrices)
+            )
             {
-                throw new InputException($"{fullest.Recording.Site.Name} and {other.Site.Name} have different {prices}. "
-                    + "Sites at one location share its prices: give them the same files and time zone, or different locations.");
+                throw new InputException(
+                    $"{fullest.Recording.Site.Name} and {other.Site.Name} have different {prices}. "
+                        + "Sites at one location share its prices: give them the same files and time zone, or different locations."
+                );
             }
         }
 
-        var agree = events.All(fact => fact switch
-        {
-            DayAheadPricesPublished published => Agree(day.DayAheadPrices, 0, published.PricesUsdPerMwh),
-            RealTimePricePublished price => Agree(day.RealTimePrices, price.Interval.Index, [price.PriceUsdPerMwh]),
-            PriceHistoryLoaded history =>
-                Agree(day.DayAheadPrices, 0, history.DayAheadUsdPerMwh) && Agree(day.RealTimePrices, 0, history.RealTimeUsdPerMwh),
-            _ => true,
-        });
+        var agree = events.All(fact =>
+            fact switch
+            {
+                DayAheadPricesPublished published => Agree(day.DayAheadPrices, 0, published.PricesUsdPerMwh),
+                RealTimePricePublished price => Agree(day.RealTimePrices, price.Interval.Index, [price.PriceUsdPerMwh]),
+                PriceHistoryLoaded history => Agree(day.DayAheadPrices, 0, history.DayAheadUsdPerMwh)
+                    && Agree(day.RealTimePrices, 0, history.RealTimeUsdPerMwh),
+                _ => true,
+            }
+        );
         if (!agree)
         {
-            throw new InputException($"Other {prices} are already stored than the files of {fullest.Recording.Site.Name} "
-                + $"give. {Elsewhere}, or another location (--set market.location=...).");
+            throw new InputException(
+                $"Other {prices} are already stored than the files of {fullest.Recording.Site.Name} "
+                    + $"give. {Elsewhere}, or another location (--set market.location=...)."
+            );
         }
     }
 
-    private static bool SameCalendar(Market a, Market b) => (a.TimeZone, a.RealTimeMinutes) == (b.TimeZone, b.RealTimeMinutes);
+    private static bool SameCalendar(Market a, Market b) =>
+        (a.TimeZone, a.RealTimeMinutes) == (b.TimeZone, b.RealTimeMinutes);
 
     private static bool Agree(double[] recorded, int first, ImmutableArray<UsdPerMwh> stored) =>
         recorded.Length == 0
-        || (first + stored.Length <= recorded.Length
-            && stored.Select((price, i) => price == UsdPerMwh.Round(recorded[first + i])).All(same => same));
+        || (
+            first + stored.Length <= recorded.Length
+            && stored.Select((price, i) => price == UsdPerMwh.Round(recorded[first + i])).All(same => same)
+        );
 
     private static IEnumerable<string> Differences(string path, JsonNode? stored, JsonNode? now) =>
         stored is JsonObject before && now is JsonObject after
             ? before.SelectMany(field => Differences($"{path}.{field.Key}", field.Value, after[field.Key]))
-            : JsonNode.DeepEquals(stored, now) ? [] : [$"{path[1..]} was {Show(stored)} and is now {Show(now)}"];
+        : JsonNode.DeepEquals(stored, now) ? []
+        : [$"{path[1..]} was {Show(stored)} and is now {Show(now)}"];
 
-    private static string Show(JsonNode? value) => value switch { null => "absent", JsonObject => "present", _ => value.ToString() };
+    private static string Show(JsonNode? value) =>
+        value switch
+        {
+            null => "absent",
+            JsonObject => "present",
+            _ => value.ToString(),
+        };
 }

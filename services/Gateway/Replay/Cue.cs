@@ -4,7 +4,9 @@ namespace Kilobid.Gateway.Replay;
 internal readonly record struct Answer(string Site, LocalDate Day, int? Interval)
 {
     public override string ToString() =>
-        Interval is { } interval ? $"the set-point of {Site} for interval {interval} of {Day.Text()}" : $"the bid of {Site} for {Day.Text()}";
+        Interval is { } interval
+            ? $"the set-point of {Site} for interval {interval} of {Day.Text()}"
+            : $"the bid of {Site} for {Day.Text()}";
 }
 
 /// <summary>A command for the simulator, and when in the recorded world it is due.</summary>

@@ -34,7 +34,8 @@ internal sealed class Player(TimeSpan? deadline, TimeProvider time)
     {
         get
         {
-            lock (_lock) return _awaited.Count > 0 ? _awaited.Keys.First() : null;
+            lock (_lock)
+                return _awaited.Count > 0 ? _awaited.Keys.First() : null;
         }
     }
 
@@ -49,8 +50,10 @@ internal sealed class Player(TimeSpan? deadline, TimeProvider time)
         lock (_lock)
         {
             // An interrupted replay's last question may be answered before this one has asked it again.
-            if (!_awaited.Remove(answer) && _early.Count < MostEarlyAnswers) _early.Add(answer);
-            if (_awaited.Count == 0) _allHeard.TrySetResult();
+            if (!_awaited.Remove(answer) && _early.Count < MostEarlyAnswers)
+                _early.Add(answer);
+            if (_awaited.Count == 0)
+                _allHeard.TrySetResult();
         }
     }
 
@@ -61,14 +64,17 @@ internal sealed class Player(TimeSpan? deadline, TimeProvider time)
         Func<Answer, bool> answered,
         Func<IEnumerable<IMessage>, Task> publish,
         CancellationToken finish,
-        CancellationToken abort)
+        CancellationToken abort
+    )
     {
         var sent = Task.CompletedTask;
         while (true)
         {
-            if (finish.IsCancellationRequested) timeline.StopAtMidnight();
+            if (finish.IsCancellationRequested)
+                timeline.StopAtMidnight();
             var cues = timeline.Next();
-            if (cues.Count == 0) break;
+            if (cues.Count == 0)
+                break;
 
             var heard = Await(cues, answered);
             sent = Task.WhenAll(sent, publish(cues.Select(cue => cue.Command)));
@@ -79,7 +85,8 @@ internal sealed class Player(TimeSpan? deadline, TimeProvider time)
             else if (!await WithinAsync(heard, limit, abort))
             {
                 IMessage[] checks;
-                lock (_lock) checks = [.. _awaited.Values];
+                lock (_lock)
+                    checks = [.. _awaited.Values];
                 sent = Task.WhenAll(sent, publish(checks));
                 await WithinAsync(heard, limit, abort);
             }
@@ -87,7 +94,8 @@ internal sealed class Player(TimeSpan? deadline, TimeProvider time)
             Played?.Invoke(cues);
         }
 
-        lock (_lock) _awaited.Clear();
+        lock (_lock)
+            _awaited.Clear();
         await sent.WaitAsync(abort);
     }
 
@@ -107,7 +115,8 @@ internal sealed class Player(TimeSpan? deadline, TimeProvider time)
             }
 
             _allHeard = new(TaskCreationOptions.RunContinuationsAsynchronously);
-            if (_awaited.Count == 0) _allHeard.SetResult();
+            if (_awaited.Count == 0)
+                _allHeard.SetResult();
             return _allHeard.Task;
         }
     }

@@ -3,7 +3,9 @@ using Kilobid.TimeSeries;
 
 namespace Kilobid.Gateway.Replay;
 
-/// <summary>One site's recorded history as cues, each at the instant when it became known. Every track is in time order.</summary>
+/// <summary>
+/// One site's recorded history as cues, each at the instant when it became known. Every track is in time order.
+/// </summary>
 /// <param name="delivered">The days that earlier replays finished. They are not played again.</param>
 internal sealed class Script(Recording recording, IReadOnlySet<LocalDate> delivered)
 {
@@ -15,12 +17,19 @@ internal sealed class Script(Recording recording, IReadOnlySet<LocalDate> delive
     public ImmutableArray<LocalDate> Days { get; } = [.. recording.Period.Where(day => !delivered.Contains(day))];
 
     /// <summary>The stored day from whose end the first day to play starts, if there is one.</summary>
-    public LocalDate? CarriesOnFrom => Days is [var first, ..] && delivered.Contains(first.PlusDays(-1)) ? first.PlusDays(-1) : null;
+    public LocalDate? CarriesOnFrom =>
+        Days is [var first, ..] && delivered.Contains(first.PlusDays(-1)) ? first.PlusDays(-1) : null;
 
     /// <summary>Equal for sites whose price tracks are the same, of which only one need be played.</summary>
     public object PriceTrackKey =>
-        (_market, _site.Method.PriceTiming, recording.Basis.Hindsight, string.Join(',', Days.Select(day => day.Text())),
-            recording.Days.First(day => day.DayAheadPrices.Length > 0).Day.Date, recording.Days[^1].Day.Date);
+        (
+            _market,
+            _site.Method.PriceTiming,
+            recording.Basis.Hindsight,
+            string.Join(',', Days.Select(day => day.Text())),
+            recording.Days.First(day => day.DayAheadPrices.Length > 0).Day.Date,
+            recording.Days[^1].Day.Date
+        );
 
     public IEnumerable<IEnumerable<Cue>> SiteTracks => [History(SiteHistory), Auctions(), Deliveries()];
 
@@ -43,8 +52,11 @@ internal sealed class Script(Recording recording, IReadOnlySet<LocalDate> delive
                     yield return new(opens, known);
             }
 
-            if (recording.Basis.Hindsight is null && recording.Find(eve) is { } whole
-                && load(whole, whole.Day.Intervals, whole.Day.End) is { } rest)
+            if (
+                recording.Basis.Hindsight is null
+                && recording.Find(eve) is { } whole
+                && load(whole, whole.Day.Intervals, whole.Day.End) is { } rest
+            )
             {
                 yield return new(whole.Day.End, rest, StartsDay: true);
             }
@@ -58,14 +70,26 @@ internal sealed class Script(Recording recording, IReadOnlySet<LocalDate> delive
 
     private Play<PriceHistoryLoaded>? PriceHistory(RecordedDay day, int intervals, Instant now) =>
         day.DayAheadPrices.Length > 0
-            ? new(new(_market.PricingPoint, day.Day.Date, Prices(day.DayAheadPrices), Prices(day.RealTimePrices.Take(intervals)), now))
+            ? new(
+                new(
+                    _market.PricingPoint,
+                    day.Day.Date,
+                    Prices(day.DayAheadPrices),
+                    Prices(day.RealTimePrices.Take(intervals)),
+                    now
+                )
+            )
             : null;
 
     private IEnumerable<Cue> Auctions()
     {
         foreach (var day in Days)
         {
-            var (opens, closes, results) = (_market.BiddingOpens(day), _market.GateCloses(day), _market.ResultsDue(day));
+            var (opens, closes, results) = (
+                _market.BiddingOpens(day),
+                _market.GateCloses(day),
+                _market.ResultsDue(day)
+            );
             var opened = new MarketDayOpened(_site, day, recording.Basis, opens);
             yield return new(opens, new Play<MarketDayOpened>(opened), new Answer(_site.Name, day, null));
             yield return new(closes, new CloseGate(_site.Name, day, closes));
@@ -79,13 +103,19 @@ internal sealed class Script(Recording recording, IReadOnlySet<LocalDate> delive
         {
             var (recorded, eve) = (recording[date], date.PlusDays(-1));
             var (day, intervals) = (recorded.Day, recorded.Day.Intervals);
-            var previous = recording.Find(eve) is { HasPower: true } before ? before.PowerIn(before.Day.Intervals - 1) : (ResourcePower?)null;
+            var previous = recording.Find(eve) is { HasPower: true } before
+                ? before.PowerIn(before.Day.Intervals - 1)
+                : (ResourcePower?)null;
             var start = new StartDelivery(_site.Name, date, Plays(eve) || delivered.Contains(eve), previous);
             yield return new(day.Start, start, new Answer(_site.Name, date, 0), StartsDay: true);
             for (var next = 1; next <= intervals; next++)
             {
                 var end = new EndInterval(_site.Name, day.Interval(next - 1), recorded.PowerIn(next - 1));
-                yield return new(day.Interval(next).Start, end, next < intervals ? new Answer(_site.Name, date, next) : null);
+                yield return new(
+                    day.Interval(next).Start,
+                    end,
+                    next < intervals ? new Answer(_site.Name, date, next) : null
+                );
             }
         }
     }
@@ -97,9 +127,16 @@ internal sealed class Script(Recording recording, IReadOnlySet<LocalDate> delive
         {
             var due = _market.ResultsDue(date);
             if (recording.Find(date) is { } day)
-                yield return new(due, new Play<DayAheadPricesPublished>(new(_market.PricingPoint, date, Prices(day.DayAheadPrices), due)));
+            {
+                yield return new(
+                    due,
+                    new Play<DayAheadPricesPublished>(new(_market.PricingPoint, date, Prices(day.DayAheadPrices), due))
+                );
+            }
             else if (_site.Method.Horizon > 1)
+            {
                 yield return new(due, new Play<DayAheadPricesMissed>(new(_market.PricingPoint, date, due)));
+            }
         }
     }
 
@@ -112,7 +149,11 @@ internal sealed class Script(Recording recording, IReadOnlySet<LocalDate> delive
             {
                 var known = recorded.Day.Interval(current ? i : i + 1).Start;
                 var price = new RealTimePricePublished(
-                    _market.PricingPoint, recorded.Day.Interval(i), UsdPerMwh.Round(recorded.RealTimePrices[i]), known);
+                    _market.PricingPoint,
+                    recorded.Day.Interval(i),
+                    UsdPerMwh.Round(recorded.RealTimePrices[i]),
+                    known
+                );
                 yield return new(known, new Play<RealTimePricePublished>(price), StartsDay: current && i == 0);
             }
         }

@@ -10,7 +10,9 @@ internal sealed class Timeline
 
     public Timeline(IReadOnlyList<Script> scripts)
     {
-        var prices = scripts.DistinctBy(script => script.PriceTrackKey).Select(script => (script, Tracks: script.PriceTracks));
+        var prices = scripts
+            .DistinctBy(script => script.PriceTrackKey)
+            .Select(script => (script, Tracks: script.PriceTracks));
         var order = 0;
         foreach (var (script, tracks) in prices.Concat(scripts.Select(script => (script, script.SiteTracks))))
         {
@@ -29,7 +31,8 @@ internal sealed class Timeline
         while (_tracks.TryPeek(out var next, out var due) && (cues.Count == 0 || due.At == _now))
         {
             _tracks.Dequeue();
-            if (IsCut(next.Track.Current, next.Market)) continue;
+            if (IsCut(next.Track.Current, next.Market))
+                continue;
             _now = due.At;
             cues.Add(next.Track.Current);
             Advance(next.Track, next.Market, due.Order);
@@ -40,8 +43,10 @@ internal sealed class Timeline
 
     private bool IsCut(Cue cue, Market market)
     {
-        if (_stoppedAt is not { } stoppedAt) return false;
-        if (stoppedAt == Instant.MinValue) return true;
+        if (_stoppedAt is not { } stoppedAt)
+            return false;
+        if (stoppedAt == Instant.MinValue)
+            return true;
         if (!_midnights.TryGetValue(market, out var midnight))
             _midnights[market] = midnight = market.Day(market.IntervalAt(stoppedAt).Day).End;
         return cue.At > midnight || (cue.At == midnight && cue.StartsDay);
@@ -49,6 +54,7 @@ internal sealed class Timeline
 
     private void Advance(IEnumerator<Cue> track, Market market, int order)
     {
-        if (track.MoveNext()) _tracks.Enqueue((track, market), (track.Current.At, order));
+        if (track.MoveNext())
+            _tracks.Enqueue((track, market), (track.Current.At, order));
     }
 }

@@ -27,32 +27,49 @@ internal sealed record AccountDay : IStreamState<AccountDay>
 
     public Decision Decide(MeterRead read)
     {
-        if (Opened is not null) Day.Require(read.Interval);
+        if (Opened is not null)
+            Day.Require(read.Interval);
         return Decision.RecordIf(
-            Metered[read.Interval.Index] is null, new MeterNoted(read.Interval.Index, read.MeteredKw, read.KnownAt));
+            Metered[read.Interval.Index] is null,
+            new MeterNoted(read.Interval.Index, read.MeteredKw, read.KnownAt)
+        );
     }
 
     public Decision Settle(PriceDay prices)
     {
-        if (Settled is not null || !HasAllQuantities) return Decision.Nothing;
+        if (Settled is not null || !HasAllQuantities)
+            return Decision.Nothing;
         if (Replay(prices)?.Statement() is not { } statement)
             return new([], [new PricesAwaited(Opened!.Site, Opened.Market.PricingPoint, Day.Date, Day.Intervals)]);
 
         var fallback = Award!.Value.IsEmpty ? new Fallback(FallbackCause.NoAward, FallbackAction.RealTimeOnly) : null;
-        return Decision.Announce(new DaySettled(
-            Opened!.Site, Day.Date, statement.DayAheadUsd, statement.RealTimeUsd, fallback, TwoSettlement.Algorithm,
-            Instant.Max(KnownAt, prices.KnownAt)));
+        return Decision.Announce(
+            new DaySettled(
+                Opened!.Site,
+                Day.Date,
+                statement.DayAheadUsd,
+                statement.RealTimeUsd,
+                fallback,
+                TwoSettlement.Algorithm,
+                Instant.Max(KnownAt, prices.KnownAt)
+            )
+        );
     }
 
-    /// <summary>Null while a quantity or a price is missing: nothing is ever priced at zero for want of a price.</summary>
+    /// <summary>
+    /// Null while a quantity or a price is missing: nothing is ever priced at zero for want of a price.
+    /// </summary>
     public TwoSettlement? Replay(PriceDay prices)
     {
-        if (!HasAllQuantities || !prices.IsComplete(Day.Intervals)) return null;
+        if (!HasAllQuantities || !prices.IsComplete(Day.Intervals))
+            return null;
         var award = Award!.Value;
         if (prices.DayAhead.Length != Day.Hours || (!award.IsEmpty && award.Length != Day.Hours))
         {
-            throw new InputException($"{Day.Date.Text()} has {Day.Hours} hours, but {prices.DayAhead.Length} day-ahead "
-                + $"prices and {award.Length} hours of award. Check the site's time zone.");
+            throw new InputException(
+                $"{Day.Date.Text()} has {Day.Hours} hours, but {prices.DayAhead.Length} day-ahead "
+                    + $"prices and {award.Length} hours of award. Check the site's time zone."
+            );
         }
 
         return new(
@@ -60,7 +77,8 @@ internal sealed record AccountDay : IStreamState<AccountDay>
             award.IsEmpty ? new Kilowatts[Day.Hours] : [.. award.Select(hour => hour.ClearedKw)],
             [.. prices.DayAhead],
             Metered.ToArray(Day.Intervals, default),
-            prices.RealTime.ToArray(Day.Intervals, default));
+            prices.RealTime.ToArray(Day.Intervals, default)
+        );
     }
 
     public AccountDay Fold(object fact) =>

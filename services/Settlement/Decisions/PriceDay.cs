@@ -1,6 +1,8 @@
 namespace Kilobid.Settlement.Decisions;
 
-/// <summary>The prices of one pricing point and day, kept once for all its sites. The first value of each stands.</summary>
+/// <summary>
+/// The prices of one pricing point and day, kept once for all its sites. The first value of each stands.
+/// </summary>
 internal sealed record PriceDay : IStreamState<PriceDay>
 {
     public ImmutableArray<UsdPerMwh> DayAhead { get; private init; } = [];
@@ -27,8 +29,11 @@ internal sealed record PriceDay : IStreamState<PriceDay>
     public PriceDay Fold(object fact) =>
         fact switch
         {
-            DayAheadPricesPublished prices =>
-                this with { DayAhead = prices.PricesUsdPerMwh, KnownAt = Instant.Max(KnownAt, prices.KnownAt) },
+            DayAheadPricesPublished prices => this with
+            {
+                DayAhead = prices.PricesUsdPerMwh,
+                KnownAt = Instant.Max(KnownAt, prices.KnownAt),
+            },
             RealTimePricePublished price => this with
             {
                 RealTime = RealTime.With(price.Interval.Index, price.PriceUsdPerMwh),

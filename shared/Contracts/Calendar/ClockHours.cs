@@ -1,6 +1,8 @@
 namespace Kilobid.Contracts;
 
-/// <summary>The hours of a market day by the local clock, which skips one in spring and repeats one in autumn.</summary>
+/// <summary>
+/// The hours of a market day by the local clock, which skips one in spring and repeats one in autumn.
+/// </summary>
 internal readonly struct ClockHours
 {
     private static readonly ImmutableArray<int> Ordinary = [.. Enumerable.Range(0, 24)];
@@ -8,10 +10,15 @@ internal readonly struct ClockHours
     private readonly ImmutableArray<int> _clock;
 
     public ClockHours(Market market, MarketDay day) =>
-        _clock = day.Hours == 24
-            ? Ordinary
-            : [.. Enumerable.Range(0, day.Hours)
-                .Select(hour => (day.Start + Duration.FromHours(hour)).InZone(market.TimeZone).Hour)];
+        _clock =
+            day.Hours == 24
+                ? Ordinary
+                :
+                [
+                    .. Enumerable
+                        .Range(0, day.Hours)
+                        .Select(hour => (day.Start + Duration.FromHours(hour)).InZone(market.TimeZone).Hour),
+                ];
 
     public int Count => _clock.Length;
 
@@ -23,9 +30,11 @@ internal readonly struct ClockHours
     /// </summary>
     public (int First, int Last) Find(int clockHour)
     {
-        if (_clock.Length == 24) return (clockHour, clockHour);
+        if (_clock.Length == 24)
+            return (clockHour, clockHour);
         var first = _clock.IndexOf(clockHour);
-        if (first >= 0) return (first, _clock.LastIndexOf(clockHour));
+        if (first >= 0)
+            return (first, _clock.LastIndexOf(clockHour));
         var before = Math.Max(0, _clock.Count(hour => hour < clockHour) - 1);
         return (before, before);
     }

@@ -9,7 +9,8 @@ public sealed record Market(
     DateTimeZone TimeZone,
     int RealTimeMinutes,
     LocalTime BidDeadline,
-    LocalTime ResultsBy)
+    LocalTime ResultsBy
+)
 {
     /// <summary>How long before the gate a day opens and its forecasts are made.</summary>
     internal static readonly Duration BiddingLead = Duration.FromMinutes(15);

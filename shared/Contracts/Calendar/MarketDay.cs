@@ -20,8 +20,10 @@ public readonly record struct MarketDay(LocalDate Date, Instant Start, Instant E
     {
         if (interval.Index < 0 || interval.Index >= Intervals || Interval(interval.Index) != interval)
         {
-            throw new InputException($"Interval {interval.Index} of {interval.Day.Text()} does not start at "
-                + $"{interval.Start.Text()}. Count {RealTimeMinutes}-minute intervals from 0 at {Start.Text()}.");
+            throw new InputException(
+                $"Interval {interval.Index} of {interval.Day.Text()} does not start at "
+                    + $"{interval.Start.Text()}. Count {RealTimeMinutes}-minute intervals from 0 at {Start.Text()}."
+            );
         }
     }
 }

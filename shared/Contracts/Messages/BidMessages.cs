@@ -14,7 +14,8 @@ public sealed record BidSubmitted(
     KilowattHours MissedEndKwh,
     Fallback? Fallback,
     string Algorithm,
-    Instant KnownAt) : IMessage;
+    Instant KnownAt
+) : IMessage;
 
 /// <param name="QuantityKw">A demand bid when positive, a supply bid when negative.</param>
 /// <param name="MarginKw">The part of the quantity that covers the forecast's error.</param>
@@ -24,8 +25,8 @@ public sealed record HourBid(Kilowatts QuantityKw, Kilowatts MarginKw, Kilowatts
 
 /// <summary>The market took a bid or, if there is a refusal, did not.</summary>
 [WireName("bid-answered.v1")]
-public sealed record BidAnswered(
-    string Site, LocalDate Day, int Revision, BidRefusal? Refusal, Instant KnownAt) : IMessage;
+public sealed record BidAnswered(string Site, LocalDate Day, int Revision, BidRefusal? Refusal, Instant KnownAt)
+    : IMessage;
 
 public enum BidRefusal
 {
@@ -35,8 +36,8 @@ public enum BidRefusal
 
 /// <summary>What cleared in each hour.</summary>
 [WireName("award-published.v1")]
-public sealed record AwardPublished(
-    string Site, LocalDate Day, ImmutableArray<HourAward> Hours, Instant KnownAt) : IMessage;
+public sealed record AwardPublished(string Site, LocalDate Day, ImmutableArray<HourAward> Hours, Instant KnownAt)
+    : IMessage;
 
 /// <param name="BatteryKw">The battery's schedule behind the cleared quantity.</param>
 [method: JsonConstructor]

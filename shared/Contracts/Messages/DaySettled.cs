@@ -9,4 +9,5 @@ public sealed record DaySettled(
     Usd RealTimeUsd,
     Fallback? Fallback,
     string Algorithm,
-    Instant KnownAt) : IMessage;
+    Instant KnownAt
+) : IMessage;

@@ -12,7 +12,8 @@ public sealed record TelemetryReported(
     KilowattHours StoredKwh,
     Instant MeasuredAt,
     ResourcePower? Previous,
-    Instant KnownAt) : IMessage;
+    Instant KnownAt
+) : IMessage;
 
 /// <summary>What the load takes and what solar and wind give, each as a size.</summary>
 [method: JsonConstructor]
@@ -24,7 +25,11 @@ public readonly record struct ResourcePower(Kilowatts LoadKw, Kilowatts SolarKw,
 /// <summary>Past power to forecast from, by interval. The list runs from the day's start and may stop early.</summary>
 [WireName("site-history-loaded.v1")]
 public sealed record SiteHistoryLoaded(
-    Site Site, LocalDate Day, ImmutableArray<Stretch<ResourcePower>> Intervals, Instant KnownAt) : IMessage
+    Site Site,
+    LocalDate Day,
+    ImmutableArray<Stretch<ResourcePower>> Intervals,
+    Instant KnownAt
+) : IMessage
 {
     string IMessage.Site => Site.Name;
 }
@@ -45,7 +50,8 @@ public sealed record SetPointIssued(
     Kilowatts ShortfallKw,
     Fallback? Fallback,
     string Algorithm,
-    Instant KnownAt) : IMessage;
+    Instant KnownAt
+) : IMessage;
 
 /// <summary>An interval is running and the battery has no set-point for it: give one now.</summary>
 [WireName("set-point-overdue.v1")]
@@ -53,8 +59,8 @@ public sealed record SetPointOverdue(string Site, MarketInterval Interval, Insta
 
 /// <summary>A set-point reached the battery.</summary>
 [WireName("set-point-delivered.v1")]
-public sealed record SetPointDelivered(
-    string Site, MarketInterval Interval, Kilowatts SetPointKw, Instant KnownAt) : IMessage;
+public sealed record SetPointDelivered(string Site, MarketInterval Interval, Kilowatts SetPointKw, Instant KnownAt)
+    : IMessage;
 
 /// <summary>Mean power over an interval that has ended.</summary>
 /// <param name="MeteredKw">At the grid connection: net load + battery.</param>
@@ -67,4 +73,5 @@ public sealed record MeterRead(
     Kilowatts MeteredKw,
     Kilowatts BatteryKw,
     KilowattHours StoredKwh,
-    Instant KnownAt) : IMessage;
+    Instant KnownAt
+) : IMessage;

@@ -10,11 +10,16 @@ public sealed record DayAheadForecastIssued(
     ImmutableArray<HourForecast> Hours,
     Fallback? Fallback,
     string Algorithm,
-    Instant KnownAt) : IMessage;
+    Instant KnownAt
+) : IMessage;
 
 /// <param name="RealTimeUsdPerMwh">The hour's mean real-time price.</param>
 public sealed record HourForecast(
-    Kilowatts NetLoadKw, ForecastError NetLoadError, UsdPerMwh DayAheadUsdPerMwh, UsdPerMwh RealTimeUsdPerMwh);
+    Kilowatts NetLoadKw,
+    ForecastError NetLoadError,
+    UsdPerMwh DayAheadUsdPerMwh,
+    UsdPerMwh RealTimeUsdPerMwh
+);
 
 /// <summary>The mean and the sample standard deviation of actual minus forecast.</summary>
 [method: JsonConstructor]
@@ -24,7 +29,12 @@ public readonly record struct ForecastError(Kilowatts MeanKw, Kilowatts Deviatio
 /// <param name="ByLead">From the first step on. Steps beyond the list take its last entry.</param>
 [WireName("real-time-errors-estimated.v1")]
 public sealed record RealTimeErrorsEstimated(
-    string Site, LocalDate Day, ImmutableArray<ForecastError> ByLead, string Algorithm, Instant KnownAt) : IMessage;
+    string Site,
+    LocalDate Day,
+    ImmutableArray<ForecastError> ByLead,
+    string Algorithm,
+    Instant KnownAt
+) : IMessage;
 
 /// <summary>What is expected of each step of the horizon that starts with an interval.</summary>
 [WireName("real-time-forecast-issued.v1")]
@@ -34,4 +44,5 @@ public sealed record RealTimeForecastIssued(
     ImmutableArray<Stretch<Kilowatts>> NetLoadKw,
     ImmutableArray<Stretch<UsdPerMwh>> PriceUsdPerMwh,
     string Algorithm,
-    Instant KnownAt) : IMessage;
+    Instant KnownAt
+) : IMessage;

@@ -18,7 +18,11 @@ public sealed record Hindsight(LocalDate From, LocalDate To, LocalDate SuppliedT
 /// <summary>The cleared day-ahead price of each hour of a day.</summary>
 [WireName("day-ahead-prices-published.v1")]
 public sealed record DayAheadPricesPublished(
-    PricingPoint PricingPoint, LocalDate Day, ImmutableArray<UsdPerMwh> PricesUsdPerMwh, Instant KnownAt) : IMessage;
+    PricingPoint PricingPoint,
+    LocalDate Day,
+    ImmutableArray<UsdPerMwh> PricesUsdPerMwh,
+    Instant KnownAt
+) : IMessage;
 
 /// <summary>A day's results were due and there were no prices, so plans go on with a forecast of them.</summary>
 [WireName("day-ahead-prices-missed.v1")]
@@ -26,13 +30,20 @@ public sealed record DayAheadPricesMissed(PricingPoint PricingPoint, LocalDate D
 
 [WireName("real-time-price-published.v1")]
 public sealed record RealTimePricePublished(
-    PricingPoint PricingPoint, MarketInterval Interval, UsdPerMwh PriceUsdPerMwh, Instant KnownAt) : IMessage;
+    PricingPoint PricingPoint,
+    MarketInterval Interval,
+    UsdPerMwh PriceUsdPerMwh,
+    Instant KnownAt
+) : IMessage;
 
-/// <summary>Prices to forecast from, never to settle on. Each list runs from the day's start and may stop early.</summary>
+/// <summary>
+/// Prices to forecast from, never to settle on. Each list runs from the day's start and may stop early.
+/// </summary>
 [WireName("price-history-loaded.v1")]
 public sealed record PriceHistoryLoaded(
     PricingPoint PricingPoint,
     LocalDate Day,
     ImmutableArray<UsdPerMwh> DayAheadUsdPerMwh,
     ImmutableArray<UsdPerMwh> RealTimeUsdPerMwh,
-    Instant KnownAt) : IMessage;
+    Instant KnownAt
+) : IMessage;

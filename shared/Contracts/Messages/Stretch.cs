@@ -27,7 +27,12 @@ internal static class Stretches
     /// <param name="series">What the values are, for the error.</param>
     /// <exception cref="InputException">A value is not finite.</exception>
     public static ImmutableArray<Stretch<T>> Pack<T>(
-        string series, Instant start, Duration step, ReadOnlySpan<double> values, Func<double, T> toUnit)
+        string series,
+        Instant start,
+        Duration step,
+        ReadOnlySpan<double> values,
+        Func<double, T> toUnit
+    )
         where T : struct, IEquatable<T>
     {
         var stretches = ImmutableArray.CreateBuilder<Stretch<T>>();
@@ -36,7 +41,8 @@ internal static class Stretches
             if (!double.IsFinite(values[i]))
             {
                 throw new InputException(
-                    $"The {series} for {(start + (step * i)).Text()} is {values[i]}. Give a finite number.");
+                    $"The {series} for {(start + (step * i)).Text()} is {values[i]}. Give a finite number."
+                );
             }
 
             Add(stretches, toUnit(values[i]));
@@ -77,19 +83,26 @@ internal sealed class StretchConverter : JsonConverterFactory
     public override bool CanConvert(Type typeToConvert) => true;
 
     public override JsonConverter? CreateConverter(Type typeToConvert, JsonSerializerOptions options) =>
-        (JsonConverter?)Activator.CreateInstance(
-            typeof(Pair<>).MakeGenericType(typeToConvert.GenericTypeArguments),
-            options.GetConverter(typeToConvert.GenericTypeArguments[0]));
+        (JsonConverter?)
+            Activator.CreateInstance(
+                typeof(Pair<>).MakeGenericType(typeToConvert.GenericTypeArguments),
+                options.GetConverter(typeToConvert.GenericTypeArguments[0])
+            );
 
     private sealed class Pair<T>(JsonConverter<T> inner) : JsonConverter<Stretch<T>>
         where T : struct
     {
         public override Stretch<T> Read(ref Utf8JsonReader reader, Type typeToConvert, JsonSerializerOptions options)
         {
-            if (reader.TokenType == JsonTokenType.StartArray
-                && reader.Read() && reader.GetInt32() is >= 1 and <= Stretches.MostSteps and var steps
-                && reader.Read() && inner.Read(ref reader, typeof(T), options) is var value
-                && reader.Read() && reader.TokenType == JsonTokenType.EndArray)
+            if (
+                reader.TokenType == JsonTokenType.StartArray
+                && reader.Read()
+                && reader.GetInt32() is >= 1 and <= Stretches.MostSteps and var steps
+                && reader.Read()
+                && inner.Read(ref reader, typeof(T), options) is var value
+                && reader.Read()
+                && reader.TokenType == JsonTokenType.EndArray
+            )
             {
                 return new(steps, value);
             }

@@ -10,9 +10,14 @@ public sealed class WireNameAttribute(string name) : Attribute
 
     /// <summary>A wrapper's name comes before that of what it wraps.</summary>
     internal static string Of(Type type) =>
-        string.Join('.', type.GenericTypeArguments.Select(Of).Prepend(
-            type.GetCustomAttribute<WireNameAttribute>()?.Name
-            ?? throw new InvalidOperationException($"{type} has no wire name.")));
+        string.Join(
+            '.',
+            type.GenericTypeArguments.Select(Of)
+                .Prepend(
+                    type.GetCustomAttribute<WireNameAttribute>()?.Name
+                        ?? throw new InvalidOperationException($"{type} has no wire name.")
+                )
+        );
 }
 
 /// <summary>Something that travels on the bus.</summary>

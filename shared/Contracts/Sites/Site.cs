@@ -33,7 +33,8 @@ public sealed record Battery(
     double SelfDischargeEfficiency = 1,
     double LowerReserve = 0,
     double UpperReserve = 0,
-    UsdPerMwh WearUsdPerMwh = default);
+    UsdPerMwh WearUsdPerMwh = default
+);
 
 public sealed record SolarArray(double AreaM2, double PanelEfficiency, double ConversionEfficiency);
 
@@ -43,7 +44,8 @@ public sealed record WindTurbine(
     double PowerCoefficient,
     double CutInMPerS,
     double RatedMPerS,
-    double CutOutMPerS);
+    double CutOutMPerS
+);
 
 /// <summary>The most that the site may draw and feed in. Both are sizes, not signed; null is no limit.</summary>
 public sealed record GridConnection(Kilowatts? ImportLimitKw, Kilowatts? ExportLimitKw);

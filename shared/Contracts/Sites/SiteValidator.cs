@@ -11,10 +11,18 @@ internal sealed class SiteValidator : AbstractValidator<Site>
 
     public SiteValidator()
     {
-        Require("name", site => site.Name, IsName,
-            "must be 1 to 64 letters, digits, spaces, '.', '_' or '-', and start with a letter or digit");
-        Require("battery", site => site, site => site.Battery is not null || site.HasNetLoad,
-            "is missing, and so are data.load, solar and wind; give the site at least one of them");
+        Require(
+            "name",
+            site => site.Name,
+            IsName,
+            "must be 1 to 64 letters, digits, spaces, '.', '_' or '-', and start with a letter or digit"
+        );
+        Require(
+            "battery",
+            site => site,
+            site => site.Battery is not null || site.HasNetLoad,
+            "is missing, and so are data.load, solar and wind; give the site at least one of them"
+        );
         MarketRules();
         MethodRules();
         When(site => site.Battery is not null, BatteryRules);
@@ -30,38 +38,62 @@ internal sealed class SiteValidator : AbstractValidator<Site>
     {
         Require("market.name", site => site.Market.Name, IsLabel, "must be 1 to 100 printable characters");
         Require("market.location", site => site.Market.Location, IsLabel, "must be 1 to 100 printable characters");
-        Require("market.realTimeMinutes", site => site.Market.RealTimeMinutes,
+        Require(
+            "market.realTimeMinutes",
+            site => site.Market.RealTimeMinutes,
             minutes => minutes > 0 && 60 % minutes == 0,
-            "must divide an hour: 1, 2, 3, 4, 5, 6, 10, 12, 15, 20, 30 or 60");
-        Require("market.bidDeadline", site => site.Market,
+            "must divide an hour: 1, 2, 3, 4, 5, 6, 10, 12, 15, 20, 30 or 60"
+        );
+        Require(
+            "market.bidDeadline",
+            site => site.Market,
             market => market.BidDeadline.NanosecondOfDay >= Market.BiddingLead.ToInt64Nanoseconds(),
-            "must be 00:15 or later, because bids are made 15 minutes before it on the day before delivery");
-        Require("market.resultsBy", site => site.Market, market => market.ResultsBy > market.BidDeadline,
-            "must be later than market.bidDeadline");
+            "must be 00:15 or later, because bids are made 15 minutes before it on the day before delivery"
+        );
+        Require(
+            "market.resultsBy",
+            site => site.Market,
+            market => market.ResultsBy > market.BidDeadline,
+            "must be later than market.bidDeadline"
+        );
     }
 
     private void MethodRules()
     {
-        Require("alpha", site => site.Method.Alpha, alpha => alpha is > 0 and < 1,
-            "must be a probability above 0 and below 1, such as 0.99");
-        Require("horizon", site => site,
+        Require(
+            "alpha",
+            site => site.Method.Alpha,
+            alpha => alpha is > 0 and < 1,
+            "must be a probability above 0 and below 1, such as 0.99"
+        );
+        Require(
+            "horizon",
+            site => site,
             site => site.Method.Horizon >= 1 && site.Method.Horizon <= LongestHorizon(site.Market),
-            "must be at least 1 interval and at most 7 days of them");
+            "must be at least 1 interval and at most 7 days of them"
+        );
     }
 
     private void BatteryRules()
     {
         Positive("battery.powerKw", site => site.Battery!.PowerKw.ToDouble());
         Positive("battery.energyKwh", site => site.Battery!.EnergyKwh.ToDouble());
-        Require("battery.initialEnergyKwh", site => site.Battery!,
-            battery => battery.EnergyKwh.Value <= 0
+        Require(
+            "battery.initialEnergyKwh",
+            site => site.Battery!,
+            battery =>
+                battery.EnergyKwh.Value <= 0
                 || (battery.InitialEnergyKwh.Value >= 0 && battery.InitialEnergyKwh.Value <= battery.EnergyKwh.Value),
-            "must be between 0 and battery.energyKwh");
+            "must be between 0 and battery.energyKwh"
+        );
         Share("battery.chargeEfficiency", site => site.Battery!.ChargeEfficiency);
         Share("battery.dischargeEfficiency", site => site.Battery!.DischargeEfficiency);
-        Require("battery.selfDischargeEfficiency", site => site.Battery!.SelfDischargeEfficiency,
+        Require(
+            "battery.selfDischargeEfficiency",
+            site => site.Battery!.SelfDischargeEfficiency,
             kept => kept is >= 0.9 and <= 1,
-            "must be from 0.9 to 1: it is the share of energy kept over one real-time interval, so 1 is no loss");
+            "must be from 0.9 to 1: it is the share of energy kept over one real-time interval, so 1 is no loss"
+        );
         Reserve("battery.lowerReserve", site => site.Battery!.LowerReserve);
         Reserve("battery.upperReserve", site => site.Battery!.UpperReserve);
         NotNegative("battery.wearUsdPerMwh", site => site.Battery!.WearUsdPerMwh.ToDouble());
@@ -77,14 +109,26 @@ internal sealed class SiteValidator : AbstractValidator<Site>
     private void WindRules()
     {
         Positive("wind.sweptAreaM2", site => site.Wind!.SweptAreaM2);
-        Require("wind.airDensityKgPerM3", site => site.Wind!.AirDensityKgPerM3, density => density is > 0 and <= 2,
-            "must be above 0 and at most 2; it is about 1.2 at sea level");
+        Require(
+            "wind.airDensityKgPerM3",
+            site => site.Wind!.AirDensityKgPerM3,
+            density => density is > 0 and <= 2,
+            "must be above 0 and at most 2; it is about 1.2 at sea level"
+        );
         Share("wind.powerCoefficient", site => site.Wind!.PowerCoefficient);
         NotNegative("wind.cutInMPerS", site => site.Wind!.CutInMPerS);
-        Require("wind.ratedMPerS", site => site.Wind!, wind => wind.RatedMPerS > wind.CutInMPerS,
-            "must be above wind.cutInMPerS");
-        Require("wind.cutOutMPerS", site => site.Wind!, wind => wind.CutOutMPerS >= wind.RatedMPerS,
-            "must be at least wind.ratedMPerS");
+        Require(
+            "wind.ratedMPerS",
+            site => site.Wind!,
+            wind => wind.RatedMPerS > wind.CutInMPerS,
+            "must be above wind.cutInMPerS"
+        );
+        Require(
+            "wind.cutOutMPerS",
+            site => site.Wind!,
+            wind => wind.CutOutMPerS >= wind.RatedMPerS,
+            "must be at least wind.ratedMPerS"
+        );
     }
 
     private void GridRules()

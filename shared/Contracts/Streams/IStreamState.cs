@@ -11,6 +11,5 @@ internal interface IStreamState<out TSelf>
 internal static class StreamState
 {
     public static TState FoldAll<TState>(this TState state, IEnumerable<object> facts)
-        where TState : IStreamState<TState>, new() =>
-        facts.Aggregate(state, (folded, fact) => folded.Fold(fact));
+        where TState : IStreamState<TState>, new() => facts.Aggregate(state, (folded, fact) => folded.Fold(fact));
 }

@@ -44,9 +44,14 @@ internal readonly struct Slots<T>
 
     public bool HasFirst(int count)
     {
-        if (Count < count) return false;
+        if (Count < count)
+            return false;
         for (var index = 0; index < count; index++)
-            if (this[index] is null) return false;
+        {
+            if (this[index] is null)
+                return false;
+        }
+
         return true;
     }
 

@@ -1,6 +1,8 @@
 namespace Kilobid.Contracts;
 
-/// <summary>Streams are named after the facts that they hold, so a repeated message finds its own earlier effect.</summary>
+/// <summary>
+/// Streams are named after the facts that they hold, so a repeated message finds its own earlier effect.
+/// </summary>
 internal static class StreamId
 {
     // A site's name cannot start with '$', so the two kinds never meet.

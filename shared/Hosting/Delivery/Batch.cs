@@ -26,7 +26,9 @@ internal sealed class Batch(Journal journal, TimeSpan patience, DateTimeOffset n
     /// <summary>The messages that came from a queue for this batch.</summary>
     public IReadOnlyList<Delivery> Arrived { get; private set; } = [];
 
-    /// <param name="held">Tried after the new ones: when their time has come, or sooner if anything has changed.</param>
+    /// <param name="held">
+    /// Tried after the new ones: when their time has come, or sooner if anything has changed.
+    /// </param>
     public async Task HandleAsync(IReadOnlyList<Delivery> arrived, IReadOnlyList<Delivery> held)
     {
         Arrived = arrived;
@@ -40,7 +42,8 @@ internal sealed class Batch(Journal journal, TimeSpan patience, DateTimeOffset n
         var changed = journal.HasEvents;
         var again = held.Where(delivery => delivery.NextTry <= now || (changed && delivery.Failures == 0)).ToList();
         _tried.AddRange([.. again, .. arrived]);
-        if (changed) again.AddRange(arrived.Where(delivery => _left.TryGetValue(delivery, out var left) && !left.Failed));
+        if (changed)
+            again.AddRange(arrived.Where(delivery => _left.TryGetValue(delivery, out var left) && !left.Failed));
         foreach (var delivery in again)
             await HandleAsync(delivery);
     }
@@ -52,7 +55,8 @@ internal sealed class Batch(Journal journal, TimeSpan patience, DateTimeOffset n
         {
             if (!_left.TryGetValue(delivery, out var left))
             {
-                if (delivery.Id != Guid.Empty) session.Delete<HeldMessage>(delivery.Id);
+                if (delivery.Id != Guid.Empty)
+                    session.Delete<HeldMessage>(delivery.Id);
             }
             else if (delivery.Tries == 0 || left.Status == HeldMessage.Parked)
             {
@@ -105,7 +109,9 @@ internal sealed class Batch(Journal journal, TimeSpan patience, DateTimeOffset n
     {
         try
         {
-            return delivery is { Unreadable: null, Route: { } route, Message: { } message } ? [.. route.Streams(message)] : [];
+            return delivery is { Unreadable: null, Route: { } route, Message: { } message }
+                ? [.. route.Streams(message)]
+                : [];
         }
         catch (Exception e) when (e is ArgumentException or OverflowException)
         {

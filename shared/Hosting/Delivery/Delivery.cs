@@ -7,13 +7,22 @@ internal sealed class Delivery
 {
     private readonly JsonElement _body;
 
-    private Delivery(ServiceDefinition service, Guid id, string type, string partition, JsonElement body, DateTimeOffset since)
+    private Delivery(
+        ServiceDefinition service,
+        Guid id,
+        string type,
+        string partition,
+        JsonElement body,
+        DateTimeOffset since
+    )
     {
         (Id, Type, Partition, _body, Since) = (id, type, partition, body, since);
         try
         {
-            Route = service.Routes.GetValueOrDefault(type) ?? throw new JsonException($"The service takes no message of the type '{type}'.");
-            Message = body.Deserialize(Route.MessageType, ContractJson.Options) as IMessage
+            Route = service.Routes.GetValueOrDefault(type)
+                ?? throw new JsonException($"The service takes no message of the type '{type}'.");
+            Message =
+                body.Deserialize(Route.MessageType, ContractJson.Options) as IMessage
                 ?? throw new JsonException("The message is null.");
         }
         catch (Exception e) when (e is JsonException or NotSupportedException or InvalidOperationException)
@@ -45,9 +54,18 @@ internal sealed class Delivery
 
     public DateTimeOffset NextTry { get; set; }
 
-    public static IEnumerable<Delivery> Open(ServiceDefinition service, Parcel parcel, string partition, DateTimeOffset now) =>
-        parcel.Messages.EnumerateArray()
-            .Select(body => new Delivery(service, Guid.Empty, parcel.Type, partition, body, now) { PackedAt = parcel.PackedAt });
+    public static IEnumerable<Delivery> Open(
+        ServiceDefinition service,
+        Parcel parcel,
+        string partition,
+        DateTimeOffset now
+    ) =>
+        parcel
+            .Messages.EnumerateArray()
+            .Select(body => new Delivery(service, Guid.Empty, parcel.Type, partition, body, now)
+            {
+                PackedAt = parcel.PackedAt,
+            });
 
     /// <summary>Its patience and its tries start afresh.</summary>
     public static Delivery Resume(ServiceDefinition service, HeldMessage held, DateTimeOffset now) =>
@@ -55,10 +73,18 @@ internal sealed class Delivery
 
     public HeldMessage Hold(int status, string reason)
     {
-        if (Id == Guid.Empty) Id = Guid.CreateVersion7();
+        if (Id == Guid.Empty)
+            Id = Guid.CreateVersion7();
         return new(
-            Id, Storable(Type), Partition, Message?.Site is { } site ? Storable(site) : null, _body.GetRawText(), status,
-            Storable(reason), Since.ToUnixTimeMilliseconds());
+            Id,
+            Storable(Type),
+            Partition,
+            Message?.Site is { } site ? Storable(site) : null,
+            _body.GetRawText(),
+            status,
+            Storable(reason),
+            Since.ToUnixTimeMilliseconds()
+        );
     }
 
     // PostgreSQL cannot hold the null character.

@@ -4,7 +4,15 @@ namespace Kilobid.Hosting;
 /// <param name="Body">The message, as JSON text.</param>
 /// <param name="Reason">What it waits for, or why it failed.</param>
 internal sealed record HeldMessage(
-    Guid Id, string Type, string Partition, string? Site, string Body, int Status, string Reason, long SinceMs)
+    Guid Id,
+    string Type,
+    string Partition,
+    string? Site,
+    string Body,
+    int Status,
+    string Reason,
+    long SinceMs
+)
 {
     /// <summary>It came before something that it needs, or it failed and has tries left.</summary>
     public const int Waiting = 0;

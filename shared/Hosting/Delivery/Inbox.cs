@@ -25,7 +25,9 @@ internal sealed class Inbox(EventStore store, Outbox outbox, ServiceOptions opti
     /// <summary>Raised after each commit, before its messages are sent.</summary>
     public event Action<Batch>? Committed;
 
-    /// <returns>A task that ends when the parcel's effects are stored. If they never are, it is delivered again.</returns>
+    /// <returns>
+    /// A task that ends when the parcel's effects are stored. If they never are, it is delivered again.
+    /// </returns>
     public Task ReceiveAsync(Parcel parcel, string partition)
     {
         // Read here, on the transport's thread, so that the loop has the less to do.
@@ -37,7 +39,11 @@ internal sealed class Inbox(EventStore store, Outbox outbox, ServiceOptions opti
     public async Task RunAsync(CancellationToken stop)
     {
         using var alarm = options.Time.CreateTimer(
-            _ => _arrivals.Writer.TryWrite(new([])), null, Timeout.InfiniteTimeSpan, Timeout.InfiniteTimeSpan);
+            _ => _arrivals.Writer.TryWrite(new([])),
+            null,
+            Timeout.InfiniteTimeSpan,
+            Timeout.InfiniteTimeSpan
+        );
         while (await _arrivals.Reader.WaitToReadAsync(stop))
         {
             var arrivals = new List<Arrival>();
@@ -45,7 +51,13 @@ internal sealed class Inbox(EventStore store, Outbox outbox, ServiceOptions opti
                 arrivals.Add(arrival);
 
             using (Tracing.StartBatch(store.Service, arrivals.Select(arrival => arrival.Trace)))
-                await InTurnAsync(() => CommitAsync([.. arrivals.SelectMany(arrival => arrival.Deliveries)], stop), stop);
+            {
+                await InTurnAsync(
+                    () => CommitAsync([.. arrivals.SelectMany(arrival => arrival.Deliveries)], stop),
+                    stop
+                );
+            }
+
             arrivals.ForEach(arrival => arrival.Stored.SetResult());
             if (_waiting is { Count: > 0 } waiting)
             {
@@ -65,7 +77,8 @@ internal sealed class Inbox(EventStore store, Outbox outbox, ServiceOptions opti
                 await ResumeAsync(held => held.Partition == partition && held.Status != HeldMessage.Parked, cancel);
                 _partitions.Add(partition);
             },
-            cancel);
+            cancel
+        );
 
     public Task AbandonAsync(string partition, CancellationToken cancel) =>
         InTurnAsync(
@@ -75,7 +88,8 @@ internal sealed class Inbox(EventStore store, Outbox outbox, ServiceOptions opti
                 _waiting = _waiting.FindAll(delivery => delivery.Partition != partition);
                 return Task.CompletedTask;
             },
-            cancel);
+            cancel
+        );
 
     /// <summary>Picks up the parked messages that an operator has sent again.</summary>
     public Task TakeResentAsync(CancellationToken cancel) =>
@@ -85,7 +99,8 @@ internal sealed class Inbox(EventStore store, Outbox outbox, ServiceOptions opti
                 var ours = _partitions.ToArray();
                 return ResumeAsync(held => held.Status == HeldMessage.Resent && held.Partition.IsOneOf(ours), cancel);
             },
-            cancel);
+            cancel
+        );
 
     public void Dispose() => _turn.Dispose();
 
@@ -93,9 +108,12 @@ internal sealed class Inbox(EventStore store, Outbox outbox, ServiceOptions opti
     {
         await using var session = store.Query();
         var found = await session.Query<HeldMessage>().Where(which).ToListAsync(cancel);
-        if (found.Count == 0) return;
+        if (found.Count == 0)
+            return;
         var known = _waiting.Select(delivery => delivery.Id).ToHashSet();
-        var resumed = found.Where(held => !known.Contains(held.Id)).OrderBy(held => held.SinceMs)
+        var resumed = found
+            .Where(held => !known.Contains(held.Id))
+            .OrderBy(held => held.SinceMs)
             .Select(held => Delivery.Resume(store.Service, held, options.Time.GetUtcNow()));
         _waiting = [.. _waiting, .. resumed];
         _arrivals.Writer.TryWrite(new([]));
@@ -118,7 +136,8 @@ internal sealed class Inbox(EventStore store, Outbox outbox, ServiceOptions opti
     {
         _cache.TurnIfDue();
         var held = _waiting.ToArray();
-        if (await TryCommitAsync(arrived, held, stop) is null) return;
+        if (await TryCommitAsync(arrived, held, stop) is null)
+            return;
 
         // The database refuses something in the batch itself. Going one by one finds it and lets the rest through.
         foreach (var delivery in arrived.Concat(held))
@@ -127,7 +146,8 @@ internal sealed class Inbox(EventStore store, Outbox outbox, ServiceOptions opti
             var (asArrived, asHeld) = arrived.Contains(delivery) ? (alone, []) : ((Delivery[])[], alone);
             while (await TryCommitAsync(asArrived, asHeld, stop) is { } fault)
             {
-                if (delivery.Unreadable is not null) await Task.Delay(Backoff.After(int.MaxValue), options.Time, stop);
+                if (delivery.Unreadable is not null)
+                    await Task.Delay(Backoff.After(int.MaxValue), options.Time, stop);
                 delivery.Unreadable = $"Its effect cannot be stored: {fault.GetBaseException().Message}";
             }
         }
@@ -155,15 +175,21 @@ internal sealed class Inbox(EventStore store, Outbox outbox, ServiceOptions opti
             {
                 journal.Failed();
                 log.CommitFailed(e.GetBaseException().Message);
-                if (!StoreFaults.IsConflict(e) && !StoreFaults.IsPassing(e)) return e;
-                if (failures > 0) await Task.Delay(Backoff.After(failures), options.Time, stop);
+                if (!StoreFaults.IsConflict(e) && !StoreFaults.IsPassing(e))
+                    return e;
+                if (failures > 0)
+                    await Task.Delay(Backoff.After(failures), options.Time, stop);
                 continue;
             }
 
             batch.Committed();
             var still = batch.Waiting.ToHashSet();
             var tried = batch.Tried.ToHashSet();
-            _waiting = [.. _waiting.Where(delivery => !tried.Contains(delivery) || still.Contains(delivery)), .. arrived.Where(still.Contains)];
+            _waiting =
+            [
+                .. _waiting.Where(delivery => !tried.Contains(delivery) || still.Contains(delivery)),
+                .. arrived.Where(still.Contains),
+            ];
             Committed?.Invoke(batch);
             outbox.Send(parcels);
             return null;

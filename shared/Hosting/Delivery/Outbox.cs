@@ -10,7 +10,10 @@ namespace Kilobid.Hosting;
 internal sealed record OutboxEntry(Guid Id, string Type, string Partition, string Messages, long StoredAtMs, int Order)
 {
     public Parcel ToParcel() =>
-        new(Id, Type, Partition, JsonElement.Parse(Messages)) { PackedAt = DateTimeOffset.FromUnixTimeMilliseconds(StoredAtMs) };
+        new(Id, Type, Partition, JsonElement.Parse(Messages))
+        {
+            PackedAt = DateTimeOffset.FromUnixTimeMilliseconds(StoredAtMs),
+        };
 }
 
 /// <summary>
@@ -31,21 +34,27 @@ internal sealed class Outbox(EventStore store, Sender sender, TimeProvider time)
     public void Store(IDocumentSession session, List<Parcel> parcels)
     {
         var now = time.GetUtcNow().ToUnixTimeMilliseconds();
-        session.Insert(parcels.Select((parcel, order) =>
-            new OutboxEntry(parcel.Id, parcel.Type, parcel.Partition, parcel.Messages.GetRawText(), now, order)));
+        session.Insert(
+            parcels.Select(
+                (parcel, order) =>
+                    new OutboxEntry(parcel.Id, parcel.Type, parcel.Partition, parcel.Messages.GetRawText(), now, order)
+            )
+        );
     }
 
     public void Send(IEnumerable<Parcel> parcels)
     {
         var unsent = parcels.Where(parcel => _isSafe.TryAdd(parcel.Id, false)).ToList();
-        if (unsent.Count > 0) _ = sender.Send(unsent, () => unsent.ForEach(parcel => _isSafe.TryUpdate(parcel.Id, true, false)));
+        if (unsent.Count > 0)
+            _ = sender.Send(unsent, () => unsent.ForEach(parcel => _isSafe.TryUpdate(parcel.Id, true, false)));
     }
 
     /// <summary>Deletes the entries that are safe.</summary>
     public async Task ClearAsync(CancellationToken cancel)
     {
         var safe = _isSafe.Where(entry => entry.Value).Select(entry => entry.Key).ToArray();
-        if (safe.Length == 0) return;
+        if (safe.Length == 0)
+            return;
         await using var session = store.Write();
         session.DeleteWhere<OutboxEntry>(entry => entry.Id.IsOneOf(safe));
         await session.SaveChangesAsync(cancel);
@@ -58,11 +67,14 @@ internal sealed class Outbox(EventStore store, Sender sender, TimeProvider time)
     {
         var before = all ? long.MaxValue : (time.GetUtcNow() - Abandoned).ToUnixTimeMilliseconds();
         var inHand = _isSafe.Keys.ToArray();
-        if (inHand.Length >= SweepAtMost) return;
+        if (inHand.Length >= SweepAtMost)
+            return;
         await using var session = store.Query();
-        var entries = await session.Query<OutboxEntry>()
+        var entries = await session
+            .Query<OutboxEntry>()
             .Where(entry => entry.StoredAtMs < before && !entry.Id.IsOneOf(inHand))
-            .OrderBy(entry => entry.StoredAtMs).ThenBy(entry => entry.Order)
+            .OrderBy(entry => entry.StoredAtMs)
+            .ThenBy(entry => entry.Order)
             .Take(SweepAtMost)
             .ToListAsync(cancel);
         Send(entries.Select(entry => entry.ToParcel()));

@@ -15,12 +15,20 @@ internal sealed class ParkedMessages(EventStore store)
     public async Task<IReadOnlyList<HeldMessage>> ListAsync(CancellationToken cancel)
     {
         await using var session = store.Query();
-        return await session.Query<HeldMessage>().Where(held => held.Status == HeldMessage.Parked).OrderBy(held => held.SinceMs).ToListAsync(cancel);
+        return await session
+            .Query<HeldMessage>()
+            .Where(held => held.Status == HeldMessage.Parked)
+            .OrderBy(held => held.SinceMs)
+            .ToListAsync(cancel);
     }
 
     /// <summary>The replica that serves each one's partition picks it up within a second or two.</summary>
     public Task ResendAsync(Guid[] ids, CancellationToken cancel) =>
-        ChangeAsync(session => session.Patch<HeldMessage>(held => held.Id.IsOneOf(ids)).Set(held => held.Status, HeldMessage.Resent), cancel);
+        ChangeAsync(
+            session =>
+                session.Patch<HeldMessage>(held => held.Id.IsOneOf(ids)).Set(held => held.Status, HeldMessage.Resent),
+            cancel
+        );
 
     public Task DiscardAsync(Guid[] ids, CancellationToken cancel) =>
         ChangeAsync(session => session.DeleteWhere<HeldMessage>(held => held.Id.IsOneOf(ids)), cancel);

@@ -15,7 +15,9 @@ internal sealed class PartitionLeases(EventStore store, Func<string, Cancellatio
 
     public int Held => _giveUp.Count;
 
-    /// <summary>Gives up the partitions that are now another replica's, and takes those that are now this one's.</summary>
+    /// <summary>
+    /// Gives up the partitions that are now another replica's, and takes those that are now this one's.
+    /// </summary>
     public async Task BalanceAsync(CancellationToken cancel)
     {
         try
@@ -25,17 +27,24 @@ internal sealed class PartitionLeases(EventStore store, Func<string, Cancellatio
             foreach (var partition in Partitions.All)
             {
                 var key = AdvisoryLocks.Partition(store.Service, partition);
-                var keep = ours.Contains(partition)
-                    && (_locked.Contains(partition) || await AskAsync<bool>($"select pg_try_advisory_lock({key})", cancel));
+                var keep =
+                    ours.Contains(partition)
+                    && (
+                        _locked.Contains(partition)
+                        || await AskAsync<bool>($"select pg_try_advisory_lock({key})", cancel)
+                    );
                 if (keep)
                 {
                     _locked.Add(partition);
-                    if (!_giveUp.ContainsKey(partition)) _giveUp[partition] = await take(partition, cancel);
+                    if (!_giveUp.ContainsKey(partition))
+                        _giveUp[partition] = await take(partition, cancel);
                     continue;
                 }
 
-                if (_giveUp.Remove(partition, out var giveUp)) await giveUp();
-                if (_locked.Remove(partition)) await AskAsync<bool>($"select pg_advisory_unlock({key})", cancel);
+                if (_giveUp.Remove(partition, out var giveUp))
+                    await giveUp();
+                if (_locked.Remove(partition))
+                    await AskAsync<bool>($"select pg_advisory_unlock({key})", cancel);
             }
         }
         catch (Exception) when (_connection?.State is not System.Data.ConnectionState.Open)
@@ -57,7 +66,8 @@ internal sealed class PartitionLeases(EventStore store, Func<string, Cancellatio
         try
         {
             // The connection goes back to a pool, where its locks would live on.
-            if (_connection is not null) await AskAsync<object>("select pg_advisory_unlock_all()", CancellationToken.None);
+            if (_connection is not null)
+                await AskAsync<object>("select pg_advisory_unlock_all()", CancellationToken.None);
         }
         catch (NpgsqlException)
         {
@@ -82,7 +92,8 @@ internal sealed class PartitionLeases(EventStore store, Func<string, Cancellatio
             where locktype = 'advisory' and classid = {service} and objid = {AdvisoryLocks.Membership}
               and database = (select oid from pg_database where datname = current_database())
             """,
-            cancel);
+            cancel
+        );
         return ((int)counts[0], (int)counts[1]);
     }
 
@@ -95,7 +106,8 @@ internal sealed class PartitionLeases(EventStore store, Func<string, Cancellatio
     private async Task DisconnectAsync()
     {
         _locked.Clear();
-        if (_connection is not null) await _connection.DisposeAsync();
+        if (_connection is not null)
+            await _connection.DisposeAsync();
         _connection = null;
     }
 }

@@ -9,5 +9,7 @@ internal static class Brokers
         && uri is { Scheme: "amqp" or "amqps", Host.Length: > 0, Segments.Length: <= 2 }
         && uri.UserInfo.Count(c => c == ':') <= 1
             ? uri
-            : throw new InputException($"{setting} is not a RabbitMQ address. Write it as amqp://user:password@host:5672/.");
+            : throw new InputException(
+                $"{setting} is not a RabbitMQ address. Write it as amqp://user:password@host:5672/."
+            );
 }

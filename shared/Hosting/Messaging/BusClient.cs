@@ -1,6 +1,8 @@
 namespace Kilobid.Hosting;
 
-/// <summary>A program on the bus that is no service: it publishes messages, and hears some for as long as it lives.</summary>
+/// <summary>
+/// A program on the bus that is no service: it publishes messages, and hears some for as long as it lives.
+/// </summary>
 internal sealed class BusClient : IAsyncDisposable
 {
     private readonly CancellationTokenSource _stop = new();
@@ -16,7 +18,12 @@ internal sealed class BusClient : IAsyncDisposable
 
     /// <param name="hear">Called for each message of those types, one at a time.</param>
     public static async Task<BusClient> StartAsync(
-        Transport transport, IEnumerable<Type> types, Action<IMessage> hear, ILoggerFactory logs, CancellationToken cancel)
+        Transport transport,
+        IEnumerable<Type> types,
+        Action<IMessage> hear,
+        ILoggerFactory logs,
+        CancellationToken cancel
+    )
     {
         var byName = types.ToDictionary(WireNameAttribute.Of);
         var subscription = new Subscription($"client.{Guid.NewGuid():N}", [.. byName.Keys], null);
@@ -29,7 +36,8 @@ internal sealed class BusClient : IAsyncDisposable
                     hear(message);
                 return Task.CompletedTask;
             },
-            cancel);
+            cancel
+        );
         return new(transport, logs) { _stopListening = stopListening };
     }
 

@@ -15,9 +15,7 @@ internal sealed class InMemoryTransport : Transport
     private readonly CancellationTokenSource _closing = new();
 
     private InMemoryTransport(IBusControl bus)
-        : base(bus)
-    {
-    }
+        : base(bus) { }
 
     public static async Task<Transport> StartAsync(ILoggerFactory logs, CancellationToken cancel)
     {
@@ -28,7 +26,11 @@ internal sealed class InMemoryTransport : Transport
 
     public override async Task DeclareAsync(IEnumerable<Subscription> subscriptions, CancellationToken cancel)
     {
-        foreach (var owned in subscriptions.GroupBy(subscription => subscription.Owner).Where(owned => !_receivers.ContainsKey(owned.Key)))
+        foreach (
+            var owned in subscriptions
+                .GroupBy(subscription => subscription.Owner)
+                .Where(owned => !_receivers.ContainsKey(owned.Key))
+        )
         {
             var queue = $"kilobid.{owned.Key}";
             var receiver = new Receiver(owned.First(), await Bus.GetSendEndpoint(new($"queue:{queue}")));
@@ -37,7 +39,11 @@ internal sealed class InMemoryTransport : Transport
         }
     }
 
-    public override Task<Func<Task>> ListenAsync(Subscription subscription, Func<Parcel, Task> handle, CancellationToken cancel)
+    public override Task<Func<Task>> ListenAsync(
+        Subscription subscription,
+        Func<Parcel, Task> handle,
+        CancellationToken cancel
+    )
     {
         var handlers = _receivers[subscription.Owner].Handlers;
         handlers[subscription.Partition ?? ""] = handle;
@@ -53,8 +59,12 @@ internal sealed class InMemoryTransport : Transport
         var unsigned = 1;
         foreach (var (_, receiver) in _receivers)
         {
-            var shipment = new Shipment(Guid.NewGuid(), [.. parcels.Where(parcel => receiver.Takes.Types.Contains(parcel.Type))]);
-            if (shipment.Parcels.Length == 0) continue;
+            var shipment = new Shipment(
+                Guid.NewGuid(),
+                [.. parcels.Where(parcel => receiver.Takes.Types.Contains(parcel.Type))]
+            );
+            if (shipment.Parcels.Length == 0)
+                continue;
             Interlocked.Increment(ref unsigned);
             _receipts[shipment.Id] = Sign;
             await receiver.Queue.Send(shipment, cancel);
@@ -64,7 +74,8 @@ internal sealed class InMemoryTransport : Transport
 
         void Sign()
         {
-            if (Interlocked.Decrement(ref unsigned) == 0) safe();
+            if (Interlocked.Decrement(ref unsigned) == 0)
+                safe();
         }
     }
 
@@ -83,13 +94,19 @@ internal sealed class InMemoryTransport : Transport
             foreach (var parcel in shipment.Parcels)
             {
                 Func<Parcel, Task>? handle;
-                while (!receiver.Handlers.TryGetValue(receiver.Takes.Partition is null ? "" : parcel.Partition, out handle))
+                while (
+                    !receiver.Handlers.TryGetValue(receiver.Takes.Partition is null ? "" : parcel.Partition, out handle)
+                )
+                {
                     await Task.Delay(10, _closing.Token);
+                }
+
                 stored.Add(handle(parcel));
             }
 
             await Task.WhenAll(stored).WaitAsync(_closing.Token);
-            if (_receipts.TryRemove(shipment.Id, out var sign)) sign();
+            if (_receipts.TryRemove(shipment.Id, out var sign))
+                sign();
         }
         catch (OperationCanceledException)
         {

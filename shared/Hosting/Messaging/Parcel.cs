@@ -16,7 +16,8 @@ internal sealed record Parcel(Guid Id, string Type, string Partition, JsonElemen
         Messages.EnumerateArray().Select(message => (IMessage)message.Deserialize(type, ContractJson.Options)!);
 
     /// <summary>Stands for a body that is no parcel, so that it can be parked.</summary>
-    public static Parcel Unreadable(string body) => new(Guid.Empty, "unreadable", "", JsonSerializer.SerializeToElement((string[])[body]));
+    public static Parcel Unreadable(string body) =>
+        new(Guid.Empty, "unreadable", "", JsonSerializer.SerializeToElement((string[])[body]));
 
     /// <summary>Packs messages so that each site's keep their order, and prices go first.</summary>
     public static List<Parcel> Pack(IEnumerable<IMessage> messages, DateTimeOffset now)
@@ -28,9 +29,11 @@ internal sealed record Parcel(Guid Id, string Type, string Partition, JsonElemen
         {
             var key = (Type: message.GetType(), Partition: Partitions.Of(message));
             var site = message.Site ?? "";
-            if (!open.TryGetValue(key, out var load)
+            if (
+                !open.TryGetValue(key, out var load)
                 || loads[load].Messages.Count == MostMessages
-                || load < lastOfSite.GetValueOrDefault(site))
+                || load < lastOfSite.GetValueOrDefault(site)
+            )
             {
                 open[key] = load = loads.Count;
                 loads.Add((key.Type, key.Partition, []));
@@ -44,7 +47,10 @@ internal sealed record Parcel(Guid Id, string Type, string Partition, JsonElemen
             Guid.CreateVersion7(),
             WireNameAttribute.Of(load.Type),
             load.Partition,
-            JsonSerializer.SerializeToElement(load.Messages, ContractJson.Options))
-        { PackedAt = now });
+            JsonSerializer.SerializeToElement(load.Messages, ContractJson.Options)
+        )
+        {
+            PackedAt = now,
+        });
     }
 }

@@ -11,11 +11,17 @@ internal static class Partitions
     private const int SitePartitions = 8;
 
     public static readonly ImmutableArray<string> All =
-        [.. Enumerable.Range(0, SitePartitions).Select(number => $"{number}"), Prices];
+    [
+        .. Enumerable.Range(0, SitePartitions).Select(number => $"{number}"),
+        Prices,
+    ];
 
-    public static string Of(IMessage message) => message.Site is { } site ? All[(int)(Hash(site) % SitePartitions)] : Prices;
+    public static string Of(IMessage message) =>
+        message.Site is { } site ? All[(int)(Hash(site) % SitePartitions)] : Prices;
 
-    /// <summary>32-bit FNV-1a of the UTF-8 bytes, with the halves folded, so that any language can work it out.</summary>
+    /// <summary>
+    /// 32-bit FNV-1a of the UTF-8 bytes, with the halves folded, so that any language can work it out.
+    /// </summary>
     public static uint Hash(string text)
     {
         var hash = 2166136261;

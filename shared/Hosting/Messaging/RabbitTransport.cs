@@ -62,30 +62,59 @@ internal sealed class RabbitTransport : Transport
             {
                 var (queue, types, partition) = (subscription.Queue, subscription.Types, subscription.Partition);
                 await channel.QueueDeclareAsync(
-                    queue, durable: true, exclusive: false, autoDelete: false, Arguments(partition), cancellationToken: cancel);
+                    queue,
+                    durable: true,
+                    exclusive: false,
+                    autoDelete: false,
+                    Arguments(partition),
+                    cancellationToken: cancel
+                );
                 foreach (var type in types)
-                    await channel.QueueBindAsync(queue, Exchange, $"{type}.{partition ?? "*"}", cancellationToken: cancel);
+                {
+                    await channel.QueueBindAsync(
+                        queue,
+                        Exchange,
+                        $"{type}.{partition ?? "*"}",
+                        cancellationToken: cancel
+                    );
+                }
             }
         }
         catch (Exception e) when (e is BrokerUnreachableException or OperationInterruptedException or IOException)
         {
-            throw new UnavailableException($"RabbitMQ at {_broker.HostName}:{_broker.Endpoint.Port} cannot be used: "
-                + $"{e.GetBaseException().Message.TrimEnd('.')}. Check that it runs, and the address, user and password.");
+            throw new UnavailableException(
+                $"RabbitMQ at {_broker.HostName}:{_broker.Endpoint.Port} cannot be used: "
+                    + $"{e.GetBaseException().Message.TrimEnd('.')}. Check that it runs, and the address, user and password."
+            );
         }
     }
 
     public override async Task SendAsync(IReadOnlyList<Parcel> parcels, Action safe, CancellationToken cancel)
     {
         var exchange = await Bus.GetSendEndpoint(new Uri($"exchange:{Exchange}?type={ExchangeType.Topic}"));
-        await Task.WhenAll(parcels.GroupBy(parcel => parcel.Partition).Select(async partition =>
-        {
-            foreach (var parcel in partition)
-                await exchange.Send(parcel, send => send.SetRoutingKey($"{parcel.Type}.{parcel.Partition}"), cancel);
-        }));
+        await Task.WhenAll(
+            parcels
+                .GroupBy(parcel => parcel.Partition)
+                .Select(async partition =>
+                {
+                    foreach (var parcel in partition)
+                    {
+                        await exchange.Send(
+                            parcel,
+                            send => send.SetRoutingKey($"{parcel.Type}.{parcel.Partition}"),
+                            cancel
+                        );
+                    }
+                })
+        );
         safe();
     }
 
-    public override Task<Func<Task>> ListenAsync(Subscription subscription, Func<Parcel, Task> handle, CancellationToken cancel) =>
+    public override Task<Func<Task>> ListenAsync(
+        Subscription subscription,
+        Func<Parcel, Task> handle,
+        CancellationToken cancel
+    ) =>
         ConsumeAsync(
             subscription.Queue,
             endpoint =>
@@ -99,17 +128,20 @@ internal sealed class RabbitTransport : Transport
                 // One body can come down both pipes.
                 async Task ParkAsync(ReceiveContext received)
                 {
-                    if (received.HasPayloadType(typeof(Parcel))) return;
+                    if (received.HasPayloadType(typeof(Parcel)))
+                        return;
                     await handle(received.GetOrAddPayload(() => Parcel.Unreadable(received.Body.GetString())));
                 }
 
                 endpoint.ConfigureError(errors => errors.UseExecuteAsync(ParkAsync));
                 endpoint.ConfigureDeadLetter(skipped => skipped.UseExecuteAsync(ParkAsync));
             },
-            (Parcel parcel) => parcel is { Type: not null, Messages.ValueKind: JsonValueKind.Array }
-                ? handle(parcel)
-                : throw new JsonException("A parcel has a type and a list of messages."),
-            cancel);
+            (Parcel parcel) =>
+                parcel is { Type: not null, Messages.ValueKind: JsonValueKind.Array }
+                    ? handle(parcel)
+                    : throw new JsonException("A parcel has a type and a list of messages."),
+            cancel
+        );
 
     private static Dictionary<string, object?> Arguments(string? partition) =>
         partition is null ? new() { [Expires] = ClientQueueMilliseconds } : new() { [SingleActiveConsumer] = true };

@@ -8,10 +8,13 @@ internal sealed class Sender(Transport transport, ILogger log, CancellationToken
     private readonly Lock _lock = new();
     private Task _last = Task.CompletedTask;
 
-    /// <returns>A task that ends when the transport has the parcels, or the sender is stopped. It never fails.</returns>
+    /// <returns>
+    /// A task that ends when the transport has the parcels, or the sender is stopped. It never fails.
+    /// </returns>
     public Task Send(IReadOnlyList<Parcel> parcels, Action safe)
     {
-        lock (_lock) return _last = SendAfterAsync(_last, parcels, safe);
+        lock (_lock)
+            return _last = SendAfterAsync(_last, parcels, safe);
     }
 
     private async Task SendAfterAsync(Task before, IReadOnlyList<Parcel> parcels, Action safe)
@@ -28,7 +31,8 @@ internal sealed class Sender(Transport transport, ILogger log, CancellationToken
             }
             catch (Exception e)
             {
-                if (!stop.IsCancellationRequested) log.SendFailed(e.Message);
+                if (!stop.IsCancellationRequested)
+                    log.SendFailed(e.Message);
                 await Task.Delay(Backoff.After(failures), stop).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
             }
         }

@@ -4,7 +4,9 @@ namespace Kilobid.Hosting;
 
 /// <summary>A queue, and the messages that it takes.</summary>
 /// <param name="Owner">A service or a client.</param>
-/// <param name="Partition">Null for a client's queue, which takes every partition and goes when the client does.</param>
+/// <param name="Partition">
+/// Null for a client's queue, which takes every partition and goes when the client does.
+/// </param>
 internal sealed record Subscription(string Owner, ImmutableArray<string> Types, string? Partition)
 {
     public string Queue => Partition is null ? $"kilobid.{Owner}" : $"kilobid.{Owner}.{Partition}";
@@ -28,7 +30,11 @@ internal abstract class Transport(IBusControl bus) : IAsyncDisposable
 
     /// <summary>Hands over a declared queue's parcels in order. One is acknowledged when its task ends.</summary>
     /// <returns>A function that stops listening, after the parcel in hand.</returns>
-    public abstract Task<Func<Task>> ListenAsync(Subscription subscription, Func<Parcel, Task> handle, CancellationToken cancel);
+    public abstract Task<Func<Task>> ListenAsync(
+        Subscription subscription,
+        Func<Parcel, Task> handle,
+        CancellationToken cancel
+    );
 
     public virtual async ValueTask DisposeAsync() => await StopAsync(Bus.StopAsync);
 
@@ -42,7 +48,11 @@ internal abstract class Transport(IBusControl bus) : IAsyncDisposable
 
     /// <summary>Connects a consumer that takes one message at a time, which is what keeps a queue's order.</summary>
     protected async Task<Func<Task>> ConsumeAsync<T>(
-        string queue, Action<IReceiveEndpointConfigurator> configure, Func<T, Task> handle, CancellationToken cancel)
+        string queue,
+        Action<IReceiveEndpointConfigurator> configure,
+        Func<T, Task> handle,
+        CancellationToken cancel
+    )
         where T : class
     {
         var endpoint = Bus.ConnectReceiveEndpoint(queue, settings =>

@@ -6,22 +6,55 @@ namespace Kilobid.Hosting;
 /// <summary>What a replica shows at <c>/metrics</c>.</summary>
 internal static class ServiceMetrics
 {
-    private static readonly HistogramConfiguration Seconds = new() { Buckets = [0.01, 0.05, 0.1, 0.25, 0.5, 1, 2, 5, 10, 20, 60, 300] };
+    private static readonly HistogramConfiguration Seconds = new()
+    {
+        Buckets = [0.01, 0.05, 0.1, 0.25, 0.5, 1, 2, 5, 10, 20, 60, 300],
+    };
 
-    private static readonly Counter Messages = Metrics.CreateCounter("kilobid_messages_total", "Messages taken from the queues.", "type");
+    private static readonly Counter Messages = Metrics.CreateCounter(
+        "kilobid_messages_total",
+        "Messages taken from the queues.",
+        "type"
+    );
     private static readonly Counter Events = Metrics.CreateCounter("kilobid_events_total", "Events stored.");
-    private static readonly Counter Missed = Metrics.CreateCounter("kilobid_missed_deadlines_total", "Deadlines missed.", "deadline");
-    private static readonly Counter Fallbacks = Metrics.CreateCounter("kilobid_fallbacks_total", "Bids and set-points that fell back.", "cause");
-    private static readonly Gauge Parked = Metrics.CreateGauge("kilobid_parked_messages", "Parked in this service, by any replica.");
-    private static readonly Gauge Waiting = Metrics.CreateGauge("kilobid_waiting_messages", "Waiting for another message, or for a retry.");
-    private static readonly Gauge Unsent = Metrics.CreateGauge("kilobid_outbox_parcels", "Committed, and not yet confirmed by the broker.");
-    private static readonly Gauge Held = Metrics.CreateGauge("kilobid_partitions", "Partitions that this replica serves.");
+    private static readonly Counter Missed = Metrics.CreateCounter(
+        "kilobid_missed_deadlines_total",
+        "Deadlines missed.",
+        "deadline"
+    );
+    private static readonly Counter Fallbacks = Metrics.CreateCounter(
+        "kilobid_fallbacks_total",
+        "Bids and set-points that fell back.",
+        "cause"
+    );
+    private static readonly Gauge Parked = Metrics.CreateGauge(
+        "kilobid_parked_messages",
+        "Parked in this service, by any replica."
+    );
+    private static readonly Gauge Waiting = Metrics.CreateGauge(
+        "kilobid_waiting_messages",
+        "Waiting for another message, or for a retry."
+    );
+    private static readonly Gauge Unsent = Metrics.CreateGauge(
+        "kilobid_outbox_parcels",
+        "Committed, and not yet confirmed by the broker."
+    );
+    private static readonly Gauge Held = Metrics.CreateGauge(
+        "kilobid_partitions",
+        "Partitions that this replica serves."
+    );
 
     private static readonly Histogram Lag = Metrics.CreateHistogram(
-        "kilobid_lag_seconds", "From the commit that sent a message to the commit that handled it.", Seconds);
+        "kilobid_lag_seconds",
+        "From the commit that sent a message to the commit that handled it.",
+        Seconds
+    );
 
     private static readonly Histogram ToSetPoint = Metrics.CreateHistogram(
-        "kilobid_time_to_set_point_seconds", "From telemetry leaving the Gateway to its set-point being delivered.", Seconds);
+        "kilobid_time_to_set_point_seconds",
+        "From telemetry leaving the Gateway to its set-point being delivered.",
+        Seconds
+    );
 
     public static void Watch(Replica replica)
     {
@@ -32,11 +65,23 @@ internal static class ServiceMetrics
             foreach (var message in batch.Journal.Outgoing)
             {
                 if (message is TelemetryReported telemetry)
+                {
                     asked[telemetry.Site] = (telemetry.Interval.Start, Stopwatch.GetTimestamp());
-                else if (message is SetPointDelivered sent && asked.Remove(sent.Site, out var ask) && ask.Interval == sent.Interval.Start)
+                }
+                else if (
+                    message is SetPointDelivered sent
+                    && asked.Remove(sent.Site, out var ask)
+                    && ask.Interval == sent.Interval.Start
+                )
+                {
                     ToSetPoint.Observe(Stopwatch.GetElapsedTime(ask.At).TotalSeconds);
+                }
                 else if (((message as SetPointIssued)?.Fallback ?? (message as BidSubmitted)?.Fallback) is { } fallback)
-                    Fallbacks.WithLabels(System.Text.Json.JsonNamingPolicy.KebabCaseLower.ConvertName($"{fallback.Cause}")).Inc();
+                {
+                    Fallbacks
+                        .WithLabels(System.Text.Json.JsonNamingPolicy.KebabCaseLower.ConvertName($"{fallback.Cause}"))
+                        .Inc();
+                }
             }
         };
         Metrics.DefaultRegistry.AddBeforeCollectCallback(async cancel =>
@@ -58,10 +103,15 @@ internal static class ServiceMetrics
     private static void CountInputs(Batch batch, ServiceDefinition service)
     {
         var now = DateTimeOffset.UtcNow;
-        foreach (var parcel in batch.Arrived.CountBy(delivery => (Type: delivery.Route is null ? "unknown" : delivery.Type, delivery.PackedAt)))
+        foreach (
+            var parcel in batch.Arrived.CountBy(delivery =>
+                (Type: delivery.Route is null ? "unknown" : delivery.Type, delivery.PackedAt)
+            )
+        )
         {
             Messages.WithLabels(parcel.Key.Type).Inc(parcel.Value);
-            if (parcel.Key.PackedAt is { } packed) Lag.Observe(Math.Max(0, (now - packed).TotalSeconds), parcel.Value);
+            if (parcel.Key.PackedAt is { } packed)
+                Lag.Observe(Math.Max(0, (now - packed).TotalSeconds), parcel.Value);
         }
 
         Events.Inc(batch.Journal.Events.Count());

@@ -29,14 +29,24 @@ internal static class ServiceProgram
 
     public static async Task<int> RunAsync(ServiceDefinition service, string[] args)
     {
-        if (args is ["--probe", var address]) return await ProbeAsync(address);
+        if (args is ["--probe", var address])
+            return await ProbeAsync(address);
         try
         {
-            var builder = WebApplication.CreateBuilder(new WebApplicationOptions { Args = args, ContentRootPath = AppContext.BaseDirectory });
-            ((IConfigurationBuilder)builder.Configuration).Sources.Insert(0, new MemoryConfigurationSource { InitialData = Defaults });
+            var builder = WebApplication.CreateBuilder(
+                new WebApplicationOptions { Args = args, ContentRootPath = AppContext.BaseDirectory }
+            );
+            ((IConfigurationBuilder)builder.Configuration).Sources.Insert(
+                0,
+                new MemoryConfigurationSource { InitialData = Defaults }
+            );
             var settings = ServiceSettings.From(builder.Configuration);
             await using var database = Databases.Open(settings.Database, ServiceSettings.DatabaseKey);
-            builder.Services.AddSingleton(service).AddSingleton(settings).AddSingleton(database).AddSingleton<ServiceWorker>();
+            builder
+                .Services.AddSingleton(service)
+                .AddSingleton(settings)
+                .AddSingleton(database)
+                .AddSingleton<ServiceWorker>();
             builder.Services.AddHostedService(services => services.GetRequiredService<ServiceWorker>());
             AddTraces(builder, service);
 
@@ -51,20 +61,27 @@ internal static class ServiceProgram
         }
         catch (Exception e) when (e is InputException or IOException)
         {
-            await Console.Error.WriteLineAsync(e is InputException ? $"error: {e.Message}" : $"error: {e.Message} Choose another address with --urls.");
+            await Console.Error.WriteLineAsync(
+                e is InputException ? $"error: {e.Message}" : $"error: {e.Message} Choose another address with --urls."
+            );
             return e is InputException ? 2 : 3;
         }
     }
 
-    private static IResult Health(string? fault) => Results.Text($"{fault ?? "ok"}\n", statusCode: fault is null ? 200 : 503);
+    private static IResult Health(string? fault) =>
+        Results.Text($"{fault ?? "ok"}\n", statusCode: fault is null ? 200 : 503);
 
     // Nothing is traced, and nothing leaves the machine, unless a collector is named.
     private static void AddTraces(WebApplicationBuilder builder, ServiceDefinition service)
     {
-        if (string.IsNullOrEmpty(builder.Configuration["OTEL_EXPORTER_OTLP_ENDPOINT"])) return;
-        builder.Services.AddOpenTelemetry()
+        if (string.IsNullOrEmpty(builder.Configuration["OTEL_EXPORTER_OTLP_ENDPOINT"]))
+            return;
+        builder
+            .Services.AddOpenTelemetry()
             .ConfigureResource(resource => resource.AddService($"kilobid-{service.Name}"))
-            .WithTracing(traces => traces.AddSource(Tracing.SourceName, DiagnosticHeaders.DefaultListenerName).AddOtlpExporter());
+            .WithTracing(traces =>
+                traces.AddSource(Tracing.SourceName, DiagnosticHeaders.DefaultListenerName).AddOtlpExporter()
+            );
     }
 
     // For a container's health check: the runtime image has no curl.
@@ -72,7 +89,10 @@ internal static class ServiceProgram
     {
         try
         {
-            using var http = new HttpClient(new HttpClientHandler { UseProxy = false }) { Timeout = TimeSpan.FromSeconds(5) };
+            using var http = new HttpClient(new HttpClientHandler { UseProxy = false })
+            {
+                Timeout = TimeSpan.FromSeconds(5),
+            };
             using var reply = await http.GetAsync(new Uri(new(address), ReadyPath));
             Console.Write(await reply.Content.ReadAsStringAsync());
             return reply.IsSuccessStatusCode ? 0 : 1;

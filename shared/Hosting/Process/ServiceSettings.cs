@@ -15,9 +15,13 @@ internal sealed record ServiceSettings(string Database, Uri Broker, ServiceOptio
         var options = new ServiceOptions();
         if (configuration[PatienceKey] is { } text)
         {
-            options = int.TryParse(text, out var seconds) && seconds > 0
-                ? options with { Patience = TimeSpan.FromSeconds(seconds) }
-                : throw new InputException($"{PatienceKey} is '{text}'. Give a whole number of seconds above 0.");
+            options =
+                int.TryParse(text, out var seconds) && seconds > 0
+                    ? options with
+                    {
+                        Patience = TimeSpan.FromSeconds(seconds),
+                    }
+                    : throw new InputException($"{PatienceKey} is '{text}'. Give a whole number of seconds above 0.");
         }
 
         return new(Required(DatabaseKey), Brokers.Parse(Required(BrokerKey), BrokerKey), options);
@@ -26,6 +30,7 @@ internal sealed record ServiceSettings(string Database, Uri Broker, ServiceOptio
             configuration[key] is { Length: > 0 } value
                 ? value
                 : throw new InputException(
-                    $"{key} is not set. Set the environment variable {key.Replace(":", "__")}, or pass --{key}=...");
+                    $"{key} is not set. Set the environment variable {key.Replace(":", "__")}, or pass --{key}=..."
+                );
     }
 }

@@ -5,8 +5,11 @@ namespace Kilobid.Hosting;
 
 /// <summary>Runs a replica for the life of the process. It waits for servers that are not up yet.</summary>
 internal sealed class ServiceWorker(
-    ServiceDefinition service, ServiceSettings settings, NpgsqlDataSource database, ILoggerFactory logs)
-    : BackgroundService
+    ServiceDefinition service,
+    ServiceSettings settings,
+    NpgsqlDataSource database,
+    ILoggerFactory logs
+) : BackgroundService
 {
     private Replica? _replica;
     private Transport? _transport;
@@ -24,7 +27,9 @@ internal sealed class ServiceWorker(
     {
         await using var store = new EventStore(service, database);
         await using var transport = await UntilItWorksAsync(
-            () => RabbitTransport.StartAsync(settings.Broker, logs, stoppingToken), stoppingToken);
+            () => RabbitTransport.StartAsync(settings.Broker, logs, stoppingToken),
+            stoppingToken
+        );
         await using var replica = new Replica(store, transport, settings.Options, logs);
         ServiceMetrics.Watch(replica);
         await UntilItWorksAsync(
@@ -34,7 +39,8 @@ internal sealed class ServiceWorker(
                 await replica.StartAsync(stoppingToken);
                 return replica;
             },
-            stoppingToken);
+            stoppingToken
+        );
         (_transport, _replica) = (transport, replica);
         await Task.Delay(Timeout.Infinite, stoppingToken).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
         _replica = null;

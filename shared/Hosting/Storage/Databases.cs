@@ -11,10 +11,12 @@ internal static class Databases
         try
         {
             var settings = new NpgsqlConnectionStringBuilder(connectionString);
-            if (string.IsNullOrWhiteSpace(settings.Host)) throw new ArgumentException("It names no host.");
+            if (string.IsNullOrWhiteSpace(settings.Host))
+                throw new ArgumentException("It names no host.");
 
             // The same few statements run all day, and planning them anew would cost more than running them.
-            if (settings.MaxAutoPrepare == 0) settings.MaxAutoPrepare = 64;
+            if (settings.MaxAutoPrepare == 0)
+                settings.MaxAutoPrepare = 64;
 
             // Nothing leaves state on a connection, so resetting it would only add statements to every commit.
             settings.NoResetOnClose = true;
@@ -23,8 +25,10 @@ internal static class Databases
         catch (Exception e) when (e is ArgumentException or FormatException or KeyNotFoundException)
         {
             // The fault's own message may quote the text, and with it a password.
-            throw new InputException($"{setting} is not a PostgreSQL connection string. "
-                + "Write it as Host=localhost;Port=5432;Database=kilobid;Username=kilobid;Password=...");
+            throw new InputException(
+                $"{setting} is not a PostgreSQL connection string. "
+                    + "Write it as Host=localhost;Port=5432;Database=kilobid;Username=kilobid;Password=..."
+            );
         }
     }
 }

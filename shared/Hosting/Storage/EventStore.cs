@@ -25,7 +25,8 @@ internal sealed class EventStore : IAsyncDisposable
                 ContractJson.CreateOptions(),
                 EnumStorage.AsString,
                 Casing.CamelCase,
-                json => json.Converters.Insert(0, ContractJson.Choices));
+                json => json.Converters.Insert(0, ContractJson.Choices)
+            );
             options.Events.StreamIdentity = StreamIdentity.AsString;
             options.Events.AppendMode = EventAppendMode.Quick;
             options.Events.EnableBigIntEvents = true;
@@ -49,7 +50,10 @@ internal sealed class EventStore : IAsyncDisposable
     {
         await using var connection = await Database.OpenConnectionAsync(cancel);
         await using var turn = await connection.BeginTransactionAsync(cancel);
-        await using var wait = new NpgsqlCommand($"select pg_advisory_xact_lock({AdvisoryLocks.SetUp(Service)})", connection);
+        await using var wait = new NpgsqlCommand(
+            $"select pg_advisory_xact_lock({AdvisoryLocks.SetUp(Service)})",
+            connection
+        );
         wait.CommandTimeout = 0;
         await wait.ExecuteNonQueryAsync(cancel);
         await _store.Storage.ApplyAllConfiguredChangesToDatabaseAsync(AutoCreate.CreateOrUpdate);
@@ -75,8 +79,10 @@ internal sealed class EventStore : IAsyncDisposable
     {
         var (ids, name) = (streams.ToArray(), WireNameAttribute.Of(typeof(T)));
         await using var session = Query();
-        var events = await session.Events.QueryAllRawEvents()
-            .Where(e => e.StreamKey.IsOneOf(ids) && e.EventTypeName == name).ToListAsync(cancel);
+        var events = await session
+            .Events.QueryAllRawEvents()
+            .Where(e => e.StreamKey.IsOneOf(ids) && e.EventTypeName == name)
+            .ToListAsync(cancel);
         return events.OrderBy(e => e.Version).ToLookup(e => e.StreamKey!, e => (T)e.Data);
     }
 
@@ -92,7 +98,8 @@ internal sealed class EventStore : IAsyncDisposable
     public async Task<List<string>> ListAsync(string prefix, CancellationToken cancel)
     {
         await using var command = Database.CreateCommand(
-            $"select id from {Service.Name}.mt_streams where starts_with(id, $1) order by id collate \"C\"");
+            $"select id from {Service.Name}.mt_streams where starts_with(id, $1) order by id collate \"C\""
+        );
         command.Parameters.AddWithValue(prefix);
         await using var rows = await command.ExecuteReaderAsync(cancel);
         var ids = new List<string>();

@@ -12,7 +12,9 @@ internal sealed class Journal(EventStore store, StreamCache cache, bool pricesAr
     private readonly List<IMessage> _outgoing = [];
     private readonly HashSet<string> _released = [];
 
-    /// <summary>Set when the message in hand has waited as long as it may, and must make do with what is there.</summary>
+    /// <summary>
+    /// Set when the message in hand has waited as long as it may, and must make do with what is there.
+    /// </summary>
     public bool OutOfPatience { get; private set; }
 
     public string? WaitingFor { get; private set; }
@@ -26,14 +28,16 @@ internal sealed class Journal(EventStore store, StreamCache cache, bool pricesAr
     public async ValueTask<TState> LoadAsync<TState>(string id)
         where TState : IStreamState<TState>, new()
     {
-        if (_streams.TryGetValue(id, out var stream)) return (TState)stream.State;
+        if (_streams.TryGetValue(id, out var stream))
+            return (TState)stream.State;
 
         var cached = cache.TryGet(id, out stream);
         if (!cached || (!pricesAreOurs && StreamId.IsPrices(id)))
         {
-            var events = !cached && _fetched.Remove(id, out var fetched)
-                ? fetched
-                : await store.ReadAfterAsync(id, stream.Version, cancel);
+            var events =
+                !cached && _fetched.Remove(id, out var fetched)
+                    ? fetched
+                    : await store.ReadAfterAsync(id, stream.Version, cancel);
             stream = new((cached ? (TState)stream.State : new()).FoldAll(events), stream.Version + events.Count());
         }
 
@@ -44,9 +48,12 @@ internal sealed class Journal(EventStore store, StreamCache cache, bool pricesAr
     /// <summary>Reads in one query those of the streams that are not at hand.</summary>
     public async ValueTask PrefetchAsync(IEnumerable<string> ids)
     {
-        var missing = ids.Where(id => !_streams.ContainsKey(id) && !_fetched.ContainsKey(id) && !cache.TryGet(id, out _))
+        var missing = ids.Where(id =>
+                !_streams.ContainsKey(id) && !_fetched.ContainsKey(id) && !cache.TryGet(id, out _)
+            )
             .ToHashSet();
-        if (missing.Count < 2) return;
+        if (missing.Count < 2)
+            return;
         var events = await store.ReadAsync(missing, cancel);
         foreach (var id in missing)
             _fetched[id] = events[id];
@@ -100,9 +107,10 @@ internal sealed class Journal(EventStore store, StreamCache cache, bool pricesAr
         foreach (var appends in _appends.GroupBy(append => append.Id))
         {
             var events = appends.SelectMany(append => append.Events).ToArray();
-            var stream = appends.First().Before.Version == 0
-                ? session.Events.StartStream(appends.Key, events)
-                : session.Events.Append(appends.Key, _streams[appends.Key].Version, events);
+            var stream =
+                appends.First().Before.Version == 0
+                    ? session.Events.StartStream(appends.Key, events)
+                    : session.Events.Append(appends.Key, _streams[appends.Key].Version, events);
 
             // An event is known by its wire name. The C# name would take an eighth of the space and tie the data to it.
             foreach (var stored in stream.Events)
@@ -113,10 +121,15 @@ internal sealed class Journal(EventStore store, StreamCache cache, bool pricesAr
     public void Committed()
     {
         foreach (var (id, stream) in _streams)
-            if (!_released.Contains(id)) cache.Set(id, stream);
+        {
+            if (!_released.Contains(id))
+                cache.Set(id, stream);
+        }
     }
 
-    /// <summary>The commit may have lost a race, or may have gone through unseen: what it touched is read afresh.</summary>
+    /// <summary>
+    /// The commit may have lost a race, or may have gone through unseen: what it touched is read afresh.
+    /// </summary>
     public void Failed()
     {
         foreach (var id in _streams.Keys)

@@ -8,9 +8,14 @@ internal static class StoreFaults
 {
     /// <summary>Another writer got to a stream first.</summary>
     public static bool IsConflict(Exception fault) =>
-        Causes(fault).Any(cause => cause is ConcurrencyException or EventStreamUnexpectedMaxEventIdException
-            or Marten.Exceptions.ExistingStreamIdCollisionException
-            or PostgresException { SqlState: PostgresErrorCodes.UniqueViolation });
+        Causes(fault)
+            .Any(cause =>
+                cause
+                    is ConcurrencyException
+                        or EventStreamUnexpectedMaxEventIdException
+                        or Marten.Exceptions.ExistingStreamIdCollisionException
+                        or PostgresException { SqlState: PostgresErrorCodes.UniqueViolation }
+            );
 
     /// <summary>The fault lies with the database or the way to it, and not with the message in hand.</summary>
     public static bool IsPassing(Exception fault) =>

@@ -20,8 +20,10 @@ internal sealed class StreamCache(TimeProvider time)
 
     public bool TryGet(string id, out FoldedStream stream)
     {
-        if (_recent.TryGetValue(id, out stream)) return true;
-        if (!_older.Remove(id, out stream)) return false;
+        if (_recent.TryGetValue(id, out stream))
+            return true;
+        if (!_older.Remove(id, out stream))
+            return false;
         _recent[id] = stream;
         return true;
     }

@@ -16,7 +16,8 @@ internal sealed class ExactPlanner : IPlanner
     public PlanOutcome Solve(in StorageProgram program, Span<double> planKw)
     {
         var stages = _stages.Lay(program, merge: true);
-        if (_choices.Length < program.Prices.Length) _choices = new Choice[program.Prices.Length];
+        if (_choices.Length < program.Prices.Length)
+            _choices = new Choice[program.Prices.Length];
         LookBack(program.Battery, stages);
         return new(GoForward(program.Battery, program.StartKwh, stages, planKw), _stages.MissedEndKwh);
     }
@@ -37,9 +38,11 @@ internal sealed class ExactPlanner : IPlanner
             (choice.Cheap, choice.Dear) = choice.BuysFirst ? (buy, hold) : (hold, buy);
             choice.LeastChangeKwh = stage.Steps * (stage.LeastIn - stage.MostOut);
             (choice.CheapLevels, choice.DearLevels) = _curve.StepBack(choice.Cheap, choice.Dear, choice.LeastChangeKwh);
-            if (i == 0) return;
+            if (i == 0)
+                return;
 
-            if (battery.Retention != 1) _curve.UndoSelfDischarge(battery.Retention);
+            if (battery.Retention != 1)
+                _curve.UndoSelfDischarge(battery.Retention);
             _curve.Trim(stages[i - 1].FloorKwh, stages[i - 1].CeilingKwh);
         }
     }
@@ -63,7 +66,8 @@ internal sealed class ExactPlanner : IPlanner
             var (bought, held, buyCost, holdCost) = choice.BuysFirst
                 ? (cheapKwh, rise - cheapKwh, choice.Cheap.Worth, choice.Dear.Worth)
                 : (rise - cheapKwh, cheapKwh, choice.Dear.Worth, choice.Cheap.Worth);
-            cost += (buyCost * ((stage.Steps * stage.LeastIn) + bought))
+            cost +=
+                (buyCost * ((stage.Steps * stage.LeastIn) + bought))
                 - (holdCost * ((stage.Steps * stage.MostOut) - held));
 
             if (stage.Steps == 1)

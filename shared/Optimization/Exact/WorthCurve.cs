@@ -54,7 +54,9 @@ internal sealed class WorthCurve
             piece = new(piece.Worth * retention, piece.WidthKwh / retention);
     }
 
-    /// <summary>Cuts what lies under the floor from the dear end, and what lies over the ceiling from the cheap end.</summary>
+    /// <summary>
+    /// Cuts what lies under the floor from the dear end, and what lies over the ceiling from the cheap end.
+    /// </summary>
     public void Trim(double floorKwh, double ceilingKwh)
     {
         var pieces = _pieces;
@@ -90,7 +92,8 @@ internal sealed class WorthCurve
 
     private void MakeRoom()
     {
-        if (_end + 2 <= _pieces.Length) return;
+        if (_end + 2 <= _pieces.Length)
+            return;
         var count = _end - _first;
         var roomy = 2 * (count + 2) <= _pieces.Length ? _pieces : new Piece[4 * (count + 2)];
         Array.Copy(_pieces, _first, roomy, 0, count);

@@ -13,8 +13,8 @@ internal sealed class LinearProgram : IDisposable
     // difference that prices in cents can make. USD/MWh.
     private const double MovementCost = 2e-6;
 
-    private readonly LinearSolver _solver =
-        LinearSolver.CreateSolver("CLP") ?? throw new PlanningException("This build of OR-Tools has no CLP solver.");
+    private readonly LinearSolver _solver = LinearSolver.CreateSolver("CLP")
+        ?? throw new PlanningException("This build of OR-Tools has no CLP solver.");
 
     private readonly MPSolverParameters _parameters = new();
     private readonly Google.OrTools.LinearSolver.Objective _objective;
@@ -23,7 +23,9 @@ internal sealed class LinearProgram : IDisposable
     private readonly Stage[] _loaded;
     private BatteryModel? _loadedBattery;
 
-    /// <param name="isSchedule">Every step will be used, so ties are broken in each: earlier ones stay nearer idle.</param>
+    /// <param name="isSchedule">
+    /// Every step will be used, so ties are broken in each: earlier ones stay nearer idle.
+    /// </param>
     public LinearProgram(int steps, double retention, bool isSchedule)
     {
         (Steps, Retention) = (steps, retention);
@@ -38,14 +40,19 @@ internal sealed class LinearProgram : IDisposable
             balance.SetCoefficient(stored, 1);
             balance.SetCoefficient(into, -1);
             balance.SetCoefficient(outOf, 1);
-            if (step > 0) balance.SetCoefficient(_variables[step - 1].Stored, -retention);
-            if (isSchedule) ChargeForMovement(step, MovementCost * (steps - step) / 4);
-            else if (step == 0) ChargeForMovement(step, MovementCost);
+            if (step > 0)
+                balance.SetCoefficient(_variables[step - 1].Stored, -retention);
+            if (isSchedule)
+                ChargeForMovement(step, MovementCost * (steps - step) / 4);
+            else if (step == 0)
+                ChargeForMovement(step, MovementCost);
         }
 
         _objective.SetMinimization();
         _parameters.SetIntegerParam(
-            MPSolverParameters.IntegerParam.PRESOLVE, (int)MPSolverParameters.PresolveValues.PRESOLVE_OFF);
+            MPSolverParameters.IntegerParam.PRESOLVE,
+            (int)MPSolverParameters.PresolveValues.PRESOLVE_OFF
+        );
         _parameters.SetDoubleParam(MPSolverParameters.DoubleParam.DUAL_TOLERANCE, 1e-9);
     }
 

@@ -32,7 +32,11 @@ internal sealed class OrToolsPlanner : IPlanner, IDisposable
     public void Dispose() => _kept?.Dispose();
 
     private PlanOutcome Solve(
-        LinearProgram model, in StorageProgram program, ReadOnlySpan<Stage> stages, Span<double> planKw)
+        LinearProgram model,
+        in StorageProgram program,
+        ReadOnlySpan<Stage> stages,
+        Span<double> planKw
+    )
     {
         model.Solve(program.Battery, program.StartKwh, stages);
         return new(model.Read(program.Battery, stages, planKw), _stages.MissedEndKwh);

@@ -4,7 +4,9 @@ using nietras.SeparatedValues;
 
 namespace Kilobid.TimeSeries;
 
-/// <summary>Reads a table of two columns: <c>interval_start</c>, with its offset, and the value under its unit.</summary>
+/// <summary>
+/// Reads a table of two columns: <c>interval_start</c>, with its offset, and the value under its unit.
+/// </summary>
 internal sealed class SeriesFile
 {
     private const string TimeColumn = "interval_start";
@@ -32,13 +34,15 @@ internal sealed class SeriesFile
         catch (Exception e) when (e is FileNotFoundException or DirectoryNotFoundException)
         {
             throw new InputException(
-                $"The {kind.Name} file {path} does not exist. Correct data.{kind.Key}; it is relative to the site file.");
+                $"The {kind.Name} file {path} does not exist. Correct data.{kind.Key}; it is relative to the site file."
+            );
         }
-        catch (Exception e) when (e is IOException or UnauthorizedAccessException or NotSupportedException
-            or InvalidDataException)
+        catch (Exception e)
+            when (e is IOException or UnauthorizedAccessException or NotSupportedException or InvalidDataException)
         {
             throw new InputException(
-                $"The {kind.Name} file {path} cannot be read: {e.Message} Point data.{kind.Key} at a readable CSV file.");
+                $"The {kind.Name} file {path} cannot be read: {e.Message} Point data.{kind.Key} at a readable CSV file."
+            );
         }
 
         return new Series(kind, path, file.FindStep(), [.. file._stamps], [.. file._values]);
@@ -54,20 +58,26 @@ internal sealed class SeriesFile
         {
             line++;
             var time = row[0].Span.Trim();
-            if (time.IsEmpty ? IsBlank(row) : time[0] == '#') continue;
+            if (time.IsEmpty ? IsBlank(row) : time[0] == '#')
+                continue;
 
             var value = row.ColCount > 1 ? row[1].Span.Trim() : [];
             if (!headerSeen)
             {
-                headerSeen = row.ColCount == 2
+                headerSeen =
+                    row.ColCount == 2
                     && time.Equals(TimeColumn, StringComparison.OrdinalIgnoreCase)
                     && value.Equals(_kind.Column, StringComparison.OrdinalIgnoreCase);
-                if (!headerSeen) throw WrongHeader(line, row);
+                if (!headerSeen)
+                    throw WrongHeader(line, row);
             }
             else if (row.ColCount != 2)
             {
-                throw Fault(line, $"there are {row.ColCount} cells, not 2. Write each row as "
-                    + "2017-03-01T05:00Z,1234.5, with a decimal point and no thousands separator.");
+                throw Fault(
+                    line,
+                    $"there are {row.ColCount} cells, not 2. Write each row as "
+                        + "2017-03-01T05:00Z,1234.5, with a decimal point and no thousands separator."
+                );
             }
             else
             {
@@ -77,8 +87,10 @@ internal sealed class SeriesFile
 
         if (_stamps.Count < 2)
         {
-            throw new InputException($"{_path} has fewer than two rows of {_kind.Name}. "
-                + $"Give the header {Header}, then one row for each interval.");
+            throw new InputException(
+                $"{_path} has fewer than two rows of {_kind.Name}. "
+                    + $"Give the header {Header}, then one row for each interval."
+            );
         }
     }
 
@@ -86,27 +98,41 @@ internal sealed class SeriesFile
     {
         if (!Stamp.TryParse(time, out var stamp))
         {
-            throw Fault(line, $"'{Shorten(time)}' is not a time with an offset. "
-                + "Write it as 2017-03-01T05:00Z or 2017-03-01T00:00-05:00.");
+            throw Fault(
+                line,
+                $"'{Shorten(time)}' is not a time with an offset. "
+                    + "Write it as 2017-03-01T05:00Z or 2017-03-01T00:00-05:00."
+            );
         }
 
         if (_stamps.Count > 0 && stamp <= _stamps[^1])
         {
-            throw Fault(line, stamp == _stamps[^1]
-                ? $"{Text(stamp)} is also on line {_lines[^1]}. Keep one of the two rows."
-                : $"{Text(stamp)} comes after {Text(_stamps[^1])}. Sort the rows, oldest first, and keep each time once.");
+            throw Fault(
+                line,
+                stamp == _stamps[^1]
+                    ? $"{Text(stamp)} is also on line {_lines[^1]}. Keep one of the two rows."
+                    : $"{Text(stamp)} comes after {Text(_stamps[^1])}. Sort the rows, oldest first, and keep each time once."
+            );
         }
 
-        if (!double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out var value)
-            || !double.IsFinite(value))
+        if (
+            !double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out var value)
+            || !double.IsFinite(value)
+        )
         {
-            throw Fault(line, $"the {_kind.Name} for {Text(stamp)} is '{Shorten(text)}'. Give a finite number, as 1234.5.");
+            throw Fault(
+                line,
+                $"the {_kind.Name} for {Text(stamp)} is '{Shorten(text)}'. Give a finite number, as 1234.5."
+            );
         }
 
         if (value < _kind.Least || value > _kind.Most)
         {
-            throw Fault(line, $"the {_kind.Name} for {Text(stamp)} is {value}, outside {_kind.Least:0} to "
-                + $"{_kind.Most:0}. Check that it is in {_kind.Column} and is not a mark for missing data.");
+            throw Fault(
+                line,
+                $"the {_kind.Name} for {Text(stamp)} is {value}, outside {_kind.Least:0} to "
+                    + $"{_kind.Most:0}. Check that it is in {_kind.Column} and is not a mark for missing data."
+            );
         }
 
         _stamps.Add(stamp);
@@ -122,23 +148,29 @@ internal sealed class SeriesFile
         for (var row = 1; row < stamps.Length;)
         {
             var (first, distance) = (row, stamps[row] - stamps[row - 1]);
-            while (row < stamps.Length && stamps[row] - stamps[row - 1] == distance) row++;
+            while (row < stamps.Length && stamps[row] - stamps[row - 1] == distance)
+                row++;
             counts[distance] = counts.GetValueOrDefault(distance) + row - first;
         }
 
         var step = counts.OrderByDescending(pair => pair.Value).ThenBy(pair => pair.Key).First().Key;
         if (step > LongestStepSeconds)
         {
-            throw new InputException($"{_path}: most rows are {step / 60.0} minutes apart. "
-                + $"Give the {_kind.Name} for every hour, or for a shorter step.");
+            throw new InputException(
+                $"{_path}: most rows are {step / 60.0} minutes apart. "
+                    + $"Give the {_kind.Name} for every hour, or for a shorter step."
+            );
         }
 
         for (var row = 1; row < stamps.Length && counts.Count > 1; row++)
         {
             if ((stamps[row] - stamps[row - 1]) % step != 0)
             {
-                throw Fault(_lines[row], $"{Text(stamps[row])} is off the {step / 60.0}-minute step of the other rows. "
-                    + "Use one step for the whole file.");
+                throw Fault(
+                    _lines[row],
+                    $"{Text(stamps[row])} is off the {step / 60.0}-minute step of the other rows. "
+                        + "Use one step for the whole file."
+                );
             }
         }
 
@@ -146,15 +178,22 @@ internal sealed class SeriesFile
     }
 
     private InputException WrongHeader(int line, SepReader.Row row) =>
-        Fault(line, $"the header is '{Shorten(row.Span)}', but a {_kind.Name} file begins with {Header}. "
-            + $"Check that data.{_kind.Key} names the right file, and that it is comma-separated text in that unit.");
+        Fault(
+            line,
+            $"the header is '{Shorten(row.Span)}', but a {_kind.Name} file begins with {Header}. "
+                + $"Check that data.{_kind.Key} names the right file, and that it is comma-separated text in that unit."
+        );
 
     private InputException Fault(int line, string problem) => new($"{_path}, line {line}: {problem}");
 
     private static bool IsBlank(SepReader.Row row)
     {
         for (var column = 1; column < row.ColCount; column++)
-            if (!row[column].Span.IsWhiteSpace()) return false;
+        {
+            if (!row[column].Span.IsWhiteSpace())
+                return false;
+        }
+
         return true;
     }
 
