@@ -31,7 +31,7 @@ ensure_built() {
     if is_current "$artifacts"; then exit; fi
     echo "Building Kilobid. The first build takes a minute or two." >&2
     touch "$artifacts/publish/building"
-    cd "$root"
+    cd "$root" || exit
     # A compiler server halves the time. This one is our own, so that it can be stopped and nobody else's is.
     compiler=kilobid-$$
     trap 'dotnet "$(dotnet msbuild apps/Cli -getProperty:RoslynTargetsPath)/bincore/VBCSCompiler.dll" \

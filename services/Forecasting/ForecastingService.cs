@@ -20,7 +20,9 @@ internal static class ForecastingService
                 OnHistoryAsync
             )
             .On<MarketDayOpened>(m => [StreamId.Of(m.Site.Name, m.Day), .. PastLoader.DigestStreams(m)], OnOpenedAsync)
-            .On<TelemetryReported>(StreamsOf, OnTelemetryAsync);
+            .On<BidOverdue>(m => [StreamId.Of(m.Site, m.Day)], OnBidOverdueAsync)
+            .On<TelemetryReported>(StreamsOf, OnTelemetryAsync)
+            .On<SetPointOverdue, ForecastDay>(m => StreamId.Of(m.Site, m.Interval.Day), (day, m) => day.Decide(m));
 
     private static IEnumerable<string> StreamsOf(TelemetryReported telemetry)
     {
@@ -48,16 +50,24 @@ internal static class ForecastingService
         var day = journal.Apply<ForecastDay>(id, (await journal.LoadAsync<ForecastDay>(id)).Decide(opened));
         if (day.HasDayAheadForecast)
             return;
-        var past = await PastLoader.ForDayAheadAsync(day.Opened!, journal);
-        journal.Apply<ForecastDay>(id, day.DecideDayAhead(past, journal.OutOfPatience));
+        var past = await PastLoader.ForDayAheadAsync(day.Opened!, makeDo: false, journal);
+        journal.Apply<ForecastDay>(id, day.DecideDayAhead(past, overdue: false));
+    }
+
+    private static async ValueTask OnBidOverdueAsync(BidOverdue overdue, Journal journal)
+    {
+        var id = StreamId.Of(overdue.Site, overdue.Day);
+        var day = await journal.LoadAsync<ForecastDay>(id);
+        if (day is not { Opened: { } opened, HasDayAheadForecast: false })
+            return;
+        var past = await PastLoader.ForDayAheadAsync(opened, makeDo: true, journal);
+        journal.Apply<ForecastDay>(id, day.DecideDayAhead(past, overdue: true));
     }
 
     private static async ValueTask OnTelemetryAsync(TelemetryReported telemetry, Journal journal)
     {
         var id = StreamId.Of(telemetry.Site, telemetry.Interval.Day);
         var day = await journal.LoadAsync<ForecastDay>(id);
-        if (day.HasAnswered(telemetry.Interval))
-            return;
         if (day.Opened is not { } opened)
         {
             journal.Apply<ForecastDay>(id, Decision.Wait("its day to open"));
@@ -76,6 +86,6 @@ internal static class ForecastingService
         }
 
         var past = await PastLoader.ForRealTimeAsync(opened, journal);
-        journal.Apply<ForecastDay>(id, day.Decide(telemetry, past, journal.OutOfPatience));
+        journal.Apply<ForecastDay>(id, day.Decide(telemetry, past));
     }
 }

@@ -9,11 +9,11 @@ internal static class PastLoader
     public static IEnumerable<string> DigestStreams(MarketDayOpened opened) =>
         PowerDays(opened).Select(day => StoredDigest.StreamOf(opened.Site.Name, day));
 
-    public static async ValueTask<Past> ForDayAheadAsync(MarketDayOpened opened, Journal journal)
+    public static async ValueTask<Past> ForDayAheadAsync(MarketDayOpened opened, bool makeDo, Journal journal)
     {
         var (site, day, _, _) = opened;
         var past = new Past(site.Market);
-        var back = journal.OutOfPatience ? DayAheadForecaster.FurthestDays : ForecastRules.NeedsOf(site).PriceDays;
+        var back = makeDo ? DayAheadForecaster.FurthestDays : ForecastRules.NeedsOf(site).PriceDays;
         await AddPricesAsync(past, site, new(day.PlusDays(-back), day), journal);
         await AddDigestsAsync(past, opened, journal);
         return past;

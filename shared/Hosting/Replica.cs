@@ -34,8 +34,12 @@ internal sealed class Replica : IAsyncDisposable
 
     public Outbox Outbox { get; }
 
-    /// <summary>Whether the last round of housekeeping reached the database.</summary>
-    public bool DatabaseAnswers { get; private set; }
+    /// <summary>Whether housekeeping and the inbox both reached the database when they last tried.</summary>
+    public bool DatabaseAnswers
+    {
+        get => field && !Inbox.IsStalled;
+        private set;
+    }
 
     /// <summary>Whether the loop that decides has ended without being asked to.</summary>
     public bool HasDied => _deciding.IsFaulted;
@@ -119,7 +123,8 @@ internal sealed class Replica : IAsyncDisposable
             }
             catch (Exception e)
             {
-                DatabaseAnswers &= !StoreFaults.IsPassing(e);
+                if (StoreFaults.IsPassing(e))
+                    DatabaseAnswers = false;
                 if (!cancel.IsCancellationRequested)
                     _log.HousekeepingFailed(e.GetBaseException().Message);
             }

@@ -2,8 +2,8 @@ namespace Kilobid.Hosting;
 
 internal sealed record ServiceOptions
 {
-    /// <summary>How long a message may wait for one that it needs, before it makes do or is parked.</summary>
-    public TimeSpan Patience { get; init; } = TimeSpan.FromSeconds(60);
+    /// <summary>How long a message may wait for one that it needs, before it is parked.</summary>
+    public TimeSpan Patience { get; init; } = TimeSpan.FromMinutes(15);
 
     /// <summary>How long a replica that is stopping waits for its outbox to empty.</summary>
     public TimeSpan FlushWithin { get; init; } = TimeSpan.FromSeconds(10);

@@ -293,24 +293,34 @@ public sealed class DeliveryTests(Servers servers)
     }
 
     [Fact]
-    public async Task A_price_that_never_comes_ends_the_wait_with_an_event_and_parks_nothing()
+    public async Task Telemetry_waits_for_its_price_until_the_set_point_is_overdue_and_its_reading_is_kept()
     {
         await using var bench = await Bench.StartAsync(servers);
-        var forecasting = await bench.AddAsync(
-            ForecastingService.Definition,
-            new() { Patience = TimeSpan.FromMilliseconds(200) }
-        );
-        await Bench.DeliverAsync(
-            forecasting.Inbox,
-            Quiet.Opened,
-            new TelemetryReported("site", Quiet.Day.Interval(7), default, default, null, default)
-        );
-        await Command.EventuallyAsync("it gives up", async () =>
-            (await bench.EventsAsync<ForecastAbandoned>(ForecastingService.Definition, July1)).Length > 0
-        );
-        Assert.DoesNotContain(await new ParkedMessages(forecasting.Store).ListAsync(Cancel), held =>
-            held.Type.StartsWith("telemetry", StringComparison.Ordinal)
-        );
+        var service = ForecastingService.Definition;
+        var inbox = (await bench.AddAsync(service)).Inbox;
+        var (interval, power) = (Quiet.Day.Interval(7), new ResourcePower(new(400), default, default));
+        var telemetry = new TelemetryReported("site", interval, default, default, power, default);
+        await Bench.DeliverAsync(inbox, Opening(FullSite, July1), telemetry);
+        Assert.Empty(await bench.EventsAsync<ForecastAbandoned>(service, July1));
+
+        await Bench.DeliverAsync(inbox, new SetPointOverdue("site", interval, default));
+        Assert.Equal([new(7)], await bench.EventsAsync<ForecastAbandoned>(service, July1));
+        Assert.Equal([new(6, power)], await bench.EventsAsync<PowerMeasured>(service, July1));
+    }
+
+    [Fact]
+    public async Task A_forecast_waits_for_missing_history_until_the_bid_is_overdue_and_then_uses_older()
+    {
+        await using var bench = await Bench.StartAsync(servers, typeof(DayAheadForecastIssued));
+        var inbox = (await bench.AddAsync(ForecastingService.Definition)).Inbox;
+        var older = new Facts(July1.PlusDays(-4));
+        await Bench.DeliverAsync(inbox, [older.DayAheadPrices, .. older.RealTimePrices, Quiet.Opened]);
+        Assert.Equal(1, inbox.Waiting);
+
+        await Bench.DeliverAsync(inbox, new BidOverdue("site", July1, default));
+        var forecast = await bench.HearAsync<DayAheadForecastIssued>();
+        Assert.Equal(new(FallbackCause.MissingHistory, FallbackAction.OlderHistory), forecast.Fallback);
+        Assert.Equal((new UsdPerMwh(40), 0), (forecast.Hours[12].RealTimeUsdPerMwh, inbox.Waiting));
     }
 
     [Fact]

@@ -12,10 +12,10 @@ internal sealed record ForecastMade(
     string Algorithm
 );
 
-/// <summary>A price or a reading never came, so the interval has no forecast.</summary>
+/// <summary>The set-point fell due before a price or a reading came, so the interval has no forecast.</summary>
 [WireName("forecast-abandoned.v1")]
-internal sealed record ForecastAbandoned(int Interval, ResourcePower? Previous);
+internal sealed record ForecastAbandoned(int Interval);
 
-/// <summary>The day's last interval, which the next day's first telemetry reports.</summary>
+/// <summary>A reading that no forecast of this day holds, such as that of its last interval.</summary>
 [WireName("power-measured.v1")]
 internal sealed record PowerMeasured(int Interval, ResourcePower Power);

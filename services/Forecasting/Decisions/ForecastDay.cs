@@ -11,8 +11,6 @@ internal sealed record ForecastDay : IStreamState<ForecastDay>
 
     private Slots<bool> Answered { get; init; }
 
-    public bool HasAnswered(MarketInterval interval) => Answered[interval.Index] is not null;
-
     public bool HasAllPower(MarketDay day) => Power.HasFirst(day.Intervals);
 
     public PowerSample[] PowerOf(MarketDay day) => Power.ToArray(day.Intervals, PowerSample.Missing);
@@ -24,28 +22,40 @@ internal sealed record ForecastDay : IStreamState<ForecastDay>
 
     public Decision Decide(MarketDayOpened opened) => Decision.RecordIf(Opened is null, opened);
 
+    public Decision Decide(SetPointOverdue overdue) =>
+        Decision.RecordIf(Answered[overdue.Interval.Index] is null, new ForecastAbandoned(overdue.Interval.Index));
+
     /// <summary>Makes the forecasts that come before the bid, on a day that is open.</summary>
-    public Decision DecideDayAhead(Past past, bool outOfPatience)
+    /// <param name="overdue">The bid can wait no longer, so older history stands in for what is missing.</param>
+    public Decision DecideDayAhead(Past past, bool overdue)
     {
         if (HasDayAheadForecast || Opened is not (var site, var day, var basis, _))
             return Decision.Nothing;
         var forecast = new DayAheadForecaster(site, basis, past).Forecast(day)
-            ?? (outOfPatience ? new DayAheadForecaster(site, basis, past, makeDo: true).Forecast(day) : null);
+            ?? (overdue ? new DayAheadForecaster(site, basis, past, makeDo: true).Forecast(day) : null);
         if (forecast is null)
-            return Decision.Wait($"the prices and readings that come before {day.Text()}");
+            return overdue ? Decision.Nothing : Decision.Wait($"the prices and readings that come before {day.Text()}");
         var errors = new LeadErrorEstimator(site, basis, past).Estimate(day);
         return new([forecast, errors], [forecast, errors]);
     }
 
     /// <summary>Forecasts the horizon that starts with the telemetry's interval, on a day that is open.</summary>
-    public Decision Decide(TelemetryReported telemetry, Past past, bool outOfPatience)
+    public Decision Decide(TelemetryReported telemetry, Past past)
     {
-        if (HasAnswered(telemetry.Interval) || Opened is not (var site, var day, var basis, _))
+        if (Opened is not (var site, var day, var basis, _))
             return Decision.Nothing;
 
         var interval = telemetry.Interval;
         past[day].Day.Require(interval);
         var previous = site.HasNetLoad ? telemetry.Previous : null;
+        if (Answered[interval.Index] is not null)
+        {
+            // Too late to forecast from, but later days still need the reading.
+            return interval.Index > 0 && previous is { } power
+                ? Decide(new PowerMeasured(interval.Index - 1, power))
+                : Decision.Nothing;
+        }
+
         var lastNetLoadKw = site.HasNetLoad ? previous?.NetLoadKw.ToDouble() ?? double.NaN : 0;
         var (netLoad, prices) = (new double[site.Method.Horizon], new double[site.Method.Horizon]);
         var steps = new RealTimeForecaster(site, basis, past, day).Forecast(
@@ -55,11 +65,7 @@ internal sealed record ForecastDay : IStreamState<ForecastDay>
             prices
         );
         if (steps == 0)
-        {
-            return outOfPatience
-                ? Decision.Record(new ForecastAbandoned(interval.Index, previous))
-                : Decision.Wait("a price or a reading");
-        }
+            return Decision.Wait("a price or a reading");
 
         var step = site.Market.IntervalLength;
         var made = new ForecastMade(
@@ -98,7 +104,7 @@ internal sealed record ForecastDay : IStreamState<ForecastDay>
             },
             PowerMeasured measured => WithPower(measured.Interval, measured.Power),
             ForecastMade made => WithAnswer(made.Interval, made.Previous),
-            ForecastAbandoned abandoned => WithAnswer(abandoned.Interval, abandoned.Previous),
+            ForecastAbandoned abandoned => WithAnswer(abandoned.Interval, null),
             _ => this,
         };
 

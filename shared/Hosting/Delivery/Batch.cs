@@ -88,13 +88,13 @@ internal sealed class Batch(Journal journal, TimeSpan patience, DateTimeOffset n
 
         try
         {
-            var outOfPatience = now - delivery.Since >= patience;
-            await journal.HandleAsync(route, message, outOfPatience);
+            await journal.HandleAsync(route, message);
             if (journal.WaitingFor is { } missing)
             {
-                _left[delivery] = outOfPatience
-                    ? (HeldMessage.Parked, $"It waited {patience.TotalSeconds} s for {missing}.", true)
-                    : (HeldMessage.Waiting, $"It waits for {missing}.", false);
+                _left[delivery] =
+                    now - delivery.Since >= patience
+                        ? (HeldMessage.Parked, $"It waited {patience.TotalSeconds} s for {missing}.", true)
+                        : (HeldMessage.Waiting, $"It waits for {missing}.", false);
             }
         }
         catch (Exception e) when (e is not OperationCanceledException && !StoreFaults.IsPassing(e))

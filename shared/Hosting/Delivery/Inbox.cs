@@ -11,7 +11,7 @@ namespace Kilobid.Hosting;
 /// </summary>
 internal sealed class Inbox(EventStore store, Outbox outbox, ServiceOptions options, ILogger log) : IDisposable
 {
-    // Past this many, they stop waiting, so that a long outage of one input cannot fill the memory.
+    // Past this many, they are parked, so that a long outage of one input cannot fill the memory.
     private const int MostWaiting = 100_000;
 
     private readonly Channel<Arrival> _arrivals = Channel.CreateUnbounded<Arrival>(new() { SingleReader = true });
@@ -21,6 +21,9 @@ internal sealed class Inbox(EventStore store, Outbox outbox, ServiceOptions opti
     private List<Delivery> _waiting = [];
 
     public int Waiting => _waiting.Count;
+
+    /// <summary>Whether it is trying a commit again and again because the database does not answer.</summary>
+    public bool IsStalled { get; private set; }
 
     /// <summary>Raised after each commit, before its messages are sent.</summary>
     public event Action<Batch>? Committed;
@@ -175,13 +178,15 @@ internal sealed class Inbox(EventStore store, Outbox outbox, ServiceOptions opti
             {
                 journal.Failed();
                 log.CommitFailed(e.GetBaseException().Message);
-                if (!StoreFaults.IsConflict(e) && !StoreFaults.IsPassing(e))
+                IsStalled = !StoreFaults.IsConflict(e) && StoreFaults.IsPassing(e);
+                if (!StoreFaults.IsConflict(e) && !IsStalled)
                     return e;
                 if (failures > 0)
                     await Task.Delay(Backoff.After(failures), options.Time, stop);
                 continue;
             }
 
+            IsStalled = false;
             batch.Committed();
             var still = batch.Waiting.ToHashSet();
             var tried = batch.Tried.ToHashSet();

@@ -12,11 +12,6 @@ internal sealed class Journal(EventStore store, StreamCache cache, bool pricesAr
     private readonly List<IMessage> _outgoing = [];
     private readonly HashSet<string> _released = [];
 
-    /// <summary>
-    /// Set when the message in hand has waited as long as it may, and must make do with what is there.
-    /// </summary>
-    public bool OutOfPatience { get; private set; }
-
     public string? WaitingFor { get; private set; }
 
     public IReadOnlyList<IMessage> Outgoing => _outgoing;
@@ -84,9 +79,9 @@ internal sealed class Journal(EventStore store, StreamCache cache, bool pricesAr
     }
 
     /// <summary>Runs one message's handler. If it throws, nothing that it did is kept.</summary>
-    public async ValueTask HandleAsync(Route route, IMessage message, bool outOfPatience)
+    public async ValueTask HandleAsync(Route route, IMessage message)
     {
-        (OutOfPatience, WaitingFor) = (outOfPatience, null);
+        WaitingFor = null;
         var (appends, outgoing) = (_appends.Count, _outgoing.Count);
         try
         {
