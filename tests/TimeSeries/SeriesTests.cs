@@ -38,7 +38,9 @@ public sealed class SeriesTests : IDisposable
     [Theory]
     [InlineData("utf-8", "Interval_Start, KW\r\n2019-07-01T14:00Z, 1.5\r\n\r\n,\r\n\"2019-07-01T14:05Z\",\"2\"")]
     [InlineData("utf-16", "# a note\ninterval_start,kw\n2019-07-01T10:00-04:00,1.5\n2019-07-01 14:05:00Z,2e0\n")]
-    public void Marks_padding_quotes_and_offsets_change_nothing(string encoding, string text)
+    [InlineData("utf-8", "kw;note;interval_start;\n1.5;\"a;b\";2019-07-01T14:00Z;\n2;;2019-07-01T14:05Z;\n")]
+    [InlineData("utf-8", "interval_start\tkw\n2019-07-01T14:00Z\t1.5\n2019-07-01T14:05Z\t2\n")]
+    public void Marks_padding_quotes_separators_and_offsets_change_nothing(string encoding, string text)
     {
         File.WriteAllText(_scratch["load.csv"], text, Encoding.GetEncoding(encoding));
         Assert.Equal(

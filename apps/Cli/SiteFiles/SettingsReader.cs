@@ -111,7 +111,8 @@ internal sealed class SettingsReader(SiteSettings settings)
     public void Fault(string key, string rule, string? suggestion = null)
     {
         var (text, origin) = settings[key] ?? new(null, settings.Path);
-        var subject = text is null or "null" ? key : $"{key} is '{text}', but it";
+        var shown = string.Concat((text ?? "").Select(c => char.IsControl(c) ? '?' : c));
+        var subject = text is null or "null" ? key : $"{key} is '{shown}', but it";
         _faults.Add($"{origin}: {subject} {rule}.{(suggestion is null ? "" : $" {suggestion}")}");
     }
 

@@ -1,3 +1,4 @@
+using System.Globalization;
 using System.Linq.Expressions;
 using FluentValidation;
 
@@ -141,7 +142,10 @@ internal sealed class SiteValidator : AbstractValidator<Site>
     private static bool IsName(string name) =>
         name.Length is >= 1 and <= 64
         && char.IsLetterOrDigit(name[0])
-        && name.All(c => char.IsLetterOrDigit(c) || c is ' ' or '.' or '_' or '-');
+        && name.All(c => char.IsLetterOrDigit(c) || IsAccent(c) || c is ' ' or '.' or '_' or '-');
+
+    private static bool IsAccent(char c) =>
+        char.GetUnicodeCategory(c) is UnicodeCategory.NonSpacingMark or UnicodeCategory.SpacingCombiningMark;
 
     private static bool IsLabel(string text) =>
         text.Length <= 100 && !string.IsNullOrWhiteSpace(text) && !text.Any(char.IsControl);

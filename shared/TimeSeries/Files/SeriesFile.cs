@@ -5,11 +5,12 @@ using nietras.SeparatedValues;
 namespace Kilobid.TimeSeries;
 
 /// <summary>
-/// Reads a table of two columns: <c>interval_start</c>, with its offset, and the value under its unit.
+/// Reads two columns of a table: <c>interval_start</c>, with its offset, and the value under its unit.
 /// </summary>
 internal sealed class SeriesFile
 {
     private const string TimeColumn = "interval_start";
+    private const string Separators = ",;\t";
     private const long LongestStepSeconds = 3600;
 
     private readonly string _path;
@@ -50,39 +51,29 @@ internal sealed class SeriesFile
 
     private void ReadRows(TextReader text)
     {
-        using var reader = Sep.New(',')
+        var (header, line) = (text.ReadLine(), 1);
+        for (; header is not null && IsPassedOver(header); line++)
+            header = text.ReadLine();
+
+        var (separator, columns, timeAt, valueAt) = ReadHeader(header ?? Header, line);
+        using var reader = Sep.New(separator)
             .Reader(options => options with { HasHeader = false, DisableColCountCheck = true, Unescape = true })
             .From(text);
-        var (headerSeen, line) = (false, 0);
         foreach (var row in reader)
         {
             line++;
-            var time = row[0].Span.Trim();
-            if (time.IsEmpty ? IsBlank(row) : time[0] == '#')
+            if (row[0].Span.TrimStart() is ['#', ..] || IsBlank(row))
                 continue;
-
-            var value = row.ColCount > 1 ? row[1].Span.Trim() : [];
-            if (!headerSeen)
-            {
-                headerSeen =
-                    row.ColCount == 2
-                    && time.Equals(TimeColumn, StringComparison.OrdinalIgnoreCase)
-                    && value.Equals(_kind.Column, StringComparison.OrdinalIgnoreCase);
-                if (!headerSeen)
-                    throw WrongHeader(line, row);
-            }
-            else if (row.ColCount != 2)
+            if (row.ColCount != columns)
             {
                 throw Fault(
                     line,
-                    $"there are {row.ColCount} cells, not 2. Write each row as "
-                        + "2017-03-01T05:00Z,1234.5, with a decimal point and no thousands separator."
+                    $"there are {row.ColCount} cells, and the header has {columns}. Write a number as 1234.5, with a "
+                        + "decimal point and no thousands separator."
                 );
             }
-            else
-            {
-                Add(line, time, value);
-            }
+
+            Add(line, row[timeAt].Span.Trim(), row[valueAt].Span.Trim());
         }
 
         if (_stamps.Count < 2)
@@ -145,7 +136,7 @@ internal sealed class SeriesFile
     {
         var stamps = CollectionsMarshal.AsSpan(_stamps);
         var counts = new Dictionary<long, int>();
-        for (var row = 1; row < stamps.Length;)
+        for (var row = 1; row < stamps.Length; )
         {
             var (first, distance) = (row, stamps[row] - stamps[row - 1]);
             while (row < stamps.Length && stamps[row] - stamps[row - 1] == distance)
@@ -177,18 +168,29 @@ internal sealed class SeriesFile
         return step;
     }
 
-    private InputException WrongHeader(int line, SepReader.Row row) =>
-        Fault(
+    private (char Separator, int Columns, int TimeAt, int ValueAt) ReadHeader(string header, int line)
+    {
+        foreach (var separator in Separators)
+        {
+            var names = Array.ConvertAll(header.Split(separator), name => name.Trim(' ', '\t', '"').ToLowerInvariant());
+            if (names.Count(TimeColumn) == 1 && names.Count(_kind.Column) == 1)
+                return (separator, names.Length, names.IndexOf(TimeColumn), names.IndexOf(_kind.Column));
+        }
+
+        throw Fault(
             line,
-            $"the header is '{Shorten(row.Span)}', but a {_kind.Name} file begins with {Header}. "
-                + $"Check that data.{_kind.Key} names the right file, and that it is comma-separated text in that unit."
+            $"the header is '{Shorten(header)}', but a {_kind.Name} file begins with {Header}. "
+                + $"Check that data.{_kind.Key} names the right file, and that it is CSV text in that unit."
         );
+    }
 
     private InputException Fault(int line, string problem) => new($"{_path}, line {line}: {problem}");
 
+    private static bool IsPassedOver(string line) => line.AsSpan().Trim($"{Separators} ") is [] or ['#', ..];
+
     private static bool IsBlank(SepReader.Row row)
     {
-        for (var column = 1; column < row.ColCount; column++)
+        for (var column = 0; column < row.ColCount; column++)
         {
             if (!row[column].Span.IsWhiteSpace())
                 return false;
