@@ -77,10 +77,10 @@ public sealed class DistributedTests(Servers servers) : IDisposable
             CultureInfo.InvariantCulture
         );
         var (random, sites) = (new Random(4), Sites(3));
-        var last = new LocalDate(2025, 7, 3).PlusDays(wanted / 8).Text();
+        var last = new LocalDate(2025, 7, 4);
         await using var fleet = await Fleet.StartAsync(servers);
         await using var repeater = await Repeater.StartAsync(servers.Broker, seed: 5);
-        var run = fleet.RunAsync($"--from 2025-07-01 --to {last} {Hourly} --site", sites);
+        var run = PlayAsync();
 
         string[] everyKind = [.. fleet.Services.Select(service => service.Service), "broker", "database"];
         string[] byWeight = [.. everyKind[..5], .. everyKind[..5], .. everyKind[..5], "database", .. everyKind[5..]];
@@ -93,7 +93,13 @@ public sealed class DistributedTests(Servers servers) : IDisposable
                 async () => await ProgressAsync(fleet) > before || run.IsCompleted
             );
             await Task.Delay(random.Next(150), Cancel);
-            Assert.False(run.IsCompleted, "The replay ended before the faults did.");
+            if (run.IsCompleted)
+            {
+                await EndedAsync();
+                last = last.PlusDays(4);
+                run = PlayAsync();
+                continue;
+            }
 
             var burst = Enumerable
                 .Range(faults.Count, Math.Min(random.Next(1, 4), wanted - faults.Count))
@@ -117,13 +123,10 @@ public sealed class DistributedTests(Servers servers) : IDisposable
             await Task.WhenAll(services.Select(service => service.UntilReadyAsync(Cancel)));
         }
 
-        await AssertEachEqualsItsBacktestAsync(
-            (await run.WaitAsync(TimeSpan.FromMinutes(10), Cancel)).Succeeded(),
-            sites,
-            last
-        );
+        await EndedAsync();
+        await AssertEachEqualsItsBacktestAsync(await PlayAsync(), sites, last.Text());
         foreach (var site in sites)
-            await SameAsBacktest.AssertAsync(site, $"--from 2025-07-01 --to {last} {Hourly}", fleet.RunAsync);
+            await SameAsBacktest.AssertAsync(site, $"--from 2025-07-01 --to {last.Text()} {Hourly}", fleet.RunAsync);
         Assert.Equal(
             0,
             (await Command.RunAsync("parked list --format json --database", fleet.Database)).Json.GetArrayLength()
@@ -133,6 +136,15 @@ public sealed class DistributedTests(Servers servers) : IDisposable
             $"{faults.Count} faults ({string.Join(", ", faults.CountBy(kind => kind).Select(kind => $"{kind.Key} {kind.Value}"))}); "
                 + $"{repeater.Repeated} parcels repeated and {reordered} shuffled."
         );
+
+        Task<Outcome> PlayAsync() => fleet.RunAsync($"--from 2025-07-01 --to {last.Text()} {Hourly} --site", sites);
+
+        // The command may meet a crashed database just as it reads its result back. It then says so, and can be repeated.
+        async Task EndedAsync()
+        {
+            var outcome = await run.WaitAsync(TimeSpan.FromMinutes(10), Cancel);
+            Assert.True(outcome.Status == 0 || outcome.Errors.Contains("PostgreSQL cannot be used"), outcome.Errors);
+        }
     }
 
     [Fact]
