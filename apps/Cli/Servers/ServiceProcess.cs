@@ -29,8 +29,6 @@ internal sealed class ServiceProcess(
 
     public int ProcessId { get; private set; }
 
-    public bool IsStarted => _keeper is not null;
-
     public static Dictionary<string, string> Settings(string database, Uri broker) =>
         new()
         {
