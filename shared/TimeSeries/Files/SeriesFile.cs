@@ -136,7 +136,7 @@ internal sealed class SeriesFile
     {
         var stamps = CollectionsMarshal.AsSpan(_stamps);
         var counts = new Dictionary<long, int>();
-        for (var row = 1; row < stamps.Length; )
+        for (var row = 1; row < stamps.Length;)
         {
             var (first, distance) = (row, stamps[row] - stamps[row - 1]);
             while (row < stamps.Length && stamps[row] - stamps[row - 1] == distance)
