@@ -1,5 +1,3 @@
-using System.Diagnostics;
-
 namespace Kilobid.Benchmarks;
 
 /// <summary>
@@ -32,28 +30,8 @@ internal static class ProcessBenchmark
 
     private static async Task<double> MeasureAsync(string what, string[] arguments)
     {
-        var (seconds, peak) = (new List<double>(), 0L);
-        while (seconds.Count < 3)
-        {
-            var clock = Stopwatch.StartNew();
-            using var process = Process.Start(
-                new ProcessStartInfo("dotnet", [Path.Combine(Subject.Programs, "kilobid.dll"), .. arguments])
-                {
-                    RedirectStandardOutput = true,
-                    RedirectStandardError = true,
-                }
-            )!;
-            var errors = process.StandardError.ReadToEndAsync();
-            var ended = Task.WhenAll(process.StandardOutput.ReadToEndAsync(), process.WaitForExitAsync());
-            while (await Task.WhenAny(ended, Task.Delay(25)) != ended)
-                peak = Math.Max(peak, Memory.PeakBytes(process.Id));
-            seconds.Add(clock.Elapsed.TotalSeconds);
-            if (process.ExitCode != 0)
-                throw new InvalidOperationException(await errors);
-        }
-
-        seconds.Sort();
-        Console.WriteLine($"{what,-36}{seconds[1],7:0.00} s{peak / 1e6,7:0} MB");
-        return seconds[1];
+        var (seconds, peak) = await Processes.MeasureAsync(arguments);
+        Console.WriteLine($"{what,-36}{seconds,7:0.00} s{peak / 1e6,7:0} MB");
+        return seconds;
     }
 }

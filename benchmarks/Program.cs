@@ -13,6 +13,7 @@ internal static class Program
         benchmarks/run.sh planner [SITE FROM TO]   one 48-step plan: the exact planner against OR-Tools
         benchmarks/run.sh path    [SITE FROM TO]   reading, forecasting, dispatch and settling, in one process
         benchmarks/run.sh process [SITE FROM TO]   whole commands: start-up, both solvers, the study, scaling
+        benchmarks/run.sh reader  [MEGABYTES]      one location out of an all-nodes file, against a bare scan of it
         benchmarks/run.sh fleet   SITES...         the distributed form against bare Marten and RabbitMQ
         Without a site, the demo's synthetic one is used.
         """;
@@ -23,6 +24,14 @@ internal static class Program
         {
             foreach (var sites in args[1..])
                 await FleetBenchmark.RunAsync(int.Parse(sites, CultureInfo.InvariantCulture));
+            return 0;
+        }
+
+        if (args is ["reader"] or ["reader", _])
+        {
+            await ReaderBenchmark.RunAsync(
+                args is [_, var size] ? int.Parse(size, CultureInfo.InvariantCulture) : 1000
+            );
             return 0;
         }
 

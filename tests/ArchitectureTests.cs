@@ -78,7 +78,7 @@ public sealed class ArchitectureTests
             .Types.Except(decisions)
             .Where(type => type.Namespace.StartsWith("Kilobid", StringComparison.Ordinal));
         Assert.DoesNotContain(Uses(decisions), use =>
-            use.Contains("SeriesFile") || outside.Any(type => use.Contains($"{type.FullName}::"))
+            use.Contains("Kilobid.TimeSeries.Files.") || outside.Any(type => use.Contains($"{type.FullName}::"))
         );
     }
 
@@ -89,7 +89,7 @@ public sealed class ArchitectureTests
     public void What_decisions_stand_on_is_as_pure_but_for_the_file_reader(string library)
     {
         using var module = Module(library);
-        Assert.Empty(ImpureUses(module.Types.Where(type => type.Name != "SeriesFile")));
+        Assert.Empty(ImpureUses(module.Types.Where(type => type.Namespace != "Kilobid.TimeSeries.Files")));
     }
 
     [Fact]

@@ -19,6 +19,8 @@ internal static class Program
         RootCommand root = new("Forecast, bid, dispatch and settle sites in wholesale electricity markets.")
         {
             new DemoCommand(context),
+            new InitCommand(context),
+            new SeriesCommand(context),
             new BacktestCommand(context),
             new StudyCommand(context),
             new RunCommand(context),

@@ -110,7 +110,7 @@ internal sealed class FleetBenchmark(
             $"  storage, with indexes: {steady.Sum(one => one.Bytes) / steady.Count / sites:N0} bytes for a site and an interval"
         );
         Console.WriteLine(
-            $"  peak memory: {string.Join(", ", cluster.Services.Select(service => $"{service.Service} {Memory.PeakBytes(service.ProcessId) / 1e6:0} MB"))}"
+            $"  peak memory: {string.Join(", ", cluster.Services.Select(service => $"{service.Service} {Processes.PeakBytes(service.ProcessId) / 1e6:0} MB"))}"
         );
     }
 

@@ -3,16 +3,10 @@ namespace Kilobid.TimeSeries;
 /// <summary>
 /// A site, the days to play, and the record of those days and of the ones around them that forecasts use.
 /// </summary>
-internal sealed class Recording(Site site, DateInterval period, ForecastBasis basis, ImmutableArray<RecordedDay> days)
+/// <param name="Days">In order, with none left out.</param>
+internal sealed record Recording(Site Site, DateInterval Period, ForecastBasis Basis, ImmutableArray<RecordedDay> Days)
 {
-    public Site Site { get; } = site;
-
-    public DateInterval Period { get; } = period;
-
-    public ForecastBasis Basis { get; } = basis;
-
-    /// <summary>In order, with none left out.</summary>
-    public ImmutableArray<RecordedDay> Days { get; } = days;
+    public ImmutableArray<FilledValues> Filled { get; init; } = [];
 
     /// <summary>What a user should know about the data.</summary>
     public ImmutableArray<string> Warnings { get; init; } = [];
@@ -21,6 +15,13 @@ internal sealed class Recording(Site site, DateInterval period, ForecastBasis ba
 
     public RecordedDay? Find(LocalDate date) =>
         Days.ElementAtOrDefault(NodaTime.Period.DaysBetween(Days[0].Day.Date, date));
+}
+
+/// <summary>How many of the values that a recording reads from a series were made up.</summary>
+internal sealed record FilledValues(SeriesKind Kind, Fill Fill, int Intervals)
+{
+    public override string ToString() =>
+        $"{Intervals:N0} missing {(Intervals == 1 ? "value" : "values")} of {Kind.Name} filled with {Fill.Name()}";
 }
 
 /// <summary>How many days around a period its forecasts read.</summary>

@@ -39,6 +39,10 @@ internal sealed class RecordingBuilder
             yield return SeriesKind.Irradiance;
         if (site.Wind is not null)
             yield return SeriesKind.WindSpeed;
+        if (site.HasMeteredSolar)
+            yield return SeriesKind.SolarPower;
+        if (site.HasMeteredWind)
+            yield return SeriesKind.WindPower;
     }
 
     private Recording Build()
@@ -50,7 +54,14 @@ internal sealed class RecordingBuilder
         var pricesFrom = _period.Start.PlusDays(-_needs.PriceDays);
         var powerFrom = power.Select(FirstWholeDay).Append(_period.Start.PlusDays(-_needs.WantedPowerDays)).Max();
         foreach (var series in all)
-            RequireNoGap(series, prices.Contains(series) ? pricesFrom : powerFrom);
+        {
+            var from = prices.Contains(series) ? pricesFrom : powerFrom;
+            RequireNoGap(series, from);
+            _warnings.AddRange(
+                Suspicions.Of(series.Between(Market.Day(from).Start, Market.Day(_period.End).End), Market.TimeZone)
+            );
+        }
+
         if (powerFrom > _period.Start.PlusDays(-_needs.WantedPowerDays))
         {
             _warnings.Add(
@@ -88,7 +99,37 @@ internal sealed class RecordingBuilder
         var hindsight = _site.Method.LooksAhead
             ? new Hindsight(_period.Start, _period.End, perfect ? last : _period.End)
             : null;
-        return new(_site, _period, new(powerFrom, hindsight), [.. days]) { Warnings = [.. _warnings] };
+        var filled = all.Select(series => CountFilled(series, prices.Contains(series) ? pricesFrom : powerFrom, last))
+            .Where(one => one.Intervals > 0)
+            .ToArray();
+        foreach (
+            var series in all.Where(series =>
+                series.Interpolation == Interpolation.Linear && series.StepSeconds > Market.RealTimeMinutes * 60
+            )
+        )
+        {
+            _warnings.Add(
+                $"The {series.Kind.Name} is interpolated, so each interval knows a little of the next value, and is easier to forecast than in life."
+            );
+        }
+
+        return new(_site, _period, new(powerFrom, hindsight), [.. days])
+        {
+            Warnings = [.. _warnings],
+            Filled = [.. filled],
+        };
+    }
+
+    private FilledValues CountFilled(Series series, LocalDate from, LocalDate to)
+    {
+        var filled = new FilledValues(
+            series.Kind,
+            series.Fill,
+            series.StepsIn(series.FilledGaps, Market.Day(from).Start, Market.Day(to).End)
+        );
+        if (filled.Intervals > 0)
+            _warnings.Add($"{series.Source}: {filled}, history included.");
+        return filled;
     }
 
     private void RequirePeriod(Series[] all, Series[] prices, Series[] power)
@@ -138,7 +179,8 @@ internal sealed class RecordingBuilder
         {
             throw new InputException(
                 $"{series.Source} has a gap: no {series.Kind.Name} from {Describe(gaps)}. This run "
-                    + $"reads {used.Text()}, history included. Add the missing rows, or choose days clear of the gap."
+                    + $"reads {used.Text()}, history included. Add the missing rows, choose days clear of the gap, "
+                    + $"or say how to fill it, as \"fill\": \"linear\" in data.{series.Kind.Key}."
             );
         }
 
@@ -174,8 +216,12 @@ internal sealed class RecordingBuilder
             dayAhead ? Prices(SeriesKind.DayAheadPrice, Duration.FromHours(1), day.Hours) : [],
             realTime ? Prices(SeriesKind.RealTimePrice, Market.IntervalLength, day.Intervals) : [],
             Power(SeriesKind.Load, _site.HasLoad ? kw => kw : null),
-            Power(SeriesKind.Irradiance, _site.Solar is { } solar ? solar.PowerKw : null),
-            Power(SeriesKind.WindSpeed, _site.Wind is { } wind ? wind.PowerKw : null)
+            _site.HasMeteredSolar
+                ? Power(SeriesKind.SolarPower, kw => kw)
+                : Power(SeriesKind.Irradiance, _site.Solar is { } solar ? solar.PowerKw : null),
+            _site.HasMeteredWind
+                ? Power(SeriesKind.WindPower, kw => kw)
+                : Power(SeriesKind.WindSpeed, _site.Wind is { } wind ? wind.PowerKw : null)
         );
 
         double[] Prices(SeriesKind kind, Duration step, int count)

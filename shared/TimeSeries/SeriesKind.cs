@@ -1,15 +1,106 @@
 namespace Kilobid.TimeSeries;
 
-/// <summary>What a series measures, and the values that are believable for it.</summary>
-/// <param name="Key">Its key under <c>data</c> in a site file.</param>
-/// <param name="Column">The header of its value column, which names the unit.</param>
-internal sealed record SeriesKind(string Key, string Name, string Column, double Least, double Most)
+internal enum Dimension
 {
-    public static readonly SeriesKind DayAheadPrice = new("dayAheadPrice", "day-ahead price", "usd_per_mwh", -1e6, 1e6);
-    public static readonly SeriesKind RealTimePrice = new("realTimePrice", "real-time price", "usd_per_mwh", -1e6, 1e6);
-    public static readonly SeriesKind Load = new("load", "load", "kw", -1e9, 1e9);
-    public static readonly SeriesKind Irradiance = new("irradiance", "irradiance", "w_per_m2", 0, 2000);
-    public static readonly SeriesKind WindSpeed = new("windSpeed", "wind speed", "m_per_s", 0, 150);
+    Price,
+    Power,
+    Irradiance,
+    Speed,
 
-    public static readonly ImmutableArray<SeriesKind> All = [DayAheadPrice, RealTimePrice, Load, Irradiance, WindSpeed];
+    /// <summary>An amount for each interval, kept as USD an hour so that it resamples like power.</summary>
+    Money,
+}
+
+/// <summary>What a series measures, the words that name it in a header, and the values that are believable.</summary>
+/// <param name="Key">Its key under <c>data</c> in a site file.</param>
+/// <param name="Words">A column with one of these in its name may hold it. Earlier groups are preferred.</param>
+/// <param name="Unlike">A column with one of these in its name does not.</param>
+internal sealed record SeriesKind(string Key, string Name, Dimension Dimension, string Words, string Unlike)
+{
+    private const string Prices = "lmp lbmp spp, price prices permwh perkwh mwhr";
+    private const string Components = "congestion loss losses mcc mlc mcl mce component version adder ghg";
+    private const string PowerUnits = "kw kwh mw mwh w wh";
+    private const string NotPower =
+        "cost usd price lmp lbmp permwh perkwh kvar kvarh kva kvah factor temperature register";
+
+    public static readonly SeriesKind DayAheadPrice = new(
+        "dayAheadPrice",
+        "day-ahead price",
+        Dimension.Price,
+        Prices,
+        Components
+    );
+    public static readonly SeriesKind RealTimePrice = new(
+        "realTimePrice",
+        "real-time price",
+        Dimension.Price,
+        Prices,
+        Components
+    );
+    public static readonly SeriesKind Load = new(
+        "load",
+        "load",
+        Dimension.Power,
+        $"load usage demand consumption import export delivered received, power energy {PowerUnits}",
+        $"{NotPower} solar pv wind generation"
+    );
+    public static readonly SeriesKind Irradiance = new(
+        "irradiance",
+        "irradiance",
+        Dimension.Irradiance,
+        "ghi swgdn, irradiance radiation irradiation insolation m2",
+        "clearsky uv dni dhi direct diffuse toa"
+    );
+    public static readonly SeriesKind WindSpeed = new(
+        "windSpeed",
+        "wind speed",
+        Dimension.Speed,
+        "windspeed wspd, speed wind",
+        "direction gust gusts"
+    );
+    public static readonly SeriesKind SolarPower = new(
+        "solarPower",
+        "solar power",
+        Dimension.Power,
+        $"solar pv, generation production electricity output, power energy {PowerUnits}",
+        $"{NotPower} wind load usage consumption m2"
+    );
+    public static readonly SeriesKind WindPower = new(
+        "windPower",
+        "wind power",
+        Dimension.Power,
+        $"wind turbine, generation production electricity output, power energy {PowerUnits}",
+        $"{NotPower} solar pv load usage consumption speed direction"
+    );
+
+    public static readonly ImmutableArray<SeriesKind> All =
+    [
+        DayAheadPrice,
+        RealTimePrice,
+        Load,
+        Irradiance,
+        WindSpeed,
+        SolarPower,
+        WindPower,
+    ];
+
+    /// <summary>As after <c>--kind</c>.</summary>
+    public string Option => Name.Replace(' ', '-');
+
+    /// <summary>The header of its value column in a clean file.</summary>
+    public string Column => Measure.Column;
+
+    public string Unit => Measure.Unit;
+    public double Least => Measure.Least;
+    public double Most => Measure.Most;
+
+    private (string Column, string Unit, double Least, double Most) Measure =>
+        Dimension switch
+        {
+            Dimension.Price => ("usd_per_mwh", "USD/MWh", -1e6, 1e6),
+            Dimension.Power => ("kw", "kW", -1e9, 1e9),
+            Dimension.Irradiance => ("w_per_m2", "W/m2", 0, 2000),
+            Dimension.Speed => ("m_per_s", "m/s", 0, 150),
+            _ => ("usd_per_hour", "USD", -1e12, 1e12),
+        };
 }

@@ -26,7 +26,7 @@ public sealed class BadInputTests : IDisposable
     [InlineData("\"13:30\"", "\"1:30 pm\"", "on the 24-hour clock")]
     [InlineData("\"irradiance\": \"irradiance.csv\",", "", "data.irradiance is missing")]
     [InlineData("load.csv", "lode.csv", "lode.csv does not exist. Correct data.load")]
-    [InlineData("load.csv", "windSpeed.csv", "a load file begins with interval_start,kw")]
+    [InlineData("load.csv", "windSpeed.csv", "is in m/s, which is no unit of load")]
     public async Task A_wrong_site_file(string text, string changed, string message)
     {
         var site = _scratch.Site();

@@ -7,10 +7,15 @@ internal static class Checkout
     /// <summary>
     /// A file of the real cases, which lie beside the checkout. The test is skipped where they are absent.
     /// </summary>
-    public static string RealCase(string name)
+    public static string RealCase(string name) => Beside("cases", name);
+
+    /// <summary>Likewise, a file as its publisher wrote it.</summary>
+    public static string RealFormat(string name) => Beside("formats", name);
+
+    private static string Beside(string folder, string name)
     {
-        var path = Path.GetFullPath(Path.Combine(Root, "..", "shared", "cases", name));
-        Assert.SkipUnless(File.Exists(path), $"The real cases are not beside this checkout: {name} is missing.");
+        var path = Path.GetFullPath(Path.Combine(Root, "..", "shared", folder, name));
+        Assert.SkipUnless(File.Exists(path), $"The real {folder} are not beside this checkout: {name} is missing.");
         return path;
     }
 

@@ -12,6 +12,9 @@ internal sealed record Outcome(int Status, string Output, string Errors)
     public (decimal DayAhead, decimal RealTime, decimal Total) Cents =>
         (this["dayAheadUsd"], this["realTimeUsd"], this["totalUsd"]);
 
+    /// <summary>The rows of a CSV result under its header.</summary>
+    public string[] Lines => Succeeded().Output.Split('\n', StringSplitOptions.RemoveEmptyEntries)[1..];
+
     public decimal this[string field] => Json.GetProperty(field).GetDecimal();
 
     public Outcome Succeeded()

@@ -15,6 +15,12 @@ internal sealed class Scratch : IDisposable
         return this[name];
     }
 
+    public string Write(string name, byte[] bytes)
+    {
+        File.WriteAllBytes(this[name], bytes);
+        return this[name];
+    }
+
     /// <summary>The demo's site file and its series, usable through July and August 2025.</summary>
     public string Site() => SyntheticSite.Write(Directory);
 

@@ -36,15 +36,11 @@ internal sealed class BacktestCommand : KilobidCommand
     {
         var (period, path) = (_period.Read(parsed), parsed.GetRequiredValue(_site));
         var file = SiteFile.From(_method.Read(parsed, path));
-        using var intervals = SiteOptions.Open(parsed, _intervals, [path, .. file.Paths.Values]);
-        using var page = SiteOptions.Open(
-            parsed,
-            _report,
-            [path, .. file.Paths.Values, parsed.GetValue(_intervals) ?? path]
-        );
+        using var intervals = SiteOptions.Open(parsed, _intervals, [path, .. file.Paths]);
+        using var page = SiteOptions.Open(parsed, _report, [path, .. file.Paths, parsed.GetValue(_intervals) ?? path]);
         var loader = new RecordingLoader();
         var recording = await loader.LoadAsync(file, period);
-        Terminal.Warn([.. file.Warnings, .. recording.Warnings, .. file.Site.Method.LookAheadWarnings()]);
+        Terminal.Warn([.. recording.Warnings, .. file.Site.Method.LookAheadWarnings()]);
 
         var bound = Task.Run(() => Bound.Of(recording));
         var tally = new Tally(file.Site);
@@ -55,7 +51,7 @@ internal sealed class BacktestCommand : KilobidCommand
             Terminal.Progress("Days", tally.Days.Count, period.Length);
         }
 
-        var view = new BacktestView(tally, await bound.WaitAsync(Interrupt.Finish));
+        var view = new BacktestView(tally, await bound.WaitAsync(Interrupt.Finish)) { Filled = recording.Filled };
         if (page is not null)
         {
             var runs = new Runs(loader, period);

@@ -13,6 +13,15 @@ internal static class Choices
             HelpName = name[2..].ToUpperInvariant().Split('-')[^1],
         };
 
+    /// <summary>For a required option whose words are no enum.</summary>
+    public static int IndexOf(ParseResult parsed, Option<string> option, string[] words)
+    {
+        var text = parsed.GetRequiredValue(option);
+        return Array.FindIndex(words, word => Spelling.Same(word, text)) is >= 0 and var index
+            ? index
+            : throw new InputException($"{option.Name} is '{text}', but it must be one of {string.Join(", ", words)}.");
+    }
+
     public static T Read<T>(ParseResult parsed, Option<string> option, T usual)
         where T : struct, Enum =>
         parsed.GetValue(option) is not { } text

@@ -81,12 +81,12 @@ internal sealed class RunCommand : KilobidCommand
             );
         }
 
-        using var intervals = SiteOptions.Open(parsed, _intervals, [.. paths, .. files[0].Paths.Values]);
+        using var intervals = SiteOptions.Open(parsed, _intervals, [.. paths, .. files[0].Paths]);
         var (loader, recordings) = (new RecordingLoader(), new List<Recording>());
         foreach (var file in files)
         {
             recordings.Add(await loader.LoadAsync(file, period));
-            Terminal.Warn([.. file.Warnings, .. recordings[^1].Warnings, .. file.Site.Method.LookAheadWarnings()]);
+            Terminal.Warn([.. recordings[^1].Warnings, .. file.Site.Method.LookAheadWarnings()]);
         }
 
         await using var stores = await _store.OpenAsync(parsed, create: true, Terminal, Interrupt.Finish);

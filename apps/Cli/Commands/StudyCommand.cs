@@ -42,14 +42,9 @@ internal sealed class StudyCommand : KilobidCommand
         var (file, loader) = (SiteFile.From(settings), new RecordingLoader());
         var runs = new Runs(loader, period);
         var sweep = parsed.GetValue(_vary) is { Length: > 0 } axes ? new Sweep(settings, axes, runs) : null;
-        using var page = SiteOptions.Open(parsed, _report, [path, .. file.Paths.Values]);
+        using var page = SiteOptions.Open(parsed, _report, [path, .. file.Paths]);
         var recording = await loader.LoadAsync(file, period);
-        Terminal.Warn([
-            .. file.Warnings,
-            .. recording.Warnings,
-            .. file.Site.Method.LookAheadWarnings(),
-            .. sweep?.Warnings ?? [],
-        ]);
+        Terminal.Warn([.. recording.Warnings, .. file.Site.Method.LookAheadWarnings(), .. sweep?.Warnings ?? []]);
 
         var study = new Study(file.Site, period, new PaperTables(file, runs), sweep);
         var report = page is null ? null : new Report(file, recording, runs);

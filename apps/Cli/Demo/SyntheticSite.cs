@@ -1,4 +1,4 @@
-using System.Globalization;
+using Kilobid.Cli.Output;
 using Kilobid.TimeSeries;
 
 namespace Kilobid.Cli.Demo;
@@ -73,8 +73,7 @@ internal static class SyntheticSite
     public static void WriteSeries(string path, Series series)
     {
         using var file = new StreamWriter(path);
-        file.Write($"# Synthetic {series.Kind.Name}\ninterval_start,{series.Kind.Column}\n");
-        foreach (var (start, value) in series.Rows)
-            file.Write(string.Create(CultureInfo.InvariantCulture, $"{start.Text()},{value}\n"));
+        file.Write($"# Synthetic {series.Kind.Name}\n");
+        SeriesView.WriteCsv(file, series);
     }
 }

@@ -11,7 +11,7 @@ using Kilobid.TimeSeries;
 namespace Kilobid.Cli.Deployments;
 
 /// <summary>What a site did over a period, read back from the services' events.</summary>
-internal sealed class StoredResult(Site site)
+internal sealed class StoredResult(Site site, ImmutableArray<FilledValues> filled)
 {
     private readonly SortedDictionary<string, int> _fallbacks = [];
 
@@ -36,7 +36,7 @@ internal sealed class StoredResult(Site site)
         CancellationToken cancel
     )
     {
-        var result = new StoredResult(recording.Site);
+        var result = new StoredResult(recording.Site, recording.Filled);
         var statements = new StatementReader(stores[SettlementService.Definition]);
         await foreach (var settlement in statements.ReplayAsync(recording.Site.Name, recording.Period, cancel))
         {
@@ -63,6 +63,7 @@ internal sealed class StoredResult(Site site)
             _fallbacks.Select(kind => KeyValuePair.Create<string, JsonNode?>(kind.Key, kind.Value))
         );
         result.AddGrid(Tally);
+        result["filled"] = filled.ToJson();
         result["days"] = Statement.ByDay().ToJson();
         return result;
     }

@@ -1,9 +1,12 @@
 using System.Text.Json.Nodes;
+using Kilobid.TimeSeries;
 
 namespace Kilobid.Cli.Output;
 
 internal sealed record BacktestView(Tally Tally, Usd BoundUsd)
 {
+    public ImmutableArray<FilledValues> Filled { get; init; } = [];
+
     public StatementView Statement => new(Tally.Site.Name, Tally.Days);
 
     /// <summary>Battery value as a share of the bound; null where the battery could earn nothing.</summary>
@@ -45,6 +48,8 @@ internal sealed record BacktestView(Tally Tally, Usd BoundUsd)
         if (BatterySummary is { } summary)
             to.WriteLine(summary);
         Tally.GridSheet()?.WriteTable(to);
+        if (!Filled.IsEmpty)
+            to.WriteLine($"This rests on {string.Join("; ", Filled)}.");
     }
 
     private JsonObject ToJson()
@@ -59,6 +64,7 @@ internal sealed record BacktestView(Tally Tally, Usd BoundUsd)
         result["intervals"] = Tally.Intervals;
         result["method"] = Tally.Site.Method.ToJson();
         result.AddGrid(Tally);
+        result["filled"] = Filled.ToJson();
         result["days"] = Statement.ByDay().ToJson();
         return result;
     }

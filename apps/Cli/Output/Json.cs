@@ -1,5 +1,6 @@
 using System.Text.Encodings.Web;
 using System.Text.Json.Nodes;
+using Kilobid.TimeSeries;
 
 namespace Kilobid.Cli.Output;
 
@@ -21,6 +22,9 @@ internal static class Json
 
         to.WriteLine(System.Text.Encoding.UTF8.GetString(bytes.GetBuffer(), 0, (int)bytes.Length));
     }
+
+    public static JsonObject ToJson(this ImmutableArray<FilledValues> filled) =>
+        new(filled.Select(one => KeyValuePair.Create<string, JsonNode?>(one.Kind.Key, one.Intervals)));
 
     /// <summary>Always with two decimals, and never as −0.00.</summary>
     public static decimal Cents(this Usd amount) => amount.Value == 0 ? 0.00m : amount.ToCents().Value + 0.00m;

@@ -1,11 +1,12 @@
 using Kilobid.Cli.Output;
 using Kilobid.Cli.SiteFiles;
+using Kilobid.TimeSeries;
 
 namespace Kilobid.Cli.Reports;
 
 internal static class Assumptions
 {
-    public static IEnumerable<(string Term, string Text)> Of(SiteFile file)
+    public static IEnumerable<(string Term, string Text)> Of(SiteFile file, Recording recording)
     {
         var (site, market, method) = (file.Site, file.Site.Market, file.Site.Method);
         yield return (
@@ -67,8 +68,15 @@ internal static class Assumptions
         );
         yield return (
             "Data",
-            string.Join(", ", file.Paths.Select(series => $"{series.Key.Name} from {Path.GetFileName(series.Value)}"))
-                + ". A coarser series is held flat and a finer one is averaged."
+            string.Join(
+                ", ",
+                file.Sources.Select(source =>
+                    $"{source.Options.Kind.Name} from {source.ShortName}"
+                    + (source.Options.Interpolation == Interpolation.Linear ? " (interpolated)" : "")
+                )
+            )
+                + ". A coarser series is otherwise held flat, and a finer one is averaged. "
+                + (recording.Filled.IsEmpty ? "No value was filled in." : $"{string.Join("; ", recording.Filled)}.")
         );
 
         static string Limit(Kilowatts? kw) => kw is { } limit ? $"up to {limit.Value.Plain()} kW" : "without limit";

@@ -89,7 +89,7 @@ internal sealed class Report(SiteFile file, Recording recording, Runs runs)
         );
         Section(to, "Day by day, around the widest gap", null, _alphas.Daily());
         Section(to, "Statement", null, [Table(view.Statement.Readable())]);
-        Section(to, "Assumptions", null, [Definitions("assumptions", Assumptions.Of(file))]);
+        Section(to, "Assumptions", null, [Definitions("assumptions", Assumptions.Of(file, recording))]);
         to.WriteLine("</main></body></html>");
     }
 

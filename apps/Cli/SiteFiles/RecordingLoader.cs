@@ -1,30 +1,34 @@
 using System.Collections.Concurrent;
 using Kilobid.Forecasting.Decisions;
 using Kilobid.TimeSeries;
+using Kilobid.TimeSeries.Files;
 
 namespace Kilobid.Cli.SiteFiles;
 
 /// <summary>Turns site files into recordings. A series that several sites share is read once.</summary>
 internal sealed class RecordingLoader
 {
-    private readonly ConcurrentDictionary<(string Path, SeriesKind Kind), Lazy<Task<Series>>> _series = new();
+    private readonly ConcurrentDictionary<SeriesSource, Lazy<Task<SeriesReading>>> _series = new();
 
     public async Task<Recording> LoadAsync(SiteFile file, DateInterval period)
     {
         var reading = file
-            .Paths.Select(pair =>
-                _series
-                    .GetOrAdd((Path.GetFullPath(pair.Value), pair.Key), _ =>
-                        new(() => Task.Run(() => SeriesFile.Read(pair.Value, pair.Key)))
-                    )
-                    .Value
-            )
+            .Sources.Select(source => _series.GetOrAdd(source, _ => new(() => Task.Run(source.Read))).Value)
             .ToArray();
 
         // One by one, so that of several faults the same is always the one reported.
-        var series = new Dictionary<SeriesKind, Series>();
-        foreach (var read in reading)
-            series[(await read).Kind] = await read;
-        return RecordingBuilder.Build(file.Site, period, ForecastRules.NeedsOf(file.Site), series);
+        var read = new List<SeriesReading>();
+        foreach (var one in reading)
+            read.Add(await one);
+        var recording = RecordingBuilder.Build(
+            file.Site,
+            period,
+            ForecastRules.NeedsOf(file.Site),
+            read.ToDictionary(one => one.Series.Kind, one => one.Series)
+        );
+        return recording with
+        {
+            Warnings = [.. file.Warnings, .. read.SelectMany(one => one.Warnings), .. recording.Warnings],
+        };
     }
 }

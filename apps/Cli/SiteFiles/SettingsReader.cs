@@ -1,4 +1,5 @@
 using System.Globalization;
+using Kilobid.TimeSeries.Files;
 
 namespace Kilobid.Cli.SiteFiles;
 
@@ -12,6 +13,9 @@ internal sealed class SettingsReader(SiteSettings settings)
     private readonly HashSet<string> _known = new(StringComparer.OrdinalIgnoreCase);
     private readonly List<string> _faults = [];
 
+    /// <summary>Every key that has been asked for.</summary>
+    public IEnumerable<string> Known => _known;
+
     public bool HasSection(string key)
     {
         _known.Add(key);
@@ -23,12 +27,12 @@ internal sealed class SettingsReader(SiteSettings settings)
         return false;
     }
 
-    public string? Text(string key, string? requiredExample = null)
+    public string? Text(string key, string? requiredExample = null, bool list = false)
     {
         _known.Add(key);
-        if (settings[key] is { Text: null })
+        if (settings[key] is { Text: null } || (settings[key] is { IsList: true } && !list))
         {
-            Fault(key, "must be a single value, not a section");
+            Fault(key, "must be a single value, not a section or a list");
         }
         else if (settings[key] is { Text: { } text and not "null" })
         {
@@ -93,11 +97,30 @@ internal sealed class SettingsReader(SiteSettings settings)
         return DateTimeZone.Utc;
     }
 
+    public DateTimeZone? ZoneOrOffset(string key) =>
+        Text(key) is not { } text ? null
+        : !text.EndsWith("T", StringComparison.OrdinalIgnoreCase) && StampParser.Offset(text) is { } seconds
+            ? DateTimeZone.ForOffset(Offset.FromSeconds(seconds))
+        : text.Equals("GMT", StringComparison.OrdinalIgnoreCase) ? DateTimeZone.Utc
+        : Zone(key, "\"America/New_York\", or an offset, as \"UTC-5\"");
+
+    /// <summary>One text, or a list of them.</summary>
+    public string[] Texts(string key) => Text(key, list: true)?.Split('\n', StringSplitOptions.TrimEntries) ?? [];
+
+    public bool IsSection(string key)
+    {
+        _known.Add(key);
+        return settings[key] is { Text: null };
+    }
+
     public T Choice<T>(string key, T otherwise)
+        where T : struct, Enum => Choice<T>(key) ?? otherwise;
+
+    public T? Choice<T>(string key)
         where T : struct, Enum
     {
         if (Text(key) is not { } text)
-            return otherwise;
+            return null;
         if (Spelling.Parse<T>(text) is { } choice)
             return choice;
         Fault(
@@ -105,12 +128,12 @@ internal sealed class SettingsReader(SiteSettings settings)
             $"must be one of {string.Join(", ", Spelling.Names<T>())}",
             Spelling.Suggest(text, Spelling.Names<T>())
         );
-        return otherwise;
+        return null;
     }
 
     public void Fault(string key, string rule, string? suggestion = null)
     {
-        var (text, origin) = settings[key] ?? new(null, settings.Path);
+        var (text, origin, _) = settings[key] ?? new(null, settings.Path);
         var shown = string.Concat((text ?? "").Select(c => char.IsControl(c) ? '?' : c));
         var subject = text is null or "null" ? key : $"{key} is '{shown}', but it";
         _faults.Add($"{origin}: {subject} {rule}.{(suggestion is null ? "" : $" {suggestion}")}");

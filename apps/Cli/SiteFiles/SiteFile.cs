@@ -4,23 +4,25 @@ using Kilobid.TimeSeries;
 namespace Kilobid.Cli.SiteFiles;
 
 /// <summary>A checked site, and the files of its series.</summary>
-internal sealed record SiteFile(
-    Site Site,
-    IReadOnlyDictionary<SeriesKind, string> Paths,
-    ImmutableArray<string> Warnings
-)
+internal sealed record SiteFile(Site Site, ImmutableArray<SeriesSource> Sources, ImmutableArray<string> Warnings)
 {
     private static readonly SiteValidator Validator = new();
 
+    public IEnumerable<string> Paths => Sources.SelectMany(source => source.Paths);
+
     /// <exception cref="InputException">A setting is unknown, missing or wrong.</exception>
-    public static SiteFile From(SiteSettings settings)
+    public static SiteFile From(SiteSettings settings) => From(settings, new(settings));
+
+    public static SiteFile From(SiteSettings settings, SettingsReader read)
     {
-        var read = new SettingsReader(settings);
         var warnings = new List<string>();
-        var paths = ReadPaths(read, Path.GetDirectoryName(settings.Path) ?? "");
-        var site = new Site(read.Text("name", "\"my-site\"") ?? "", ReadMarket(read), ReadMethod(read))
+        var (name, market) = (read.Text("name", "\"my-site\"") ?? "", ReadMarket(read));
+        var paths = ReadSources(read, Path.GetDirectoryName(settings.Path) ?? "", market);
+        var site = new Site(name, market, ReadMethod(read))
         {
             HasLoad = paths.ContainsKey(SeriesKind.Load),
+            HasMeteredSolar = paths.ContainsKey(SeriesKind.SolarPower) && settings["solar"]?.Text != "null",
+            HasMeteredWind = paths.ContainsKey(SeriesKind.WindPower) && settings["wind"]?.Text != "null",
             Battery = read.HasSection("battery") ? ReadBattery(read, settings, warnings) : null,
             Solar = read.HasSection("solar") ? ReadSolar(read) : null,
             Wind = read.HasSection("wind") ? ReadWind(read) : null,
@@ -28,9 +30,19 @@ internal sealed record SiteFile(
                 ? new(Power(read, "grid.importLimitKw"), Power(read, "grid.exportLimitKw"))
                 : null,
         };
+        if (site is { HasMeteredSolar: true, Solar: not null } or { HasMeteredWind: true, Wind: not null })
+        {
+            warnings.Add($"{settings.Path} gives metered power and a model for the same resource. The meter is used.");
+            site = site with
+            {
+                Solar = site.HasMeteredSolar ? null : site.Solar,
+                Wind = site.HasMeteredWind ? null : site.Wind,
+            };
+        }
+
         var needed = RecordingBuilder.KindsOf(site).ToArray();
         foreach (var kind in needed.Where(kind => !paths.ContainsKey(kind)))
-            read.Fault($"data.{kind.Key}", $"is missing. Give the path of a CSV file with the site's {kind.Name}");
+            read.Fault($"data.{kind.Key}", $"is missing. Give the path of a file with the site's {kind.Name}");
         read.FaultUnknownKeys();
         read.ThrowIfFaulty();
 
@@ -63,23 +75,34 @@ internal sealed record SiteFile(
             );
         }
 
-        return new(site, needed.ToDictionary(kind => kind, kind => paths[kind]), [.. warnings]);
+        return new(site, [.. needed.Select(kind => paths[kind])], [.. warnings]);
     }
 
-    private static Dictionary<SeriesKind, string> ReadPaths(SettingsReader read, string directory)
+    private static Dictionary<SeriesKind, SeriesSource> ReadSources(
+        SettingsReader read,
+        string directory,
+        Market market
+    )
     {
         read.HasSection("data");
-        var paths = new Dictionary<SeriesKind, string>();
+        var sources = new Dictionary<SeriesKind, SeriesSource>();
         foreach (var kind in SeriesKind.All)
         {
-            if (read.Text($"data.{kind.Key}") is not { } path)
+            var section = $"data.{kind.Key}";
+            var options = SeriesSource.ReadOptions(read, kind, section) with { Market = market };
+            var (key, paths) = ($"{section}.path", read.Texts($"{section}.path"));
+            if (!read.IsSection(section) && paths.Length == 0)
+                (key, paths) = (section, read.Texts(section));
+            if (key == section && paths.Length == 0)
                 continue;
-            if (path.Length == 0 || path.Contains('\0'))
-                read.Fault($"data.{kind.Key}", "must be the path of a file");
-            paths[kind] = Path.Combine(directory, path.Replace('\\', '/'));
+            if (paths.Length == 0 || paths.Any(path => path.Length == 0 || path.Contains('\0')))
+                read.Fault(key, "must be the path of a file or a directory, a glob, or a list of them");
+            sources[kind] = new(
+                string.Join('\n', paths.Select(path => Path.Combine(directory, path.Replace('\\', '/')))),
+                options
+            );
         }
-
-        return paths;
+        return sources;
     }
 
     private static Market ReadMarket(SettingsReader read)

@@ -2,9 +2,9 @@ using System.Text.Json;
 
 namespace Kilobid.Cli.SiteFiles;
 
-/// <param name="Text">Null for a section, such as <c>battery</c>.</param>
+/// <param name="Text">Null for a section, such as <c>battery</c>. A list has an item on each line.</param>
 /// <param name="Origin">The file or the option that gave it.</param>
-internal readonly record struct Setting(string? Text, string Origin);
+internal readonly record struct Setting(string? Text, string Origin, bool IsList = false);
 
 /// <summary>
 /// A site file as flat settings such as <c>battery.powerKw</c>, with the command line's changes on top.
@@ -47,7 +47,7 @@ internal sealed class SiteSettings
                 );
             }
 
-            return Parse(path, File.ReadAllText(path));
+            return Parse(path, TimeSeries.Files.TextFile.Decode(File.ReadAllBytes(path)));
         }
         catch (Exception e) when (e is FileNotFoundException or DirectoryNotFoundException or ArgumentException)
         {
@@ -61,8 +61,6 @@ internal sealed class SiteSettings
 
     public static SiteSettings Parse(string path, string json)
     {
-        if (json.Contains('\uFFFD'))
-            throw new InputException($"{path} is not UTF-8 or UTF-16 text. Save it as UTF-8.");
         try
         {
             using var document = JsonDocument.Parse(
@@ -140,9 +138,10 @@ internal sealed class SiteSettings
                 isSection ? null
                 : field.Value.ValueKind == JsonValueKind.String ? field.Value.GetString()
                 : field.Value.GetRawText();
-            if (field.Value.ValueKind == JsonValueKind.Array)
-                throw new InputException($"{path}: {key} is a list. Give it a single value; see docs/site-file.md.");
-            if (!settings.TryAdd(Canonical(key), new(text, path)))
+            var isList = field.Value.ValueKind == JsonValueKind.Array;
+            if (isList)
+                text = string.Join('\n', field.Value.EnumerateArray());
+            if (!settings.TryAdd(Canonical(key), new(text, path, isList)))
                 throw new InputException($"{path}: {Canonical(key)} is given twice. Keep one.");
         }
     }

@@ -113,13 +113,12 @@ internal sealed class PaperTables
             WithHorizon(site, Math.Min(SiteValidator.LongestHorizon(site.Market), site.Method.Horizon * 2)),
             ("alpha 0.75", site with { Method = site.Method with { Alpha = 0.75 } }),
             ("alpha 0.50", site with { Method = site.Method with { Alpha = 0.5 } }),
-            (Without("storage", site.Battery), site with { Battery = null }),
-            (Without("solar", site.Solar), site with { Solar = null }),
-            (Without("wind", site.Wind), site with { Wind = null }),
+            (Without("storage", site.Battery is not null), site with { Battery = null }),
+            (Without("solar", site.HasSolar), site with { Solar = null, HasMeteredSolar = false }),
+            (Without("wind", site.HasWind), site with { Wind = null, HasMeteredWind = false }),
         ];
 
-    private static string Without(string name, object? resource) =>
-        resource is null ? $"no {name} (as given)" : $"no {name}";
+    private static string Without(string name, bool has) => has ? $"no {name}" : $"no {name} (as given)";
 
     private static (string, Site) WithHorizon(Site site, int steps) =>
         ($"horizon {steps} steps", site with { Method = site.Method with { Horizon = steps } });

@@ -89,7 +89,7 @@ internal sealed class DayAheadForecaster(Site site, ForecastBasis basis, Past pa
             ? Persist(date, clock, ForecastRules.LoadLagDays, madeAt, static (from, h) => from.HourlyLoad(h))
             : 0;
         var generation =
-            site.Solar is not null || site.Wind is not null
+            site.HasSolar || site.HasWind
                 ? Persist(date, clock, 1, madeAt, static (from, h) => from.HourlyGeneration(h))
                 : 0;
         return load - generation;

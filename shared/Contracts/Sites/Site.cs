@@ -13,7 +13,13 @@ public sealed record Site(string Name, Market Market, Method Method)
 
     public GridConnection? Grid { get; init; }
 
-    internal bool HasNetLoad => HasLoad || Solar is not null || Wind is not null;
+    /// <summary>Solar power comes from a meter of its own, and not from a model and the weather.</summary>
+    public bool HasMeteredSolar { get; init; }
+    public bool HasMeteredWind { get; init; }
+
+    internal bool HasSolar => Solar is not null || HasMeteredSolar;
+    internal bool HasWind => Wind is not null || HasMeteredWind;
+    internal bool HasNetLoad => HasLoad || HasSolar || HasWind;
 
     /// <summary>The battery, unless the strategy leaves it idle.</summary>
     internal Battery? BatteryInUse => Method.Strategy == Strategy.NoStorage ? null : Battery;

@@ -78,9 +78,7 @@ internal static class ServiceMetrics
                 }
                 else if (((message as SetPointIssued)?.Fallback ?? (message as BidSubmitted)?.Fallback) is { } fallback)
                 {
-                    Fallbacks
-                        .WithLabels(System.Text.Json.JsonNamingPolicy.KebabCaseLower.ConvertName($"{fallback.Cause}"))
-                        .Inc();
+                    Fallbacks.WithLabels(fallback.Cause.Name()).Inc();
                 }
             }
         };

@@ -1,206 +1,196 @@
-using System.Globalization;
-using System.Runtime.InteropServices;
-using nietras.SeparatedValues;
+namespace Kilobid.TimeSeries.Files;
 
-namespace Kilobid.TimeSeries;
+/// <summary>A series, and how its files were understood.</summary>
+/// <param name="Zone">Of stamps that had no offset; null if all had one.</param>
+/// <param name="IsStepStated">False if the step was found from the distance between rows.</param>
+/// <param name="Repeats">Rows that only repeated another, or were superseded by one.</param>
+/// <param name="Resolution">What the last decimal place that the files write is worth, in the series' unit.</param>
+internal sealed record SeriesReading(
+    Series Series,
+    string Format,
+    string? Location,
+    string Column,
+    string Unit,
+    DateTimeZone? Zone,
+    Stamps Stamps,
+    bool IsStepStated,
+    int Repeats,
+    double Resolution,
+    ImmutableArray<string> Warnings
+);
 
-/// <summary>
-/// Reads two columns of a table: <c>interval_start</c>, with its offset, and the value under its unit.
-/// </summary>
+/// <summary>Reads a series from files as publishers write them and people save them.</summary>
 internal sealed class SeriesFile
 {
-    private const string TimeColumn = "interval_start";
-    private const string Separators = ",;\t";
-    private const long LongestStepSeconds = 3600;
+    private const int MostWarnings = 20;
 
-    private readonly string _path;
-    private readonly SeriesKind _kind;
-    private readonly List<long> _stamps = [];
-    private readonly List<double> _values = [];
-    private readonly List<int> _lines = [];
+    private readonly SeriesOptions _options;
+    private readonly Locations _locations;
+    private readonly List<(Part Part, bool HasLocations)> _parts = [];
+    private readonly List<string> _warnings = [];
+    private bool _lacksColumn;
 
-    private SeriesFile(string path, SeriesKind kind) => (_path, _kind) = (path, kind);
+    private SeriesFile(SeriesOptions options) => (_options, _locations) = (options, new(options));
 
-    private string Header => $"{TimeColumn},{_kind.Column}";
+    /// <param name="source">What to call the files together.</param>
+    /// <exception cref="InputException">A file is missing, or something in it is wrong or in doubt.</exception>
+    public static SeriesReading Read(string source, IEnumerable<string> paths, SeriesOptions options) =>
+        ReadIfThere(source, paths, options with { IsOptional = false })!;
 
-    /// <exception cref="InputException">The file is missing, or something in it is wrong.</exception>
-    public static Series Read(string path, SeriesKind kind)
+    /// <returns>Null if the series is optional and no column is named like it.</returns>
+    public static SeriesReading? ReadIfThere(string source, IEnumerable<string> paths, SeriesOptions options)
     {
-        var file = new SeriesFile(path, kind);
+        var file = new SeriesFile(options);
+        foreach (var path in paths)
+            file.Open(path);
+        return file._lacksColumn && file._parts.Count == 0 ? null : file.Join(source);
+    }
+
+    private void Open(string path)
+    {
+        var (tables, passed) = (0, new List<Grid>());
         try
         {
-            using var text = new StreamReader(path, null, detectEncodingFromByteOrderMarks: true, 1 << 16);
-            file.ReadRows(text);
+            new Container(path, grid =>
+            {
+                if (Take(grid))
+                    tables++;
+                else
+                    passed.Add(grid with { Emptiness = HeaderFinder.WhyNone(grid), Views = [] });
+            }).Open();
         }
         catch (Exception e) when (e is FileNotFoundException or DirectoryNotFoundException)
         {
             throw new InputException(
-                $"The {kind.Name} file {path} does not exist. Correct data.{kind.Key}; it is relative to the site file."
+                $"The {_options.Kind.Name} file {path} does not exist. "
+                    + (
+                        _options.Section is { } section
+                            ? $"Correct {section}; it is relative to the site file."
+                            : "Check the path."
+                    )
             );
         }
-        catch (Exception e)
-            when (e is IOException or UnauthorizedAccessException or NotSupportedException or InvalidDataException)
+        catch (Exception e) when (e is IOException or UnauthorizedAccessException)
         {
             throw new InputException(
-                $"The {kind.Name} file {path} cannot be read: {e.Message} Point data.{kind.Key} at a readable CSV file."
+                $"The {_options.Kind.Name} file {path} cannot be read: {e.Message} Check the path and its permissions."
             );
         }
-
-        return new Series(kind, path, file.FindStep(), [.. file._stamps], [.. file._values]);
-    }
-
-    private void ReadRows(TextReader text)
-    {
-        var (header, line) = (text.ReadLine(), 1);
-        for (; header is not null && IsPassedOver(header); line++)
-            header = text.ReadLine();
-
-        var (separator, columns, timeAt, valueAt) = ReadHeader(header ?? Header, line);
-        using var reader = Sep.New(separator)
-            .Reader(options => options with { HasHeader = false, DisableColCountCheck = true, Unescape = true })
-            .From(text);
-        foreach (var row in reader)
-        {
-            line++;
-            if (row[0].Span.TrimStart() is ['#', ..] || IsBlank(row))
-                continue;
-            if (row.ColCount != columns)
-            {
-                throw Fault(
-                    line,
-                    $"there are {row.ColCount} cells, and the header has {columns}. Write a number as 1234.5, with a "
-                        + "decimal point and no thousands separator."
-                );
-            }
-
-            Add(line, row[timeAt].Span.Trim(), row[valueAt].Span.Trim());
-        }
-
-        if (_stamps.Count < 2)
+        if (tables == 0)
         {
             throw new InputException(
-                $"{_path} has fewer than two rows of {_kind.Name}. "
-                    + $"Give the header {Header}, then one row for each interval."
+                $"{passed.FirstOrDefault()?.Source ?? path} holds no {_options.Kind.Name}: {passed.FirstOrDefault()?.Emptiness ?? "it is empty"}. "
+                    + $"Download it again, or give a table such as interval_start,{_options.Kind.Column} with a row for each interval."
             );
         }
+
+        // A workbook's notes and empty sheets are no news.
+        foreach (var grid in passed.Where(grid => grid.Sheet is null))
+            Warn($"{grid.Source} is passed over: {grid.Emptiness}.");
     }
 
-    private void Add(int line, ReadOnlySpan<char> time, ReadOnlySpan<char> text)
+    private bool Take(Grid grid)
     {
-        if (!Stamp.TryParse(time, out var stamp))
-        {
-            throw Fault(
-                line,
-                $"'{Shorten(time)}' is not a time with an offset. "
-                    + "Write it as 2017-03-01T05:00Z or 2017-03-01T00:00-05:00."
-            );
-        }
-
-        if (_stamps.Count > 0 && stamp <= _stamps[^1])
-        {
-            throw Fault(
-                line,
-                stamp == _stamps[^1]
-                    ? $"{Text(stamp)} is also on line {_lines[^1]}. Keep one of the two rows."
-                    : $"{Text(stamp)} comes after {Text(_stamps[^1])}. Sort the rows, oldest first, and keep each time once."
-            );
-        }
-
-        if (
-            !double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out var value)
-            || !double.IsFinite(value)
-        )
-        {
-            throw Fault(
-                line,
-                $"the {_kind.Name} for {Text(stamp)} is '{Shorten(text)}'. Give a finite number, as 1234.5."
-            );
-        }
-
-        if (value < _kind.Least || value > _kind.Most)
-        {
-            throw Fault(
-                line,
-                $"the {_kind.Name} for {Text(stamp)} is {value}, outside {_kind.Least:0} to "
-                    + $"{_kind.Most:0}. Check that it is in {_kind.Column} and is not a mark for missing data."
-            );
-        }
-
-        _stamps.Add(stamp);
-        _values.Add(value);
-        _lines.Add(line);
-    }
-
-    // The step is the commonest distance between rows, so that one stray or missing row is blamed and not the rest.
-    private long FindStep()
-    {
-        var stamps = CollectionsMarshal.AsSpan(_stamps);
-        var counts = new Dictionary<long, int>();
-        for (var row = 1; row < stamps.Length;)
-        {
-            var (first, distance) = (row, stamps[row] - stamps[row - 1]);
-            while (row < stamps.Length && stamps[row] - stamps[row - 1] == distance)
-                row++;
-            counts[distance] = counts.GetValueOrDefault(distance) + row - first;
-        }
-
-        var step = counts.OrderByDescending(pair => pair.Value).ThenBy(pair => pair.Key).First().Key;
-        if (step > LongestStepSeconds)
-        {
-            throw new InputException(
-                $"{_path}: most rows are {step / 60.0} minutes apart. "
-                    + $"Give the {_kind.Name} for every hour, or for a shorter step."
-            );
-        }
-
-        for (var row = 1; row < stamps.Length && counts.Count > 1; row++)
-        {
-            if ((stamps[row] - stamps[row - 1]) % step != 0)
-            {
-                throw Fault(
-                    _lines[row],
-                    $"{Text(stamps[row])} is off the {step / 60.0}-minute step of the other rows. "
-                        + "Use one step for the whole file."
-                );
-            }
-        }
-
-        return step;
-    }
-
-    private (char Separator, int Columns, int TimeAt, int ValueAt) ReadHeader(string header, int line)
-    {
-        foreach (var separator in Separators)
-        {
-            var names = Array.ConvertAll(header.Split(separator), name => name.Trim(' ', '\t', '"').ToLowerInvariant());
-            if (names.Count(TimeColumn) == 1 && names.Count(_kind.Column) == 1)
-                return (separator, names.Length, names.IndexOf(TimeColumn), names.IndexOf(_kind.Column));
-        }
-
-        throw Fault(
-            line,
-            $"the header is '{Shorten(header)}', but a {_kind.Name} file begins with {Header}. "
-                + $"Check that data.{_kind.Key} names the right file, and that it is CSV text in that unit."
+        if (HeaderFinder.Find(grid) is not var (table, clock))
+            return false;
+        var publisher = Publisher.Of(table);
+        if (ValueColumn.Find(table, clock, publisher, _options, Warn) is not { } value)
+            return _lacksColumn = true;
+        var length = table.Beside(
+            value.First,
+            table.Header.Where(column =>
+                column.Is("interval intervallength duration seconds minutes durationseconds durationminutes")
+                && table.Mostly(column, cell => Clock.SecondsIn(cell, column) > 0)
+            )
         );
-    }
-
-    private InputException Fault(int line, string problem) => new($"{_path}, line {line}: {problem}");
-
-    private static bool IsPassedOver(string line) => line.AsSpan().Trim($"{Separators} ") is [] or ['#', ..];
-
-    private static bool IsBlank(SepReader.Row row)
-    {
-        for (var column = 0; column < row.ColCount; column++)
-        {
-            if (!row[column].Span.IsWhiteSpace())
-                return false;
-        }
-
+        var part = new Part(table, clock with { Length = length }, publisher, value, []);
+        var reader = new TableReader(part, _options, _locations, Warn);
+        _parts.Add((part, reader.HasLocations));
+        reader.Read(startOver: () =>
+            _parts.ForEach(earlier =>
+            {
+                if (earlier.HasLocations || earlier.Part.Table.Grid.Sheet is not null)
+                    earlier.Part.Rows.Clear();
+            })
+        );
+        if (_locations.IsMatched && !reader.HasLocations && grid.Sheet is not null)
+            part.Rows.Clear();
         return true;
     }
 
-    private static string Text(long stamp) => Instant.FromUnixTimeSeconds(stamp).Text();
+    private SeriesReading Join(string source)
+    {
+        _locations.RequireOne(source, Warn);
+        var parts = _parts.Select(one => one.Part).Where(part => part.Rows.Exists(row => !row.IsBlank)).ToArray();
+        if (parts.Length == 0)
+        {
+            throw new InputException(
+                $"{source} has no value of {_options.Kind.Name} in any row. Download it again, or name another column with {_options.Spell(_options.ColumnOption, "NAME")}."
+            );
+        }
 
-    private static string Shorten(ReadOnlySpan<char> text) =>
-        string.Concat(text[..Math.Min(text.Length, 60)].ToArray().Select(c => char.IsControl(c) ? '?' : c));
+        var location = _locations.Taken ?? parts[0].Value.Location;
+        if (location is null && _options.Location is { } asked)
+            Warn($"{source} names no location, so it cannot be checked that it is {asked}.");
+
+        foreach (var part in parts)
+        {
+            if (part.Rows.FindIndex(row => row.IsBlank) is >= 0 and var blank)
+            {
+                Warn(
+                    $"{part.Table.Grid.At(part.Rows[blank].Line)} has no {_options.Kind.Name}. Such rows count as missing: {part.Rows.Count(row => row.IsBlank):N0} in all."
+                );
+            }
+        }
+
+        var orders = Conventions.DateOrders(parts, _options, Warn);
+        var timings = Array.ConvertAll(parts, part => new Timing(part, orders(part), _options, Warn));
+        var readings = new List<Reading>();
+        foreach (var (i, timing) in timings.Index())
+            timing.AddTo(readings, i);
+        if (readings.Count == 0)
+            throw new InputException($"{source} has no actual value of {_options.Kind.Name}. Download it again.");
+        var merger = new Merger(parts, _options, Warn);
+        var series = merger.Merge(source, readings, timings.Min(timing => timing.Step));
+
+        var unit = parts[0].Units[0];
+        return new(
+            series.Filled(_options.Fill) with
+            {
+                Interpolation = _options.Interpolation,
+            },
+            string.Join(", ", parts.Select(part => part.Publisher.Name).Distinct()),
+            location,
+            parts[0].Value.Label,
+            unit.Name,
+            timings[0].Zone,
+            timings[0].Stamps,
+            timings.All(timing => timing.IsStepStated),
+            merger.Repeats,
+            LastPlace(parts[0]) * unit.Scale * (unit.IsAmount ? 3600.0 / series.StepSeconds : 1),
+            [.. _warnings]
+        );
+    }
+
+    private double LastPlace(Part part)
+    {
+        var mark = Conventions.DecimalMarkOf(part, _options);
+        var values = part.Rows.Where(row => !row.IsBlank).Take(500).Select(row => row.With(mark)).ToArray();
+        return Math.Pow(
+            10,
+            -Enumerable
+                .Range(0, 9)
+                .FirstOrDefault(places => values.All(value => Math.Abs(Math.Round(value, places) - value) < 1e-11), 9)
+        );
+    }
+
+    private void Warn(string warning)
+    {
+        if (_warnings.Count <= MostWarnings && !_warnings.Contains(warning))
+        {
+            _warnings.Add(
+                _warnings.Count < MostWarnings ? warning : $"There are more warnings about the {_options.Kind.Name}."
+            );
+        }
+    }
 }

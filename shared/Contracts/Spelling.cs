@@ -1,6 +1,6 @@
 using System.Text.Json;
 
-namespace Kilobid.Cli;
+namespace Kilobid.Contracts;
 
 internal static class Spelling
 {
@@ -16,11 +16,14 @@ internal static class Spelling
             .Select(choice => (T?)choice)
             .FirstOrDefault(choice => Loose(choice!.Value.ToString()) == Loose(text));
 
+    public static bool Same(string a, string b) => Loose(a) == Loose(b);
+
     /// <summary>"Did you mean …?" if one of the known words is near, else null.</summary>
     public static string? Suggest(string word, IEnumerable<string> known)
     {
-        var typed = Loose(word);
+        var typed = Loose(word[..Math.Min(word.Length, 100)]);
         var nearest = known
+            .Where(candidate => candidate.Length <= 200)
             .Select(candidate => (candidate, Distance: Distance(typed, Loose(candidate))))
             .Where(pair =>
                 pair.Distance <= Math.Max(2, typed.Length / 4)

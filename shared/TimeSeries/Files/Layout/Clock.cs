@@ -1,0 +1,215 @@
+namespace Kilobid.TimeSeries.Files;
+
+/// <summary>Which pass of the autumn's repeated hour a row says that it is in.</summary>
+internal enum Pass : byte
+{
+    Unsaid,
+    First,
+    Second,
+}
+
+/// <summary>When a row is, as the file writes it.</summary>
+/// <param name="Length">In seconds; 0 if the row does not say.</param>
+internal readonly record struct RowTime(Stamp Stamp, Pass Pass, int Length);
+
+/// <summary>The columns that say when a row is. <see cref="ClockFinder"/> chooses them.</summary>
+internal sealed record Clock
+{
+    private static readonly string[] Yes = ["y", "yes", "true", "1"];
+
+    /// <summary>A date, with or without a time; or the year, where month and day have columns of their own.</summary>
+    public Heading? Date { get; init; }
+    public (Heading Month, Heading Day)? DateParts { get; init; }
+
+    /// <summary>The day of every row, where only a title gives it.</summary>
+    public Stamp? TitleDate { get; init; }
+    public Heading? Time { get; init; }
+    public Heading? Hour { get; init; }
+    public Heading? Minute { get; init; }
+
+    /// <summary>Counts from 1 within an hour that is named by its end.</summary>
+    public (Heading Column, int Seconds)? Part { get; init; }
+    public Heading? Repeated { get; init; }
+    public Heading? Offset { get; init; }
+    public Heading? End { get; init; }
+    public Heading? Length { get; init; }
+
+    /// <summary>What the names say; null if they do not.</summary>
+    public Stamps? Stamps { get; init; }
+    public DateTimeZone? Zone { get; init; }
+
+    /// <summary>The column whose cell a message shows.</summary>
+    public Heading Lead => Date ?? Time!;
+
+    public IEnumerable<Heading> Columns =>
+        new[]
+        {
+            Date,
+            DateParts?.Month,
+            DateParts?.Day,
+            Time,
+            Hour,
+            Minute,
+            Part?.Column,
+            Repeated,
+            Offset,
+            End,
+            Length,
+        }.OfType<Heading>();
+
+    public static bool IsTimeWord(string name) =>
+        name.Length < 100
+        && new Heading(0, name) is var heading
+        && (
+            heading.Holds("time date hour period interval stamp epoch unix datum")
+            || heading.Has("start begin end from to day year utc gmt ts dt he hr")
+        );
+
+    public static Clock? Find(Table table) => ClockFinder.Find(table);
+
+    public bool Reads(string[] cells)
+    {
+        using var row = new ListedRows([(0, cells)]);
+        return row.Next() && TryRead(row, out _);
+    }
+
+    public bool TryRead(Rows row, out RowTime time)
+    {
+        time = default;
+        if (!TryReadDate(row, out var stamp))
+            return false;
+        var (pass, length) = (
+            Repeated is null ? Pass.Unsaid
+            : row[Repeated.Index].IsAny(Yes) ? Pass.Second
+            : Pass.First,
+            0
+        );
+        if (Time is not null)
+        {
+            var text = WithoutRepeatMark(row[Time.Index], ref pass);
+            if (!StampParser.TryParse(text, numbers: false, out var clock) || !clock.HasTime)
+                return false;
+            (stamp.Seconds, stamp.OffsetSeconds) = (clock.Seconds, clock.OffsetSeconds);
+        }
+        else if (Hour is not null)
+        {
+            var minute = 0;
+            if (
+                !TryReadHour(WithoutRepeatMark(row[Hour.Index], ref pass), out var hour)
+                || (Minute is not null && !TryRead(row[Minute.Index], 0, 59, out minute))
+            )
+            {
+                return false;
+            }
+
+            stamp.Seconds = hour + (minute * 60);
+        }
+        else if (!stamp.HasTime)
+        {
+            // Spreadsheets leave the time off at midnight.
+            stamp.Seconds = 0;
+        }
+        if (Part is var (column, seconds))
+        {
+            if (!TryRead(row[column.Index], 1, 3600 / seconds, out var part) || stamp.Seconds < 3600)
+                return false;
+            (stamp.Seconds, length) = (stamp.Seconds - 3600 + ((part - 1) * seconds), seconds);
+        }
+        if (Offset is not null && !stamp.HasOffset)
+            stamp.OffsetSeconds = StampParser.Offset(row[Offset.Index]) ?? Stamp.Absent;
+        time = new(
+            stamp,
+            pass,
+            length > 0 ? length
+                : Length is not null ? SecondsIn(row[Length.Index], Length)
+                : End is not null ? Until(stamp, row[End.Index])
+                : 0
+        );
+        return true;
+    }
+
+    /// <summary>As <c>15min</c>, <c>1 hour</c>, or a bare number under a name that gives its unit. 0 if it is none.</summary>
+    public static int SecondsIn(ReadOnlySpan<char> text, Heading column)
+    {
+        var digits = text.IndexOfAnyExceptInRange('0', '9') is >= 0 and var end ? end : text.Length;
+        var unit =
+            digits < text.Length ? text[digits..].TrimStart(" -")
+            : column.Key.Contains("sec") ? "s"
+            : column.Key.Contains("min") ? "m"
+            : "";
+        var seconds = unit is [var letter, ..]
+            ? char.ToLowerInvariant(letter) switch
+            {
+                's' => 1,
+                'm' => 60,
+                'h' => 3600,
+                _ => 0,
+            }
+            : 0;
+        return TryRead(text[..digits], 1, 500_000, out var count) ? count * seconds : 0;
+    }
+
+    public static bool TryReadHour(ReadOnlySpan<char> text, out int seconds)
+    {
+        var read = TryRead(text.TrimStart("HEhe "), 0, 25, out var hour);
+        seconds = hour * 3600;
+        return read;
+    }
+
+    /// <summary>The second pass of an hour is written <c>02X</c> or <c>2*</c>.</summary>
+    public static ReadOnlySpan<char> WithoutRepeatMark(ReadOnlySpan<char> text, ref Pass pass)
+    {
+        if (text is not [.., 'X' or 'x' or '*'])
+            return text;
+        pass = Pass.Second;
+        return text[..^1].TrimEnd();
+    }
+
+    private bool TryReadDate(Rows row, out Stamp stamp)
+    {
+        stamp = TitleDate ?? default;
+        if (DateParts is not var (month, day))
+            return Date is null || (StampParser.TryParse(row[Date.Index], numbers: true, out stamp) && stamp.HasDate);
+        if (
+            !TryRead(row[Date!.Index], 1900, 8999, out var y)
+            || !TryRead(row[month.Index], 1, 12, out var m)
+            || !TryRead(row[day.Index], 1, 31, out var d)
+        )
+        {
+            return false;
+        }
+
+        stamp = Stamp.Of(y, m, d);
+        return stamp.DayIn(DateOrder.Ymd) is not null;
+    }
+
+    private static int Until(Stamp start, ReadOnlySpan<char> text)
+    {
+        if (!StampParser.TryParse(text, numbers: true, out var end))
+            return 0;
+        var shift = start.HasOffset && end.HasOffset ? start.OffsetSeconds - end.OffsetSeconds : 0;
+        var seconds = ((end.HasTime ? end.Seconds : 0) - start.Seconds + shift + (4 * Stamp.Day)) % Stamp.Day;
+
+        // An end may be the interval's last minute or second, as 00:59.
+        seconds +=
+            seconds % 60 == 59 ? 1
+            : seconds % 300 == 240 && start.Seconds % 300 == 0 ? 60
+            : 0;
+
+        // More is a clock change, or no interval data; the distance between rows then tells.
+        return seconds <= 3600 ? seconds : 0;
+    }
+
+    private static bool TryRead(ReadOnlySpan<char> text, int least, int most, out int value)
+    {
+        if (!int.TryParse(text, out value))
+        {
+            // As a spreadsheet may format it: 7.0, or 2,017.
+            var number = Number.Parse(text);
+            var whole =
+                double.IsInteger(number.WithPoint) && number.WithPoint >= least ? number.WithPoint : number.WithComma;
+            value = double.IsInteger(whole) && Math.Abs(whole) <= most ? (int)whole : -1;
+        }
+        return value >= least && value <= most;
+    }
+}
