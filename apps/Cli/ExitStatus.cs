@@ -6,6 +6,7 @@ namespace Kilobid.Cli;
 internal static class ExitStatus
 {
     public const int Done = 0;
+    public const int Differs = 1;
     public const int BadInput = 2;
     public const int Unavailable = 3;
     public const int Interrupted = 130;
@@ -26,6 +27,8 @@ internal static class ExitStatus
                     );
                 case UnavailableException:
                     return (Unavailable, $"error: {cause.Message}");
+                case DbException { SqlState: "42501" or "25006" }:
+                    return (Unavailable, $"error: The database user may not do this: {cause.Message.TrimEnd('.')}. To audit, grant it pg_read_all_data; to store events, use the services' own user.");
                 case DbException:
                     return (
                         Unavailable,

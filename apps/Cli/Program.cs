@@ -25,6 +25,11 @@ internal static class Program
             new StudyCommand(context),
             new RunCommand(context),
             new StatementCommand(context),
+            new ResettleCommand(context),
+            AuditCommand.Group(context),
+            ExportCommand.Backup(context),
+            new RestoreCommand(context),
+            new RebuildCommand(context),
             new ClusterCommand(context),
             ParkedCommand.Group(context),
         };

@@ -97,7 +97,7 @@ internal sealed class BareServers(LocalCluster cluster, int sites) : IAsyncDispo
         foreach (var service in Stores.Services)
         {
             var stream = await stores[service]
-                .ReadAfterAsync(StreamId.Of("site-00000", Cli.Demo.SyntheticSite.DemoDays.Start), 0, default);
+                .ReadAsync(StreamId.Of("site-00000", Cli.Demo.SyntheticSite.DemoDays.Start), default);
             samples.AddRange(
                 stream
                     .GroupBy(fact => fact.GetType())

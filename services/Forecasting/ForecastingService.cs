@@ -41,7 +41,7 @@ internal static class ForecastingService
     {
         var id = StreamId.Of(history.Site.Name, history.Day);
         journal.Apply<ForecastDay>(id, (await journal.LoadAsync<ForecastDay>(id)).Decide(history));
-        await PastLoader.DigestAsync(history.Site, history.Site.Market.Day(history.Day), journal);
+        await PastLoader.DigestAsync(history.Site, history.Site.Market.Day(history.Day), new JournalSource(journal));
     }
 
     private static async ValueTask OnOpenedAsync(MarketDayOpened opened, Journal journal)
@@ -50,7 +50,7 @@ internal static class ForecastingService
         var day = journal.Apply<ForecastDay>(id, (await journal.LoadAsync<ForecastDay>(id)).Decide(opened));
         if (day.HasDayAheadForecast)
             return;
-        var past = await PastLoader.ForDayAheadAsync(day.Opened!, makeDo: false, journal);
+        var past = await PastLoader.ForDayAheadAsync(day.Opened!, makeDo: false, new JournalSource(journal));
         journal.Apply<ForecastDay>(id, day.DecideDayAhead(past, overdue: false));
     }
 
@@ -60,8 +60,11 @@ internal static class ForecastingService
         var day = await journal.LoadAsync<ForecastDay>(id);
         if (day is not { Opened: { } opened, HasDayAheadForecast: false })
             return;
-        var past = await PastLoader.ForDayAheadAsync(opened, makeDo: true, journal);
-        journal.Apply<ForecastDay>(id, day.DecideDayAhead(past, overdue: true));
+        var source = new JournalSource(journal);
+        var decision = day.DecideDayAhead(await PastLoader.ForDayAheadAsync(opened, makeDo: true, source), overdue: true);
+        if (decision.Events is [DayAheadForecastIssued { Fallback: not null }, ..])
+            decision = decision with { Events = [source.Read, .. decision.Events] };
+        journal.Apply<ForecastDay>(id, decision);
     }
 
     private static async ValueTask OnTelemetryAsync(TelemetryReported telemetry, Journal journal)
@@ -82,10 +85,10 @@ internal static class ForecastingService
             journal.Apply<ForecastDay>(earlier, (await journal.LoadAsync<ForecastDay>(earlier)).Decide(measured));
 
             // Now, while the day is in memory: at bidding time it would be 288 events a site to read again.
-            await PastLoader.DigestAsync(opened.Site, yesterday, journal);
+            await PastLoader.DigestAsync(opened.Site, yesterday, new JournalSource(journal));
         }
 
-        var past = await PastLoader.ForRealTimeAsync(opened, journal);
+        var past = await PastLoader.ForRealTimeAsync(opened, new JournalSource(journal));
         journal.Apply<ForecastDay>(id, day.Decide(telemetry, past));
     }
 }

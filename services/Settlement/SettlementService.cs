@@ -6,26 +6,42 @@ namespace Kilobid.Settlement;
 /// <summary>Awards, prices and meter readings in; statements out.</summary>
 internal static class SettlementService
 {
+    /// <summary>A row for each version, so that a fleet's statement need not read every reading and price.</summary>
+    public static ReadModel Statements { get; } = new("statements", typeof(DaySettled), """
+        data ->> 'site' as site, (data ->> 'day')::date as day, (data ->> 'version')::int as version,
+        data ->> 'status' as status, (data ->> 'dayAheadUsd')::numeric as day_ahead_usd,
+        (data ->> 'realTimeUsd')::numeric as real_time_usd, (data ->> 'knownAt')::timestamptz as known_at
+        """);
+
     public static ServiceDefinition Definition { get; } =
-        new ServiceDefinition("settlement", typeof(SettlementService).Assembly)
-            .On<DayAheadPricesPublished, PriceDay>(m => StreamId.Of(m.PricingPoint, m.Day), (day, m) => day.Decide(m))
-            .On<RealTimePricePublished, PriceDay>(
-                m => StreamId.Of(m.PricingPoint, m.Interval.Day),
-                (day, m) => day.Decide(m)
-            )
-            .On<PricesAwaited, PriceDay>(m => StreamId.Of(m.PricingPoint, m.Day), (day, m) => day.Decide(m))
+        new ServiceDefinition("settlement", typeof(SettlementService).Assembly) { ReadModels = [Statements] }
+            .Prices<DayAheadPricesPublished>(m => (m.PricingPoint, m.Day))
+            .Prices<RealTimePricePublished>(m => (m.PricingPoint, m.Interval.Day))
+            .Prices<PricesRevised>(m => (m.PricingPoint, m.Day))
+            .On<PricesWatched, PriceWatchers>(m => PriceWatchers.StreamOf(m.PricingPoint, m.Day), (sites, m) => sites.Decide(m))
             .Account<MarketDayOpened>(m => m.Day, (day, m) => day.Decide(m))
             .Account<AwardPublished>(m => m.Day, (day, m) => day.Decide(m))
             .Account<AwardMissed>(m => m.Day, (day, m) => day.Decide(m))
             .Account<MeterRead>(m => m.Interval.Day, (day, m) => day.Decide(m))
-            .Account<PricesCompleted>(m => m.Day, (_, _) => Decision.Nothing);
+            .Account<MeterRevised>(m => m.Day, (day, m) => day.Decide(m))
+            .Account<PricesChanged>(m => m.Day, (_, _) => Decision.Nothing);
+
+    private static ServiceDefinition Prices<T>(this ServiceDefinition service, Func<T, (PricingPoint Point, LocalDate Day)> key)
+        where T : IMessage =>
+        service.On<T>(
+            m => [StreamId.Of(key(m).Point, key(m).Day), PriceWatchers.StreamOf(key(m).Point, key(m).Day)],
+            async (m, journal) =>
+            {
+                var (point, day) = key(m);
+                var (id, watchers) = (StreamId.Of(point, day), PriceWatchers.StreamOf(point, day));
+                var decision = (await journal.LoadAsync<PriceDay>(id)).Decide(m);
+                journal.Apply<PriceDay>(id, decision);
+                if (!decision.Events.IsEmpty)
+                    journal.Apply<PriceWatchers>(watchers, (await journal.LoadAsync<PriceWatchers>(watchers)).TellAll(day));
+            });
 
     // Whichever message comes last settles the day.
-    private static ServiceDefinition Account<T>(
-        this ServiceDefinition service,
-        Func<T, LocalDate> dayOf,
-        Func<AccountDay, T, Decision> decide
-    )
+    private static ServiceDefinition Account<T>(this ServiceDefinition service, Func<T, LocalDate> dayOf, Func<AccountDay, T, Decision> decide)
         where T : IMessage =>
         service.On<T>(
             m => [StreamId.Of(m.Site!, dayOf(m))],
@@ -33,10 +49,9 @@ internal static class SettlementService
             {
                 var id = StreamId.Of(m.Site!, dayOf(m));
                 var day = journal.Apply<AccountDay>(id, decide(await journal.LoadAsync<AccountDay>(id), m));
-                if (day is not { HasAllQuantities: true, Settled: null, Opened: { } opened })
+                if (day is not { IsDue: true, Opened: { } opened })
                     return;
                 var prices = await journal.LoadAsync<PriceDay>(StreamId.Of(opened.Market.PricingPoint, opened.Day));
                 journal.Apply<AccountDay>(id, day.Settle(prices));
-            }
-        );
+            });
 }

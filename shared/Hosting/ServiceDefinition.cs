@@ -15,6 +15,8 @@ internal sealed class ServiceDefinition(string name, Assembly assembly)
     /// <summary>The deadline that one of its events shows to have been missed, if any, for the metrics.</summary>
     public Func<object, string?> MissedDeadline { get; init; } = _ => null;
 
+    public ImmutableArray<ReadModel> ReadModels { get; init; } = [];
+
     /// <summary>Its own events, and the contracts, some of which it stores as they are.</summary>
     public IEnumerable<Type> EventTypes =>
         assembly

@@ -51,10 +51,22 @@ internal sealed record Series(SeriesKind Kind, string Source, long StepSeconds, 
         );
     }
 
-    public bool Covers(Instant from, Instant to) => Start <= from && to <= End && !GapsIn(from, to).Any();
+    public bool Covers(Instant from, Instant to)
+    {
+        if (from < Start || to > End)
+            return false;
+        var (first, last) = (RowAt(from.ToUnixTimeSeconds()), RowAt(to.ToUnixTimeSeconds() - 1));
+        return Stamps[last] - Stamps[first] == (last - first) * StepSeconds && Stamps[last] + StepSeconds >= to.ToUnixTimeSeconds();
+    }
 
     public IEnumerable<Interval> GapsIn(Instant from, Instant to) =>
         Gaps.Where(gap => gap.Start < to && gap.End > from);
+
+    /// <summary>Null unless all of the span has values.</summary>
+    public double? Mean(Instant from, Duration length) => Covers(from, from + length) ? Resample(from, length, 1)[0] : null;
+
+    public bool HasAnyIn(Instant from, Instant to) =>
+        RowAt(to.ToUnixTimeSeconds() - 1) is >= 0 and var row && Stamps[row] + StepSeconds > from.ToUnixTimeSeconds();
 
     /// <summary>The values from one instant up to another; there must be some.</summary>
     public Series Between(Instant from, Instant to)

@@ -67,7 +67,7 @@ internal sealed class Bench : IAsyncDisposable
     }
 
     public async Task<T[]> EventsAsync<T>(ServiceDefinition service, LocalDate day) =>
-        [.. (await Stores[service].ReadAfterAsync(StreamId.Of("site", day), 0, Cancel)).OfType<T>()];
+        [.. (await Stores[service].ReadAsync(StreamId.Of("site", day), Cancel)).OfType<T>()];
 
     public async ValueTask DisposeAsync()
     {

@@ -8,22 +8,21 @@ internal sealed record CommandContext(Terminal Terminal, Interrupt Interrupt);
 /// <summary>A command that prints a result.</summary>
 internal abstract class KilobidCommand : Command
 {
-    private readonly Option<string> _format = Choices.Option<Format>(
-        "--format",
-        "How to print the result.",
-        Format.Table
-    );
+    private readonly Option<string> _format;
 
-    protected KilobidCommand(string name, string description, CommandContext context)
+    /// <param name="lastFormat">It prints every format up to this one.</param>
+    protected KilobidCommand(string name, string description, CommandContext context, Format lastFormat = Format.Csv)
         : base(name, description)
     {
+        var formats = Spelling.Names<Format>()[..((int)lastFormat + 1)];
+        _format = new("--format") { Description = $"How to print the result: {string.Join(", ", formats)}. [default: table]", HelpName = "FORMAT" };
         (Terminal, Interrupt) = context;
         SetAction(
             async (parsed, _) =>
             {
                 try
                 {
-                    return await RunAsync(parsed, Choices.Read(parsed, _format, Format.Table));
+                    return await RunAsync(parsed, parsed.GetValue(_format) is null ? Format.Table : (Format)Choices.IndexOf(parsed, _format, formats));
                 }
                 finally
                 {

@@ -3,32 +3,33 @@ using System.Globalization;
 
 namespace Kilobid.Cli.Commands;
 
-internal sealed class PeriodOptions
+internal sealed class PeriodOptions(bool required = true)
 {
     private readonly Option<string> _from = new("--from")
     {
         Description = "The first market day, as 2017-07-01.",
         HelpName = "DAY",
-        Required = true,
+        Required = required,
     };
     private readonly Option<string> _to = new("--to")
     {
         Description = "The last market day, included.",
         HelpName = "DAY",
-        Required = true,
+        Required = required,
     };
 
     public IEnumerable<Option> All => [_from, _to];
 
-    public DateInterval Read(ParseResult parsed)
+    public DateInterval Read(ParseResult parsed) => Ends(parsed) is ({ } from, { } to) ? new(from, to) : throw new InvalidOperationException("Its ends are optional.");
+
+    public (LocalDate? From, LocalDate? To) Ends(ParseResult parsed)
     {
         var (from, to) = (Day(parsed, _from), Day(parsed, _to));
-        return from <= to
-            ? new(from, to)
-            : throw new InputException($"--from {from.Text()} is after --to {to.Text()}. Swap them.");
+        return from > to ? throw new InputException($"--from {from?.Text()} is after --to {to?.Text()}. Swap them.") : (from, to);
     }
 
-    private static LocalDate Day(ParseResult parsed, Option<string> option) =>
+    private static LocalDate? Day(ParseResult parsed, Option<string> option) =>
+ parsed.GetValue(option) is null ? null :
         DateOnly.TryParseExact(
             parsed.GetValue(option),
             "yyyy-M-d",

@@ -4,15 +4,12 @@ using System.Text.Json.Nodes;
 using Kilobid.Cli.Deployments;
 using Kilobid.Cli.Output;
 using Kilobid.Cli.SiteFiles;
-using Kilobid.Hosting;
 using Kilobid.TimeSeries;
 
 namespace Kilobid.Cli.Commands;
 
 internal sealed class RunCommand : KilobidCommand
 {
-    private const string BrokerVariable = "KILOBID_BROKER";
-
     private readonly Option<string[]> _sites = new("--site")
     {
         Description = "One or more site files; see docs/site-file.md.",
@@ -26,13 +23,6 @@ internal sealed class RunCommand : KilobidCommand
     private readonly Option<string> _intervals = SiteOptions.Intervals();
     private readonly StoreOptions _store = new();
 
-    private readonly Option<string> _broker = new("--broker")
-    {
-        Description =
-            $"With --database, drives services that run elsewhere on this RabbitMQ. Also read from {BrokerVariable}.",
-        HelpName = "URL",
-    };
-
     private readonly Option<string> _deadline = new("--deadline")
     {
         Description =
@@ -43,7 +33,7 @@ internal sealed class RunCommand : KilobidCommand
 
     public RunCommand(CommandContext context)
         : base("run", "Play recorded days through the services, and store every event.", context) =>
-        Takes([_sites, .. _period.All, .. _method.All, _intervals, .. _store.All, _broker, _deadline]);
+        Takes([_sites, .. _period.All, .. _method.All, _intervals, .. _store.All, _store.Broker, _deadline]);
 
     public override IEnumerable<(string, string)> Examples =>
         [
@@ -64,7 +54,7 @@ internal sealed class RunCommand : KilobidCommand
     protected override async Task<int> RunAsync(ParseResult parsed, Format format)
     {
         var (period, paths) = (_period.Read(parsed), parsed.GetRequiredValue(_sites));
-        var (broker, deadline) = (ReadBroker(parsed), ReadDeadline(parsed));
+        var (broker, deadline) = (_store.ReadBroker(parsed), ReadDeadline(parsed));
         var files = Array.ConvertAll(paths, path => SiteFile.From(_method.Read(parsed, path)));
         if (files.Index().GroupBy(file => file.Item.Site.Name).FirstOrDefault(named => named.Count() > 1) is { } twice)
         {
@@ -136,22 +126,6 @@ internal sealed class RunCommand : KilobidCommand
         {
             (statements[0] with { Site = $"{results.Count} sites" }).WriteTable(to, StatementView.BySite(statements));
         }
-    }
-
-    private Uri? ReadBroker(ParseResult parsed)
-    {
-        if (parsed.GetValue(_broker) is { } given)
-        {
-            return _store.IsPrivate(parsed)
-                ? throw new InputException(
-                    "--broker drives services that run elsewhere. Give their --database too, and no --data-dir."
-                )
-                : Brokers.Parse(given, _broker.Name);
-        }
-
-        return !_store.IsPrivate(parsed) && Environment.GetEnvironmentVariable(BrokerVariable) is { Length: > 0 } set
-            ? Brokers.Parse(set, BrokerVariable)
-            : null;
     }
 
     private TimeSpan? ReadDeadline(ParseResult parsed) =>

@@ -3,7 +3,7 @@ using Kilobid.Cli.Output;
 
 namespace Kilobid.Cli.Commands;
 
-/// <summary>Options that the commands which play a site file have in common.</summary>
+/// <summary>Options that the commands about a site have in common.</summary>
 internal static class SiteOptions
 {
     public static Option<string> One() =>
@@ -13,6 +13,9 @@ internal static class SiteOptions
             HelpName = "FILE",
             Required = true,
         };
+
+    /// <summary>A stored site.</summary>
+    public static Option<string> Name(string description) => new("--site") { Description = description, HelpName = "NAME", Required = true };
 
     public static Option<string> Intervals() =>
         new("--intervals")

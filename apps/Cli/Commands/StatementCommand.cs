@@ -7,115 +7,90 @@ namespace Kilobid.Cli.Commands;
 
 internal sealed class StatementCommand : KilobidCommand
 {
-    private readonly Option<string> _site = new("--site")
-    {
-        Description = "The site's name, as in its file.",
-        HelpName = "NAME",
-        Required = true,
-    };
-
+    private readonly Option<string[]> _sites = new("--site") { Description = "A site's name, as in its file. May be repeated; without it, the whole fleet.", HelpName = "NAME" };
     private readonly PeriodOptions _period = new();
     private readonly Option<string> _by = Choices.Option("--by", "What each row covers:", Detail.Day);
+    private readonly Option<string> _asOf = Instants.Option("--as-of", "Gives the statement as it stood then, as 2025-07-20T00:00Z.");
+    private readonly Option<string> _out = new("--out") { Description = "Writes to this file. A name that ends in .xlsx gives a workbook.", HelpName = "FILE" };
     private readonly StoreOptions _store = new();
 
     public StatementCommand(CommandContext context)
-        : base("statement", "Work out what a site cost, from the events that a run stored.", context) =>
-        Takes([_site, .. _period.All, _by, .. _store.All]);
-
-    private enum Detail
-    {
-        Interval,
-        Day,
-        Month,
-    }
+        : base("statement", "Show what a site or the fleet cost, now or as it stood at any instant.", context, Format.Xlsx) =>
+        Takes([_sites, .. _period.All, _by, _asOf, _out, .. _store.All]);
 
     public override IEnumerable<(string, string)> Examples =>
-        [
-            ("A week, day by day", "--site my-site --from 2025-07-01 --to 2025-07-07"),
-            (
-                "One day's intervals, for a spreadsheet",
-                "--site my-site --from 2025-07-01 --to 2025-07-01 --by interval --format csv"
-            ),
-        ];
+    [
+        ("A week, day by day", "--site my-site --from 2025-07-01 --to 2025-07-07"),
+        ("How it has changed, and why", "--site my-site --from 2025-07-01 --to 2025-07-07 --by version"),
+        ("The fleet's month as it stood on the third, for Excel", "--from 2025-07-01 --to 2025-07-31 --by site --as-of 2025-08-03T00:00Z --out july.xlsx"),
+    ];
 
     protected override async Task<int> RunAsync(ParseResult parsed, Format format)
     {
-        var (site, period, detail) = (
-            parsed.GetRequiredValue(_site),
-            _period.Read(parsed),
-            Choices.Read(parsed, _by, Detail.Day)
-        );
-        var cancel = Interrupt.Finish;
-        await using var stores = await _store.OpenAsync(parsed, create: false, Terminal, cancel);
-        var reader = new StatementReader(await stores.ExistingAsync(SettlementService.Definition, cancel));
-        var (days, settlements) = (new List<DayStatement>(), new List<TwoSettlement>());
-        await foreach (var settlement in reader.ReplayAsync(site, period, cancel))
-        {
-            days.Add(settlement.Statement());
-            if (detail == Detail.Interval)
-                settlements.Add(settlement);
-            Terminal.Progress("Days", days.Count, period.Length);
-        }
+        var (period, detail, asOf) = (_period.Read(parsed), Choices.Read(parsed, _by, Detail.Day), Instants.Read(parsed, _asOf));
+        if (parsed.GetValue(_out)?.EndsWith(".xlsx", StringComparison.OrdinalIgnoreCase) == true)
+            format = format is Format.Table or Format.Xlsx ? Format.Xlsx : throw new InputException($"--out names a workbook, and --format is {format.Name()}. Leave out --format, or give another name.");
+        using var file = SiteOptions.Open(parsed, _out, []);
+        if (format == Format.Xlsx && file is null)
+            throw new InputException("A workbook cannot be printed. Give it a name with --out statement.xlsx.");
 
-        if (days.Count < period.Length)
-            throw await ExplainAsync(reader, site, period.Except(days.Select(day => day.Day)), stores.Place, cancel);
-
-        Terminal.EndProgress();
-        var view = new StatementView(site, days);
-        var (key, sheet) = detail switch
-        {
-            Detail.Interval => ("lines", StatementView.ByInterval(settlements)),
-            Detail.Month => ("months", view.ByMonth()),
-            _ => ("days", view.ByDay()),
-        };
-        if (format == Format.Table)
-        {
-            view.WriteTable(Terminal.Results, sheet);
-        }
-        else if (format == Format.Csv)
-        {
-            sheet.WriteCsv(Terminal.Results);
-        }
+        await using var stores = await _store.OpenAsync(parsed, create: false, Terminal, Interrupt.Finish);
+        var reader = new StatementReader(await stores.ExistingAsync(SettlementService.Definition, Interrupt.Finish));
+        string[] named = [.. (parsed.GetValue(_sites) ?? []).Distinct()];
+        var book = await ReadAsync(reader, await DaysAsync(reader, named, period, stores.Place), new(named is [var only] ? only : null, period, asOf, detail));
+        Terminal.Warn(book.Warnings);
+        if (format == Format.Xlsx)
+            await file!.WriteAsync(to => Workbook.WriteAsync(to, book.Sheets(), Interrupt.Finish));
+        else if (file is not null)
+            file.Write(to => book.Write(to, format));
         else
-        {
-            var result = view.ToJson();
-            result[key] = sheet.ToJson();
-            Terminal.Results.WriteJson(result);
-        }
-
+            book.Write(Terminal.Results, format);
+        file?.Complete();
         return ExitStatus.Done;
     }
 
     // A total that silently left days out would be a wrong bill.
-    private static async Task<InputException> ExplainAsync(
-        StatementReader reader,
-        string site,
-        IEnumerable<LocalDate> missing,
-        string place,
-        CancellationToken cancel
-    )
+    private async Task<ILookup<string, LocalDate>> DaysAsync(StatementReader reader, string[] named, DateInterval period, string place)
     {
-        var opened = await reader.ListAsync(site, cancel);
-        if (opened.Count == 0)
+        var days = named.Length == 0 ? await reader.ListAsync(null, Interrupt.Finish) : [];
+        foreach (var site in named)
         {
-            var sites = (await reader.ListAsync(null, cancel)).Select(day => day.Site).Distinct().ToArray();
-            var held =
-                sites.Length == 0
-                    ? "It holds no site yet; play one with kilobid run."
-                    : $"It holds {string.Join(", ", sites.Take(10))}.";
-            return new(
-                $"{place} has no site named '{site}'. {Spelling.Suggest(Path.GetFileNameWithoutExtension(site), sites) ?? held}"
-            );
+            var held = await reader.DaysAsync(site, place, Interrupt.Finish);
+            days.AddRange(period.Except(held).Any() ? throw StoredSites.NotSettled(site, period.Except(held), held) : held.Select(day => (site, day)));
         }
+        if (days.Count == 0)
+            throw new InputException($"{place} holds no site yet. Play one with kilobid run.");
+        if (period.Except(days.Select(day => day.Day)).ToArray() is [_, ..] empty)
+            throw StoredSites.NotSettled("The fleet", empty, days.Select(day => day.Day).Distinct().Order());
+        var bySite = days.Where(day => period.Contains(day.Day)).ToLookup(day => day.Site, day => day.Day);
+        Terminal.Warn(bySite.Where(site => site.Count() < period.Length).Take(10).Select(site => $"{site.Key} has no account for {DayRanges.Text(period.Except(site))}."));
+        return bySite;
+    }
 
-        var settled = (await reader.SettledAsync(opened, cancel)).Select(day => day.Day).Order().ToArray();
-        return new(
-            $"{site} is not settled for {DayRanges.Text(missing)}. "
-                + (
-                    settled.Length == 0
-                        ? "Play those days with kilobid run."
-                        : $"Choose days within {DayRanges.Text(settled)}, or play the others with kilobid run."
-                )
-        );
+    private async Task<StatementBook> ReadAsync(StatementReader reader, ILookup<string, LocalDate> days, StatementBook book)
+    {
+        var (asOf, cancel) = (book.AsOf ?? Instant.MaxValue, Interrupt.Finish);
+        foreach (var (done, site) in days.Index())
+        {
+            if (book.Detail == Detail.Interval)
+            {
+                await foreach (var history in reader.HistoriesAsync(site.Key, site, cancel))
+                    book.Add(history.At(asOf));
+            }
+            else
+            {
+                book.Days.AddRange(await reader.SummariesAsync(site.Key, [.. site], asOf, cancel));
+            }
+            if (book.Detail == Detail.Version)
+                book.Versions.AddRange((await reader.VersionsAsync(site.Select(day => (site.Key, day)), cancel)).Where(version => version.KnownAt <= asOf));
+            if (site.Except(book.Days.TakeLast(site.Count()).Where(day => day.Site == site.Key).Select(day => day.Day)).ToArray() is [_, ..] unopened)
+            {
+                throw new InputException($"{site.Key} has facts for {DayRanges.Text(unopened)}, but no opening, so its market is unknown. "
+                    + "Play those days with kilobid run, and check kilobid parked list.");
+            }
+            Terminal.Progress("Sites", done + 1, days.Count);
+        }
+        Terminal.EndProgress();
+        return book;
     }
 }

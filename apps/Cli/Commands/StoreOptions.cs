@@ -1,6 +1,7 @@
 using System.CommandLine;
 using Kilobid.Cli.Deployments;
 using Kilobid.Cli.Output;
+using Kilobid.Hosting;
 
 namespace Kilobid.Cli.Commands;
 
@@ -8,6 +9,7 @@ namespace Kilobid.Cli.Commands;
 internal sealed class StoreOptions
 {
     private const string DatabaseVariable = "KILOBID_DATABASE";
+    private const string BrokerVariable = "KILOBID_BROKER";
 
     private readonly Option<string> _dataDir = new("--data-dir")
     {
@@ -24,6 +26,30 @@ internal sealed class StoreOptions
 
     public IEnumerable<Option> All => [_dataDir, _database];
 
+    /// <summary>For a command that sends messages.</summary>
+    public Option<string> Broker { get; } = new("--broker")
+    {
+        Description = $"With --database, uses services that run elsewhere on this RabbitMQ. Also read from {BrokerVariable}.",
+        HelpName = "URL",
+    };
+
+    public bool IsGiven(ParseResult parsed) => (parsed.GetValue(_dataDir) ?? parsed.GetValue(_database)) is not null;
+
+    /// <summary>Where what belongs to the store and not in it is kept, such as the signing key.</summary>
+    public string Directory(ParseResult parsed) => parsed.GetValue(_dataDir) ?? DataDirectory.Usual;
+
+    /// <summary>Null if the services are to run in this process.</summary>
+    public Uri? ReadBroker(ParseResult parsed)
+    {
+        if (parsed.GetValue(Broker) is { } given)
+        {
+            return IsPrivate(parsed)
+                ? throw new InputException("--broker drives services that run elsewhere. Give their --database too, and no --data-dir.")
+                : Brokers.Parse(given, Broker.Name);
+        }
+        return !IsPrivate(parsed) && Environment.GetEnvironmentVariable(BrokerVariable) is { Length: > 0 } set ? Brokers.Parse(set, BrokerVariable) : null;
+    }
+
     public bool IsPrivate(ParseResult parsed) => parsed.GetValue(_dataDir) is not null || Connection(parsed) is null;
 
     /// <param name="create">Whether the command stores events, and so may make a new data directory.</param>
@@ -32,8 +58,8 @@ internal sealed class StoreOptions
         if (parsed.GetValue(_dataDir) is not null && parsed.GetValue(_database) is not null)
             throw new InputException("--data-dir and --database both say where events are kept. Give one of them.");
         return IsPrivate(parsed)
-            ? await Stores.OpenPrivateAsync(parsed.GetValue(_dataDir) ?? DataDirectory.Usual, create, terminal, cancel)
-            : Stores.Open(Connection(parsed)!);
+            ? await Stores.OpenPrivateAsync(Directory(parsed), create, terminal, cancel)
+            : await Stores.Open(Connection(parsed)!).CheckedAsync(cancel);
     }
 
     private string? Connection(ParseResult parsed) =>

@@ -35,44 +35,15 @@ internal sealed class ReplayRun(
         Interrupt interrupt
     )
     {
-        var cancel = interrupt.Finish;
-        using var logs = new TerminalLogs(terminal);
-        await using var transport = await (
-            broker is null
-                ? InMemoryTransport.StartAsync(logs, cancel)
-                : RabbitTransport.StartAsync(broker, logs, cancel)
-        );
         var player = new Player(deadline, TimeProvider.System);
-
-        // It listens before anything moves and before it reads what is stored, so that no answer falls between.
-        await using var client = await BusClient.StartAsync(transport, Player.Hears, player.Hear, logs, cancel);
-        await using var here = broker is null ? await OneProcess.SetUpAsync(stores, transport, logs, cancel) : null;
-        await (here?.StartAsync(cancel) ?? RequireServicesAsync(stores, transport, cancel));
-        return await new ReplayRun(stores, recordings, player, terminal, interrupt).WatchAsync(client, here);
+        await using var link = await ServiceLink.OpenAsync(stores, broker, Player.Hears, player.Hear, terminal, interrupt.Finish);
+        return await new ReplayRun(stores, recordings, player, terminal, interrupt).WatchAsync(link);
     }
 
-    private static async Task RequireServicesAsync(Stores stores, Transport transport, CancellationToken cancel)
-    {
-        foreach (var service in Stores.Services)
-        {
-            if (!await stores[service].ExistsAsync(cancel))
-            {
-                throw new UnavailableException(
-                    $"The {service.Name} service has never run on this database. Start the services, or check --database."
-                );
-            }
-        }
-
-        await transport.DeclareAsync(
-            Stores.Services.SelectMany(service => Partitions.All.Select(service.SubscriptionTo)),
-            cancel
-        );
-    }
-
-    private async Task<bool> WatchAsync(BusClient client, OneProcess? here)
+    private async Task<bool> WatchAsync(ServiceLink link)
     {
         using var abort = CancellationTokenSource.CreateLinkedTokenSource(interrupt.Abort);
-        var playing = PlayAndSettleAsync(client, here, abort.Token);
+        var playing = PlayAndSettleAsync(link, abort.Token);
         try
         {
             for (
@@ -81,7 +52,7 @@ internal sealed class ReplayRun(
 
             )
             {
-                here?.RequireHealthy();
+                link.RequireHealthy();
                 (seen, stillFor) = seen == _moments ? (seen, stillFor + 1) : (_moments, 0);
                 if (stillFor > 0 && stillFor % SecondsBeforeAsking == 0)
                 {
@@ -101,7 +72,7 @@ internal sealed class ReplayRun(
         }
     }
 
-    private async Task<bool> PlayAndSettleAsync(BusClient client, OneProcess? here, CancellationToken abort)
+    private async Task<bool> PlayAndSettleAsync(ServiceLink link, CancellationToken abort)
     {
         var ledger = await Ledger.ReadAsync(stores[GatewayService.Definition], recordings, interrupt.Finish);
         var scripts = recordings
@@ -131,11 +102,11 @@ internal sealed class ReplayRun(
             )
         )
         {
-            await player.PlayAsync(new Timeline(scripts), ledger.Has, client.PublishAsync, interrupt.Finish, abort);
+            await player.PlayAsync(new Timeline(scripts), ledger.Has, link.Client.PublishAsync, interrupt.Finish, abort);
         }
 
         var lastDay = _unsettled.Count > 0 ? _unsettled.Max(day => day.Day) : (LocalDate?)null;
-        await SettleAsync(client, here, abort);
+        await SettleAsync(link, abort);
 
         if (_intervals > 0)
         {
@@ -163,7 +134,7 @@ internal sealed class ReplayRun(
             terminal.Note($"{site.Name}: the battery carries on from the energy stored at the end of {eve.Text()}.");
     }
 
-    private async Task SettleAsync(BusClient client, OneProcess? here, CancellationToken abort)
+    private async Task SettleAsync(ServiceLink link, CancellationToken abort)
     {
         var statements = new StatementReader(stores[SettlementService.Definition]);
         for (var tries = 1; ; tries++)
@@ -171,9 +142,9 @@ internal sealed class ReplayRun(
             try
             {
                 _unsettled.ExceptWith(
-                    (await statements.SettledAsync(_unsettled, abort)).Select(day => (day.Site, day.Day))
+                    (await statements.VersionsAsync(_unsettled, abort)).Where(day => day.Missing.IsEmpty).Select(day => (day.Site, day.Day))
                 );
-                if (_unsettled.Count == 0 && !client.IsSending && here?.IsBusy != true)
+                if (_unsettled.Count == 0 && !link.IsBusy)
                     return;
             }
             catch (Exception e) when (StoreFaults.IsPassing(e))

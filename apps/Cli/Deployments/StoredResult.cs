@@ -14,19 +14,24 @@ namespace Kilobid.Cli.Deployments;
 internal sealed class StoredResult(Site site, ImmutableArray<FilledValues> filled)
 {
     private readonly SortedDictionary<string, int> _fallbacks = [];
+    private readonly List<LocalDate> _revised = [];
 
     public Tally Tally { get; } = new(site);
 
     public StatementView Statement => new(site.Name, Tally.Days);
 
-    public IEnumerable<string> Warnings =>
-        _fallbacks.Count == 0
-            ? Tally.GridWarnings()
-            :
-            [
-                .. Tally.GridWarnings(),
-                $"{site.Name} fell back: {string.Join(", ", _fallbacks.Select(kind => $"{kind.Key} {kind.Value:N0} times"))}.",
-            ];
+    public IEnumerable<string> Warnings
+    {
+        get
+        {
+            foreach (var warning in Tally.GridWarnings())
+                yield return warning;
+            if (_fallbacks.Count > 0)
+                yield return $"{site.Name} fell back: {string.Join(", ", _fallbacks.Select(kind => $"{kind.Key} {kind.Value:N0} times"))}.";
+            if (_revised.Count > 0)
+                yield return $"{site.Name} has been resettled for {DayRanges.Text(_revised)}. These are the amounts as played; kilobid statement has the latest.";
+        }
+    }
 
     /// <param name="onDay">Called with each day, and whether it is the first.</param>
     public static async Task<StoredResult> ReadAsync(
@@ -38,13 +43,18 @@ internal sealed class StoredResult(Site site, ImmutableArray<FilledValues> fille
     {
         var result = new StoredResult(recording.Site, recording.Filled);
         var statements = new StatementReader(stores[SettlementService.Definition]);
-        await foreach (var settlement in statements.ReplayAsync(recording.Site.Name, recording.Period, cancel))
+        await foreach (var history in statements.HistoriesAsync(recording.Site.Name, recording.Period, cancel))
         {
+            // As it was played. Later versions are the statement's to show.
+            var first = history.Account.OfType<DaySettled>().First(version => version.Missing.IsEmpty);
+            var settlement = history.Of(first).Facts.KnownPart();
+            if (history.Account.OfType<DaySettled>().Last() != first)
+                result._revised.Add(first.Day);
             var id = StreamId.Of(recording.Site.Name, settlement.Day.Date);
             var decisions = stores[DispatchService.Definition].ReadAsync<SetPointDecided>([id], cancel);
             var day = result.Rebuild(
                 settlement,
-                await stores[GatewayService.Definition].ReadAfterAsync(id, 0, cancel),
+                await stores[GatewayService.Definition].ReadAsync(id, cancel),
                 (await decisions)[id]
             );
             onDay(day, result.Tally.Days.Count == 0);

@@ -5,6 +5,7 @@ using Kilobid.Dispatch;
 using Kilobid.Forecasting;
 using Kilobid.Gateway;
 using Kilobid.Hosting;
+using Kilobid.Hosting.Audit;
 using Kilobid.Settlement;
 using Npgsql;
 
@@ -22,18 +23,19 @@ internal sealed class Stores : IAsyncDisposable
         SettlementService.Definition,
     ];
 
-    private readonly NpgsqlDataSource _database;
     private readonly PrivatePostgres? _server;
     private readonly Dictionary<ServiceDefinition, Lazy<EventStore>> _stores;
 
     private Stores(string connection, string place, PrivatePostgres? server)
     {
-        (_database, Place, _server) = (Databases.Open(connection, "--database"), place, server);
+        (Database, Place, _server) = (Databases.Open(connection, "--database"), place, server);
         _stores = Services.ToDictionary(
             service => service,
-            service => new Lazy<EventStore>(() => new(service, _database))
+            service => new Lazy<EventStore>(() => new(service, Database))
         );
     }
+
+    public NpgsqlDataSource Database { get; }
 
     /// <summary>What to call it in a message.</summary>
     public string Place { get; }
@@ -50,7 +52,37 @@ internal sealed class Stores : IAsyncDisposable
     )
     {
         var server = await PrivatePostgres.StartAsync(new DataDirectory(directory, create), terminal.Note, cancel);
-        return new(server.ReplayConnection, $"The store in {directory}", server);
+        return await new Stores(server.ReplayConnection, $"The store in {directory}", server).CheckedAsync(cancel);
+    }
+
+    /// <summary>Every schema is looked at before any is touched.</summary>
+    /// <exception cref="InputException">One is from a newer version. The stores are then closed.</exception>
+    public async Task<Stores> CheckedAsync(CancellationToken cancel)
+    {
+        try
+        {
+            await using var connection = await Database.OpenConnectionAsync(cancel);
+            foreach (var service in Services)
+                await StoreFormat.Current.ReadAsync(service.Name, connection, cancel);
+            return this;
+        }
+        catch
+        {
+            await DisposeAsync();
+            throw;
+        }
+    }
+
+    public Task SetUpAsync(CancellationToken cancel) => Task.WhenAll(Services.Select(service => Task.Run(() => this[service].SetUpAsync(cancel), cancel)));
+
+    /// <exception cref="InputException">No service has ever run on this database.</exception>
+    public async Task<Snapshot> SnapshotAsync(CancellationToken cancel)
+    {
+        var snapshot = await Snapshot.TakeAsync(Database, Services, cancel);
+        if (!snapshot.IsEmpty)
+            return snapshot;
+        await snapshot.DisposeAsync();
+        throw new InputException($"{Place} holds no events. Play a site into it with kilobid run first.");
     }
 
     /// <exception cref="InputException">The service has never run on this database.</exception>
@@ -65,7 +97,7 @@ internal sealed class Stores : IAsyncDisposable
     {
         foreach (var store in _stores.Values.Where(store => store.IsValueCreated))
             await store.Value.DisposeAsync();
-        await _database.DisposeAsync();
+        await Database.DisposeAsync();
         if (_server is not null)
             await _server.DisposeAsync();
     }

@@ -30,6 +30,19 @@ internal sealed class OutputFile : IDisposable
         _writer = Guard(() => new StreamWriter(_draft ?? path));
     }
 
+    /// <summary>For bytes, in place of <see cref="Write"/>.</summary>
+    public async Task WriteAsync(Func<Stream, Task> write)
+    {
+        try
+        {
+            await write(_writer.BaseStream);
+        }
+        catch (IOException e)
+        {
+            throw Fault(e);
+        }
+    }
+
     public void Write(Action<TextWriter> write) =>
         Guard(() =>
         {
@@ -40,6 +53,9 @@ internal sealed class OutputFile : IDisposable
     public void Complete() =>
         Write(writer =>
         {
+            writer.Flush();
+            if (_draft is not null)
+                ((FileStream)_writer.BaseStream).Flush(flushToDisk: true);
             writer.Dispose();
             if (_draft is not null)
                 File.Move(_draft, _path, overwrite: true);
@@ -60,13 +76,18 @@ internal sealed class OutputFile : IDisposable
         }
         catch (Exception e) when (e is IOException or UnauthorizedAccessException)
         {
+            throw Fault(e);
+        }
+    }
+
+    private InputException Fault(Exception e)
+    {
             var cause = e switch
             {
                 DirectoryNotFoundException => "its directory does not exist",
                 UnauthorizedAccessException => "permission is denied",
                 _ => e.Message.TrimEnd('.'),
             };
-            throw new InputException($"{_option} {_path} cannot be written: {cause}. Choose another place.");
-        }
+            return new($"{_option} {_path} cannot be written: {cause}. Choose another place.");
     }
 }

@@ -10,6 +10,7 @@ internal enum Format
     Table,
     Json,
     Csv,
+    Xlsx,
 }
 
 /// <param name="Key">Its JSON name. CSV has the same in snake case.</param>
@@ -19,6 +20,8 @@ internal sealed record Column(string Key, string Title, int? Decimals = null);
 /// <summary>Rows of text and decimals, in any of the formats. Only a table rounds them.</summary>
 internal sealed record Sheet(ImmutableArray<Column> Columns, IEnumerable<object?[]> Rows)
 {
+    private static readonly System.Buffers.SearchValues<char> NeedQuotes = System.Buffers.SearchValues.Create(",;\t\"\r\n");
+
     /// <summary>A last row, which only a table shows.</summary>
     public object?[]? Footer { get; init; }
 
@@ -33,6 +36,15 @@ internal sealed record Sheet(ImmutableArray<Column> Columns, IEnumerable<object?
             WriteCsv(to);
         else
             WriteTable(to);
+    }
+
+    /// <summary>For a sheet of one row, which in JSON is an object and no list.</summary>
+    public void WriteOne(TextWriter to, Format format)
+    {
+        if (format == Format.Json)
+            to.WriteJson(ToJson()[0]!);
+        else
+            Write(to, format);
     }
 
     public JsonArray ToJson() =>
@@ -99,7 +111,10 @@ internal sealed record Sheet(ImmutableArray<Column> Columns, IEnumerable<object?
         cell switch
         {
             decimal number => number.ToString(CultureInfo.InvariantCulture),
-            string text when text.AsSpan().ContainsAny(",\"\r\n") => $"\"{text.Replace("\"", "\"\"")}\"",
+
+            // A spreadsheet would run it as a formula.
+            string and ['=' or '+' or '-' or '@' or '\t' or '\r', ..] => CsvCell($"'{cell}"),
+            string text when text.AsSpan().ContainsAny(NeedQuotes) => $"\"{text.Replace("\"", "\"\"")}\"",
             _ => $"{cell}",
         };
 }

@@ -3,12 +3,14 @@ using Kilobid.Settlement.Decisions;
 
 namespace Kilobid.Cli.Output;
 
-/// <summary>A site's statement for a period, the same from a backtest, a run or the store.</summary>
+/// <summary>A site's statement for a period, the same from a backtest or a run.</summary>
 internal sealed record StatementView(string Site, IReadOnlyList<DayStatement> Days)
 {
+    public const string SignNote = "A positive amount is a cost; a negative one is paid to the site.";
+
     private const int MostDaysInATable = 62;
 
-    private static readonly ImmutableArray<Column> Amounts =
+    public static readonly ImmutableArray<Column> Amounts =
     [
         new("hours", "Hours", 0),
         new("clearedKwh", "Cleared kWh", 0),
@@ -32,34 +34,6 @@ internal sealed record StatementView(string Site, IReadOnlyList<DayStatement> Da
         new(
             [new("site", "Site"), new("day", "Day"), .. Amounts],
             sites.SelectMany(site => site.ByDay().Rows.Select(row => (object?[])[site.Site, .. row]))
-        );
-
-    public static Sheet ByInterval(IEnumerable<TwoSettlement> days) =>
-        new(
-            [
-                new("intervalStart", "Interval start"),
-                new("clearedKw", "Cleared kW", 1),
-                new("meteredKw", "Metered kW", 1),
-                new("dayAheadUsdPerMwh", "Day-ahead $/MWh", 2),
-                new("realTimeUsdPerMwh", "Real-time $/MWh", 2),
-                new("dayAheadUsd", "Day-ahead $", 4),
-                new("realTimeUsd", "Real-time $", 4),
-                new("totalUsd", "Total $", 4),
-            ],
-            days.SelectMany(day => day.Intervals())
-                .Select(line =>
-                    (object?[])
-                        [
-                            line.Start.Text(),
-                            line.ClearedKw.Value.Plain(),
-                            line.MeteredKw.Value.Plain(),
-                            line.DayAheadPrice.Value.Plain(),
-                            line.RealTimePrice.Value.Plain(),
-                            Fine(line.DayAheadUsd),
-                            Fine(line.RealTimeUsd),
-                            Fine(line.DayAheadUsd + line.RealTimeUsd),
-                        ]
-                )
         );
 
     public static JsonObject Totals(JsonObject to, IReadOnlyList<DayStatement> days)
@@ -116,12 +90,10 @@ internal sealed record StatementView(string Site, IReadOnlyList<DayStatement> Da
         if (subtitle is not null)
             to.WriteLine(subtitle);
         sheet.WriteTable(to);
-        to.WriteLine("A positive amount is a cost; a negative one is paid to the site.");
+        to.WriteLine(SignNote);
     }
 
-    private static decimal Fine(Usd amount) => decimal.Round(amount.Value, 8).Plain();
-
-    private static object?[] Row(string label, IReadOnlyList<DayStatement> days) =>
+    public static object?[] Row(string label, IReadOnlyList<DayStatement> days) =>
         [
             label,
             (decimal)days.Sum(day => day.Hours),

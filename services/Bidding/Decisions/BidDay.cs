@@ -51,12 +51,22 @@ internal sealed record BidDay : IStreamState<BidDay>
         var (clock, oldClock) = (new ClockHours(site.Market, day), new ClockHours(oldMarket, oldMarket.Day(old.Day)));
         var hours = Enumerable.Range(0, day.Hours).Select(hour => old.Hours[oldClock.Find(clock[hour]).First]);
         var bid = DayAheadProgram.Bid(site, date, [.. hours], planners(site.Method.Solver), overdue.KnownAt);
-        return Decision.Announce(
-            bid with
-            {
-                Fallback = new(FallbackCause.LateForecast, FallbackAction.LastGoodForecast),
-            }
-        );
+        bid = bid with { Fallback = new(FallbackCause.LateForecast, FallbackAction.LastGoodForecast) };
+        return new([new ForecastBorrowed(old.Day), bid], [bid]);
+    }
+
+    /// <summary>The bid that the day's own forecast makes; null until the day is open and has one.</summary>
+    public BidSubmitted? NextBid(Func<Solver, IPlanner> planners)
+    {
+        if (this is not { Opened: (var site, var date, _, _), Forecast: { } forecast })
+            return null;
+        if (site.Market.Day(date).Hours is var hours && forecast.Hours.Length != hours)
+        {
+            throw new InputException(
+                $"The forecast for {date.Text()} has {forecast.Hours.Length} hours. Give one for each of the day's {hours}."
+            );
+        }
+        return DayAheadProgram.Bid(site, date, forecast.Hours, planners(site.Method.Solver), forecast.KnownAt) with { Revision = Revision + 1 };
     }
 
     public BidDay Fold(object fact) =>
@@ -68,19 +78,6 @@ internal sealed record BidDay : IStreamState<BidDay>
             _ => this,
         };
 
-    private Decision BidIfReady(object input, Func<Solver, IPlanner> planners)
-    {
-        if (Fold(input) is not { Opened: (var site, var date, _, _), Forecast: { } forecast })
-            return Decision.Record(input);
-        if (site.Market.Day(date).Hours is var hours && forecast.Hours.Length != hours)
-        {
-            throw new InputException(
-                $"The forecast for {date.Text()} has {forecast.Hours.Length} hours. Give one for each of the day's {hours}."
-            );
-        }
-
-        var bid = DayAheadProgram.Bid(site, date, forecast.Hours, planners(site.Method.Solver), forecast.KnownAt);
-        bid = bid with { Revision = Revision + 1 };
-        return new([input, bid], [bid]);
-    }
+    private Decision BidIfReady(object input, Func<Solver, IPlanner> planners) =>
+        Fold(input).NextBid(planners) is { } bid ? new([input, bid], [bid]) : Decision.Record(input);
 }

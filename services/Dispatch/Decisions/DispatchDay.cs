@@ -38,6 +38,9 @@ internal sealed record DispatchDay : IStreamState<DispatchDay>
         Site is not null
         && (GoesWithout || (Errors is not null && (Award is not null || !SetPointRules.NeedsAward(Site))));
 
+    /// <summary>Until the interval is decided.</summary>
+    public TelemetryNoted? TelemetryOf(int interval) => Telemetry.GetValueOrDefault(interval);
+
     public Decision Decide(MarketDayOpened opened, DispatchAids aids) =>
         Site is null ? Note(opened, aids) : Decision.Nothing;
 
@@ -65,8 +68,8 @@ internal sealed record DispatchDay : IStreamState<DispatchDay>
         if (!Awaits(forecast.Interval) || Forecasts.ContainsKey(index))
             return Decision.Nothing;
         var (netLoadSteps, priceSteps) = (
-            forecast.NetLoadKw.Sum(s => s.Steps),
-            forecast.PriceUsdPerMwh.Sum(s => s.Steps)
+            forecast.NetLoadKw.Steps(),
+            forecast.PriceUsdPerMwh.Steps()
         );
         if (priceSteps == 0 || netLoadSteps != priceSteps)
         {

@@ -6,6 +6,11 @@ namespace Kilobid.Dispatch.Decisions;
 /// <param name="ShortfallKw">How far beyond a grid limit that is planned.</param>
 internal readonly record struct SetPointChoice(Kilowatts SetPointKw, double PurchaseKw, double ShortfallKw);
 
+/// <summary>What stored energy is worth to the rest of a plan, in USD/MWh, and the prices at which to act on it.</summary>
+/// <param name="Next">Of one more kWh; null if there is no room for it.</param>
+/// <param name="Last">Of the last kWh held; null if there is none above the reserve.</param>
+internal readonly record struct EnergyWorth(double? Next, double? Last, double? ChargeBelow, double? DischargeAbove);
+
 /// <summary>Chooses the set-points of one site and day, by the site's strategy.</summary>
 internal sealed class Dispatcher
 {
@@ -68,6 +73,20 @@ internal sealed class Dispatcher
         var setPoint = Kilowatts.TowardIdle(plan[0]);
         var expectedKw = netLoadKw[0] + setPoint.ToDouble();
         return new(setPoint, expectedKw + _bands[0].MostKw, _grid.Shortfall(expectedKw, _bands[0]));
+    }
+
+    /// <summary>The slope of the best cost of all steps but the first, on each side of the stored energy.</summary>
+    public EnergyWorth Worth(double storedKwh, double[] netLoadKw, double[] prices, IPlanner planner)
+    {
+        if (_battery is not { } battery)
+            return default;
+        var steps = Math.Min(prices.Length, _planKw.Length);
+        PowerRange[] room = [.. Enumerable.Range(1, Math.Max(0, Math.Min(steps, _room.Length) - 1)).Select(step => _grid.Room(netLoadKw[step], _bands[step]))];
+        var (kept, nudge) = (storedKwh * battery.Retention, battery.CapacityKwh / 10_000);
+        double Cost(double kwh) => steps < 2 ? 0 : planner.Solve(new(battery, kwh, prices.AsSpan(1..steps)) { Room = room }, new double[steps - 1]).CostUsd;
+        double? next = kept + nudge <= battery.CeilingKwh ? 1000 * (Cost(kept) - Cost(kept + nudge)) / nudge : null;
+        double? last = kept - nudge >= battery.FloorKwh ? 1000 * (Cost(kept - nudge) - Cost(kept)) / nudge : null;
+        return new(next, last, next * battery.ChargeEfficiency, (last / battery.DischargeEfficiency) + battery.WearUsdPerMwh);
     }
 
     /// <summary>A step of an older plan, cut to what the battery can do from the energy that it really has.</summary>

@@ -40,6 +40,10 @@ internal sealed record SetPointDecided(
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
     public Fallback? Fallback { get; init; }
 
+    /// <summary>The start of the older plan that it carries on, if it does.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
+    public Instant? CarriedFrom { get; init; }
+
     /// <summary>What the planner said, if it failed.</summary>
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
     public string? Failure { get; init; }

@@ -65,12 +65,14 @@ internal static class SetPointRules
 
         SetPointDecided CarryOn(SetPointDecided basis, FallbackCause cause)
         {
-            if ((day.LastGoodPlan ?? aids.EarlierPlan)?.From(start) is not [var next, .. var later])
+            var plan = day.LastGoodPlan ?? aids.EarlierPlan;
+            if (plan?.From(start) is not [var next, .. var later])
                 return basis with { Fallback = new(cause, FallbackAction.Idle) };
             return basis with
             {
                 PlanKw = Stretches.Pack([dispatcher.CarryOn(next, storedKwh), .. later]),
                 Fallback = new(cause, FallbackAction.LastGoodPlan),
+                CarriedFrom = plan.Start,
             };
         }
     }

@@ -1,3 +1,5 @@
+using System.Text.Json.Serialization;
+
 namespace Kilobid.Forecasting.Decisions;
 
 // The stream gives the site and the day, and the day's opening gives the settings.
@@ -10,7 +12,16 @@ internal sealed record ForecastMade(
     ImmutableArray<Stretch<Kilowatts>> NetLoadKw,
     ImmutableArray<Stretch<UsdPerMwh>> PriceUsdPerMwh,
     string Algorithm
-);
+)
+{
+    /// <summary>The days whose day-ahead prices were known not to have been published, if there were any.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
+    public ImmutableArray<LocalDate>? Uncleared { get; init; }
+}
+
+/// <summary>How many events of each stream a forecast had, when it had to go without some of its history.</summary>
+[WireName("history-read.v1")]
+internal sealed record HistoryRead(ImmutableSortedDictionary<string, long> Streams);
 
 /// <summary>The set-point fell due before a price or a reading came, so the interval has no forecast.</summary>
 [WireName("forecast-abandoned.v1")]

@@ -16,7 +16,7 @@ internal sealed record ForecastDay : IStreamState<ForecastDay>
     public PowerSample[] PowerOf(MarketDay day) => Power.ToArray(day.Intervals, PowerSample.Missing);
 
     public Decision Decide(SiteHistoryLoaded history) =>
-        Decision.RecordIf(!Power.HasFirst(history.Intervals.Sum(stretch => stretch.Steps)), history);
+        Decision.RecordIf(!Power.HasFirst(history.Intervals.Steps()), history);
 
     public Decision Decide(PowerMeasured measured) => Decision.RecordIf(Power[measured.Interval] is null, measured);
 
@@ -74,7 +74,10 @@ internal sealed record ForecastDay : IStreamState<ForecastDay>
             Stretches.Pack("net-load forecast", interval.Start, step, netLoad.AsSpan(0, steps), Kilowatts.Round),
             Stretches.Pack("price forecast", interval.Start, step, prices.AsSpan(0, steps), UsdPerMwh.Round),
             ForecastRules.Algorithm
-        );
+        )
+        {
+            Uncleared = past.Uncleared,
+        };
         return new(
             [made],
             [

@@ -13,6 +13,10 @@ internal sealed class Past(Market market)
     public PastDay this[LocalDate date] =>
         _days.TryGetValue(date, out var day) ? day : _days[date] = new(market, market.Day(date));
 
+    /// <summary>The days that are known to have no day-ahead prices; null if there is none.</summary>
+    public ImmutableArray<LocalDate>? Uncleared =>
+        _days.Values.Any(day => day.NeverCleared) ? [.. _days.Values.Where(day => day.NeverCleared).Select(day => day.Day.Date).Order()] : null;
+
     public static Past Of(Recording recording)
     {
         var site = recording.Site;

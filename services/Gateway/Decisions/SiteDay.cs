@@ -28,7 +28,7 @@ internal sealed record SiteDay : IStreamState<SiteDay>
     }
 
     public Decision Decide(SiteHistoryLoaded history) =>
-        Decision.AnnounceIf(Length(history) > HistoryIntervals, history);
+        Decision.AnnounceIf(history.Intervals.Steps() > HistoryIntervals, history);
 
     /// <summary>Whatever else happens on a day comes after its opening.</summary>
     public Decision OnceOpen(Func<Site, Decision> decide) =>
@@ -38,9 +38,7 @@ internal sealed record SiteDay : IStreamState<SiteDay>
         fact switch
         {
             MarketDayOpened opened => this with { Site = opened.Site, Day = opened.Site.Market.Day(opened.Day) },
-            SiteHistoryLoaded history => this with { HistoryIntervals = Length(history) },
+            SiteHistoryLoaded history => this with { HistoryIntervals = history.Intervals.Steps() },
             _ => this with { Auction = Auction.Fold(fact), Plant = Plant.Fold(fact) },
         };
-
-    private static int Length(SiteHistoryLoaded history) => history.Intervals.Sum(stretch => stretch.Steps);
 }

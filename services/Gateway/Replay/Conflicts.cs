@@ -1,5 +1,4 @@
 using System.Text.Json;
-using System.Text.Json.Nodes;
 using Kilobid.Gateway.Decisions;
 using Kilobid.TimeSeries;
 
@@ -21,11 +20,8 @@ internal static class Conflicts
             && (recording.Period.Contains(date) ? stored != site : !SameCalendar(stored.Market, site.Market))
         )
         {
-            var differences = Differences(
-                "",
-                JsonSerializer.SerializeToNode(stored, ContractJson.Options),
-                JsonSerializer.SerializeToNode(site, ContractJson.Options)
-            );
+            var differences = JsonDifferences.Between(JsonSerializer.SerializeToNode(stored, ContractJson.Options), JsonSerializer.SerializeToNode(site, ContractJson.Options))
+                .Select(field => $"{field.Path} was {field.First} and is now {field.Second}");
             throw new InputException(
                 $"{site.Name} is already stored for {date.Text()} with other settings: {string.Join("; ", differences)}. {remedy}"
             );
@@ -107,18 +103,4 @@ internal static class Conflicts
             first + stored.Length <= recorded.Length
             && stored.Select((price, i) => price == UsdPerMwh.Round(recorded[first + i])).All(same => same)
         );
-
-    private static IEnumerable<string> Differences(string path, JsonNode? stored, JsonNode? now) =>
-        stored is JsonObject before && now is JsonObject after
-            ? before.SelectMany(field => Differences($"{path}.{field.Key}", field.Value, after[field.Key]))
-        : JsonNode.DeepEquals(stored, now) ? []
-        : [$"{path[1..]} was {Show(stored)} and is now {Show(now)}"];
-
-    private static string Show(JsonNode? value) =>
-        value switch
-        {
-            null => "absent",
-            JsonObject => "present",
-            _ => value.ToString(),
-        };
 }

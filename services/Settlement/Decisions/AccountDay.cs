@@ -1,27 +1,33 @@
 namespace Kilobid.Settlement.Decisions;
 
-/// <summary>The quantities of one site and day. It settles once, when they and the prices are all in.</summary>
+/// <summary>
+/// The quantities of one site and day, and the versions of its statement. The first is issued when nothing is missing,
+/// or when a fact comes late; after that, one for every change.
+/// </summary>
 internal sealed record AccountDay : IStreamState<AccountDay>
 {
+    private const decimal MostKw = 1_000_000_000;
+
+    // The last price and the last reading come just after midnight, in either order, and make one version.
+    private static readonly Duration Grace = Duration.FromHours(1);
+
     public AccountOpened? Opened { get; private init; }
-
     public DaySettled? Settled { get; private init; }
+    public MarketDay Day { get; private init; }
 
-    private MarketDay Day { get; init; }
+    /// <summary>Whether prices could make a version. Until then they need not be looked at.</summary>
+    public bool IsDue => Opened is not null && (IsWatching || (Award is not null && Metered.HasFirst(Day.Intervals)) || IsLate(LastKnownAt));
 
-    /// <summary>Empty if the day is known to have no award.</summary>
-    private ImmutableArray<HourAward>? Award { get; init; }
+    private Award? Award { get; init; }
+    private Figures Metered { get; init; }
+    private Instant LastKnownAt { get; init; } = Instant.MinValue;
+    private bool IsWatching { get; init; }
+    private (Award? Award, Figures Metered) AsSettled { get; init; }
 
-    private Slots<Kilowatts> Metered { get; init; }
+    public Decision Decide(MarketDayOpened opened) => Decision.RecordIf(Opened is null, new AccountOpened(opened.Site.Name, opened.Site.Market, opened.Day));
 
-    private Instant KnownAt { get; init; } = Instant.MinValue;
-
-    public bool HasAllQuantities => Opened is not null && Award is not null && Metered.HasFirst(Day.Intervals);
-
-    public Decision Decide(MarketDayOpened opened) =>
-        Decision.RecordIf(Opened is null, new AccountOpened(opened.Site.Name, opened.Site.Market, opened.Day));
-
-    public Decision Decide(AwardPublished award) => Decision.RecordIf(Award is null, award);
+    /// <summary>An award holds over word that there was none, whichever comes first.</summary>
+    public Decision Decide(AwardPublished award) => Decision.RecordIf(Award is null || (Award.Hours.IsEmpty && !award.Hours.IsEmpty), award);
 
     public Decision Decide(AwardMissed missed) => Decision.RecordIf(Award is null, missed);
 
@@ -29,70 +35,58 @@ internal sealed record AccountDay : IStreamState<AccountDay>
     {
         if (Opened is not null)
             Day.Require(read.Interval);
-        return Decision.RecordIf(
-            Metered[read.Interval.Index] is null,
-            new MeterNoted(read.Interval.Index, read.MeteredKw, read.KnownAt)
-        );
+        return Note(new MeterNoted(read.Interval.Index, read.MeteredKw, read.KnownAt) { Status = read.Status });
     }
 
+    public Decision Decide(MeterRevised revised) =>
+        Opened is not null && revised.Readings.Any(reading => reading.Index >= Day.Intervals)
+            ? throw new InputException($"{Day.Date.Text()} has {Day.Intervals} intervals, and a revised reading lies beyond them. Count intervals from 0.")
+            : Note(revised);
+
+    /// <summary>Issues a version for each publication of prices since the last version, if it changes anything.</summary>
     public Decision Settle(PriceDay prices)
     {
-        if (Settled is not null || !HasAllQuantities)
+        if (!IsDue)
             return Decision.Nothing;
-        if (Replay(prices)?.Statement() is not { } statement)
-            return new([], [new PricesAwaited(Opened!.Site, Opened.Market.PricingPoint, Day.Date, Day.Intervals)]);
-
-        var fallback = Award!.Value.IsEmpty ? new Fallback(FallbackCause.NoAward, FallbackAction.RealTimeOnly) : null;
-        return Decision.Announce(
-            new DaySettled(
-                Opened!.Site,
-                Day.Date,
-                statement.DayAheadUsd,
-                statement.RealTimeUsd,
-                fallback,
-                TwoSettlement.Algorithm,
-                Instant.Max(KnownAt, prices.KnownAt)
-            )
-        );
-    }
-
-    /// <summary>
-    /// Null while a quantity or a price is missing: nothing is ever priced at zero for want of a price.
-    /// </summary>
-    public TwoSettlement? Replay(PriceDay prices)
-    {
-        if (!HasAllQuantities || !prices.IsComplete(Day.Intervals))
-            return null;
-        var award = Award!.Value;
-        if (prices.DayAhead.Length != Day.Hours || (!award.IsEmpty && award.Length != Day.Hours))
+        if (prices.Count < Settled?.PriceEvents)
+            return Decision.Wait("the prices that its last version rests on");
+        var account = this;
+        List<IMessage> facts = IsWatching ? [] : [new PricesWatched(Opened!.Site, Opened.Market.PricingPoint, Day.Date)];
+        foreach (var step in Settled is null ? [prices] : prices.StepsFrom(Settled.PriceEvents))
         {
-            throw new InputException(
-                $"{Day.Date.Text()} has {Day.Hours} hours, but {prices.DayAhead.Length} day-ahead "
-                    + $"prices and {award.Length} hours of award. Check the site's time zone."
-            );
-        }
-
-        return new(
-            Day,
-            award.IsEmpty ? new Kilowatts[Day.Hours] : [.. award.Select(hour => hour.ClearedKw)],
-            [.. prices.DayAhead],
-            Metered.ToArray(Day.Intervals, default),
-            prices.RealTime.ToArray(Day.Intervals, default)
-        );
-    }
-
-    public AccountDay Fold(object fact) =>
-        fact switch
-        {
-            AccountOpened opened => this with { Opened = opened, Day = opened.Market.Day(opened.Day) },
-            AwardPublished award => this with { Award = award.Hours },
-            AwardMissed => this with { Award = ImmutableArray<HourAward>.Empty },
-            MeterNoted read => this with
+            if (account.NextVersion(step) is { } version)
             {
-                Metered = Metered.With(read.Interval, read.MeteredKw),
-                KnownAt = Instant.Max(KnownAt, read.KnownAt),
-            },
-            DaySettled settled => this with { Settled = settled },
-            _ => this,
-        };
+                facts.Add(version);
+                account = account.Fold(version);
+            }
+        }
+        return new([.. facts], [.. facts]);
+    }
+
+    /// <summary>Null if nothing has changed, or if it is too early for a first version.</summary>
+    public DaySettled? NextVersion(PriceDay prices)
+    {
+        var before = Settled is null ? ((DaySettled, DayFacts)?)null
+            : (Settled, new DayFacts(Opened!.Site, Day, AsSettled.Award, AsSettled.Metered, prices.After(Settled.PriceEvents)));
+        var next = With(prices).Statement(before);
+        return (Settled is null ? next.Missing.IsEmpty || IsLate(next.KnownAt) : !next.Causes.IsEmpty) ? next : null;
+    }
+
+    /// <summary>For a day that is open.</summary>
+    public DayFacts With(PriceDay prices) => new(Opened!.Site, Day, Award, Metered, prices);
+
+    public AccountDay Fold(object fact) => fact switch
+    {
+        AccountOpened opened => this with { Opened = opened, Day = opened.Market.Day(opened.Day) },
+        AwardPublished award => this with { Award = new(award.Hours, award.KnownAt), LastKnownAt = Instant.Max(LastKnownAt, award.KnownAt) },
+        AwardMissed missed => this with { Award = new([], missed.KnownAt), LastKnownAt = Instant.Max(LastKnownAt, missed.KnownAt) },
+        PricesWatched => this with { IsWatching = true },
+        DaySettled settled => this with { Settled = settled, AsSettled = (Award, Metered) },
+        _ when GivenFigures.Of(fact) is var (_, knownAt, readings) => this with { Metered = Metered.With(readings), LastKnownAt = Instant.Max(LastKnownAt, knownAt) },
+        _ => this,
+    };
+
+    private Decision Note(object readings) => Decision.RecordIf(Metered.Lacks(GivenFigures.Of(readings)!.Value.Figures, MostKw), readings);
+
+    private bool IsLate(Instant knownAt) => knownAt > Day.End + Grace;
 }

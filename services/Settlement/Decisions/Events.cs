@@ -1,3 +1,5 @@
+using System.Text.Json.Serialization;
+
 namespace Kilobid.Settlement.Decisions;
 
 // The stream gives the site and the day.
@@ -7,14 +9,18 @@ namespace Kilobid.Settlement.Decisions;
 internal sealed record AccountOpened(string Site, Market Market, LocalDate Day);
 
 [WireName("meter-noted.v1")]
-internal sealed record MeterNoted(int Interval, Kilowatts MeteredKw, Instant KnownAt);
+internal sealed record MeterNoted(int Interval, Kilowatts MeteredKw, Instant KnownAt)
+{
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
+    public Firmness Status { get; init; }
+}
 
 /// <summary>
-/// A site has all its quantities and lacks a price. Sites and prices may be in the hands of different replicas, so this
-/// and its answer travel as messages.
+/// From now on a site is to be told of every new price of its day. Sites and prices may be in the hands of different
+/// replicas, so this and the next travel as messages.
 /// </summary>
-[WireName("prices-awaited.v1")]
-internal sealed record PricesAwaited(string By, PricingPoint PricingPoint, LocalDate Day, int Intervals) : IMessage;
+[WireName("prices-watched.v1")]
+internal sealed record PricesWatched(string By, PricingPoint PricingPoint, LocalDate Day) : IMessage;
 
-[WireName("prices-completed.v1")]
-internal sealed record PricesCompleted(string Site, LocalDate Day) : IMessage;
+[WireName("prices-changed.v1")]
+internal sealed record PricesChanged(string Site, LocalDate Day) : IMessage;

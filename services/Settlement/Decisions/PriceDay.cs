@@ -1,52 +1,53 @@
 namespace Kilobid.Settlement.Decisions;
 
-/// <summary>
-/// The prices of one pricing point and day, kept once for all its sites. The first value of each stands.
-/// </summary>
+/// <summary>Every price given for one pricing point and day, kept once for all its sites.</summary>
 internal sealed record PriceDay : IStreamState<PriceDay>
 {
-    public ImmutableArray<UsdPerMwh> DayAhead { get; private init; } = [];
+    private const decimal MostUsdPerMwh = 1_000_000;
 
-    public Slots<UsdPerMwh> RealTime { get; private init; }
+    public Figures DayAhead { get; private init; }
+    public Figures RealTime { get; private init; }
 
-    /// <summary>When the last of them became known.</summary>
-    public Instant KnownAt { get; private init; } = Instant.MinValue;
+    /// <summary>How many events it has.</summary>
+    public int Count => Events.Count;
 
-    private ImmutableDictionary<string, PricesAwaited> Awaited { get; init; } = [];
+    /// <summary>The length of the day's firmest whole list of day-ahead prices; 0 if there is none.</summary>
+    public int ListedHours => (int)(List?.Value ?? 0);
 
-    public bool IsComplete(int intervals) => !DayAhead.IsEmpty && RealTime.HasFirst(intervals);
+    private Figure? List { get; init; }
+    private ImmutableList<object> Events { get; init; } = [];
 
-    public Decision Decide(DayAheadPricesPublished prices) => DayAhead.IsEmpty ? Note(prices) : Decision.Nothing;
+    /// <param name="prices">Any of the messages that give prices.</param>
+    public Decision Decide(IMessage prices) =>
+        Decision.RecordIf(GivenFigures.Of(prices) is var (fact, _, given) && (fact == SettlementFact.DayAheadPrice ? DayAhead : RealTime).Lacks(given, MostUsdPerMwh), prices);
 
-    public Decision Decide(RealTimePricePublished price) =>
-        RealTime[price.Interval.Index] is null ? Note(price) : Decision.Nothing;
+    /// <summary>As it was after its first so many events.</summary>
+    public PriceDay After(int events) => events >= Count ? this : new PriceDay().FoldAll(Events.Take(events));
 
-    public Decision Decide(PricesAwaited awaited) =>
-        IsComplete(awaited.Intervals)
-            ? new([], [new PricesCompleted(awaited.By, awaited.Day)])
-            : Decision.RecordIf(!Awaited.ContainsKey(awaited.By), awaited);
-
-    public PriceDay Fold(object fact) =>
-        fact switch
-        {
-            DayAheadPricesPublished prices => this with
-            {
-                DayAhead = prices.PricesUsdPerMwh,
-                KnownAt = Instant.Max(KnownAt, prices.KnownAt),
-            },
-            RealTimePricePublished price => this with
-            {
-                RealTime = RealTime.With(price.Interval.Index, price.PriceUsdPerMwh),
-                KnownAt = Instant.Max(KnownAt, price.KnownAt),
-            },
-            PricesAwaited awaited => this with { Awaited = Awaited.SetItem(awaited.By, awaited) },
-            _ => this,
-        };
-
-    private Decision Note(object price)
+    /// <summary>As it was after each later publication: the events in a row that became known together. It ends with this.</summary>
+    public IEnumerable<PriceDay> StepsFrom(int events)
     {
-        var after = Fold(price);
-        var completed = Awaited.Values.Where(awaited => after.IsComplete(awaited.Intervals));
-        return new([price], [.. completed.Select(awaited => new PricesCompleted(awaited.By, awaited.Day))]);
+        var prices = After(events);
+        while (prices.Count < Count)
+        {
+            var known = GivenFigures.Of(Events[prices.Count])?.KnownAt;
+            prices = prices.FoldAll(Events.Skip(prices.Count).TakeWhile(fact => GivenFigures.Of(fact)?.KnownAt == known));
+            if (prices.Count < Count)
+                yield return prices;
+        }
+        yield return this;
+    }
+
+    public PriceDay Fold(object fact)
+    {
+        var given = GivenFigures.Of(fact);
+        var list = fact is DayAheadPricesPublished day ? new Figure(day.PricesUsdPerMwh.Length, day.Status, day.KnownAt) : (Figure?)null;
+        return new()
+        {
+            Events = Events.Add(fact),
+            DayAhead = given?.Fact == SettlementFact.DayAheadPrice ? DayAhead.With(given.Value.Figures) : DayAhead,
+            RealTime = given?.Fact == SettlementFact.RealTimePrice ? RealTime.With(given.Value.Figures) : RealTime,
+            List = list is { } newer && (List is not { } older || newer.Outranks(older)) ? list : List,
+        };
     }
 }

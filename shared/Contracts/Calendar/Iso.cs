@@ -13,6 +13,9 @@ internal static class Iso
     public static string Text(this Instant instant) =>
         instant.ToDateTimeUtc().ToString("yyyy-MM-dd'T'HH:mm'Z'", CultureInfo.InvariantCulture);
 
+    /// <summary>With seconds, and their fraction if there is one: as in messages.</summary>
+    public static string Exact(this Instant instant) => NodaTime.Text.InstantPattern.ExtendedIso.Format(instant);
+
     /// <summary>One day, or the first and the last.</summary>
     public static string Text(this DateInterval days) =>
         days.Length == 1 ? days.Start.Text() : $"{days.Start.Text()} to {days.End.Text()}";

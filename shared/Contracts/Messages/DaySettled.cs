@@ -1,13 +1,55 @@
 namespace Kilobid.Contracts;
 
-/// <summary>Every price and meter reading of a day is in. Each amount is rounded to cents once.</summary>
+/// <summary>A version of a day's statement. Each amount is rounded to cents once.</summary>
+/// <param name="Version">From 1. The highest stands.</param>
+/// <param name="ClearedKwh">Bought day-ahead, less what was sold.</param>
+/// <param name="MeteredKwh">Drawn from the grid, less what was fed in.</param>
+/// <param name="DayAheadChangeUsd">Since the version before, as is the next. Those of all versions add up to the last.</param>
+/// <param name="Missing">If there is any, the amounts are those of the hours and intervals that lack nothing.</param>
+/// <param name="PriceEvents">How many events of the day's price stream it rests on.</param>
 [WireName("day-settled.v1")]
 public sealed record DaySettled(
     string Site,
     LocalDate Day,
+    int Version,
+    StatementStatus Status,
+    int Hours,
+    KilowattHours ClearedKwh,
+    KilowattHours MeteredKwh,
     Usd DayAheadUsd,
     Usd RealTimeUsd,
+    Usd DayAheadChangeUsd,
+    Usd RealTimeChangeUsd,
+    ImmutableArray<StatementCause> Causes,
+    ImmutableArray<MissingFacts> Missing,
     Fallback? Fallback,
+    int PriceEvents,
     string Algorithm,
     Instant KnownAt
 ) : IMessage;
+
+public enum StatementStatus
+{
+    /// <summary>A price, a reading or the award is missing.</summary>
+    Incomplete,
+
+    /// <summary>Nothing is missing, and something is preliminary.</summary>
+    Preliminary,
+    Final,
+}
+
+public enum SettlementFact
+{
+    Award,
+    DayAheadPrice,
+    RealTimePrice,
+    MeterReading,
+}
+
+/// <summary>Facts that are new in a version, or firmer.</summary>
+/// <param name="Changed">How many of them have a value that the version before did not have.</param>
+/// <param name="First">The start of the first hour or interval among them.</param>
+public sealed record StatementCause(SettlementFact Fact, Firmness Status, int Count, int Changed, Instant First, string? Source);
+
+/// <summary>A span, with its end excluded, for which a fact has not come.</summary>
+public sealed record MissingFacts(SettlementFact Fact, Instant From, Instant To);

@@ -74,4 +74,9 @@ public sealed record MeterRead(
     Kilowatts BatteryKw,
     KilowattHours StoredKwh,
     Instant KnownAt
-) : IMessage;
+) : IMessage
+{
+    /// <summary>Preliminary if left out.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
+    public Firmness Status { get; init; }
+}

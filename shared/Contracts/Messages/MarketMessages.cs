@@ -1,3 +1,5 @@
+using System.Text.Json.Serialization;
+
 namespace Kilobid.Contracts;
 
 /// <summary>A site is about to bid for a delivery day. The settings in it hold for the whole of that day.</summary>
@@ -22,7 +24,11 @@ public sealed record DayAheadPricesPublished(
     LocalDate Day,
     ImmutableArray<UsdPerMwh> PricesUsdPerMwh,
     Instant KnownAt
-) : IMessage;
+) : IMessage
+{
+    /// <summary>Final if left out.</summary>
+    public Firmness Status { get; init; } = Firmness.Final;
+}
 
 /// <summary>A day's results were due and there were no prices, so plans go on with a forecast of them.</summary>
 [WireName("day-ahead-prices-missed.v1")]
@@ -34,7 +40,12 @@ public sealed record RealTimePricePublished(
     MarketInterval Interval,
     UsdPerMwh PriceUsdPerMwh,
     Instant KnownAt
-) : IMessage;
+) : IMessage
+{
+    /// <summary>Preliminary if left out.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
+    public Firmness Status { get; init; }
+}
 
 /// <summary>
 /// Prices to forecast from, never to settle on. Each list runs from the day's start and may stop early.

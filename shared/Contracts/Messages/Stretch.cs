@@ -51,13 +51,15 @@ internal static class Stretches
         return stretches.ToImmutable();
     }
 
+    public static int Steps<T>(this ImmutableArray<Stretch<T>> stretches) => stretches.Sum(stretch => stretch.Steps);
+
     public static IEnumerable<T> Values<T>(this ImmutableArray<Stretch<T>> stretches) =>
         stretches.SelectMany(stretch => Enumerable.Repeat(stretch.Value, stretch.Steps));
 
     public static double[] Unpack<T>(this ImmutableArray<Stretch<T>> stretches)
         where T : struct, IUnit<T>
     {
-        var values = new double[stretches.Sum(stretch => stretch.Steps)];
+        var values = new double[stretches.Steps()];
         var next = 0;
         foreach (var (steps, value) in stretches)
         {

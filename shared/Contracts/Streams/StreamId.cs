@@ -1,3 +1,5 @@
+using NodaTime.Text;
+
 namespace Kilobid.Contracts;
 
 /// <summary>
@@ -14,6 +16,13 @@ internal static class StreamId
         $"{Prices}{Escape(point.Market)}/{Escape(point.Location)}/{point.RealTimeMinutes}/{day.Text()}";
 
     public static bool IsPrices(string id) => id.StartsWith(Prices, StringComparison.Ordinal);
+
+    /// <summary>Null for a stream of prices.</summary>
+    public static string? SiteOf(string id) => IsPrices(id) ? null : id.Split('/')[0];
+
+    /// <summary>Null if the name is none that Kilobid gives. One more part may follow the day.</summary>
+    public static LocalDate? DayOf(string id) =>
+        id.Split('/').ElementAtOrDefault(IsPrices(id) ? 4 : 1) is { } text && LocalDatePattern.Iso.Parse(text) is { Success: true, Value.Year: > 1 and < 9999 } day ? day.Value : null;
 
     private static string Escape(string text) => Uri.EscapeDataString(text);
 }

@@ -50,7 +50,7 @@ internal sealed class Batch(Journal journal, TimeSpan patience, DateTimeOffset n
 
     public void WriteTo(IDocumentSession session)
     {
-        journal.WriteTo(session);
+        journal.WriteTo(session, now);
         foreach (var delivery in _tried)
         {
             if (!_left.TryGetValue(delivery, out var left))

@@ -87,11 +87,7 @@ internal sealed class PartitionLeases(EventStore store, Func<string, Cancellatio
         }
 
         var counts = await AskAsync<long[]>(
-            $"""
-            select array[count(*) filter (where pid < pg_backend_pid()), count(*)] from pg_locks
-            where locktype = 'advisory' and classid = {service} and objid = {AdvisoryLocks.Membership}
-              and database = (select oid from pg_database where datname = current_database())
-            """,
+            $"select array[count(*) filter (where pid < pg_backend_pid()), count(*)] from {AdvisoryLocks.Members(store.Service)}",
             cancel
         );
         return ((int)counts[0], (int)counts[1]);

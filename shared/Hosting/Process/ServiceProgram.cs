@@ -57,7 +57,7 @@ internal static class ServiceProgram
             Metrics.SuppressDefaultMetrics(new() { SuppressProcessMetrics = false });
             app.MapMetrics();
             await app.RunAsync();
-            return 0;
+            return worker.Refusal is { } refusal ? throw refusal : 0;
         }
         catch (Exception e) when (e is InputException or IOException)
         {

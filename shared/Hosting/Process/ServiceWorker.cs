@@ -8,11 +8,15 @@ internal sealed class ServiceWorker(
     ServiceDefinition service,
     ServiceSettings settings,
     NpgsqlDataSource database,
-    ILoggerFactory logs
+    ILoggerFactory logs,
+    IHostApplicationLifetime lifetime
 ) : BackgroundService
 {
     private Replica? _replica;
     private Transport? _transport;
+
+    /// <summary>Why it stopped the process: the store is one that it must not touch.</summary>
+    public InputException? Refusal { get; private set; }
 
     /// <summary>Only what a restart would mend. An outage of a server is not that.</summary>
     public string? WhyNotLive => _replica is { HasDied: true } ? "the loop that decides has stopped" : null;
@@ -53,6 +57,12 @@ internal sealed class ServiceWorker(
             try
             {
                 return await start();
+            }
+            catch (InputException e)
+            {
+                Refusal = e;
+                lifetime.StopApplication();
+                await Task.Delay(Timeout.Infinite, stop);
             }
             catch (Exception e) when (!stop.IsCancellationRequested)
             {

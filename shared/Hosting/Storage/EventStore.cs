@@ -28,7 +28,7 @@ internal sealed class EventStore : IAsyncDisposable
                 json => json.Converters.Insert(0, ContractJson.Choices)
             );
             options.Events.StreamIdentity = StreamIdentity.AsString;
-            options.Events.AppendMode = EventAppendMode.Quick;
+            options.Events.AppendMode = EventAppendMode.QuickWithServerTimestamps;
             options.Events.EnableBigIntEvents = true;
             foreach (var type in service.EventTypes)
                 options.Events.MapEventType(type, WireNameAttribute.Of(type));
@@ -45,33 +45,47 @@ internal sealed class EventStore : IAsyncDisposable
 
     public IQuerySession Query() => _store.QuerySession();
 
-    /// <summary>Creates what is missing. Safe to repeat, also from several replicas at once.</summary>
-    public async Task SetUpAsync(CancellationToken cancel)
+    /// <summary>Creates what is missing, and migrates what is old. Safe to repeat, also from several replicas at once.</summary>
+    /// <exception cref="InputException">The schema is from a newer version. Nothing is changed.</exception>
+    public async Task SetUpAsync(CancellationToken cancel, StoreFormat? format = null)
     {
+        format ??= StoreFormat.Current;
         await using var connection = await Database.OpenConnectionAsync(cancel);
         await using var turn = await connection.BeginTransactionAsync(cancel);
-        await using var wait = new NpgsqlCommand(
-            $"select pg_advisory_xact_lock({AdvisoryLocks.SetUp(Service)})",
-            connection
-        );
-        wait.CommandTimeout = 0;
-        await wait.ExecuteNonQueryAsync(cancel);
+        await connection.RunAsync($"select pg_advisory_xact_lock({AdvisoryLocks.SetUp(Service)})", cancel);
+
+        // On a connection of its own, so that this one holds no table lock while Marten works.
+        var found = await FormatAsync(format, cancel);
         await _store.Storage.ApplyAllConfiguredChangesToDatabaseAsync(AutoCreate.CreateOrUpdate);
+        await format.UpgradeAsync(Service.Name, found, connection, cancel);
+        foreach (var model in Service.ReadModels)
+        {
+            if (!await connection.HasTableAsync($"{Service.Name}.{model.Table}", cancel))
+                await model.RebuildAsync(Service.Name, connection, cancel);
+        }
+        await turn.CommitAsync(cancel);
     }
 
-    public async Task<bool> ExistsAsync(CancellationToken cancel)
+    public async Task<bool> ExistsAsync(CancellationToken cancel) => await FormatAsync(StoreFormat.Current, cancel) is not null;
+
+    /// <summary>Whether a replica is at work on this database, in any process.</summary>
+    public async Task<bool> IsServedAsync(CancellationToken cancel)
     {
-        await using var command = Database.CreateCommand($"select to_regclass('{Service.Name}.mt_events') is not null");
-        return (bool)(await command.ExecuteScalarAsync(cancel))!;
+        await using var connection = await Database.OpenConnectionAsync(cancel);
+        return await connection.AskAsync<bool>($"select exists (select from {AdvisoryLocks.Members(Service)})", cancel);
     }
 
     /// <summary>The events of each stream, in order. A stream that does not exist has none.</summary>
-    public async Task<ILookup<string, object>> ReadAsync(IEnumerable<string> streams, CancellationToken cancel)
+    public async Task<ILookup<string, object>> ReadAsync(IEnumerable<string> streams, CancellationToken cancel) =>
+        (await FetchAsync(streams, cancel)).SelectMany(stream => stream).ToLookup(e => e.StreamKey!, e => e.Data);
+
+    /// <summary>The same, with their links.</summary>
+    public async Task<ILookup<string, IEvent>> FetchAsync(IEnumerable<string> streams, CancellationToken cancel)
     {
         var ids = streams.ToArray();
         await using var session = Query();
         var events = await session.Events.QueryAllRawEvents().Where(e => e.StreamKey.IsOneOf(ids)).ToListAsync(cancel);
-        return events.OrderBy(e => e.Version).ToLookup(e => e.StreamKey!, e => e.Data);
+        return events.OrderBy(e => e.Version).ToLookup(e => e.StreamKey!);
     }
 
     /// <summary>Only the events of one type, by stream.</summary>
@@ -86,27 +100,27 @@ internal sealed class EventStore : IAsyncDisposable
         return events.OrderBy(e => e.Version).ToLookup(e => e.StreamKey!, e => (T)e.Data);
     }
 
+    public async Task<IReadOnlyList<object>> ReadAsync(string stream, CancellationToken cancel) => [.. (await FetchAsync(stream, 0, cancel)).Select(e => e.Data)];
+
     /// <summary>The events of a stream that follow the first so many.</summary>
-    public async Task<IReadOnlyList<object>> ReadAfterAsync(string stream, long known, CancellationToken cancel)
+    public async Task<IReadOnlyList<IEvent>> FetchAsync(string stream, long known, CancellationToken cancel)
     {
         await using var session = Query();
-        var events = await session.Events.FetchStreamAsync(stream, fromVersion: known + 1, token: cancel);
-        return [.. events.Select(e => e.Data)];
+        return await session.Events.FetchStreamAsync(stream, fromVersion: known + 1, token: cancel);
     }
 
     /// <summary>The names of the streams that begin with a prefix, in order.</summary>
     public async Task<List<string>> ListAsync(string prefix, CancellationToken cancel)
     {
-        await using var command = Database.CreateCommand(
-            $"select id from {Service.Name}.mt_streams where starts_with(id, $1) order by id collate \"C\""
-        );
-        command.Parameters.AddWithValue(prefix);
-        await using var rows = await command.ExecuteReaderAsync(cancel);
-        var ids = new List<string>();
-        while (await rows.ReadAsync(cancel))
-            ids.Add(rows.GetString(0));
-        return ids;
+        await using var connection = await Database.OpenConnectionAsync(cancel);
+        return await connection.ListAsync($"select id from {Service.Name}.mt_streams where starts_with(id, $1) order by id collate \"C\"", row => row.GetString(0), cancel, prefix);
     }
 
     public ValueTask DisposeAsync() => _store.DisposeAsync();
+
+    private async Task<int?> FormatAsync(StoreFormat format, CancellationToken cancel)
+    {
+        await using var connection = await Database.OpenConnectionAsync(cancel);
+        return await format.ReadAsync(Service.Name, connection, cancel);
+    }
 }

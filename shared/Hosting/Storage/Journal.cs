@@ -1,3 +1,5 @@
+using System.Text.Json;
+using JasperFx.Events;
 using Marten;
 
 namespace Kilobid.Hosting;
@@ -7,7 +9,7 @@ namespace Kilobid.Hosting;
 internal sealed class Journal(EventStore store, StreamCache cache, bool pricesAreOurs, CancellationToken cancel)
 {
     private readonly Dictionary<string, FoldedStream> _streams = [];
-    private readonly Dictionary<string, IEnumerable<object>> _fetched = [];
+    private readonly Dictionary<string, IEnumerable<IEvent>> _fetched = [];
     private readonly List<(string Id, FoldedStream Before, ImmutableArray<object> Events)> _appends = [];
     private readonly List<IMessage> _outgoing = [];
     private readonly HashSet<string> _released = [];
@@ -32,8 +34,8 @@ internal sealed class Journal(EventStore store, StreamCache cache, bool pricesAr
             var events =
                 !cached && _fetched.Remove(id, out var fetched)
                     ? fetched
-                    : await store.ReadAfterAsync(id, stream.Version, cancel);
-            stream = new((cached ? (TState)stream.State : new()).FoldAll(events), stream.Version + events.Count());
+                    : await store.FetchAsync(id, stream.Version, cancel);
+            stream = new((cached ? (TState)stream.State : new()).FoldAll(events.Select(e => e.Data)), stream.Version + events.Count(), events.LastOrDefault()?.Id ?? stream.Link);
         }
 
         _streams[id] = stream;
@@ -49,7 +51,7 @@ internal sealed class Journal(EventStore store, StreamCache cache, bool pricesAr
             .ToHashSet();
         if (missing.Count < 2)
             return;
-        var events = await store.ReadAsync(missing, cancel);
+        var events = await store.FetchAsync(missing, cancel);
         foreach (var id in missing)
             _fetched[id] = events[id];
     }
@@ -63,13 +65,16 @@ internal sealed class Journal(EventStore store, StreamCache cache, bool pricesAr
         if (decision.Events.Length > 0)
         {
             _appends.Add((id, before, decision.Events));
-            _streams[id] = new(state, before.Version + decision.Events.Length);
+            _streams[id] = before with { State = state, Version = before.Version + decision.Events.Length };
         }
 
         _outgoing.AddRange(decision.Messages);
         WaitingFor ??= decision.WaitingFor;
         return state;
     }
+
+    /// <summary>How many events a stream that has been loaded has.</summary>
+    public long VersionOf(string id) => _streams[id].Version;
 
     /// <summary>Keeps a large and seldom used stream out of the cache.</summary>
     public void Release(string id)
@@ -97,8 +102,10 @@ internal sealed class Journal(EventStore store, StreamCache cache, bool pricesAr
         }
     }
 
-    public void WriteTo(IDocumentSession session)
+    public void WriteTo(IDocumentSession session, DateTimeOffset now)
     {
+        // PostgreSQL keeps microseconds.
+        var storedAt = now.UtcDateTime.AddTicks(-(now.UtcTicks % TimeSpan.TicksPerMicrosecond));
         foreach (var appends in _appends.GroupBy(append => append.Id))
         {
             var events = appends.SelectMany(append => append.Events).ToArray();
@@ -107,9 +114,16 @@ internal sealed class Journal(EventStore store, StreamCache cache, bool pricesAr
                     ? session.Events.StartStream(appends.Key, events)
                     : session.Events.Append(appends.Key, _streams[appends.Key].Version, events);
 
-            // An event is known by its wire name. The C# name would take an eighth of the space and tie the data to it.
+            var (_, version, link) = appends.First().Before;
             foreach (var stored in stream.Events)
-                stored.DotNetTypeName = "";
+            {
+                using var data = JsonSerializer.SerializeToDocument(stored.Data, ContractJson.Options);
+                link = HashChain.Link(HashChain.Hash(store.Service.Name, appends.Key, ++version, stored.EventTypeName, storedAt, data.RootElement, link));
+
+                // An event is known by its wire name. The C# name would take an eighth of the space and tie the data to it.
+                (stored.Id, stored.Timestamp, stored.DotNetTypeName) = (link, storedAt, "");
+            }
+            _streams[appends.Key] = _streams[appends.Key] with { Link = link };
         }
     }
 

@@ -1,7 +1,8 @@
 namespace Kilobid.Hosting;
 
 /// <param name="Version">How many events have been folded into the state.</param>
-internal readonly record struct FoldedStream(object State, long Version);
+/// <param name="Link">That of the last event that is stored.</param>
+internal readonly record struct FoldedStream(object State, long Version, Guid Link = default);
 
 /// <summary>
 /// The folded state of streams in use. One that lies unused through two turns is dropped, so memory follows the number

@@ -57,8 +57,9 @@ internal sealed record SeriesOptions(SeriesKind Kind)
     /// <summary>Where these options stand in a site file, as <c>data.load</c>; null on the command line.</summary>
     public string? Section { get; init; }
 
-    /// <summary>What the option that names the column is called, where a command has several.</summary>
+    /// <summary>What the options for the column and the unit are called, where a command reads several series.</summary>
     public string ColumnOption { get; init; } = "column";
+    public string UnitOption { get; init; } = "unit";
 
     /// <summary>A file with no column that is named like the kind is then no fault.</summary>
     public bool IsOptional { get; init; }

@@ -253,7 +253,7 @@ internal sealed record ValueColumn((Heading Column, int Sign)[] Terms, Unit? Uni
                 Unit.Parse(asked) is { } parsed && parsed.Dimension == kind.Dimension
                     ? parsed
                     : throw new InputException(
-                        $"{options.Spell("unit", asked)} is no unit of {kind.Name}. Use one of {string.Join(", ", Unit.NamesOf(kind.Dimension))}."
+                        $"{options.Spell(options.UnitOption, asked)} is no unit of {kind.Name}. Use one of {string.Join(", ", Unit.NamesOf(kind.Dimension))}."
                     );
             if ((stated ?? (beside is null ? null : Unit.Find(table.Cells(beside).First()))) is { } own && own != given)
                 warn($"{source} says {own.Name}, and is read as {given.Name}, as asked.");
@@ -269,7 +269,7 @@ internal sealed record ValueColumn((Heading Column, int Sign)[] Terms, Unit? Uni
         return beside is not null ? (null, beside)
             : kind.Dimension == Dimension.Money ? (Unit.Find("USD"), null)
             : throw new InputException(
-                $"{source}: column {column.Label.AsSpan().Quote()} has no unit. Give it with {options.Spell("unit", Unit.NamesOf(kind.Dimension).First())}, "
+                $"{source}: column {column.Label.AsSpan().Quote()} has no unit. Give it with {options.Spell(options.UnitOption, Unit.NamesOf(kind.Dimension).First())}, "
                     + $"or whichever it is of {string.Join(", ", Unit.NamesOf(kind.Dimension))}."
             );
     }

@@ -1,0 +1,39 @@
+using Kilobid.Bidding;
+using Kilobid.Dispatch;
+using Kilobid.Forecasting;
+using Kilobid.Gateway;
+using Kilobid.Hosting.Audit;
+using Kilobid.Settlement;
+
+namespace Kilobid.Cli.Auditing;
+
+/// <summary>Every stream that bears on one interval of a site.</summary>
+/// <param name="PricesSeen">Forecasting's prices of the day before, the day itself and the next.</param>
+/// <param name="PricesSettled">Settlement's prices of the day.</param>
+internal sealed record IntervalRecord(
+    Cited Opening, MarketInterval Interval, RecordedStream Gateway, RecordedStream Forecasting, RecordedStream Bidding, RecordedStream Dispatch, RecordedStream Account,
+    Cited[] PricesSeen, RecordedStream PricesSettled)
+{
+    public Site Site => ((MarketDayOpened)Opening.Fact).Site;
+    public MarketDay Day => Site.Market.Day(Interval.Day);
+
+    /// <summary>Null if the site's day was never opened.</summary>
+    public static async Task<IntervalRecord?> FindAsync(Replay replay, string site, Instant at)
+    {
+        // Which day it is depends on the market's zone, which only the day's opening tells.
+        foreach (var date in new DateInterval(at.InUtc().Date.PlusDays(-1), at.InUtc().Date.PlusDays(1)))
+        {
+            var id = StreamId.Of(site, date);
+            var dispatch = await replay.ReadAsync(DispatchService.Definition, id);
+            if (dispatch.Of<MarketDayOpened>().FirstOrDefault() is not { Fact: MarketDayOpened { Site.Market: var market } } opening || market.IntervalAt(at).Day != date)
+                continue;
+            var seen = new List<Cited>();
+            foreach (var day in new DateInterval(date.PlusDays(-1), date.PlusDays(1)))
+                seen.AddRange((await replay.ReadAsync(ForecastingService.Definition, StreamId.Of(market.PricingPoint, day))).Events);
+            return new(opening, market.IntervalAt(at), await replay.ReadAsync(GatewayService.Definition, id), await replay.ReadAsync(ForecastingService.Definition, id),
+                await replay.ReadAsync(BiddingService.Definition, id), dispatch, await replay.ReadAsync(SettlementService.Definition, id), [.. seen],
+                await replay.ReadAsync(SettlementService.Definition, StreamId.Of(market.PricingPoint, date)));
+        }
+        return null;
+    }
+}

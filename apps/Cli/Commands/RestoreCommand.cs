@@ -1,0 +1,41 @@
+using System.CommandLine;
+using Kilobid.Cli.Deployments;
+using Kilobid.Cli.Output;
+using Kilobid.Hosting.Audit;
+
+namespace Kilobid.Cli.Commands;
+
+internal sealed class RestoreCommand : KilobidCommand
+{
+    private readonly Argument<string> _file = new("FILE") { Description = "What kilobid backup wrote." };
+    private readonly StoreOptions _store = new();
+
+    public RestoreCommand(CommandContext context)
+        : base("restore", "Verify a backup, and copy it into a new data directory or an empty database.", context)
+    {
+        Add(_file);
+        Takes(_store.All);
+    }
+
+    public override IEnumerable<(string, string)> Examples => [("Into a new directory", "kilobid.jsonl.gz --data-dir restored")];
+
+    protected override async Task<int> RunAsync(ParseResult parsed, Format format)
+    {
+        var (path, cancel) = (parsed.GetRequiredValue(_file), Interrupt.Finish);
+        await using var backup = Archive.Open(path, Stores.Services);
+        if (backup is { Kind: not ArchiveKind.Backup, Faults: [] })
+            throw new InputException($"{path} is {(backup.Kind == ArchiveKind.Export ? "an export" : "a checkpoint")}, which is not a whole store. Give a file from kilobid backup.");
+        var verification = new Verification(backup, Scope.Everything, []);
+        await verification.RunAsync(Stores.Services, (done, total) => Terminal.Progress("Streams verified", done, total), cancel);
+        if (verification.Findings.Count > 0)
+            return AuditCommand.Report(Terminal.Results, format, verification.Findings, [], "findings", "The backup fails verification, so nothing was restored.");
+
+        await using var stores = await _store.OpenAsync(parsed, create: true, Terminal, cancel);
+        await stores.SetUpAsync(cancel);
+        await Restoration.RestoreAsync(backup, stores.Database, Stores.Services, done => Terminal.Progress("Events", done, verification.Events), cancel);
+        Terminal.EndProgress();
+        new Sheet([new("madeAt", "Restored as of"), new("streams", "Streams", 0), new("events", "Events", 0), new("signedBy", "Signed by")],
+            [[backup.MadeAt, (decimal)verification.Streams, (decimal)verification.Events, backup.SignedBy]]).WriteOne(Terminal.Results, format);
+        return ExitStatus.Done;
+    }
+}

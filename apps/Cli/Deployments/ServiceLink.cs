@@ -1,0 +1,75 @@
+using Kilobid.Cli.Output;
+using Kilobid.Hosting;
+
+namespace Kilobid.Cli.Deployments;
+
+/// <summary>A command's way to the services, whether they run elsewhere or have to be run in this process.</summary>
+internal sealed class ServiceLink : IAsyncDisposable
+{
+    private readonly TerminalLogs _logs;
+    private Transport? _transport;
+    private BusClient? _client;
+    private OneProcess? _here;
+
+    private ServiceLink(Terminal terminal) => _logs = new(terminal);
+
+    public BusClient Client => _client!;
+
+    /// <summary>Whether a message is known to be still on its way.</summary>
+    public bool IsBusy => Client.IsSending || _here?.IsBusy == true;
+
+    /// <param name="broker">Null runs the services in this process.</param>
+    public static async Task<ServiceLink> OpenAsync(Stores stores, Uri? broker, IEnumerable<Type> hears, Action<IMessage> hear, Terminal terminal, CancellationToken cancel)
+    {
+        var link = new ServiceLink(terminal);
+        try
+        {
+            var transport = link._transport = await (broker is null ? InMemoryTransport.StartAsync(link._logs, cancel) : RabbitTransport.StartAsync(broker, link._logs, cancel));
+
+            // It listens before anything moves and before anything stored is read, so that no answer falls between.
+            link._client = await BusClient.StartAsync(transport, hears, hear, link._logs, cancel);
+            if (broker is null)
+            {
+                link._here = await OneProcess.SetUpAsync(stores, transport, link._logs, cancel);
+                await RequireAloneAsync(stores, cancel);
+            }
+            await (link._here?.StartAsync(cancel) ?? RequireServicesAsync(stores, transport, cancel));
+            return link;
+        }
+        catch
+        {
+            await link.DisposeAsync();
+            throw;
+        }
+    }
+
+    /// <summary>Call once a second.</summary>
+    public void RequireHealthy() => _here?.RequireHealthy();
+
+    public async ValueTask DisposeAsync()
+    {
+        foreach (var part in new IAsyncDisposable?[] { _here, _client, _transport }.OfType<IAsyncDisposable>())
+            await part.DisposeAsync();
+        _logs.Dispose();
+    }
+
+    // Replicas in this process would take partitions from the others, and send their outbox where nobody listens.
+    private static async Task RequireAloneAsync(Stores stores, CancellationToken cancel)
+    {
+        foreach (var service in Stores.Services)
+        {
+            if (await stores[service].IsServedAsync(cancel))
+                throw new UnavailableException($"The {service.Name} service is running on this database. Give its --broker too, or stop it first.");
+        }
+    }
+
+    private static async Task RequireServicesAsync(Stores stores, Transport transport, CancellationToken cancel)
+    {
+        foreach (var service in Stores.Services)
+        {
+            if (!await stores[service].ExistsAsync(cancel))
+                throw new UnavailableException($"The {service.Name} service has never run on this database. Start the services, or check --database.");
+        }
+        await transport.DeclareAsync(Stores.Services.SelectMany(service => Partitions.All.Select(service.SubscriptionTo)), cancel);
+    }
+}

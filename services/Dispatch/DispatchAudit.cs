@@ -1,0 +1,36 @@
+using Kilobid.Dispatch.Decisions;
+using Kilobid.Hosting.Audit;
+using Kilobid.Optimization;
+
+namespace Kilobid.Dispatch;
+
+internal static class DispatchAudit
+{
+    /// <summary>Makes a site's set-points for a day again, each from the events before it and the forecast in it.</summary>
+    public static async Task RemakeAsync(string site, LocalDate day, Replay replay)
+    {
+        var state = new DispatchDay();
+        foreach (var cited in (await replay.ReadAsync(DispatchService.Definition, StreamId.Of(site, day))).Events)
+        {
+            if (cited.Fact is SetPointDecided decided)
+            {
+                var earlier = decided.CarriedFrom is { } start && state.LastGoodPlan is null ? await PlanOfAsync(site, day.PlusDays(-1), start, replay) : null;
+                var forecast = decided.PriceUsdPerMwh.IsEmpty ? null : new ForecastNoted(decided.Interval, decided.NetLoadKw, decided.PriceUsdPerMwh);
+                replay.Compare("set-point", cited, () => state.Site is null ? null
+                    : SetPointRules.Decide(state, decided.Interval, state.TelemetryOf(decided.Interval), forecast, new(Planners.For, earlier)));
+            }
+            state = state.Fold(cited.Fact);
+        }
+    }
+
+    private static async Task<GoodPlan?> PlanOfAsync(string site, LocalDate day, Instant start, Replay replay)
+    {
+        var state = new DispatchDay();
+        foreach (var fact in (await replay.ReadAsync(DispatchService.Definition, StreamId.Of(site, day))).Facts)
+        {
+            if ((state = state.Fold(fact)).LastGoodPlan?.Start == start)
+                return state.LastGoodPlan;
+        }
+        return null;
+    }
+}

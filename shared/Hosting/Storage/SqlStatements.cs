@@ -1,0 +1,36 @@
+using Npgsql;
+
+namespace Kilobid.Hosting;
+
+/// <summary>One-off SQL with no parameters and no time limit.</summary>
+internal static class SqlStatements
+{
+    public static async Task<T> AskAsync<T>(this NpgsqlConnection connection, string sql, CancellationToken cancel)
+    {
+        await using var command = new NpgsqlCommand(sql, connection) { CommandTimeout = 0 };
+        return (T)(await command.ExecuteScalarAsync(cancel))!;
+    }
+
+    public static async Task<int> RunAsync(this NpgsqlConnection connection, string sql, CancellationToken cancel)
+    {
+        await using var command = new NpgsqlCommand(sql, connection) { CommandTimeout = 0 };
+        return await command.ExecuteNonQueryAsync(cancel);
+    }
+
+    public static async Task<List<T>> ListAsync<T>(this NpgsqlConnection connection, string sql, Func<NpgsqlDataReader, T> read, CancellationToken cancel, params object[] parameters)
+    {
+        await using var command = new NpgsqlCommand(sql, connection) { CommandTimeout = 0 };
+        Array.ForEach(parameters, parameter => command.Parameters.AddWithValue(parameter));
+        await using var rows = await command.ExecuteReaderAsync(cancel);
+        var list = new List<T>();
+        while (await rows.ReadAsync(cancel))
+            list.Add(read(rows));
+        return list;
+    }
+
+    public static Task<bool> HasTableAsync(this NpgsqlConnection connection, string table, CancellationToken cancel) =>
+        connection.AskAsync<bool>($"select to_regclass('{table}') is not null", cancel);
+
+    public static async Task<bool> HasEventsAsync(this NpgsqlConnection connection, string schema, CancellationToken cancel) =>
+        await connection.HasTableAsync($"{schema}.mt_events", cancel) && await connection.AskAsync<bool>($"select exists (select from {schema}.mt_events)", cancel);
+}
