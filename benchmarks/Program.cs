@@ -14,6 +14,7 @@ internal static class Program
         benchmarks/run.sh path    [SITE FROM TO]   reading, forecasting, dispatch and settling, in one process
         benchmarks/run.sh process [SITE FROM TO]   whole commands: start-up, both solvers, the study, scaling
         benchmarks/run.sh reader  [MEGABYTES]      one location out of an all-nodes file, against a bare scan of it
+        benchmarks/run.sh audit   DATA_DIR         replaying what kilobid run stored there, against Marten reading it
         benchmarks/run.sh fleet   SITES...         the distributed form against bare Marten and RabbitMQ
         Without a site, the demo's synthetic one is used.
         """;
@@ -24,6 +25,12 @@ internal static class Program
         {
             foreach (var sites in args[1..])
                 await FleetBenchmark.RunAsync(int.Parse(sites, CultureInfo.InvariantCulture));
+            return 0;
+        }
+
+        if (args is ["audit", var directory])
+        {
+            await AuditBenchmark.RunAsync(directory);
             return 0;
         }
 

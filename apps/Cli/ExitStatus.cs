@@ -28,7 +28,10 @@ internal static class ExitStatus
                 case UnavailableException:
                     return (Unavailable, $"error: {cause.Message}");
                 case DbException { SqlState: "42501" or "25006" }:
-                    return (Unavailable, $"error: The database user may not do this: {cause.Message.TrimEnd('.')}. To audit, grant it pg_read_all_data; to store events, use the services' own user.");
+                    return (
+                        Unavailable,
+                        $"error: The database user may not do this: {cause.Message.TrimEnd('.')}. To audit, grant it pg_read_all_data; to store events, use the services' own user."
+                    );
                 case DbException:
                     return (
                         Unavailable,

@@ -13,12 +13,21 @@ internal static class BiddingAudit
         foreach (var cited in (await replay.ReadAsync(BiddingService.Definition, StreamId.Of(site, day))).Events)
         {
             if (cited.Fact is ForecastBorrowed borrowed)
-                earlier = (await replay.ReadAsync(BiddingService.Definition, StreamId.Of(site, borrowed.From))).State<BidDay>();
+            {
+                earlier = (
+                    await replay.ReadAsync(BiddingService.Definition, StreamId.Of(site, borrowed.From))
+                ).State<BidDay>();
+            }
+
             if (cited.Fact is BidSubmitted bid)
             {
-                replay.Compare("bid", cited, () => state.Forecast is null
-                    ? state.Decide(new BidOverdue(site, day, bid.KnownAt), earlier, Planners.For).Messages.SingleOrDefault()
-                    : state.NextBid(Planners.For));
+                replay.Compare("bid", cited, () =>
+                    state.Forecast is null
+                        ? state
+                            .Decide(new BidOverdue(site, day, bid.KnownAt), earlier, Planners.For)
+                            .Messages.SingleOrDefault()
+                        : state.NextBid(Planners.For)
+                );
             }
             state = state.Fold(cited.Fact);
         }

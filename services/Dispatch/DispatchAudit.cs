@@ -14,10 +14,24 @@ internal static class DispatchAudit
         {
             if (cited.Fact is SetPointDecided decided)
             {
-                var earlier = decided.CarriedFrom is { } start && state.LastGoodPlan is null ? await PlanOfAsync(site, day.PlusDays(-1), start, replay) : null;
-                var forecast = decided.PriceUsdPerMwh.IsEmpty ? null : new ForecastNoted(decided.Interval, decided.NetLoadKw, decided.PriceUsdPerMwh);
-                replay.Compare("set-point", cited, () => state.Site is null ? null
-                    : SetPointRules.Decide(state, decided.Interval, state.TelemetryOf(decided.Interval), forecast, new(Planners.For, earlier)));
+                var earlier =
+                    decided.CarriedFrom is { } start && state.LastGoodPlan is null
+                        ? await PlanOfAsync(site, day.PlusDays(-1), start, replay)
+                        : null;
+                var forecast = decided.PriceUsdPerMwh.IsEmpty
+                    ? null
+                    : new ForecastNoted(decided.Interval, decided.NetLoadKw, decided.PriceUsdPerMwh);
+                replay.Compare("set-point", cited, () =>
+                    state.Site is null
+                        ? null
+                        : SetPointRules.Decide(
+                            state,
+                            decided.Interval,
+                            state.TelemetryOf(decided.Interval),
+                            forecast,
+                            new(Planners.For, earlier)
+                        )
+                );
             }
             state = state.Fold(cited.Fact);
         }

@@ -13,9 +13,20 @@ internal static class ForecastingAudit
     {
         var stream = await replay.ReadAsync(ForecastingService.Definition, StreamId.Of(site, day));
         var state = stream.State<ForecastDay>();
-        var market = state.Opened?.Site.Market ?? stream.Facts.OfType<SiteHistoryLoaded>().FirstOrDefault()?.Site.Market;
-        foreach (var cited in (await replay.ReadAsync(ForecastingService.Definition, StoredDigest.StreamOf(site, day))).Of<DayDigested>())
-            replay.Compare("digest", cited, () => market?.Day(day) is { } whole ? DayDigested.Of(whole, ((DayDigested)cited.Fact).ChangeMeanKw.Length, state.PowerOf(whole)) : null);
+        var market = state.Opened?.Site.Market
+            ?? stream.Facts.OfType<SiteHistoryLoaded>().FirstOrDefault()?.Site.Market;
+        foreach (
+            var cited in (
+                await replay.ReadAsync(ForecastingService.Definition, StoredDigest.StreamOf(site, day))
+            ).Of<DayDigested>()
+        )
+        {
+            replay.Compare("digest", cited, () =>
+                market?.Day(day) is { } whole
+                    ? DayDigested.Of(whole, ((DayDigested)cited.Fact).ChangeMeanKw.Length, state.PowerOf(whole))
+                    : null
+            );
+        }
 
         var unanswered = state.Opened is { } opened ? new ForecastDay().Fold(opened) : new();
         var history = stream.Facts.OfType<HistoryRead>().FirstOrDefault();
@@ -23,16 +34,33 @@ internal static class ForecastingAudit
         foreach (var cited in stream.Events)
         {
             if (cited.Fact is DayAheadForecastIssued && state.Opened is not null)
-                dayAhead = unanswered.DecideDayAhead(await PastLoader.ForDayAheadAsync(state.Opened, history is not null, new Recorded(replay, history)), history is not null);
+            {
+                dayAhead = unanswered.DecideDayAhead(
+                    await PastLoader.ForDayAheadAsync(state.Opened, history is not null, new Recorded(replay, history)),
+                    history is not null
+                );
+            }
+
             if (cited.Fact is DayAheadForecastIssued or RealTimeErrorsEstimated)
-                replay.Compare("forecast", cited, () => dayAhead.Events.FirstOrDefault(fact => fact.GetType() == cited.Fact.GetType()));
+            {
+                replay.Compare("forecast", cited, () =>
+                    dayAhead.Events.FirstOrDefault(fact => fact.GetType() == cited.Fact.GetType())
+                );
+            }
+
             if (cited.Fact is not ForecastMade made)
                 continue;
             if (state.Opened is not null)
             {
-                var now = made.Uncleared is null ? past ??= await LoadAsync(state.Opened, [], replay) : await LoadAsync(state.Opened, made.Uncleared.Value, replay);
+                var now = made.Uncleared is null
+                    ? past ??= await LoadAsync(state.Opened, [], replay)
+                    : await LoadAsync(state.Opened, made.Uncleared.Value, replay);
                 var interval = now[day].Day.Interval(made.Interval);
-                replay.Compare("forecast", cited, () => unanswered.Decide(new TelemetryReported(site, interval, default, default, made.Previous, default), now).Events.SingleOrDefault());
+                replay.Compare("forecast", cited, () =>
+                    unanswered
+                        .Decide(new TelemetryReported(site, interval, default, default, made.Previous, default), now)
+                        .Events.SingleOrDefault()
+                );
             }
             else
             {
@@ -41,7 +69,11 @@ internal static class ForecastingAudit
         }
     }
 
-    private static async Task<Past> LoadAsync(MarketDayOpened opened, ImmutableArray<LocalDate> uncleared, Replay replay)
+    private static async Task<Past> LoadAsync(
+        MarketDayOpened opened,
+        ImmutableArray<LocalDate> uncleared,
+        Replay replay
+    )
     {
         var past = await PastLoader.ForRealTimeAsync(opened, new Recorded(replay, null));
         foreach (var date in RealTimeForecaster.DaysRead(opened.Site, opened.Basis, opened.Day))
@@ -59,7 +91,9 @@ internal static class ForecastingAudit
             where TState : IStreamState<TState>, new()
         {
             var stream = await replay.ReadAsync(ForecastingService.Definition, id);
-            return history is null ? stream.State<TState>() : new TState().FoldAll(stream.Facts.Take((int)history.Streams.GetValueOrDefault(id)));
+            return history is null
+                ? stream.State<TState>()
+                : new TState().FoldAll(stream.Facts.Take((int)history.Streams.GetValueOrDefault(id)));
         }
 
         public ValueTask PrefetchAsync(IEnumerable<string> ids) => ValueTask.CompletedTask;

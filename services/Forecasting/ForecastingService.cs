@@ -61,7 +61,10 @@ internal static class ForecastingService
         if (day is not { Opened: { } opened, HasDayAheadForecast: false })
             return;
         var source = new JournalSource(journal);
-        var decision = day.DecideDayAhead(await PastLoader.ForDayAheadAsync(opened, makeDo: true, source), overdue: true);
+        var decision = day.DecideDayAhead(
+            await PastLoader.ForDayAheadAsync(opened, makeDo: true, source),
+            overdue: true
+        );
         if (decision.Events is [DayAheadForecastIssued { Fallback: not null }, ..])
             decision = decision with { Events = [source.Read, .. decision.Events] };
         journal.Apply<ForecastDay>(id, decision);

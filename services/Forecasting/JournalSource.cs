@@ -9,7 +9,13 @@ internal sealed class JournalSource(Journal journal) : PastLoader.ISource
     private readonly List<string> _loaded = [];
 
     /// <summary>How far each stream that it loaded had come.</summary>
-    public HistoryRead Read => new(_loaded.Distinct().Where(id => journal.VersionOf(id) > 0).ToImmutableSortedDictionary(id => id, journal.VersionOf, StringComparer.Ordinal));
+    public HistoryRead Read =>
+        new(
+            _loaded
+                .Distinct()
+                .Where(id => journal.VersionOf(id) > 0)
+                .ToImmutableSortedDictionary(id => id, journal.VersionOf, StringComparer.Ordinal)
+        );
 
     public ValueTask<TState> LoadAsync<TState>(string id)
         where TState : IStreamState<TState>, new()

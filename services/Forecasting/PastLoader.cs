@@ -17,7 +17,8 @@ internal static class PastLoader
         void Keep(string site, DayDigested digest);
     }
 
-    public static IEnumerable<string> DigestStreams(MarketDayOpened opened) => PowerDays(opened).Select(day => StoredDigest.StreamOf(opened.Site.Name, day));
+    public static IEnumerable<string> DigestStreams(MarketDayOpened opened) =>
+        PowerDays(opened).Select(day => StoredDigest.StreamOf(opened.Site.Name, day));
 
     public static async ValueTask<Past> ForDayAheadAsync(MarketDayOpened opened, bool makeDo, ISource source)
     {
@@ -67,7 +68,11 @@ internal static class PastLoader
     }
 
     private static IEnumerable<LocalDate> PowerDays(MarketDayOpened opened) =>
-        opened.Site.HasNetLoad ? ForecastRules.PowerDays(opened.Site, opened.Basis, opened.Day).Where(day => day >= opened.Basis.HistoryFrom) : [];
+        opened.Site.HasNetLoad
+            ? ForecastRules
+                .PowerDays(opened.Site, opened.Basis, opened.Day)
+                .Where(day => day >= opened.Basis.HistoryFrom)
+            : [];
 
     private static async ValueTask AddPricesAsync(Past past, Site site, DateInterval days, ISource source)
     {

@@ -9,7 +9,9 @@ internal static class SettlementAudit
     public static async ValueTask<AccountHistory?> HistoryAsync(string site, LocalDate day, Replay replay)
     {
         var account = await replay.ReadAsync(SettlementService.Definition, StreamId.Of(site, day));
-        return AccountHistory.PricesOf(account.Facts) is { } prices ? new([.. account.Facts], [.. (await replay.ReadAsync(SettlementService.Definition, prices)).Facts]) : null;
+        return AccountHistory.PricesOf(account.Facts) is { } prices
+            ? new([.. account.Facts], [.. (await replay.ReadAsync(SettlementService.Definition, prices)).Facts])
+            : null;
     }
 
     /// <summary>Works out again every version of a site's statement for a day.</summary>
@@ -31,8 +33,17 @@ internal static class SettlementAudit
                 replay.Compare("statement", cited, () => account.NextVersion(prices.After(version.PriceEvents)));
             account = account.Fold(cited.Fact);
         }
-        if (account is { Settled.PriceEvents: var seen } && seen < prices.Count && account.NextVersion(prices) is not null)
-            replay.Note($"{site}, {day.Text()}: there are prices that no version of the statement has yet. Settlement should issue one within moments.");
+        if (
+            account is { Settled.PriceEvents: var seen }
+            && seen < prices.Count
+            && account.NextVersion(prices) is not null
+        )
+        {
+            replay.Note(
+                $"{site}, {day.Text()}: there are prices that no version of the statement has yet. Settlement should issue one within moments."
+            );
+        }
+
         return account.With(prices).KnownPart().Statement();
     }
 }

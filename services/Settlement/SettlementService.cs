@@ -7,18 +7,26 @@ namespace Kilobid.Settlement;
 internal static class SettlementService
 {
     /// <summary>A row for each version, so that a fleet's statement need not read every reading and price.</summary>
-    public static ReadModel Statements { get; } = new("statements", typeof(DaySettled), """
-        data ->> 'site' as site, (data ->> 'day')::date as day, (data ->> 'version')::int as version,
-        data ->> 'status' as status, (data ->> 'dayAheadUsd')::numeric as day_ahead_usd,
-        (data ->> 'realTimeUsd')::numeric as real_time_usd, (data ->> 'knownAt')::timestamptz as known_at
-        """);
+    public static ReadModel Statements { get; } =
+        new(
+            "statements",
+            typeof(DaySettled),
+            """
+            data ->> 'site' as site, (data ->> 'day')::date as day, (data ->> 'version')::int as version,
+            data ->> 'status' as status, (data ->> 'dayAheadUsd')::numeric as day_ahead_usd,
+            (data ->> 'realTimeUsd')::numeric as real_time_usd, (data ->> 'knownAt')::timestamptz as known_at
+            """
+        );
 
     public static ServiceDefinition Definition { get; } =
         new ServiceDefinition("settlement", typeof(SettlementService).Assembly) { ReadModels = [Statements] }
             .Prices<DayAheadPricesPublished>(m => (m.PricingPoint, m.Day))
             .Prices<RealTimePricePublished>(m => (m.PricingPoint, m.Interval.Day))
             .Prices<PricesRevised>(m => (m.PricingPoint, m.Day))
-            .On<PricesWatched, PriceWatchers>(m => PriceWatchers.StreamOf(m.PricingPoint, m.Day), (sites, m) => sites.Decide(m))
+            .On<PricesWatched, PriceWatchers>(
+                m => PriceWatchers.StreamOf(m.PricingPoint, m.Day),
+                (sites, m) => sites.Decide(m)
+            )
             .Account<MarketDayOpened>(m => m.Day, (day, m) => day.Decide(m))
             .Account<AwardPublished>(m => m.Day, (day, m) => day.Decide(m))
             .Account<AwardMissed>(m => m.Day, (day, m) => day.Decide(m))
@@ -26,7 +34,10 @@ internal static class SettlementService
             .Account<MeterRevised>(m => m.Day, (day, m) => day.Decide(m))
             .Account<PricesChanged>(m => m.Day, (_, _) => Decision.Nothing);
 
-    private static ServiceDefinition Prices<T>(this ServiceDefinition service, Func<T, (PricingPoint Point, LocalDate Day)> key)
+    private static ServiceDefinition Prices<T>(
+        this ServiceDefinition service,
+        Func<T, (PricingPoint Point, LocalDate Day)> key
+    )
         where T : IMessage =>
         service.On<T>(
             m => [StreamId.Of(key(m).Point, key(m).Day), PriceWatchers.StreamOf(key(m).Point, key(m).Day)],
@@ -37,11 +48,21 @@ internal static class SettlementService
                 var decision = (await journal.LoadAsync<PriceDay>(id)).Decide(m);
                 journal.Apply<PriceDay>(id, decision);
                 if (!decision.Events.IsEmpty)
-                    journal.Apply<PriceWatchers>(watchers, (await journal.LoadAsync<PriceWatchers>(watchers)).TellAll(day));
-            });
+                {
+                    journal.Apply<PriceWatchers>(
+                        watchers,
+                        (await journal.LoadAsync<PriceWatchers>(watchers)).TellAll(day)
+                    );
+                }
+            }
+        );
 
     // Whichever message comes last settles the day.
-    private static ServiceDefinition Account<T>(this ServiceDefinition service, Func<T, LocalDate> dayOf, Func<AccountDay, T, Decision> decide)
+    private static ServiceDefinition Account<T>(
+        this ServiceDefinition service,
+        Func<T, LocalDate> dayOf,
+        Func<AccountDay, T, Decision> decide
+    )
         where T : IMessage =>
         service.On<T>(
             m => [StreamId.Of(m.Site!, dayOf(m))],
@@ -53,5 +74,6 @@ internal static class SettlementService
                     return;
                 var prices = await journal.LoadAsync<PriceDay>(StreamId.Of(opened.Market.PricingPoint, opened.Day));
                 journal.Apply<AccountDay>(id, day.Settle(prices));
-            });
+            }
+        );
 }

@@ -56,14 +56,16 @@ internal sealed record Series(SeriesKind Kind, string Source, long StepSeconds, 
         if (from < Start || to > End)
             return false;
         var (first, last) = (RowAt(from.ToUnixTimeSeconds()), RowAt(to.ToUnixTimeSeconds() - 1));
-        return Stamps[last] - Stamps[first] == (last - first) * StepSeconds && Stamps[last] + StepSeconds >= to.ToUnixTimeSeconds();
+        return Stamps[last] - Stamps[first] == (last - first) * StepSeconds
+            && Stamps[last] + StepSeconds >= to.ToUnixTimeSeconds();
     }
 
     public IEnumerable<Interval> GapsIn(Instant from, Instant to) =>
         Gaps.Where(gap => gap.Start < to && gap.End > from);
 
     /// <summary>Null unless all of the span has values.</summary>
-    public double? Mean(Instant from, Duration length) => Covers(from, from + length) ? Resample(from, length, 1)[0] : null;
+    public double? Mean(Instant from, Duration length) =>
+        Covers(from, from + length) ? Resample(from, length, 1)[0] : null;
 
     public bool HasAnyIn(Instant from, Instant to) =>
         RowAt(to.ToUnixTimeSeconds() - 1) is >= 0 and var row && Stamps[row] + StepSeconds > from.ToUnixTimeSeconds();

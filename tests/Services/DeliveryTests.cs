@@ -321,6 +321,11 @@ public sealed class DeliveryTests(Servers servers)
         var forecast = await bench.HearAsync<DayAheadForecastIssued>();
         Assert.Equal(new(FallbackCause.MissingHistory, FallbackAction.OlderHistory), forecast.Fallback);
         Assert.Equal((new UsdPerMwh(40), 0), (forecast.Hours[12].RealTimeUsdPerMwh, inbox.Waiting));
+
+        // The missing day comes after all, and the forecast is still made again as it was.
+        var late = new Facts(July1.PlusDays(-1)) { RealTime = 99 };
+        await Bench.DeliverAsync(inbox, [late.DayAheadPrices, .. late.RealTimePrices]);
+        await SameAsBacktest.AssertAuditPassesAsync(bench.Database);
     }
 
     [Fact]

@@ -219,6 +219,7 @@ public sealed class DistributedTests(Servers servers) : IDisposable
                 + decimal.Round(day.Sum(hour => hour.RealTime) / 1000, 2, MidpointRounding.AwayFromZero)
             );
         Assert.Equal(expected, result["totalUsd"]);
+        await SameAsBacktest.AssertAuditPassesAsync(fleet.Database);
 
         Task UntilAsync(string service, string condition) =>
             Command.EventuallyAsync(condition, async () => await fleet.CountAsync(service, condition) > 0);

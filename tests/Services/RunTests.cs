@@ -37,6 +37,8 @@ public sealed class RunTests(Servers servers) : IAsyncLifetime
             ).Cents
         );
 
+        await SameAsBacktest.AssertAuditPassesAsync(_database);
+
         var events = await EventsAsync();
         Assert.Equal(run.Cents, (await RunAsync(days, ["--site", path])).Cents);
         Assert.Equal(events, await EventsAsync());
@@ -54,7 +56,11 @@ public sealed class RunTests(Servers servers) : IAsyncLifetime
     [InlineData($"{Hourly} --scenario deterministic --set battery=null --set data.load=null")]
     public async Task With_any_method_and_resources_it_equals_the_backtest_up_to_the_last_day_of_the_data(
         string options
-    ) => await SameAsBacktest.AssertAsync(_scratch.Site(), $"--from 2025-08-30 --to 2025-09-01 {options}", RunAsync);
+    )
+    {
+        await SameAsBacktest.AssertAsync(_scratch.Site(), $"--from 2025-08-30 --to 2025-09-01 {options}", RunAsync);
+        await SameAsBacktest.AssertAuditPassesAsync(_database);
+    }
 
     [Fact]
     public async Task Days_played_in_two_runs_equal_one_backtest_because_the_energy_carries_over()

@@ -78,17 +78,174 @@ public sealed class AccountDayTests
     }
 
     [Fact]
-    public void A_missing_price_is_waited_for_and_never_taken_as_zero()
+    public void A_site_that_lacks_a_price_watches_for_it_and_is_told()
     {
         var facts = new Facts(July1);
-        var (account, last) = (facts.Account(), facts.RealTimePrices.Last());
+        var (account, watchers) = (facts.Account(), new PriceWatchers());
         var prices = new PriceDay().FoldAll([facts.DayAheadPrices, .. facts.RealTimePrices.SkipLast(1)]);
-        Assert.Null(account.Replay(prices));
 
-        var awaited = account.Settle(prices).Published<PricesAwaited>();
-        When(ref prices, day => day.Decide(awaited));
-        When(ref prices, day => day.Decide(last)).Published<PricesCompleted>();
-        When(ref account, day => day.Settle(prices)).Published<DaySettled>();
-        Assert.Empty(account.Settle(prices).Events);
+        var watched = Assert.IsType<PricesWatched>(
+            Assert.Single(When(ref account, day => day.Settle(prices)).Messages)
+        );
+        When(ref watchers, sites => sites.Decide(watched)).Published<PricesChanged>();
+        Assert.Equal(new("site", July1), watchers.TellAll(July1).Published<PricesChanged>());
+        Assert.Equal(1, When(ref account, day => day.Settle(facts.Prices())).Published<DaySettled>().Version);
+        Assert.Empty(account.Settle(facts.Prices()).Events);
     }
+
+    [Fact]
+    public void Fault_13_a_price_of_zero_settles_and_a_missing_one_is_never_zero()
+    {
+        var facts = new Facts(July1)
+        {
+            ClearedKw = 0,
+            MeteredKw = 600,
+            RealTime = 0,
+        };
+        var day = facts
+            .Account()
+            .With(
+                new PriceDay().FoldAll([
+                    facts.DayAheadPrices,
+                    .. facts.RealTimePrices.Where(price => price.Interval.Index != 37),
+                ])
+            );
+        var lines = day.Lines().ToArray();
+        Assert.Equal(
+            (0, new Usd(0), StatementStatus.Preliminary),
+            (lines[36].RealTimePrice, lines[36].RealTimeUsd, lines[36].Status)
+        );
+        Assert.Equal(
+            (null, null, StatementStatus.Incomplete),
+            (lines[37].RealTimePrice, lines[37].RealTimeUsd, lines[37].Status)
+        );
+        Assert.Equal(
+            new(SettlementFact.RealTimePrice, At("2019-07-01T07:05Z"), At("2019-07-01T07:10Z")),
+            Assert.Single(day.Missing)
+        );
+    }
+
+    [Fact]
+    public void Fault_14_an_hour_is_not_final_until_its_twelfth_price_and_the_earlier_answer_stays()
+    {
+        var (facts, desk) = (
+            new Facts(July1)
+            {
+                ClearedKw = 0,
+                MeteredKw = 0,
+                RealTime = 30,
+            },
+            new SettlementDesk()
+        );
+        var (twelfth, nextDay) = (facts.RealTimePrices.ElementAt(131), At("2019-07-02T16:00Z"));
+        desk.Take([
+            facts.Opened,
+            facts.Award,
+            facts.DayAheadPrices,
+            .. facts.RealTimePrices.Except([twelfth]),
+            .. facts.Readings.Select(read =>
+                read.Interval.Index / 12 == 10 ? read with { MeteredKw = new(1200) } : read
+            ),
+        ]);
+        Assert.Equal((StatementStatus.Incomplete, new Usd(33)), Stood(Instant.MaxValue));
+
+        desk.Take(twelfth with { PriceUsdPerMwh = new(630), KnownAt = nextDay });
+        Assert.Equal((StatementStatus.Preliminary, new Usd(96)), Stood(nextDay));
+        Assert.Equal((StatementStatus.Incomplete, new Usd(33)), Stood(nextDay - Duration.Epsilon));
+
+        (StatementStatus, Usd) Stood(Instant asOf) =>
+            desk.History.At(asOf).Summary is var day ? (day.Status, day.RealTimeUsd) : default;
+    }
+
+    [Fact]
+    public void Any_order_and_repetition_of_the_same_facts_gives_one_statement_and_the_differences_add_up_to_it() =>
+        Seeded.Check(150, random =>
+        {
+            var market = NewYork with { RealTimeMinutes = random.Pick(60, 60, 30, 15) };
+            var day = market.Day(random.Pick(July1, SpringForward, FallBack));
+            Instant Later() => day.End + Duration.FromDays(random.Next(4));
+            decimal Value() => (decimal)random.Between(-200, 900);
+            int[] Some(int count) => [.. Enumerable.Range(0, count).Where(_ => random.Next(4) == 0)];
+            var intervals = Enumerable.Range(0, day.Intervals).Select(day.Interval).ToArray();
+            IMessage[] facts =
+            [
+                Opening(BatterySite with { Market = market }, day.Date),
+                new AwardPublished(
+                    "site",
+                    day.Date,
+                    [.. Enumerable.Range(0, day.Hours).Select(_ => new HourAward(new(Value()), default))],
+                    day.Start
+                ),
+                new DayAheadPricesPublished(
+                    market.PricingPoint,
+                    day.Date,
+                    [.. Enumerable.Range(0, day.Hours).Select(_ => new UsdPerMwh(Value()))],
+                    day.Start
+                ),
+                .. intervals
+                    .Skip(random.Pick(0, 0, 0, 1))
+                    .Select(one => new RealTimePricePublished(market.PricingPoint, one, new(Value()), day.End)),
+                .. intervals.Select(one => new MeterRead("site", one, new(Value()), default, default, day.End)),
+                new MeterRead("site", intervals[0], new(Value()), default, default, day.End + Duration.FromDays(1))
+                {
+                    Status = random.Pick<Firmness>(),
+                },
+                .. Enumerable
+                    .Range(0, 8)
+                    .Select(_ =>
+                        random.Next(3) is var kind && kind == 0
+                            ? (IMessage)
+                                new MeterRevised(
+                                    "site",
+                                    day.Date,
+                                    [.. Some(day.Intervals).Select(i => new RevisedReading(i, new(Value())))],
+                                    random.Pick<Firmness>(),
+                                    "test",
+                                    Later()
+                                )
+                            : new PricesRevised(
+                                market.PricingPoint,
+                                day.Date,
+                                (PriceMarket)(kind - 1),
+                                [
+                                    .. Some(kind == 1 ? day.Hours : day.Intervals)
+                                        .Select(i => new RevisedPrice(i, new(Value()))),
+                                ],
+                                random.Pick<Firmness>(),
+                                "test",
+                                Later()
+                            )
+                    ),
+            ];
+            var expected = new SettlementDesk().Take(facts).History.Latest.Statement(null);
+
+            IMessage[] shuffled = [.. facts, .. random.GetItems(facts, 30)];
+            random.Shuffle(shuffled);
+            var desk = new SettlementDesk().Take(shuffled, isNoticeLate: () => random.Next(3) == 0);
+            var last = desk.Versions[^1];
+            Assert.Equal(
+                AsJson(
+                    (
+                        expected.Status,
+                        expected.DayAheadUsd,
+                        expected.RealTimeUsd,
+                        expected.MeteredKwh,
+                        expected.Missing
+                    ).ToTuple()
+                ),
+                AsJson((last.Status, last.DayAheadUsd, last.RealTimeUsd, last.MeteredKwh, last.Missing).ToTuple())
+            );
+            Assert.Equal(
+                (last.DayAheadUsd, last.RealTimeUsd),
+                (
+                    Usd.Sum(desk.Versions.Select(one => one.DayAheadChangeUsd)),
+                    Usd.Sum(desk.Versions.Select(one => one.RealTimeChangeUsd))
+                )
+            );
+            Assert.Equal(Enumerable.Range(1, last.Version), desk.Versions.Select(one => one.Version));
+            Assert.All(desk.Versions, version =>
+                Assert.Equal(version.RealTimeUsd, desk.History.Of(version).Facts.Statement(null).RealTimeUsd)
+            );
+            Assert.Equal(last.Version, desk.Take(facts).Versions.Length);
+        });
 }

@@ -19,9 +19,19 @@ internal sealed record Outcome(int Status, string Output, string Errors)
 
     public Outcome Succeeded()
     {
-        Assert.True(Status == 0, $"Exit status {Status}: {Errors}");
+        Assert.True(Status == 0, $"Exit status {Status}: {Errors}{(Status == 1 ? Output : "")}");
         return this;
     }
+
+    /// <summary>Exit status 1, and the list in its JSON.</summary>
+    public JsonElement[] Differences(string field)
+    {
+        Assert.True(Status == 1, $"Exit status {Status}: {Output}{Errors}");
+        return [.. JsonElement.Parse(Output).GetProperty(field).EnumerateArray()];
+    }
+
+    public void WasUnavailable(string words) =>
+        Assert.True(Status == 3 && Errors.Contains(words), $"Exit status {Status}: {Errors}");
 
     /// <summary>Exit status 2, no result, no stack trace, and a message with all of these words.</summary>
     public void WasRefused(params string[] words)

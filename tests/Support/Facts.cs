@@ -57,5 +57,5 @@ internal sealed record Facts(LocalDate Date)
         return account;
     }
 
-    public TwoSettlement Replay() => Account().Replay(Prices())!;
+    public TwoSettlement Replay() => Account().With(Prices()).KnownPart();
 }

@@ -28,4 +28,11 @@ internal static class SameAsBacktest
         Assert.Equal(backtest.Cents, played.Cents);
         return played;
     }
+
+    /// <summary>Every chain in a store is whole, and every decision in it comes out the same again.</summary>
+    public static async Task AssertAuditPassesAsync(string database)
+    {
+        foreach (var check in (string[])["verify", "replay"])
+            (await Command.RunAsync($"audit {check} --database", database)).Succeeded();
+    }
 }

@@ -54,8 +54,20 @@ public sealed class Servers : IAsyncLifetime
             }
         }
 
+        return await EmptyAsync();
+    }
+
+    /// <summary>One more database, with the queues left as they are.</summary>
+    internal Task<string> EmptyAsync() => CreateAsync("template1");
+
+    /// <summary>Of a database that nothing is connected to.</summary>
+    internal Task<string> CopyAsync(string database) =>
+        CreateAsync(new NpgsqlConnectionStringBuilder(database).Database!);
+
+    private async Task<string> CreateAsync(string template)
+    {
         var name = $"test_{Guid.NewGuid():N}";
-        await Sql.ScalarAsync<object>(_database, $"create database {name}");
+        await Sql.ScalarAsync<object>(_database, $"create database {name} template {template}");
         return new NpgsqlConnectionStringBuilder(_database) { Database = name }.ToString();
     }
 

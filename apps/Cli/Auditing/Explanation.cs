@@ -17,76 +17,161 @@ internal sealed class Explanation(IntervalRecord record)
 
     private readonly Site _site = record.Site;
     private readonly int _index = record.Interval.Index;
-    private readonly Cited? _decision = record.Dispatch.Of<SetPointDecided>(one => one.Interval == record.Interval.Index).FirstOrDefault();
-    private readonly Cited? _telemetry = record.Dispatch.Of<TelemetryNoted>(one => one.Interval == record.Interval.Index).FirstOrDefault();
-    private readonly Cited? _ended = record.Gateway.Of<IntervalEnded>(one => one.Interval == record.Interval.Index).FirstOrDefault();
+    private readonly Cited? _decision = record
+        .Dispatch.Of<SetPointDecided>(one => one.Interval == record.Interval.Index)
+        .FirstOrDefault();
+    private readonly Cited? _telemetry = record
+        .Dispatch.Of<TelemetryNoted>(one => one.Interval == record.Interval.Index)
+        .FirstOrDefault();
+    private readonly Cited? _ended = record
+        .Gateway.Of<IntervalEnded>(one => one.Interval == record.Interval.Index)
+        .FirstOrDefault();
 
     private int Hour => record.Day.HourOf(_index);
 
-    public IEnumerable<ExplanationLine> Lines() => [Settings(), .. Bid(), .. Known(), .. Decision(), .. Outcome(), .. Money()];
+    public IEnumerable<ExplanationLine> Lines() =>
+        [Settings(), .. Bid(), .. Known(), .. Decision(), .. Outcome(), .. Money()];
 
-    private static ExplanationLine Line(string topic, string text, params IEnumerable<Cited?> events) => new(topic, text, [.. events.OfType<Cited>()]);
+    private static ExplanationLine Line(string topic, string text, params IEnumerable<Cited?> events) =>
+        new(topic, text, [.. events.OfType<Cited>()]);
 
     private static string Kw(Kilowatts power) => $"{Math.Abs(power.Value):#,0.#} kW";
 
     private static string Price(decimal price) => $"{BacktestView.Dollars(new(price))}/MWh";
 
-    private static string Doing(Kilowatts power) => power.Value == 0 ? "idle" : $"{(power.Value > 0 ? "charge" : "discharge")} at {Kw(power)}";
+    private static string Doing(Kilowatts power) =>
+        power.Value == 0 ? "idle" : $"{(power.Value > 0 ? "charge" : "discharge")} at {Kw(power)}";
 
-    private static string Trade(Kilowatts power) => power.Value == 0 ? "trade nothing" : $"{(power.Value > 0 ? "buy" : "sell")} {Kw(power)}";
+    private static string Trade(Kilowatts power) =>
+        power.Value == 0 ? "trade nothing" : $"{(power.Value > 0 ? "buy" : "sell")} {Kw(power)}";
 
-    private static string Billed(Usd? amount) => amount is not { Value: var usd } ? "is not known" : usd < 0 ? $"paid the site {BacktestView.Dollars(new(-usd))}" : $"cost {BacktestView.Dollars(new(usd))}";
+    private static string Billed(Usd? amount) =>
+        amount is not { Value: var usd } ? "is not known"
+        : usd < 0 ? $"paid the site {BacktestView.Dollars(new(-usd))}"
+        : $"cost {BacktestView.Dollars(new(usd))}";
 
     private string Clock(Instant at) => $"{at.InZone(_site.Market.TimeZone):HH:mm}";
 
-    private ExplanationLine Settings() => Line("settings",
-        $"{(_site.Battery is { } b ? $"A battery of {Kw(b.PowerKw)} and {b.EnergyKwh.Value:#,0.#} kWh" : "No battery")}, in {_site.Market.Name} at {_site.Market.Location}. Method: {_site.Method.Describe()}.", record.Opening);
+    private ExplanationLine Settings() =>
+        Line(
+            "settings",
+            $"{(_site.Battery is { } b ? $"A battery of {Kw(b.PowerKw)} and {b.EnergyKwh.Value:#,0.#} kWh" : "No battery")}, in {_site.Market.Name} at {_site.Market.Location}. Method: {_site.Method.Describe()}.",
+            record.Opening
+        );
 
     private IEnumerable<ExplanationLine> Bid()
     {
-        var standing = record.Gateway.Of<BidSubmitted>().Select(one => ((BidSubmitted)one.Fact).Revision).DefaultIfEmpty().Max();
-        if (record.Bidding.Of<BidSubmitted>(one => standing == 0 || one.Revision == standing).LastOrDefault() is { Fact: BidSubmitted bid } made && bid.Hours.ElementAtOrDefault(Hour) is { } hour)
+        var standing = record
+            .Gateway.Of<BidSubmitted>()
+            .Select(one => ((BidSubmitted)one.Fact).Revision)
+            .DefaultIfEmpty()
+            .Max();
+        if (
+            record.Bidding.Of<BidSubmitted>(one => standing == 0 || one.Revision == standing).LastOrDefault()
+                is { Fact: BidSubmitted bid } made
+            && bid.Hours.ElementAtOrDefault(Hour) is { } hour
+        )
         {
             var forecast = bid.Fallback is null ? record.Bidding.Of<DayAheadForecastIssued>().FirstOrDefault() : null;
             var basis = forecast?.Fact is DayAheadForecastIssued { Hours: var hours }
                 ? $"Net load was forecast at {hours[Hour].NetLoadKw.Value:#,0.#} kW and the margin was {hour.MarginKw.Value:#,0.#} kW. Prices were forecast at "
                     + $"{Price(hours[Hour].DayAheadUsdPerMwh.Value)} day-ahead and {Price(hours[Hour].RealTimeUsdPerMwh.Value)} in real time"
                 : $"The day's forecast was late, so it fell back ({bid.Fallback?.Action.Name()})";
-            yield return Line("bid", $"At {Clock(bid.KnownAt)} the day before, the bid for this hour was to {Trade(hour.QuantityKw)}. {basis}, and the battery was scheduled to {Doing(hour.BatteryKw)}.", forecast, made);
+            yield return Line(
+                "bid",
+                $"At {Clock(bid.KnownAt)} the day before, the bid for this hour was to {Trade(hour.QuantityKw)}. {basis}, and the battery was scheduled to {Doing(hour.BatteryKw)}.",
+                forecast,
+                made
+            );
         }
         if (record.Account.Of<AwardPublished>().FirstOrDefault() is { Fact: AwardPublished award } awarded)
-            yield return Line("bid", $"The award was to {Trade(award.Hours.ElementAtOrDefault(Hour).ClearedKw)}.", awarded);
+        {
+            yield return Line(
+                "bid",
+                $"The award was to {Trade(award.Hours.ElementAtOrDefault(Hour).ClearedKw)}.",
+                awarded
+            );
+        }
         else if (record.Account.Of<AwardMissed>().FirstOrDefault() is { } missed)
+        {
             yield return Line("bid", "No bid stood when the gate closed, so the day traded in real time only.", missed);
+        }
     }
 
     private IEnumerable<ExplanationLine> Known()
     {
         if (_telemetry?.Fact is TelemetryNoted telemetry && _site.Battery is { } battery)
         {
-            yield return Line("known", $"The battery held {telemetry.StoredKwh.Value:#,0.#} kWh, {telemetry.StoredKwh.Value / battery.EnergyKwh.Value:0%} of its capacity"
-                + (telemetry.AgeSeconds > 0 ? $", as read {telemetry.AgeSeconds} s before." : "."), _telemetry);
+            yield return Line(
+                "known",
+                $"The battery held {telemetry.StoredKwh.Value:#,0.#} kWh, {telemetry.StoredKwh.Value / battery.EnergyKwh.Value:0%} of its capacity"
+                    + (telemetry.AgeSeconds > 0 ? $", as read {telemetry.AgeSeconds} s before." : "."),
+                _telemetry
+            );
         }
         if (_decision?.Fact is not SetPointDecided { PriceUsdPerMwh: [var first, ..] prices } decided)
             yield break;
         var forecast = record.Forecasting.Of<ForecastMade>(one => one.Interval == _index).FirstOrDefault();
         var isTrue = _site.Method.Scenario == Scenario.Perfect;
         if (_site.HasNetLoad)
-            yield return Line("known", $"Net load was forecast at {decided.NetLoadKw[0].Value.Value:#,0.#} kW, {(isTrue ? "its true value" : "as in the interval before")}.", forecast ?? _decision);
-
-        var seen = _site.Market.IntervalAt(record.Interval.Start - (isTrue || _site.Method.PriceTiming == PriceTiming.Current ? Duration.Zero : _site.Market.IntervalLength));
-        yield return Line("known", $"The price for this interval was taken as {Price(first.Value.Value)}, {(seen == record.Interval ? "its own real-time price" : "the real-time price of the interval before")}.",
-            record.PricesSeen.FirstOrDefault(one => one.Fact switch
-            {
-                RealTimePricePublished price => price.Interval == seen,
-                PriceHistoryLoaded history => history.Day == seen.Day && history.RealTimeUsdPerMwh.Length > seen.Index,
-                _ => false,
-            }), forecast ?? _decision);
-        if (prices.Values().Select((price, step) => (price.Value, At: record.Day.Interval(_index + step).Start)).Skip(1).ToArray() is [_, .., _] later)
         {
-            var (low, high, end) = (later.MinBy(one => one.Value), later.MaxBy(one => one.Value), later[^1].At + _site.Market.IntervalLength);
-            yield return Line("known", $"Up to {Clock(end)}, {(isTrue ? "the true prices" : "day-ahead prices")} ran from {Price(low.Value)} at {Clock(low.At)} to {Price(high.Value)} at {Clock(high.At)}.",
-                [.. record.PricesSeen.Where(one => !isTrue && one.Fact is DayAheadPricesPublished list && list.Day >= record.Interval.Day && list.KnownAt <= record.Interval.Start && _site.Market.Day(list.Day).Start < end), forecast ?? _decision]);
+            yield return Line(
+                "known",
+                $"Net load was forecast at {decided.NetLoadKw[0].Value.Value:#,0.#} kW, {(isTrue ? "its true value" : "as in the interval before")}.",
+                forecast ?? _decision
+            );
+        }
+
+        var seen = _site.Market.IntervalAt(
+            record.Interval.Start
+                - (
+                    isTrue || _site.Method.PriceTiming == PriceTiming.Current
+                        ? Duration.Zero
+                        : _site.Market.IntervalLength
+                )
+        );
+        yield return Line(
+            "known",
+            $"The price for this interval was taken as {Price(first.Value.Value)}, {(seen == record.Interval ? "its own real-time price" : "the real-time price of the interval before")}.",
+            record.PricesSeen.FirstOrDefault(one =>
+                one.Fact switch
+                {
+                    RealTimePricePublished price => price.Interval == seen,
+                    PriceHistoryLoaded history => history.Day == seen.Day
+                        && history.RealTimeUsdPerMwh.Length > seen.Index,
+                    _ => false,
+                }
+            ),
+            forecast ?? _decision
+        );
+        if (
+            prices
+                .Values()
+                .Select((price, step) => (price.Value, At: record.Day.Interval(_index + step).Start))
+                .Skip(1)
+                .ToArray()
+            is [_, .., _] later
+        )
+        {
+            var (low, high, end) = (
+                later.MinBy(one => one.Value),
+                later.MaxBy(one => one.Value),
+                later[^1].At + _site.Market.IntervalLength
+            );
+            yield return Line(
+                "known",
+                $"Up to {Clock(end)}, {(isTrue ? "the true prices" : "day-ahead prices")} ran from {Price(low.Value)} at {Clock(low.At)} to {Price(high.Value)} at {Clock(high.At)}.",
+                [
+                    .. record.PricesSeen.Where(one =>
+                        !isTrue
+                        && one.Fact is DayAheadPricesPublished list
+                        && list.Day >= record.Interval.Day
+                        && list.KnownAt <= record.Interval.Start
+                        && _site.Market.Day(list.Day).Start < end
+                    ),
+                    forecast ?? _decision,
+                ]
+            );
         }
     }
 
@@ -101,21 +186,57 @@ internal sealed class Explanation(IntervalRecord record)
         foreach (var (steps, power) in decided.PlanKw.Take(MostPlanParts))
             parts.Add($"{Doing(power)} until {Clock(record.Day.Interval(step += steps).Start)}");
         if (_site.Battery is not null)
-            yield return Line("plan", $"The plan was to {string.Join(", then ", parts)}{(decided.PlanKw.Length > MostPlanParts ? ", and so on" : "")}. Only its first interval is carried out.", _decision);
+        {
+            yield return Line(
+                "plan",
+                $"The plan was to {string.Join(", then ", parts)}{(decided.PlanKw.Length > MostPlanParts ? ", and so on" : "")}. Only its first interval is carried out.",
+                _decision
+            );
+        }
 
         var worth = default(EnergyWorth);
-        if (_site.BatteryInUse is not null && _telemetry?.Fact is TelemetryNoted telemetry && !decided.PriceUsdPerMwh.IsEmpty)
+        if (
+            _site.BatteryInUse is not null
+            && _telemetry?.Fact is TelemetryNoted telemetry
+            && !decided.PriceUsdPerMwh.IsEmpty
+        )
         {
-            var before = new DispatchDay().FoldAll(record.Dispatch.Facts.TakeWhile(fact => !ReferenceEquals(fact, decided)));
-            worth = new Dispatcher(_site, record.Day, before.Errors ?? [], before.Award ?? [])
-                .Worth(telemetry.StoredKwh.ToDouble(), decided.NetLoadKw.Unpack(), decided.PriceUsdPerMwh.Unpack(), Planners.For(Solver.Exact));
-            yield return Line("worth",
-                (worth is { Next: { } next, ChargeBelow: { } below } ? $"To the rest of the horizon, more stored energy was worth {Price((decimal)next)}, so after losses charging paid below {Price((decimal)below)}. " : "There was no room for more stored energy. ")
-                + (worth is { Last: { } last, DischargeAbove: { } above } ? $"The energy held was worth {Price((decimal)last)}, so after losses and wear discharging paid above {Price((decimal)above)}." : "There was none above the reserve to discharge."),
-                _telemetry, _decision);
+            var before = new DispatchDay().FoldAll(
+                record.Dispatch.Facts.TakeWhile(fact => !ReferenceEquals(fact, decided))
+            );
+            worth = new Dispatcher(_site, record.Day, before.Errors ?? [], before.Award ?? []).Worth(
+                telemetry.StoredKwh.ToDouble(),
+                decided.NetLoadKw.Unpack(),
+                decided.PriceUsdPerMwh.Unpack(),
+                Planners.For(Solver.Exact)
+            );
+            yield return Line(
+                "worth",
+                (
+                    worth is { Next: { } next, ChargeBelow: { } below }
+                        ? $"To the rest of the horizon, more stored energy was worth {Price((decimal)next)}, so after losses charging paid below {Price((decimal)below)}. "
+                        : "There was no room for more stored energy. "
+                )
+                    + (
+                        worth is { Last: { } last, DischargeAbove: { } above }
+                            ? $"The energy held was worth {Price((decimal)last)}, so after losses and wear discharging paid above {Price((decimal)above)}."
+                            : "There was none above the reserve to discharge."
+                    ),
+                _telemetry,
+                _decision
+            );
         }
-        yield return Line("set-point", $"The set-point was to {Doing(decided.SetPointKw)}, because {Why(decided, worth)}."
-            + (decided.ShortfallKw.Value > 0 ? $" Even so, the interval was planned {Kw(decided.ShortfallKw)} beyond a grid limit." : "") + $" The algorithm was {decided.Algorithm}.", _decision);
+        yield return Line(
+            "set-point",
+            $"The set-point was to {Doing(decided.SetPointKw)}, because {Why(decided, worth)}."
+                + (
+                    decided.ShortfallKw.Value > 0
+                        ? $" Even so, the interval was planned {Kw(decided.ShortfallKw)} beyond a grid limit."
+                        : ""
+                )
+                + $" The algorithm was {decided.Algorithm}.",
+            _decision
+        );
     }
 
     private string Why(SetPointDecided decided, EnergyWorth worth)
@@ -124,10 +245,19 @@ internal sealed class Explanation(IntervalRecord record)
         {
             return fallback.Cause switch
             {
-                FallbackCause.StaleTelemetry => "there was no fresh telemetry, and a battery that cannot be seen is left idle",
+                FallbackCause.StaleTelemetry =>
+                    "there was no fresh telemetry, and a battery that cannot be seen is left idle",
                 FallbackCause.NoAward => "there was no award whose schedule it could follow",
-                _ => (decided.Failure is null ? "the forecast was late" : $"planning failed ({decided.Failure.TrimEnd('.')})")
-                    + (decided.CarriedFrom is { } from ? $", and the plan of {Clock(from)} was carried on" : ", and no earlier plan reached this far"),
+                _ => (
+                    decided.Failure is null
+                        ? "the forecast was late"
+                        : $"planning failed ({decided.Failure.TrimEnd('.')})"
+                )
+                    + (
+                        decided.CarriedFrom is { } from
+                            ? $", and the plan of {Clock(from)} was carried on"
+                            : ", and no earlier plan reached this far"
+                    ),
             };
         }
         if (_site.BatteryInUse is not { } battery)
@@ -137,15 +267,24 @@ internal sealed class Explanation(IntervalRecord record)
 
         const double tie = 0.005;
         var (price, kw) = (decided.PriceUsdPerMwh[0].Value, decided.SetPointKw.Value);
-        var (margin, verb) = kw > 0 ? (worth.ChargeBelow - price.ToDouble(), "below the price at which charging paid") : (price.ToDouble() - worth.DischargeAbove, "above the price at which discharging paid");
+        var (margin, verb) =
+            kw > 0
+                ? (worth.ChargeBelow - price.ToDouble(), "below the price at which charging paid")
+                : (price.ToDouble() - worth.DischargeAbove, "above the price at which discharging paid");
         if (kw == 0)
         {
-            return worth.ChargeBelow - price.ToDouble() > tie || margin > tie ? "a grid limit left it no room to move"
+            return worth.ChargeBelow - price.ToDouble() > tie || margin > tie
+                ? "a grid limit left it no room to move"
                 : $"at {Price(price.Value)} neither charging nor discharging paid better than waiting";
         }
-        return !(margin > -tie) ? $"it had to, to {(_site.Grid is null ? "" : "keep to a grid limit or ")}return within its reserves, although {Price(price.Value)} did not pay"
+        return !(margin > -tie)
+            ? $"it had to, to {(_site.Grid is null ? "" : "keep to a grid limit or ")}return within its reserves, although {Price(price.Value)} did not pay"
             : $"{Price(price.Value)} was {(margin > tie ? "" : "at or ")}{verb}. "
-                + (Math.Abs(kw) >= battery.PowerKw.Value - 0.001m ? "That is its full power" : $"More would not have paid, or would have crossed a reserve{(_site.Grid is null ? "" : " or a grid limit")}");
+                + (
+                    Math.Abs(kw) >= battery.PowerKw.Value - 0.001m
+                        ? "That is its full power"
+                        : $"More would not have paid, or would have crossed a reserve{(_site.Grid is null ? "" : " or a grid limit")}"
+                );
     }
 
     private IEnumerable<ExplanationLine> Outcome()
@@ -155,37 +294,91 @@ internal sealed class Explanation(IntervalRecord record)
             yield return Line("outcome", "The interval's end is not on record.");
             yield break;
         }
-        var sent = record.Gateway.Of<SetPointSent>(one => one.Interval == _index).Concat(record.Gateway.Of<SetPointExpired>(one => one.Interval == _index)).FirstOrDefault();
+        var sent = record
+            .Gateway.Of<SetPointSent>(one => one.Interval == _index)
+            .Concat(record.Gateway.Of<SetPointExpired>(one => one.Interval == _index))
+            .FirstOrDefault();
         var meter = ended.Power.NetLoadKw + ended.BatteryKw;
-        yield return Line("outcome", (ended.Fallback is null ? "" : "No set-point reached the battery in time. ")
-            + (_site.Battery is null ? "" : $"The battery did {Doing(ended.BatteryKw)}, and ended at {ended.StoredKwh.Value:#,0.#} kWh. ")
-            + $"With a net load of {ended.Power.NetLoadKw.Value:#,0.#} kW, the site {(meter.Value < 0 ? "fed in" : "drew")} {Kw(meter)}.", sent, _ended);
+        yield return Line(
+            "outcome",
+            (ended.Fallback is null ? "" : "No set-point reached the battery in time. ")
+                + (
+                    _site.Battery is null
+                        ? ""
+                        : $"The battery {(ended.BatteryKw.Value == 0 ? "stood idle" : Doing(ended.BatteryKw).Replace("charge", "charged"))}, and ended at {ended.StoredKwh.Value:#,0.#} kWh. "
+                )
+                + $"With a net load of {ended.Power.NetLoadKw.Value:#,0.#} kW, the site {(meter.Value < 0 ? "fed in" : "drew")} {Kw(meter)}.",
+            sent,
+            _ended
+        );
     }
 
     private IEnumerable<ExplanationLine> Money()
     {
         if (AccountHistory.PricesOf(record.Account.Facts) is null)
             yield break;
-        var (statement, facts) = new AccountHistory([.. record.Account.Facts], [.. record.PricesSettled.Facts]).At(Instant.MaxValue);
+        var (statement, facts) = new AccountHistory([.. record.Account.Facts], [.. record.PricesSettled.Facts]).At(
+            Instant.MaxValue
+        );
         var line = facts.Lines().ElementAt(_index);
-        var (dayAhead, realTime, reading) = (Source(record.PricesSettled, SettlementFact.DayAheadPrice, Hour), Source(record.PricesSettled, SettlementFact.RealTimePrice, _index), Source(record.Account, SettlementFact.MeterReading, _index));
-        yield return Line("money", line is { ClearedKw: { } cleared, DayAheadPrice: { } price }
-            ? $"Day-ahead, {cleared:#,0.#} kW at {Price(price)} {Billed(line.DayAheadUsd)} in this interval." : "The award or the day-ahead price is missing.", record.Account.Of<AwardPublished>().FirstOrDefault(), dayAhead);
-        yield return Line("money", line is { ClearedKw: { } bought, MeteredKw: { } metered, RealTimePrice: { } spot }
-            ? $"In real time, the {facts.Metered[_index]!.Value.Status.Name()} reading of {metered:#,0.#} kW was {Kw(new(metered - bought))} {(metered < bought ? "under" : "over")} the award, "
-                + $"which at the {facts.Prices.RealTime[_index]!.Value.Status.Name()} price of {Price(spot)} {Billed(line.RealTimeUsd)}."
-            : "The award, the reading or the real-time price is missing, so the real-time amount is not known.", reading, realTime);
+        var (dayAhead, realTime, reading) = (
+            Source(record.PricesSettled, SettlementFact.DayAheadPrice, Hour),
+            Source(record.PricesSettled, SettlementFact.RealTimePrice, _index),
+            Source(record.Account, SettlementFact.MeterReading, _index)
+        );
+        yield return Line(
+            "money",
+            line is { ClearedKw: { } cleared, DayAheadPrice: { } price }
+                ? $"Day-ahead, {cleared:#,0.#} kW at {Price(price)} {Billed(line.DayAheadUsd)} in this interval."
+                : "The award or the day-ahead price is missing.",
+            record.Account.Of<AwardPublished>().FirstOrDefault(),
+            dayAhead
+        );
+        yield return Line(
+            "money",
+            line is { ClearedKw: { } bought, MeteredKw: { } metered, RealTimePrice: { } spot }
+                ? $"In real time, the {facts.Metered[_index]!.Value.Status.Name()} reading of {metered:#,0.#} kW was {Kw(new(metered - bought))} {(metered < bought ? "under" : "over")} the award, "
+                    + $"which at the {facts.Prices.RealTime[_index]!.Value.Status.Name()} price of {Price(spot)} {Billed(line.RealTimeUsd)}."
+                : "The award, the reading or the real-time price is missing, so the real-time amount is not known.",
+            reading,
+            realTime
+        );
         if (_ended?.Fact is IntervalEnded { BatteryKw.Value: not 0 and var kw } && line.RealTimePrice is { } paid)
         {
-            var wear = TwoSettlement.Cost(Math.Max(0, -kw) * (_site.Battery?.WearUsdPerMwh.Value ?? 0), record.Day.RealTimeMinutes);
+            var wear = TwoSettlement.Cost(
+                Math.Max(0, -kw) * (_site.Battery?.WearUsdPerMwh.Value ?? 0),
+                record.Day.RealTimeMinutes
+            );
             var cost = TwoSettlement.Cost(paid * kw, record.Day.RealTimeMinutes);
-            yield return Line("money", $"Against an idle battery, the set-point {(cost.Value < 0 ? "earned" : "cost")} {BacktestView.Dollars(new(Math.Abs(cost.Value)))}"
-                + (wear.Value > 0 ? $", before {BacktestView.Dollars(wear)} of wear." : kw > 0 ? ", for energy to use later." : "."), _ended, realTime);
+            yield return Line(
+                "money",
+                $"Against an idle battery, the set-point {(cost.Value < 0 ? "earned" : "cost")} {BacktestView.Dollars(new(Math.Abs(cost.Value)))}"
+                    + (
+                        wear.Value > 0 ? $", before {BacktestView.Dollars(wear)} of wear."
+                        : kw > 0 ? ", for energy to use later."
+                        : "."
+                    ),
+                _ended,
+                realTime
+            );
         }
-        yield return Line("money", (statement.Version > 0 ? $"Version {statement.Version} of the day's statement is {statement.Status.Name()}, and" : "The day has no statement yet. What is known of it")
-            + $" comes to {BacktestView.Dollars(statement.DayAheadUsd + statement.RealTimeUsd)}.", record.Account.Of<DaySettled>().LastOrDefault());
+        yield return Line(
+            "money",
+            (
+                statement.Version > 0
+                    ? $"Version {statement.Version} of the day's statement is {statement.Status.Name()}, and"
+                    : "The day has no statement yet. What is known of it"
+            ) + $" comes to {BacktestView.Dollars(statement.DayAheadUsd + statement.RealTimeUsd)}.",
+            record.Account.Of<DaySettled>().LastOrDefault()
+        );
 
-        Cited? Source(RecordedStream stream, SettlementFact fact, int index) => facts.Of(fact).ElementAt(index) is not { } standing ? null
-            : stream.Events.FirstOrDefault(one => GivenFigures.Of(one.Fact) is { } given && given.Fact == fact && given.Figures.Contains((index, standing)));
+        Cited? Source(RecordedStream stream, SettlementFact fact, int index) =>
+            facts.Of(fact).ElementAt(index) is not { } standing
+                ? null
+                : stream.Events.FirstOrDefault(one =>
+                    GivenFigures.Of(one.Fact) is { } given
+                    && given.Fact == fact
+                    && given.Figures.Contains((index, standing))
+                );
     }
 }

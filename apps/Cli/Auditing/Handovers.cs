@@ -36,37 +36,91 @@ internal sealed class Handovers(Replay replay)
         Same<BidSubmitted>(gateway, bidding, bid => bid.Revision);
         Same<AwardPublished>(dispatch, gateway, _ => 0);
         Same<AwardPublished>(settlement, gateway, _ => 0);
-        Agree(settlement, (AccountOpened copy) => (0, new { copy.Market }), gateway, (MarketDayOpened sent) => (0, new { sent.Site.Market }));
-        Agree(forecasting, (ForecastMade copy) => (copy.Previous is null ? null : copy.Interval - 1, new { Power = copy.Previous }), gateway, (IntervalEnded sent) => (sent.Interval, new { Power = (ResourcePower?)sent.Power }));
-        Agree(dispatch, (TelemetryNoted copy) => (copy.Interval - 1, new { copy.StoredKwh }), gateway, (IntervalEnded sent) => (sent.Interval, new { sent.StoredKwh }));
-        Agree(dispatch, (TelemetryNoted copy) => (copy.Interval, new { copy.StoredKwh }), gateway, (DeliveryStarted sent) => (0, new { sent.StoredKwh }));
-        Agree(dispatch, (SetPointDecided copy) => (copy.NetLoadKw.IsEmpty ? null : copy.Interval, new Horizon(copy.NetLoadKw, copy.PriceUsdPerMwh)),
-            forecasting, (ForecastMade sent) => (sent.Interval, new Horizon(sent.NetLoadKw, sent.PriceUsdPerMwh)));
-        Agree(gateway, (SetPointSent copy) => (copy.Interval, new { copy.SetPointKw }), dispatch, (SetPointDecided sent) => (sent.Interval, new { sent.SetPointKw }));
+        Agree(
+            settlement,
+            (AccountOpened copy) => (0, new { copy.Market }),
+            gateway,
+            (MarketDayOpened sent) => (0, new { sent.Site.Market })
+        );
+        Agree(
+            forecasting,
+            (ForecastMade copy) => (copy.Previous is null ? null : copy.Interval - 1, new { Power = copy.Previous }),
+            gateway,
+            (IntervalEnded sent) => (sent.Interval, new { Power = (ResourcePower?)sent.Power })
+        );
+        Agree(
+            dispatch,
+            (TelemetryNoted copy) => (copy.Interval - 1, new { copy.StoredKwh }),
+            gateway,
+            (IntervalEnded sent) => (sent.Interval, new { sent.StoredKwh })
+        );
+        Agree(
+            dispatch,
+            (TelemetryNoted copy) => (copy.Interval, new { copy.StoredKwh }),
+            gateway,
+            (DeliveryStarted sent) => (0, new { sent.StoredKwh })
+        );
+        Agree(
+            dispatch,
+            (SetPointDecided copy) =>
+                (copy.NetLoadKw.IsEmpty ? null : copy.Interval, new Horizon(copy.NetLoadKw, copy.PriceUsdPerMwh)),
+            forecasting,
+            (ForecastMade sent) => (sent.Interval, new Horizon(sent.NetLoadKw, sent.PriceUsdPerMwh))
+        );
+        Agree(
+            gateway,
+            (SetPointSent copy) => (copy.Interval, new { copy.SetPointKw }),
+            dispatch,
+            (SetPointDecided sent) => (sent.Interval, new { sent.SetPointKw })
+        );
 
         if (gateway.Facts.OfType<MarketDayOpened>().FirstOrDefault()?.Site.Market is not { } market)
             return;
 
         // A reading with another status or time is a revision, and no copy.
         var marketDay = market.Day(day);
-        Agree(settlement, (MeterNoted copy) => (copy.Status == Firmness.Preliminary && copy.KnownAt == marketDay.Interval(copy.Interval + 1).Start ? copy.Interval : null, new { copy.MeteredKw }),
-            gateway, (IntervalEnded sent) => (sent.Interval, new { MeteredKw = sent.Power.NetLoadKw + sent.BatteryKw }));
+        Agree(
+            settlement,
+            (MeterNoted copy) =>
+                (
+                    copy.Status == Firmness.Preliminary && copy.KnownAt == marketDay.Interval(copy.Interval + 1).Start
+                        ? copy.Interval
+                        : null,
+                    new { copy.MeteredKw }
+                ),
+            gateway,
+            (IntervalEnded sent) => (sent.Interval, new { MeteredKw = sent.Power.NetLoadKw + sent.BatteryKw })
+        );
 
         var prices = StreamId.Of(market.PricingPoint, day);
         if (!_pricesChecked.Add(prices))
             return;
         var published = await replay.ReadAsync(GatewayService.Definition, prices);
-        foreach (var copies in (RecordedStream[])[await replay.ReadAsync(ForecastingService.Definition, prices), await replay.ReadAsync(SettlementService.Definition, prices)])
+        foreach (
+            var copies in (RecordedStream[])
+                [
+                    await replay.ReadAsync(ForecastingService.Definition, prices),
+                    await replay.ReadAsync(SettlementService.Definition, prices),
+                ]
+        )
         {
             Same<DayAheadPricesPublished>(copies, published, list => (list.Status, list.KnownAt));
-            Same<RealTimePricePublished>(copies, published, price => (price.Interval.Index, price.Status, price.KnownAt));
+            Same<RealTimePricePublished>(copies, published, price =>
+                (price.Interval.Index, price.Status, price.KnownAt)
+            );
         }
     }
 
-    private void Same<T>(RecordedStream copies, RecordedStream originals, Func<T, object> key) => Agree(copies, (T copy) => (key(copy), copy), originals, (T sent) => (key(sent), sent));
+    private void Same<T>(RecordedStream copies, RecordedStream originals, Func<T, object> key) =>
+        Agree(copies, (T copy) => (key(copy), copy), originals, (T sent) => (key(sent), sent));
 
     // Each side gives the key that pairs its events, null for none, and what they must share.
-    private void Agree<TCopy, TSent, TShared>(RecordedStream copies, Func<TCopy, (object? Key, TShared Shared)> ofCopy, RecordedStream originals, Func<TSent, (object Key, TShared Shared)> ofSent)
+    private void Agree<TCopy, TSent, TShared>(
+        RecordedStream copies,
+        Func<TCopy, (object? Key, TShared Shared)> ofCopy,
+        RecordedStream originals,
+        Func<TSent, (object Key, TShared Shared)> ofSent
+    )
     {
         var sent = new Dictionary<object, (Cited Cited, TShared Shared)>();
         foreach (var cited in originals.Of<TSent>())
@@ -81,9 +135,15 @@ internal sealed class Handovers(Replay replay)
         }
     }
 
-    private sealed record Horizon(ImmutableArray<Stretch<Kilowatts>> NetLoadKw, ImmutableArray<Stretch<UsdPerMwh>> PriceUsdPerMwh)
+    private sealed record Horizon(
+        ImmutableArray<Stretch<Kilowatts>> NetLoadKw,
+        ImmutableArray<Stretch<UsdPerMwh>> PriceUsdPerMwh
+    )
     {
-        public bool Equals(Horizon? other) => other is not null && NetLoadKw.SequenceEqual(other.NetLoadKw) && PriceUsdPerMwh.SequenceEqual(other.PriceUsdPerMwh);
+        public bool Equals(Horizon? other) =>
+            other is not null
+            && NetLoadKw.SequenceEqual(other.NetLoadKw)
+            && PriceUsdPerMwh.SequenceEqual(other.PriceUsdPerMwh);
 
         public override int GetHashCode() => NetLoadKw.Length;
     }

@@ -22,7 +22,10 @@ internal sealed class HistoryReplay(Replay replay)
     /// <summary>Each site and day that any service has a stream for, in order. An export's supporting days are left out.</summary>
     public static async Task<(string Site, LocalDate Day)[]> DaysAsync(IHistory history, CancellationToken cancel)
     {
-        var (days, scope) = (new HashSet<(string Site, LocalDate Day)>(), (history as Archive)?.Scope ?? Scope.Everything);
+        var (days, scope) = (
+            new HashSet<(string Site, LocalDate Day)>(),
+            (history as Archive)?.Scope ?? Scope.Everything
+        );
         foreach (var service in Stores.Services)
         {
             foreach (var stream in (await history.ListAsync(service, cancel)).Keys.Where(scope.Holds))
@@ -52,10 +55,21 @@ internal sealed class HistoryReplay(Replay replay)
                 {
                     await audit(site, day, replay);
                 }
-                catch (Exception e) when (e is not (OperationCanceledException or IOException or System.Data.Common.DbException) && !StoreFaults.IsPassing(e))
+                catch (Exception e)
+                    when (e is not (OperationCanceledException or IOException or System.Data.Common.DbException)
+                        && !StoreFaults.IsPassing(e)
+                    )
                 {
                     // Events that no service could have written, such as an interval outside its day.
-                    replay.Differences.Add(new(service, StreamId.Of(site, day), null, "unreadable", $"The day cannot be replayed: {e.Message}"));
+                    replay.Differences.Add(
+                        new(
+                            service,
+                            StreamId.Of(site, day),
+                            null,
+                            "unreadable",
+                            $"The day cannot be replayed: {e.Message}"
+                        )
+                    );
                 }
             }
             progress(done + 1, days.Length);

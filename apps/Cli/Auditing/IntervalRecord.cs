@@ -11,8 +11,16 @@ namespace Kilobid.Cli.Auditing;
 /// <param name="PricesSeen">Forecasting's prices of the day before, the day itself and the next.</param>
 /// <param name="PricesSettled">Settlement's prices of the day.</param>
 internal sealed record IntervalRecord(
-    Cited Opening, MarketInterval Interval, RecordedStream Gateway, RecordedStream Forecasting, RecordedStream Bidding, RecordedStream Dispatch, RecordedStream Account,
-    Cited[] PricesSeen, RecordedStream PricesSettled)
+    Cited Opening,
+    MarketInterval Interval,
+    RecordedStream Gateway,
+    RecordedStream Forecasting,
+    RecordedStream Bidding,
+    RecordedStream Dispatch,
+    RecordedStream Account,
+    Cited[] PricesSeen,
+    RecordedStream PricesSettled
+)
 {
     public Site Site => ((MarketDayOpened)Opening.Fact).Site;
     public MarketDay Day => Site.Market.Day(Interval.Day);
@@ -25,14 +33,36 @@ internal sealed record IntervalRecord(
         {
             var id = StreamId.Of(site, date);
             var dispatch = await replay.ReadAsync(DispatchService.Definition, id);
-            if (dispatch.Of<MarketDayOpened>().FirstOrDefault() is not { Fact: MarketDayOpened { Site.Market: var market } } opening || market.IntervalAt(at).Day != date)
+            if (
+                dispatch.Of<MarketDayOpened>().FirstOrDefault()
+                    is not { Fact: MarketDayOpened { Site.Market: var market } } opening
+                || market.IntervalAt(at).Day != date
+            )
+            {
                 continue;
+            }
+
             var seen = new List<Cited>();
             foreach (var day in new DateInterval(date.PlusDays(-1), date.PlusDays(1)))
-                seen.AddRange((await replay.ReadAsync(ForecastingService.Definition, StreamId.Of(market.PricingPoint, day))).Events);
-            return new(opening, market.IntervalAt(at), await replay.ReadAsync(GatewayService.Definition, id), await replay.ReadAsync(ForecastingService.Definition, id),
-                await replay.ReadAsync(BiddingService.Definition, id), dispatch, await replay.ReadAsync(SettlementService.Definition, id), [.. seen],
-                await replay.ReadAsync(SettlementService.Definition, StreamId.Of(market.PricingPoint, date)));
+            {
+                seen.AddRange(
+                    (
+                        await replay.ReadAsync(ForecastingService.Definition, StreamId.Of(market.PricingPoint, day))
+                    ).Events
+                );
+            }
+
+            return new(
+                opening,
+                market.IntervalAt(at),
+                await replay.ReadAsync(GatewayService.Definition, id),
+                await replay.ReadAsync(ForecastingService.Definition, id),
+                await replay.ReadAsync(BiddingService.Definition, id),
+                dispatch,
+                await replay.ReadAsync(SettlementService.Definition, id),
+                [.. seen],
+                await replay.ReadAsync(SettlementService.Definition, StreamId.Of(market.PricingPoint, date))
+            );
         }
         return null;
     }

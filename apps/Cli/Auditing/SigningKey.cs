@@ -20,13 +20,23 @@ internal static class SigningKey
                 return key;
             }
             key.ImportFromPem(File.ReadAllText(path));
-            return key.ExportParameters(includePrivateParameters: true).Curve.Oid.Value == ECCurve.NamedCurves.nistP256.Oid.Value ? key : throw new CryptographicException();
+            return
+                key.ExportParameters(includePrivateParameters: true).Curve.Oid.Value
+                == ECCurve.NamedCurves.nistP256.Oid.Value
+                ? key
+                : throw new CryptographicException();
         }
-        catch (Exception e) when (e is IOException or UnauthorizedAccessException or ArgumentException or CryptographicException)
+        catch (Exception e)
+            when (e is IOException or UnauthorizedAccessException or ArgumentException or CryptographicException)
         {
             key.Dispose();
-            throw new InputException((e is IOException or UnauthorizedAccessException ? $"The signing key {path} cannot be used: {e.Message}" : $"{path} is not an unencrypted P-256 private key.")
-                + " Give --key one from: openssl genpkey -algorithm EC -pkeyopt ec_paramgen_curve:P-256");
+            throw new InputException(
+                (
+                    e is IOException or UnauthorizedAccessException
+                        ? $"The signing key {path} cannot be used: {e.Message}"
+                        : $"{path} is not an unencrypted P-256 private key."
+                ) + " Give --key one from: openssl genpkey -algorithm EC -pkeyopt ec_paramgen_curve:P-256"
+            );
         }
     }
 

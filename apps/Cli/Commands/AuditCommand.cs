@@ -7,11 +7,16 @@ using Kilobid.Hosting.Audit;
 namespace Kilobid.Cli.Commands;
 
 /// <summary>A command that only reads, from a store or from an export.</summary>
-internal abstract class AuditCommand(string name, string description, CommandContext context) : KilobidCommand(name, description, context)
+internal abstract class AuditCommand(string name, string description, CommandContext context)
+    : KilobidCommand(name, description, context)
 {
     private const int MostRowsInATable = 50;
 
-    private readonly Option<string> _file = new("--file") { Description = "Reads an export or a backup, and no database.", HelpName = "FILE" };
+    private readonly Option<string> _file = new("--file")
+    {
+        Description = "Reads an export or a backup, and no database.",
+        HelpName = "FILE",
+    };
     private readonly StoreOptions _store = new();
 
     protected IEnumerable<Option> Sources => [_file, .. _store.All];
@@ -28,11 +33,27 @@ internal abstract class AuditCommand(string name, string description, CommandCon
         };
 
     /// <returns>The exit status.</returns>
-    public static int Report(TextWriter to, Format format, Findings findings, JsonObject facts, string key, params IEnumerable<string> summary)
+    public static int Report(
+        TextWriter to,
+        Format format,
+        Findings findings,
+        JsonObject facts,
+        string key,
+        params IEnumerable<string> summary
+    )
     {
         var sheet = new Sheet(
-            [new("service", "Service"), new("stream", "Stream"), new("version", "Event", 0), new("kind", "What"), new("detail", "Detail")],
-            findings.Kept.Select(one => (object?[])[one.Service, one.Stream, (decimal?)one.Version, one.Kind, one.Detail]));
+            [
+                new("service", "Service"),
+                new("stream", "Stream"),
+                new("version", "Event", 0),
+                new("kind", "What"),
+                new("detail", "Detail"),
+            ],
+            findings.Kept.Select(one =>
+                (object?[])[one.Service, one.Stream, (decimal?)one.Version, one.Kind, one.Detail]
+            )
+        );
         if (format == Format.Json)
         {
             facts.Insert(0, "passed", findings.Count == 0);
@@ -68,7 +89,9 @@ internal abstract class AuditCommand(string name, string description, CommandCon
             throw new InputException("--file and a store both say where the events are. Give one of them.");
         await using var archive = Archive.Open(path, Stores.Services);
         return archive is { Kind: ArchiveKind.Checkpoint, Faults: [] }
-            ? throw new InputException($"{path} is a checkpoint, and holds no events. Give it to audit verify as --checkpoint.")
+            ? throw new InputException(
+                $"{path} is a checkpoint, and holds no events. Give it to audit verify as --checkpoint."
+            )
             : await audit(archive, path);
     }
 

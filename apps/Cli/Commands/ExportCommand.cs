@@ -11,10 +11,16 @@ namespace Kilobid.Cli.Commands;
 internal sealed class ExportCommand : KilobidCommand
 {
     private readonly ArchiveKind _kind;
-    private readonly Option<string> _out = new("--out") { Description = "The file to write. A name that ends in .gz is packed.", HelpName = "FILE", Required = true };
+    private readonly Option<string> _out = new("--out")
+    {
+        Description = "The file to write. A name that ends in .gz is packed.",
+        HelpName = "FILE",
+        Required = true,
+    };
     private readonly Option<string> _key = new("--key")
     {
-        Description = $"The P-256 private key that signs, as PEM. [default: {SigningKey.FileName} in the data directory, made if it is missing]",
+        Description =
+            $"The P-256 private key that signs, as PEM. [default: {SigningKey.FileName} in the data directory, made if it is missing]",
         HelpName = "FILE",
     };
     private readonly ScopeOptions _scope = new();
@@ -27,22 +33,36 @@ internal sealed class ExportCommand : KilobidCommand
         Takes([_out, .. kind == ArchiveKind.Backup ? [] : _scope.All, _key, .. _store.All]);
     }
 
-    public override IEnumerable<(string, string)> Examples => [_kind switch
-    {
-        ArchiveKind.Checkpoint => ("Everything so far, to keep elsewhere", "--out june.jsonl"),
-        ArchiveKind.Export => ("A month", "--from 2025-07-01 --to 2025-07-31 --out july.jsonl"),
-        _ => ("While the services run", "--out kilobid.jsonl.gz"),
-    }];
+    public override IEnumerable<(string, string)> Examples =>
+        [
+            _kind switch
+            {
+                ArchiveKind.Checkpoint => ("Everything so far, to keep elsewhere", "--out june.jsonl"),
+                ArchiveKind.Export => ("A month", "--from 2025-07-01 --to 2025-07-31 --out july.jsonl"),
+                _ => ("While the services run", "--out kilobid.jsonl.gz"),
+            },
+        ];
 
-    public static ExportCommand Checkpoint(CommandContext context) => new(ArchiveKind.Checkpoint, "Write a signed checkpoint of every stream, for an auditor to keep.", context);
+    public static ExportCommand Checkpoint(CommandContext context) =>
+        new(ArchiveKind.Checkpoint, "Write a signed checkpoint of every stream, for an auditor to keep.", context);
 
-    public static ExportCommand Export(CommandContext context) => new(ArchiveKind.Export, "Write a period's events as signed JSON Lines, with all that its replay needs.", context);
+    public static ExportCommand Export(CommandContext context) =>
+        new(
+            ArchiveKind.Export,
+            "Write a period's events as signed JSON Lines, with all that its replay needs.",
+            context
+        );
 
-    public static ExportCommand Backup(CommandContext context) => new(ArchiveKind.Backup, "Write the whole store to one signed file, as of one instant.", context);
+    public static ExportCommand Backup(CommandContext context) =>
+        new(ArchiveKind.Backup, "Write the whole store to one signed file, as of one instant.", context);
 
     protected override async Task<int> RunAsync(ParseResult parsed, Format format)
     {
-        var (path, scope, cancel) = (parsed.GetRequiredValue(_out), _kind == ArchiveKind.Backup ? Scope.Everything : _scope.Read(parsed), Interrupt.Finish);
+        var (path, scope, cancel) = (
+            parsed.GetRequiredValue(_out),
+            _kind == ArchiveKind.Backup ? Scope.Everything : _scope.Read(parsed),
+            Interrupt.Finish
+        );
         var keyPath = parsed.GetValue(_key) ?? Path.Combine(_store.Directory(parsed), SigningKey.FileName);
         using var file = new OutputFile(path, _out.Name, [keyPath]);
         await using var stores = await _store.OpenAsync(parsed, create: false, Terminal, cancel);
@@ -53,23 +73,64 @@ internal sealed class ExportCommand : KilobidCommand
         Verification? verification = null;
         await file.WriteAsync(async stream =>
         {
-            await using var packed = path.EndsWith(".gz", StringComparison.OrdinalIgnoreCase) ? new GZipStream(stream, CompressionLevel.Optimal, leaveOpen: true) : null;
+            await using var packed = path.EndsWith(".gz", StringComparison.OrdinalIgnoreCase)
+                ? new GZipStream(stream, CompressionLevel.Optimal, leaveOpen: true)
+                : null;
             var to = new BufferedStream(packed ?? stream, 1 << 16);
-            using var writer = new ArchiveWriter(to, _kind, scope, Instant.FromUnixTimeSeconds(SystemClock.Instance.GetCurrentInstant().ToUnixTimeSeconds()));
+            using var writer = new ArchiveWriter(
+                to,
+                _kind,
+                scope,
+                Instant.FromUnixTimeSeconds(SystemClock.Instance.GetCurrentInstant().ToUnixTimeSeconds())
+            );
             verification = new(snapshot, scope, []) { Also = needed, OnWhole = writer.WriteStream };
-            await verification.RunAsync(Stores.Services, (done, total) => Terminal.Progress("Streams", done, total), cancel);
-            foreach (var (service, table) in _kind == ArchiveKind.Backup ? Stores.Services.SelectMany(service => Snapshot.WorkTables.Select(table => (service, table))) : [])
+            await verification.RunAsync(
+                Stores.Services,
+                (done, total) => Terminal.Progress("Streams", done, total),
+                cancel
+            );
+            foreach (
+                var (service, table) in _kind == ArchiveKind.Backup
+                    ? Stores.Services.SelectMany(service => Snapshot.WorkTables.Select(table => (service, table)))
+                    : []
+            )
+            {
                 (await snapshot.RowsAsync(service, table, cancel)).ForEach(row => writer.WriteRow(service, table, row));
+            }
+
             writer.Sign(key);
             await to.FlushAsync(cancel);
         });
         Terminal.EndProgress();
         if (verification!.Findings.Count > 0)
-            return AuditCommand.Report(Terminal.Results, format, verification.Findings, [], "findings", "The store fails verification, so nothing was signed or written. Keep it as it is, with pg_dump, as evidence.");
+        {
+            return AuditCommand.Report(
+                Terminal.Results,
+                format,
+                verification.Findings,
+                [],
+                "findings",
+                "The store fails verification, so nothing was signed or written. Keep it as it is, with pg_dump, as evidence."
+            );
+        }
 
         file.Complete();
-        new Sheet([new("file", "Written"), new("streams", "Streams", 0), new("events", "Events", 0), new("signedBy", "Signed by")],
-            [[path, (decimal)verification.Streams, (decimal)verification.Events, ArchiveWriter.Fingerprint(key.ExportSubjectPublicKeyInfo())]]).WriteOne(Terminal.Results, format);
+        new Sheet(
+            [
+                new("file", "Written"),
+                new("streams", "Streams", 0),
+                new("events", "Events", 0),
+                new("signedBy", "Signed by"),
+            ],
+            [
+                [
+                    path,
+                    (decimal)verification.Streams,
+                    (decimal)verification.Events,
+                    ArchiveWriter.Fingerprint(key.ExportSubjectPublicKeyInfo()),
+                ],
+            ]
+        ).WriteOne(Terminal.Results, format);
         return ExitStatus.Done;
     }
 
@@ -79,8 +140,12 @@ internal sealed class ExportCommand : KilobidCommand
         var needed = new HashSet<(string, string)>();
         if (scope == Scope.Everything)
             return needed;
-        var replay = new HistoryReplay(new(snapshot, Interrupt.Finish) { OnRead = (service, stream) => needed.Add((service, stream)) });
-        await replay.RunAsync(await ScopeOptions.DaysAsync(snapshot, scope, place, Interrupt.Finish), (done, total) => Terminal.Progress("Days", done, total));
+        var replay = new HistoryReplay(
+            new(snapshot, Interrupt.Finish) { OnRead = (service, stream) => needed.Add((service, stream)) }
+        );
+        await replay.RunAsync(await ScopeOptions.DaysAsync(snapshot, scope, place, Interrupt.Finish), (done, total) =>
+            Terminal.Progress("Days", done, total)
+        );
         return needed;
     }
 }

@@ -23,7 +23,12 @@ internal sealed class Help(HelpAction usual) : SynchronousCommandLineAction
         foreach (var (owner, (purpose, arguments)) in ExamplesOf(command, most: int.MaxValue))
             to.WriteLine($"  # {purpose}\n  kilobid {string.Join(' ', Usage.Path(owner))} {arguments}".TrimEnd());
         if (command is RootCommand)
-            to.WriteLine("\nExit status: 0 done, 1 a check found a difference, 2 bad input, 3 something needed is unavailable, 130 interrupted.");
+        {
+            to.WriteLine(
+                "\nExit status: 0 done, 1 a check found a difference, 2 bad input, 3 something needed is unavailable, 130 interrupted."
+            );
+        }
+
         return status;
     }
 

@@ -15,14 +15,23 @@ internal abstract class KilobidCommand : Command
         : base(name, description)
     {
         var formats = Spelling.Names<Format>()[..((int)lastFormat + 1)];
-        _format = new("--format") { Description = $"How to print the result: {string.Join(", ", formats)}. [default: table]", HelpName = "FORMAT" };
+        _format = new("--format")
+        {
+            Description = $"How to print the result: {string.Join(", ", formats)}. [default: table]",
+            HelpName = "FORMAT",
+        };
         (Terminal, Interrupt) = context;
         SetAction(
             async (parsed, _) =>
             {
                 try
                 {
-                    return await RunAsync(parsed, parsed.GetValue(_format) is null ? Format.Table : (Format)Choices.IndexOf(parsed, _format, formats));
+                    return await RunAsync(
+                        parsed,
+                        parsed.GetValue(_format) is null
+                            ? Format.Table
+                            : (Format)Choices.IndexOf(parsed, _format, formats)
+                    );
                 }
                 finally
                 {

@@ -10,7 +10,11 @@ internal sealed class RebuildCommand : KilobidCommand
     private readonly StoreOptions _store = new();
 
     public RebuildCommand(CommandContext context)
-        : base("rebuild", "Bring a store up to this version's format, and make its read models again from the events.", context) => Takes(_store.All);
+        : base(
+            "rebuild",
+            "Bring a store up to this version's format, and make its read models again from the events.",
+            context
+        ) => Takes(_store.All);
 
     public override IEnumerable<(string, string)> Examples => [("The services may keep running", "--data-dir demo")];
 
@@ -22,10 +26,17 @@ internal sealed class RebuildCommand : KilobidCommand
         await stores.SetUpAsync(cancel);
         var rows = new List<object?[]>();
         await using var connection = await stores.Database.OpenConnectionAsync(cancel);
-        foreach (var (service, model) in Stores.Services.SelectMany(service => service.ReadModels.Select(model => (service, model))))
+        foreach (
+            var (service, model) in Stores.Services.SelectMany(service =>
+                service.ReadModels.Select(model => (service, model))
+            )
+        )
         {
             await using var transaction = await connection.BeginTransactionAsync(cancel);
-            rows.Add([$"{service.Name}.{model.Table}", (decimal)await model.RebuildAsync(service.Name, connection, cancel)]);
+            rows.Add([
+                $"{service.Name}.{model.Table}",
+                (decimal)await model.RebuildAsync(service.Name, connection, cancel),
+            ]);
             await transaction.CommitAsync(cancel);
         }
         new Sheet([new("readModel", "Rebuilt"), new("rows", "Rows", 0)], rows).Write(Terminal.Results, format);

@@ -16,48 +16,122 @@ internal sealed class ReconcileCommand : AuditCommand
     private const int MostRowsInATable = 100;
 
     private readonly SeriesFileOptions _file = new("fill");
-    private readonly Option<string> _site = new("--site") { Description = "The site's name. It may be left out if there is only one.", HelpName = "NAME" };
+    private readonly Option<string> _site = new("--site")
+    {
+        Description = "The site's name. It may be left out if there is only one.",
+        HelpName = "NAME",
+    };
     private readonly PeriodOptions _period = new(required: false);
     private readonly Option<string> _asOf = Instants.Option("--as-of", "Compares our statement as it stood then.");
-    private readonly Option<string> _priceColumn = new("--price-column") { Description = "The column of real-time prices; --column is that of metered quantities.", HelpName = "NAME" };
-    private readonly Option<string> _priceUnit = new("--price-unit") { Description = "USD/MWh or USD/kWh, if the file does not say.", HelpName = "UNIT" };
-    private readonly Option<string> _amountColumn = new("--amount-column") { Description = "The column of total amounts.", HelpName = "NAME" };
-    private readonly Option<bool> _credits = new("--credits-positive") { Description = "Their amounts are positive when the site is paid." };
+    private readonly Option<string> _priceColumn = new("--price-column")
+    {
+        Description = "The column of real-time prices; --column is that of metered quantities.",
+        HelpName = "NAME",
+    };
+    private readonly Option<string> _priceUnit = new("--price-unit")
+    {
+        Description = "USD/MWh or USD/kWh, if the file does not say.",
+        HelpName = "UNIT",
+    };
+    private readonly Option<string> _amountColumn = new("--amount-column")
+    {
+        Description = "The column of total amounts.",
+        HelpName = "NAME",
+    };
+    private readonly Option<bool> _credits = new("--credits-positive")
+    {
+        Description = "Their amounts are positive when the site is paid.",
+    };
 
     public ReconcileCommand(CommandContext context)
-        : base("reconcile", "Hold our statement against an operator's or a utility's file, interval by interval.", context)
+        : base(
+            "reconcile",
+            "Hold our statement against an operator's or a utility's file, interval by interval.",
+            context
+        )
     {
         Add(_file.Files);
-        Takes([_site, .. _period.All, _asOf, _priceColumn, _priceUnit, _amountColumn, _credits, .. _file.All, .. Sources]);
+        Takes([
+            _site,
+            .. _period.All,
+            _asOf,
+            _priceColumn,
+            _priceUnit,
+            _amountColumn,
+            _credits,
+            .. _file.All,
+            .. Sources,
+        ]);
     }
 
     public override IEnumerable<(string, string)> Examples =>
-        [("The operator's bill", "bill.csv --site my-site"), ("The utility's meter data", "usage.csv --site my-site --time-zone America/New_York")];
+        [
+            ("The operator's bill", "bill.csv --site my-site"),
+            ("The utility's meter data", "usage.csv --site my-site --time-zone America/New_York"),
+        ];
 
     protected override Func<IHistory, string, Task<int>> Prepare(ParseResult parsed, Format format)
     {
-        var (source, (from, to), asOf) = (_file.Read(parsed, BillColumns.Meter), _period.Ends(parsed), Instants.Read(parsed, _asOf) ?? Instant.MaxValue);
+        var (source, (from, to), asOf) = (
+            _file.Read(parsed, BillColumns.Meter),
+            _period.Ends(parsed),
+            Instants.Read(parsed, _asOf) ?? Instant.MaxValue
+        );
         return async (history, place) =>
         {
             var (cancel, replay) = (Interrupt.Finish, new Replay(history, Interrupt.Finish));
             var held = await ScopeOptions.DaysAsync(history, new(Site: parsed.GetValue(_site)), place, cancel);
             var site = held[0].Site;
             if (held.Any(one => one.Site != site))
-                throw new InputException($"{place} holds several sites: {held.Select(one => one.Site).Distinct().Quote()}. Say which the file is about with --site.");
-            var market = await held.Reverse().ToAsyncEnumerable().Select(((string Site, LocalDate Day) one, CancellationToken _) => SettlementAudit.HistoryAsync(site, one.Day, replay)).OfType<AccountHistory>()
-                .Select(account => account.Opened.Market).FirstOrDefaultAsync(cancel) ?? throw new InputException($"{site} has no statement yet. Play it with kilobid run.");
-
-            var reconciliation = new Reconciliation(await Task.Run(() => ReadColumns(parsed, source, market)).WaitAsync(cancel), parsed.GetValue(_credits) ? -1 : 1);
-            var (span, absent) = (reconciliation.Span, new List<LocalDate>());
-            foreach (var day in new DateInterval(market.IntervalAt(span.Start).Day, market.IntervalAt(span.End - Duration.FromSeconds(1)).Day).Where(day => !(day < from) && !(day > to)))
             {
-                if (held.Contains((site, day)) && await SettlementAudit.HistoryAsync(site, day, replay) is { } account && account.At(asOf).Facts is var facts)
+                throw new InputException(
+                    $"{place} holds several sites: {held.Select(one => one.Site).Distinct().Quote()}. Say which the file is about with --site."
+                );
+            }
+
+            var market = await held.Reverse()
+                .ToAsyncEnumerable()
+                .Select(
+                    ((string Site, LocalDate Day) one, CancellationToken _) =>
+                        SettlementAudit.HistoryAsync(site, one.Day, replay)
+                )
+                .OfType<AccountHistory>()
+                .Select(account => account.Opened.Market)
+                .FirstOrDefaultAsync(cancel)
+                ?? throw new InputException($"{site} has no statement yet. Play it with kilobid run.");
+
+            var reconciliation = new Reconciliation(
+                await Task.Run(() => ReadColumns(parsed, source, market)).WaitAsync(cancel),
+                parsed.GetValue(_credits) ? -1 : 1
+            );
+            var (span, absent) = (reconciliation.Span, new List<LocalDate>());
+            foreach (
+                var day in new DateInterval(
+                    market.IntervalAt(span.Start).Day,
+                    market.IntervalAt(span.End - Duration.FromSeconds(1)).Day
+                ).Where(day => !(day < from) && !(day > to))
+            )
+            {
+                if (
+                    held.Contains((site, day))
+                    && await SettlementAudit.HistoryAsync(site, day, replay) is { } account
+                    && account.At(asOf).Facts is var facts
+                )
+                {
                     reconciliation.Add(facts.Day, [.. facts.Lines()]);
+                }
                 else
+                {
                     absent.Add(day);
+                }
             }
             if (reconciliation.Compared == 0)
-                throw new InputException($"{source.Name} runs from {span.Start.Text()} to {span.End.Text()}, and {site} has no whole interval in that. Check the file, --site, --from and --to.");
+            {
+                throw new InputException(
+                    $"{source.Name} runs from {span.Start.Text()} to {span.End.Text()}, and {site} has no whole interval in that. Check the file, --site, --from and --to."
+                );
+            }
+
             Write(reconciliation, site, absent, format);
             return reconciliation.Differing + absent.Count == 0 ? ExitStatus.Done : ExitStatus.Differs;
         };
@@ -66,7 +140,13 @@ internal sealed class ReconcileCommand : AuditCommand
     private List<SeriesReading> ReadColumns(ParseResult parsed, SeriesSource source, Market market)
     {
         var meter = source.Options with { Market = market, IsOptional = true };
-        var price = meter with { Column = null, Unit = parsed.GetValue(_priceUnit), ColumnOption = "priceColumn", UnitOption = "priceUnit" };
+        var price = meter with
+        {
+            Column = null,
+            Unit = parsed.GetValue(_priceUnit),
+            ColumnOption = "priceColumn",
+            UnitOption = "priceUnit",
+        };
         var amount = meter with { Column = null, Unit = null, ColumnOption = "amountColumn" };
         var found = new List<SeriesReading>();
         Read(meter);
@@ -83,13 +163,27 @@ internal sealed class ReconcileCommand : AuditCommand
             Read(amount with { Kind = BillColumns.DayAheadAmount });
             Read(amount with { Kind = BillColumns.RealTimeAmount });
         }
-        return found.Count > 0 ? found : throw new InputException($"{source.Name} has no column that is named like a quantity, a price or an amount. Name one with --column, --price-column or --amount-column.");
+        return found.Count > 0
+            ? found
+            : throw new InputException(
+                $"{source.Name} has no column that is named like a quantity, a price or an amount. Name one with --column, --price-column or --amount-column."
+            );
 
         void Read(SeriesOptions options)
         {
-            if (SeriesFile.ReadIfThere(source.Name, source.Paths, options) is not { } reading || found.Exists(other => other.Column == reading.Column))
+            if (
+                SeriesFile.ReadIfThere(source.Name, source.Paths, options) is not { } reading
+                || found.Exists(other => other.Column == reading.Column)
+            )
+            {
                 return;
-            Revision.RequireStep(reading, options.Kind == SeriesKind.DayAheadPrice ? 60 : market.RealTimeMinutes, options);
+            }
+
+            Revision.RequireStep(
+                reading,
+                options.Kind == SeriesKind.DayAheadPrice ? 60 : market.RealTimeMinutes,
+                options
+            );
             Terminal.Warn(reading.Warnings);
             found.Add(reading);
         }
@@ -98,21 +192,30 @@ internal sealed class ReconcileCommand : AuditCommand
     private void Write(Reconciliation result, string site, List<LocalDate> absent, Format format)
     {
         var to = Terminal.Results;
-        Terminal.Note($"Compared: {string.Join(", ", result.Columns.Select(one => $"the {one.Name} in '{one.Column}'"))}.");
+        Terminal.Note(
+            $"Compared: {string.Join(", ", result.Columns.Select(one => $"the {one.Name} in '{one.Column}'"))}."
+        );
         if (absent.Count > 0)
-            Terminal.Warn($"The file also covers {DayRanges.Text(absent)}, for which {site} has no statement. That counts as a difference; --from and --to leave days out.");
+        {
+            Terminal.Warn(
+                $"The file also covers {DayRanges.Text(absent)}, for which {site} has no statement. That counts as a difference; --from and --to leave days out."
+            );
+        }
+
         if (format == Format.Json)
         {
-            to.WriteJson(new JsonObject
-            {
-                ["passed"] = result.Differing + absent.Count == 0,
-                ["site"] = site,
-                ["intervals"] = result.Compared,
-                ["count"] = result.Differing,
-                ["differenceUsd"] = result.DifferenceUsd.Cents(),
-                ["daysWithoutStatement"] = new JsonArray([.. absent.Select(day => (JsonNode)day.Text())]),
-                ["differences"] = result.Sheet.ToJson(),
-            });
+            to.WriteJson(
+                new JsonObject
+                {
+                    ["passed"] = result.Differing + absent.Count == 0,
+                    ["site"] = site,
+                    ["intervals"] = result.Compared,
+                    ["count"] = result.Differing,
+                    ["differenceUsd"] = result.DifferenceUsd.Cents(),
+                    ["daysWithoutStatement"] = new JsonArray([.. absent.Select(day => (JsonNode)day.Text())]),
+                    ["differences"] = result.Sheet.ToJson(),
+                }
+            );
         }
         else if (format == Format.Csv)
         {
@@ -127,8 +230,10 @@ internal sealed class ReconcileCommand : AuditCommand
             (result.Sheet with { Rows = result.Sheet.Rows.Take(MostRowsInATable) }).WriteTable(to);
             if (result.Differing > MostRowsInATable)
                 to.WriteLine($"These are the first {MostRowsInATable}; --format csv lists all.");
-            to.WriteLine($"{result.Differing:N0} of {result.Compared:N0} intervals differ ({string.Join(", ", result.Causes.Select(cause => $"{cause.Key}: {cause.Value:N0}"))}). "
-                + $"Theirs less ours is {BacktestView.Dollars(result.DifferenceUsd)}.");
+            to.WriteLine(
+                $"{result.Differing:N0} of {result.Compared:N0} intervals differ ({string.Join(", ", result.Causes.Select(cause => $"{cause.Key}: {cause.Value:N0}"))}). "
+                    + $"Theirs less ours is {BacktestView.Dollars(result.DifferenceUsd)}."
+            );
         }
     }
 }

@@ -11,9 +11,17 @@ internal sealed class ReplayCommand : AuditCommand
     private readonly ScopeOptions _scope = new();
 
     public ReplayCommand(CommandContext context)
-        : base("replay", "Make every forecast, bid, set-point and statement again from the events, and report each difference.", context) => Takes([.. _scope.All, .. Sources]);
+        : base(
+            "replay",
+            "Make every forecast, bid, set-point and statement again from the events, and report each difference.",
+            context
+        ) => Takes([.. _scope.All, .. Sources]);
 
-    public override IEnumerable<(string, string)> Examples => [("One site's month", "--site my-site --from 2025-07-01 --to 2025-07-31"), ("An export, with no database", "--file july.jsonl")];
+    public override IEnumerable<(string, string)> Examples =>
+        [
+            ("One site's month", "--site my-site --from 2025-07-01 --to 2025-07-31"),
+            ("An export, with no database", "--file july.jsonl"),
+        ];
 
     protected override Func<IHistory, string, Task<int>> Prepare(ParseResult parsed, Format format)
     {
@@ -24,17 +32,37 @@ internal sealed class ReplayCommand : AuditCommand
             var faults = (history as Archive)?.Faults ?? [];
             foreach (var fault in faults)
                 replay.Replay.Differences.Add(fault);
-            await replay.RunAsync(await ScopeOptions.DaysAsync(history, scope, place, Interrupt.Finish), (done, total) => Terminal.Progress("Days", done, total));
+            await replay.RunAsync(
+                await ScopeOptions.DaysAsync(history, scope, place, Interrupt.Finish),
+                (done, total) => Terminal.Progress("Days", done, total)
+            );
             Terminal.EndProgress();
             Terminal.Warn(replay.Replay.Notes);
 
             var (counts, count) = (replay.Replay.Counts, replay.Replay.Differences.Count);
-            var facts = new JsonObject { ["remade"] = new JsonObject(counts.Select(kind => KeyValuePair.Create<string, JsonNode?>(kind.Key, kind.Value))) };
-            (facts["dayAheadUsd"], facts["realTimeUsd"], facts["totalUsd"]) = (replay.DayAheadUsd.Cents(), replay.RealTimeUsd.Cents(), (replay.DayAheadUsd + replay.RealTimeUsd).Cents());
-            return Report(Terminal.Results, format, replay.Replay.Differences, facts, "differences",
-                count == 0 ? "Passed: no difference." : $"Failed: {count:N0} {(count == 1 ? "difference" : "differences")}.",
+            var facts = new JsonObject
+            {
+                ["remade"] = new JsonObject(
+                    counts.Select(kind => KeyValuePair.Create<string, JsonNode?>(kind.Key, kind.Value))
+                ),
+            };
+            (facts["dayAheadUsd"], facts["realTimeUsd"], facts["totalUsd"]) = (
+                replay.DayAheadUsd.Cents(),
+                replay.RealTimeUsd.Cents(),
+                (replay.DayAheadUsd + replay.RealTimeUsd).Cents()
+            );
+            return Report(
+                Terminal.Results,
+                format,
+                replay.Replay.Differences,
+                facts,
+                "differences",
+                count == 0
+                    ? "Passed: no difference."
+                    : $"Failed: {count:N0} {(count == 1 ? "difference" : "differences")}.",
                 $"Made again: {(counts.Count == 0 ? "nothing, as those days hold only history" : string.Join(", ", counts.Select(kind => $"{kind.Value:N0} {kind.Key}{(kind.Value == 1 ? "" : "s")}")))}.",
-                $"From the events alone, the statements come to {BacktestView.Dollars(replay.DayAheadUsd + replay.RealTimeUsd)}.");
+                $"From the events alone, the statements come to {BacktestView.Dollars(replay.DayAheadUsd + replay.RealTimeUsd)}."
+            );
         };
     }
 }

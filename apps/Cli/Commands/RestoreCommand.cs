@@ -17,25 +17,59 @@ internal sealed class RestoreCommand : KilobidCommand
         Takes(_store.All);
     }
 
-    public override IEnumerable<(string, string)> Examples => [("Into a new directory", "kilobid.jsonl.gz --data-dir restored")];
+    public override IEnumerable<(string, string)> Examples =>
+        [("Into a new directory", "kilobid.jsonl.gz --data-dir restored")];
 
     protected override async Task<int> RunAsync(ParseResult parsed, Format format)
     {
         var (path, cancel) = (parsed.GetRequiredValue(_file), Interrupt.Finish);
         await using var backup = Archive.Open(path, Stores.Services);
         if (backup is { Kind: not ArchiveKind.Backup, Faults: [] })
-            throw new InputException($"{path} is {(backup.Kind == ArchiveKind.Export ? "an export" : "a checkpoint")}, which is not a whole store. Give a file from kilobid backup.");
+        {
+            throw new InputException(
+                $"{path} is {(backup.Kind == ArchiveKind.Export ? "an export" : "a checkpoint")}, which is not a whole store. Give a file from kilobid backup."
+            );
+        }
+
         var verification = new Verification(backup, Scope.Everything, []);
-        await verification.RunAsync(Stores.Services, (done, total) => Terminal.Progress("Streams verified", done, total), cancel);
+        await verification.RunAsync(
+            Stores.Services,
+            (done, total) => Terminal.Progress("Streams verified", done, total),
+            cancel
+        );
         if (verification.Findings.Count > 0)
-            return AuditCommand.Report(Terminal.Results, format, verification.Findings, [], "findings", "The backup fails verification, so nothing was restored.");
+        {
+            return AuditCommand.Report(
+                Terminal.Results,
+                format,
+                verification.Findings,
+                [],
+                "findings",
+                "The backup fails verification, so nothing was restored."
+            );
+        }
 
         await using var stores = await _store.OpenAsync(parsed, create: true, Terminal, cancel);
         await stores.SetUpAsync(cancel);
-        await Restoration.RestoreAsync(backup, stores.Database, Stores.Services, done => Terminal.Progress("Events", done, verification.Events), cancel);
+        await Restoration.RestoreAsync(
+            backup,
+            stores.Database,
+            Stores.Services,
+            done => Terminal.Progress("Events", done, verification.Events),
+            cancel
+        );
         Terminal.EndProgress();
-        new Sheet([new("madeAt", "Restored as of"), new("streams", "Streams", 0), new("events", "Events", 0), new("signedBy", "Signed by")],
-            [[backup.MadeAt, (decimal)verification.Streams, (decimal)verification.Events, backup.SignedBy]]).WriteOne(Terminal.Results, format);
+        new Sheet(
+            [
+                new("madeAt", "Restored as of"),
+                new("streams", "Streams", 0),
+                new("events", "Events", 0),
+                new("signedBy", "Signed by"),
+            ],
+            [
+                [backup.MadeAt, (decimal)verification.Streams, (decimal)verification.Events, backup.SignedBy],
+            ]
+        ).WriteOne(Terminal.Results, format);
         return ExitStatus.Done;
     }
 }

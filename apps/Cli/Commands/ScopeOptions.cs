@@ -15,14 +15,28 @@ internal sealed class ScopeOptions
 
     /// <summary>A check of nothing would always pass.</summary>
     /// <exception cref="InputException">The history has nothing in the scope.</exception>
-    public static async Task<(string Site, LocalDate Day)[]> DaysAsync(IHistory history, Scope scope, string place, CancellationToken cancel)
+    public static async Task<(string Site, LocalDate Day)[]> DaysAsync(
+        IHistory history,
+        Scope scope,
+        string place,
+        CancellationToken cancel
+    )
     {
         var all = await HistoryReplay.DaysAsync(history, cancel);
         var days = Array.FindAll(all, one => scope.Holds(StreamId.Of(one.Site, one.Day)));
-        var held = all.Where(one => scope.Site is null || one.Site == scope.Site).Select(one => one.Day).Distinct().Order().ToArray();
+        var held = all.Where(one => scope.Site is null || one.Site == scope.Site)
+            .Select(one => one.Day)
+            .Distinct()
+            .Order()
+            .ToArray();
         return days.Length > 0 ? days
-            : scope.Site is { } site && held.Length == 0 ? throw StoredSites.Unknown(site, all.Select(one => one.Site), place)
-            : throw new InputException(held.Length == 0 ? $"{place} holds no site yet. Play one with kilobid run." : $"{place} has nothing for those days. Choose days within {DayRanges.Text(held)}.");
+            : scope.Site is { } site && held.Length == 0
+                ? throw StoredSites.Unknown(site, all.Select(one => one.Site), place)
+            : throw new InputException(
+                held.Length == 0
+                    ? $"{place} holds no site yet. Play one with kilobid run."
+                    : $"{place} has nothing for those days. Choose days within {DayRanges.Text(held)}."
+            );
     }
 
     public Scope Read(ParseResult parsed)

@@ -15,7 +15,13 @@ internal static class SiteOptions
         };
 
     /// <summary>A stored site.</summary>
-    public static Option<string> Name(string description) => new("--site") { Description = description, HelpName = "NAME", Required = true };
+    public static Option<string> Name(string description) =>
+        new("--site")
+        {
+            Description = description,
+            HelpName = "NAME",
+            Required = true,
+        };
 
     public static Option<string> Intervals() =>
         new("--intervals")

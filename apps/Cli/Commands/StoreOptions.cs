@@ -27,11 +27,13 @@ internal sealed class StoreOptions
     public IEnumerable<Option> All => [_dataDir, _database];
 
     /// <summary>For a command that sends messages.</summary>
-    public Option<string> Broker { get; } = new("--broker")
-    {
-        Description = $"With --database, uses services that run elsewhere on this RabbitMQ. Also read from {BrokerVariable}.",
-        HelpName = "URL",
-    };
+    public Option<string> Broker { get; } =
+        new("--broker")
+        {
+            Description =
+                $"With --database, uses services that run elsewhere on this RabbitMQ. Also read from {BrokerVariable}.",
+            HelpName = "URL",
+        };
 
     public bool IsGiven(ParseResult parsed) => (parsed.GetValue(_dataDir) ?? parsed.GetValue(_database)) is not null;
 
@@ -44,10 +46,14 @@ internal sealed class StoreOptions
         if (parsed.GetValue(Broker) is { } given)
         {
             return IsPrivate(parsed)
-                ? throw new InputException("--broker drives services that run elsewhere. Give their --database too, and no --data-dir.")
+                ? throw new InputException(
+                    "--broker drives services that run elsewhere. Give their --database too, and no --data-dir."
+                )
                 : Brokers.Parse(given, Broker.Name);
         }
-        return !IsPrivate(parsed) && Environment.GetEnvironmentVariable(BrokerVariable) is { Length: > 0 } set ? Brokers.Parse(set, BrokerVariable) : null;
+        return !IsPrivate(parsed) && Environment.GetEnvironmentVariable(BrokerVariable) is { Length: > 0 } set
+            ? Brokers.Parse(set, BrokerVariable)
+            : null;
     }
 
     public bool IsPrivate(ParseResult parsed) => parsed.GetValue(_dataDir) is not null || Connection(parsed) is null;

@@ -36,7 +36,14 @@ internal sealed class ReplayRun(
     )
     {
         var player = new Player(deadline, TimeProvider.System);
-        await using var link = await ServiceLink.OpenAsync(stores, broker, Player.Hears, player.Hear, terminal, interrupt.Finish);
+        await using var link = await ServiceLink.OpenAsync(
+            stores,
+            broker,
+            Player.Hears,
+            player.Hear,
+            terminal,
+            interrupt.Finish
+        );
         return await new ReplayRun(stores, recordings, player, terminal, interrupt).WatchAsync(link);
     }
 
@@ -102,7 +109,13 @@ internal sealed class ReplayRun(
             )
         )
         {
-            await player.PlayAsync(new Timeline(scripts), ledger.Has, link.Client.PublishAsync, interrupt.Finish, abort);
+            await player.PlayAsync(
+                new Timeline(scripts),
+                ledger.Has,
+                link.Client.PublishAsync,
+                interrupt.Finish,
+                abort
+            );
         }
 
         var lastDay = _unsettled.Count > 0 ? _unsettled.Max(day => day.Day) : (LocalDate?)null;
@@ -142,7 +155,9 @@ internal sealed class ReplayRun(
             try
             {
                 _unsettled.ExceptWith(
-                    (await statements.VersionsAsync(_unsettled, abort)).Where(day => day.Missing.IsEmpty).Select(day => (day.Site, day.Day))
+                    (await statements.VersionsAsync(_unsettled, abort))
+                        .Where(day => day.Missing.IsEmpty)
+                        .Select(day => (day.Site, day.Day))
                 );
                 if (_unsettled.Count == 0 && !link.IsBusy)
                     return;

@@ -19,12 +19,23 @@ internal sealed class ServiceLink : IAsyncDisposable
     public bool IsBusy => Client.IsSending || _here?.IsBusy == true;
 
     /// <param name="broker">Null runs the services in this process.</param>
-    public static async Task<ServiceLink> OpenAsync(Stores stores, Uri? broker, IEnumerable<Type> hears, Action<IMessage> hear, Terminal terminal, CancellationToken cancel)
+    public static async Task<ServiceLink> OpenAsync(
+        Stores stores,
+        Uri? broker,
+        IEnumerable<Type> hears,
+        Action<IMessage> hear,
+        Terminal terminal,
+        CancellationToken cancel
+    )
     {
         var link = new ServiceLink(terminal);
         try
         {
-            var transport = link._transport = await (broker is null ? InMemoryTransport.StartAsync(link._logs, cancel) : RabbitTransport.StartAsync(broker, link._logs, cancel));
+            var transport = link._transport = await (
+                broker is null
+                    ? InMemoryTransport.StartAsync(link._logs, cancel)
+                    : RabbitTransport.StartAsync(broker, link._logs, cancel)
+            );
 
             // It listens before anything moves and before anything stored is read, so that no answer falls between.
             link._client = await BusClient.StartAsync(transport, hears, hear, link._logs, cancel);
@@ -59,7 +70,11 @@ internal sealed class ServiceLink : IAsyncDisposable
         foreach (var service in Stores.Services)
         {
             if (await stores[service].IsServedAsync(cancel))
-                throw new UnavailableException($"The {service.Name} service is running on this database. Give its --broker too, or stop it first.");
+            {
+                throw new UnavailableException(
+                    $"The {service.Name} service is running on this database. Give its --broker too, or stop it first."
+                );
+            }
         }
     }
 
@@ -68,8 +83,15 @@ internal sealed class ServiceLink : IAsyncDisposable
         foreach (var service in Stores.Services)
         {
             if (!await stores[service].ExistsAsync(cancel))
-                throw new UnavailableException($"The {service.Name} service has never run on this database. Start the services, or check --database.");
+            {
+                throw new UnavailableException(
+                    $"The {service.Name} service has never run on this database. Start the services, or check --database."
+                );
+            }
         }
-        await transport.DeclareAsync(Stores.Services.SelectMany(service => Partitions.All.Select(service.SubscriptionTo)), cancel);
+        await transport.DeclareAsync(
+            Stores.Services.SelectMany(service => Partitions.All.Select(service.SubscriptionTo)),
+            cancel
+        );
     }
 }

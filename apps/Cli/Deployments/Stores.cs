@@ -73,7 +73,8 @@ internal sealed class Stores : IAsyncDisposable
         }
     }
 
-    public Task SetUpAsync(CancellationToken cancel) => Task.WhenAll(Services.Select(service => Task.Run(() => this[service].SetUpAsync(cancel), cancel)));
+    public Task SetUpAsync(CancellationToken cancel) =>
+        Task.WhenAll(Services.Select(service => Task.Run(() => this[service].SetUpAsync(cancel), cancel)));
 
     /// <exception cref="InputException">No service has ever run on this database.</exception>
     public async Task<Snapshot> SnapshotAsync(CancellationToken cancel)

@@ -82,12 +82,12 @@ internal sealed class OutputFile : IDisposable
 
     private InputException Fault(Exception e)
     {
-            var cause = e switch
-            {
-                DirectoryNotFoundException => "its directory does not exist",
-                UnauthorizedAccessException => "permission is denied",
-                _ => e.Message.TrimEnd('.'),
-            };
-            return new($"{_option} {_path} cannot be written: {cause}. Choose another place.");
+        var cause = e switch
+        {
+            DirectoryNotFoundException => "its directory does not exist",
+            UnauthorizedAccessException => "permission is denied",
+            _ => e.Message.TrimEnd('.'),
+        };
+        return new($"{_option} {_path} cannot be written: {cause}. Choose another place.");
     }
 }

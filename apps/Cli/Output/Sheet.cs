@@ -20,7 +20,9 @@ internal sealed record Column(string Key, string Title, int? Decimals = null);
 /// <summary>Rows of text and decimals, in any of the formats. Only a table rounds them.</summary>
 internal sealed record Sheet(ImmutableArray<Column> Columns, IEnumerable<object?[]> Rows)
 {
-    private static readonly System.Buffers.SearchValues<char> NeedQuotes = System.Buffers.SearchValues.Create(",;\t\"\r\n");
+    private static readonly System.Buffers.SearchValues<char> NeedQuotes = System.Buffers.SearchValues.Create(
+        ",;\t\"\r\n"
+    );
 
     /// <summary>A last row, which only a table shows.</summary>
     public object?[]? Footer { get; init; }

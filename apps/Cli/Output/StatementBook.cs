@@ -27,21 +27,49 @@ internal sealed record StatementBook(string? Site, DateInterval Period, Instant?
     public List<DaySettled> Days { get; } = [];
     public List<DaySettled> Versions { get; } = [];
 
-    public IEnumerable<string> Warnings => Days.Count(day => !day.Missing.IsEmpty) is > 0 and var count
-        ? [$"{count:N0} {(count == 1 ? "day is" : "days are")} incomplete. The amounts are those of the hours and intervals that lack nothing."] : [];
+    public IEnumerable<string> Warnings =>
+        Days.Count(day => !day.Missing.IsEmpty) is > 0 and var count
+            ?
+            [
+                $"{count:N0} {(count == 1 ? "day is" : "days are")} incomplete. The amounts are those of the hours and intervals that lack nothing.",
+            ]
+            : [];
 
-    private string Title => $"{Site ?? $"Fleet of {Days.DistinctBy(day => day.Site).Count():N0}"}, {Period.Text()}{(AsOf is { } then ? $", as of {then.Exact()}" : "")}";
+    private string Title =>
+        $"{Site ?? $"Fleet of {Days.DistinctBy(day => day.Site).Count():N0}"}, {Period.Text()}{(AsOf is { } then ? $", as of {then.Exact()}" : "")}";
 
-    public static Sheet ByVersion(IEnumerable<DaySettled> versions, bool withSite) => WithSite(withSite,
-        [
-            new("day", "Day"), new("version", "Version", 0), new("knownAt", "Known at"), Status, new("dayAheadUsd", "Day-ahead $", 2), new("realTimeUsd", "Real-time $", 2),
-            new("totalUsd", "Total $", 2), new("changeUsd", "Change $", 2), new("cause", "Cause"),
-        ],
-        versions.Select(one => (one.Site, (object?[])
-        [
-            one.Day.Text(), (decimal)one.Version, one.KnownAt.Exact(), one.Status.Name(), one.DayAheadUsd.Cents(), one.RealTimeUsd.Cents(),
-            (one.DayAheadUsd + one.RealTimeUsd).Cents(), (one.DayAheadChangeUsd + one.RealTimeChangeUsd).Cents(), SettlementWords.Cause(one),
-        ])));
+    public static Sheet ByVersion(IEnumerable<DaySettled> versions, bool withSite) =>
+        WithSite(
+            withSite,
+            [
+                new("day", "Day"),
+                new("version", "Version", 0),
+                new("knownAt", "Known at"),
+                Status,
+                new("dayAheadUsd", "Day-ahead $", 2),
+                new("realTimeUsd", "Real-time $", 2),
+                new("totalUsd", "Total $", 2),
+                new("changeUsd", "Change $", 2),
+                new("cause", "Cause"),
+            ],
+            versions.Select(one =>
+                (
+                    one.Site,
+                    (object?[])
+                        [
+                            one.Day.Text(),
+                            (decimal)one.Version,
+                            one.KnownAt.Exact(),
+                            one.Status.Name(),
+                            one.DayAheadUsd.Cents(),
+                            one.RealTimeUsd.Cents(),
+                            (one.DayAheadUsd + one.RealTimeUsd).Cents(),
+                            (one.DayAheadChangeUsd + one.RealTimeChangeUsd).Cents(),
+                            SettlementWords.Cause(one),
+                        ]
+                )
+            )
+        );
 
     public void Add(StatedDay day)
     {
@@ -69,7 +97,12 @@ internal sealed record StatementBook(string? Site, DateInterval Period, Instant?
             foreach (var day in incomplete.Take(MostMissingShown))
                 to.WriteLine($"{day.Site}, {day.Day.Text()} lacks {SettlementWords.Missing(day, most: 5)}.");
             if (incomplete.Count > MostMissingShown)
-                to.WriteLine($"--format json lists the {incomplete.Count - MostMissingShown:N0} other incomplete days.");
+            {
+                to.WriteLine(
+                    $"--format json lists the {incomplete.Count - MostMissingShown:N0} other incomplete days."
+                );
+            }
+
             to.WriteLine(StatementView.SignNote);
         }
     }
@@ -80,17 +113,43 @@ internal sealed record StatementBook(string? Site, DateInterval Period, Instant?
         yield return ($"By {Detail.Name()}", Rows());
         if (Missing() is var missing && missing.Rows.Any())
             yield return ("Missing", missing);
-        yield return ("About", new([new("what", "Statement"), new("value", Title, 2)],
-            [.. StatementView.Amounts.Append(Status).Zip(total[1..], (column, value) => (object?[])[column.Title, value]), ["Signs", StatementView.SignNote]]));
+        yield return (
+            "About",
+            new(
+                [new("what", "Statement"), new("value", Title, 2)],
+                [
+                    .. StatementView
+                        .Amounts.Append(Status)
+                        .Zip(total[1..], (column, value) => (object?[])[column.Title, value]),
+                    ["Signs", StatementView.SignNote],
+                ]
+            )
+        );
     }
 
-    private static Sheet WithSite(bool withSite, IEnumerable<Column> columns, IEnumerable<(string Site, object?[] Cells)> rows) =>
-        withSite ? new([new("site", "Site"), .. columns], rows.Select(row => (object?[])[row.Site, .. row.Cells])) : new([.. columns], rows.Select(row => row.Cells));
+    private static Sheet WithSite(
+        bool withSite,
+        IEnumerable<Column> columns,
+        IEnumerable<(string Site, object?[] Cells)> rows
+    ) =>
+        withSite
+            ? new([new("site", "Site"), .. columns], rows.Select(row => (object?[])[row.Site, .. row.Cells]))
+            : new([.. columns], rows.Select(row => row.Cells));
 
     private static DayStatement[] Amounts(IEnumerable<DaySettled> days) =>
-        [.. days.Select(day => new DayStatement(day.Day, day.Hours, day.ClearedKwh, day.MeteredKwh, day.DayAheadUsd, day.RealTimeUsd))];
+        [
+            .. days.Select(day => new DayStatement(
+                day.Day,
+                day.Hours,
+                day.ClearedKwh,
+                day.MeteredKwh,
+                day.DayAheadUsd,
+                day.RealTimeUsd
+            )),
+        ];
 
-    private static object?[] Row(string label, IEnumerable<DaySettled> days) => [.. StatementView.Row(label, Amounts(days)), days.Min(day => day.Status).Name()];
+    private static object?[] Row(string label, IEnumerable<DaySettled> days) =>
+        [.. StatementView.Row(label, Amounts(days)), days.Min(day => day.Status).Name()];
 
     private static decimal? Fine(Usd? amount) => amount is { } known ? decimal.Round(known.Value, 8).Plain() : null;
 
@@ -107,8 +166,15 @@ internal sealed record StatementBook(string? Site, DateInterval Period, Instant?
         return result;
     }
 
-    private Sheet Missing() => new([new("site", "Site"), new("day", "Day"), new("fact", "Fact"), new("from", "From"), new("to", "To")],
-        Days.SelectMany(day => day.Missing.Select(span => (object?[])[day.Site, day.Day.Text(), span.Fact.Name(), span.From.Text(), span.To.Text()])));
+    private Sheet Missing() =>
+        new(
+            [new("site", "Site"), new("day", "Day"), new("fact", "Fact"), new("from", "From"), new("to", "To")],
+            Days.SelectMany(day =>
+                day.Missing.Select(span =>
+                    (object?[])[day.Site, day.Day.Text(), span.Fact.Name(), span.From.Text(), span.To.Text()]
+                )
+            )
+        );
 
     private Sheet Rows()
     {
@@ -118,22 +184,84 @@ internal sealed record StatementBook(string? Site, DateInterval Period, Instant?
         {
             Detail.Interval => ByInterval(),
             Detail.Version => ByVersion(Versions, isFleet),
-            Detail.Site => new([new("site", "Site"), .. StatementView.Amounts, Status], Days.GroupBy(day => day.Site, Row)) { Footer = Row("Total", Days) },
-            Detail.Month => WithSite(isFleet, [new("month", "Month"), .. StatementView.Amounts, Status],
-                Days.GroupBy(day => (day.Site, Month: day.Day.Text()[..7]), (key, days) => (key.Site, Row(key.Month, days)))) with { Footer = total },
-            _ => WithSite(isFleet, [new("day", "Day"), .. StatementView.Amounts, Status, new("version", "Version", 0), new("missing", "Missing")],
-                Days.Select(day => (day.Site, (object?[])[.. Row(day.Day.Text(), [day]), day.Version > 0 ? (decimal)day.Version : null, SettlementWords.Missing(day, most: 50)]))) with { Footer = total },
+            Detail.Site => new(
+                [new("site", "Site"), .. StatementView.Amounts, Status],
+                Days.GroupBy(day => day.Site, Row)
+            )
+            {
+                Footer = Row("Total", Days),
+            },
+            Detail.Month => WithSite(
+                isFleet,
+                [new("month", "Month"), .. StatementView.Amounts, Status],
+                Days.GroupBy(
+                    day => (day.Site, Month: day.Day.Text()[..7]),
+                    (key, days) => (key.Site, Row(key.Month, days))
+                )
+            ) with
+            {
+                Footer = total,
+            },
+            _ => WithSite(
+                isFleet,
+                [
+                    new("day", "Day"),
+                    .. StatementView.Amounts,
+                    Status,
+                    new("version", "Version", 0),
+                    new("missing", "Missing"),
+                ],
+                Days.Select(day =>
+                    (
+                        day.Site,
+                        (object?[])
+                            [
+                                .. Row(day.Day.Text(), [day]),
+                                day.Version > 0 ? (decimal)day.Version : null,
+                                SettlementWords.Missing(day, most: 50),
+                            ]
+                    )
+                )
+            ) with
+            {
+                Footer = total,
+            },
         };
     }
 
-    private Sheet ByInterval() => WithSite(Site is null,
-        [
-            new("intervalStart", "Interval start"), new("clearedKw", "Cleared kW", 1), new("meteredKw", "Metered kW", 1), new("dayAheadUsdPerMwh", "Day-ahead $/MWh", 2),
-            new("realTimeUsdPerMwh", "Real-time $/MWh", 2), new("dayAheadUsd", "Day-ahead $", 4), new("realTimeUsd", "Real-time $", 4), new("totalUsd", "Total $", 4), Status,
-        ],
-        _facts.SelectMany(day => day.Lines().Select(line => (day.Site, (object?[])
-        [
-            line.Start.Text(), line.ClearedKw?.Plain(), line.MeteredKw?.Plain(), line.DayAheadPrice?.Plain(), line.RealTimePrice?.Plain(),
-            Fine(line.DayAheadUsd), Fine(line.RealTimeUsd), Fine(line.DayAheadUsd + line.RealTimeUsd), line.Status.Name(),
-        ]))));
+    private Sheet ByInterval() =>
+        WithSite(
+            Site is null,
+            [
+                new("intervalStart", "Interval start"),
+                new("clearedKw", "Cleared kW", 1),
+                new("meteredKw", "Metered kW", 1),
+                new("dayAheadUsdPerMwh", "Day-ahead $/MWh", 2),
+                new("realTimeUsdPerMwh", "Real-time $/MWh", 2),
+                new("dayAheadUsd", "Day-ahead $", 4),
+                new("realTimeUsd", "Real-time $", 4),
+                new("totalUsd", "Total $", 4),
+                Status,
+            ],
+            _facts.SelectMany(day =>
+                day.Lines()
+                    .Select(line =>
+                        (
+                            day.Site,
+                            (object?[])
+                                [
+                                    line.Start.Text(),
+                                    line.ClearedKw?.Plain(),
+                                    line.MeteredKw?.Plain(),
+                                    line.DayAheadPrice?.Plain(),
+                                    line.RealTimePrice?.Plain(),
+                                    Fine(line.DayAheadUsd),
+                                    Fine(line.RealTimeUsd),
+                                    Fine(line.DayAheadUsd + line.RealTimeUsd),
+                                    line.Status.Name(),
+                                ]
+                        )
+                    )
+            )
+        );
 }

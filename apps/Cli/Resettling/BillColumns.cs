@@ -11,12 +11,40 @@ internal static class BillColumns
     private const string RealTime = "rt rtm realtime";
 
     /// <summary>At the grid connection, with the battery in it.</summary>
-    public static readonly SeriesKind Meter = new("meter", "meter reading", Dimension.Power,
+    public static readonly SeriesKind Meter = new(
+        "meter",
+        "meter reading",
+        Dimension.Power,
         $"metered meter actual net, usage consumption load demand import export delivered received, quantity energy power {Quantities}",
-        $"{Prices} {DayAhead} usd cost amount cleared award awarded scheduled bid deviation kvar kvarh kva");
+        $"{Prices} {DayAhead} usd cost amount cleared award awarded scheduled bid deviation kvar kvarh kva"
+    );
 
-    public static readonly SeriesKind Cleared = new("cleared", "cleared quantity", Dimension.Power, $"cleared award awarded scheduled, {DayAhead}", $"{Prices} usd cost amount charge");
-    public static readonly SeriesKind Total = new("total", "amount", Dimension.Money, "total net, amount charge cost payment usd", $"{Prices} {Quantities} {DayAhead} {RealTime} usage");
-    public static readonly SeriesKind DayAheadAmount = new("dayAhead", "day-ahead amount", Dimension.Money, DayAhead, $"{Prices} {Quantities} cleared award awarded scheduled");
-    public static readonly SeriesKind RealTimeAmount = new("realTime", "real-time amount", Dimension.Money, RealTime, $"{Prices} {Quantities} metered deviation");
+    public static readonly SeriesKind Cleared = new(
+        "cleared",
+        "cleared quantity",
+        Dimension.Power,
+        $"cleared award awarded scheduled, {DayAhead}",
+        $"{Prices} usd cost amount charge"
+    );
+    public static readonly SeriesKind Total = new(
+        "total",
+        "amount",
+        Dimension.Money,
+        "total net, amount charge cost payment usd",
+        $"{Prices} {Quantities} {DayAhead} {RealTime} usage"
+    );
+    public static readonly SeriesKind DayAheadAmount = new(
+        "dayAhead",
+        "day-ahead amount",
+        Dimension.Money,
+        DayAhead,
+        $"{Prices} {Quantities} cleared award awarded scheduled"
+    );
+    public static readonly SeriesKind RealTimeAmount = new(
+        "realTime",
+        "real-time amount",
+        Dimension.Money,
+        RealTime,
+        $"{Prices} {Quantities} metered deviation"
+    );
 }

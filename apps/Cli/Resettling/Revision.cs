@@ -6,7 +6,14 @@ namespace Kilobid.Cli.Resettling;
 
 /// <summary>Prices or readings from a file, as the messages that revise a site's days.</summary>
 /// <param name="Reaffirms">Whether a value that already stands as firmly is given again all the same.</param>
-internal sealed record Revision(SettlementFact Fact, Series Series, Firmness Status, string Source, Instant KnownAt, bool Reaffirms)
+internal sealed record Revision(
+    SettlementFact Fact,
+    Series Series,
+    Firmness Status,
+    string Source,
+    Instant KnownAt,
+    bool Reaffirms
+)
 {
     // A day's worth: nobody corrects exactly one five-minute interval in every hour.
     private const int RowsThatShowTheStep = 23;
@@ -22,10 +29,16 @@ internal sealed record Revision(SettlementFact Fact, Series Series, Firmness Sta
     public static void RequireStep(SeriesReading reading, int minutes, SeriesOptions options)
     {
         var (step, stamps) = (reading.Series.StepSeconds, reading.Series.Stamps);
-        if (!reading.IsStepStated && step > minutes * 60 && stamps.Length - reading.Series.Gaps.Length < RowsThatShowTheStep)
+        if (
+            !reading.IsStepStated
+            && step > minutes * 60
+            && stamps.Length - reading.Series.Gaps.Length < RowsThatShowTheStep
+        )
         {
-            throw new InputException($"{reading.Series.Source} has few rows, {step / 60} minutes apart, and the market's intervals are {minutes} minutes long. "
-                + $"Say how long each row is with {options.Spell("minutes", $"{minutes}")} or {options.Spell("minutes", $"{step / 60}")}.");
+            throw new InputException(
+                $"{reading.Series.Source} has few rows, {step / 60} minutes apart, and the market's intervals are {minutes} minutes long. "
+                    + $"Say how long each row is with {options.Spell("minutes", $"{minutes}")} or {options.Spell("minutes", $"{step / 60}")}."
+            );
         }
     }
 
@@ -43,7 +56,12 @@ internal sealed record Revision(SettlementFact Fact, Series Series, Firmness Sta
                 continue;
             }
             var value = Fact == SettlementFact.MeterReading ? Kilowatts.Round(mean).Value : UsdPerMwh.Round(mean).Value;
-            if (standing is { } same && same.Value == value && same.Status == Status && (!Reaffirms || same.KnownAt == KnownAt))
+            if (
+                standing is { } same
+                && same.Value == value
+                && same.Status == Status
+                && (!Reaffirms || same.KnownAt == KnownAt)
+            )
             {
                 Unchanged++;
                 continue;
@@ -52,12 +70,33 @@ internal sealed record Revision(SettlementFact Fact, Series Series, Firmness Sta
             values.Add((index, value));
         }
         return values.Count == 0 ? null
-            : Fact == SettlementFact.MeterReading ? new MeterRevised(account.Site, account.Day, [.. values.Select(one => new RevisedReading(one.Index, new(one.Value)))], Status, Source, KnownAt)
-            : new PricesRevised(account.Market.PricingPoint, account.Day, Fact == SettlementFact.DayAheadPrice ? PriceMarket.DayAhead : PriceMarket.RealTime,
-                [.. values.Select(one => new RevisedPrice(one.Index, new(one.Value)))], Status, Source, KnownAt);
+            : Fact == SettlementFact.MeterReading
+                ? new MeterRevised(
+                    account.Site,
+                    account.Day,
+                    [.. values.Select(one => new RevisedReading(one.Index, new(one.Value)))],
+                    Status,
+                    Source,
+                    KnownAt
+                )
+            : new PricesRevised(
+                account.Market.PricingPoint,
+                account.Day,
+                Fact == SettlementFact.DayAheadPrice ? PriceMarket.DayAhead : PriceMarket.RealTime,
+                [.. values.Select(one => new RevisedPrice(one.Index, new(one.Value)))],
+                Status,
+                Source,
+                KnownAt
+            );
     }
 
     /// <summary>Whether Settlement has stored the message, and issued what follows from it.</summary>
     public static bool HasTakenEffect(IMessage message, AccountHistory history) =>
-        (message is MeterRevised meter ? new AccountDay().FoldAll(history.Account).Decide(meter) : new PriceDay().FoldAll(history.Prices).Decide(message)).Events.IsEmpty && history.IsUpToDate;
+        (
+            message is MeterRevised meter
+                ? new AccountDay().FoldAll(history.Account).Decide(meter)
+                : new PriceDay().FoldAll(history.Prices).Decide(message)
+        )
+            .Events
+            .IsEmpty && history.IsUpToDate;
 }

@@ -66,7 +66,10 @@ internal sealed record BidDay : IStreamState<BidDay>
                 $"The forecast for {date.Text()} has {forecast.Hours.Length} hours. Give one for each of the day's {hours}."
             );
         }
-        return DayAheadProgram.Bid(site, date, forecast.Hours, planners(site.Method.Solver), forecast.KnownAt) with { Revision = Revision + 1 };
+        return DayAheadProgram.Bid(site, date, forecast.Hours, planners(site.Method.Solver), forecast.KnownAt) with
+        {
+            Revision = Revision + 1,
+        };
     }
 
     public BidDay Fold(object fact) =>

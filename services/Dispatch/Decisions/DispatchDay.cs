@@ -67,10 +67,7 @@ internal sealed record DispatchDay : IStreamState<DispatchDay>
         var index = forecast.Interval.Index;
         if (!Awaits(forecast.Interval) || Forecasts.ContainsKey(index))
             return Decision.Nothing;
-        var (netLoadSteps, priceSteps) = (
-            forecast.NetLoadKw.Steps(),
-            forecast.PriceUsdPerMwh.Steps()
-        );
+        var (netLoadSteps, priceSteps) = (forecast.NetLoadKw.Steps(), forecast.PriceUsdPerMwh.Steps());
         if (priceSteps == 0 || netLoadSteps != priceSteps)
         {
             throw new InputException(

@@ -81,12 +81,27 @@ internal sealed class Dispatcher
         if (_battery is not { } battery)
             return default;
         var steps = Math.Min(prices.Length, _planKw.Length);
-        PowerRange[] room = [.. Enumerable.Range(1, Math.Max(0, Math.Min(steps, _room.Length) - 1)).Select(step => _grid.Room(netLoadKw[step], _bands[step]))];
+        PowerRange[] room =
+        [
+            .. Enumerable
+                .Range(1, Math.Max(0, Math.Min(steps, _room.Length) - 1))
+                .Select(step => _grid.Room(netLoadKw[step], _bands[step])),
+        ];
         var (kept, nudge) = (storedKwh * battery.Retention, battery.CapacityKwh / 10_000);
-        double Cost(double kwh) => steps < 2 ? 0 : planner.Solve(new(battery, kwh, prices.AsSpan(1..steps)) { Room = room }, new double[steps - 1]).CostUsd;
+        double Cost(double kwh) =>
+            steps < 2
+                ? 0
+                : planner
+                    .Solve(new(battery, kwh, prices.AsSpan(1..steps)) { Room = room }, new double[steps - 1])
+                    .CostUsd;
         double? next = kept + nudge <= battery.CeilingKwh ? 1000 * (Cost(kept) - Cost(kept + nudge)) / nudge : null;
         double? last = kept - nudge >= battery.FloorKwh ? 1000 * (Cost(kept - nudge) - Cost(kept)) / nudge : null;
-        return new(next, last, next * battery.ChargeEfficiency, (last / battery.DischargeEfficiency) + battery.WearUsdPerMwh);
+        return new(
+            next,
+            last,
+            next * battery.ChargeEfficiency,
+            (last / battery.DischargeEfficiency) + battery.WearUsdPerMwh
+        );
     }
 
     /// <summary>A step of an older plan, cut to what the battery can do from the energy that it really has.</summary>

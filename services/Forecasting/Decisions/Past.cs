@@ -15,7 +15,9 @@ internal sealed class Past(Market market)
 
     /// <summary>The days that are known to have no day-ahead prices; null if there is none.</summary>
     public ImmutableArray<LocalDate>? Uncleared =>
-        _days.Values.Any(day => day.NeverCleared) ? [.. _days.Values.Where(day => day.NeverCleared).Select(day => day.Day.Date).Order()] : null;
+        _days.Values.Any(day => day.NeverCleared)
+            ? [.. _days.Values.Where(day => day.NeverCleared).Select(day => day.Day.Date).Order()]
+            : null;
 
     public static Past Of(Recording recording)
     {

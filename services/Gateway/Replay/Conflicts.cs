@@ -20,7 +20,11 @@ internal static class Conflicts
             && (recording.Period.Contains(date) ? stored != site : !SameCalendar(stored.Market, site.Market))
         )
         {
-            var differences = JsonDifferences.Between(JsonSerializer.SerializeToNode(stored, ContractJson.Options), JsonSerializer.SerializeToNode(site, ContractJson.Options))
+            var differences = JsonDifferences
+                .Between(
+                    JsonSerializer.SerializeToNode(stored, ContractJson.Options),
+                    JsonSerializer.SerializeToNode(site, ContractJson.Options)
+                )
                 .Select(field => $"{field.Path} was {field.First} and is now {field.Second}");
             throw new InputException(
                 $"{site.Name} is already stored for {date.Text()} with other settings: {string.Join("; ", differences)}. {remedy}"

@@ -16,7 +16,9 @@ internal sealed record AccountDay : IStreamState<AccountDay>
     public MarketDay Day { get; private init; }
 
     /// <summary>Whether prices could make a version. Until then they need not be looked at.</summary>
-    public bool IsDue => Opened is not null && (IsWatching || (Award is not null && Metered.HasFirst(Day.Intervals)) || IsLate(LastKnownAt));
+    public bool IsDue =>
+        Opened is not null
+        && (IsWatching || (Award is not null && Metered.HasFirst(Day.Intervals)) || IsLate(LastKnownAt));
 
     private Award? Award { get; init; }
     private Figures Metered { get; init; }
@@ -24,10 +26,12 @@ internal sealed record AccountDay : IStreamState<AccountDay>
     private bool IsWatching { get; init; }
     private (Award? Award, Figures Metered) AsSettled { get; init; }
 
-    public Decision Decide(MarketDayOpened opened) => Decision.RecordIf(Opened is null, new AccountOpened(opened.Site.Name, opened.Site.Market, opened.Day));
+    public Decision Decide(MarketDayOpened opened) =>
+        Decision.RecordIf(Opened is null, new AccountOpened(opened.Site.Name, opened.Site.Market, opened.Day));
 
     /// <summary>An award holds over word that there was none, whichever comes first.</summary>
-    public Decision Decide(AwardPublished award) => Decision.RecordIf(Award is null || (Award.Hours.IsEmpty && !award.Hours.IsEmpty), award);
+    public Decision Decide(AwardPublished award) =>
+        Decision.RecordIf(Award is null || (Award.Hours.IsEmpty && !award.Hours.IsEmpty), award);
 
     public Decision Decide(AwardMissed missed) => Decision.RecordIf(Award is null, missed);
 
@@ -40,7 +44,9 @@ internal sealed record AccountDay : IStreamState<AccountDay>
 
     public Decision Decide(MeterRevised revised) =>
         Opened is not null && revised.Readings.Any(reading => reading.Index >= Day.Intervals)
-            ? throw new InputException($"{Day.Date.Text()} has {Day.Intervals} intervals, and a revised reading lies beyond them. Count intervals from 0.")
+            ? throw new InputException(
+                $"{Day.Date.Text()} has {Day.Intervals} intervals, and a revised reading lies beyond them. Count intervals from 0."
+            )
             : Note(revised);
 
     /// <summary>Issues a version for each publication of prices since the last version, if it changes anything.</summary>
@@ -51,7 +57,9 @@ internal sealed record AccountDay : IStreamState<AccountDay>
         if (prices.Count < Settled?.PriceEvents)
             return Decision.Wait("the prices that its last version rests on");
         var account = this;
-        List<IMessage> facts = IsWatching ? [] : [new PricesWatched(Opened!.Site, Opened.Market.PricingPoint, Day.Date)];
+        List<IMessage> facts = IsWatching
+            ? []
+            : [new PricesWatched(Opened!.Site, Opened.Market.PricingPoint, Day.Date)];
         foreach (var step in Settled is null ? [prices] : prices.StepsFrom(Settled.PriceEvents))
         {
             if (account.NextVersion(step) is { } version)
@@ -66,8 +74,12 @@ internal sealed record AccountDay : IStreamState<AccountDay>
     /// <summary>Null if nothing has changed, or if it is too early for a first version.</summary>
     public DaySettled? NextVersion(PriceDay prices)
     {
-        var before = Settled is null ? ((DaySettled, DayFacts)?)null
-            : (Settled, new DayFacts(Opened!.Site, Day, AsSettled.Award, AsSettled.Metered, prices.After(Settled.PriceEvents)));
+        var before = Settled is null
+            ? ((DaySettled, DayFacts)?)null
+            : (
+                Settled,
+                new DayFacts(Opened!.Site, Day, AsSettled.Award, AsSettled.Metered, prices.After(Settled.PriceEvents))
+            );
         var next = With(prices).Statement(before);
         return (Settled is null ? next.Missing.IsEmpty || IsLate(next.KnownAt) : !next.Causes.IsEmpty) ? next : null;
     }
@@ -75,18 +87,32 @@ internal sealed record AccountDay : IStreamState<AccountDay>
     /// <summary>For a day that is open.</summary>
     public DayFacts With(PriceDay prices) => new(Opened!.Site, Day, Award, Metered, prices);
 
-    public AccountDay Fold(object fact) => fact switch
-    {
-        AccountOpened opened => this with { Opened = opened, Day = opened.Market.Day(opened.Day) },
-        AwardPublished award => this with { Award = new(award.Hours, award.KnownAt), LastKnownAt = Instant.Max(LastKnownAt, award.KnownAt) },
-        AwardMissed missed => this with { Award = new([], missed.KnownAt), LastKnownAt = Instant.Max(LastKnownAt, missed.KnownAt) },
-        PricesWatched => this with { IsWatching = true },
-        DaySettled settled => this with { Settled = settled, AsSettled = (Award, Metered) },
-        _ when GivenFigures.Of(fact) is var (_, knownAt, readings) => this with { Metered = Metered.With(readings), LastKnownAt = Instant.Max(LastKnownAt, knownAt) },
-        _ => this,
-    };
+    public AccountDay Fold(object fact) =>
+        fact switch
+        {
+            AccountOpened opened => this with { Opened = opened, Day = opened.Market.Day(opened.Day) },
+            AwardPublished award => this with
+            {
+                Award = new(award.Hours, award.KnownAt),
+                LastKnownAt = Instant.Max(LastKnownAt, award.KnownAt),
+            },
+            AwardMissed missed => this with
+            {
+                Award = new([], missed.KnownAt),
+                LastKnownAt = Instant.Max(LastKnownAt, missed.KnownAt),
+            },
+            PricesWatched => this with { IsWatching = true },
+            DaySettled settled => this with { Settled = settled, AsSettled = (Award, Metered) },
+            _ when GivenFigures.Of(fact) is var (_, knownAt, readings) => this with
+            {
+                Metered = Metered.With(readings),
+                LastKnownAt = Instant.Max(LastKnownAt, knownAt),
+            },
+            _ => this,
+        };
 
-    private Decision Note(object readings) => Decision.RecordIf(Metered.Lacks(GivenFigures.Of(readings)!.Value.Figures, MostKw), readings);
+    private Decision Note(object readings) =>
+        Decision.RecordIf(Metered.Lacks(GivenFigures.Of(readings)!.Value.Figures, MostKw), readings);
 
     private bool IsLate(Instant knownAt) => knownAt > Day.End + Grace;
 }

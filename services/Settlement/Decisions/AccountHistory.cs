@@ -14,26 +14,53 @@ internal sealed record AccountHistory(IReadOnlyList<object> Account, IReadOnlyLi
 
     /// <summary>The stream of an account's prices; null if it was never opened.</summary>
     public static string? PricesOf(IEnumerable<object> account) =>
-        account.OfType<AccountOpened>().FirstOrDefault() is { } opened ? StreamId.Of(opened.Market.PricingPoint, opened.Day) : null;
+        account.OfType<AccountOpened>().FirstOrDefault() is { } opened
+            ? StreamId.Of(opened.Market.PricingPoint, opened.Day)
+            : null;
 
     /// <summary>Whether every change has been issued as a version.</summary>
-    public bool IsUpToDate => new AccountDay().FoldAll(Account).Settle(new PriceDay().FoldAll(Prices)) is { Events.IsEmpty: true, WaitingFor: null };
+    public bool IsUpToDate =>
+        new AccountDay().FoldAll(Account).Settle(new PriceDay().FoldAll(Prices))
+            is { Events.IsEmpty: true, WaitingFor: null };
 
     /// <summary>One of its versions, with what that rested on.</summary>
     public StatedDay Of(DaySettled version) =>
-        new(version, new AccountDay().FoldAll(Account.TakeWhile(fact => !ReferenceEquals(fact, version))).With(new PriceDay().FoldAll(Prices.Take(version.PriceEvents))));
+        new(
+            version,
+            new AccountDay()
+                .FoldAll(Account.TakeWhile(fact => !ReferenceEquals(fact, version)))
+                .With(new PriceDay().FoldAll(Prices.Take(version.PriceEvents)))
+        );
 
     /// <summary>The last version by then; before the first, what was known.</summary>
     public StatedDay At(Instant asOf)
     {
-        var versions = Account.Index().Where(one => one.Item is DaySettled).Select(one => (one.Index, Version: (DaySettled)one.Item)).ToArray();
+        var versions = Account
+            .Index()
+            .Where(one => one.Item is DaySettled)
+            .Select(one => (one.Index, Version: (DaySettled)one.Item))
+            .ToArray();
         if (versions.LastOrDefault(one => one.Version.KnownAt <= asOf) is (_, { } version))
             return Of(version);
 
-        var (account, prices) = versions is [var first, ..] ? (Account.Take(first.Index), Prices.Take(first.Version.PriceEvents)) : (Account, Prices);
-        var facts = new AccountDay().FoldAll(account.Where(IsKnown)).With(new PriceDay().FoldAll(prices.Where(IsKnown)));
+        var (account, prices) = versions is [var first, ..]
+            ? (Account.Take(first.Index), Prices.Take(first.Version.PriceEvents))
+            : (Account, Prices);
+        var facts = new AccountDay()
+            .FoldAll(account.Where(IsKnown))
+            .With(new PriceDay().FoldAll(prices.Where(IsKnown)));
         return new(facts.Statement(null) with { Version = 0 }, facts);
 
-        bool IsKnown(object fact) => !((fact switch { AwardPublished award => award.KnownAt, AwardMissed missed => missed.KnownAt, _ => GivenFigures.Of(fact)?.KnownAt }) > asOf);
+        bool IsKnown(object fact) =>
+            !(
+                (
+                    fact switch
+                    {
+                        AwardPublished award => award.KnownAt,
+                        AwardMissed missed => missed.KnownAt,
+                        _ => GivenFigures.Of(fact)?.KnownAt,
+                    }
+                ) > asOf
+            );
     }
 }

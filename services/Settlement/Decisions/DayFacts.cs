@@ -5,7 +5,15 @@ internal sealed record Award(ImmutableArray<HourAward> Hours, Instant KnownAt);
 
 /// <summary>One interval of a statement. What is missing, or rests on something missing, is null. Amounts are not rounded.</summary>
 internal sealed record StatementLine(
-    Instant Start, decimal? ClearedKw, decimal? MeteredKw, decimal? DayAheadPrice, decimal? RealTimePrice, Usd? DayAheadUsd, Usd? RealTimeUsd, StatementStatus Status);
+    Instant Start,
+    decimal? ClearedKw,
+    decimal? MeteredKw,
+    decimal? DayAheadPrice,
+    decimal? RealTimePrice,
+    Usd? DayAheadUsd,
+    Usd? RealTimeUsd,
+    StatementStatus Status
+);
 
 /// <summary>The award, readings and prices that stand for a site and day, and the statement that they make.</summary>
 internal sealed record DayFacts(string Site, MarketDay Day, Award? Award, Figures Metered, PriceDay Prices)
@@ -40,61 +48,123 @@ internal sealed record DayFacts(string Site, MarketDay Day, Award? Award, Figure
     {
         var (known, last) = (KnownPart().Statement(), before?.Version);
         return new(
-            Site, Day.Date, (last?.Version ?? 0) + 1, StatusOf(Kinds.SelectMany(Of)), Day.Hours, known.ClearedKwh, known.MeteredKwh, known.DayAheadUsd, known.RealTimeUsd,
-            known.DayAheadUsd - (last?.DayAheadUsd ?? default), known.RealTimeUsd - (last?.RealTimeUsd ?? default), CausesSince(before?.Facts), Missing,
+            Site,
+            Day.Date,
+            (last?.Version ?? 0) + 1,
+            StatusOf(Kinds.SelectMany(Of)),
+            Day.Hours,
+            known.ClearedKwh,
+            known.MeteredKwh,
+            known.DayAheadUsd,
+            known.RealTimeUsd,
+            known.DayAheadUsd - (last?.DayAheadUsd ?? default),
+            known.RealTimeUsd - (last?.RealTimeUsd ?? default),
+            CausesSince(before?.Facts),
+            Missing,
             Award is { Hours.IsEmpty: true } ? new(FallbackCause.NoAward, FallbackAction.RealTimeOnly) : null,
-            Prices.Count, TwoSettlement.Algorithm, Instant.Max(KnownAt, last?.KnownAt ?? Instant.MinValue));
+            Prices.Count,
+            TwoSettlement.Algorithm,
+            Instant.Max(KnownAt, last?.KnownAt ?? Instant.MinValue)
+        );
     }
 
-    public IEnumerable<StatementLine> Lines() => KnownPart().Intervals().Select((line, i) =>
-    {
-        var (cleared, metered, dayAhead, realTime) = (Cleared(Day.HourOf(i)), Metered[i], Prices.DayAhead[Day.HourOf(i)], Prices.RealTime[i]);
-        return new StatementLine(line.Start, cleared?.Value, metered?.Value, dayAhead?.Value, realTime?.Value,
-            cleared is null || dayAhead is null ? null : line.DayAheadUsd, cleared is null || metered is null || realTime is null ? null : line.RealTimeUsd,
-            StatusOf([cleared, metered, dayAhead, realTime]));
-    });
+    public IEnumerable<StatementLine> Lines() =>
+        KnownPart()
+            .Intervals()
+            .Select(
+                (line, i) =>
+                {
+                    var (cleared, metered, dayAhead, realTime) = (
+                        Cleared(Day.HourOf(i)),
+                        Metered[i],
+                        Prices.DayAhead[Day.HourOf(i)],
+                        Prices.RealTime[i]
+                    );
+                    return new StatementLine(
+                        line.Start,
+                        cleared?.Value,
+                        metered?.Value,
+                        dayAhead?.Value,
+                        realTime?.Value,
+                        cleared is null || dayAhead is null ? null : line.DayAheadUsd,
+                        cleared is null || metered is null || realTime is null ? null : line.RealTimeUsd,
+                        StatusOf([cleared, metered, dayAhead, realTime])
+                    );
+                }
+            );
 
     /// <summary>The whole day, if nothing is missing. An hour or interval that lacks anything adds nothing to it.</summary>
     /// <exception cref="InputException">The award or the day-ahead prices are those of a day of another length.</exception>
     public TwoSettlement KnownPart()
     {
-        if ((Prices.ListedHours > 0 && Prices.ListedHours != Day.Hours) || (Award is { Hours.Length: > 0 and var hours } && hours != Day.Hours))
+        if (
+            (Prices.ListedHours > 0 && Prices.ListedHours != Day.Hours)
+            || (Award is { Hours.Length: > 0 and var hours } && hours != Day.Hours)
+        )
         {
-            throw new InputException($"{Day.Date.Text()} has {Day.Hours} hours, but {Prices.ListedHours} day-ahead prices and "
-                + $"{Award?.Hours.Length ?? 0} hours of award. Check the site's time zone.");
+            throw new InputException(
+                $"{Day.Date.Text()} has {Day.Hours} hours, but {Prices.ListedHours} day-ahead prices and "
+                    + $"{Award?.Hours.Length ?? 0} hours of award. Check the site's time zone."
+            );
         }
         return new(
             Day,
             [.. Of(SettlementFact.Award).Select(cleared => new Kilowatts(cleared?.Value ?? 0))],
             [.. Of(SettlementFact.DayAheadPrice).Select(price => new UsdPerMwh(price?.Value ?? 0))],
             [.. Of(SettlementFact.MeterReading).Select(read => new Kilowatts(read?.Value ?? 0))],
-            [.. Of(SettlementFact.RealTimePrice).Select((price, i) => new UsdPerMwh(Award is null || Metered[i] is null ? 0 : price?.Value ?? 0))]);
+            [
+                .. Of(SettlementFact.RealTimePrice)
+                    .Select((price, i) => new UsdPerMwh(Award is null || Metered[i] is null ? 0 : price?.Value ?? 0)),
+            ]
+        );
     }
 
     /// <summary>By hour or by interval, as the fact comes.</summary>
-    public IEnumerable<Figure?> Of(SettlementFact fact) => fact switch
-    {
-        SettlementFact.Award => Enumerable.Range(0, Day.Hours).Select(Cleared),
-        SettlementFact.DayAheadPrice => Enumerable.Range(0, Day.Hours).Select(hour => Prices.DayAhead[hour]),
-        SettlementFact.RealTimePrice => Enumerable.Range(0, Day.Intervals).Select(i => Prices.RealTime[i]),
-        _ => Enumerable.Range(0, Day.Intervals).Select(i => Metered[i]),
-    };
+    public IEnumerable<Figure?> Of(SettlementFact fact) =>
+        fact switch
+        {
+            SettlementFact.Award => Enumerable.Range(0, Day.Hours).Select(Cleared),
+            SettlementFact.DayAheadPrice => Enumerable.Range(0, Day.Hours).Select(hour => Prices.DayAhead[hour]),
+            SettlementFact.RealTimePrice => Enumerable.Range(0, Day.Intervals).Select(i => Prices.RealTime[i]),
+            _ => Enumerable.Range(0, Day.Intervals).Select(i => Metered[i]),
+        };
 
     private static StatementStatus StatusOf(IEnumerable<Figure?> figures) =>
-        figures.Min(figure => figure switch { null => StatementStatus.Incomplete, { Status: Firmness.Preliminary } => StatementStatus.Preliminary, _ => StatementStatus.Final });
+        figures.Min(figure =>
+            figure switch
+            {
+                null => StatementStatus.Incomplete,
+                { Status: Firmness.Preliminary } => StatementStatus.Preliminary,
+                _ => StatementStatus.Final,
+            }
+        );
 
-    private Figure? Cleared(int hour) => Award is null ? null : new(Award.Hours.ElementAtOrDefault(hour).ClearedKw.Value, Firmness.Final, Award.KnownAt);
+    private Figure? Cleared(int hour) =>
+        Award is null ? null : new(Award.Hours.ElementAtOrDefault(hour).ClearedKw.Value, Firmness.Final, Award.KnownAt);
 
     private Instant StartOf(SettlementFact fact, int index) =>
-        fact is SettlementFact.Award or SettlementFact.DayAheadPrice ? Day.Start + Duration.FromHours(index) : Day.Interval(index).Start;
+        fact is SettlementFact.Award or SettlementFact.DayAheadPrice
+            ? Day.Start + Duration.FromHours(index)
+            : Day.Interval(index).Start;
 
     private ImmutableArray<StatementCause> CausesSince(DayFacts? before) =>
-    [
-        .. from kind in Kinds
-           let old = before?.Of(kind).ToArray()
-           from one in Of(kind).Index()
-           where one.Item is { } now && (now.Value != old?[one.Index]?.Value || now.Status != old[one.Index]?.Status)
-           group (one.Index, Changed: one.Item!.Value.Value != old?[one.Index]?.Value) by (kind, one.Item!.Value.Status, one.Item.Value.Source) into alike
-           select new StatementCause(alike.Key.kind, alike.Key.Status, alike.Count(), alike.Count(one => one.Changed), StartOf(alike.Key.kind, alike.First().Index), alike.Key.Source),
-    ];
+        [
+            .. from kind in Kinds
+            let old = before?.Of(kind).ToArray()
+            from one in Of(kind).Index()
+            where one.Item is { } now && (now.Value != old?[one.Index]?.Value || now.Status != old[one.Index]?.Status)
+            group (one.Index, Changed: one.Item!.Value.Value != old?[one.Index]?.Value) by (
+                kind,
+                one.Item!.Value.Status,
+                one.Item.Value.Source
+            ) into alike
+            select new StatementCause(
+                alike.Key.kind,
+                alike.Key.Status,
+                alike.Count(),
+                alike.Count(one => one.Changed),
+                StartOf(alike.Key.kind, alike.First().Index),
+                alike.Key.Source
+            ),
+        ];
 }

@@ -5,10 +5,12 @@ internal readonly record struct Figure(decimal Value, Firmness Status, Instant K
 {
     /// <summary>The last two only break a tie, so that the order of arrival never decides.</summary>
     public bool Outranks(Figure other) =>
-        (Status != other.Status ? Status.CompareTo(other.Status)
-        : KnownAt != other.KnownAt ? KnownAt.CompareTo(other.KnownAt)
-        : Value != other.Value ? Value.CompareTo(other.Value)
-        : string.CompareOrdinal(Source, other.Source)) > 0;
+        (
+            Status != other.Status ? Status.CompareTo(other.Status)
+            : KnownAt != other.KnownAt ? KnownAt.CompareTo(other.KnownAt)
+            : Value != other.Value ? Value.CompareTo(other.Value)
+            : string.CompareOrdinal(Source, other.Source)
+        ) > 0;
 }
 
 /// <summary>Every figure given for the hours or intervals of a day, and which of each one's stands.</summary>
@@ -35,7 +37,12 @@ internal readonly record struct Figures
             if (index is < 0 or >= MostIntervals)
                 throw new InputException($"Interval {index} is outside any market day. Count intervals from 0.");
             if (Math.Abs(figure.Value) > most)
-                throw new InputException($"The value for interval {index} is {figure.Value}, beyond ±{most:N0}. Check its unit.");
+            {
+                throw new InputException(
+                    $"The value for interval {index} is {figure.Value}, beyond ±{most:N0}. Check its unit."
+                );
+            }
+
             if (figure.Source?.Length > MostSourceChars)
                 throw new InputException($"The source is longer than {MostSourceChars} characters. Shorten it.");
             lacks |= Standing[index] != figure && Outranked?.Contains((index, figure)) != true;
@@ -43,27 +50,65 @@ internal readonly record struct Figures
         return lacks;
     }
 
-    public Figures With(IEnumerable<(int Index, Figure Figure)> given) => given.Aggregate(this, (figures, one) => figures.With(one.Index, one.Figure));
+    public Figures With(IEnumerable<(int Index, Figure Figure)> given) =>
+        given.Aggregate(this, (figures, one) => figures.With(one.Index, one.Figure));
 
-    private Figures With(int index, Figure figure) => Standing[index] switch
-    {
-        null => this with { Standing = Standing.With(index, figure) },
-        { } old when figure.Outranks(old) => new() { Standing = Standing.With(index, figure), Outranked = (Outranked ?? []).Add((index, old)) },
-        _ => this with { Outranked = (Outranked ?? []).Add((index, figure)) },
-    };
+    private Figures With(int index, Figure figure) =>
+        Standing[index] switch
+        {
+            null => this with { Standing = Standing.With(index, figure) },
+            { } old when figure.Outranks(old) => new()
+            {
+                Standing = Standing.With(index, figure),
+                Outranked = (Outranked ?? []).Add((index, old)),
+            },
+            _ => this with { Outranked = (Outranked ?? []).Add((index, figure)) },
+        };
 }
 
 /// <summary>The figures that an event gives.</summary>
 internal readonly record struct GivenFigures(SettlementFact Fact, Instant KnownAt, (int Index, Figure Figure)[] Figures)
 {
-    public static GivenFigures? Of(object fact) => fact switch
-    {
-        MeterNoted read => new(SettlementFact.MeterReading, read.KnownAt, [(read.Interval, new(read.MeteredKw.Value, read.Status, read.KnownAt))]),
-        RealTimePricePublished price => new(SettlementFact.RealTimePrice, price.KnownAt, [(price.Interval.Index, new(price.PriceUsdPerMwh.Value, price.Status, price.KnownAt))]),
-        DayAheadPricesPublished day => new(SettlementFact.DayAheadPrice, day.KnownAt, [.. day.PricesUsdPerMwh.Select((price, hour) => (hour, new Figure(price.Value, day.Status, day.KnownAt)))]),
-        MeterRevised meter => new(SettlementFact.MeterReading, meter.KnownAt, [.. meter.Readings.Select(one => (one.Index, new Figure(one.MeteredKw.Value, meter.Status, meter.KnownAt, meter.Source)))]),
-        PricesRevised prices => new(prices.Market == PriceMarket.DayAhead ? SettlementFact.DayAheadPrice : SettlementFact.RealTimePrice, prices.KnownAt,
-            [.. prices.Prices.Select(one => (one.Index, new Figure(one.PriceUsdPerMwh.Value, prices.Status, prices.KnownAt, prices.Source)))]),
-        _ => null,
-    };
+    public static GivenFigures? Of(object fact) =>
+        fact switch
+        {
+            MeterNoted read => new(
+                SettlementFact.MeterReading,
+                read.KnownAt,
+                [(read.Interval, new(read.MeteredKw.Value, read.Status, read.KnownAt))]
+            ),
+            RealTimePricePublished price => new(
+                SettlementFact.RealTimePrice,
+                price.KnownAt,
+                [(price.Interval.Index, new(price.PriceUsdPerMwh.Value, price.Status, price.KnownAt))]
+            ),
+            DayAheadPricesPublished day => new(
+                SettlementFact.DayAheadPrice,
+                day.KnownAt,
+                [
+                    .. day.PricesUsdPerMwh.Select(
+                        (price, hour) => (hour, new Figure(price.Value, day.Status, day.KnownAt))
+                    ),
+                ]
+            ),
+            MeterRevised meter => new(
+                SettlementFact.MeterReading,
+                meter.KnownAt,
+                [
+                    .. meter.Readings.Select(one =>
+                        (one.Index, new Figure(one.MeteredKw.Value, meter.Status, meter.KnownAt, meter.Source))
+                    ),
+                ]
+            ),
+            PricesRevised prices => new(
+                prices.Market == PriceMarket.DayAhead ? SettlementFact.DayAheadPrice : SettlementFact.RealTimePrice,
+                prices.KnownAt,
+                [
+                    .. prices.Prices.Select(one =>
+                        (one.Index, new Figure(one.PriceUsdPerMwh.Value, prices.Status, prices.KnownAt, prices.Source))
+                    ),
+                ]
+            ),
+            _ => null,
+        };
 }

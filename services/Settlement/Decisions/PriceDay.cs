@@ -19,7 +19,11 @@ internal sealed record PriceDay : IStreamState<PriceDay>
 
     /// <param name="prices">Any of the messages that give prices.</param>
     public Decision Decide(IMessage prices) =>
-        Decision.RecordIf(GivenFigures.Of(prices) is var (fact, _, given) && (fact == SettlementFact.DayAheadPrice ? DayAhead : RealTime).Lacks(given, MostUsdPerMwh), prices);
+        Decision.RecordIf(
+            GivenFigures.Of(prices) is var (fact, _, given)
+                && (fact == SettlementFact.DayAheadPrice ? DayAhead : RealTime).Lacks(given, MostUsdPerMwh),
+            prices
+        );
 
     /// <summary>As it was after its first so many events.</summary>
     public PriceDay After(int events) => events >= Count ? this : new PriceDay().FoldAll(Events.Take(events));
@@ -31,7 +35,9 @@ internal sealed record PriceDay : IStreamState<PriceDay>
         while (prices.Count < Count)
         {
             var known = GivenFigures.Of(Events[prices.Count])?.KnownAt;
-            prices = prices.FoldAll(Events.Skip(prices.Count).TakeWhile(fact => GivenFigures.Of(fact)?.KnownAt == known));
+            prices = prices.FoldAll(
+                Events.Skip(prices.Count).TakeWhile(fact => GivenFigures.Of(fact)?.KnownAt == known)
+            );
             if (prices.Count < Count)
                 yield return prices;
         }
@@ -41,7 +47,9 @@ internal sealed record PriceDay : IStreamState<PriceDay>
     public PriceDay Fold(object fact)
     {
         var given = GivenFigures.Of(fact);
-        var list = fact is DayAheadPricesPublished day ? new Figure(day.PricesUsdPerMwh.Length, day.Status, day.KnownAt) : (Figure?)null;
+        var list = fact is DayAheadPricesPublished day
+            ? new Figure(day.PricesUsdPerMwh.Length, day.Status, day.KnownAt)
+            : (Figure?)null;
         return new()
         {
             Events = Events.Add(fact),

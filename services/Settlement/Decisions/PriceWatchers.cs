@@ -8,9 +8,11 @@ internal sealed record PriceWatchers : IStreamState<PriceWatchers>
     public static string StreamOf(PricingPoint point, LocalDate day) => $"{StreamId.Of(point, day)}/watchers";
 
     /// <summary>It is told at once, as a price may have come since it looked.</summary>
-    public Decision Decide(PricesWatched watched) => Sites.Contains(watched.By) ? Decision.Nothing : new([watched], [new PricesChanged(watched.By, watched.Day)]);
+    public Decision Decide(PricesWatched watched) =>
+        Sites.Contains(watched.By) ? Decision.Nothing : new([watched], [new PricesChanged(watched.By, watched.Day)]);
 
     public Decision TellAll(LocalDate day) => new([], [.. Sites.Select(site => new PricesChanged(site, day))]);
 
-    public PriceWatchers Fold(object fact) => fact is PricesWatched watched ? new() { Sites = Sites.Add(watched.By) } : this;
+    public PriceWatchers Fold(object fact) =>
+        fact is PricesWatched watched ? new() { Sites = Sites.Add(watched.By) } : this;
 }

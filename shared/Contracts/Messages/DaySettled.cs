@@ -49,7 +49,14 @@ public enum SettlementFact
 /// <summary>Facts that are new in a version, or firmer.</summary>
 /// <param name="Changed">How many of them have a value that the version before did not have.</param>
 /// <param name="First">The start of the first hour or interval among them.</param>
-public sealed record StatementCause(SettlementFact Fact, Firmness Status, int Count, int Changed, Instant First, string? Source);
+public sealed record StatementCause(
+    SettlementFact Fact,
+    Firmness Status,
+    int Count,
+    int Changed,
+    Instant First,
+    string? Source
+);
 
 /// <summary>A span, with its end excluded, for which a fact has not come.</summary>
 public sealed record MissingFacts(SettlementFact Fact, Instant From, Instant To);

@@ -20,7 +20,14 @@ public enum PriceMarket
 /// <param name="Source">Where they came from, for the statement's cause: a file, a notice, a feed.</param>
 [WireName("prices-revised.v1")]
 public sealed record PricesRevised(
-    PricingPoint PricingPoint, LocalDate Day, PriceMarket Market, ImmutableArray<RevisedPrice> Prices, Firmness Status, string Source, Instant KnownAt) : IMessage;
+    PricingPoint PricingPoint,
+    LocalDate Day,
+    PriceMarket Market,
+    ImmutableArray<RevisedPrice> Prices,
+    Firmness Status,
+    string Source,
+    Instant KnownAt
+) : IMessage;
 
 /// <param name="Index">The hour, for a day-ahead price, or the interval, counted from 0 at local midnight.</param>
 [method: JsonConstructor]
@@ -28,7 +35,14 @@ public readonly record struct RevisedPrice(int Index, UsdPerMwh PriceUsdPerMwh);
 
 /// <summary>Some or all of a day's readings at the grid connection, given again.</summary>
 [WireName("meter-revised.v1")]
-public sealed record MeterRevised(string Site, LocalDate Day, ImmutableArray<RevisedReading> Readings, Firmness Status, string Source, Instant KnownAt) : IMessage;
+public sealed record MeterRevised(
+    string Site,
+    LocalDate Day,
+    ImmutableArray<RevisedReading> Readings,
+    Firmness Status,
+    string Source,
+    Instant KnownAt
+) : IMessage;
 
 [method: JsonConstructor]
 public readonly record struct RevisedReading(int Index, Kilowatts MeteredKw);

@@ -22,7 +22,10 @@ internal static class StreamId
 
     /// <summary>Null if the name is none that Kilobid gives. One more part may follow the day.</summary>
     public static LocalDate? DayOf(string id) =>
-        id.Split('/').ElementAtOrDefault(IsPrices(id) ? 4 : 1) is { } text && LocalDatePattern.Iso.Parse(text) is { Success: true, Value.Year: > 1 and < 9999 } day ? day.Value : null;
+        id.Split('/').ElementAtOrDefault(IsPrices(id) ? 4 : 1) is { } text
+        && LocalDatePattern.Iso.Parse(text) is { Success: true, Value.Year: > 1 and < 9999 } day
+            ? day.Value
+            : null;
 
     private static string Escape(string text) => Uri.EscapeDataString(text);
 }

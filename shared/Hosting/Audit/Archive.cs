@@ -13,7 +13,10 @@ internal sealed class Archive : IHistory
 
     private readonly string _path;
     private readonly LineFile _file;
-    private readonly Dictionary<string, (Dictionary<string, List<(long From, long To)>> Places, Dictionary<string, StreamSeal> Seals)> _services;
+    private readonly Dictionary<
+        string,
+        (Dictionary<string, List<(long From, long To)>> Places, Dictionary<string, StreamSeal> Seals)
+    > _services;
     private readonly IncrementalHash _signed = IncrementalHash.CreateHash(HashAlgorithmName.SHA256);
     private readonly List<Finding> _faults = [];
     private bool _hasHeader;
@@ -22,7 +25,10 @@ internal sealed class Archive : IHistory
     private Archive(string path, LineFile file, IEnumerable<ServiceDefinition> services)
     {
         (_path, _file) = (path, file);
-        _services = services.ToDictionary(service => service.Name, _ => (new Dictionary<string, List<(long, long)>>(), new Dictionary<string, StreamSeal>()));
+        _services = services.ToDictionary(
+            service => service.Name,
+            _ => (new Dictionary<string, List<(long, long)>>(), new Dictionary<string, StreamSeal>())
+        );
     }
 
     public ArchiveKind Kind { get; private set; }
@@ -44,19 +50,38 @@ internal sealed class Archive : IHistory
         {
             archive = new(path, LineFile.Open(path), services);
             archive._file.ForEach(archive.Take);
-            if (!archive._hasHeader && !archive._hasEnded && !archive._services.Values.Any(service => service.Places.Count + service.Seals.Count > 0))
+            if (
+                !archive._hasHeader
+                && !archive._hasEnded
+                && !archive._services.Values.Any(service => service.Places.Count + service.Seals.Count > 0)
+            )
+            {
                 throw archive.NoArchive();
+            }
+
             if (!archive._hasHeader)
                 archive.Fault(null, "removed", "Its header is not there.");
             if (!archive._hasEnded || archive._file.IsDamaged)
-                archive.Fault(null, "cut", archive._file.IsDamaged ? "Its gzip is damaged or cut off." : "It ends before its signature.");
+            {
+                archive.Fault(
+                    null,
+                    "cut",
+                    archive._file.IsDamaged ? "Its gzip is damaged or cut off." : "It ends before its signature."
+                );
+            }
+
             return archive;
         }
-        catch (Exception e) when (e is IOException or UnauthorizedAccessException or ArgumentException or InputException)
+        catch (Exception e)
+            when (e is IOException or UnauthorizedAccessException or ArgumentException or InputException)
         {
             archive?._file.Dispose();
-            throw e as InputException ?? new InputException(e is FileNotFoundException or DirectoryNotFoundException or ArgumentException
-                ? $"{path} does not exist. Check the path." : $"{path} cannot be read: {e.Message} Check that it is a file, and its permissions.");
+            throw e as InputException
+                ?? new InputException(
+                    e is FileNotFoundException or DirectoryNotFoundException or ArgumentException
+                        ? $"{path} does not exist. Check the path."
+                        : $"{path} cannot be read: {e.Message} Check that it is a file, and its permissions."
+                );
         }
     }
 
@@ -72,14 +97,29 @@ internal sealed class Archive : IHistory
     public Task<Dictionary<string, long?>> ListAsync(ServiceDefinition service, CancellationToken cancel) =>
         Task.FromResult(_services[service.Name].Places.Keys.ToDictionary(stream => stream, _ => (long?)null));
 
-    public Task<ILookup<string, StoredEvent>> ReadAsync(ServiceDefinition service, string[] streams, CancellationToken cancel)
+    public Task<ILookup<string, StoredEvent>> ReadAsync(
+        ServiceDefinition service,
+        string[] streams,
+        CancellationToken cancel
+    )
     {
         cancel.ThrowIfCancellationRequested();
         var events = new List<StoredEvent>();
         foreach (var stream in streams)
         {
             foreach (var (from, to) in _services[service.Name].Places.GetValueOrDefault(stream, []))
-                _file.ForEach(from, to, (line, _, _) => events.Add(ReadEvent(service.Name, stream, line, events.Count > 0 && events[^1].Stream == stream ? events[^1].Version + 1 : 1)));
+            {
+                _file.ForEach(from, to, (line, _, _) =>
+                    events.Add(
+                        ReadEvent(
+                            service.Name,
+                            stream,
+                            line,
+                            events.Count > 0 && events[^1].Stream == stream ? events[^1].Version + 1 : 1
+                        )
+                    )
+                );
+            }
         }
         return Task.FromResult(events.ToLookup(stored => stored.Stream));
     }
@@ -91,7 +131,15 @@ internal sealed class Archive : IHistory
         return ValueTask.CompletedTask;
     }
 
-    private static bool IsMalformed(Exception e) => e is JsonException or InvalidOperationException or KeyNotFoundException or FormatException or ArgumentException or CryptographicException or UnparsableValueException;
+    private static bool IsMalformed(Exception e) =>
+        e
+            is JsonException
+                or InvalidOperationException
+                or KeyNotFoundException
+                or FormatException
+                or ArgumentException
+                or CryptographicException
+                or UnparsableValueException;
 
     private static StoredEvent ReadEvent(string service, string stream, ReadOnlyMemory<byte> text, long expected)
     {
@@ -101,10 +149,25 @@ internal sealed class Archive : IHistory
             var line = document.RootElement;
 
             // Another tool could take the other of two fields with one name.
-            return line.GetPropertyCount() != 8 || Text(line, "kind") != "event" || Text(line, "service") != service || Text(line, "stream") != stream ? throw new JsonException()
-                : new(stream, line.GetProperty("version").GetInt64(), Text(line, "type"),
-                    DateTime.ParseExact(Text(line, "storedAt"), HashChain.TimeFormat, CultureInfo.InvariantCulture, DateTimeStyles.AdjustToUniversal | DateTimeStyles.AssumeUniversal),
-                    Guid.ParseExact(Text(line, "link"), "N"), JsonMarshal.GetRawUtf8Value(line.GetProperty("data")).ToArray());
+            return
+                line.GetPropertyCount() != 8
+                || Text(line, "kind") != "event"
+                || Text(line, "service") != service
+                || Text(line, "stream") != stream
+                ? throw new JsonException()
+                : new(
+                    stream,
+                    line.GetProperty("version").GetInt64(),
+                    Text(line, "type"),
+                    DateTime.ParseExact(
+                        Text(line, "storedAt"),
+                        HashChain.TimeFormat,
+                        CultureInfo.InvariantCulture,
+                        DateTimeStyles.AdjustToUniversal | DateTimeStyles.AssumeUniversal
+                    ),
+                    Guid.ParseExact(Text(line, "link"), "N"),
+                    JsonMarshal.GetRawUtf8Value(line.GetProperty("data")).ToArray()
+                );
         }
         catch (Exception e) when (IsMalformed(e))
         {
@@ -112,7 +175,8 @@ internal sealed class Archive : IHistory
         }
     }
 
-    private static string Text(JsonElement line, string field) => line.GetProperty(field).GetString() ?? throw new JsonException();
+    private static string Text(JsonElement line, string field) =>
+        line.GetProperty(field).GetString() ?? throw new JsonException();
 
     // Only as far into the line as need be: most of the file is the events' data.
     private static (string? Kind, string? Service, string? Stream) Peek(ReadOnlySpan<byte> line)
@@ -122,7 +186,11 @@ internal sealed class Archive : IHistory
         json.Read();
         while (fields.Contains(null) && json.Read() && json.TokenType == JsonTokenType.PropertyName)
         {
-            var field = json.ValueTextEquals("kind"u8) ? 0 : json.ValueTextEquals("service"u8) ? 1 : json.ValueTextEquals("stream"u8) ? 2 : -1;
+            var field =
+                json.ValueTextEquals("kind"u8) ? 0
+                : json.ValueTextEquals("service"u8) ? 1
+                : json.ValueTextEquals("stream"u8) ? 2
+                : -1;
             json.Skip();
             if (field >= 0)
                 fields[field] = json.GetString();
@@ -141,7 +209,11 @@ internal sealed class Archive : IHistory
             }
             else if (kind == "event")
             {
-                var places = CollectionsMarshal.GetValueRefOrAddDefault(_services[service!].Places, stream!, out _) ??= [];
+                var places = CollectionsMarshal.GetValueRefOrAddDefault(
+                    _services[service!].Places,
+                    stream!,
+                    out _
+                ) ??= [];
                 if (places is [.., var last] && last.To == offset)
                     places[^1] = (last.From, offset + text.Length);
                 else
@@ -169,13 +241,19 @@ internal sealed class Archive : IHistory
             case "header":
                 if (line.GetProperty("format").GetInt32() is var format && format > StoreFormat.Current.Version)
                     throw StoreFormat.Current.Newer(_path, format);
-                (_hasHeader, Kind, MadeAt) = (true, Spelling.Parse<ArchiveKind>(Text(line, "holds")) ?? throw new JsonException(), Text(line, "madeAt"));
+                (_hasHeader, Kind, MadeAt) = (
+                    true,
+                    Spelling.Parse<ArchiveKind>(Text(line, "holds")) ?? throw new JsonException(),
+                    Text(line, "madeAt")
+                );
                 Scope = new(Day("from"), Day("to"), line.GetProperty("site").GetString());
                 break;
             case "stream":
-                _services[Text(line, "service")].Seals.Add(Text(line, "stream"), new(line.GetProperty("events").GetUInt32(), Text(line, "digest")));
+                _services[Text(line, "service")]
+                    .Seals.Add(Text(line, "stream"), new(line.GetProperty("events").GetUInt32(), Text(line, "digest")));
                 break;
-            case "row" when _services.ContainsKey(Text(line, "service")) && Snapshot.WorkTables.Contains(Text(line, "table")):
+            case "row"
+                when _services.ContainsKey(Text(line, "service")) && Snapshot.WorkTables.Contains(Text(line, "table")):
                 Rows.Add((Text(line, "service"), Text(line, "table"), line.GetProperty("row").GetRawText()));
                 break;
             case "signature":
@@ -183,17 +261,33 @@ internal sealed class Archive : IHistory
                 using (var key = ECDsa.Create())
                 {
                     key.ImportSubjectPublicKeyInfo(line.GetProperty("publicKey").GetBytesFromBase64(), out _);
-                    if (Text(line, "algorithm") == ArchiveWriter.Algorithm && key.VerifyHash(_signed.GetHashAndReset(), line.GetProperty("signature").GetBytesFromBase64(), DSASignatureFormat.Rfc3279DerSequence))
+                    if (
+                        Text(line, "algorithm") == ArchiveWriter.Algorithm
+                        && key.VerifyHash(
+                            _signed.GetHashAndReset(),
+                            line.GetProperty("signature").GetBytesFromBase64(),
+                            DSASignatureFormat.Rfc3279DerSequence
+                        )
+                    )
+                    {
                         SignedBy = ArchiveWriter.Fingerprint(key.ExportSubjectPublicKeyInfo());
+                    }
                     else
-                        Fault(number, "signature", "The signature does not hold: the header, a stream line or a row was changed, removed or added.");
+                    {
+                        Fault(
+                            number,
+                            "signature",
+                            "The signature does not hold: the header, a stream line or a row was changed, removed or added."
+                        );
+                    }
                 }
                 break;
             default:
                 throw new JsonException();
         }
 
-        LocalDate? Day(string field) => line.GetProperty(field).GetString() is { } day ? LocalDatePattern.Iso.Parse(day).Value : null;
+        LocalDate? Day(string field) =>
+            line.GetProperty(field).GetString() is { } day ? LocalDatePattern.Iso.Parse(day).Value : null;
     }
 
     private void Fault(long? line, string kind, string detail)
@@ -202,5 +296,6 @@ internal sealed class Archive : IHistory
             _faults.Add(new("", line is null ? _path : $"{_path}, line {line}", null, kind, detail));
     }
 
-    private InputException NoArchive() => new($"{_path} is not a Kilobid export, checkpoint or backup. Make one with kilobid audit export.");
+    private InputException NoArchive() =>
+        new($"{_path} is not a Kilobid export, checkpoint or backup. Make one with kilobid audit export.");
 }

@@ -81,19 +81,22 @@ internal sealed class ArchiveWriter : IDisposable
     }
 
     public void WriteRow(ServiceDefinition service, string table, string row) => Write("row", json =>
-    {
-        json.WriteString("service", service.Name);
-        json.WriteString("table", table);
-        json.WritePropertyName("row");
-        json.WriteRawValue(row);
-    });
+        {
+            json.WriteString("service", service.Name);
+            json.WriteString("table", table);
+            json.WritePropertyName("row");
+            json.WriteRawValue(row);
+        });
 
     public void Sign(ECDsa key) => Write("signature", json =>
-    {
-        json.WriteString("algorithm", Algorithm);
-        json.WriteBase64String("publicKey", key.ExportSubjectPublicKeyInfo());
-        json.WriteBase64String("signature", key.SignHash(_signed.GetHashAndReset(), DSASignatureFormat.Rfc3279DerSequence));
-    });
+        {
+            json.WriteString("algorithm", Algorithm);
+            json.WriteBase64String("publicKey", key.ExportSubjectPublicKeyInfo());
+            json.WriteBase64String(
+                "signature",
+                key.SignHash(_signed.GetHashAndReset(), DSASignatureFormat.Rfc3279DerSequence)
+            );
+        });
 
     public void Dispose()
     {

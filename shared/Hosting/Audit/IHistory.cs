@@ -44,7 +44,16 @@ internal sealed record Scope(LocalDate? From = null, LocalDate? To = null, strin
     public static readonly Scope Everything = new();
 
     public bool Holds(string stream) =>
-        this == Everything || (StreamId.DayOf(stream) is { } day && !(day < From) && !(day > To) && (Site is null || StreamId.SiteOf(stream) == Site));
+        this == Everything
+        || (
+            StreamId.DayOf(stream) is { } day
+            && !(day < From)
+            && !(day > To)
+            && (Site is null || StreamId.SiteOf(stream) == Site)
+        );
+
+    public override string ToString() =>
+        $"{Site ?? "all sites"}{(From is { } first ? $" from {first.Text()}" : "")}{(To is { } last ? $" to {last.Text()}" : "")}";
 }
 
 /// <summary>Something that is not as it should be.</summary>

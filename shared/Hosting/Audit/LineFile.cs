@@ -26,7 +26,16 @@ internal sealed class LineFile : IDisposable
             return new(file);
         file.Position = 0;
         using var packed = new GZipStream(file, CompressionMode.Decompress);
-        var lines = new LineFile(new(Path.GetTempFileName(), FileMode.Open, FileAccess.ReadWrite, FileShare.None, 0, FileOptions.DeleteOnClose));
+        var lines = new LineFile(
+            new(
+                Path.GetTempFileName(),
+                FileMode.Open,
+                FileAccess.ReadWrite,
+                FileShare.None,
+                0,
+                FileOptions.DeleteOnClose
+            )
+        );
         try
         {
             var buffer = new byte[1 << 16];
@@ -49,9 +58,22 @@ internal sealed class LineFile : IDisposable
         var (buffer, filled, number) = (new byte[Math.Min(1 << 20, to - from + 1)], 0, 0L);
         for (var start = from; ;)
         {
-            var read = RandomAccess.Read(_file.SafeFileHandle, buffer.AsSpan(filled, (int)Math.Min(buffer.Length - filled, to - start - filled)), start + filled);
+            var read = RandomAccess.Read(
+                _file.SafeFileHandle,
+                buffer.AsSpan(filled, (int)Math.Min(buffer.Length - filled, to - start - filled)),
+                start + filled
+            );
             var rest = buffer.AsMemory(0, filled + read);
-            while (!rest.IsEmpty && (rest.Span.IndexOf((byte)'\n') is >= 0 and var end ? end + 1 : read == 0 ? rest.Length : 0) is > 0 and var length)
+            while (
+                !rest.IsEmpty
+                && (
+                    rest.Span.IndexOf((byte)'\n') is >= 0 and var end ? end + 1
+                    : read == 0 ? rest.Length
+                    : 0
+                )
+                    is > 0
+                        and var length
+            )
             {
                 var line = start == 0 && rest.Span.StartsWith("\uFEFF"u8) ? rest[3..length] : rest[..length];
                 number++;

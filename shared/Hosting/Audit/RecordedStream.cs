@@ -16,7 +16,8 @@ internal sealed class RecordedStream(Cited[] events)
     public Cited[] Events => events;
     public IEnumerable<object> Facts => events.Select(cited => cited.Fact);
 
-    public IEnumerable<Cited> Of<T>(Func<T, bool>? which = null) => events.Where(cited => cited.Fact is T fact && which?.Invoke(fact) != false);
+    public IEnumerable<Cited> Of<T>(Func<T, bool>? which = null) =>
+        events.Where(cited => cited.Fact is T fact && which?.Invoke(fact) != false);
 
     public TState State<TState>()
         where TState : IStreamState<TState>, new() => (TState)(_state ??= new TState().FoldAll(Facts));

@@ -51,7 +51,9 @@ internal sealed class Replay(IHistory history, CancellationToken cancel)
         string? difference;
         try
         {
-            difference = remake() is { } remade ? Difference(recorded.Fact, remade, "made again it is") : "The events before it do not lead to it.";
+            difference = remake() is { } remade
+                ? Difference(recorded.Fact, remade, "made again it is")
+                : "The events before it do not lead to it.";
         }
         catch (Exception e) when (e is not OperationCanceledException)
         {
@@ -64,8 +66,13 @@ internal sealed class Replay(IHistory history, CancellationToken cancel)
     /// <summary>Holds what one service recorded as an input against what another recorded as its output.</summary>
     public void CompareCopy<T>(Cited copy, T copied, Cited original, T sent)
     {
-        if (!EqualityComparer<T>.Default.Equals(copied, sent) && Difference(copied, sent, $"in {original} it is") is { } difference)
+        if (
+            !EqualityComparer<T>.Default.Equals(copied, sent)
+            && Difference(copied, sent, $"in {original} it is") is { } difference
+        )
+        {
             Differences.Add(new(copy.Service, copy.Stream, copy.Version, "handover", difference));
+        }
     }
 
     public void Note(string note)
@@ -76,14 +83,18 @@ internal sealed class Replay(IHistory history, CancellationToken cancel)
 
     private static string? Difference(object? recorded, object? other, string otherIs)
     {
-        var (a, b) = (JsonSerializer.SerializeToUtf8Bytes(recorded, ContractJson.Options), JsonSerializer.SerializeToUtf8Bytes(other, ContractJson.Options));
+        var (a, b) = (
+            JsonSerializer.SerializeToUtf8Bytes(recorded, ContractJson.Options),
+            JsonSerializer.SerializeToUtf8Bytes(other, ContractJson.Options)
+        );
         if (a.AsSpan().SequenceEqual(b))
             return null;
         var fields = JsonDifferences.Between(JsonNode.Parse(a), JsonNode.Parse(b)).ToArray();
 
         // Another version of the algorithm is the cause of whatever else differs.
         return fields.OrderBy(field => field.Path != "algorithm").FirstOrDefault() is ({ } path, var was, var now)
-            ? $"{(path.Length > 0 ? path : "The value")} is {was}, and {otherIs} {now}.{(fields.Length > 1 ? $" {fields.Length - 1} more fields differ." : "")}" : null;
+            ? $"{(path.Length > 0 ? path : "The value")} is {was}, and {otherIs} {now}.{(fields.Length > 1 ? $" {fields.Length - 1} more fields differ." : "")}"
+            : null;
     }
 
     private Cited? Open(ServiceDefinition service, StoredEvent stored)
@@ -92,13 +103,32 @@ internal sealed class Replay(IHistory history, CancellationToken cancel)
             _types[service] = types = service.EventTypes.ToDictionary(WireNameAttribute.Of);
         try
         {
-            var type = types.GetValueOrDefault(stored.Type) ?? throw new JsonException("This version knows no such type.");
-            return new(service.Name, stored.Stream, stored.Version, JsonSerializer.Deserialize(stored.Data, type, ContractJson.Options) ?? throw new JsonException("It is null."));
+            var type = types.GetValueOrDefault(stored.Type)
+                ?? throw new JsonException("This version knows no such type.");
+            return new(
+                service.Name,
+                stored.Stream,
+                stored.Version,
+                JsonSerializer.Deserialize(stored.Data, type, ContractJson.Options)
+                    ?? throw new JsonException("It is null.")
+            );
         }
-        catch (Exception e) when (e is JsonException or NotSupportedException or InvalidOperationException or FormatException)
+        catch (Exception e)
+            when (e is JsonException or NotSupportedException or InvalidOperationException or FormatException)
         {
             if (_unreadable.Add((service.Name, stored.Stream, stored.Version)))
-                Differences.Add(new(service.Name, stored.Stream, stored.Version, "unreadable", $"This {stored.Type} cannot be read: {e.Message}"));
+            {
+                Differences.Add(
+                    new(
+                        service.Name,
+                        stored.Stream,
+                        stored.Version,
+                        "unreadable",
+                        $"This {stored.Type} cannot be read: {e.Message}"
+                    )
+                );
+            }
+
             return null;
         }
     }

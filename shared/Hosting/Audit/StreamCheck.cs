@@ -51,21 +51,41 @@ internal sealed class StreamCheck
     /// <summary>Against the count that the store keeps beside the events.</summary>
     public Finding? Against(long? declared) =>
         declared > Count ? Short(declared.Value, "The store counts")
-        : declared < Count ? At(declared + 1, declared == 0 ? "dropped" : "inserted", $"The store's list of streams counts {declared} events, and {Count} are there.") : null;
+        : declared < Count
+            ? At(
+                declared + 1,
+                declared == 0 ? "dropped" : "inserted",
+                $"The store's list of streams counts {declared} events, and {Count} are there."
+            )
+        : null;
 
     /// <param name="exactly">Whether it may not have grown since.</param>
     /// <param name="kept">The events themselves as they were then, if the checkpoint came with them.</param>
     public Finding? Against(StreamSeal seal, bool exactly, IEnumerable<StoredEvent> kept)
     {
         var differs = kept.Zip(_events, (then, now) => then.Link != now.Link).Index().FirstOrDefault(one => one.Item);
-        return differs.Item ? At(differs.Index + 1, "rewritten", "From this event on, the chain is whole and is not the one that was signed.")
+        return differs.Item
+                ? At(
+                    differs.Index + 1,
+                    "rewritten",
+                    "From this event on, the chain is whole and is not the one that was signed."
+                )
             : seal.Events > Count ? Short(seal.Events, "The checkpoint has")
-            : Seal(seal.Events) != seal ? At(null, "rewritten", $"The chain is whole, and its first {seal.Events} events are not those that were signed.")
-            : exactly && Count > seal.Events ? At(seal.Events + 1, "inserted", $"The checkpoint has {seal.Events} events, and {Count} are there.") : null;
+            : Seal(seal.Events) != seal
+                ? At(
+                    null,
+                    "rewritten",
+                    $"The chain is whole, and its first {seal.Events} events are not those that were signed."
+                )
+            : exactly && Count > seal.Events
+                ? At(seal.Events + 1, "inserted", $"The checkpoint has {seal.Events} events, and {Count} are there.")
+            : null;
     }
 
     private Finding Short(long expected, string who) =>
-        Count == 0 ? At(null, "dropped", $"{who} {expected} events, and none is there.") : At(Count + 1, "cut", $"{who} {expected} events, and {Count} are there.");
+        Count == 0
+            ? At(null, "dropped", $"{who} {expected} events, and none is there.")
+            : At(Count + 1, "cut", $"{who} {expected} events, and {Count} are there.");
 
     private Finding Diagnose(int at)
     {
@@ -85,7 +105,8 @@ internal sealed class StreamCheck
             return At(version, "inserted", $"This {stored.Type} is no part of the chain, which goes on past it.");
         if (next > version)
         {
-            return LinkOf(stored, version, LinkBefore(at)) == stored.Link ? At(version, "changed", $"This {stored.Type} is numbered {stored.Version}.")
+            return LinkOf(stored, version, LinkBefore(at)) == stored.Link
+                ? At(version, "changed", $"This {stored.Type} is numbered {stored.Version}.")
                 : At(version, "reordered", $"This {stored.Type} belongs elsewhere in the stream.");
         }
         if (stored.Version > version)
@@ -93,13 +114,27 @@ internal sealed class StreamCheck
 
         // With the gap closed, later events still hash under their old numbers.
         var following = _events.ElementAtOrDefault(at + 1);
-        if (following is not null && Enumerable.Range(1, MostSearched).Any(gap => LinkOf(following, version + 1 + gap, stored.Link) == following.Link))
+        if (
+            following is not null
+            && Enumerable
+                .Range(1, MostSearched)
+                .Any(gap => LinkOf(following, version + 1 + gap, stored.Link) == following.Link)
+        )
+        {
             return At(version, "removed", "The events after it were numbered anew.");
-        return stored.Version < version ? At(version, "inserted", $"This {stored.Type} repeats the number {stored.Version}.")
-            : At(version, "changed", $"This {stored.Type} does not match its hash{(following is null ? "; being last, it may also have been added" : "")}.");
+        }
+
+        return stored.Version < version
+            ? At(version, "inserted", $"This {stored.Type} repeats the number {stored.Version}.")
+            : At(
+                version,
+                "changed",
+                $"This {stored.Type} does not match its hash{(following is null ? "; being last, it may also have been added" : "")}."
+            );
     }
 
-    private Guid LinkOf(StoredEvent stored, long version, Guid previous) => HashChain.Link(stored.HashAt(_service, version, previous));
+    private Guid LinkOf(StoredEvent stored, long version, Guid previous) =>
+        HashChain.Link(stored.HashAt(_service, version, previous));
 
     private Guid LinkBefore(int index) => index == 0 ? Guid.Empty : _events[index - 1].Link;
 

@@ -17,9 +17,14 @@ internal sealed class Verification(IHistory history, Scope scope, IReadOnlyList<
     public IReadOnlySet<(string Service, string Stream)> Also { get; init; } = new HashSet<(string, string)>();
 
     /// <summary>Called with each stream whose chain is whole, in order.</summary>
-    public Action<ServiceDefinition, string, IEnumerable<StoredEvent>, StreamSeal> OnWhole { get; init; } = (_, _, _, _) => { };
+    public Action<ServiceDefinition, string, IEnumerable<StoredEvent>, StreamSeal> OnWhole { get; init; } =
+        (_, _, _, _) => { };
 
-    public async Task RunAsync(IReadOnlyList<ServiceDefinition> services, Action<long, long> progress, CancellationToken cancel)
+    public async Task RunAsync(
+        IReadOnlyList<ServiceDefinition> services,
+        Action<long, long> progress,
+        CancellationToken cancel
+    )
     {
         var own = history as Archive;
         Archive[] archives = own is null ? [.. kept] : [own, .. kept];
@@ -31,16 +36,26 @@ internal sealed class Verification(IHistory history, Scope scope, IReadOnlyList<
         {
             // An export need not hold what lies outside its own period.
             var listed = await history.ListAsync(service, cancel);
-            var expected = archives.SelectMany(archive => archive.SealsOf(service).Keys.Where(stream => own is null || archive == own || own.Scope.Holds(stream)));
-            all.AddRange(listed.Keys.Union(expected).Where(stream => scope.Holds(stream) || Also.Contains((service.Name, stream)))
-                .Order(StringComparer.Ordinal).Select(stream => (service, stream, listed.GetValueOrDefault(stream))));
+            var expected = archives.SelectMany(archive =>
+                archive.SealsOf(service).Keys.Where(stream => own is null || archive == own || own.Scope.Holds(stream))
+            );
+            all.AddRange(
+                listed
+                    .Keys.Union(expected)
+                    .Where(stream => scope.Holds(stream) || Also.Contains((service.Name, stream)))
+                    .Order(StringComparer.Ordinal)
+                    .Select(stream => (service, stream, listed.GetValueOrDefault(stream)))
+            );
         }
 
         foreach (var some in all.GroupBy(one => one.Service).SelectMany(ofService => ofService.Chunk(StreamsPerQuery)))
         {
             var service = some[0].Service;
             var events = await history.ReadAsync(service, [.. some.Select(one => one.Stream)], cancel);
-            var checks = some.AsParallel().AsOrdered().Select(one => new StreamCheck(service, one.Stream, events[one.Stream])).ToArray();
+            var checks = some.AsParallel()
+                .AsOrdered()
+                .Select(one => new StreamCheck(service, one.Stream, events[one.Stream]))
+                .ToArray();
             foreach (var ((_, stream, declared), check) in some.Zip(checks))
             {
                 var (finding, signed) = (check.Break ?? check.Against(declared), 0L);
@@ -50,16 +65,33 @@ internal sealed class Verification(IHistory history, Scope scope, IReadOnlyList<
                     {
                         finding = check.Against(seal, archive == own, []);
                         if (finding is not null && archive != own)
-                            finding = check.Against(seal, false, (await archive.ReadAsync(service, [stream], cancel))[stream]);
+                        {
+                            finding = check.Against(
+                                seal,
+                                false,
+                                (await archive.ReadAsync(service, [stream], cancel))[stream]
+                            );
+                        }
+
                         signed = Math.Max(signed, seal.Events);
                     }
                     else if (archive == own)
                     {
-                        finding = new(service.Name, stream, 1, "inserted", "The export's checkpoint has no such stream.");
+                        finding = new(
+                            service.Name,
+                            stream,
+                            1,
+                            "inserted",
+                            "The export's checkpoint has no such stream."
+                        );
                     }
                 }
                 Findings.Add(finding);
-                (Streams, Events, Signed) = (Streams + 1, Events + check.Count, Signed + (finding is null ? signed : 0));
+                (Streams, Events, Signed) = (
+                    Streams + 1,
+                    Events + check.Count,
+                    Signed + (finding is null ? signed : 0)
+                );
                 if (finding is null)
                     OnWhole(service, stream, events[stream], check.Seal(check.Count));
             }

@@ -11,10 +11,11 @@ internal static class AdvisoryLocks
         $"{Of(service)}, {Partitions.All.IndexOf(partition)}";
 
     /// <summary>The rows of <c>pg_locks</c> that stand for its replicas.</summary>
-    public static string Members(ServiceDefinition service) => $"""
-        pg_locks where locktype = 'advisory' and classid = {Of(service)} and objid = {Membership}
-        and database = (select oid from pg_database where datname = current_database())
-        """;
+    public static string Members(ServiceDefinition service) =>
+        $"""
+            pg_locks where locktype = 'advisory' and classid = {Of(service)} and objid = {Membership}
+            and database = (select oid from pg_database where datname = current_database())
+            """;
 
     public static string SetUp(ServiceDefinition service) => $"{Of(service)}, {Membership + 1}";
 }

@@ -71,7 +71,13 @@ internal static class CanonicalJson
     {
         if (text.AsSpan().ContainsAny('"', '\\') || text.AsSpan().ContainsAnyInRange('\0', '\u001F'))
         {
-            text = string.Concat(text.Select(c => "\"\\\b\t\n\f\r".IndexOf(c) is >= 0 and var known ? $"\\{"\"\\btnfr"[known]}" : c < ' ' ? $"\\u{(int)c:x4}" : $"{c}"));
+            text = string.Concat(
+                text.Select(c =>
+                    "\"\\\b\t\n\f\r".IndexOf(c) is >= 0 and var known ? $"\\{"\"\\btnfr"[known]}"
+                    : c < ' ' ? $"\\u{(int)c:x4}"
+                    : $"{c}"
+                )
+            );
         }
         to.Write("\""u8);
         Encoding.UTF8.GetBytes(text, to);
@@ -81,11 +87,19 @@ internal static class CanonicalJson
     private static byte[] WithoutExponent(string number)
     {
         var parts = number.TrimStart('-').Split('e', 'E');
-        if (!int.TryParse(parts[1], CultureInfo.InvariantCulture, out var exponent) || exponent is > LargestExponent or < -LargestExponent)
+        if (
+            !int.TryParse(parts[1], CultureInfo.InvariantCulture, out var exponent)
+            || exponent is > LargestExponent or < -LargestExponent
+        )
+        {
             return Encoding.ASCII.GetBytes(number);
+        }
+
         var padding = new string('0', Math.Abs(exponent) + 1);
         var point = padding.Length + (parts[0].IndexOf('.') is >= 0 and var at ? at : parts[0].Length) + exponent;
         var digits = padding + parts[0].Replace(".", "") + padding;
-        return Encoding.ASCII.GetBytes($"{(number[0] == '-' ? "-" : "")}{digits[..point].TrimStart('0').PadLeft(1, '0')}.{digits[point..]}");
+        return Encoding.ASCII.GetBytes(
+            $"{(number[0] == '-' ? "-" : "")}{digits[..point].TrimStart('0').PadLeft(1, '0')}.{digits[point..]}"
+        );
     }
 }

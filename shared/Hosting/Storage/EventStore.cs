@@ -66,7 +66,8 @@ internal sealed class EventStore : IAsyncDisposable
         await turn.CommitAsync(cancel);
     }
 
-    public async Task<bool> ExistsAsync(CancellationToken cancel) => await FormatAsync(StoreFormat.Current, cancel) is not null;
+    public async Task<bool> ExistsAsync(CancellationToken cancel) =>
+        await FormatAsync(StoreFormat.Current, cancel) is not null;
 
     /// <summary>Whether a replica is at work on this database, in any process.</summary>
     public async Task<bool> IsServedAsync(CancellationToken cancel)
@@ -100,7 +101,8 @@ internal sealed class EventStore : IAsyncDisposable
         return events.OrderBy(e => e.Version).ToLookup(e => e.StreamKey!, e => (T)e.Data);
     }
 
-    public async Task<IReadOnlyList<object>> ReadAsync(string stream, CancellationToken cancel) => [.. (await FetchAsync(stream, 0, cancel)).Select(e => e.Data)];
+    public async Task<IReadOnlyList<object>> ReadAsync(string stream, CancellationToken cancel) =>
+        [.. (await FetchAsync(stream, 0, cancel)).Select(e => e.Data)];
 
     /// <summary>The events of a stream that follow the first so many.</summary>
     public async Task<IReadOnlyList<IEvent>> FetchAsync(string stream, long known, CancellationToken cancel)
@@ -113,7 +115,12 @@ internal sealed class EventStore : IAsyncDisposable
     public async Task<List<string>> ListAsync(string prefix, CancellationToken cancel)
     {
         await using var connection = await Database.OpenConnectionAsync(cancel);
-        return await connection.ListAsync($"select id from {Service.Name}.mt_streams where starts_with(id, $1) order by id collate \"C\"", row => row.GetString(0), cancel, prefix);
+        return await connection.ListAsync(
+            $"select id from {Service.Name}.mt_streams where starts_with(id, $1) order by id collate \"C\"",
+            row => row.GetString(0),
+            cancel,
+            prefix
+        );
     }
 
     public ValueTask DisposeAsync() => _store.DisposeAsync();

@@ -15,13 +15,24 @@ internal static class HashChain
     private static ArrayBufferWriter<byte>? _buffer;
 
     /// <param name="previous">The link of the event before; empty for the first.</param>
-    public static byte[] Hash(string service, string stream, long version, string type, DateTime storedAt, JsonElement data, Guid previous)
+    public static byte[] Hash(
+        string service,
+        string stream,
+        long version,
+        string type,
+        DateTime storedAt,
+        JsonElement data,
+        Guid previous
+    )
     {
         var to = _buffer ??= new();
         to.ResetWrittenCount();
         to.Write("{\"data\":"u8);
         CanonicalJson.Write(data, to);
-        Encoding.UTF8.GetBytes($",\"previous\":\"{previous:N}\",\"service\":\"{service}\",\"storedAt\":\"{Text(storedAt)}\",\"stream\":", to);
+        Encoding.UTF8.GetBytes(
+            $",\"previous\":\"{previous:N}\",\"service\":\"{service}\",\"storedAt\":\"{Text(storedAt)}\",\"stream\":",
+            to
+        );
         CanonicalJson.Write(stream, to);
         to.Write(",\"type\":"u8);
         CanonicalJson.Write(type, to);

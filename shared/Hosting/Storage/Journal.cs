@@ -35,7 +35,11 @@ internal sealed class Journal(EventStore store, StreamCache cache, bool pricesAr
                 !cached && _fetched.Remove(id, out var fetched)
                     ? fetched
                     : await store.FetchAsync(id, stream.Version, cancel);
-            stream = new((cached ? (TState)stream.State : new()).FoldAll(events.Select(e => e.Data)), stream.Version + events.Count(), events.LastOrDefault()?.Id ?? stream.Link);
+            stream = new(
+                (cached ? (TState)stream.State : new()).FoldAll(events.Select(e => e.Data)),
+                stream.Version + events.Count(),
+                events.LastOrDefault()?.Id ?? stream.Link
+            );
         }
 
         _streams[id] = stream;
@@ -118,7 +122,17 @@ internal sealed class Journal(EventStore store, StreamCache cache, bool pricesAr
             foreach (var stored in stream.Events)
             {
                 using var data = JsonSerializer.SerializeToDocument(stored.Data, ContractJson.Options);
-                link = HashChain.Link(HashChain.Hash(store.Service.Name, appends.Key, ++version, stored.EventTypeName, storedAt, data.RootElement, link));
+                link = HashChain.Link(
+                    HashChain.Hash(
+                        store.Service.Name,
+                        appends.Key,
+                        ++version,
+                        stored.EventTypeName,
+                        storedAt,
+                        data.RootElement,
+                        link
+                    )
+                );
 
                 // An event is known by its wire name. The C# name would take an eighth of the space and tie the data to it.
                 (stored.Id, stored.Timestamp, stored.DotNetTypeName) = (link, storedAt, "");

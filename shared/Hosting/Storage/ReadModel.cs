@@ -15,13 +15,24 @@ internal sealed record ReadModel(string Table, Type Event, string Columns)
         await using var connection = await store.Database.OpenConnectionAsync(cancel);
         try
         {
-            var rows = await connection.ListAsync($"select stream_id, body from {store.Service.Name}.{Table} where stream_id = any($1)",
-                row => (Stream: row.GetString(0), Body: JsonSerializer.Deserialize<T>(row.GetFieldValue<byte[]>(1), ContractJson.Options)!), cancel, [streams]);
+            var rows = await connection.ListAsync(
+                $"select stream_id, body from {store.Service.Name}.{Table} where stream_id = any($1)",
+                row =>
+                    (
+                        Stream: row.GetString(0),
+                        Body: JsonSerializer.Deserialize<T>(row.GetFieldValue<byte[]>(1), ContractJson.Options)!
+                    ),
+                cancel,
+                [streams]
+            );
             return rows.ToLookup(row => row.Stream, row => row.Body);
         }
-        catch (Exception e) when (e is JsonException or PostgresException { SqlState: PostgresErrorCodes.UndefinedTable })
+        catch (Exception e)
+            when (e is JsonException or PostgresException { SqlState: PostgresErrorCodes.UndefinedTable })
         {
-            throw new UnavailableException($"The table {store.Service.Name}.{Table} is missing or damaged. Make it again from the events with kilobid rebuild.");
+            throw new UnavailableException(
+                $"The table {store.Service.Name}.{Table} is missing or damaged. Make it again from the events with kilobid rebuild."
+            );
         }
     }
 
@@ -30,7 +41,8 @@ internal sealed record ReadModel(string Table, Type Event, string Columns)
     public async Task<int> RebuildAsync(string schema, NpgsqlConnection connection, CancellationToken cancel)
     {
         // Emptied and not dropped, so that grants stay and readers see the old rows until the commit.
-        await connection.RunAsync($"""
+        await connection.RunAsync(
+            $"""
             lock table {schema}.mt_events in share row exclusive mode;
             create table if not exists {schema}.{Table} as {RowsOf($"{schema}.mt_events")} with no data;
             create index if not exists {Table}_by_stream on {schema}.{Table} (stream_id);
@@ -40,15 +52,19 @@ internal sealed record ReadModel(string Table, Type Event, string Columns)
             create trigger fill_{Table} after insert on {schema}.mt_events
             for each row when (new.type = '{WireNameAttribute.Of(Event)}') execute function {schema}.fill_{Table}();
             delete from {schema}.{Table};
-            """, cancel);
+            """,
+            cancel
+        );
         return await connection.RunAsync($"insert into {schema}.{Table} {RowsOf($"{schema}.mt_events")}", cancel);
     }
 
     /// <summary>The streams whose rows are not what their events make, as SQL.</summary>
-    public string Differing(string schema) => $"""
-        with made as ({RowsOf($"{schema}.mt_events")})
-        select distinct coalesce(stream_id, '') from ((table made except all table {schema}.{Table}) union all (table {schema}.{Table} except all table made)) odd
-        """;
+    public string Differing(string schema) =>
+        $"""
+            with made as ({RowsOf($"{schema}.mt_events")})
+            select distinct coalesce(stream_id, '') from ((table made except all table {schema}.{Table}) union all (table {schema}.{Table} except all table made)) odd
+            """;
 
-    private string RowsOf(string events) => $"select stream_id, {Columns}, data as body from {events} where type = '{WireNameAttribute.Of(Event)}'";
+    private string RowsOf(string events) =>
+        $"select stream_id, {Columns}, data as body from {events} where type = '{WireNameAttribute.Of(Event)}'";
 }

@@ -17,7 +17,13 @@ internal static class SqlStatements
         return await command.ExecuteNonQueryAsync(cancel);
     }
 
-    public static async Task<List<T>> ListAsync<T>(this NpgsqlConnection connection, string sql, Func<NpgsqlDataReader, T> read, CancellationToken cancel, params object[] parameters)
+    public static async Task<List<T>> ListAsync<T>(
+        this NpgsqlConnection connection,
+        string sql,
+        Func<NpgsqlDataReader, T> read,
+        CancellationToken cancel,
+        params object[] parameters
+    )
     {
         await using var command = new NpgsqlCommand(sql, connection) { CommandTimeout = 0 };
         Array.ForEach(parameters, parameter => command.Parameters.AddWithValue(parameter));
@@ -31,6 +37,11 @@ internal static class SqlStatements
     public static Task<bool> HasTableAsync(this NpgsqlConnection connection, string table, CancellationToken cancel) =>
         connection.AskAsync<bool>($"select to_regclass('{table}') is not null", cancel);
 
-    public static async Task<bool> HasEventsAsync(this NpgsqlConnection connection, string schema, CancellationToken cancel) =>
-        await connection.HasTableAsync($"{schema}.mt_events", cancel) && await connection.AskAsync<bool>($"select exists (select from {schema}.mt_events)", cancel);
+    public static async Task<bool> HasEventsAsync(
+        this NpgsqlConnection connection,
+        string schema,
+        CancellationToken cancel
+    ) =>
+        await connection.HasTableAsync($"{schema}.mt_events", cancel)
+        && await connection.AskAsync<bool>($"select exists (select from {schema}.mt_events)", cancel);
 }

@@ -26,40 +26,58 @@ internal sealed class StoreFormat(params ImmutableArray<Func<string, string>> mi
         if (!await connection.AskAsync<bool>($"select to_regclass('{schema}.store_format') is not null", cancel))
         {
             return await connection.HasEventsAsync(schema, cancel)
-                ? throw new InputException($"The {schema} schema has events and no format version, so no release of Kilobid wrote it. It is left untouched. Use another --data-dir or database.")
+                ? throw new InputException(
+                    $"The {schema} schema has events and no format version, so no release of Kilobid wrote it. It is left untouched. Use another --data-dir or database."
+                )
                 : null;
         }
-        var version = await connection.AskAsync<int>($"select coalesce(max(version), 1) from {schema}.store_format", cancel);
+        var version = await connection.AskAsync<int>(
+            $"select coalesce(max(version), 1) from {schema}.store_format",
+            cancel
+        );
         return version <= Version ? version : throw Newer($"The {schema} schema", version);
     }
 
     public InputException Newer(string what, int version) =>
-        new($"{what} has format {version}, from a newer Kilobid; this one knows formats up to {Version}. It is left untouched. Upgrade Kilobid.");
+        new(
+            $"{what} has format {version}, from a newer Kilobid; this one knows formats up to {Version}. It is left untouched. Upgrade Kilobid."
+        );
 
     /// <summary>Call inside a transaction, so that a schema is upgraded whole or not at all.</summary>
     public async Task UpgradeAsync(string schema, int? from, NpgsqlConnection connection, CancellationToken cancel)
     {
         if (from is null)
         {
-            await connection.RunAsync($"""
+            await connection.RunAsync(
+                $"""
                 create table {schema}.store_format (version int primary key, since timestamptz not null default now());
                 insert into {schema}.store_format values (1);
-                """, cancel);
+                """,
+                cancel
+            );
         }
         for (var version = from ?? 1; version < Version; version++)
-            await connection.RunAsync($"{migrations[version - 1](schema)}; insert into {schema}.store_format values ({version + 1})", cancel);
+        {
+            await connection.RunAsync(
+                $"{migrations[version - 1](schema)}; insert into {schema}.store_format values ({version + 1})",
+                cancel
+            );
+        }
 
         if (await connection.AskAsync<bool>($"select {IsGuarded(schema)}", cancel))
             return;
 
         // "Always" holds it also in a session that poses as a replica.
-        await connection.RunAsync($"""
+        await connection.RunAsync(
+            $"""
             create or replace function {schema}.refuse_change() returns trigger language plpgsql as
             'begin raise exception ''Kilobid events are never changed or deleted; a correction is a new event.''; end';
             drop trigger if exists {Guard} on {schema}.mt_events;
             create trigger {Guard} before update or delete or truncate on {schema}.mt_events
             for each statement execute function {schema}.refuse_change();
             alter table {schema}.mt_events enable always trigger {Guard};
-            """, cancel);
+            """,
+            cancel
+        );
     }
 }
