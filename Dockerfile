@@ -1,4 +1,4 @@
-# One image with all five services and the command line; the command picks which runs.
+# One image with every service and the command line; the command picks which runs.
 FROM mcr.microsoft.com/dotnet/sdk:10.0 AS build
 WORKDIR /source
 COPY .editorconfig global.json Directory.Build.props Directory.Packages.props ./

@@ -10,7 +10,7 @@ x-service: &service
   security_opt: ["no-new-privileges:true"]
   # Health and metrics, on a loopback port that Docker picks so that a service can be scaled.
   ports: ["127.0.0.1::8080"]
-  environment:
+  environment: &settings
     ConnectionStrings__Database: "Host=postgres;Database=kilobid;Username=kilobid;Password=${KILOBID_POSTGRES_PASSWORD:?set it in .env}"
     ConnectionStrings__Broker: "amqp://kilobid:${KILOBID_RABBITMQ_PASSWORD:?set it in .env}@rabbitmq:5672/"
     OTEL_EXPORTER_OTLP_ENDPOINT: "${OTEL_EXPORTER_OTLP_ENDPOINT:-}"
@@ -60,6 +60,16 @@ services:
   gateway:
     <<: *service
     command: [Kilobid.Gateway.dll]
+    # Only the Gateway gets the market's and the devices' secrets; see docs/live.md.
+    environment:
+      <<: *settings
+      Kilobid__Isone__User: "${Kilobid__Isone__User:-}"
+      Kilobid__Isone__Password: "${Kilobid__Isone__Password:-}"
+      Kilobid__Bids__Url: "${Kilobid__Bids__Url:-}"
+      Kilobid__Bids__Secret: "${Kilobid__Bids__Secret:-}"
+      Kilobid__Mqtt__Url: "${Kilobid__Mqtt__Url:-}"
+      Kilobid__Mqtt__User: "${Kilobid__Mqtt__User:-}"
+      Kilobid__Mqtt__Password: "${Kilobid__Mqtt__Password:-}"
 
   forecasting:
     <<: *service
@@ -76,6 +86,17 @@ services:
   settlement:
     <<: *service
     command: [Kilobid.Settlement.dll]
+
+  operations:
+    <<: *service
+    command: [Kilobid.Operations.dll]
+    ports: ["127.0.0.1:8470:8080"]
+    environment:
+      <<: *settings
+      Kilobid__Webhook__Url: "${Kilobid__Webhook__Url:-}"
+      Kilobid__Webhook__Secret: "${Kilobid__Webhook__Secret:-}"
+      Kilobid__Oidc__Authority: "${Kilobid__Oidc__Authority:-}"
+      Kilobid__Oidc__Audience: "${Kilobid__Oidc__Audience:-}"
 
 volumes:
   postgres:

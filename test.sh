@@ -14,6 +14,8 @@ packages=()
 command -v chromium >/dev/null || [[ -n ${KILOBID_CHROMIUM:-} ]] || packages+=(chromium)
 docker compose version >/dev/null 2>&1 || command -v docker-compose >/dev/null || packages+=(docker-compose)
 docker info >/dev/null 2>&1 || has_rabbitmq || packages+=(rabbitmq-server)
+command -v mosquitto >/dev/null || [[ -x /usr/sbin/mosquitto ]] || packages+=(mosquitto)
+command -v python3 >/dev/null || packages+=(python3)
 install_packages ${packages[@]+"${packages[@]}"}
 
 dotnet build Platform.sln --configuration Release --verbosity quiet -nodeReuse:false

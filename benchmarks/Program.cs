@@ -16,6 +16,7 @@ internal static class Program
         benchmarks/run.sh reader  [MEGABYTES]      one location out of an all-nodes file, against a bare scan of it
         benchmarks/run.sh audit   DATA_DIR         replaying what kilobid run stored there, against Marten reading it
         benchmarks/run.sh fleet   SITES...         the distributed form against bare Marten and RabbitMQ
+        benchmarks/run.sh live    SITES MINUTES RATE   kilobid up with MQTT devices, on a clock that runs RATE times as fast
         Without a site, the demo's synthetic one is used.
         """;
 
@@ -25,6 +26,14 @@ internal static class Program
         {
             foreach (var sites in args[1..])
                 await FleetBenchmark.RunAsync(int.Parse(sites, CultureInfo.InvariantCulture));
+            return 0;
+        }
+
+        if (args is ["live", _, _, _])
+        {
+            var numbers = Array.ConvertAll(args[1..], text => int.Parse(text, CultureInfo.InvariantCulture));
+            using var live = new LiveBenchmark(numbers[0], numbers[2]);
+            await live.RunAsync(numbers[1]);
             return 0;
         }
 

@@ -5,11 +5,12 @@ root=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd -P)
 
 # shellcheck source=scripts/build.sh
 source "$root/scripts/build.sh"
-if [[ ${1:-} == fleet ]]; then
-  # shellcheck source=scripts/packages.sh
-  source "$root/scripts/packages.sh"
-  has_rabbitmq || install_packages rabbitmq-server
-fi
+# shellcheck source=scripts/packages.sh
+source "$root/scripts/packages.sh"
+case ${1:-} in
+  fleet) has_rabbitmq || install_packages rabbitmq-server ;;
+  live) [[ -x /usr/sbin/mosquitto ]] || install_packages mosquitto ;;
+esac
 
 dotnet build "$root/benchmarks" --configuration Release --verbosity quiet -nodeReuse:false >&2
 ensure_built

@@ -4,7 +4,15 @@ namespace Kilobid.Tests;
 
 public sealed class ArchitectureTests
 {
-    private static readonly string[] Services = ["Forecasting", "Bidding", "Dispatch", "Settlement", "Gateway"];
+    private static readonly string[] Services =
+    [
+        "Forecasting",
+        "Bidding",
+        "Dispatch",
+        "Settlement",
+        "Gateway",
+        "Operations",
+    ];
     private static readonly string[] Shared = ["Contracts", "Optimization", "TimeSeries", "Hosting"];
 
     // Stores, buses, files, networks, clocks, chance and waiting.
@@ -62,7 +70,7 @@ public sealed class ArchitectureTests
     public void Each_service_has_a_schema_of_its_own() =>
         Assert.Equal(
             Services.Select(name => name.ToLowerInvariant()).Order(),
-            Cli.Deployments.Stores.Services.Select(service => service.Name).Order()
+            Cli.Deployments.Stores.All.Select(service => service.Name).Order()
         );
 
     [Theory]

@@ -29,6 +29,7 @@ internal sealed class FleetBenchmark(
             await using var cluster = await LocalCluster.StartAsync(
                 new(directory.FullName, create: true),
                 Subject.Programs,
+                Stores.Services,
                 1,
                 Console.Error.WriteLine,
                 default

@@ -1,6 +1,7 @@
 using Kilobid.Cli.Demo;
 using Kilobid.Cli.SiteFiles;
 using Kilobid.Forecasting.Decisions;
+using Kilobid.Gateway.Live;
 using Kilobid.TimeSeries;
 
 namespace Kilobid.Benchmarks;

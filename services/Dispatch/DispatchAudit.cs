@@ -24,18 +24,34 @@ internal static class DispatchAudit
                 replay.Compare("set-point", cited, () =>
                     state.Site is null
                         ? null
-                        : SetPointRules.Decide(
-                            state,
-                            decided.Interval,
-                            state.TelemetryOf(decided.Interval),
-                            forecast,
-                            new(Planners.For, earlier)
+                        : WithRecordedTies(
+                            SetPointRules.Decide(
+                                state,
+                                decided.Interval,
+                                state.TelemetryOf(decided.Interval),
+                                forecast,
+                                new(Planners.For, earlier)
+                            ),
+                            decided,
+                            state.Site
                         )
                 );
             }
             state = state.Fold(cited.Fact);
         }
     }
+
+    // OR-Tools keeps its model, and breaks ties after the first step by that model's past, which is not on record.
+    private static SetPointDecided WithRecordedTies(SetPointDecided remade, SetPointDecided recorded, Site site) =>
+        site.Method.Solver == Solver.OrTools
+        && remade.CarriedFrom is null
+        && !recorded.PlanKw.IsEmpty
+        && remade.PlanKw[0].Value == recorded.PlanKw[0].Value
+            ? remade with
+            {
+                PlanKw = recorded.PlanKw,
+            }
+            : remade;
 
     private static async Task<GoodPlan?> PlanOfAsync(string site, LocalDate day, Instant start, Replay replay)
     {

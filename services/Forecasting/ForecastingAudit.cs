@@ -33,6 +33,8 @@ internal static class ForecastingAudit
         var (dayAhead, past) = (Decision.Nothing, (Past?)null);
         foreach (var cited in stream.Events)
         {
+            if (cited.Fact is VendorForecastReceived)
+                unanswered = unanswered.Fold(cited.Fact);
             if (cited.Fact is DayAheadForecastIssued && state.Opened is not null)
             {
                 dayAhead = unanswered.DecideDayAhead(

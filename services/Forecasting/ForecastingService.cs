@@ -20,6 +20,11 @@ internal static class ForecastingService
                 OnHistoryAsync
             )
             .On<MarketDayOpened>(m => [StreamId.Of(m.Site.Name, m.Day), .. PastLoader.DigestStreams(m)], OnOpenedAsync)
+            .On<VendorForecastReceived, ForecastDay>(m => StreamId.Of(m.Site, m.Day), (day, m) => day.Decide(m))
+            .On<IntervalMeasured, ForecastDay>(
+                m => StreamId.Of(m.Site, m.Interval.Day),
+                (day, m) => day.Decide(new PowerMeasured(m.Interval.Index, m.Power))
+            )
             .On<BidOverdue>(m => [StreamId.Of(m.Site, m.Day)], OnBidOverdueAsync)
             .On<TelemetryReported>(StreamsOf, OnTelemetryAsync)
             .On<SetPointOverdue, ForecastDay>(m => StreamId.Of(m.Site, m.Interval.Day), (day, m) => day.Decide(m));
@@ -50,24 +55,29 @@ internal static class ForecastingService
         var day = journal.Apply<ForecastDay>(id, (await journal.LoadAsync<ForecastDay>(id)).Decide(opened));
         if (day.HasDayAheadForecast)
             return;
-        var past = await PastLoader.ForDayAheadAsync(day.Opened!, makeDo: false, new JournalSource(journal));
-        journal.Apply<ForecastDay>(id, day.DecideDayAhead(past, overdue: false));
+        await ForecastAsync(id, day, overdue: false, journal);
     }
 
     private static async ValueTask OnBidOverdueAsync(BidOverdue overdue, Journal journal)
     {
         var id = StreamId.Of(overdue.Site, overdue.Day);
         var day = await journal.LoadAsync<ForecastDay>(id);
-        if (day is not { Opened: { } opened, HasDayAheadForecast: false })
-            return;
+        if (day is { Opened: not null, HasDayAheadForecast: false })
+            await ForecastAsync(id, day, overdue: true, journal);
+    }
+
+    // A vendor's forecast may stand where our own had too little history, so it too notes what there was.
+    private static async ValueTask ForecastAsync(string id, ForecastDay day, bool overdue, Journal journal)
+    {
         var source = new JournalSource(journal);
         var decision = day.DecideDayAhead(
-            await PastLoader.ForDayAheadAsync(opened, makeDo: true, source),
-            overdue: true
+            await PastLoader.ForDayAheadAsync(day.Opened!, makeDo: overdue, source),
+            overdue
         );
-        if (decision.Events is [DayAheadForecastIssued { Fallback: not null }, ..])
-            decision = decision with { Events = [source.Read, .. decision.Events] };
-        journal.Apply<ForecastDay>(id, decision);
+        var isPartial =
+            decision.Events
+            is [DayAheadForecastIssued { Fallback: not null } or DayAheadForecastIssued { Vendor: not null }, ..];
+        journal.Apply<ForecastDay>(id, Decision.RecordIf(isPartial, source.Read) + decision);
     }
 
     private static async ValueTask OnTelemetryAsync(TelemetryReported telemetry, Journal journal)

@@ -1,13 +1,24 @@
 using Kilobid.Gateway.Decisions;
+using Kilobid.Gateway.Live;
 using Kilobid.Hosting;
 
 namespace Kilobid.Gateway;
 
-/// <summary>The only door to markets and devices. Behind it today is a simulator of both, driven by a replay.</summary>
+/// <summary>The only door to markets and devices. Behind it are the live ones, or a replay's simulator of both.</summary>
 internal static class GatewayService
 {
     public static ServiceDefinition Definition { get; } =
-        new ServiceDefinition("gateway", typeof(GatewayService).Assembly) { MissedDeadline = MissedDeadline }
+        new ServiceDefinition("gateway", typeof(GatewayService).Assembly)
+        {
+            MissedDeadline = MissedDeadline,
+            ReadModels = [Roster.Model],
+            Edge = context => new GatewayEdge(context),
+        }
+            .Live()
+            .On<Play<VendorForecastReceived>, SiteDay>(
+                m => StreamId.Of(m.Fact.Site, m.Fact.Day),
+                (day, m) => day.Decide(m.Fact)
+            )
             .Prices<PriceHistoryLoaded>(m => (m.PricingPoint, m.Day), (feed, m) => feed.Decide(m))
             .Prices<DayAheadPricesPublished>(m => (m.PricingPoint, m.Day), (feed, m) => feed.Decide(m))
             .Prices<DayAheadPricesMissed>(m => (m.PricingPoint, m.Day), (feed, m) => feed.Decide(m))
@@ -20,12 +31,18 @@ internal static class GatewayService
                 m => StreamId.Of(m.Fact.Site.Name, m.Fact.Day),
                 (day, m) => day.Decide(m.Fact)
             )
-            .OnceOpen<BidSubmitted>(m => m.Day, (day, m, site) => day.Auction.Decide(m, site.Market))
+            .OnceOpen<BidSubmitted>(
+                m => m.Day,
+                (day, m, site) => day.Link is null ? day.Auction.Decide(m, site.Market) : day.Desk.Note(m)
+            )
             .OnceOpen<CheckBid>(m => m.Day, (day, m, _) => day.Auction.Decide(m))
             .OnceOpen<CloseGate>(m => m.Day, (day, m, _) => day.Auction.Decide(m))
             .OnceOpen<PublishAward>(m => m.Day, (day, m, _) => day.Auction.Decide(m))
             .On<StartDelivery>(m => [StreamId.Of(m.Site, m.Day), StreamId.Of(m.Site, m.Day.PlusDays(-1))], OnStartAsync)
-            .OnceOpen<SetPointIssued>(m => m.Interval.Day, (day, m, _) => day.Plant.Decide(m, day.Day))
+            .OnceOpen<SetPointIssued>(
+                m => m.Interval.Day,
+                (day, m, _) => day.Link is null ? day.Plant.Decide(m, day.Day) : day.Device.Decide(m, day.Day)
+            )
             .OnceOpen<CheckSetPoint>(m => m.Interval.Day, (day, m, _) => day.Plant.Decide(m))
             .OnceOpen<EndInterval>(m => m.Interval.Day, (day, m, site) => day.Plant.Decide(m, site, day.Day));
 

@@ -11,6 +11,7 @@ internal sealed class Replica : IAsyncDisposable
     private readonly CancellationTokenSource _draining = new();
     private readonly CancellationTokenSource _stop = new();
     private readonly PartitionLeases _leases;
+    private volatile ImmutableHashSet<string> _held = [];
     private Task _deciding = Task.CompletedTask;
     private Task _housekeeping = Task.CompletedTask;
 
@@ -45,6 +46,8 @@ internal sealed class Replica : IAsyncDisposable
     public bool HasDied => _deciding.IsFaulted;
 
     public int PartitionsHeld => _leases.Held;
+
+    public bool Holds(string partition) => _held.Contains(partition);
 
     /// <summary>Sets up the schema and the queues. In one process, every service does so before any starts.</summary>
     public async Task SetUpAsync(CancellationToken cancel)
@@ -97,9 +100,11 @@ internal sealed class Replica : IAsyncDisposable
             parcel => Inbox.ReceiveAsync(parcel, partition),
             cancel
         );
+        _held = _held.Add(partition);
         _log.TookPartition(partition);
         return async () =>
         {
+            _held = _held.Remove(partition);
             await stopListening();
             if (!_draining.IsCancellationRequested)
                 await Inbox.AbandonAsync(partition, _draining.Token);

@@ -15,6 +15,11 @@ internal sealed class ServiceDefinition(string name, Assembly assembly)
     /// <summary>The deadline that one of its events shows to have been missed, if any, for the metrics.</summary>
     public Func<object, string?> MissedDeadline { get; init; } = _ => null;
 
+    /// <summary>Whether it has a feed and a shelf, and its edge answers for every route but health.</summary>
+    public bool ServesApi { get; init; }
+
+    public Func<EdgeContext, IEdge>? Edge { get; init; }
+
     public ImmutableArray<ReadModel> ReadModels { get; init; } = [];
 
     /// <summary>Its own events, and the contracts, some of which it stores as they are.</summary>

@@ -6,6 +6,7 @@ namespace Kilobid.TimeSeries;
 /// <param name="Days">In order, with none left out.</param>
 internal sealed record Recording(Site Site, DateInterval Period, ForecastBasis Basis, ImmutableArray<RecordedDay> Days)
 {
+    public ImmutableArray<VendorForecastReceived> Vendor { get; init; } = [];
     public ImmutableArray<FilledValues> Filled { get; init; } = [];
 
     /// <summary>What a user should know about the data.</summary>

@@ -24,6 +24,14 @@ public sealed class ReconcileTests : IDisposable
             );
 
         Assert.Equal(96, (await ReconcileAsync("yard --time-zone America/New_York", Bill(_ => default)))["intervals"]);
+        var cut = Bill(i => i < 40 ? default : (-1, 0));
+        Assert.Equal(40, (await ReconcileAsync("yard --time-zone America/New_York", cut))["intervals"]);
+        Assert.Equal(
+            Enumerable.Repeat("missing in theirs", 56),
+            (await ReconcileAsync("yard --time-zone America/New_York --from 2025-07-01 --to 2025-07-01", cut))
+                .Differences("differences")
+                .Select(one => $"{one.GetProperty("cause")}")
+        );
         var found = (
             await ReconcileAsync(
                 "yard --time-zone America/New_York",

@@ -39,7 +39,7 @@ public sealed class ComposeTests
     public async Task Each_service_has_settings_that_bind_and_a_program_in_the_published_output()
     {
         var services = await ServicesAsync();
-        foreach (var name in Stores.Services.Select(service => service.Name))
+        foreach (var name in Stores.All.Select(service => service.Name))
         {
             var variables = ((Node)services[name]["environment"]).Select(pair =>
                 KeyValuePair.Create($"{pair.Key}".Replace("__", ":"), (string?)pair.Value)

@@ -13,23 +13,20 @@ internal sealed class Fleet : IAsyncDisposable
     private readonly Scratch _logs = new();
     private readonly Uri _broker;
 
-    private Fleet(string database, Uri broker, string[] twice)
+    private Fleet(string database, Uri broker, IEnumerable<string> services, Dictionary<string, string> settings)
     {
         (Database, _broker) = (database, broker);
         Services =
         [
-            .. Stores
-                .Services.Select(service => service.Name)
-                .Concat(twice)
-                .Select(
-                    (name, i) =>
-                        new ServiceProcess(
-                            name,
-                            Programs,
-                            _logs[$"{name}-{i}.log"],
-                            ServiceProcess.Settings(database, broker)
-                        )
-                ),
+            .. services.Select(
+                (name, i) =>
+                    new ServiceProcess(
+                        name,
+                        Programs,
+                        _logs[$"{name}-{i}.log"],
+                        ServiceProcess.Settings(database, broker).Concat(settings).ToDictionary()
+                    )
+            ),
         ];
     }
 
@@ -40,9 +37,16 @@ internal sealed class Fleet : IAsyncDisposable
     public ServiceProcess this[string service] => Services.First(process => process.Service == service);
 
     /// <param name="twice">The services that get a second replica.</param>
-    public static async Task<Fleet> StartAsync(Servers servers, params string[] twice)
+    public static Task<Fleet> StartAsync(Servers servers, params string[] twice) =>
+        StartAsync(servers, Stores.Services.Select(service => service.Name).Concat(twice), []);
+
+    public static async Task<Fleet> StartAsync(
+        Servers servers,
+        IEnumerable<string> services,
+        Dictionary<string, string> settings
+    )
     {
-        var fleet = new Fleet(await servers.FreshAsync(), servers.Broker, twice);
+        var fleet = new Fleet(await servers.FreshAsync(), servers.Broker, services, settings);
         await Task.WhenAll(fleet.Services.Select(service => service.StartAsync(Cancel)));
         await Task.WhenAll(fleet.Services.Select(service => service.UntilReadyAsync(Cancel)));
         return fleet;

@@ -47,7 +47,7 @@ public sealed class Servers : IAsyncLifetime
         await using (var channel = await connection.CreateChannelAsync())
         {
             foreach (
-                var subscription in Stores.Services.SelectMany(service => Partitions.All.Select(service.SubscriptionTo))
+                var subscription in Stores.All.SelectMany(service => Partitions.All.Select(service.SubscriptionTo))
             )
             {
                 await channel.QueueDeleteAsync(subscription.Queue);

@@ -1,7 +1,7 @@
 using Kilobid.Cli;
 using Kilobid.Cli.Backtesting;
-using Kilobid.Cli.Demo;
 using Kilobid.Forecasting.Decisions;
+using Kilobid.Gateway.Live;
 using Kilobid.TimeSeries;
 
 namespace Kilobid.Tests.Support;

@@ -84,6 +84,31 @@ internal sealed class Explanation(IntervalRecord record)
                 made
             );
         }
+        foreach (var amended in record.Gateway.Of<BidAmended>(one => one.Hours.Any(hour => hour.Hour == Hour)))
+        {
+            var (_, _, hours, by, reason, _) = (BidAmended)amended.Fact;
+            yield return Line(
+                "bid",
+                $"{by} amended it to {Trade(hours.First(hour => hour.Hour == Hour).QuantityKw)}: {reason}",
+                amended
+            );
+        }
+        foreach (var offered in record.Gateway.Of<BidOffered>())
+        {
+            var offer = (BidOffered)offered.Fact;
+            var answer = record.Gateway.Of<OfferAnswered>(one => one.Number == offer.Number).FirstOrDefault();
+            yield return Line(
+                "bid",
+                $"Offer {offer.Number} ({offer.Adapter.Name()}) was to {Trade(offer.QuantityKw[Hour])}, and was "
+                    + (
+                        answer?.Fact is OfferAnswered said
+                            ? $"{(said.Accepted ? "accepted" : "rejected")}: {said.Detail}"
+                            : "never answered."
+                    ),
+                offered,
+                answer
+            );
+        }
         if (record.Account.Of<AwardPublished>().FirstOrDefault() is { Fact: AwardPublished award } awarded)
         {
             yield return Line(
@@ -204,7 +229,12 @@ internal sealed class Explanation(IntervalRecord record)
             var before = new DispatchDay().FoldAll(
                 record.Dispatch.Facts.TakeWhile(fact => !ReferenceEquals(fact, decided))
             );
-            worth = new Dispatcher(_site, record.Day, before.Errors ?? [], before.Award ?? []).Worth(
+            worth = new Dispatcher(
+                _site.Limited(telemetry.Control?.BatteryLimitKw),
+                record.Day,
+                before.Errors ?? [],
+                before.Award ?? []
+            ).Worth(
                 telemetry.StoredKwh.ToDouble(),
                 decided.NetLoadKw.Unpack(),
                 decided.PriceUsdPerMwh.Unpack(),
@@ -234,9 +264,30 @@ internal sealed class Explanation(IntervalRecord record)
                         ? $" Even so, the interval was planned {Kw(decided.ShortfallKw)} beyond a grid limit."
                         : ""
                 )
-                + $" The algorithm was {decided.Algorithm}.",
-            _decision
+                + $" The algorithm was {decided.Algorithm}."
+                + string.Concat(
+                    Actions()
+                        .Select(one =>
+                            one.Fact is OperatorActed acted
+                                ? $" {acted.By} asked for {acted.Action.Name()}: {acted.Reason.TrimEnd('.')}."
+                                : ""
+                        )
+                ),
+            [_decision, .. Actions()]
         );
+    }
+
+    // The operator's actions that held as the interval began.
+    private IEnumerable<Cited> Actions()
+    {
+        var before = record
+            .Operated.Of<OperatorActed>(one => one.KnownAt <= (_telemetry?.Fact as TelemetryNoted)?.KnownAt)
+            .ToArray();
+        var inForce = before
+            .Aggregate(new Controls(), (controls, one) => controls.With((OperatorActed)one.Fact))
+            .InForce(record.Interval.Start)
+            .Where(one => one.Action != OperatorAction.RequireApproval);
+        return before.Where(one => inForce.Contains(one.Fact));
     }
 
     private string Why(SetPointDecided decided, EnergyWorth worth)
@@ -260,7 +311,17 @@ internal sealed class Explanation(IntervalRecord record)
                     ),
             };
         }
-        if (_site.BatteryInUse is not { } battery)
+        var control = (_telemetry?.Fact as TelemetryNoted)?.Control;
+        if (control?.SetPointKw is { } manual)
+        {
+            return manual.Value == 0
+                ? "an operator held the site, or had set it to idle"
+                : $"an operator had set it to {Doing(manual)}, and it followed as far as its rating and reserves allowed";
+        }
+
+        if (control?.BatteryLimitKw?.Value == 0)
+            return "an operator had taken the battery out";
+        if (_site.Limited(control?.BatteryLimitKw).BatteryInUse is not { } battery)
             return _site.Battery is null ? "the site has no battery" : "the strategy leaves the battery idle";
         if (_site.Method.Strategy == Strategy.DayAheadSchedule)
             return "the strategy follows the schedule behind the bid, as far as the reserves and grid limits allow, whatever the real-time price";
@@ -282,7 +343,7 @@ internal sealed class Explanation(IntervalRecord record)
             : $"{Price(price.Value)} was {(margin > tie ? "" : "at or ")}{verb}. "
                 + (
                     Math.Abs(kw) >= battery.PowerKw.Value - 0.001m
-                        ? "That is its full power"
+                        ? $"That is its full power{(control is null ? "" : ", as an operator had derated it")}"
                         : $"More would not have paid, or would have crossed a reserve{(_site.Grid is null ? "" : " or a grid limit")}"
                 );
     }

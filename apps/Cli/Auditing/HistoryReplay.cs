@@ -26,7 +26,7 @@ internal sealed class HistoryReplay(Replay replay)
             new HashSet<(string Site, LocalDate Day)>(),
             (history as Archive)?.Scope ?? Scope.Everything
         );
-        foreach (var service in Stores.Services)
+        foreach (var service in Stores.All)
         {
             foreach (var stream in (await history.ListAsync(service, cancel)).Keys.Where(scope.Holds))
             {

@@ -9,6 +9,7 @@ namespace Kilobid.Cli.Auditing;
 
 /// <summary>Every stream that bears on one interval of a site.</summary>
 /// <param name="PricesSeen">Forecasting's prices of the day before, the day itself and the next.</param>
+/// <param name="Operated">The live site's own stream, with the operator's actions.</param>
 /// <param name="PricesSettled">Settlement's prices of the day.</param>
 internal sealed record IntervalRecord(
     Cited Opening,
@@ -19,7 +20,8 @@ internal sealed record IntervalRecord(
     RecordedStream Dispatch,
     RecordedStream Account,
     Cited[] PricesSeen,
-    RecordedStream PricesSettled
+    RecordedStream PricesSettled,
+    RecordedStream Operated
 )
 {
     public Site Site => ((MarketDayOpened)Opening.Fact).Site;
@@ -61,7 +63,8 @@ internal sealed record IntervalRecord(
                 dispatch,
                 await replay.ReadAsync(SettlementService.Definition, id),
                 [.. seen],
-                await replay.ReadAsync(SettlementService.Definition, StreamId.Of(market.PricingPoint, date))
+                await replay.ReadAsync(SettlementService.Definition, StreamId.Of(market.PricingPoint, date)),
+                await replay.ReadAsync(GatewayService.Definition, LiveSite.StreamOf(site))
             );
         }
         return null;

@@ -67,7 +67,8 @@ internal sealed class Backtest
     private BacktestDay PlayDay(RecordedDay recorded, KilowattHours storedKwh)
     {
         var (day, planner) = (recorded.Day, Planners.For(_site.Method.Solver));
-        var forecast = _dayAhead.Forecast(day.Date) ?? throw Uncovered(day);
+        var forecast = _recording.Vendor.InTime(_site.Market, day.Date).Over(_dayAhead.Forecast(day.Date), _site)
+            ?? throw Uncovered(day);
         var errors = _leadErrors.Estimate(day.Date);
         var bid = DayAheadProgram.Bid(_site, day.Date, forecast.Hours, planner, forecast.KnownAt);
         var award = Auction.Clear(bid);

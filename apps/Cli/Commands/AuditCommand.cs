@@ -87,7 +87,7 @@ internal abstract class AuditCommand(string name, string description, CommandCon
         }
         if (_store.IsGiven(parsed))
             throw new InputException("--file and a store both say where the events are. Give one of them.");
-        await using var archive = Archive.Open(path, Stores.Services);
+        await using var archive = Archive.Open(path, Stores.All);
         return archive is { Kind: ArchiveKind.Checkpoint, Faults: [] }
             ? throw new InputException(
                 $"{path} is a checkpoint, and holds no events. Give it to audit verify as --checkpoint."

@@ -50,6 +50,7 @@ internal sealed class ClusterCommand : KilobidCommand
         await using var cluster = await LocalCluster.StartAsync(
             directory,
             AppContext.BaseDirectory,
+            Stores.All,
             replicas,
             Terminal.Note,
             Interrupt.Finish

@@ -23,6 +23,7 @@ internal sealed class ExportCommand : KilobidCommand
             $"The P-256 private key that signs, as PEM. [default: {SigningKey.FileName} in the data directory, made if it is missing]",
         HelpName = "FILE",
     };
+    private readonly Option<bool> _force = new("--force") { Description = "Replaces the file if it is there." };
     private readonly ScopeOptions _scope = new();
     private readonly StoreOptions _store = new();
 
@@ -30,7 +31,7 @@ internal sealed class ExportCommand : KilobidCommand
         : base(kind.Name(), description, context)
     {
         _kind = kind;
-        Takes([_out, .. kind == ArchiveKind.Backup ? [] : _scope.All, _key, .. _store.All]);
+        Takes([_out, _force, .. kind == ArchiveKind.Backup ? [] : _scope.All, _key, .. _store.All]);
     }
 
     public override IEnumerable<(string, string)> Examples =>
@@ -63,6 +64,13 @@ internal sealed class ExportCommand : KilobidCommand
             _kind == ArchiveKind.Backup ? Scope.Everything : _scope.Read(parsed),
             Interrupt.Finish
         );
+        if (new FileInfo(path is "" ? "." : path) is { Exists: true, Length: > 0 } && !parsed.GetValue(_force))
+        {
+            throw new InputException(
+                $"{path} is already there, and may be the only evidence of its time. Give another name, or --force."
+            );
+        }
+
         var keyPath = parsed.GetValue(_key) ?? Path.Combine(_store.Directory(parsed), SigningKey.FileName);
         using var file = new OutputFile(path, _out.Name, [keyPath]);
         await using var stores = await _store.OpenAsync(parsed, create: false, Terminal, cancel);
@@ -84,14 +92,10 @@ internal sealed class ExportCommand : KilobidCommand
                 Instant.FromUnixTimeSeconds(SystemClock.Instance.GetCurrentInstant().ToUnixTimeSeconds())
             );
             verification = new(snapshot, scope, []) { Also = needed, OnWhole = writer.WriteStream };
-            await verification.RunAsync(
-                Stores.Services,
-                (done, total) => Terminal.Progress("Streams", done, total),
-                cancel
-            );
+            await verification.RunAsync(Stores.All, (done, total) => Terminal.Progress("Streams", done, total), cancel);
             foreach (
                 var (service, table) in _kind == ArchiveKind.Backup
-                    ? Stores.Services.SelectMany(service => Snapshot.WorkTables.Select(table => (service, table)))
+                    ? Stores.All.SelectMany(service => Snapshot.WorkTables.Select(table => (service, table)))
                     : []
             )
             {

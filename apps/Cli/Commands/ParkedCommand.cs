@@ -59,7 +59,7 @@ internal sealed class ParkedCommand : KilobidCommand
 
         await using var stores = await _store.OpenAsync(parsed, create: false, Terminal, cancel);
         var found = new List<(ServiceDefinition Service, HeldMessage Held)>();
-        foreach (var service in Stores.Services)
+        foreach (var service in Stores.All)
         {
             if (await stores[service].ExistsAsync(cancel))
             {

@@ -27,7 +27,7 @@ internal sealed class RebuildCommand : KilobidCommand
         var rows = new List<object?[]>();
         await using var connection = await stores.Database.OpenConnectionAsync(cancel);
         foreach (
-            var (service, model) in Stores.Services.SelectMany(service =>
+            var (service, model) in Stores.All.SelectMany(service =>
                 service.ReadModels.Select(model => (service, model))
             )
         )

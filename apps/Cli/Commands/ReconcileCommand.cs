@@ -105,11 +105,19 @@ internal sealed class ReconcileCommand : AuditCommand
                 parsed.GetValue(_credits) ? -1 : 1
             );
             var (span, absent) = (reconciliation.Span, new List<LocalDate>());
+            var covered = new DateInterval(
+                market.IntervalAt(span.Start).Day,
+                market.IntervalAt(span.End - Duration.FromSeconds(1)).Day
+            );
+            var expected = new Interval(
+                from is null ? span.Start : Instant.MinValue,
+                to is null ? span.End : Instant.MaxValue
+            );
             foreach (
-                var day in new DateInterval(
-                    market.IntervalAt(span.Start).Day,
-                    market.IntervalAt(span.End - Duration.FromSeconds(1)).Day
-                ).Where(day => !(day < from) && !(day > to))
+                var day in Enumerable
+                    .Union(covered, held.Select(one => one.Day))
+                    .Order()
+                    .Where(day => day >= (from ?? covered.Start) && day <= (to ?? covered.End))
             )
             {
                 if (
@@ -118,9 +126,9 @@ internal sealed class ReconcileCommand : AuditCommand
                     && account.At(asOf).Facts is var facts
                 )
                 {
-                    reconciliation.Add(facts.Day, [.. facts.Lines()]);
+                    reconciliation.Add(facts.Day, [.. facts.Lines()], expected);
                 }
-                else
+                else if (covered.Contains(day))
                 {
                     absent.Add(day);
                 }

@@ -23,7 +23,7 @@ internal sealed class RestoreCommand : KilobidCommand
     protected override async Task<int> RunAsync(ParseResult parsed, Format format)
     {
         var (path, cancel) = (parsed.GetRequiredValue(_file), Interrupt.Finish);
-        await using var backup = Archive.Open(path, Stores.Services);
+        await using var backup = Archive.Open(path, Stores.All);
         if (backup is { Kind: not ArchiveKind.Backup, Faults: [] })
         {
             throw new InputException(
@@ -33,7 +33,7 @@ internal sealed class RestoreCommand : KilobidCommand
 
         var verification = new Verification(backup, Scope.Everything, []);
         await verification.RunAsync(
-            Stores.Services,
+            Stores.All,
             (done, total) => Terminal.Progress("Streams verified", done, total),
             cancel
         );
@@ -54,7 +54,7 @@ internal sealed class RestoreCommand : KilobidCommand
         await Restoration.RestoreAsync(
             backup,
             stores.Database,
-            Stores.Services,
+            Stores.All,
             done => Terminal.Progress("Events", done, verification.Events),
             cancel
         );

@@ -59,12 +59,18 @@ internal sealed class StoreOptions
     public bool IsPrivate(ParseResult parsed) => parsed.GetValue(_dataDir) is not null || Connection(parsed) is null;
 
     /// <param name="create">Whether the command stores events, and so may make a new data directory.</param>
-    public async Task<Stores> OpenAsync(ParseResult parsed, bool create, Terminal terminal, CancellationToken cancel)
+    public async Task<Stores> OpenAsync(
+        ParseResult parsed,
+        bool create,
+        Terminal terminal,
+        CancellationToken cancel,
+        bool durable = false
+    )
     {
         if (parsed.GetValue(_dataDir) is not null && parsed.GetValue(_database) is not null)
             throw new InputException("--data-dir and --database both say where events are kept. Give one of them.");
         return IsPrivate(parsed)
-            ? await Stores.OpenPrivateAsync(Directory(parsed), create, terminal, cancel)
+            ? await Stores.OpenPrivateAsync(Directory(parsed), create, terminal, cancel, durable)
             : await Stores.Open(Connection(parsed)!).CheckedAsync(cancel);
     }
 

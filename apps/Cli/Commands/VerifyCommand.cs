@@ -49,7 +49,7 @@ internal sealed class VerifyCommand : AuditCommand
             var kept = new List<Archive>();
             try
             {
-                kept.AddRange(paths.Select(path => Archive.Open(path, Stores.Services)));
+                kept.AddRange(paths.Select(path => Archive.Open(path, Stores.All)));
                 Archive[] signed = history is Archive own ? [own, .. kept] : [.. kept];
                 if (signer is not null && signed.Length == 0)
                 {
@@ -63,7 +63,7 @@ internal sealed class VerifyCommand : AuditCommand
 
                 var verification = new Verification(history, scope, kept);
                 await verification.RunAsync(
-                    Stores.Services,
+                    Stores.All,
                     (done, total) => Terminal.Progress("Streams", done, total),
                     Interrupt.Finish
                 );
@@ -83,7 +83,7 @@ internal sealed class VerifyCommand : AuditCommand
 
     private async Task WarnAsync(IHistory history)
     {
-        foreach (var service in Stores.Services)
+        foreach (var service in Stores.All)
         {
             if (history is Snapshot snapshot && await snapshot.IsUnguardedAsync(service, Interrupt.Finish))
             {

@@ -1,4 +1,5 @@
 using Kilobid.Cli.Output;
+using Kilobid.Gateway.Live;
 using Kilobid.TimeSeries;
 
 namespace Kilobid.Cli.Demo;

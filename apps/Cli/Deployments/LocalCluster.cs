@@ -1,4 +1,5 @@
 using Kilobid.Cli.Servers;
+using Kilobid.Hosting;
 
 namespace Kilobid.Cli.Deployments;
 
@@ -22,6 +23,7 @@ internal sealed class LocalCluster : IAsyncDisposable
     public static async Task<LocalCluster> StartAsync(
         DataDirectory directory,
         string programs,
+        IEnumerable<ServiceDefinition> services,
         int replicas,
         Action<string> note,
         CancellationToken cancel
@@ -36,7 +38,7 @@ internal sealed class LocalCluster : IAsyncDisposable
             var settings = ServiceProcess.Settings(cluster.Database, cluster.Broker);
             cluster.Services =
             [
-                .. from service in Stores.Services
+                .. from service in services
                 from number in Enumerable.Range(1, replicas)
                 select new ServiceProcess(
                     service.Name,

@@ -3,7 +3,7 @@ using Microsoft.Extensions.Logging;
 
 namespace Kilobid.Cli.Deployments;
 
-/// <summary>One replica of every service in this process.</summary>
+/// <summary>One replica of some services in this process.</summary>
 internal sealed class OneProcess : IAsyncDisposable
 {
     private const int MostSecondsWithoutDatabase = 15;
@@ -17,12 +17,15 @@ internal sealed class OneProcess : IAsyncDisposable
 
     private OneProcess(Replica[] replicas) => _replicas = replicas;
 
+    public IReadOnlyList<Replica> Replicas => _replicas;
+
     /// <summary>Whether any message is still on its way.</summary>
     public bool IsBusy => _replicas.Any(replica => replica.Outbox.Unsent > 0 || replica.Inbox.Waiting > 0);
 
     /// <summary>Sets up every schema and queue. Nothing moves until <see cref="StartAsync"/>.</summary>
     public static async Task<OneProcess> SetUpAsync(
         Stores stores,
+        IEnumerable<ServiceDefinition> services,
         Transport transport,
         ILoggerFactory logs,
         CancellationToken cancel
@@ -30,7 +33,7 @@ internal sealed class OneProcess : IAsyncDisposable
     {
         var host = new OneProcess(
             await Task.WhenAll(
-                Stores.Services.Select(service =>
+                services.Select(service =>
                     Task.Run(
                         async () =>
                         {

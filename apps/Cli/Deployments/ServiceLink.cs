@@ -41,7 +41,13 @@ internal sealed class ServiceLink : IAsyncDisposable
             link._client = await BusClient.StartAsync(transport, hears, hear, link._logs, cancel);
             if (broker is null)
             {
-                link._here = await OneProcess.SetUpAsync(stores, transport, link._logs, cancel);
+                link._here = await OneProcess.SetUpAsync(
+                    stores,
+                    await ServicesOfAsync(stores, cancel),
+                    transport,
+                    link._logs,
+                    cancel
+                );
                 await RequireAloneAsync(stores, cancel);
             }
             await (link._here?.StartAsync(cancel) ?? RequireServicesAsync(stores, transport, cancel));
@@ -65,7 +71,7 @@ internal sealed class ServiceLink : IAsyncDisposable
     }
 
     // Replicas in this process would take partitions from the others, and send their outbox where nobody listens.
-    private static async Task RequireAloneAsync(Stores stores, CancellationToken cancel)
+    public static async Task RequireAloneAsync(Stores stores, CancellationToken cancel)
     {
         foreach (var service in Stores.Services)
         {
@@ -78,7 +84,16 @@ internal sealed class ServiceLink : IAsyncDisposable
         }
     }
 
-    private static async Task RequireServicesAsync(Stores stores, Transport transport, CancellationToken cancel)
+    // Once a store has been live, its API must hear of new statements too.
+    private static async Task<IEnumerable<ServiceDefinition>> ServicesOfAsync(Stores stores, CancellationToken cancel)
+    {
+        await using var connection = await stores.Database.OpenConnectionAsync(cancel);
+        return await connection.HasEventsAsync(Operations.OperationsService.Definition.Name, cancel)
+            ? Stores.All
+            : Stores.Services;
+    }
+
+    public static async Task RequireServicesAsync(Stores stores, Transport transport, CancellationToken cancel)
     {
         foreach (var service in Stores.Services)
         {

@@ -6,6 +6,7 @@ using Kilobid.Forecasting;
 using Kilobid.Gateway;
 using Kilobid.Hosting;
 using Kilobid.Hosting.Audit;
+using Kilobid.Operations;
 using Kilobid.Settlement;
 using Npgsql;
 
@@ -14,6 +15,7 @@ namespace Kilobid.Cli.Deployments;
 /// <summary>The event stores of all the services, in one PostgreSQL.</summary>
 internal sealed class Stores : IAsyncDisposable
 {
+    /// <summary>Those that decide, which are all that a replay needs.</summary>
     public static readonly ImmutableArray<ServiceDefinition> Services =
     [
         GatewayService.Definition,
@@ -23,16 +25,15 @@ internal sealed class Stores : IAsyncDisposable
         SettlementService.Definition,
     ];
 
+    public static readonly ImmutableArray<ServiceDefinition> All = [.. Services, OperationsService.Definition];
+
     private readonly PrivatePostgres? _server;
     private readonly Dictionary<ServiceDefinition, Lazy<EventStore>> _stores;
 
     private Stores(string connection, string place, PrivatePostgres? server)
     {
         (Database, Place, _server) = (Databases.Open(connection, "--database"), place, server);
-        _stores = Services.ToDictionary(
-            service => service,
-            service => new Lazy<EventStore>(() => new(service, Database))
-        );
+        _stores = All.ToDictionary(service => service, service => new Lazy<EventStore>(() => new(service, Database)));
     }
 
     public NpgsqlDataSource Database { get; }
@@ -48,11 +49,16 @@ internal sealed class Stores : IAsyncDisposable
         string directory,
         bool create,
         Terminal terminal,
-        CancellationToken cancel
+        CancellationToken cancel,
+        bool durable = false
     )
     {
         var server = await PrivatePostgres.StartAsync(new DataDirectory(directory, create), terminal.Note, cancel);
-        return await new Stores(server.ReplayConnection, $"The store in {directory}", server).CheckedAsync(cancel);
+        return await new Stores(
+            durable ? server.Connection : server.ReplayConnection,
+            $"The store in {directory}",
+            server
+        ).CheckedAsync(cancel);
     }
 
     /// <summary>Every schema is looked at before any is touched.</summary>
@@ -62,7 +68,7 @@ internal sealed class Stores : IAsyncDisposable
         try
         {
             await using var connection = await Database.OpenConnectionAsync(cancel);
-            foreach (var service in Services)
+            foreach (var service in All)
                 await StoreFormat.Current.ReadAsync(service.Name, connection, cancel);
             return this;
         }
@@ -74,12 +80,12 @@ internal sealed class Stores : IAsyncDisposable
     }
 
     public Task SetUpAsync(CancellationToken cancel) =>
-        Task.WhenAll(Services.Select(service => Task.Run(() => this[service].SetUpAsync(cancel), cancel)));
+        Task.WhenAll(All.Select(service => Task.Run(() => this[service].SetUpAsync(cancel), cancel)));
 
     /// <exception cref="InputException">No service has ever run on this database.</exception>
     public async Task<Snapshot> SnapshotAsync(CancellationToken cancel)
     {
-        var snapshot = await Snapshot.TakeAsync(Database, Services, cancel);
+        var snapshot = await Snapshot.TakeAsync(Database, All, cancel);
         if (!snapshot.IsEmpty)
             return snapshot;
         await snapshot.DisposeAsync();

@@ -3,7 +3,8 @@ using Microsoft.Extensions.Logging;
 namespace Kilobid.Cli.Output;
 
 /// <summary>Shows the warnings of services and the bus as single lines, with no stack traces.</summary>
-internal sealed class TerminalLogs(Terminal terminal) : ILoggerFactory, ILogger
+/// <param name="stamped">For a command that runs for days: each has its time, and is given again if it comes again.</param>
+internal sealed class TerminalLogs(Terminal terminal, bool stamped = false) : ILoggerFactory, ILogger
 {
     public ILogger CreateLogger(string categoryName) => this;
 
@@ -17,12 +18,13 @@ internal sealed class TerminalLogs(Terminal terminal) : ILoggerFactory, ILogger
         Func<TState, Exception?, string> formatter
     )
     {
-        if (IsEnabled(logLevel))
-        {
-            terminal.Warn(
-                formatter(state, exception) + (exception is null ? "" : $": {exception.GetBaseException().Message}")
-            );
-        }
+        if (!IsEnabled(logLevel))
+            return;
+        var text = formatter(state, exception) + (exception is null ? "" : $": {exception.GetBaseException().Message}");
+        if (stamped)
+            terminal.Note($"{DateTime.UtcNow:u} warning: {text.ReplaceLineEndings(" ")}");
+        else
+            terminal.Warn(text);
     }
 
     public IDisposable? BeginScope<TState>(TState state)

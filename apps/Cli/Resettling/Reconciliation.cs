@@ -85,7 +85,8 @@ internal sealed class Reconciliation
             )
         );
 
-    public void Add(MarketDay day, StatementLine[] lines)
+    /// <param name="expected">What their file should cover. What it lacks of that is missing in theirs.</param>
+    public void Add(MarketDay day, StatementLine[] lines, Interval expected)
     {
         // Day-ahead prices are hourly whatever the step of the rest.
         var minutes = Enumerable
@@ -98,7 +99,7 @@ internal sealed class Reconciliation
         for (var first = 0; first < day.Intervals; first += count)
         {
             var start = day.Interval(first).Start;
-            if (start < Span.Start || start + step > Span.End)
+            if (start < expected.Start || start + step > expected.End)
                 continue;
             var ours = lines[first..(first + count)];
             var values = Array.ConvertAll(_columns, one =>

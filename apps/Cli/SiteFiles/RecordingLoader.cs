@@ -26,6 +26,27 @@ internal sealed class RecordingLoader
             ForecastRules.NeedsOf(file.Site),
             read.ToDictionary(one => one.Series.Kind, one => one.Series)
         );
+        if (file.ForecastsPath is { } path && file.Site.Method.Scenario != Scenario.Perfect)
+        {
+            var all = VendorFile.Read(path, file.Site).ToLookup(forecast => forecast.Day);
+            var (vendor, name) = (
+                period
+                    .Select(day => all[day].InTime(file.Site.Market, day))
+                    .OfType<VendorForecastReceived>()
+                    .ToImmutableArray(),
+                Path.GetFileName(path)
+            );
+            recording = recording with
+            {
+                Vendor = vendor,
+                Warnings =
+                    vendor.Length == period.Length
+                        ? recording.Warnings
+                        : recording.Warnings.Add(
+                            $"{name} has no whole forecast that was issued before bidding opened for {period.Length - vendor.Length} of {period.Length} days. Those use our own."
+                        ),
+            };
+        }
         return recording with
         {
             Warnings = [.. file.Warnings, .. read.SelectMany(one => one.Warnings), .. recording.Warnings],

@@ -8,21 +8,45 @@ internal sealed record SiteFile(Site Site, ImmutableArray<SeriesSource> Sources,
 {
     private static readonly SiteValidator Validator = new();
 
-    public IEnumerable<string> Paths => Sources.SelectMany(source => source.Paths);
+    public SiteLink Link { get; private init; } = new();
+
+    /// <summary>A vendor's forecasts, for a backtest or a replay.</summary>
+    public string? ForecastsPath { get; private init; }
+
+    public IEnumerable<string> Paths =>
+        Sources.SelectMany(source => source.Paths).Concat(ForecastsPath is null ? [] : [ForecastsPath]);
 
     /// <exception cref="InputException">A setting is unknown, missing or wrong.</exception>
     public static SiteFile From(SiteSettings settings) => From(settings, new(settings));
 
-    public static SiteFile From(SiteSettings settings, SettingsReader read)
+    /// <param name="isLive">A live site needs no series. Those that it has are its history.</param>
+    public static SiteFile From(SiteSettings settings, SettingsReader read, bool isLive = false)
     {
         var warnings = new List<string>();
         var (name, market) = (read.Text("name", "\"my-site\"") ?? "", ReadMarket(read));
         var paths = ReadSources(read, Path.GetDirectoryName(settings.Path) ?? "", market);
+        var forecasts = read.Text("data.forecasts");
+        read.HasSection("live");
+        var link = new SiteLink
+        {
+            Prices = read.Choice("live.prices", PriceSource.Push),
+            Bids = read.Choice("live.bids", BidAdapter.Shadow),
+            Device = read.Choice("live.device", DeviceKind.External),
+            BidStepKw = Power(read, "live.bidStepKw") ?? default,
+            LocationId = read.Text("live.locationId"),
+        };
+        var metered = read.Texts("live.metered").Select(word => word.ToLowerInvariant()).ToArray();
+        if (metered.Except(["load", "solar", "wind"]).Any())
+            read.Fault("live.metered", "must list only load, solar and wind");
         var site = new Site(name, market, ReadMethod(read))
         {
-            HasLoad = paths.ContainsKey(SeriesKind.Load),
-            HasMeteredSolar = paths.ContainsKey(SeriesKind.SolarPower) && settings["solar"]?.Text != "null",
-            HasMeteredWind = paths.ContainsKey(SeriesKind.WindPower) && settings["wind"]?.Text != "null",
+            HasLoad = paths.ContainsKey(SeriesKind.Load) || metered.Contains("load"),
+            HasMeteredSolar =
+                (paths.ContainsKey(SeriesKind.SolarPower) || metered.Contains("solar"))
+                && settings["solar"]?.Text != "null",
+            HasMeteredWind =
+                (paths.ContainsKey(SeriesKind.WindPower) || metered.Contains("wind"))
+                && settings["wind"]?.Text != "null",
             Battery = read.HasSection("battery") ? ReadBattery(read, settings, warnings) : null,
             Solar = read.HasSection("solar") ? ReadSolar(read) : null,
             Wind = read.HasSection("wind") ? ReadWind(read) : null,
@@ -40,7 +64,7 @@ internal sealed record SiteFile(Site Site, ImmutableArray<SeriesSource> Sources,
             };
         }
 
-        var needed = RecordingBuilder.KindsOf(site).ToArray();
+        var needed = RecordingBuilder.KindsOf(site).Where(kind => !isLive || paths.ContainsKey(kind)).ToArray();
         foreach (var kind in needed.Where(kind => !paths.ContainsKey(kind)))
             read.Fault($"data.{kind.Key}", $"is missing. Give the path of a file with the site's {kind.Name}");
         read.FaultUnknownKeys();
@@ -75,7 +99,13 @@ internal sealed record SiteFile(Site Site, ImmutableArray<SeriesSource> Sources,
             );
         }
 
-        return new(site, [.. needed.Select(kind => paths[kind])], [.. warnings]);
+        return new(site, [.. needed.Select(kind => paths[kind])], [.. warnings])
+        {
+            Link = link,
+            ForecastsPath = forecasts is null
+                ? null
+                : Path.Combine(Path.GetDirectoryName(settings.Path) ?? "", forecasts),
+        };
     }
 
     private static Dictionary<SeriesKind, SeriesSource> ReadSources(
@@ -115,7 +145,10 @@ internal sealed record SiteFile(Site Site, ImmutableArray<SeriesSource> Sources,
             read.Whole("market.realTimeMinutes", "5") ?? 0,
             read.Time("market.bidDeadline", "\"05:00\""),
             read.Time("market.resultsBy", "\"11:00\"")
-        );
+        )
+        {
+            BidLeadMinutes = read.Whole("market.bidLeadMinutes"),
+        };
     }
 
     private static Method ReadMethod(SettingsReader read)

@@ -109,6 +109,9 @@ internal sealed record SiteTemplate(
               // "grid": { "importLimitKw": 1500, "exportLimitKw": 500 },
               // "solar": { "areaM2": 1000, "panelEfficiency": 0.2, "conversionEfficiency": 0.95 },
 
+              // For kilobid up. With shadow bids, nothing is sent to the market.
+              // "live": { "prices": "push", "bids": "shadow", "metered": ["load"] },
+
               // Each series is a file, a directory or a glob, as it was downloaded. kilobid series shows how one is read.
               "data": {
                 // {{Prices.DayAhead}}

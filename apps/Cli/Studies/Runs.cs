@@ -13,7 +13,7 @@ internal sealed class Runs(RecordingLoader loader, DateInterval period)
     /// <summary>Asks for a backtest. Its result is there after <see cref="PlayAsync"/>.</summary>
     public Run Add(SiteFile file, bool withBound = false)
     {
-        var key = $"{Essentials(file.Site)} {string.Join(' ', file.Sources)}";
+        var key = $"{Essentials(file.Site)} {string.Join(' ', file.Sources)} {file.ForecastsPath}";
         if (!_runs.TryGetValue(key, out var run))
             _runs[key] = run = new(file);
         run.WantsBound |= withBound;

@@ -50,7 +50,13 @@ internal sealed record BidDay : IStreamState<BidDay>
 
         var (clock, oldClock) = (new ClockHours(site.Market, day), new ClockHours(oldMarket, oldMarket.Day(old.Day)));
         var hours = Enumerable.Range(0, day.Hours).Select(hour => old.Hours[oldClock.Find(clock[hour]).First]);
-        var bid = DayAheadProgram.Bid(site, date, [.. hours], planners(site.Method.Solver), overdue.KnownAt);
+        var bid = DayAheadProgram.Bid(
+            site.Limited(Opened.BatteryLimitKw),
+            date,
+            [.. hours],
+            planners(site.Method.Solver),
+            overdue.KnownAt
+        );
         bid = bid with { Fallback = new(FallbackCause.LateForecast, FallbackAction.LastGoodForecast) };
         return new([new ForecastBorrowed(old.Day), bid], [bid]);
     }
@@ -66,7 +72,13 @@ internal sealed record BidDay : IStreamState<BidDay>
                 $"The forecast for {date.Text()} has {forecast.Hours.Length} hours. Give one for each of the day's {hours}."
             );
         }
-        return DayAheadProgram.Bid(site, date, forecast.Hours, planners(site.Method.Solver), forecast.KnownAt) with
+        return DayAheadProgram.Bid(
+            site.Limited(Opened.BatteryLimitKw),
+            date,
+            forecast.Hours,
+            planners(site.Method.Solver),
+            forecast.KnownAt
+        ) with
         {
             Revision = Revision + 1,
         };

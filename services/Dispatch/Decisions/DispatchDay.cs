@@ -59,7 +59,14 @@ internal sealed record DispatchDay : IStreamState<DispatchDay>
         if (!Awaits(telemetry.Interval) || Telemetry.ContainsKey(index))
             return Decision.Nothing;
         var age = (long)(telemetry.KnownAt - telemetry.MeasuredAt).TotalSeconds;
-        return Note(new TelemetryNoted(index, telemetry.StoredKwh, telemetry.KnownAt) { AgeSeconds = age }, aids);
+        return Note(
+            new TelemetryNoted(index, telemetry.StoredKwh, telemetry.KnownAt)
+            {
+                AgeSeconds = age,
+                Control = telemetry.Control,
+            },
+            aids
+        );
     }
 
     public Decision Decide(RealTimeForecastIssued forecast, DispatchAids aids)
@@ -123,7 +130,9 @@ internal sealed record DispatchDay : IStreamState<DispatchDay>
     private GoodPlan? Better(SetPointDecided decided)
     {
         var start = Day.Interval(decided.Interval).Start;
-        var planned = decided.Fallback?.Action is null or FallbackAction.NoMargin;
+        var planned =
+            decided.Fallback?.Action is null or FallbackAction.NoMargin
+            && TelemetryOf(decided.Interval)?.Control is null;
         return planned && !(LastGoodPlan?.Start > start)
             ? new(start, Site!.Market.IntervalLength, decided.PlanKw)
             : LastGoodPlan;
@@ -148,7 +157,7 @@ internal sealed record DispatchDay : IStreamState<DispatchDay>
             if (forecast is null && !SetPointRules.IsStale(day.Site!, telemetry))
                 continue;
             var issued = day.Issue(SetPointRules.Decide(day, index, telemetry, forecast, aids), telemetry.KnownAt);
-            decision = new(decision.Events.AddRange(issued.Events), decision.Messages.AddRange(issued.Messages));
+            decision += issued;
             day = day.FoldAll(issued.Events);
         }
 

@@ -108,6 +108,22 @@ internal sealed class Dispatcher
     public Kilowatts CarryOn(Kilowatts planned, double storedKwh) =>
         _battery is null ? default : Kilowatts.TowardIdle(WithinReserves(_battery, planned.ToDouble(), storedKwh));
 
+    /// <summary>An operator's set-point, cut as far as idle where it would cross the rating or a reserve.</summary>
+    public Kilowatts ByHand(Kilowatts asked, double storedKwh) =>
+        _site.Battery is not { PowerKw.Value: > 0 } battery
+            ? default
+            : new(
+                Math.Clamp(
+                    Kilowatts
+                        .TowardIdle(
+                            WithinReserves(BatteryModel.ByInterval(battery, _site.Market), asked.ToDouble(), storedKwh)
+                        )
+                        .Value,
+                    Math.Min(0, asked.Value),
+                    Math.Max(0, asked.Value)
+                )
+            );
+
     // The set-point gives way to the grid limits and then to the reserves. Later steps show the schedule as it stands.
     private void FollowSchedule(
         BatteryModel battery,

@@ -10,6 +10,9 @@ internal sealed record TelemetryNoted(int Interval, KilowattHours StoredKwh, Ins
     /// <summary>How long before it was reported the stored energy was read.</summary>
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
     public long AgeSeconds { get; init; }
+
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
+    public OperatorControl? Control { get; init; }
 }
 
 /// <summary>

@@ -25,8 +25,17 @@ internal static class SetPointRules
         if (telemetry is null || IsStale(site, telemetry))
             return idle with { Fallback = new(FallbackCause.StaleTelemetry, FallbackAction.Idle) };
 
-        var dispatcher = new Dispatcher(site, day.Day, day.Errors ?? [], day.Award ?? []);
+        var dispatcher = new Dispatcher(
+            site.Limited(telemetry.Control?.BatteryLimitKw),
+            day.Day,
+            day.Errors ?? [],
+            day.Award ?? []
+        );
         var (start, storedKwh) = (day.Day.Interval(interval).Start, telemetry.StoredKwh.ToDouble());
+
+        // Even by hand, the battery keeps to its rating and its reserves. A hold is idle, wherever the energy stands.
+        if (telemetry.Control?.SetPointKw is { } manual)
+            return idle with { PlanKw = [new(1, manual.Value == 0 ? default : dispatcher.ByHand(manual, storedKwh))] };
         if (forecast is null)
             return CarryOn(idle, FallbackCause.LateForecast);
 

@@ -27,6 +27,10 @@ internal sealed record HistoryRead(ImmutableSortedDictionary<string, long> Strea
 [WireName("forecast-abandoned.v1")]
 internal sealed record ForecastAbandoned(int Interval);
 
+/// <summary>The bid fell due with too little history for any forecast.</summary>
+[WireName("day-ahead-abandoned.v1")]
+internal sealed record DayAheadAbandoned;
+
 /// <summary>A reading that no forecast of this day holds, such as that of its last interval.</summary>
 [WireName("power-measured.v1")]
 internal sealed record PowerMeasured(int Interval, ResourcePower Power);

@@ -10,6 +10,8 @@ internal sealed record ForecastDay : IStreamState<ForecastDay>
     private Slots<PowerSample> Power { get; init; }
 
     private Slots<bool> Answered { get; init; }
+    private ImmutableList<VendorForecastReceived> Vendors { get; init; } = [];
+    private bool HasGivenUp { get; init; }
 
     public bool HasAllPower(MarketDay day) => Power.HasFirst(day.Intervals);
 
@@ -19,6 +21,14 @@ internal sealed record ForecastDay : IStreamState<ForecastDay>
         Decision.RecordIf(!Power.HasFirst(history.Intervals.Steps()), history);
 
     public Decision Decide(PowerMeasured measured) => Decision.RecordIf(Power[measured.Interval] is null, measured);
+
+    public Decision Decide(VendorForecastReceived forecast) =>
+        Decision.RecordIf(
+            !Vendors.Exists(one =>
+                (one.Vendor, one.IssuedAt, one.KnownAt) == (forecast.Vendor, forecast.IssuedAt, forecast.KnownAt)
+            ),
+            forecast
+        );
 
     public Decision Decide(MarketDayOpened opened) => Decision.RecordIf(Opened is null, opened);
 
@@ -31,10 +41,20 @@ internal sealed record ForecastDay : IStreamState<ForecastDay>
     {
         if (HasDayAheadForecast || Opened is not (var site, var day, var basis, _))
             return Decision.Nothing;
-        var forecast = new DayAheadForecaster(site, basis, past).Forecast(day)
-            ?? (overdue ? new DayAheadForecaster(site, basis, past, makeDo: true).Forecast(day) : null);
+        var vendor = Vendors.InTime(site.Market, day);
+        var forecast = vendor.Over(new DayAheadForecaster(site, basis, past).Forecast(day), site)
+            ?? (
+                overdue
+                    ? vendor.Over(new DayAheadForecaster(site, basis, past, makeDo: true).Forecast(day), site)
+                    : null
+            );
         if (forecast is null)
-            return overdue ? Decision.Nothing : Decision.Wait($"the prices and readings that come before {day.Text()}");
+        {
+            return HasGivenUp ? Decision.Nothing
+                : overdue ? Decision.Record(new DayAheadAbandoned())
+                : Decision.Wait($"the prices and readings that come before {day.Text()}");
+        }
+
         var errors = new LeadErrorEstimator(site, basis, past).Estimate(day);
         return new([forecast, errors], [forecast, errors]);
     }
@@ -97,6 +117,8 @@ internal sealed record ForecastDay : IStreamState<ForecastDay>
         fact switch
         {
             MarketDayOpened opened => this with { Opened = opened },
+            VendorForecastReceived vendor => this with { Vendors = Vendors.Add(vendor) },
+            DayAheadAbandoned => this with { HasGivenUp = true },
             DayAheadForecastIssued => this with { HasDayAheadForecast = true },
             SiteHistoryLoaded history => this with
             {

@@ -13,6 +13,11 @@ internal sealed record SiteDay : IStreamState<SiteDay>
 
     public Plant Plant { get; private init; } = new();
 
+    /// <summary>Null in a replay. With it, the desk and the device stand in place of the auction and the plant.</summary>
+    public SiteLink? Link { get; private init; }
+    public BidDesk Desk { get; private init; } = new();
+    public DeviceDay Device { get; private init; } = new();
+
     /// <summary>The stored energy at midnight, once the day is over.</summary>
     public KilowattHours? EndKwh => Site is not null && Plant.Running == Day.Intervals ? Plant.StoredKwh : null;
 
@@ -27,6 +32,8 @@ internal sealed record SiteDay : IStreamState<SiteDay>
             : Decision.Announce(opened);
     }
 
+    public Decision Decide(VendorForecastReceived forecast) => Decision.AnnounceIf(Site is null, forecast);
+
     public Decision Decide(SiteHistoryLoaded history) =>
         Decision.AnnounceIf(history.Intervals.Steps() > HistoryIntervals, history);
 
@@ -39,6 +46,12 @@ internal sealed record SiteDay : IStreamState<SiteDay>
         {
             MarketDayOpened opened => this with { Site = opened.Site, Day = opened.Site.Market.Day(opened.Day) },
             SiteHistoryLoaded history => this with { HistoryIntervals = history.Intervals.Steps() },
+            DayLinked linked => this with { Link = linked.Link },
+            _ when Link is not null || fact is BidAmended or BidApproved => this with
+            {
+                Desk = Desk.Fold(fact),
+                Device = Device.Fold(fact),
+            },
             _ => this with { Auction = Auction.Fold(fact), Plant = Plant.Fold(fact) },
         };
 }

@@ -31,6 +31,13 @@ internal static class Conflicts
             );
         }
 
+        if (events.OfType<DayLinked>().Any())
+        {
+            throw new InputException(
+                $"{site.Name} was operated live on {date.Text()}, and cannot be replayed over. {remedy}"
+            );
+        }
+
         if (recording.Find(date) is not { HasPower: true } day)
             return;
         var known = events.SelectMany(fact =>

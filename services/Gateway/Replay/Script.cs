@@ -91,6 +91,8 @@ internal sealed class Script(Recording recording, IReadOnlySet<LocalDate> delive
                 _market.ResultsDue(day)
             );
             var opened = new MarketDayOpened(_site, day, recording.Basis, opens);
+            foreach (var forecast in recording.Vendor.Where(one => one.Day == day && one.KnownAt <= opens))
+                yield return new(opens, new Play<VendorForecastReceived>(forecast));
             yield return new(opens, new Play<MarketDayOpened>(opened), new Answer(_site.Name, day, null));
             yield return new(closes, new CloseGate(_site.Name, day, closes));
             yield return new(Instant.Max(closes, results), new PublishAward(_site.Name, day, results));

@@ -1,3 +1,5 @@
+using System.Text.Json.Serialization;
+
 namespace Kilobid.Contracts;
 
 /// <summary>Where a site trades, and that market's calendar.</summary>
@@ -12,8 +14,11 @@ public sealed record Market(
     LocalTime ResultsBy
 )
 {
-    /// <summary>How long before the gate a day opens and its forecasts are made.</summary>
-    internal static readonly Duration BiddingLead = Duration.FromMinutes(15);
+    /// <summary>How long before the gate a day opens and its bid is made. Null is 15.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public int? BidLeadMinutes { get; init; }
+
+    internal Duration BiddingLead => Duration.FromMinutes(BidLeadMinutes ?? 15);
 
     internal int IntervalsPerHour => 60 / RealTimeMinutes;
 

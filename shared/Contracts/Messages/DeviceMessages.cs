@@ -13,7 +13,11 @@ public sealed record TelemetryReported(
     Instant MeasuredAt,
     ResourcePower? Previous,
     Instant KnownAt
-) : IMessage;
+) : IMessage
+{
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
+    public OperatorControl? Control { get; init; }
+}
 
 /// <summary>What the load takes and what solar and wind give, each as a size.</summary>
 [method: JsonConstructor]

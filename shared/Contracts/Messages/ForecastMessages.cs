@@ -11,7 +11,12 @@ public sealed record DayAheadForecastIssued(
     Fallback? Fallback,
     string Algorithm,
     Instant KnownAt
-) : IMessage;
+) : IMessage
+{
+    /// <summary>Whose forecast stands in it, if not only ours.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
+    public string? Vendor { get; init; }
+}
 
 /// <param name="RealTimeUsdPerMwh">The hour's mean real-time price.</param>
 public sealed record HourForecast(

@@ -6,6 +6,10 @@ namespace Kilobid.Contracts;
 [WireName("market-day-opened.v1")]
 public sealed record MarketDayOpened(Site Site, LocalDate Day, ForecastBasis Basis, Instant KnownAt) : IMessage
 {
+    /// <summary>What an operator has derated the battery to for the start of that day. The bid keeps to it.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
+    public Kilowatts? BatteryLimitKw { get; init; }
+
     string IMessage.Site => Site.Name;
 }
 

@@ -21,6 +21,15 @@ public sealed record Site(string Name, Market Market, Method Method)
     internal bool HasWind => Wind is not null || HasMeteredWind;
     internal bool HasNetLoad => HasLoad || HasSolar || HasWind;
 
+    /// <summary>With its battery derated, or gone if the limit is zero.</summary>
+    internal Site Limited(Kilowatts? limitKw) =>
+        limitKw?.Value < Battery?.PowerKw.Value
+            ? this with
+            {
+                Battery = limitKw.Value.Value > 0 ? Battery with { PowerKw = limitKw.Value } : null,
+            }
+            : this;
+
     /// <summary>The battery, unless the strategy leaves it idle.</summary>
     internal Battery? BatteryInUse => Method.Strategy == Strategy.NoStorage ? null : Battery;
 }

@@ -48,8 +48,16 @@ internal sealed class SiteValidator : AbstractValidator<Site>
         Require(
             "market.bidDeadline",
             site => site.Market,
-            market => market.BidDeadline.NanosecondOfDay >= Market.BiddingLead.ToInt64Nanoseconds(),
-            "must be 00:15 or later, because bids are made 15 minutes before it on the day before delivery"
+            market =>
+                market.BidLeadMinutes is < 0 or >= 1440
+                || market.BidDeadline.NanosecondOfDay >= market.BiddingLead.ToInt64Nanoseconds(),
+            "must be at least market.bidLeadMinutes (15 unless set) after midnight, because bids are made that long before it on the same day"
+        );
+        Require(
+            "market.bidLeadMinutes",
+            site => site.Market.BidLeadMinutes,
+            minutes => minutes is null or (>= 15 and < 1440),
+            "must be 15 or more, and less than a day"
         );
         Require(
             "market.resultsBy",

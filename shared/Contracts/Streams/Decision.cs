@@ -9,6 +9,10 @@ internal sealed record Decision(ImmutableArray<object> Events, ImmutableArray<IM
     /// <summary>What has yet to arrive, if the input came too early and is to be offered again.</summary>
     public string? WaitingFor { get; private init; }
 
+    /// <summary>One after the other.</summary>
+    public static Decision operator +(Decision a, Decision b) =>
+        new([.. a.Events, .. b.Events], [.. a.Messages, .. b.Messages]) { WaitingFor = a.WaitingFor ?? b.WaitingFor };
+
     public static Decision Record(object fact) => new([fact], []);
 
     public static Decision RecordIf(bool isNew, object fact) => isNew ? Record(fact) : Nothing;

@@ -43,14 +43,12 @@ internal sealed record Scope(LocalDate? From = null, LocalDate? To = null, strin
 {
     public static readonly Scope Everything = new();
 
+    /// <summary>A stream that belongs to no day, such as a site's own, belongs to every period.</summary>
     public bool Holds(string stream) =>
-        this == Everything
-        || (
-            StreamId.DayOf(stream) is { } day
-            && !(day < From)
-            && !(day > To)
-            && (Site is null || StreamId.SiteOf(stream) == Site)
-        );
+        StreamId.DayOf(stream) is var day
+        && !(day < From)
+        && !(day > To)
+        && (Site is null || StreamId.SiteOf(stream) == Site);
 
     public override string ToString() =>
         $"{Site ?? "all sites"}{(From is { } first ? $" from {first.Text()}" : "")}{(To is { } last ? $" to {last.Text()}" : "")}";

@@ -110,6 +110,18 @@ internal sealed class Snapshot : IHistory
     {
         foreach (var model in service.ReadModels.Where(_ => _present.Contains(service)))
         {
+            // One that a store from before it lacks is made when its service next starts.
+            if (
+                !await _connection.HasTableAsync($"{service.Name}.{model.Table}", cancel)
+                && !await _connection.AskAsync<bool>(
+                    $"select to_regproc('{service.Name}.fill_{model.Table}') is not null",
+                    cancel
+                )
+            )
+            {
+                continue;
+            }
+
             var remedy =
                 $"The table {model.Table} is not what the events make. If they are sound, kilobid rebuild mends it.";
             await _transaction.SaveAsync("model", cancel);

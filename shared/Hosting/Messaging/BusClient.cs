@@ -16,6 +16,8 @@ internal sealed class BusClient : IAsyncDisposable
     /// <summary>Whether anything that it published could still be lost.</summary>
     public bool IsSending => Volatile.Read(ref _unsafe) > 0;
 
+    public static BusClient ForSending(Transport transport, ILoggerFactory logs) => new(transport, logs);
+
     /// <param name="hear">Called for each message of those types, one at a time.</param>
     public static async Task<BusClient> StartAsync(
         Transport transport,
@@ -46,6 +48,14 @@ internal sealed class BusClient : IAsyncDisposable
     {
         Interlocked.Increment(ref _unsafe);
         return _sender.Send(Parcel.Pack(messages, DateTimeOffset.UtcNow), () => Interlocked.Decrement(ref _unsafe));
+    }
+
+    /// <returns>A task that ends when they can no longer be lost, even with this process.</returns>
+    public Task StoreAsync(IEnumerable<IMessage> messages, CancellationToken cancel)
+    {
+        var safe = new TaskCompletionSource(TaskCreationOptions.RunContinuationsAsynchronously);
+        _ = _sender.Send(Parcel.Pack(messages, DateTimeOffset.UtcNow), () => safe.TrySetResult());
+        return safe.Task.WaitAsync(cancel);
     }
 
     public async ValueTask DisposeAsync()

@@ -49,7 +49,11 @@ internal sealed class InMemoryTransport : Transport
         handlers[subscription.Partition ?? ""] = handle;
         return Task.FromResult<Func<Task>>(() =>
         {
-            handlers.TryRemove(subscription.Partition ?? "", out _);
+            // A client's queue goes with it, and what is still in it is dropped.
+            if (subscription.Partition is null && _receivers.TryRemove(subscription.Owner, out _))
+                handlers[""] = _ => Task.CompletedTask;
+            else
+                handlers.TryRemove(subscription.Partition ?? "", out _);
             return Task.CompletedTask;
         });
     }

@@ -56,6 +56,9 @@ internal static class ServiceMetrics
         Seconds
     );
 
+    public static Task WriteAsync(Stream to, CancellationToken cancel) =>
+        Metrics.DefaultRegistry.CollectAndExportAsTextAsync(to, cancel);
+
     public static void Watch(Replica replica)
     {
         var asked = new Dictionary<string, (Instant Interval, long At)>();

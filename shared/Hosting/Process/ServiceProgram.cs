@@ -52,10 +52,12 @@ internal static class ServiceProgram
 
             await using var app = builder.Build();
             var worker = app.Services.GetRequiredService<ServiceWorker>();
-            app.MapGet("/health/live", () => Health(worker.WhyNotLive));
-            app.MapGet(ReadyPath, () => Health(worker.WhyNotLive ?? worker.WhyNotReady));
-            Metrics.SuppressDefaultMetrics(new() { SuppressProcessMetrics = false });
-            app.MapMetrics();
+            Serve(
+                app,
+                () => worker.WhyNotLive,
+                () => worker.WhyNotLive ?? worker.WhyNotReady,
+                service.ServesApi ? () => worker.Api : null
+            );
             await app.RunAsync();
             return worker.Refusal is { } refusal ? throw refusal : 0;
         }
@@ -65,6 +67,30 @@ internal static class ServiceProgram
                 e is InputException ? $"error: {e.Message}" : $"error: {e.Message} Choose another address with --urls."
             );
             return e is InputException ? 2 : 3;
+        }
+    }
+
+    /// <param name="api">It answers for all but health, metrics included. Without one, metrics are open.</param>
+    public static void Serve(
+        WebApplication app,
+        Func<string?> whyNotLive,
+        Func<string?> whyNotReady,
+        Func<RequestDelegate?>? api
+    )
+    {
+        app.MapGet("/health/live", () => Health(whyNotLive()));
+        app.MapGet(ReadyPath, () => Health(whyNotReady()));
+        Metrics.SuppressDefaultMetrics(new() { SuppressProcessMetrics = false });
+        if (api is null)
+        {
+            app.MapMetrics();
+        }
+        else
+        {
+            app.MapFallback("{**path}", http =>
+                api()?.Invoke(http)
+                ?? Results.Problem("The service is starting or draining.", statusCode: 503).ExecuteAsync(http)
+            );
         }
     }
 

@@ -3,7 +3,7 @@ using Microsoft.Extensions.Configuration;
 namespace Kilobid.Hosting;
 
 /// <summary>A service's settings, from appsettings.json, the environment or the command line.</summary>
-internal sealed record ServiceSettings(string Database, Uri Broker, ServiceOptions Options)
+internal sealed record ServiceSettings(string Database, Uri Broker, ServiceOptions Options, EdgeSettings Edge)
 {
     public const string DatabaseKey = "ConnectionStrings:Database";
     public const string BrokerKey = "ConnectionStrings:Broker";
@@ -24,7 +24,7 @@ internal sealed record ServiceSettings(string Database, Uri Broker, ServiceOptio
                     : throw new InputException($"{PatienceKey} is '{text}'. Give a whole number of seconds above 0.");
         }
 
-        return new(Required(DatabaseKey), Brokers.Parse(Required(BrokerKey), BrokerKey), options);
+        return new(Required(DatabaseKey), Brokers.Parse(Required(BrokerKey), BrokerKey), options, new(configuration));
 
         string Required(string key) =>
             configuration[key] is { Length: > 0 } value

@@ -1,3 +1,4 @@
+using Microsoft.AspNetCore.Http;
 using Microsoft.Extensions.Hosting;
 using Npgsql;
 
@@ -15,7 +16,10 @@ internal sealed class ServiceWorker(
     private Replica? _replica;
     private Transport? _transport;
 
-    /// <summary>Why it stopped the process: the store is one that it must not touch.</summary>
+    /// <summary>Null while it starts or drains, and if it serves none.</summary>
+    public RequestDelegate? Api { get; private set; }
+
+    /// <summary>Why it stopped the process: a setting is wrong, or the store is one that it must not touch.</summary>
     public InputException? Refusal { get; private set; }
 
     /// <summary>Only what a restart would mend. An outage of a server is not that.</summary>
@@ -36,6 +40,8 @@ internal sealed class ServiceWorker(
         );
         await using var replica = new Replica(store, transport, settings.Options, logs);
         ServiceMetrics.Watch(replica);
+        var context = new EdgeContext(replica, transport, settings.Edge, logs);
+        using var edge = await UntilItWorksAsync(() => Task.FromResult(service.Edge?.Invoke(context)), stoppingToken);
         await UntilItWorksAsync(
             async () =>
             {
@@ -45,9 +51,11 @@ internal sealed class ServiceWorker(
             },
             stoppingToken
         );
-        (_transport, _replica) = (transport, replica);
-        await Task.Delay(Timeout.Infinite, stoppingToken).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
-        _replica = null;
+        (_transport, _replica, Api) = (transport, replica, edge?.Api);
+        await (
+            edge is null ? Task.Delay(Timeout.Infinite, stoppingToken) : context.KeepRunningAsync(edge, stoppingToken)
+        ).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+        (_replica, Api) = (null, null);
     }
 
     private async Task<T> UntilItWorksAsync<T>(Func<Task<T>> start, CancellationToken stop)

@@ -17,5 +17,7 @@ internal static class AdvisoryLocks
             and database = (select oid from pg_database where datname = current_database())
             """;
 
+    public static string Feed(ServiceDefinition service) => $"{Of(service)}, {Membership + 2}";
+
     public static string SetUp(ServiceDefinition service) => $"{Of(service)}, {Membership + 1}";
 }

@@ -58,6 +58,8 @@ internal sealed class EventStore : IAsyncDisposable
         var found = await FormatAsync(format, cancel);
         await _store.Storage.ApplyAllConfiguredChangesToDatabaseAsync(AutoCreate.CreateOrUpdate);
         await format.UpgradeAsync(Service.Name, found, connection, cancel);
+        if (Service.ServesApi && !await connection.HasTableAsync($"{Service.Name}.feed", cancel))
+            await connection.RunAsync(Feed.Create(Service.Name) + Shelf.Create(Service.Name), cancel);
         foreach (var model in Service.ReadModels)
         {
             if (!await connection.HasTableAsync($"{Service.Name}.{model.Table}", cancel))

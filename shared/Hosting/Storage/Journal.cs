@@ -12,6 +12,7 @@ internal sealed class Journal(EventStore store, StreamCache cache, bool pricesAr
     private readonly Dictionary<string, IEnumerable<IEvent>> _fetched = [];
     private readonly List<(string Id, FoldedStream Before, ImmutableArray<object> Events)> _appends = [];
     private readonly List<IMessage> _outgoing = [];
+    private readonly List<(string Subject, IMessage Message)> _shown = [];
     private readonly HashSet<string> _released = [];
 
     public string? WaitingFor { get; private set; }
@@ -80,6 +81,9 @@ internal sealed class Journal(EventStore store, StreamCache cache, bool pricesAr
     /// <summary>How many events a stream that has been loaded has.</summary>
     public long VersionOf(string id) => _streams[id].Version;
 
+    /// <summary>Adds a message to the service's feed. Call it last in a handler.</summary>
+    public void Show(string subject, IMessage message) => _shown.Add((subject, message));
+
     /// <summary>Keeps a large and seldom used stream out of the cache.</summary>
     public void Release(string id)
     {
@@ -108,6 +112,9 @@ internal sealed class Journal(EventStore store, StreamCache cache, bool pricesAr
 
     public void WriteTo(IDocumentSession session, DateTimeOffset now)
     {
+        if (_shown.Count > 0)
+            Feed.WriteTo(session, store.Service, _shown);
+
         // PostgreSQL keeps microseconds.
         var storedAt = now.UtcDateTime.AddTicks(-(now.UtcTicks % TimeSpan.TicksPerMicrosecond));
         foreach (var appends in _appends.GroupBy(append => append.Id))

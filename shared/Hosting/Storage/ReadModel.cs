@@ -36,6 +36,23 @@ internal sealed record ReadModel(string Table, Type Event, string Columns)
         }
     }
 
+    public async Task<long> CountAsync(EventStore store, CancellationToken cancel)
+    {
+        await using var connection = await store.Database.OpenConnectionAsync(cancel);
+        return await connection.AskAsync<long>($"select count(*) from {store.Service.Name}.{Table}", cancel);
+    }
+
+    /// <summary>For each value of some columns, the event with the last <c>known_at</c>.</summary>
+    public async Task<List<T>> LatestAsync<T>(EventStore store, string key, CancellationToken cancel)
+    {
+        await using var connection = await store.Database.OpenConnectionAsync(cancel);
+        return await connection.ListAsync(
+            $"select distinct on ({key}) body from {store.Service.Name}.{Table} order by {key}, known_at desc",
+            row => JsonSerializer.Deserialize<T>(row.GetFieldValue<byte[]>(0), ContractJson.Options)!,
+            cancel
+        );
+    }
+
     /// <summary>Makes it again from the events. Call inside a transaction; appends wait for its end.</summary>
     /// <returns>How many rows it has.</returns>
     public async Task<int> RebuildAsync(string schema, NpgsqlConnection connection, CancellationToken cancel)

@@ -37,27 +37,34 @@ internal sealed class SeriesFile
     public static SeriesReading Read(string source, IEnumerable<string> paths, SeriesOptions options) =>
         ReadIfThere(source, paths, options with { IsOptional = false })!;
 
+    public static SeriesReading Read(string source, byte[] download, SeriesOptions options)
+    {
+        var file = new SeriesFile(options);
+        file.Open(source, container => container.Open(download));
+        return file.Join(source);
+    }
+
     /// <returns>Null if the series is optional and no column is named like it.</returns>
     public static SeriesReading? ReadIfThere(string source, IEnumerable<string> paths, SeriesOptions options)
     {
         var file = new SeriesFile(options);
         foreach (var path in paths)
-            file.Open(path);
+            file.Open(path, container => container.Open());
         return file._lacksColumn && file._parts.Count == 0 ? null : file.Join(source);
     }
 
-    private void Open(string path)
+    private void Open(string path, Action<Container> open)
     {
         var (tables, passed) = (0, new List<Grid>());
         try
         {
-            new Container(path, grid =>
-            {
-                if (Take(grid))
-                    tables++;
-                else
-                    passed.Add(grid with { Emptiness = HeaderFinder.WhyNone(grid), Views = [] });
-            }).Open();
+            open(new Container(path, grid =>
+                {
+                    if (Take(grid))
+                        tables++;
+                    else
+                        passed.Add(grid with { Emptiness = HeaderFinder.WhyNone(grid), Views = [] });
+                }));
         }
         catch (Exception e) when (e is FileNotFoundException or DirectoryNotFoundException)
         {

@@ -13,6 +13,13 @@ internal sealed class Container(string path, Action<Grid> take)
 
     private long MostUnpacked => Math.Clamp(_packed * Limits.UnpackRatio, Limits.AlwaysUnpackedBytes, Limits.FileBytes);
 
+    /// <summary>Bytes that were downloaded, under the path as a name.</summary>
+    public void Open(byte[] bytes)
+    {
+        _packed = bytes.Length;
+        Open(path, new PeekedStream(new MemoryStream(bytes), _ => { }), 0);
+    }
+
     public void Open()
     {
         using var file = new FileStream(

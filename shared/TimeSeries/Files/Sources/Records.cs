@@ -10,6 +10,8 @@ internal sealed record Record(string Holder, List<(string Name, string Text)> Fi
 
 internal static class Records
 {
+    public const string NotPublished = "it is a reply with no rows, as when the period is not published yet";
+
     private const int Looked = 50;
 
     /// <summary>A table of the records that are like the commonest among the first, titled with their holder.</summary>
@@ -29,7 +31,7 @@ internal static class Records
                 source,
                 remark() is { } said
                     ? $"it is a reply with no rows, which says {said.AsSpan().Quote(200)}"
-                    : "it is a reply with no rows, as when the period is not published yet"
+                    : NotPublished
             );
         }
         var chosen = first.GroupBy(record => record.Holder).MaxBy(group => group.Count())!;

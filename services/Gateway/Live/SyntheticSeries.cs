@@ -1,12 +1,16 @@
 using Kilobid.TimeSeries;
 
-namespace Kilobid.Cli.Demo;
+namespace Kilobid.Gateway.Live;
 
 /// <summary>
 /// Made-up prices, load and weather with the shapes of real ones: daily cycles, drifting noise and spikes.
 /// </summary>
 internal static class SyntheticSeries
 {
+    /// <summary>The same whenever it is asked for. The day-ahead price is first, and the real-time price second.</summary>
+    public static Series[] Day(Market market, LocalDate day) =>
+        Make(market.TimeZone, new(day, day), market.RealTimeMinutes, (day.Year * 400) + day.DayOfYear);
+
     public static Series[] Make(DateTimeZone zone, DateInterval days, int realTimeMinutes, int seed)
     {
         var random = new Random(seed);

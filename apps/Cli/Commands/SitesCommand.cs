@@ -1,0 +1,175 @@
+using System.CommandLine;
+using Kilobid.Cli.Deployments;
+using Kilobid.Cli.Output;
+using Kilobid.Cli.SiteFiles;
+using Kilobid.Operations.Api;
+
+namespace Kilobid.Cli.Commands;
+
+/// <summary>Acts on a live site through the API, and lists it; or lists them all.</summary>
+internal sealed class SitesCommand : KilobidCommand
+{
+    private const string KeyVariable = "KILOBID_API_KEY";
+    private const string UrlVariable = "KILOBID_URL";
+
+    private readonly Argument<string> _subject;
+    private readonly MethodOptions _method = new();
+    private readonly Option<string> _reason = new("--reason")
+    {
+        Description = "Why, for the record.",
+        HelpName = "TEXT",
+    };
+    private readonly Option<string> _url = new("--url")
+    {
+        Description =
+            $"The API; also read from {UrlVariable}. Its key is read from {KeyVariable}. [default: http://127.0.0.1:{UpCommand.UsualPort}]",
+        HelpName = "URL",
+    };
+
+    private SitesCommand(string name, string description, CommandContext context)
+        : base(name, description, context)
+    {
+        _subject =
+            name == "retire"
+                ? new("NAME") { Description = "The site." }
+                : new("FILE") { Description = "Its site file; see docs/site-file.md." };
+        _reason.Required = name == "retire";
+        if (name != "list")
+            Add(_subject);
+        Takes(
+            name switch
+            {
+                "list" => [_url],
+                "retire" => [_reason, _url],
+                _ => [.. _method.All, _reason, _url],
+            }
+        );
+    }
+
+    public override IEnumerable<(string, string)> Examples =>
+        [
+            (
+                Description!.Split('.')[0],
+                Name switch
+                {
+                    "list" => "",
+                    "retire" => "depot --reason sold",
+                    _ => "depot.json",
+                }
+            ),
+        ];
+
+    public static Command Group(CommandContext context) =>
+        new("sites", "Add, change, list and retire the sites of a Kilobid that is up.")
+        {
+            new SitesCommand("add", "Add a site, with the recent load and generation in its files.", context),
+            new SitesCommand("change", "Change a site, from the next day that opens.", context),
+            new SitesCommand("list", "List the sites, with their alerts.", context),
+            new SitesCommand("retire", "Retire a site. Days that are open still settle.", context),
+        };
+
+    protected override async Task<int> RunAsync(ParseResult parsed, Format format)
+    {
+        var cancel = Interrupt.Finish;
+        var file =
+            Name is "add" or "change" && _method.Read(parsed, parsed.GetRequiredValue(_subject)) is var settings
+                ? SiteFile.From(settings, new(settings), isLive: true)
+                : null;
+        var name = file?.Site.Name ?? (Name == "retire" ? parsed.GetRequiredValue(_subject) : null);
+        using var api = Connect(parsed);
+        var path = $"/sites/{Uri.EscapeDataString(name ?? "")}";
+        if (file is not null)
+        {
+            LiveSite.Require(file.Site, file.Link);
+            var held = (await api.ListAsync<SiteConfigured>("/sites", cancel)).Exists(one =>
+                one.Site.Name == name && !one.Retired
+            );
+            if (held != (Name == "change"))
+            {
+                throw new InputException(
+                    held
+                        ? $"{name} is already there. Use kilobid sites change."
+                        : $"There is no site named {name}. Use kilobid sites add."
+                );
+            }
+
+            var history = await Task.Run(() => LiveHistory.Of(file, SystemClock.Instance.GetCurrentInstant(), Terminal))
+                .WaitAsync(cancel);
+            await api.SendAsync<Receipt>(
+                HttpMethod.Put,
+                path,
+                new SiteRequest(file.Site, file.Link, parsed.GetValue(_reason)),
+                cancel
+            );
+            if (!history.IsEmpty)
+                await api.SendAsync<Receipt>(HttpMethod.Post, $"{path}/history", new HistoryRequest(history), cancel);
+        }
+        else if (name is not null)
+        {
+            await api.SendAsync<Receipt>(
+                HttpMethod.Post,
+                $"{path}/retirement",
+                new Explained(parsed.GetRequiredValue(_reason)),
+                cancel
+            );
+        }
+
+        var alerts = (await api.ListAsync<AlertChanged>("/alerts", cancel)).ToLookup(
+            alert => alert.Site,
+            alert => alert.Kind.Name()
+        );
+        new Sheet(
+            [
+                new("site", "Site"),
+                new("market", "Market"),
+                new("location", "Location"),
+                new("prices", "Prices"),
+                new("bids", "Bids"),
+                new("device", "Device"),
+                new("state", "State"),
+                new("alerts", "Alerts"),
+            ],
+            (await api.ListAsync<SiteConfigured>("/sites", cancel))
+                .Where(one => name is null || one.Site.Name == name)
+                .Select(one =>
+                    (object?[])
+                        [
+                            one.Site.Name,
+                            one.Site.Market.Name,
+                            one.Site.Market.Location,
+                            one.Link.Prices.Name(),
+                            one.Link.Bids.Name(),
+                            one.Link.Device.Name(),
+                            one.Retired ? "retired" : "live",
+                            string.Join(", ", alerts[one.Site.Name]),
+                        ]
+                )
+        ).Write(Terminal.Results, format);
+        return ExitStatus.Done;
+    }
+
+    // The key is no option, which would show in the list of processes.
+    private ApiClient Connect(ParseResult parsed)
+    {
+        var text = parsed.GetValue(_url)
+            ?? Environment.GetEnvironmentVariable(UrlVariable)
+            ?? $"http://127.0.0.1:{UpCommand.UsualPort}";
+        if (
+            !Uri.TryCreate($"{text.TrimEnd('/')}/", UriKind.Absolute, out var address)
+            || address.Scheme is not ("http" or "https")
+        )
+        {
+            throw new InputException($"--url is '{text}', but it must be an address, as https://kilobid.example.");
+        }
+
+        return new(
+            address,
+            Environment.GetEnvironmentVariable(KeyVariable)?.Trim() is { Length: > 0 } key
+            && key.All(c => c is > ' ' and <= '~')
+                ? key
+                : throw new InputException(
+                    $"{KeyVariable} is not set to a key. kilobid up shows the first once, and kilobid keys add makes another."
+                )
+        );
+    }
+}

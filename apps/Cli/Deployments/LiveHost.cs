@@ -1,0 +1,140 @@
+using Kilobid.Hosting;
+using Kilobid.Operations;
+using Kilobid.Operations.Security;
+using Microsoft.AspNetCore.Builder;
+using Microsoft.AspNetCore.Hosting;
+using Microsoft.Extensions.Configuration;
+using Microsoft.Extensions.DependencyInjection;
+using Microsoft.Extensions.Hosting;
+using Microsoft.Extensions.Logging;
+
+namespace Kilobid.Cli.Deployments;
+
+/// <summary>The services on the wall clock in this process; or only the API, if the others run elsewhere.</summary>
+internal sealed class LiveHost : IAsyncDisposable
+{
+    private readonly CancellationTokenSource _stop = new();
+    private readonly List<IEdge> _edges = [];
+    private readonly List<Task> _running = [];
+    private Transport? _transport;
+    private OneProcess? _services;
+    private WebApplication? _web;
+
+    public Uri Address => new(_web!.Urls.First());
+    public ApiKeys Keys { get; private set; } = null!;
+
+    /// <summary>Only what a restart would mend.</summary>
+    public string? WhyNotLive =>
+        _services!.Replicas.Any(replica => replica.HasDied) ? "the loop that decides has stopped" : null;
+
+    private string? WhyNotReady =>
+        WhyNotLive
+        ?? (
+            !_services!.Replicas.All(replica => replica.DatabaseAnswers) ? "PostgreSQL does not answer"
+            : _transport!.IsConnected ? null
+            : "RabbitMQ does not answer"
+        );
+
+    public static async Task<LiveHost> StartAsync(
+        Stores stores,
+        Uri? broker,
+        string address,
+        IConfiguration configuration,
+        ILoggerFactory logs,
+        CancellationToken cancel
+    )
+    {
+        var (host, settings) = (new LiveHost(), new EdgeSettings(configuration));
+        try
+        {
+            var transport = host._transport = await (
+                broker is null
+                    ? InMemoryTransport.StartAsync(logs, cancel)
+                    : RabbitTransport.StartAsync(broker, logs, cancel)
+            );
+            await (
+                broker is null
+                    ? ServiceLink.RequireAloneAsync(stores, cancel)
+                    : ServiceLink.RequireServicesAsync(stores, transport, cancel)
+            );
+            host._services = await OneProcess.SetUpAsync(
+                stores,
+                broker is null ? Stores.All : [OperationsService.Definition],
+                transport,
+                logs,
+                cancel
+            );
+            host.Keys = new(stores[OperationsService.Definition]);
+            var contexts = host
+                ._services.Replicas.Select(replica => new EdgeContext(replica, transport, settings, logs))
+                .Where(context => context.Store.Service.Edge is not null)
+                .ToArray();
+            host._edges.AddRange(contexts.Select(context => context.Store.Service.Edge!(context)));
+            await host._services.StartAsync(cancel);
+            await host.ServeAsync(address, configuration, cancel);
+            host._running.AddRange(
+                contexts.Zip(host._edges, (context, edge) =>
+                    Task.Run(() => context.KeepRunningAsync(edge, host._stop.Token))
+                )
+            );
+            return host;
+        }
+        catch
+        {
+            await host.DisposeAsync();
+            throw;
+        }
+    }
+
+    /// <summary>Adds the replicas to this process's metrics. Call once.</summary>
+    public void Measure()
+    {
+        foreach (var replica in _services!.Replicas)
+            ServiceMetrics.Watch(replica);
+    }
+
+    public async Task SendAsync(IMessage message, ILoggerFactory logs, CancellationToken cancel)
+    {
+        await using var client = BusClient.ForSending(_transport!, logs);
+        await client.StoreAsync([message], cancel);
+    }
+
+    public async ValueTask DisposeAsync()
+    {
+        await (_web?.StopAsync() ?? Task.CompletedTask);
+        await _stop.CancelAsync();
+        await Task.WhenAll(_running);
+        _edges.ForEach(edge => edge.Dispose());
+        foreach (var part in new IAsyncDisposable?[] { _web, _services, _transport }.OfType<IAsyncDisposable>())
+            await part.DisposeAsync();
+        _stop.Dispose();
+    }
+
+    private async Task ServeAsync(string address, IConfiguration configuration, CancellationToken cancel)
+    {
+        var builder = WebApplication.CreateEmptyBuilder(new() { ContentRootPath = AppContext.BaseDirectory });
+        builder.WebHost.UseKestrel(server => server.Configure(configuration.GetSection("Kestrel"))).UseUrls(address);
+        builder.Services.AddRoutingCore().AddSingleton<IHostLifetime, NoSignals>();
+        _web = builder.Build();
+        var api = _edges.Select(edge => edge.Api).Single(handler => handler is not null);
+        ServiceProgram.Serve(_web, () => WhyNotLive, () => WhyNotReady, () => api);
+        try
+        {
+            await _web.StartAsync(cancel);
+        }
+        catch (Exception e) when (e is IOException or System.Net.Sockets.SocketException or InvalidOperationException)
+        {
+            throw new UnavailableException(
+                $"The API cannot listen on {address}: {e.Message.Split('\n')[0].TrimEnd('.')}. Choose another --port or --listen."
+            );
+        }
+    }
+
+    // The command handles Ctrl-C itself.
+    private sealed class NoSignals : IHostLifetime
+    {
+        public Task WaitForStartAsync(CancellationToken cancellationToken) => Task.CompletedTask;
+
+        public Task StopAsync(CancellationToken cancellationToken) => Task.CompletedTask;
+    }
+}

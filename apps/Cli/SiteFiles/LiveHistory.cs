@@ -1,0 +1,64 @@
+using Kilobid.Cli.Output;
+using Kilobid.Forecasting.Decisions;
+using Kilobid.Operations.Api;
+using Kilobid.TimeSeries;
+
+namespace Kilobid.Cli.SiteFiles;
+
+/// <summary>The recent load and generation in a site's files, for a live site to forecast from.</summary>
+internal static class LiveHistory
+{
+    public static ImmutableArray<HistoryDay> Of(SiteFile file, Instant now, Terminal terminal)
+    {
+        var (site, market) = (file.Site, file.Site.Market);
+        terminal.Warn(file.Warnings);
+        if (!site.HasNetLoad || file.Link.Device == DeviceKind.Simulated)
+            return [];
+        var readings = file
+            .Sources.Where(source => source.Options.Kind.Dimension != Dimension.Price)
+            .Select(source => source.Read())
+            .ToArray();
+        terminal.Warn(readings.SelectMany(reading => reading.Warnings));
+        var series = readings.ToDictionary(reading => reading.Series.Kind, reading => reading.Series);
+        var (today, needs) = (market.IntervalAt(now).Day, ForecastRules.NeedsOf(site));
+        var days = new List<HistoryDay>();
+        foreach (
+            var day in new DateInterval(today.PlusDays(-needs.WantedPowerDays), today)
+                .Select(market.Day)
+                .Where(_ => series.Count == RecordingBuilder.KindsOf(site).Count() - 2)
+        )
+        {
+            var count = Enumerable
+                .Range(1, day.Intervals)
+                .TakeWhile(end =>
+                    day.Interval(end).Start <= now
+                    && series.Values.All(one => one.Covers(day.Start, day.Interval(end).Start))
+                )
+                .Count();
+            ImmutableArray<Kilowatts>? Power(SeriesKind kind, Func<double, double>? model = null) =>
+                series.GetValueOrDefault(kind) is { } one
+                    ? [.. one.Resample(day.Start, market.IntervalLength, count, model).Select(Kilowatts.Round)]
+                    : null;
+            if (count > 0)
+            {
+                days.Add(
+                    new(
+                        day.Date,
+                        Power(SeriesKind.Load),
+                        Power(SeriesKind.SolarPower)
+                            ?? Power(SeriesKind.Irradiance, value => site.Solar!.PowerKw(value)),
+                        Power(SeriesKind.WindPower) ?? Power(SeriesKind.WindSpeed, value => site.Wind!.PowerKw(value))
+                    )
+                );
+            }
+        }
+        if (days.Count < needs.LeastPowerDays)
+        {
+            terminal.Warn(
+                $"The site's files cover {days.Count} of the last {needs.WantedPowerDays} days. Until it has about {needs.LeastPowerDays}, its bids fall back, at first to zero."
+            );
+        }
+
+        return [.. days];
+    }
+}

@@ -1,0 +1,66 @@
+namespace Kilobid.Forecasting.Decisions;
+
+internal static class VendorForecasts
+{
+    /// <summary>The last that was issued, and was here, when bidding opened. One that is later is on record and unused.</summary>
+    public static VendorForecastReceived? InTime(
+        this IEnumerable<VendorForecastReceived> forecasts,
+        Market market,
+        LocalDate day
+    ) =>
+        forecasts
+            .Where(one =>
+                one.Day == day
+                && Instant.Max(one.IssuedAt, one.KnownAt) <= market.BiddingOpens(day)
+                && one.Hours.Length == market.Day(day).Hours
+            )
+            .MaxBy(one => (one.IssuedAt, one.KnownAt));
+
+    /// <summary>Ours, with what a vendor gives in its place.</summary>
+    /// <param name="ours">Null if there is too little history, which is no matter if the vendor gives everything.</param>
+    public static DayAheadForecastIssued? Over(
+        this VendorForecastReceived? vendor,
+        DayAheadForecastIssued? ours,
+        Site site
+    )
+    {
+        if (vendor is null)
+            return ours;
+        var hours = vendor
+            .Hours.Select(
+                (given, h) =>
+                {
+                    var own = ours?.Hours[h];
+                    var (netLoad, error) =
+                        !site.HasNetLoad ? (default(Kilowatts), default(ForecastError))
+                        : given is { NetLoadKw: not null, NetLoadError: not null }
+                            ? (given.NetLoadKw, given.NetLoadError)
+                        : (own?.NetLoadKw, own?.NetLoadError);
+                    return
+                        (
+                            netLoad,
+                            error,
+                            given.DayAheadUsdPerMwh ?? own?.DayAheadUsdPerMwh,
+                            given.RealTimeUsdPerMwh ?? own?.RealTimeUsdPerMwh
+                        )
+                            is ({ } kw, { } spread, { } dayAhead, { } realTime)
+                        ? new HourForecast(kw, spread, dayAhead, realTime)
+                        : null;
+                }
+            )
+            .ToArray();
+        return hours.Contains(null)
+            ? null
+            : new(
+                site.Name,
+                vendor.Day,
+                [.. hours.OfType<HourForecast>()],
+                ours?.Fallback,
+                ForecastRules.Algorithm,
+                site.Market.BiddingOpens(vendor.Day)
+            )
+            {
+                Vendor = vendor.Vendor,
+            };
+    }
+}

@@ -1,0 +1,158 @@
+namespace Kilobid.Gateway.Decisions;
+
+/// <summary>A live site's device through one day: its intervals as the clock and its readings close them.</summary>
+internal sealed record DeviceDay : IStreamState<DeviceDay>
+{
+    // A share of the rating: inverters ramp, and lose a little.
+    private const decimal Tolerance = 0.05m;
+
+    /// <summary>The interval that has begun last; -1 before the first.</summary>
+    public int Running { get; private init; } = -1;
+
+    /// <summary>In how many intervals in a row the battery was off its set-point.</summary>
+    public int Misses { get; private init; }
+    public KilowattHours? StoredKwh { get; private init; }
+
+    private Kilowatts? SetPointKw { get; init; }
+    private bool Chased { get; init; }
+    private Slots<bool> Answered { get; init; }
+    private Slots<(ResourcePower Power, Kilowatts BatteryKw)> Measured { get; init; }
+
+    /// <summary>Closes the intervals that have ended, and asks for the set-point of the one that runs.</summary>
+    public Decision Decide(Tick tick, Site site, MarketDay day, Readings readings, OperatorControl? control)
+    {
+        var length = site.Market.IntervalLength;
+        var now = (int)Math.Min(day.Intervals, Math.Floor((tick.Now - day.Start) / length));
+        if (now < 0 || now < Running || Running == day.Intervals)
+            return Decision.Nothing;
+        var interval = day.Interval(now);
+        var overdue = new SetPointOverdue(site.Name, interval, tick.Now);
+        if (now == Running)
+        {
+            return Decision.AnnounceIf(
+                SetPointKw is null && !Chased && tick.Now >= interval.Start + (length / 10),
+                overdue
+            );
+        }
+
+        var (closed, last) = (Decision.Nothing, readings.Fresh(tick.Now, length));
+        for (var index = Math.Max(0, Running); index < now; index++)
+        {
+            if (readings.Over(day.Interval(index).Start, length) is var (power, batteryKw, storedKwh))
+            {
+                var stored = index == now - 1 ? last?.StoredKwh ?? storedKwh : storedKwh;
+                closed += new Decision(
+                    [new IntervalEnded(index, power, batteryKw, stored)],
+                    Report(site, day.Interval(index), power, batteryKw, stored, tick.Now)
+                );
+            }
+        }
+        var followed =
+            now == Running + 1
+            && site.Battery is { } battery
+            && readings.Fresh(interval.Start - Duration.Epsilon, length / 2)?.BatteryKw is { } doing
+                ? Math.Abs((doing - (SetPointKw ?? default)).Value) <= Tolerance * battery.PowerKw.Value
+                : (bool?)null;
+        closed += Decision.Record(new IntervalBegun(now, followed));
+        if (now == day.Intervals)
+            return closed;
+
+        // Blind, there is nothing to wait for. Just after a gap, the last reading stands in for the interval before.
+        if (last is null)
+            return closed + Decision.Announce(overdue);
+        var previous = readings.Over(interval.Start - length, length)?.Power ?? Readings.PowerOf(last);
+        return new Decision(
+                [],
+                [
+                    new TelemetryReported(
+                        site.Name,
+                        interval,
+                        last.StoredKwh ?? default,
+                        last.MeasuredAt,
+                        previous,
+                        tick.Now
+                    )
+                    {
+                        Control = control,
+                    },
+                ]
+            ) + closed;
+    }
+
+    /// <summary>Measures an interval that has ended again, after late readings.</summary>
+    public Decision Remeasure(Site site, MarketInterval interval, Readings readings, Instant now) =>
+        interval.Index < Running
+        && readings.Over(interval.Start, site.Market.IntervalLength) is var (power, batteryKw, storedKwh)
+        && Measured[interval.Index] != (power, batteryKw)
+            ? new(
+                [new IntervalRemeasured(interval.Index, power, batteryKw)],
+                Report(site, interval, power, batteryKw, storedKwh, now)
+            )
+            : Decision.Nothing;
+
+    public Decision Decide(SetPointIssued setPoint, MarketDay day)
+    {
+        var interval = setPoint.Interval;
+        day.Require(interval);
+        if (Answered[interval.Index] is not null)
+            return Decision.Nothing;
+        if (interval.Index > Running)
+            return Decision.Wait("its interval to start");
+        return interval.Index < Running
+            ? Decision.Record(new SetPointExpired(interval.Index, setPoint.SetPointKw))
+            : new(
+                [new SetPointSent(interval.Index, setPoint.SetPointKw)],
+                [
+                    new DeviceSetPoint(setPoint.Site, interval.Start, setPoint.ExpiresAt, setPoint.SetPointKw),
+                    new SetPointDelivered(setPoint.Site, interval, setPoint.SetPointKw, setPoint.KnownAt),
+                ]
+            );
+    }
+
+    public DeviceDay Fold(object fact) =>
+        fact switch
+        {
+            IntervalBegun begun => this with
+            {
+                Running = begun.Interval,
+                SetPointKw = null,
+                Chased = false,
+                Misses = begun.Followed switch
+                {
+                    true => 0,
+                    false => Misses + 1,
+                    null => Misses,
+                },
+            },
+            SetPointSent sent => this with
+            {
+                SetPointKw = sent.SetPointKw,
+                Answered = Answered.With(sent.Interval, true),
+            },
+            SetPointExpired expired => this with { Answered = Answered.With(expired.Interval, true) },
+            SetPointOverdue => this with { Chased = true },
+            IntervalEnded ended => this with
+            {
+                Measured = Measured.With(ended.Interval, (ended.Power, ended.BatteryKw)),
+                StoredKwh = ended.StoredKwh,
+            },
+            IntervalRemeasured again => this with
+            {
+                Measured = Measured.With(again.Interval, (again.Power, again.BatteryKw)),
+            },
+            _ => this,
+        };
+
+    private static ImmutableArray<IMessage> Report(
+        Site site,
+        MarketInterval interval,
+        ResourcePower power,
+        Kilowatts batteryKw,
+        KilowattHours storedKwh,
+        Instant now
+    ) =>
+        [
+            new MeterRead(site.Name, interval, power.NetLoadKw + batteryKw, batteryKw, storedKwh, now),
+            new IntervalMeasured(site.Name, interval, power, batteryKw, storedKwh, now),
+        ];
+}

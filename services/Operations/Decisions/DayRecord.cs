@@ -1,0 +1,29 @@
+namespace Kilobid.Operations.Decisions;
+
+/// <summary>What the API shows of a site's day, gathered from the other services' messages in any order.</summary>
+internal sealed record DayRecord : IStreamState<DayRecord>
+{
+    public LiveBid Bid { get; private init; } = new();
+    public DayAheadForecastIssued? Forecast { get; private init; }
+    public ImmutableSortedDictionary<int, DaySettled> Versions { get; private init; } =
+        ImmutableSortedDictionary<int, DaySettled>.Empty;
+
+    public Decision Decide(IMessage fact) =>
+        Decision.RecordIf(
+            fact switch
+            {
+                DayAheadForecastIssued => Forecast is null,
+                DaySettled settled => !Versions.ContainsKey(settled.Version),
+                _ => Bid.Lacks(fact),
+            },
+            fact
+        );
+
+    public DayRecord Fold(object fact) =>
+        fact switch
+        {
+            DayAheadForecastIssued forecast => this with { Forecast = forecast },
+            DaySettled settled => this with { Versions = Versions.SetItem(settled.Version, settled) },
+            _ => this with { Bid = Bid.Fold(fact) },
+        };
+}

@@ -1,0 +1,111 @@
+using System.Text.Json.Serialization;
+
+namespace Kilobid.Contracts;
+
+/// <summary>What a device measured. Each value holds until the next reading, for an interval at most.</summary>
+/// <param name="BatteryKw">Charging is positive. Load, solar and wind are sizes. A site gives those that it has.</param>
+public sealed record DeviceReading(
+    Instant MeasuredAt,
+    [property: JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)] KilowattHours? StoredKwh = null,
+    [property: JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)] Kilowatts? BatteryKw = null,
+    [property: JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)] Kilowatts? LoadKw = null,
+    [property: JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)] Kilowatts? SolarKw = null,
+    [property: JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)] Kilowatts? WindKw = null
+);
+
+/// <summary>Readings of a live site, on Kilobid's clock. They may be late.</summary>
+[WireName("readings-received.v1")]
+public sealed record ReadingsReceived(string Site, ImmutableArray<DeviceReading> Readings, Instant KnownAt) : IMessage;
+
+/// <summary>What a live site's battery is to do now. Charging is positive.</summary>
+/// <param name="ExpiresAt">From this instant it must idle, unless it has a newer set-point.</param>
+[WireName("device-set-point.v1")]
+public sealed record DeviceSetPoint(string Site, Instant StartsAt, Instant ExpiresAt, Kilowatts SetPointKw) : IMessage;
+
+/// <summary>A live site's mean power over an interval, from its readings. Late readings bring it again.</summary>
+/// <param name="StoredKwh">At the last reading before the interval's end.</param>
+[WireName("interval-measured.v1")]
+public sealed record IntervalMeasured(
+    string Site,
+    MarketInterval Interval,
+    ResourcePower Power,
+    Kilowatts BatteryKw,
+    KilowattHours StoredKwh,
+    Instant KnownAt
+) : IMessage;
+
+/// <summary>Past power of a live site, for the Gateway to pass on.</summary>
+[WireName("history-uploaded.v1")]
+public sealed record HistoryUploaded(
+    string Site,
+    LocalDate Day,
+    ImmutableArray<Stretch<ResourcePower>> Intervals,
+    Instant KnownAt
+) : IMessage;
+
+/// <summary>Prices as a feed has them now. The Gateway publishes those that are new, and revises those that differ.</summary>
+/// <param name="Calendar">The market of any site at the location.</param>
+[WireName("prices-reported.v1")]
+public sealed record PricesReported(
+    Market Calendar,
+    LocalDate Day,
+    PriceMarket Market,
+    ImmutableArray<RevisedPrice> Prices,
+    Firmness Status,
+    string Source,
+    Instant KnownAt
+) : IMessage;
+
+/// <summary>What goes to the market: the plan with its amendments, in the market's steps.</summary>
+/// <param name="Number">From 1. One that is accepted replaces those before it.</param>
+/// <param name="Note">What the adapter could not express, if anything.</param>
+[WireName("bid-offered.v1")]
+public sealed record BidOffered(
+    string Site,
+    LocalDate Day,
+    int Number,
+    ImmutableArray<Kilowatts> QuantityKw,
+    BidAdapter Adapter,
+    string? Note,
+    Instant KnownAt
+) : IMessage;
+
+/// <param name="Detail">The market's reference, or its reason.</param>
+[WireName("offer-answered.v1")]
+public sealed record OfferAnswered(
+    string Site,
+    LocalDate Day,
+    int Number,
+    bool Accepted,
+    string Detail,
+    Instant KnownAt
+) : IMessage;
+
+/// <summary>What the market cleared of a live site's bid, by hour. It may be less than was offered.</summary>
+[WireName("award-reported.v1")]
+public sealed record AwardReported(
+    string Site,
+    LocalDate Day,
+    ImmutableArray<Kilowatts> ClearedKw,
+    string By,
+    Instant KnownAt
+) : IMessage;
+
+/// <summary>A vendor's forecast of each hour of a day. The last one issued before bidding opens replaces ours.</summary>
+[WireName("vendor-forecast-received.v1")]
+public sealed record VendorForecastReceived(
+    string Site,
+    LocalDate Day,
+    string Vendor,
+    Instant IssuedAt,
+    ImmutableArray<VendorHour> Hours,
+    Instant KnownAt
+) : IMessage;
+
+/// <summary>What is null stays ours. Net load comes with its error.</summary>
+public sealed record VendorHour(
+    Kilowatts? NetLoadKw = null,
+    ForecastError? NetLoadError = null,
+    UsdPerMwh? DayAheadUsdPerMwh = null,
+    UsdPerMwh? RealTimeUsdPerMwh = null
+);

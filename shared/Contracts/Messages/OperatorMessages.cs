@@ -1,0 +1,83 @@
+using System.Text.Json.Serialization;
+
+namespace Kilobid.Contracts;
+
+/// <summary>A site is added, changed or retired. Its settings hold from the next day that opens.</summary>
+/// <param name="Retired">No further day opens, and the battery idles through those that have.</param>
+/// <param name="By">The name of the key, or the token's subject.</param>
+[WireName("site-configured.v1")]
+public sealed record SiteConfigured(Site Site, SiteLink Link, bool Retired, string By, string Reason, Instant KnownAt)
+    : IMessage
+{
+    string IMessage.Site => Site.Name;
+}
+
+/// <summary>An operator takes a hand. It acts from the next interval.</summary>
+/// <param name="Kw">The set-point, with charging positive, or the derated power.</param>
+/// <param name="Until">Intervals that start from then on are free of it; null for no end.</param>
+[WireName("operator-acted.v1")]
+public sealed record OperatorActed(
+    string Site,
+    OperatorAction Action,
+    Kilowatts? Kw,
+    Instant? Until,
+    string By,
+    string Reason,
+    Instant KnownAt
+) : IMessage;
+
+public enum OperatorAction
+{
+    /// <summary>The battery idles and no bid goes out.</summary>
+    Hold,
+    ManualSetPoint,
+
+    /// <summary>Ends a hold or a manual set-point.</summary>
+    Release,
+    BatteryOut,
+    Derate,
+
+    /// <summary>Ends an outage or a derating.</summary>
+    BatteryIn,
+    RequireApproval,
+    WaiveApproval,
+}
+
+/// <summary>These hours are to be bid as given, whatever is planned. It may come before the plan does.</summary>
+[WireName("bid-amended.v1")]
+public sealed record BidAmended(
+    string Site,
+    LocalDate Day,
+    ImmutableArray<AmendedHour> Hours,
+    string By,
+    string Reason,
+    Instant KnownAt
+) : IMessage;
+
+/// <param name="Hour">Counted from 0 at local midnight.</param>
+[method: JsonConstructor]
+public readonly record struct AmendedHour(int Hour, Kilowatts QuantityKw);
+
+/// <summary>Exactly these quantities may go out. A later plan or amendment that changes them needs approval again.</summary>
+[WireName("bid-approved.v1")]
+public sealed record BidApproved(
+    string Site,
+    LocalDate Day,
+    ImmutableArray<Kilowatts> QuantityKw,
+    string By,
+    string Reason,
+    Instant KnownAt
+) : IMessage;
+
+/// <summary>An alert is raised, or has cleared.</summary>
+[WireName("alert-changed.v1")]
+public sealed record AlertChanged(string Site, AlertKind Kind, bool Active, string Detail, Instant KnownAt) : IMessage;
+
+public enum AlertKind
+{
+    GateNear,
+    AwardMissing,
+    StaleTelemetry,
+    StaleFeed,
+    NotFollowing,
+}

@@ -1,0 +1,94 @@
+using System.Security.Cryptography;
+using System.Text;
+using System.Text.Json;
+using Marten;
+
+namespace Kilobid.Hosting;
+
+/// <param name="Id">Rises in the order of commits, so a reader that resumes after one misses nothing.</param>
+internal sealed record FeedEntry(long Id, string Type, JsonElement Data);
+
+/// <summary>The recent messages that a service shows to the outside, each once. It is a window, and no record.</summary>
+internal sealed class Feed(EventStore store)
+{
+    public const int DaysKept = 7;
+
+    public static string Create(string schema) =>
+        $"""
+            create table {schema}.feed (id bigint generated always as identity primary key, digest uuid not null unique,
+                subject text not null, type text not null, at timestamptz not null default now(), body jsonb not null);
+            create index on {schema}.feed (subject, type, id);
+            create index on {schema}.feed using brin (at);
+            """;
+
+    /// <param name="shown">Each under its site, or the stream of its prices.</param>
+    public static void WriteTo(
+        IDocumentSession session,
+        ServiceDefinition service,
+        IReadOnlyList<(string Subject, IMessage Message)> shown
+    )
+    {
+        var rows = shown
+            .Select(one =>
+                (
+                    one.Subject,
+                    Type: WireNameAttribute.Of(one.Message.GetType()),
+                    Body: JsonSerializer.Serialize<object>(one.Message, ContractJson.Options)
+                )
+            )
+            .ToArray();
+
+        // The lock lasts until the commit, so no id is ever seen before a lower one.
+        session.QueueSqlCommand(
+            $"""
+            insert into {service.Name}.feed (digest, subject, type, body) select digest, subject, type, body::jsonb
+            from (select pg_advisory_xact_lock({AdvisoryLocks.Feed(
+                service
+            )})) turn, unnest(?, ?, ?, ?) with ordinality shown (digest, subject, type, body, place)
+            order by place on conflict (digest) do nothing
+            """,
+            Array.ConvertAll(rows, row => HashChain.Link(SHA256.HashData(Encoding.UTF8.GetBytes(row.Type + row.Body)))),
+            Array.ConvertAll(rows, row => row.Subject),
+            Array.ConvertAll(rows, row => row.Type),
+            Array.ConvertAll(rows, row => row.Body)
+        );
+    }
+
+    /// <param name="subjects">Empty for all, as are the types.</param>
+    /// <param name="newestFirst">Then it reads back from the id.</param>
+    public async Task<List<FeedEntry>> ReadAsync(
+        long? id,
+        string[] subjects,
+        string[] types,
+        int most,
+        bool newestFirst,
+        CancellationToken cancel
+    )
+    {
+        await using var connection = await store.Database.OpenConnectionAsync(cancel);
+        return await connection.ListAsync(
+            $"""
+            select id, type, body from {store.Service.Name}.feed where id {(newestFirst ? "<" : ">")} $1
+            and {(subjects.Length > 0 ? "subject = any($2)" : "$2 is not null")} and {(
+                types.Length > 0 ? "type = any($3)" : "$3 is not null"
+            )}
+            order by id {(newestFirst ? "desc" : "")} limit {most}
+            """,
+            row => new FeedEntry(row.GetInt64(0), row.GetString(1), JsonElement.Parse(row.GetString(2))),
+            cancel,
+            id ?? (newestFirst ? long.MaxValue : 0),
+            subjects,
+            types
+        );
+    }
+
+    /// <returns>The highest id that is gone; 0 if none went.</returns>
+    public async Task<long> ForgetOldAsync(CancellationToken cancel)
+    {
+        await using var connection = await store.Database.OpenConnectionAsync(cancel);
+        return await connection.AskAsync<long>(
+            $"with gone as (delete from {store.Service.Name}.feed where at < now() - interval '{DaysKept} days' returning id) select coalesce(max(id), 0) from gone",
+            cancel
+        );
+    }
+}
