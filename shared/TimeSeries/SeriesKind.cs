@@ -41,7 +41,7 @@ internal sealed record SeriesKind(string Key, string Name, Dimension Dimension, 
         "load",
         "load",
         Dimension.Power,
-        $"load usage demand consumption import export delivered received, power energy {PowerUnits}",
+        $"load usage demand consumption import delivered, power energy {PowerUnits}",
         $"{NotPower} solar pv wind generation"
     );
     public static readonly SeriesKind Irradiance = new(
@@ -83,6 +83,9 @@ internal sealed record SeriesKind(string Key, string Name, Dimension Dimension, 
         SolarPower,
         WindPower,
     ];
+
+    /// <summary>It is drawn from the grid, so what a meter counts the other way is not it.</summary>
+    public bool IsImport => Words.Contains("import");
 
     /// <summary>As after <c>--kind</c>.</summary>
     public string Option => Name.Replace(' ', '-');

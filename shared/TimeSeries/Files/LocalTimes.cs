@@ -98,10 +98,19 @@ internal sealed class LocalTimes(
         if (length > Stamp.Day && Count(oldClock) < 2 && (!IsByHour || Count(oldClock - (length - Stamp.Day)) > 1))
             back = 0;
 
+        // DST marks either the repeated hour or all of daylight time. A row from before that hour shows which.
+        var earliest = rows.MinBy(row => local[row]);
+        var isShown = local[earliest] - (stamps == Stamps.End ? step : 0) < oldClock - (length - Stamp.Day);
+        var marksDaylight = isShown && IsDst(earliest) && !part.Publisher.DstIsRepeatedHour;
+        Pass PassOf(int row) =>
+            marksDaylight ? (IsDst(row) ? Pass.First : Pass.Second)
+            : IsDst(row) ? Pass.Second
+            : part.Rows[row].Time.Pass;
+
         var repeated = new List<(int Row, long First, long Second)>();
         foreach (var row in rows)
         {
-            var (at, pass) = (local[row] - back, part.Rows[row].Time.Pass);
+            var (at, pass) = (local[row] - back, PassOf(row));
             if (local[row] - midnight > Stamp.Day)
             {
                 (at, pass) =
@@ -136,14 +145,25 @@ internal sealed class LocalTimes(
             }
         }
         if (
-            !repeated.Exists(one =>
-                part.Rows[one.Row].Time.Pass == Pass.Second || local[one.Row] - midnight > Stamp.Day
-            )
+            !marksDaylight
+            && !part.Publisher.DstIsRepeatedHour
+            && repeated is [var lead, ..]
+            && IsDst(lead.Row)
+            && repeated.Exists(one => !IsDst(one.Row))
         )
+        {
+            warn(
+                $"{part.Source} marks as DST the pass of the repeated hour of {date.Text()} that it lists first. That is taken as daylight time, and so as the earlier."
+            );
+            repeated.ForEach(one => _instants[one.Row] = IsDst(one.Row) ? one.First : one.Second);
+        }
+        else if (!repeated.Exists(one => PassOf(one.Row) == Pass.Second || local[one.Row] - midnight > Stamp.Day))
         {
             PlaceByOrder(repeated, date);
         }
     }
+
+    private bool IsDst(int row) => part.Rows[row].Time.Pass == Pass.Dst;
 
     private void PlaceByOrder(List<(int Row, long First, long Second)> rows, LocalDate date)
     {

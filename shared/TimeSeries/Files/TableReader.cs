@@ -4,6 +4,10 @@ namespace Kilobid.TimeSeries.Files;
 internal sealed class TableReader
 {
     private const int MostForeseenRows = 1_000_000;
+    private const string Totals = "total totals subtotal sum average";
+
+    private static readonly string[] OutflowParts = ["receiv", "export", "revers", "generation", "surplus", "outflow"];
+    private static readonly string[] OutflowCodes = ["r", "rec", "out"];
 
     private readonly Part _part;
     private readonly SeriesOptions _options;
@@ -12,6 +16,7 @@ internal sealed class TableReader
     private readonly int _name;
     private readonly int _id;
     private readonly int _filter;
+    private readonly int[] _flows;
     private readonly int _version;
     private readonly int _columns;
     private readonly int _leastColumns;
@@ -31,6 +36,16 @@ internal sealed class TableReader
         var table = part.Table;
         (_name, _id) = (Locations.NameOf(table)?.Index ?? -1, Locations.IdOf(table)?.Index ?? -1);
         _filter = part.Publisher.Filter is { } filter ? table.Find(filter.Column)?.Index ?? -1 : -1;
+        _flows =
+        [
+            .. table
+                .Header.Where(column =>
+                    options.Kind.IsImport
+                    && column.Index != _name
+                    && (column.Holds("direction flow surplus") || column.Is("type readingtype channel"))
+                )
+                .Select(column => column.Index),
+        ];
         _version = Array.Find(table.Header, column => column.Has("version revision"))?.Index ?? -1;
         _columns = table.Header.Length;
         _leastColumns = Math.Min(
@@ -57,10 +72,16 @@ internal sealed class TableReader
     {
         // Growing the list step by step would take as long as reading a clean file does.
         if (!HasLocations && _part.Table is { Separator: not '\0', Sample: var sample, Grid.Bytes: var bytes })
-            _part.Rows.EnsureCapacity((int)Math.Min(MostForeseenRows, 1.05 * bytes / sample.Average(row => row.Sum(cell => cell.Length + 1))));
+        {
+            _part.Rows.EnsureCapacity(
+                (int)Math.Min(MostForeseenRows, 1.05 * bytes / sample.Average(row => row.Sum(cell => cell.Length + 1)))
+            );
+        }
+
         _locations.Begin(_part.Publisher);
         using var row = _part.Table.Body();
         var (lastLine, hasLocations, hasMarks) = (0, HasLocations, _part.Publisher.HasRowMarks);
+        (int Line, string Word)? outflow = null;
         while (row.Next())
         {
             lastLine = row.Line;
@@ -89,9 +110,76 @@ internal sealed class TableReader
                 if (_locations.IsMatched && !wasMatched)
                     startOver();
             }
+            if (OutflowOf(row) is { IsEmpty: false } word)
+            {
+                outflow ??= (row.Line, word.Quote());
+                continue;
+            }
+
             Add(row, time);
         }
         RequireWhole(row.EndsAbruptly, lastLine);
+        RequireInflow(outflow);
+    }
+
+    private static bool IsOutflow(ReadOnlySpan<char> text)
+    {
+        foreach (var part in OutflowParts)
+        {
+            if (text.Contains(part, StringComparison.OrdinalIgnoreCase))
+            {
+                return !text.StartsWith("net", StringComparison.OrdinalIgnoreCase);
+            }
+        }
+        return false;
+    }
+
+    private ReadOnlySpan<char> OutflowOf(Rows row)
+    {
+        foreach (var column in _flows)
+        {
+            if (
+                IsOutflow(row[column])
+                || (row[column].IsAny(OutflowCodes) && _part.Table.Header[column].Holds("direction flow"))
+            )
+            {
+                return row[column];
+            }
+        }
+        return [];
+    }
+
+    // Meters name flows as the utility sees them: what it receives, the site sends out.
+    private void RequireInflow((int Line, string Word)? outflow)
+    {
+        var problem = $"energy that the site sends out, and not its {_options.Kind.Name}";
+        if (outflow is var (line, word))
+        {
+            if (_part.Rows.Count == 0)
+            {
+                throw _part.Fault(
+                    line,
+                    $"every row is marked as this one, {word}: {problem}. Download the delivered energy."
+                );
+            }
+
+            _warn($"{_part.Table.Grid.At(line)} is marked {word}: {problem}. Such rows are left out.");
+        }
+
+        if (
+            _options is { Kind.IsImport: true, Location: null }
+            && _name >= 0
+            && _part.Table.Header[_name].Is("channel")
+            && _locations is { IsAlone: true, Taken: { } channel }
+            && IsOutflow(channel)
+            && _part.Rows is [var first, ..]
+        )
+        {
+            throw _part.Fault(
+                first.Line,
+                $"the only channel is {channel.AsSpan().Quote()}: {problem}. Download the delivered energy, or read this all the same with {_options.Spell("location", channel)}."
+            );
+        }
     }
 
     private bool IsMarkedAsData(Rows row)
@@ -140,6 +228,19 @@ internal sealed class TableReader
             return true;
         }
 
+        // A day's total has its date, and a word or nothing for its time.
+        var isTotal = !reads && new Heading(0, string.Join(' ', row.ToArray())).Has(Totals);
+        if (
+            isTotal
+            && (
+                _part.Clock.Columns.Any(column => new Heading(0, row[column.Index].ToString()).Has(Totals))
+                || ((_part.Clock.Time ?? _part.Clock.Hour) is { } clock && row[clock.Index].IsEmpty)
+            )
+        )
+        {
+            return false;
+        }
+
         var lead = row[_part.Clock.Lead.Index];
         if (
             row.Count < _leastColumns
@@ -162,10 +263,7 @@ internal sealed class TableReader
             $"{when.AsSpan().Quote()} is not a date and time. Write it as the other rows do, or as 2017-03-01T05:00Z.";
         if (lead is [>= '0' and <= '9', ..] && lead.IndexOfAny("-/.:") >= 0)
             throw _part.Fault(row.Line, fault);
-        if (
-            !Number.Parse(row[_part.Value.First.Index]).IsMissing
-            && !new Heading(0, string.Join(' ', row.ToArray())).Has("total subtotal sum average")
-        )
+        if (!Number.Parse(row[_part.Value.First.Index]).IsMissing && !isTotal)
         {
             _doubt ??= (row.Line, fault, false);
         }
@@ -179,8 +277,9 @@ internal sealed class TableReader
             throw Limits.TooManyValues(_part.Source);
         double point = 0,
             comma = 0;
-        foreach (var (column, sign) in _part.Value.Terms)
+        for (var term = 0; term < _part.Value.Terms.Length; term++)
         {
+            var (column, sign) = _part.Value.Terms[term];
             var text = row[column.Index];
             var number = Number.Parse(text);
             if (number.IsMissing && !text.IsMissing())
@@ -198,7 +297,9 @@ internal sealed class TableReader
                 );
             }
 
-            (point, comma) = (point + (sign * number.WithPoint), comma + (sign * number.WithComma));
+            var isGap = number.IsMissing || (double.IsNaN(point) && double.IsNaN(comma));
+            var factor = term == 0 || isGap ? sign : sign * InFirstUnit(row, term);
+            (point, comma) = (point + (factor * number.WithPoint), comma + (factor * number.WithComma));
             var decimals = text.LastIndexOfAny('.', ',') is >= 0 and var mark ? text.Length - mark - 1 : 0;
             _precision = (
                 decimals,
@@ -214,13 +315,38 @@ internal sealed class TableReader
         _part.Rows.Add(_part.Value.Unit is null && !raw.IsBlank ? raw with { Unit = UnitOf(row) } : raw);
     }
 
+    private double InFirstUnit(Rows row, int term)
+    {
+        var (first, own) = (UnitOf(row, 0), UnitOf(row, term));
+        return first.IsAmount == own.IsAmount
+            ? own.Scale / first.Scale
+            : throw _part.Fault(
+                row.Line,
+                $"{_part.Value.Label.AsSpan().Quote()} mixes {first.Name} and {own.Name}, which cannot be added. "
+                    + $"Name other columns with {_options.Spell(_options.ColumnOption, "NAME")}, or if all are in one unit, give it with {_options.Spell(_options.UnitOption, first.Name)}."
+            );
+    }
+
+    private Unit UnitOf(Rows row, int term)
+    {
+        var (stated, column) = _part.Value.TermUnits[term];
+        var text = stated is null ? row[column!.Index] : [];
+        return (stated ?? Unit.Find(text.ToString())) is { } unit && unit.Dimension == _options.Kind.Dimension
+            ? unit
+            : throw ValueColumn.WrongUnit(
+                _part.Table.Grid.At(row.Line),
+                _part.Value.Terms[term].Column.Label,
+                text.Quote(),
+                _options
+            );
+    }
+
     private byte UnitOf(Rows row)
     {
         var text = row[_part.Value.UnitColumn!.Index];
         if (text.IsEmpty || !text.SequenceEqual(_lastUnit.Text))
         {
-            if (Unit.Find(text.ToString()) is not { } unit || unit.Dimension != _options.Kind.Dimension)
-                throw ValueColumn.WrongUnit(_part.Table.Grid.At(row.Line), _part.Value.Label, text.Quote(), _options);
+            var unit = UnitOf(row, 0);
             if (!_part.Units.Contains(unit))
                 _part.Units.Add(unit);
             _lastUnit = (text.ToString(), (byte)_part.Units.IndexOf(unit));

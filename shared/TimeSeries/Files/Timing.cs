@@ -12,7 +12,7 @@ internal sealed class Timing
     private readonly SeriesOptions _options;
     private readonly Action<string> _warn;
     private readonly long[] _local;
-    private readonly bool _holdsSinceLast;
+    private readonly Dispatch? _dispatch;
 
     public Timing(Part part, DateOrder order, SeriesOptions options, Action<string> warn)
     {
@@ -26,21 +26,22 @@ internal sealed class Timing
             _local[i] = (day * Stamp.Day) + stamp.Seconds;
         }
 
-        _holdsSinceLast =
-            part.Publisher.RealTimeStampsAreEnds && options.Stamps is null && _local.Any(at => at % Hour != 0);
-        if (_holdsSinceLast && options.Kind.Key == SeriesKind.DayAheadPrice.Key && options.Column is null)
+        _dispatch = Dispatch.Of(part, options, _local, warn);
+        var said = part.Clock.Part is not null
+            ? Stamps.Start
+            : options.Stamps ?? (_dispatch is not null ? Stamps.End : part.Clock.Stamps ?? part.Publisher.Stamps);
+        if (said != Stamps.Start)
         {
-            throw new InputException(
-                $"{part.Source} holds five-minute real-time prices, and the day-ahead price was asked for. Check that this is the right file."
-            );
+            MoveClosingMidnights(areEnds: said is not null);
         }
 
+        PlaceParts();
         var stated =
             options.Minutes * 60
-            ?? (_holdsSinceLast ? 300 : (long?)null)
+            ?? _dispatch?.Usual
             ?? (
                 part.Rows.Exists(row => row.Time.Length > 0)
-                    ? Commonest([.. part.Rows.Select(row => (long)row.Time.Length)])
+                    ? Commonest([.. part.Rows.Select(row => row.Time.Length <= Hour ? row.Time.Length : 0L)])
                     : null
             )
             ?? part.Publisher.Minutes(part.Table) * 60
@@ -50,10 +51,7 @@ internal sealed class Timing
                     : (int?)null
             );
         (Step, IsStepStated) = (Nice(stated ?? FindStep()), stated is not null);
-        Stamps = options.Stamps
-            ?? (_holdsSinceLast ? Stamps.End : part.Clock.Stamps ?? part.Publisher.Stamps ?? FindStamps());
-        if (part.Clock.Part is not null)
-            Stamps = Stamps.Start;
+        Stamps = said ?? FindStamps();
 
         var own = part.Clock.Zone ?? part.Publisher.Zone(part.Table);
         var isLocal = part.Rows.Exists(row => !row.Time.Stamp.HasOffset);
@@ -78,15 +76,15 @@ internal sealed class Timing
     public void AddTo(List<Reading> readings, int partNumber)
     {
         var mark = Conventions.DecimalMarkOf(_part, _options);
-        var at = new LocalTimes(_part, _options, _local, Step, Stamps, _warn).ToInstants(Zone);
+        var at = new LocalTimes(_part, _options, _local, _dispatch?.Usual ?? Step, Stamps, _warn).ToInstants(Zone);
         var rows = Enumerable.Range(0, at.Length).ToArray();
         if (at.Contains(LocalTimes.Dropped))
             rows = Array.FindAll(rows, i => at[i] != LocalTimes.Dropped);
         if (!IsRising(rows, at))
             rows = [.. rows.OrderBy(i => at[i])];
-        if (_holdsSinceLast)
-            rows = WithoutLookAhead(rows, at);
-        var lengths = Lengths(Array.ConvertAll(rows, i => at[i]));
+        rows = _dispatch?.WithoutLookAhead(rows, at) ?? rows;
+        var ordered = Array.ConvertAll(rows, i => at[i]);
+        var lengths = _dispatch?.Lengths(ordered) ?? Lengths(ordered);
         var (kind, least, most) = (_options.Kind, _options.Kind.Least, _options.Kind.Most);
         readings.EnsureCapacity(readings.Count + rows.Length);
         for (var n = 0; n < rows.Length; n++)
@@ -94,7 +92,15 @@ internal sealed class Timing
             var row = _part.Rows[rows[n]];
             if (row.IsBlank)
                 continue;
-            var length = row.Time.Length > 0 && _options.Minutes is null ? row.Time.Length : lengths[n];
+            var own = row.Time.Length > Hour && SpansClockChange(at[rows[n]], row.Time.Length) ? 0 : row.Time.Length;
+            var length = own > 0 && _options.Minutes is null ? own : lengths[n];
+            if (own > Hour && length <= Hour)
+            {
+                _warn(
+                    $"{_part.Table.Grid.At(row.Line)} covers {own / 60} minutes, and is read as {length / 60}, as asked."
+                );
+            }
+
             if (length > Hour)
             {
                 throw _part.Fault(
@@ -154,17 +160,7 @@ internal sealed class Timing
             for (end = n + 1; end < at.Length && distances[end] == distance;)
                 end++;
             var length = Step;
-            if (_holdsSinceLast)
-            {
-                length = distance is > 0 and < Hour ? (int)distance : (int)((at[n] - 1) % Step) + 1;
-                if (length > 2 * Step)
-                {
-                    _warn(
-                        $"{_part.Source}: the price that ends at {Instant.FromUnixTimeSeconds(at[n]).Text()} is held over the {length / 60} minutes since the one before."
-                    );
-                }
-            }
-            else if (distance % Step != 0 && distance < 2 * Step && distance <= Hour + 300 && _options.Minutes is null)
+            if (distance % Step != 0 && distance < 2 * Step && distance <= Hour + 300 && _options.Minutes is null)
             {
                 length = (int)Math.Min(distance, Hour);
                 _warn(
@@ -193,19 +189,111 @@ internal sealed class Timing
         return lengths;
     }
 
-    private int[] WithoutLookAhead(int[] rows, long[] at)
-    {
-        var actual = rows.Length;
-        while (actual > 1 && at[rows[actual - 1]] % 900 == 0 && at[rows[actual - 1]] - at[rows[actual - 2]] == 900)
-            actual--;
-        if (actual == rows.Length)
-            return rows;
+    // From 01:00 to 03:00 is one hour in spring.
+    private bool SpansClockChange(long start, int length) =>
+        length <= 2 * Hour
+        && Zone is not null
+        && Zone.GetUtcOffset(Instant.FromUnixTimeSeconds(start - 1))
+            != Zone.GetUtcOffset(Instant.FromUnixTimeSeconds(start + length));
 
-        // The first look-ahead price may follow the last actual one by five minutes, and so cannot be told from one.
-        _warn(
-            $"{_part.Source} ends with 15-minute look-ahead prices. They are left out, with the one before them, from {Instant.FromUnixTimeSeconds(at[rows[actual - 1]]).Text()}."
-        );
-        return rows[..(actual - 1)];
+    // A spreadsheet saves 24:00 as 00:00 and leaves the date, so only the order of the rows tells.
+    private void MoveClosingMidnights(bool areEnds)
+    {
+        const int Noon = Stamp.Day / 2;
+        bool Closes(int row, int before) =>
+            _part.Rows[row].Time.Stamp.Seconds == 0 && _local[before] - _local[row] is >= Noon and < Stamp.Day;
+        var (ups, downs, any) = (0, 0, false);
+        for (var i = 1; i < _local.Length; i++)
+        {
+            if (Math.Abs(_local[i] - _local[i - 1]) >= Noon && (Closes(i, i - 1) || Closes(i - 1, i)))
+            {
+                any = true;
+            }
+            else
+            {
+                (ups, downs) = (ups + (_local[i] > _local[i - 1] ? 1 : 0), downs + (_local[i] < _local[i - 1] ? 1 : 0));
+            }
+        }
+
+        // In unsorted rows, a neighbour means nothing.
+        if (!any || 5 * Math.Min(ups, downs) > ups + downs)
+        {
+            return;
+        }
+
+        var (toward, opening) = (ups >= downs ? 1 : -1, long.MinValue);
+        for (var i = toward > 0 ? 0 : _local.Length - 1; i >= 0 && i < _local.Length; i += toward)
+        {
+            var (row, before, after) = (_part.Rows[i], i - toward, i + toward);
+            if (row.Time.Stamp.Seconds != 0)
+            {
+                continue;
+            }
+
+            var isListedAgain =
+                opening == _local[i] && (uint)after < _local.Length && _local[after] - _local[i] is > 0 and < Stamp.Day;
+            var repeatsMoved =
+                (uint)before < _local.Length
+                && _local[before] == _local[i] + Stamp.Day
+                && _part.Rows[before].Time.Stamp.Seconds == Stamp.Day;
+            if ((uint)before >= _local.Length || isListedAgain || !(Closes(i, before) || repeatsMoved))
+            {
+                opening = _local[i];
+                continue;
+            }
+
+            if (!areEnds)
+            {
+                throw _part.Fault(
+                    row.Line,
+                    $"{row.Time.Stamp} stands at the end of its day, as 24:00 would, and the file does not say which end of an interval it marks. "
+                        + $"Give {_options.Spell("stamps", "end")} or {_options.Spell("stamps", "start")}."
+                );
+            }
+
+            Move(i, Stamp.Day);
+        }
+    }
+
+    // Only the hour's last interval shows how many it has: numbers up to 2 may count halves, and 1 the hour itself.
+    private void PlaceParts()
+    {
+        if (
+            _part.Clock.Part is not var (column, seconds)
+            || _part.Publisher.Minutes(_part.Table) is not null
+            || column.Is("quarter")
+        )
+        {
+            return;
+        }
+
+        var most = (int)(_local.Max(at => at % Hour) / seconds) + 1;
+        if (most * seconds == Hour)
+        {
+            return;
+        }
+
+        if (_options.Minutes is not { } minutes || most * minutes > 60)
+        {
+            throw _part.Fault(
+                _part.Rows[0].Line,
+                $"column {column.Text.AsSpan().Quote()} counts only to {most}, so the length of an interval cannot be told. "
+                    + $"Give it with {_options.Spell("minutes", $"{(most <= 2 ? 60 / most : seconds / 60)}")}, or whichever it is."
+            );
+        }
+
+        for (var i = 0; i < _local.Length; i++)
+        {
+            Move(i, (int)(_local[i] % Hour / seconds) * ((minutes * 60) - seconds));
+        }
+    }
+
+    private void Move(int index, int seconds)
+    {
+        var row = _part.Rows[index];
+        var stamp = row.Time.Stamp with { Seconds = row.Time.Stamp.Seconds + seconds };
+        _part.Rows[index] = row with { Time = row.Time with { Stamp = stamp } };
+        _local[index] += seconds;
     }
 
     private long FindStep()

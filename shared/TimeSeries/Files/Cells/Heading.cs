@@ -11,6 +11,7 @@ internal sealed class Heading
     {
         (Index, Text, Key) = (index, text, KeyOf(text));
         string[] words = [.. Split(text)];
+        Words = words;
 
         // Neighbours also count as one word, so that "Day-Ahead", "day_ahead" and "DAYAHEAD" are alike.
         _words =
@@ -27,6 +28,8 @@ internal sealed class Heading
 
     /// <summary>Its letters and digits, in lower case.</summary>
     public string Key { get; }
+
+    public IReadOnlyList<string> Words { get; }
 
     public string Label => Text.Length > 0 ? Text : $"{Index + 1}";
 

@@ -6,6 +6,9 @@ internal enum Pass : byte
     Unsaid,
     First,
     Second,
+
+    /// <summary>Marked DST, which means the second pass to some publishers and daylight time to others.</summary>
+    Dst,
 }
 
 /// <summary>When a row is, as the file writes it.</summary>
@@ -16,6 +19,7 @@ internal readonly record struct RowTime(Stamp Stamp, Pass Pass, int Length);
 internal sealed record Clock
 {
     private static readonly string[] Yes = ["y", "yes", "true", "1"];
+    private static readonly string[] RangeMarks = [" to ", " - ", " – "];
 
     /// <summary>A date, with or without a time; or the year, where month and day have columns of their own.</summary>
     public Heading? Date { get; init; }
@@ -24,6 +28,12 @@ internal sealed record Clock
     /// <summary>The day of every row, where only a title gives it.</summary>
     public Stamp? TitleDate { get; init; }
     public Heading? Time { get; init; }
+
+    /// <summary>Times are written as <c>0015</c>.</summary>
+    public bool IsCompact { get; init; }
+
+    /// <summary>A column of AM and PM.</summary>
+    public Heading? Half { get; init; }
     public Heading? Hour { get; init; }
     public Heading? Minute { get; init; }
 
@@ -31,6 +41,8 @@ internal sealed record Clock
     public (Heading Column, int Seconds)? Part { get; init; }
     public Heading? Repeated { get; init; }
     public Heading? Offset { get; init; }
+
+    /// <summary>The start's own column, where its cells are ranges.</summary>
     public Heading? End { get; init; }
     public Heading? Length { get; init; }
 
@@ -48,6 +60,7 @@ internal sealed record Clock
             DateParts?.Month,
             DateParts?.Day,
             Time,
+            Half,
             Hour,
             Minute,
             Part?.Column,
@@ -55,7 +68,9 @@ internal sealed record Clock
             Offset,
             End,
             Length,
-        }.OfType<Heading>();
+        }
+            .OfType<Heading>()
+            .Distinct();
 
     public static bool IsTimeWord(string name) =>
         name.Length < 100
@@ -76,18 +91,22 @@ internal sealed record Clock
     public bool TryRead(Rows row, out RowTime time)
     {
         time = default;
-        if (!TryReadDate(row, out var stamp))
-            return false;
         var (pass, length) = (
             Repeated is null ? Pass.Unsaid
-            : row[Repeated.Index].IsAny(Yes) ? Pass.Second
-            : Pass.First,
+            : !row[Repeated.Index].IsAny(Yes) ? Pass.First
+            : Repeated.Key == "dstflag" ? Pass.Dst
+            : Pass.Second,
             0
         );
+        if (!TryReadDate(row, ref pass, out var stamp))
+        {
+            return false;
+        }
+
         if (Time is not null)
         {
             var text = WithoutRepeatMark(row[Time.Index], ref pass);
-            if (!StampParser.TryParse(text, numbers: false, out var clock) || !clock.HasTime)
+            if (!TryReadTime(text, numbers: false, out var clock) || !clock.HasTime)
                 return false;
             (stamp.Seconds, stamp.OffsetSeconds) = (clock.Seconds, clock.OffsetSeconds);
         }
@@ -109,6 +128,15 @@ internal sealed record Clock
             // Spreadsheets leave the time off at midnight.
             stamp.Seconds = 0;
         }
+        if (Half is not null && stamp.Seconds < 13 * 3600)
+        {
+            if (HoursOfHalf(row[Half.Index]) is not { } hours)
+            {
+                return false;
+            }
+
+            stamp.Seconds = (stamp.Seconds % (12 * 3600)) + (hours * 3600);
+        }
         if (Part is var (column, seconds))
         {
             if (!TryRead(row[column.Index], 1, 3600 / seconds, out var part) || stamp.Seconds < 3600)
@@ -122,7 +150,7 @@ internal sealed record Clock
             pass,
             length > 0 ? length
                 : Length is not null ? SecondsIn(row[Length.Index], Length)
-                : End is not null ? Until(stamp, row[End.Index])
+                : End is not null ? Until(stamp, End == (Time ?? Date) ? EndOfRange(row[End.Index]) : row[End.Index])
                 : 0
         );
         return true;
@@ -156,20 +184,72 @@ internal sealed record Clock
         return read;
     }
 
-    /// <summary>The second pass of an hour is written <c>02X</c> or <c>2*</c>.</summary>
+    /// <summary>0 for AM and 12 for PM; null if it is neither.</summary>
+    public static int? HoursOfHalf(ReadOnlySpan<char> text) =>
+        text.Is("am") || text.Is("a.m.") ? 0
+        : text.Is("pm") || text.Is("p.m.") ? 12
+        : null;
+
+    /// <summary>As <c>0015</c>, or <c>15</c> once a spreadsheet has saved it; null if it is no such time.</summary>
+    public static int? CompactSeconds(ReadOnlySpan<char> text) =>
+        text.Length is >= 1 and <= 4
+        && !text.ContainsAnyExceptInRange('0', '9')
+        && TryRead(text, 0, 2400, out var time)
+        && time % 100 < 60
+            ? (time / 100 * 3600) + (time % 100 * 60)
+            : null;
+
+    /// <summary>What follows the dash or the "to" after a time; empty if the cell is no range.</summary>
+    public static ReadOnlySpan<char> EndOfRange(ReadOnlySpan<char> text)
+    {
+        var time = text[Math.Max(0, text.IndexOf(':'))..];
+        foreach (var mark in RangeMarks)
+        {
+            if (time.IndexOf(mark) is >= 0 and var at)
+            {
+                return time[(at + mark.Length)..].Trim();
+            }
+        }
+        return [];
+    }
+
+    /// <summary>The second pass of an hour is written <c>02X</c> or <c>2*</c>, or may be <c>02:00 DST</c>.</summary>
     public static ReadOnlySpan<char> WithoutRepeatMark(ReadOnlySpan<char> text, ref Pass pass)
     {
+        if (text is [.. var rest, 'D' or 'd', 'S' or 's', 'T' or 't'])
+        {
+            pass = Pass.Dst;
+            return rest.TrimEnd();
+        }
+
         if (text is not [.., 'X' or 'x' or '*'])
             return text;
         pass = Pass.Second;
         return text[..^1].TrimEnd();
     }
 
-    private bool TryReadDate(Rows row, out Stamp stamp)
+    private bool TryReadTime(ReadOnlySpan<char> text, bool numbers, out Stamp stamp)
+    {
+        if (IsCompact && CompactSeconds(text) is { } seconds)
+        {
+            stamp = new(DateForm.None, 0, 0, 0, seconds, Stamp.Absent);
+            return true;
+        }
+        return StampParser.TryParse(text, numbers, out stamp);
+    }
+
+    private bool TryReadDate(Rows row, ref Pass pass, out Stamp stamp)
     {
         stamp = TitleDate ?? default;
         if (DateParts is not var (month, day))
-            return Date is null || (StampParser.TryParse(row[Date.Index], numbers: true, out stamp) && stamp.HasDate);
+        {
+            return Date is null
+                || (
+                    StampParser.TryParse(WithoutRepeatMark(row[Date.Index], ref pass), numbers: true, out stamp)
+                    && stamp.HasDate
+                );
+        }
+
         if (
             !TryRead(row[Date!.Index], 1900, 8999, out var y)
             || !TryRead(row[month.Index], 1, 12, out var m)
@@ -183,12 +263,22 @@ internal sealed record Clock
         return stamp.DayIn(DateOrder.Ymd) is not null;
     }
 
-    private static int Until(Stamp start, ReadOnlySpan<char> text)
+    private int Until(Stamp start, ReadOnlySpan<char> text)
     {
-        if (!StampParser.TryParse(text, numbers: true, out var end))
+        if (!TryReadTime(text, numbers: true, out var end))
+        {
             return 0;
+        }
+
         var shift = start.HasOffset && end.HasOffset ? start.OffsetSeconds - end.OffsetSeconds : 0;
-        var seconds = ((end.HasTime ? end.Seconds : 0) - start.Seconds + shift + (4 * Stamp.Day)) % Stamp.Day;
+        var days = end.HasDate && !end.HasDateOf(start) ? DaysBetween(start, end) : 0;
+        var seconds = (days * Stamp.Day) + (end.HasTime ? end.Seconds : 0) - start.Seconds + shift;
+
+        // An end on the next day need not say so. Up to an hour before its start, the clock has gone back.
+        if (days == 0 && (seconds < -3600 || (seconds == 0 && start.Seconds == 0 && !end.HasDate)))
+        {
+            seconds += Stamp.Day;
+        }
 
         // An end may be the interval's last minute or second, as 00:59.
         seconds +=
@@ -196,9 +286,20 @@ internal sealed record Clock
             : seconds % 300 == 240 && start.Seconds % 300 == 0 ? 60
             : 0;
 
-        // More is a clock change, or no interval data; the distance between rows then tells.
-        return seconds <= 3600 ? seconds : 0;
+        return Math.Max(0, seconds);
     }
+
+    // The order of day and month is not known yet, so the nearest reading counts.
+    private static int DaysBetween(Stamp start, Stamp end) =>
+        Math.Clamp(
+            Enum.GetValues<DateOrder>()
+                .Select(order => end.DayIn(order) - start.DayIn(order))
+                .OfType<int>()
+                .DefaultIfEmpty()
+                .MinBy(Math.Abs),
+            -1000,
+            1000
+        );
 
     private static bool TryRead(ReadOnlySpan<char> text, int least, int most, out int value)
     {

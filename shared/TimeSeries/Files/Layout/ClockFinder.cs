@@ -5,6 +5,9 @@ namespace Kilobid.TimeSeries.Files;
 /// <summary>Finds the columns that tell the time: by what their cells look like, and then by their names.</summary>
 internal static partial class ClockFinder
 {
+    private const string Bookkeeping =
+        "revision revised run rundate runtime report generated printed exported extracted downloaded processed received asof bill billing invoice";
+
     private static readonly (string Words, string Zone)[] Zones =
     [
         ("utc gmt", "UTC"),
@@ -37,7 +40,6 @@ internal static partial class ClockFinder
             )
             .ThenBy(one => one.Column.Has("local"))
             .ToArray();
-        var dates = timed.Where(one => one.Stamps[0].HasDate).ToArray();
         var times = timed.Where(one => !one.Stamps[0].HasDate).Select(one => one.Column).ToArray();
         var hour = table
             .Header.Where(column =>
@@ -46,6 +48,27 @@ internal static partial class ClockFinder
                 && Unit.Find(column.Text) is null
             )
             .FirstOrDefault(column => table.Mostly(column, IsHour));
+
+        // When a row was made or revised is not when it is. Its name tells, or that it stands still as time goes on.
+        var dates = timed.Where(one => one.Stamps[0].HasDate).ToArray();
+        int Variety(Heading column) => table.Cells(column).Distinct().Count();
+        var variety = timed
+            .Select(one => one.Column)
+            .Append(hour)
+            .OfType<Heading>()
+            .Select(Variety)
+            .DefaultIfEmpty()
+            .Max();
+        var own = Array.FindAll(dates, one =>
+            !one.Column.Has(Bookkeeping)
+            && !(one.Stamps.Any(stamp => stamp.Seconds > 0) && variety >= 3 && 2 * Variety(one.Column) <= variety)
+        );
+        var compact = times.Length == 0 ? CompactTimes(table, hour) : [];
+        times = [.. times, .. compact];
+        if (own.Any(one => times.Length > 0 || hour is not null || one.Stamps.Any(stamp => stamp.HasTime)))
+        {
+            dates = own;
+        }
 
         // A date that is always at midnight is only a date if another column has the time.
         var whole = dates
@@ -65,7 +88,13 @@ internal static partial class ClockFinder
         if (clock is not null && whole.Length == 0)
         {
             clock =
-                times is [var time, ..] ? clock with { Time = time, End = EndFor(time, times) }
+                times is [var time, ..]
+                    ? clock with
+                    {
+                        Time = time,
+                        End = EndFor(time, times),
+                        IsCompact = compact.Length > 0,
+                    }
                 : hour is not null && clock.Date is not null
                     ? clock with
                     {
@@ -85,12 +114,21 @@ internal static partial class ClockFinder
                 : null;
         if (part is not null && !table.Mostly(part, cell => Number.Parse(cell).WithPoint is >= 1 and <= 12))
             part = null;
+        var half = table.Beside(
+            named,
+            table.Header.Where(column => table.Mostly(column, cell => Clock.HoursOfHalf(cell) is not null))
+        );
+        var isRange = clock.Hour is null && table.Mostly(named, cell => !Clock.EndOfRange(cell).IsEmpty);
         clock = clock with
         {
+            Half = half,
+
+            // The end's half of the day is not known.
+            End = half is not null ? null : clock.End ?? (isRange ? named : null),
             Part = part is null
                 ? null
                 : (part, table.Cells(part).Any(cell => Number.Parse(cell).WithPoint > 4) ? 300 : 900),
-            Stamps = part is null ? EndOf(named) : Stamps.Start,
+            Stamps = part is null && !isRange ? EndOf(named) : Stamps.Start,
             Zone = ZoneOf(named)
                 ?? ZoneOf(clock.Lead)
                 ?? (table.Units.ElementAtOrDefault(named.Index).AsSpan().Is("utc") ? DateTimeZone.Utc : null),
@@ -102,6 +140,22 @@ internal static partial class ClockFinder
         };
         return table.Header.Length > clock.Columns.Count() && table.Sample.Any(clock.Reads) ? clock : null;
     }
+
+    // Bare numbers are times only under such a name, and if one is too long for an hour's number.
+    private static Heading[] CompactTimes(Table table, Heading? hour) =>
+        [
+            .. table
+                .Header.Where(column =>
+                    (column.Holds("time hhmm hour") || column.Has("start end hr he"))
+                    && !column.Holds("zone offset")
+                    && (hour is null || hour == column)
+                    && Unit.Find(column.Text) is null
+                    && table.Cells(column).Where(Number.IsNumber).ToArray() is var cells
+                    && cells.Any(cell => cell.Length >= 3)
+                    && cells.All(cell => Clock.CompactSeconds(cell) is not null)
+                )
+                .OrderBy(column => EndOf(column) == Stamps.End),
+        ];
 
     private static Stamp? Parse(string cell, bool numbers)
     {

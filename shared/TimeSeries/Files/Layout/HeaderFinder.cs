@@ -61,6 +61,11 @@ internal static class HeaderFinder
             var table = Build(grid, view, at, hasUnits ? first + 1 : first, top[at], hasUnits ? top[first] : []);
             if (Clock.Find(table) is not { } clock)
                 continue;
+            if (IsPreamble(table, clock, [.. top.Skip(hasUnits ? first + 1 : first)]))
+            {
+                continue;
+            }
+
             var between = Enumerable
                 .Range(0, top.Count)
                 .Skip(hasUnits ? first + 1 : first)
@@ -70,6 +75,29 @@ internal static class HeaderFinder
         }
         return null;
     }
+
+    // Facts such as "Reading Start, 7/14/2025 00:00" look like rows, and a one-row summary does, above the real header.
+    private static bool IsPreamble(Table table, Clock clock, string[][] below)
+    {
+        var next = Array.FindIndex(below, row => IsNames(row) && row.Any(Clock.IsTimeWord));
+        if (next < 0)
+        {
+            return false;
+        }
+
+        var values = table.Header.Except(clock.Columns).ToArray();
+        var data = below[..next]
+            .Count(row =>
+                clock.Reads(row) && values.Any(column => Number.IsNumber(row.ElementAtOrDefault(column.Index) ?? ""))
+            );
+        var later = below[next..].Count(row => row.Any(IsStamp) && row.Any(Number.IsNumber));
+        var isOtherWidth = Filled(below[next]) != table.Header.Count(column => column.Text.Length > 0);
+        return data == 0 ? later > 0 : data == 1 && later > 1 && isOtherWidth && below[next].Any(IsValueName);
+    }
+
+    private static bool IsValueName(string cell) =>
+        Unit.Find(cell) is not null
+        || SeriesKind.All.Any(kind => new Heading(0, cell).Has(kind.Words.Replace(',', ' ')));
 
     private static (Table, Clock)? Unnamed(Grid grid, GridView view)
     {

@@ -19,6 +19,9 @@ internal sealed class Locations(SeriesOptions options)
     /// <summary>Whether the rows being taken are those that were asked for, and not just the first.</summary>
     public bool IsMatched { get; private set; }
 
+    /// <summary>Whether no other location has been seen.</summary>
+    public bool IsAlone => _passed.Count == 0;
+
     public string? Taken =>
         _taken is var (name, id)
             ? name.Length > 0

@@ -38,6 +38,11 @@ internal sealed record Publisher(string Name, Func<Table, bool> Recognises)
         ) with
         {
             Stamps = Files.Stamps.End,
+            Load = "rtdemand demand",
+            Unit = (_, column) =>
+                column.Holds("demand demd load") ? "MW"
+                : column.Holds("bulb point pnt") ? null
+                : "USD/MWh",
             PadsSpringDay = true,
             SheetsAreLocations = true,
             Aliases = NewEngland,
@@ -63,6 +68,7 @@ internal sealed record Publisher(string Name, Func<Table, bool> Recognises)
         ) with
         {
             Stamps = Files.Stamps.End,
+            DstIsRepeatedHour = true,
             Minutes = table => table.Has("deliveryinterval") ? 15 : 60,
             Market = table => table.Has("deliveryinterval") ? SeriesKind.RealTimePrice : SeriesKind.DayAheadPrice,
 
@@ -89,6 +95,7 @@ internal sealed record Publisher(string Name, Func<Table, bool> Recognises)
         new("EIA", table => table.Header.Any(column => column.Holds("utctimestampinterval")))
         {
             DateOrder = Files.DateOrder.Mdy,
+            ColumnsAreLocations = true,
             Unit = (_, column) => column.Has("lmp") ? "USD/MWh" : null,
             Market = table =>
                 table.Says("day-ahead") ? SeriesKind.DayAheadPrice
@@ -153,6 +160,9 @@ internal sealed record Publisher(string Name, Func<Table, bool> Recognises)
     /// <summary>The keys of its price column, where no word gives that away.</summary>
     public string? Prices { get; private init; }
 
+    /// <summary>The keys of its column of metered load, where it has several of load.</summary>
+    public string? Load { get; private init; }
+
     /// <summary>The columns that add up to irradiance, where it has no total.</summary>
     public string? Irradiance { get; private init; }
 
@@ -165,6 +175,10 @@ internal sealed record Publisher(string Name, Func<Table, bool> Recognises)
     /// <summary>The spring day may have 24 rows, of which hour 2 is made up.</summary>
     public bool PadsSpringDay { get; private init; }
     public bool SheetsAreLocations { get; private init; }
+    public bool ColumnsAreLocations { get; private init; }
+
+    /// <summary>Its DST flag is known to mark the second pass of the repeated hour, and not daylight time.</summary>
+    public bool DstIsRepeatedHour { get; private init; }
 
     /// <summary>
     /// Hourly stamps are starts. Finer ones are ends, each price holds since the stamp before, and the day that is

@@ -4,6 +4,17 @@ namespace Kilobid.TimeSeries.Files;
 /// <param name="Unit">Null if each row has its own, in <paramref name="UnitColumn"/>.</param>
 internal sealed record ValueColumn((Heading Column, int Sign)[] Terms, Unit? Unit, Heading? UnitColumn)
 {
+    // Such a column is about the series, and is not the series.
+    private const string Derived =
+        "forecast forecasted predicted projected expected baseline budget contract peak shoulder max maximum minimum cumulative";
+    private const string Inflow = "import imported delivered";
+    private const string Outflow = "export exported received surplus";
+
+    private static readonly string[] PriceWords =
+        "energy system marginal total price cost lmp lbmp usd per mwh mwhr k wh da dam rt rtm day ahead real time".Split(
+            ' '
+        );
+
     public Heading First => Terms[0].Column;
 
     public string Label =>
@@ -20,6 +31,9 @@ internal sealed record ValueColumn((Heading Column, int Sign)[] Terms, Unit? Uni
 
     /// <summary>Where the table has a column for each location: the one that was asked for.</summary>
     public string? Location { get; private init; }
+
+    /// <summary>Where each term's unit is told, as the terms of a sum need not share one.</summary>
+    public (Unit? Unit, Heading? Column)[] TermUnits { get; private init; } = [];
 
     /// <returns>Null only for an optional series that the table does not have.</returns>
     public static ValueColumn? Find(
@@ -53,12 +67,12 @@ internal sealed record ValueColumn((Heading Column, int Sign)[] Terms, Unit? Uni
 
             terms =
                 kind.Dimension == Dimension.Irradiance && publisher.Irradiance is { } sum ? Named(table, sum) : null;
-            terms ??= Choose(table, clock, publisher, options, out location) is { } column ? [(column, 1)] : null;
+            terms ??= Choose(table, clock, publisher, options, warn, out location) is { } column ? [(column, 1)] : null;
         }
         if (terms is null)
             return null;
-        var (unit, unitColumn) = UnitOf(table, publisher, terms[0].Item1, options, warn);
-        return new(terms, unit, unitColumn) { Location = location };
+        var units = Array.ConvertAll(terms, term => UnitOf(table, publisher, term.Item1, options, warn));
+        return new(terms, units[0].Item1, units[0].Item2) { Location = location, TermUnits = units };
     }
 
     public static InputException WrongUnit(string place, string column, string unit, SeriesOptions options) =>
@@ -106,6 +120,7 @@ internal sealed record ValueColumn((Heading Column, int Sign)[] Terms, Unit? Uni
         Clock clock,
         Publisher publisher,
         SeriesOptions options,
+        Action<string> warn,
         out string? location
     )
     {
@@ -113,6 +128,11 @@ internal sealed record ValueColumn((Heading Column, int Sign)[] Terms, Unit? Uni
         location = null;
         if (kind.Dimension == Dimension.Price && publisher.Prices is { } keys && table.Find(keys) is { } known)
             return known;
+        if (kind.Key == SeriesKind.Load.Key && publisher.Load is { } loads && table.Find(loads) is { } metered)
+        {
+            return metered;
+        }
+
         var free = table
             .Header.Except(clock.Columns)
             .Except(Locations.ColumnsOf(table))
@@ -128,29 +148,32 @@ internal sealed record ValueColumn((Heading Column, int Sign)[] Terms, Unit? Uni
             )
             .ToArray();
         var possible = Array.FindAll(free, column => !column.Has(kind.Unlike));
-        var found = kind.Words.Split(',')
-            .Select(words =>
-                Array.FindAll(possible, column =>
-                    column.Has(words) || (words.Contains("lmp") && column.Holds("lmp lbmp"))
-                )
-            )
-            .FirstOrDefault(some => some.Length > 0)
-            ?? [];
+        var outflows = Array.FindAll(possible, column =>
+            kind.IsImport && column.Has(Outflow) && !column.Has($"{Inflow} net")
+        );
+        possible = [.. possible.Except(outflows)];
+        var derived = Array.FindAll(possible, column =>
+            kind.Dimension != Dimension.Money
+            && !publisher.ColumnsAreLocations
+            && (column.Has(Derived) || (kind.IsImport && MarketOf(column) == SeriesKind.DayAheadPrice))
+        );
+        var found = NamedLike(kind, [.. possible.Except(derived)]);
         if (found.Length == 0 && options.IsOptional)
             return null;
         if (found.Length == 0)
+        {
             found = Array.FindAll(possible, column => table.Cells(column).Any());
+        }
+
         if (kind.Dimension == Dimension.Price)
         {
             var other = kind.Key == SeriesKind.DayAheadPrice.Key ? SeriesKind.RealTimePrice : SeriesKind.DayAheadPrice;
             if (found.Length > 0 && found.All(column => MarketOf(column) == other))
                 return options.IsOptional ? null : throw OtherMarket(table, options, other);
-            found = Narrow(
-                Narrow(Array.FindAll(found, column => MarketOf(column) != other), column =>
-                    MarketOf(column) is not null
-                ),
-                column => !column.Has("energy")
+            var prices = Narrow(Array.FindAll(found, column => MarketOf(column) != other), column =>
+                MarketOf(column) is not null
             );
+            found = Narrow(prices, column => !IsEnergyComponent(column, prices));
         }
         found = Fullest(
             table,
@@ -174,18 +197,71 @@ internal sealed record ValueColumn((Heading Column, int Sign)[] Terms, Unit? Uni
                 location = wanted;
                 return only;
             }
+
+            if (named.Length == 0 && found.Length > 0 && options.Location is not null && publisher.ColumnsAreLocations)
+            {
+                throw new InputException(
+                    $"{table.Grid.Source} has no location {wanted.AsSpan().Quote()}. It has {Labels(found)}. Choose one with {options.Spell("location", found[0].Label)}."
+                );
+            }
         }
-        return found is [var one]
-            ? one
-            : throw new InputException(
-                found.Length == 0
-                    ? $"{table.Grid.Source} has no column of {kind.Name}. It has {Labels(table.Header)}. Check that this is the right file, or name one with {options.Spell(options.ColumnOption, "NAME")}."
-                    : $"{table.Grid.Source} has several columns that could be the {kind.Name}: {Labels(found)}. Choose one with {options.Spell(options.ColumnOption, found[0].Label)}"
-                        + (
-                            kind.Dimension == Dimension.Price
-                                ? $", or its location with {options.Spell("location", "NAME")}."
-                                : "."
-                        )
+
+        if (found is [var one])
+        {
+            if (derived.Contains(one))
+            {
+                warn(
+                    $"{table.Grid.Source}: column {one.Label.AsSpan().Quote()} is read as the {kind.Name}, for want of another. {options.Spell(options.ColumnOption, one.Label)} confirms it."
+                );
+            }
+
+            if (outflows is [var outflow, ..] && !one.Has("net"))
+            {
+                var doubt =
+                    $"{table.Grid.Source} has {outflow.Label.AsSpan().Quote()} beside {one.Label.AsSpan().Quote()}";
+                var net = options.Spell(options.ColumnOption, $"{one.Index + 1}-{outflow.Index + 1}");
+                if (one.Has(Inflow))
+                {
+                    throw new InputException(
+                        $"{doubt}, so several columns could be the {kind.Name}. Choose one with {options.Spell(options.ColumnOption, one.Label)}, or their difference with {net}."
+                    );
+                }
+
+                warn($"{doubt}, and it is left out. {net} subtracts it.");
+            }
+
+            return one;
+        }
+
+        throw new InputException(
+            found.Length == 0
+                ? $"{table.Grid.Source} has no column of {kind.Name}. It has {Labels(table.Header)}. Check that this is the right file, or name one with {options.Spell(options.ColumnOption, "NAME")}."
+                : $"{table.Grid.Source} has several columns that could be the {kind.Name}: {Labels(found)}. Choose one with {options.Spell(options.ColumnOption, found[0].Label)}"
+                    + (
+                        kind.Dimension == Dimension.Price
+                            ? $", or its location with {options.Spell("location", "NAME")}."
+                            : "."
+                    )
+        );
+    }
+
+    private static Heading[] NamedLike(SeriesKind kind, Heading[] columns) =>
+        kind.Words.Split(',')
+            .Select(words =>
+                Array.FindAll(columns, column =>
+                    column.Has(words) || (words.Contains("lmp") && column.Holds("lmp lbmp"))
+                )
+            )
+            .FirstOrDefault(some => some.Length > 0)
+        ?? [];
+
+    // "Hub Energy Price" beside "Hub Price" is a part of it, and "Dominion Energy LMP" beside "ComEd LMP" is a zone.
+    private static bool IsEnergyComponent(Heading column, Heading[] prices)
+    {
+        static string Place(Heading price) => string.Concat(price.Words.Except(PriceWords));
+        return column.Has("energy")
+            && (
+                Place(column).Length == 0 || prices.Any(other => !other.Has("energy") && Place(other) == Place(column))
             );
     }
 

@@ -9,8 +9,12 @@ internal static class GreenButton
     {
         var entries = Entries(source, elements);
         var types = entries.FindAll(entry => entry.Type is not null);
+        var otherServices = entries.FindAll(entry => entry.Service is not ("" or "0") && entry.Self.Length > 0);
         var channels = entries
             .Where(entry => entry.Readings.Count > 0)
+            .Where(block =>
+                !otherServices.Exists(point => block.Self.StartsWith($"{point.Self}/", StringComparison.Ordinal))
+            )
             .Select(block => (Block: block, Meter: MeterOf(block, entries)))
             .Select(one =>
                 (
@@ -23,11 +27,21 @@ internal static class GreenButton
                     )?.Type
                 )
             )
-            // 72 is watt-hours and 38 watts; gas and water have other codes.
-            .Where(one => Field(one.Type, "uom") is "72" or "38" or "")
+            // 72 is watt-hours and 38 watts. Gas may be in watt-hours too, but is another commodity.
+            .Where(one =>
+                Field(one.Type, "uom") is "72" or "38" or ""
+                && Field(one.Type, "commodity") is "" or "0" or "1" or "2" or "26"
+            )
             .GroupBy(one => (one.Meter, one.Type), one => one.Block.Readings)
-            .Select(group => (group.Key.Type, Readings: group.SelectMany(readings => readings).ToList()))
+            .Select(group => new Channel(group.Key.Meter, group.Key.Type, [.. group.SelectMany(readings => readings)]))
             .ToList();
+        if (channels.RemoveAll(IsRegister) > 0 && channels.Count == 0)
+        {
+            return Grid.Empty(
+                source,
+                "it is a Green Button feed of cumulative register readings, and not of the energy in each interval"
+            );
+        }
 
         // Daily and monthly totals, and demand beside energy, repeat what the interval readings say.
         if (channels.Exists(channel => IsFine(channel.Readings)))
@@ -37,23 +51,12 @@ internal static class GreenButton
         if (channels.Count == 0)
             return Grid.Empty(source, "it is a Green Button feed with no interval readings of electricity");
 
-        var flows = channels.ConvertAll(channel =>
-            Field(channel.Type, "flowDirection") switch
-            {
-                "19" => "received",
-                "4" => "net",
-                _ => "delivered",
-            }
-        );
+        var names = Names(channels);
         var rows = channels
             .Index()
             .SelectMany(channel =>
             {
-                var (i, (type, readings)) = channel;
-                var name =
-                    flows.Count(flow => flow == flows[i]) == 1
-                        ? flows[i]
-                        : $"{flows[i]}-{flows.Take(i + 1).Count(flow => flow == flows[i])}";
+                var (i, (_, type, readings)) = channel;
                 var unit = Field(type, "uom") switch
                 {
                     "72" => "Wh",
@@ -68,7 +71,7 @@ internal static class GreenButton
                             [
                                 reading.Start,
                                 reading.Seconds.Length > 0 ? reading.Seconds : Field(type, "intervalLength"),
-                                name,
+                                names[i],
                                 reading.Value.Length > 0 ? reading.Value + power : "",
                                 unit,
                             ]
@@ -81,6 +84,46 @@ internal static class GreenButton
             [(0, [Title]), (0, ["start", "seconds", "channel", "value", "unit"]), .. rows]
         );
     }
+
+    // One meter may come as several MeterReadings, each for a period. Those that disagree on an interval are two.
+    private static string[] Names(List<Channel> channels)
+    {
+        var meters = new List<(string Flow, string Point, Dictionary<string, string> Values)>();
+        var places = channels.ConvertAll(channel =>
+        {
+            var flow = Field(channel.Type, "flowDirection") switch
+            {
+                "19" => "received",
+                "4" => "net",
+                _ => "delivered",
+            };
+            var point = channel.Meter?.Self.Split("/MeterReading") is [var above, _, ..] ? above : "";
+            var at = meters.FindIndex(meter =>
+                (meter.Flow, meter.Point) == (flow, point)
+                && channel.Readings.TrueForAll(one => meter.Values.GetValueOrDefault(one.Start, one.Value) == one.Value)
+            );
+            if (at < 0)
+            {
+                at = meters.Count;
+                meters.Add((flow, point, []));
+            }
+
+            channel.Readings.ForEach(one => meters[at].Values[one.Start] = one.Value);
+            return at;
+        });
+        return
+        [
+            .. places.Select(at =>
+                meters.Count(meter => meter.Flow == meters[at].Flow) == 1
+                    ? meters[at].Flow
+                    : $"{meters[at].Flow}-{meters.Take(at + 1).Count(meter => meter.Flow == meters[at].Flow)}"
+            ),
+        ];
+    }
+
+    // These accumulation behaviours are a dial's: each value counts from some earlier time.
+    private static bool IsRegister(Channel channel) =>
+        Field(channel.Type, "accumulationBehaviour") is "1" or "2" or "3" or "9" or "13";
 
     private static bool IsFine(List<Reading> readings) => !(Number.Parse(readings[0].Seconds).WithPoint > 3600);
 
@@ -109,6 +152,9 @@ internal static class GreenButton
                 case "ReadingType":
                     entry.Type = element;
                     break;
+                case "ServiceCategory":
+                    entry.Service = Field(element, "kind");
+                    break;
                 case "timePeriod":
                     period = element;
                     break;
@@ -134,6 +180,8 @@ internal static class GreenButton
 
     private static string Field(Record? record, string name) => record?.Fields.Find(one => one.Name == name).Text ?? "";
 
+    private sealed record Channel(Entry? Meter, Record? Type, List<Reading> Readings);
+
     private readonly record struct Reading(int Number, string Start, string Seconds, string Value);
 
     private sealed class Entry(int number)
@@ -142,6 +190,9 @@ internal static class GreenButton
         public string Self { get; set; } = "";
         public List<string> Links { get; } = [];
         public Record? Type { get; set; }
+
+        /// <summary>Of a usage point; 0 is electricity.</summary>
+        public string Service { get; set; } = "";
         public bool IsMeter { get; set; }
         public List<Reading> Readings { get; } = [];
     }
