@@ -194,6 +194,15 @@ public sealed class MisleadingFileTests : IDisposable
         (await SeriesAsync("load", Feed(Wh, (0, 1000), (0, 2000)))).WasRefused("'delivered-1', 'delivered-2'");
     }
 
+    [Fact]
+    public async Task A_column_that_names_the_market_or_the_account_is_heeded()
+    {
+        const string prices = "time,Market,LMP ($/MWh)|@ 00:00Z,REAL_TIME_HOURLY,1|@ 01:00Z,REAL_TIME_HOURLY,2";
+        Assert.Equal(Hours, Reading(await SeriesAsync("real-time-price", prices)));
+        (await SeriesAsync("day-ahead-price", prices)).WasRefused("holds real-time prices");
+        (await SeriesAsync(Utc, "Account Number,time,kW|11,@ 00:00,1|12,@ 01:00,2")).WasRefused("several locations");
+    }
+
     // Each reading has a MeterReading of its own.
     private static string Feed(string type, params (int Hour, int Wh)[] readings) =>
         $"""<feed><entry><link rel="self" href="T"/><content><ReadingType>{type}</ReadingType></content></entry>"""

@@ -12,7 +12,7 @@ internal sealed class Timing
     private readonly SeriesOptions _options;
     private readonly Action<string> _warn;
     private readonly long[] _local;
-    private readonly Dispatch? _dispatch;
+    private readonly DispatchStamps? _dispatch;
 
     public Timing(Part part, DateOrder order, SeriesOptions options, Action<string> warn)
     {
@@ -26,7 +26,7 @@ internal sealed class Timing
             _local[i] = (day * Stamp.Day) + stamp.Seconds;
         }
 
-        _dispatch = Dispatch.Of(part, options, _local, warn);
+        _dispatch = DispatchStamps.Of(part, options, _local, warn);
         var said = part.Clock.Part is not null
             ? Stamps.Start
             : options.Stamps ?? (_dispatch is not null ? Stamps.End : part.Clock.Stamps ?? part.Publisher.Stamps);

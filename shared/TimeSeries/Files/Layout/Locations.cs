@@ -6,7 +6,7 @@ internal sealed class Locations(SeriesOptions options)
     private const int MostRemembered = 20_000;
     private const string Names =
         "locationname settlementpointname settlementpoint pnodename zonename generatorname busname node nodename resourcename location "
-        + "name zone channel meter metername site sitename station";
+        + "name zone channel meter metername site sitename station accountnumber account";
     private const string Ids =
         "locationid locationlocid ptid zoneptid generatorptid pnodeid nodeid meterid meternumber esiid";
 

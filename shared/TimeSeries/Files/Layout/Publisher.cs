@@ -19,7 +19,11 @@ internal sealed record Publisher(string Name, Func<Table, bool> Recognises)
         ["4008", ".Z.NEMASSBOST", "NEMA", "NEMASSBOST"],
     ];
 
-    private static readonly Publisher Plain = new("table", _ => true);
+    private static readonly Publisher Plain = new("table", _ => true)
+    {
+        Market = table => table.Find("market markettype") is not { } column ? null
+            : table.Cells(column).Select(cell => ValueColumn.MarketOf(new(0, cell))).Distinct().ToArray() is [var only] ? only : null,
+    };
 
     private static readonly Publisher[] Known =
     [

@@ -278,7 +278,7 @@ internal sealed record ValueColumn((Heading Column, int Sign)[] Terms, Unit? Uni
     private static Heading[] Narrow(Heading[] columns, Predicate<Heading> preferred) =>
         Array.FindAll(columns, preferred) is { Length: > 0 } some ? some : columns;
 
-    private static SeriesKind? MarketOf(Heading column) =>
+    public static SeriesKind? MarketOf(Heading column) =>
         column.Has("da dam dayahead dalmp") ? SeriesKind.DayAheadPrice
         : column.Has("rt rtm rtd rtc twi realtime rtlmp") ? SeriesKind.RealTimePrice
         : null;

@@ -8,9 +8,6 @@ internal sealed class Container(string path, Action<Grid> take)
     private long _packed;
     private long _unpacked;
 
-    // Without this, a gzip file that was cut off just ends early.
-    static Container() => AppContext.SetSwitch("System.IO.Compression.UseStrictValidation", true);
-
     private long MostUnpacked => Math.Clamp(_packed * Limits.UnpackRatio, Limits.AlwaysUnpackedBytes, Limits.FileBytes);
 
     /// <summary>Bytes that were downloaded, under the path as a name.</summary>

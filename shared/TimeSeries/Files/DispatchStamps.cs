@@ -2,7 +2,7 @@ namespace Kilobid.TimeSeries.Files;
 
 /// <summary>NYISO's real-time prices: each is stamped at its end, and a dispatch may be shorter or longer than usual.</summary>
 /// <param name="Usual">The usual length of a dispatch, in seconds.</param>
-internal sealed record Dispatch(Part Part, SeriesOptions Options, int Usual, Action<string> Warn)
+internal sealed record DispatchStamps(Part Part, SeriesOptions Options, int Usual, Action<string> Warn)
 {
     private const int Five = 300;
     private const int Quarter = 900;
@@ -13,7 +13,7 @@ internal sealed record Dispatch(Part Part, SeriesOptions Options, int Usual, Act
 
     /// <param name="local">For each row, seconds since 1970 on its own clock.</param>
     /// <returns>Null if the rows are not dispatches, as hourly ones are not.</returns>
-    public static Dispatch? Of(Part part, SeriesOptions options, long[] local, Action<string> warn)
+    public static DispatchStamps? Of(Part part, SeriesOptions options, long[] local, Action<string> warn)
     {
         if (!part.Publisher.RealTimeStampsAreEnds || options.Stamps == Stamps.Start)
         {
