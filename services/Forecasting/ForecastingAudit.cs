@@ -60,7 +60,13 @@ internal static class ForecastingAudit
                 var interval = now[day].Day.Interval(made.Interval);
                 replay.Compare("forecast", cited, () =>
                     unanswered
-                        .Decide(new TelemetryReported(site, interval, default, default, made.Previous, default), now)
+                        .Decide(
+                            new TelemetryReported(site, interval, default, default, made.Previous, default)
+                            {
+                                WithoutPrice = made.WithoutPrice,
+                            },
+                            now
+                        )
                         .Events.SingleOrDefault()
                 );
             }

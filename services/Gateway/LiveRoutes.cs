@@ -121,37 +121,43 @@ internal static class LiveRoutes
         var site = await journal.LoadAsync<OperatedSite>(siteId);
         if (site.Live.Configured?.Site.Market is not { } market)
             return;
-        var (running, controls) = (market.IntervalAt(now), site.ControlsAt(now));
-        var (days, feeds) = (new SiteDay[3], new PriceFeed[3]);
+        var (running, controls) = (market.IntervalAt(now), site.Controls);
+        var (days, feeds) = (new List<SiteDay>(), new List<PriceFeed>());
         var readings = await ReadingsAsync(name, market, running.Start - market.IntervalLength, now, journal);
-        for (var i = 0; i < days.Length; i++)
+        foreach (var date in site.DaysDue(running.Day))
         {
-            var date = running.Day.PlusDays(i - 1);
             var id = StreamId.Of(name, date);
-            var day = await journal.LoadAsync<SiteDay>(id);
-            if (i > 0)
-                day = journal.Apply<SiteDay>(id, site.Open(day, date, now));
+            var day = journal.Apply<SiteDay>(id, site.Open(await journal.LoadAsync<SiteDay>(id), date, now));
+            feeds.Add(await journal.LoadAsync<PriceFeed>(StreamId.Of(market.PricingPoint, date)));
             if (day is { Link: { } link, Site: { } settings, Device: var device })
             {
                 // After an outage there are earlier intervals to close.
                 var from = day.Day.Interval(Math.Max(0, device.Running)).Start;
                 var since =
                     from < running.Start - market.IntervalLength && device.Running < day.Day.Intervals
-                        ? await ReadingsAsync(name, market, from, now, journal)
+                        ? await ReadingsAsync(name, market, from, Instant.Min(now, day.Day.End), journal)
                         : readings;
                 day = journal.Apply<SiteDay>(id, day.Desk.Decide(tick, settings, date, link, controls));
+                var priced =
+                    settings.Method.PriceTiming == PriceTiming.Current
+                        ? running
+                        : market.IntervalAt(running.Start - market.IntervalLength);
+                var hasPrice = date != running.Day || feeds[priced.Day < date ? ^2 : ^1].HasRealTime(priced.Index);
                 day = journal.Apply<SiteDay>(
                     id,
-                    device.Decide(tick, settings, day.Day, since, controls.At(running.Start))
+                    device.Decide(tick, settings, day.Day, since, controls.At(running.Start), hasPrice)
                 );
             }
-            (days[i], feeds[i]) = (day, await journal.LoadAsync<PriceFeed>(StreamId.Of(market.PricingPoint, date)));
+            days.Add(day);
         }
         site = journal.Apply<OperatedSite>(
             siteId,
             site.Live.Configured.Retired ? Decision.Nothing : site.NoteHistory(running.Day.PlusDays(1))
         );
-        journal.Apply<OperatedSite>(siteId, site.Watch(now, days, feeds, readings));
+        journal.Apply<OperatedSite>(
+            siteId,
+            site.Reach(running.Day) + site.Watch(now, [.. days[^3..]], [.. feeds[^3..]], readings)
+        );
     }
 
     // Plans need tomorrow's prices from the moment that results are due; told that there are none, they use a forecast.

@@ -21,6 +21,7 @@ internal static class OperationsService
             .Kept<OperatorActed, LiveSite>(m => LiveSite.StreamOf(m.Site), (site, m) => site.Decide(m))
             .Kept<AlertChanged, LiveSite>(m => LiveSite.StreamOf(m.Site), (site, m) => site.Decide(m))
             .OfDay<DayAheadForecastIssued>(m => m.Day)
+            .On<HistoryUploaded, DayRecord>(m => StreamId.Of(m.Site, m.Day), (day, m) => day.Decide(m))
             .OfDay<BidSubmitted>(m => m.Day)
             .OfDay<BidAmended>(m => m.Day)
             .OfDay<BidApproved>(m => m.Day)

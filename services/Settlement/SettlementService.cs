@@ -32,6 +32,7 @@ internal static class SettlementService
             .Account<AwardMissed>(m => m.Day, (day, m) => day.Decide(m))
             .Account<MeterRead>(m => m.Interval.Day, (day, m) => day.Decide(m))
             .Account<MeterRevised>(m => m.Day, (day, m) => day.Decide(m))
+            .Account<StatementDue>(m => m.Day, (day, m) => day.Decide(m))
             .Account<PricesChanged>(m => m.Day, (_, _) => Decision.Nothing);
 
     private static ServiceDefinition Prices<T>(

@@ -273,6 +273,11 @@ public sealed class ApiTests(RunningApi running) : IClassFixture<RunningApi>
                 .FinishAsync();
         (await RunAsync("add", scratch.Site())).Succeeded();
         (await RunAsync("add", scratch.Site())).WasRefused("change");
+        object History(int kw) => new HistoryRequest([new(July1, [new(kw)], [default], [default])]);
+        await Admin.PostAsync("sites/demo/history", History(300_000));
+        await Command.EventuallyAsync("other history is refused", async () =>
+            (await Admin.SendAsync("POST", "sites/demo/history", History(300))).Status == 409
+        );
         (await RunAsync("retire", "demo", "--reason", "Sold")).Succeeded();
         Assert.Equal(
             ["demo", "ours", "theirs"],

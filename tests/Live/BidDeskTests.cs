@@ -105,6 +105,21 @@ public sealed class BidDeskTests
         Assert.Contains("cannot sell", AsJson(ask.Offer));
     }
 
+    [Fact]
+    public void Under_a_hold_only_an_amendment_goes_out_and_rounding_keeps_to_the_grid_limit()
+    {
+        var (site, now) = (BatterySite with { Grid = new(new(350), null) }, Gate - Duration.FromMinutes(5));
+        var held = new Controls().With(
+            new("site", OperatorAction.Hold, null, null, "desk", "Works", now - Duration.FromMinutes(2))
+        );
+        Decision Decide() => _desk.Decide(new Tick("site", now), site, FallBack, new() { BidStepKw = new(200) }, held);
+        Assert.Empty(Decide().Messages);
+        _desk = _desk.Fold(
+            new BidAmended("site", FallBack, [new(1, new(340))], "desk", "Less", now - Duration.FromMinutes(1))
+        );
+        Assert.Equal(200, Decide().Published<BidOffered>().QuantityKw[1].Value);
+    }
+
     private Decision Tick(int minutesAfterGate) =>
         When(ref _desk, desk =>
             desk.Decide(

@@ -6,6 +6,8 @@ public sealed class DeviceTests
 {
     private static readonly MarketDay Day = NewYork.Day(July1);
 
+    private DeviceDay _device = new();
+
     [Fact]
     public void Readings_count_by_the_time_that_each_holds_and_a_gap_is_not_filled()
     {
@@ -47,13 +49,57 @@ public sealed class DeviceTests
     {
         var controls = new Controls()
             .With(new("site", OperatorAction.ManualSetPoint, new(50), Second(600), "desk", "A trial", Second(10)))
-            .With(new("site", OperatorAction.Hold, null, null, "desk", "Earlier", Second(0)))
+            .With(new("site", OperatorAction.ManualSetPoint, new(70), Second(900), "desk", "Earlier", Second(0)))
             .With(new("site", OperatorAction.BatteryOut, null, Second(300), "desk", "Works", Second(0)));
         Assert.Equal(
             [new(new(50), new(0)), new(new(50)), null],
             ((int[])[60, 300, 600]).Select<int, OperatorControl?>(second => controls.At(Second(second)))
         );
     }
+
+    [Fact]
+    public void A_timed_control_leaves_the_standing_one_as_it_was()
+    {
+        var controls = new Controls()
+            .With(new("site", OperatorAction.Hold, null, null, "desk", "Works", Second(0)))
+            .With(new("site", OperatorAction.BatteryOut, null, null, "desk", "Works", Second(1)))
+            .With(new("site", OperatorAction.ManualSetPoint, new(10), Second(600), "desk", "A trial", Second(2)))
+            .With(new("site", OperatorAction.Derate, new(50), Second(600), "desk", "A trial", Second(3)));
+        Assert.Equal(new(new(10), new(0)), controls.At(Second(300)));
+        Assert.Equal(new(new(0), new(0)), controls.At(Second(600)));
+        Assert.Equal(
+            new(null, new(0)),
+            controls.With(new("site", OperatorAction.Release, null, null, "desk", "Done", Second(4))).At(Second(300))
+        );
+    }
+
+    [Fact]
+    public void Stored_energy_is_carried_on_from_when_it_was_read() =>
+        Assert.Equal(
+            500 + (600 * 0.85m / 15),
+            Tick(300, Of(Reading(60, 600))).Published<TelemetryReported>().StoredKwh.Value
+        );
+
+    [Fact]
+    public void A_reading_that_comes_just_after_the_start_still_gets_a_set_point()
+    {
+        Assert.Empty(Tick(300, Of(Reading(0, 0))).Messages.OfType<SetPointOverdue>());
+        Assert.Equal(1, Tick(330, Of(Reading(0, 0), Reading(300, 0))).Published<TelemetryReported>().Interval.Index);
+    }
+
+    [Fact]
+    public void A_late_price_is_waited_for_and_then_done_without()
+    {
+        var readings = Of(Reading(290, 0));
+        Assert.False(Tick(300, readings, hasPrice: false).Published<TelemetryReported>().WithoutPrice);
+        Assert.True(Tick(330, readings, hasPrice: false).Published<TelemetryReported>().WithoutPrice);
+        Assert.Equal(1, Tick(360, readings, hasPrice: false).Published<SetPointOverdue>().Interval.Index);
+    }
+
+    private Decision Tick(int second, Readings readings, bool hasPrice = true) =>
+        When(ref _device, device =>
+            device.Decide(new Tick("site", Second(second)), BatterySite, Day, readings, null, hasPrice)
+        );
 
     private static Instant Second(int second) => Day.Start + Duration.FromSeconds(second);
 

@@ -142,6 +142,61 @@ public sealed class UpTests : IDisposable
             (await Command.RunAsync($"audit {check} --data-dir", _scratch["store"])).Succeeded();
     }
 
+    [Fact]
+    public async Task Late_prices_do_not_stop_the_battery_and_the_days_of_an_outage_get_their_statements()
+    {
+        Api api;
+        var site = BatterySite with { Market = NewYork with { RealTimeMinutes = 15 } };
+        await using (var up = await Up.StartAsync(_scratch["store"], _clock))
+        {
+            await (api = up.Admin).AddAsync(site, new() { Device = DeviceKind.Simulated });
+            foreach (var day in ((int[])[13, 14]).Select(day => NewYork.Day(new(2025, 7, day))))
+            {
+                await api.PostAsync(
+                    "sites/site/prices",
+                    new PricesRequest(
+                        PriceMarket.DayAhead,
+                        Firmness.Final,
+                        [
+                            .. Enumerable
+                                .Range(0, 24)
+                                .Select(hour => new TimedPrice(
+                                    day.Start + Duration.FromHours(hour),
+                                    new(hour % 2 * 200)
+                                )),
+                        ]
+                    )
+                );
+            }
+
+            await api.UntilAsync("sites/site/set-points", "it runs on day-ahead prices", reply =>
+                reply.Get<DeviceSetPoint[]>("items").Any(one => one.SetPointKw.Value != 0)
+            );
+        }
+        await using (
+            var later = await Up.StartAsync(
+                _scratch["store"],
+                ("Clock:Start", "2025-07-18T12:00:00Z"),
+                ("Clock:Rate", "100")
+            )
+        )
+        {
+            var statements = await (api with { Url = later.Admin.Url }).UntilAsync(
+                "sites/site/statements",
+                "four statements",
+                reply => reply.Get<DaySettled[]>("items").Length == 4
+            );
+            Assert.Equal(
+                [14, 15, 16, 17],
+                statements
+                    .Get<DaySettled[]>("items")
+                    .Where(one => one.Status == StatementStatus.Incomplete)
+                    .Select(one => one.Day.Day)
+            );
+        }
+        (await Command.RunAsync("audit replay --data-dir", _scratch["store"])).Succeeded();
+    }
+
     private static Task<Reply> NextAsync(Api api, Instant after, decimal kw) =>
         api.UntilAsync("sites/site/set-points", $"a set-point of {kw} kW", reply =>
             reply.Get<DeviceSetPoint[]>("items").Any(one => one.StartsAt > after && one.SetPointKw.Value == kw)

@@ -48,9 +48,22 @@ internal sealed class Handovers(Replay replay)
             gateway,
             (IntervalEnded sent) => (sent.Interval, new { Power = (ResourcePower?)sent.Power })
         );
+        var readLate = gateway
+            .Facts.OfType<AskedAgain>()
+            .Where(asked => asked.StoredKwh is not null)
+            .Select(asked => asked.Interval)
+            .ToHashSet();
         Agree(
             dispatch,
-            (TelemetryNoted copy) => (copy.Interval - 1, new { copy.StoredKwh }),
+            (TelemetryNoted copy) =>
+                (readLate.Contains(copy.Interval) ? copy.Interval : null, (KilowattHours?)copy.StoredKwh),
+            gateway,
+            (AskedAgain sent) => (sent.Interval, sent.StoredKwh)
+        );
+        Agree(
+            dispatch,
+            (TelemetryNoted copy) =>
+                (readLate.Contains(copy.Interval) ? null : copy.Interval - 1, new { copy.StoredKwh }),
             gateway,
             (IntervalEnded sent) => (sent.Interval, new { sent.StoredKwh })
         );

@@ -17,6 +17,10 @@ internal sealed record ForecastMade(
     /// <summary>The days whose day-ahead prices were known not to have been published, if there were any.</summary>
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
     public ImmutableArray<LocalDate>? Uncleared { get; init; }
+
+    /// <summary>Its first step has the day-ahead price, because the real-time one was late.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
+    public bool WithoutPrice { get; init; }
 }
 
 /// <summary>How many events of each stream a forecast had, when it had to go without some of its history.</summary>

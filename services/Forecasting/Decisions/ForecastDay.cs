@@ -82,7 +82,8 @@ internal sealed record ForecastDay : IStreamState<ForecastDay>
             interval.Index,
             lastNetLoadKw,
             netLoad,
-            prices
+            prices,
+            telemetry.WithoutPrice
         );
         if (steps == 0)
             return Decision.Wait("a price or a reading");
@@ -97,6 +98,7 @@ internal sealed record ForecastDay : IStreamState<ForecastDay>
         )
         {
             Uncleared = past.Uncleared,
+            WithoutPrice = telemetry.WithoutPrice,
         };
         return new(
             [made],

@@ -36,7 +36,13 @@ internal sealed class RealTimeForecaster
 
     /// <summary>Fills the start of two spans that are as long as the horizon.</summary>
     /// <returns>How many steps it filled: 0 if something that it needs is not in the record.</returns>
-    public int Forecast(int interval, double lastNetLoadKw, Span<double> netLoadKw, Span<double> prices)
+    public int Forecast(
+        int interval,
+        double lastNetLoadKw,
+        Span<double> netLoadKw,
+        Span<double> prices,
+        bool withoutPrice = false
+    )
     {
         var steps = _site.Method.Horizon;
         if (_site.Method.Scenario == Scenario.Perfect)
@@ -56,7 +62,7 @@ internal sealed class RealTimeForecaster
                     ? _beforeResults ??= Outlook(_today.Day.Date)
                     : _afterResults ??= Outlook(_today.Day.Date.PlusDays(1));
             outlook.AsSpan(interval, steps).CopyTo(prices);
-            prices[0] = FirstPrice(interval);
+            prices[0] = withoutPrice ? prices[0] : FirstPrice(interval);
             netLoadKw[..steps].Fill(lastNetLoadKw);
         }
 

@@ -20,7 +20,7 @@ internal sealed record BidDesk : IStreamState<BidDesk>
             new BidOverdue(site.Name, day, now)
         );
         if (!IsClosed && now < market.GateCloses(day))
-            return chase + Offer(now, market, link, controls);
+            return chase + Offer(now, site, link, controls);
         var closed = chase + Decision.RecordIf(!IsClosed, new GateClosed(now));
         if (now < market.ResultsDue(day) || Bid.Award is not null || Bid.IsAwardMissed)
             return closed;
@@ -61,10 +61,27 @@ internal sealed record BidDesk : IStreamState<BidDesk>
             IsClosed = IsClosed || fact is GateClosed,
         };
 
-    private Decision Offer(Instant now, Market market, SiteLink link, Controls controls)
+    private static decimal InSteps(decimal kw, decimal step, Kilowatts? limitKw) =>
+        Math.Round(kw / step, MidpointRounding.AwayFromZero) * step is var nearest && Math.Abs(nearest) > limitKw?.Value
+            ? decimal.Truncate(kw / step) * step
+            : nearest;
+
+    private Decision Offer(Instant now, Site site, SiteLink link, Controls controls)
     {
-        if (controls.Has(OperatorAction.Hold, now))
+        // An amendment that is made under a hold is meant to go out: it is how a standing bid is withdrawn.
+        var market = site.Market;
+        if (
+            controls
+                .InForce(now)
+                .Any(acted =>
+                    acted.Action == OperatorAction.Hold
+                    && !Bid.Amendments.Any(amendment => amendment.KnownAt > acted.KnownAt)
+                )
+        )
+        {
             return Decision.Nothing;
+        }
+
         if (Bid.Unanswered is { } pending)
             return new([], [new SendOffer(pending, market, link)]);
         if (
@@ -84,7 +101,7 @@ internal sealed record BidDesk : IStreamState<BidDesk>
             .. wanted
                 .Select(kw => isDemandOnly ? Math.Max(0, kw.Value) : kw.Value)
                 .Select(kw => new Kilowatts(
-                    step == 0 ? kw : Math.Round(kw / step, MidpointRounding.AwayFromZero) * step
+                    step == 0 ? kw : InSteps(kw, step, kw > 0 ? site.Grid?.ImportLimitKw : site.Grid?.ExportLimitKw)
                 )),
         ];
 

@@ -1,3 +1,5 @@
+using Kilobid.Optimization;
+
 namespace Kilobid.Gateway.Decisions;
 
 /// <summary>A live site's device through one day: its intervals as the clock and its readings close them.</summary>
@@ -5,6 +7,8 @@ internal sealed record DeviceDay : IStreamState<DeviceDay>
 {
     // A share of the rating: inverters ramp, and lose a little.
     private const decimal Tolerance = 0.05m;
+
+    private static readonly Duration Grace = Duration.FromHours(1);
 
     /// <summary>The interval that has begun last; -1 before the first.</summary>
     public int Running { get; private init; } = -1;
@@ -15,32 +19,64 @@ internal sealed record DeviceDay : IStreamState<DeviceDay>
 
     private Kilowatts? SetPointKw { get; init; }
     private bool Chased { get; init; }
+    private bool IsBlind { get; init; }
+    private bool HasAskedAgain { get; init; }
+    private bool IsOver { get; init; }
     private Slots<bool> Answered { get; init; }
     private Slots<(ResourcePower Power, Kilowatts BatteryKw)> Measured { get; init; }
 
     /// <summary>Closes the intervals that have ended, and asks for the set-point of the one that runs.</summary>
-    public Decision Decide(Tick tick, Site site, MarketDay day, Readings readings, OperatorControl? control)
+    /// <param name="hasPrice">Whether the real-time price that its plan starts from has been published.</param>
+    public Decision Decide(
+        Tick tick,
+        Site site,
+        MarketDay day,
+        Readings readings,
+        OperatorControl? control,
+        bool hasPrice = true
+    )
     {
         var length = site.Market.IntervalLength;
         var now = (int)Math.Min(day.Intervals, Math.Floor((tick.Now - day.Start) / length));
-        if (now < 0 || now < Running || Running == day.Intervals)
-            return Decision.Nothing;
-        var interval = day.Interval(now);
-        var overdue = new SetPointOverdue(site.Name, interval, tick.Now);
-        if (now == Running)
+        if (Running == day.Intervals)
         {
             return Decision.AnnounceIf(
-                SetPointKw is null && !Chased && tick.Now >= interval.Start + (length / 10),
-                overdue
+                !IsOver && tick.Now > day.End + Grace,
+                new StatementDue(site.Name, day.Date, tick.Now)
             );
         }
 
-        var (closed, last) = (Decision.Nothing, readings.Fresh(tick.Now, length));
+        if (now < 0 || now < Running)
+            return Decision.Nothing;
+        var (interval, last) = (day.Interval(now), readings.Fresh(tick.Now, length));
+        var report = last is null
+            ? null
+            : new TelemetryReported(
+                site.Name,
+                interval,
+                StoredAt(tick.Now, site, last),
+                last.MeasuredAt,
+                // Just after a gap, the last reading stands in for the interval before.
+                readings.Over(interval.Start - length, length)?.Power
+                    ?? Readings.PowerOf(last),
+                tick.Now
+            )
+            {
+                Control = control,
+            };
+        if (now == Running)
+        {
+            return SetPointKw is null && !Chased
+                ? Chase(tick, interval, report, hasPrice, isDue: tick.Now >= interval.Start + (length / 10))
+                : Decision.Nothing;
+        }
+
+        var closed = Decision.Nothing;
         for (var index = Math.Max(0, Running); index < now; index++)
         {
             if (readings.Over(day.Interval(index).Start, length) is var (power, batteryKw, storedKwh))
             {
-                var stored = index == now - 1 ? last?.StoredKwh ?? storedKwh : storedKwh;
+                var stored = index == now - 1 ? report?.StoredKwh ?? storedKwh : storedKwh;
                 closed += new Decision(
                     [new IntervalEnded(index, power, batteryKw, stored)],
                     Report(site, day.Interval(index), power, batteryKw, stored, tick.Now)
@@ -53,30 +89,8 @@ internal sealed record DeviceDay : IStreamState<DeviceDay>
             && readings.Fresh(interval.Start - Duration.Epsilon, length / 2)?.BatteryKw is { } doing
                 ? Math.Abs((doing - (SetPointKw ?? default)).Value) <= Tolerance * battery.PowerKw.Value
                 : (bool?)null;
-        closed += Decision.Record(new IntervalBegun(now, followed));
-        if (now == day.Intervals)
-            return closed;
-
-        // Blind, there is nothing to wait for. Just after a gap, the last reading stands in for the interval before.
-        if (last is null)
-            return closed + Decision.Announce(overdue);
-        var previous = readings.Over(interval.Start - length, length)?.Power ?? Readings.PowerOf(last);
-        return new Decision(
-                [],
-                [
-                    new TelemetryReported(
-                        site.Name,
-                        interval,
-                        last.StoredKwh ?? default,
-                        last.MeasuredAt,
-                        previous,
-                        tick.Now
-                    )
-                    {
-                        Control = control,
-                    },
-                ]
-            ) + closed;
+        closed += Decision.Record(new IntervalBegun(now, followed, report is null));
+        return now == day.Intervals || report is null ? closed : new Decision([], [report]) + closed;
     }
 
     /// <summary>Measures an interval that has ended again, after late readings.</summary>
@@ -117,6 +131,8 @@ internal sealed record DeviceDay : IStreamState<DeviceDay>
                 Running = begun.Interval,
                 SetPointKw = null,
                 Chased = false,
+                IsBlind = begun.IsBlind,
+                HasAskedAgain = false,
                 Misses = begun.Followed switch
                 {
                     true => 0,
@@ -130,6 +146,8 @@ internal sealed record DeviceDay : IStreamState<DeviceDay>
                 Answered = Answered.With(sent.Interval, true),
             },
             SetPointExpired expired => this with { Answered = Answered.With(expired.Interval, true) },
+            AskedAgain => this with { HasAskedAgain = true },
+            StatementDue => this with { IsOver = true },
             SetPointOverdue => this with { Chased = true },
             IntervalEnded ended => this with
             {
@@ -142,6 +160,29 @@ internal sealed record DeviceDay : IStreamState<DeviceDay>
             },
             _ => this,
         };
+
+    // The battery has run on since it was read, and a plan from the old value would cross its reserves.
+    private static KilowattHours StoredAt(Instant now, Site site, DeviceReading last) =>
+        site.Battery is { } battery
+        && last is { StoredKwh: { } stored, BatteryKw: { Value: not 0 } kw }
+        && BatteryModel.ByHour(battery with { SelfDischargeEfficiency = 1 }, site.Market) is var model
+            ? KilowattHours.Round(
+                Math.Clamp(
+                    model.StoredAfter(stored.ToDouble(), kw.ToDouble() * (now - last.MeasuredAt).TotalHours),
+                    0,
+                    Math.Max(model.CapacityKwh, stored.ToDouble())
+                )
+            )
+            : last.StoredKwh ?? default;
+
+    // It asks once more if a reading has only just come, or the price has not; after that the set-point is overdue.
+    private Decision Chase(Tick tick, MarketInterval interval, TelemetryReported? report, bool hasPrice, bool isDue) =>
+        report is not null && !HasAskedAgain && (IsBlind || (isDue && !hasPrice))
+            ? new(
+                [new AskedAgain(interval.Index, IsBlind ? report.StoredKwh : null)],
+                [report with { WithoutPrice = !hasPrice }]
+            )
+            : Decision.AnnounceIf(isDue, new SetPointOverdue(tick.Site, interval, tick.Now));
 
     private static ImmutableArray<IMessage> Report(
         Site site,

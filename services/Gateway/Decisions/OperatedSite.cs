@@ -4,6 +4,7 @@ namespace Kilobid.Gateway.Decisions;
 internal sealed record OperatedSite : IStreamState<OperatedSite>
 {
     private const int MissesBeforeAlert = 2;
+    private const int MostDaysCaughtUp = 31;
 
     // Until then the services may still be making the bid.
     private static readonly Duration BidTime = Duration.FromMinutes(5);
@@ -12,6 +13,7 @@ internal sealed record OperatedSite : IStreamState<OperatedSite>
     public LiveSite Live { get; private init; } = new();
 
     private LocalDate? HistoryFrom { get; init; }
+    private LocalDate? Reached { get; init; }
 
     /// <summary>How long a price may be missing: three intervals, and a quarter of an hour at least.</summary>
     public static Duration FeedPatience(Market market) =>
@@ -26,6 +28,7 @@ internal sealed record OperatedSite : IStreamState<OperatedSite>
             day.Site is not null
             || Live.Configured is not { Retired: false, Site: var site, Link: var link }
             || now < site.Market.BiddingOpens(date)
+            || site.Market.Day(date).End <= Live.Configured.KnownAt
         )
         {
             return Decision.Nothing;
@@ -39,12 +42,21 @@ internal sealed record OperatedSite : IStreamState<OperatedSite>
     }
 
     /// <summary>A retired site is held.</summary>
-    public Controls ControlsAt(Instant now) =>
+    public Controls Controls =>
         Live.Configured is { Retired: true } retired
-            ? Live.Controls.With(
-                new(retired.Site.Name, OperatorAction.Hold, null, null, retired.By, retired.Reason, now)
+            ? new Controls().With(
+                new(retired.Site.Name, OperatorAction.Hold, null, null, retired.By, retired.Reason, retired.KnownAt)
             )
             : Live.Controls;
+
+    /// <summary>The days that a tick looks at: yesterday to tomorrow, and those that an outage has skipped.</summary>
+    public DateInterval DaysDue(LocalDate today) =>
+        new(
+            LocalDate.Max(LocalDate.Min(Reached ?? today, today).PlusDays(-1), today.PlusDays(-MostDaysCaughtUp)),
+            today.PlusDays(1)
+        );
+
+    public Decision Reach(LocalDate today) => Decision.RecordIf(!(Reached >= today), new DayReached(today));
 
     /// <summary>Raises the alerts whose cause is there or has changed, and clears the others.</summary>
     /// <param name="days">Yesterday, today and tomorrow, as are the feeds.</param>
@@ -83,7 +95,7 @@ internal sealed record OperatedSite : IStreamState<OperatedSite>
             ),
             (
                 AlertKind.StaleTelemetry,
-                readings.Fresh(now, market.IntervalLength) is null && now >= since + market.IntervalLength
+                readings.Fresh(now, market.IntervalLength * 1.2) is null && now >= since + market.IntervalLength
                     ? "No reading has come for a whole interval, so the battery idles."
                     : null
             ),
@@ -116,7 +128,12 @@ internal sealed record OperatedSite : IStreamState<OperatedSite>
     }
 
     public OperatedSite Fold(object fact) =>
-        fact is HistoryBegan began ? this with { HistoryFrom = began.Day } : this with { Live = Live.Fold(fact) };
+        fact switch
+        {
+            HistoryBegan began => this with { HistoryFrom = began.Day },
+            DayReached reached => this with { Reached = reached.Day },
+            _ => this with { Live = Live.Fold(fact) },
+        };
 
     private string? Unbid(LiveBid bid, Instant now) =>
         bid.Offers.Values.LastOrDefault() is { } last

@@ -37,7 +37,7 @@ internal static class BidRoutes
             ),
             Route.Post<AmendmentRequest>(
                 "/sites/{site}/bids/{day}/amendments",
-                "Set some hours' quantities, at any time before the gate.",
+                "Set some hours' quantities, before the gate.",
                 [Role.Operator],
                 AmendAsync
             ),
@@ -61,11 +61,13 @@ internal static class BidRoutes
     private static async Task<Site> BeforeGateAsync(Call call)
     {
         var site = (await call.SiteAsync()).Site;
-        return call.Now < site.Market.GateCloses(call.Day)
+
+        // An offer leaves with the next tick, which must come before the gate.
+        return call.Now + Duration.FromSeconds(45) < site.Market.GateCloses(call.Day)
             ? site
             : throw new ApiProblem(
                 409,
-                $"The gate for {call.Day.Text()} closed at {site.Market.GateCloses(call.Day).Text()}."
+                $"It is too late to reach the market: the gate for {call.Day.Text()} is at {site.Market.GateCloses(call.Day).Text()}."
             );
     }
 

@@ -1,3 +1,4 @@
+using Kilobid.Operations.Decisions;
 using Kilobid.Operations.Security;
 
 namespace Kilobid.Operations.Api;
@@ -60,7 +61,8 @@ internal static class DataRoutes
     private static async Task<Receipt> HistoryAsync(Call call, HistoryRequest request)
     {
         var site = (await call.SiteAsync()).Site;
-        return await call.SendAsync([
+        HistoryUploaded[] days =
+        [
             .. request.Days.Select(
                 (given, d) =>
                 {
@@ -103,7 +105,21 @@ internal static class DataRoutes
                     return new HistoryUploaded(site.Name, day.Date, Stretches.Pack(power), call.Now);
                 }
             ),
-        ]);
+        ];
+
+        // Forecasts rest on the first value of each interval, so another would be taken and never used.
+        foreach (var day in days)
+        {
+            var known = (await call.Backend.LoadAsync<DayRecord>(StreamId.Of(site.Name, day.Day), call.Cancel)).History;
+            if (known.Values().Zip(day.Intervals.Values()).Any(pair => pair.First != pair.Second))
+            {
+                throw new ApiProblem(
+                    409,
+                    $"Other history is on record for {day.Day.Text()} and cannot be replaced, so nothing was taken. If that is wrong, retire the site and add it under another name."
+                );
+            }
+        }
+        return await call.SendAsync(days);
     }
 
     private static async Task<Receipt> PricesAsync(Call call, PricesRequest request)

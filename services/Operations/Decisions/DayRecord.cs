@@ -4,6 +4,7 @@ namespace Kilobid.Operations.Decisions;
 internal sealed record DayRecord : IStreamState<DayRecord>
 {
     public LiveBid Bid { get; private init; } = new();
+    public ImmutableArray<Stretch<ResourcePower>> History { get; private init; } = [];
     public DayAheadForecastIssued? Forecast { get; private init; }
     public ImmutableSortedDictionary<int, DaySettled> Versions { get; private init; } =
         ImmutableSortedDictionary<int, DaySettled>.Empty;
@@ -13,6 +14,7 @@ internal sealed record DayRecord : IStreamState<DayRecord>
             fact switch
             {
                 DayAheadForecastIssued => Forecast is null,
+                HistoryUploaded history => history.Intervals.Steps() > History.Steps(),
                 DaySettled settled => !Versions.ContainsKey(settled.Version),
                 _ => Bid.Lacks(fact),
             },
@@ -23,6 +25,7 @@ internal sealed record DayRecord : IStreamState<DayRecord>
         fact switch
         {
             DayAheadForecastIssued forecast => this with { Forecast = forecast },
+            HistoryUploaded history => this with { History = history.Intervals },
             DaySettled settled => this with { Versions = Versions.SetItem(settled.Version, settled) },
             _ => this with { Bid = Bid.Fold(fact) },
         };

@@ -18,12 +18,18 @@ internal sealed record AccountDay : IStreamState<AccountDay>
     /// <summary>Whether prices could make a version. Until then they need not be looked at.</summary>
     public bool IsDue =>
         Opened is not null
-        && (IsWatching || (Award is not null && Metered.HasFirst(Day.Intervals)) || IsLate(LastKnownAt));
+        && (
+            IsWatching
+            || DueAt is not null
+            || (Award is not null && Metered.HasFirst(Day.Intervals))
+            || IsLate(LastKnownAt)
+        );
 
     private Award? Award { get; init; }
     private Figures Metered { get; init; }
     private Instant LastKnownAt { get; init; } = Instant.MinValue;
     private bool IsWatching { get; init; }
+    private Instant? DueAt { get; init; }
     private (Award? Award, Figures Metered) AsSettled { get; init; }
 
     public Decision Decide(MarketDayOpened opened) =>
@@ -34,6 +40,8 @@ internal sealed record AccountDay : IStreamState<AccountDay>
         Decision.RecordIf(Award is null || (Award.Hours.IsEmpty && !award.Hours.IsEmpty), award);
 
     public Decision Decide(AwardMissed missed) => Decision.RecordIf(Award is null, missed);
+
+    public Decision Decide(StatementDue due) => Decision.RecordIf(Settled is null && DueAt is null, due);
 
     public Decision Decide(MeterRead read)
     {
@@ -81,6 +89,11 @@ internal sealed record AccountDay : IStreamState<AccountDay>
                 new DayFacts(Opened!.Site, Day, AsSettled.Award, AsSettled.Metered, prices.After(Settled.PriceEvents))
             );
         var next = With(prices).Statement(before);
+        if (Settled is null && !next.Missing.IsEmpty && DueAt is { } due)
+        {
+            return next with { KnownAt = Instant.Max(next.KnownAt, due) };
+        }
+
         return (Settled is null ? next.Missing.IsEmpty || IsLate(next.KnownAt) : !next.Causes.IsEmpty) ? next : null;
     }
 
@@ -101,6 +114,7 @@ internal sealed record AccountDay : IStreamState<AccountDay>
                 Award = new([], missed.KnownAt),
                 LastKnownAt = Instant.Max(LastKnownAt, missed.KnownAt),
             },
+            StatementDue due => this with { DueAt = due.KnownAt },
             PricesWatched => this with { IsWatching = true },
             DaySettled settled => this with { Settled = settled, AsSettled = (Award, Metered) },
             _ when GivenFigures.Of(fact) is var (_, knownAt, readings) => this with

@@ -17,6 +17,10 @@ public sealed record TelemetryReported(
 {
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
     public OperatorControl? Control { get; init; }
+
+    /// <summary>The real-time price has not come in time, so the day-ahead price stands in for it.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
+    public bool WithoutPrice { get; init; }
 }
 
 /// <summary>What the load takes and what solar and wind give, each as a size.</summary>

@@ -10,56 +10,55 @@ public sealed record OperatorControl(
     [property: JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)] Kilowatts? BatteryLimitKw = null
 );
 
-/// <summary>The latest action of each kind, by when it was taken and not by when it arrived.</summary>
+/// <summary>
+/// The actions that no later one has ended or replaced, by when each was taken and not by when it arrived. One that
+/// expires leaves a standing hold or outage as it was.
+/// </summary>
 internal sealed record Controls
 {
-    private OperatorActed? Mode { get; init; }
-    private OperatorActed? Battery { get; init; }
-    private OperatorActed? Approval { get; init; }
+    private ImmutableList<OperatorActed> Standing { get; init; } = [];
 
-    public Controls With(OperatorActed acted) =>
-        acted.Action switch
+    public Controls With(OperatorActed acted)
+    {
+        var all = Standing.Add(acted);
+        return new()
         {
-            OperatorAction.Hold or OperatorAction.ManualSetPoint or OperatorAction.Release => this with
-            {
-                Mode = Later(Mode, acted),
-            },
-            OperatorAction.BatteryOut or OperatorAction.Derate or OperatorAction.BatteryIn => this with
-            {
-                Battery = Later(Battery, acted),
-            },
-            _ => this with { Approval = Later(Approval, acted) },
+            Standing =
+            [
+                .. all.Where(one => !all.Exists(later => later.KnownAt > one.KnownAt && Replaces(later, one)))
+                    .OrderBy(one => one.KnownAt),
+            ],
         };
+    }
 
-    /// <summary>The actions that hold at an instant.</summary>
+    /// <summary>The actions that hold at an instant, oldest first.</summary>
     public IEnumerable<OperatorActed> InForce(Instant at) =>
-        new[] { Mode, Battery, Approval }
-            .OfType<OperatorActed>()
-            .Where(acted =>
-                acted.Action is not (OperatorAction.Release or OperatorAction.BatteryIn or OperatorAction.WaiveApproval)
-                && !(acted.Until <= at)
-            );
+        Standing.Where(acted => acted.Action != EndOf(acted.Action) && !(acted.Until <= at));
 
     public bool Has(OperatorAction action, Instant at) => InForce(at).Any(acted => acted.Action == action);
 
-    /// <summary>Null if the site runs by itself.</summary>
-    public OperatorControl? At(Instant at) =>
-        new OperatorControl(
-            Kw(at, OperatorAction.Hold, OperatorAction.ManualSetPoint),
-            Kw(at, OperatorAction.BatteryOut, OperatorAction.Derate)
-        )
-            is var control
-        && control != new OperatorControl()
-            ? control
-            : null;
+    /// <summary>The last hold or set-point, and the lowest limit. Null if the site runs by itself.</summary>
+    public OperatorControl? At(Instant at)
+    {
+        var kw = InForce(at).ToLookup(acted => EndOf(acted.Action), acted => (Kilowatts?)acted.Kw.GetValueOrDefault());
+        var control = new OperatorControl(
+            kw[OperatorAction.Release].LastOrDefault(),
+            kw[OperatorAction.BatteryIn].MinBy(limit => limit!.Value.Value)
+        );
+        return control == new OperatorControl() ? null : control;
+    }
 
-    private Kilowatts? Kw(Instant at, OperatorAction toZero, OperatorAction toValue) =>
-        InForce(at).FirstOrDefault(acted => acted.Action == toZero || acted.Action == toValue) is { } acted
-            ? acted.Action == toZero
-                ? default(Kilowatts)
-                : acted.Kw.GetValueOrDefault()
-            : (Kilowatts?)null;
+    private static OperatorAction EndOf(OperatorAction action) =>
+        action switch
+        {
+            OperatorAction.Hold or OperatorAction.ManualSetPoint => OperatorAction.Release,
+            OperatorAction.BatteryOut or OperatorAction.Derate => OperatorAction.BatteryIn,
+            OperatorAction.RequireApproval => OperatorAction.WaiveApproval,
+            _ => action,
+        };
 
-    private static OperatorActed Later(OperatorActed? held, OperatorActed acted) =>
-        held?.KnownAt > acted.KnownAt ? held : acted;
+    private static bool Replaces(OperatorActed later, OperatorActed earlier) =>
+        later.Action == EndOf(earlier.Action)
+        || (earlier.Action == OperatorAction.ManualSetPoint && EndOf(later.Action) == OperatorAction.Release)
+        || (later.Action == earlier.Action && (later.Until is null || later.Until >= earlier.Until));
 }
