@@ -36,4 +36,8 @@ internal sealed record HistoryNeeds(
     int WantedPowerDays,
     int DaysAhead,
     string PowerReason
-);
+)
+{
+    /// <summary>Days of prices before it to learn from, if they are there. One with a gap is left out.</summary>
+    public int LearningPriceDays { get; init; }
+}

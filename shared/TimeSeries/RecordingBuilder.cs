@@ -91,15 +91,20 @@ internal sealed class RecordingBuilder
             );
         }
 
-        var days = new DateInterval(LocalDate.Min(pricesFrom, powerFrom), last).Select(date =>
+        var learnsFrom = LocalDate.Min(
+            pricesFrom,
+            prices.Select(FirstWholeDay).Append(_period.Start.PlusDays(-_needs.LearningPriceDays)).Max()
+        );
+        var days = new DateInterval(LocalDate.Min(learnsFrom, powerFrom), last).Select(date =>
         {
             var whole = perfect || date <= _period.End;
-            return Record(date, date >= pricesFrom, whole && date >= pricesFrom, whole && date >= powerFrom);
+            var priced = date >= pricesFrom || (date >= learnsFrom && IsCovered(prices, Market.Day(date)));
+            return Record(date, priced, whole && priced, whole && date >= powerFrom);
         });
         var hindsight = _site.Method.LooksAhead
             ? new Hindsight(_period.Start, _period.End, perfect ? last : _period.End)
             : null;
-        var filled = all.Select(series => CountFilled(series, prices.Contains(series) ? pricesFrom : powerFrom, last))
+        var filled = all.Select(series => CountFilled(series, prices.Contains(series) ? learnsFrom : powerFrom, last))
             .Where(one => one.Intervals > 0)
             .ToArray();
         foreach (
@@ -113,7 +118,11 @@ internal sealed class RecordingBuilder
             );
         }
 
-        return new(_site, _period, new(powerFrom, hindsight), [.. days])
+        var basis = new ForecastBasis(powerFrom, hindsight)
+        {
+            PricesFrom = _needs.LearningPriceDays > 0 ? learnsFrom : null,
+        };
+        return new(_site, _period, basis, [.. days])
         {
             Warnings = [.. _warnings],
             Filled = [.. filled],
@@ -196,9 +205,11 @@ internal sealed class RecordingBuilder
         Enumerable
             .Range(1, daysAhead)
             .Select(ahead => Market.Day(_period.End.PlusDays(ahead)))
-            .TakeWhile(day => series.All(one => one.Covers(day.Start, day.End)))
+            .TakeWhile(day => IsCovered(series, day))
             .Select(day => day.Date)
             .LastOrDefault(_period.End);
+
+    private static bool IsCovered(Series[] series, MarketDay day) => series.All(one => one.Covers(day.Start, day.End));
 
     private RecordedDay Record(LocalDate date, bool dayAhead, bool realTime, bool power)
     {

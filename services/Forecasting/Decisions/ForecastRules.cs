@@ -10,10 +10,19 @@ internal static class ForecastRules
 
     public const int LoadLagDays = 7;
 
+    /// <summary>Two years, and the weeks for which a price model stays in use.</summary>
+    public const int LearningPriceDays = 760;
+
     private const int ErrorWindowDays = 28;
     private const int LeastErrorDays = 3;
 
-    public static HistoryNeeds NeedsOf(Site site)
+    public static HistoryNeeds NeedsOf(Site site) =>
+        PersistenceNeeds(site) with
+        {
+            LearningPriceDays = site.Method.Strategy == Strategy.EnergyValue ? LearningPriceDays : 0,
+        };
+
+    private static HistoryNeeds PersistenceNeeds(Site site)
     {
         var (lag, ahead) = (PowerLagDays(site), DaysAhead(site));
         var persistence = site.HasLoad

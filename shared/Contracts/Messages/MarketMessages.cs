@@ -16,7 +16,15 @@ public sealed record MarketDayOpened(Site Site, LocalDate Day, ForecastBasis Bas
 /// <summary>Which recorded data a day's forecasts may stand on.</summary>
 /// <param name="HistoryFrom">The first day for which the site's load and generation are supplied.</param>
 /// <param name="Hindsight">Set only in a replay whose method looks ahead.</param>
-public sealed record ForecastBasis(LocalDate HistoryFrom, Hindsight? Hindsight = null);
+public sealed record ForecastBasis(LocalDate HistoryFrom, Hindsight? Hindsight = null)
+{
+    /// <summary>
+    /// From this day on, every day's prices are supplied or said to be missing, so learning waits for them. If it is
+    /// left out, learning takes the days that are on record.
+    /// </summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
+    public LocalDate? PricesFrom { get; init; }
+}
 
 /// <summary>The period under test, whose data is supplied ahead of time up to and including a day.</summary>
 public sealed record Hindsight(LocalDate From, LocalDate To, LocalDate SuppliedThrough);

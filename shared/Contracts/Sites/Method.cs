@@ -35,6 +35,9 @@ public enum Strategy
 
     /// <summary>Plan again every interval (the paper's Algorithm 2).</summary>
     RecedingHorizon,
+
+    /// <summary>Act on what stored energy is worth under prices that are uncertain, as learned from the past.</summary>
+    EnergyValue,
 }
 
 public enum Scenario
