@@ -23,6 +23,7 @@ internal static class Program
             new SeriesCommand(context),
             new BacktestCommand(context),
             new StudyCommand(context),
+            new ForecastsCommand(context),
             new RunCommand(context),
             new UpCommand(context),
             SitesCommand.Group(context),

@@ -17,6 +17,7 @@ internal record struct Excess(int Count, double Kwh, double WorstKw)
 internal sealed class Tally(Site site)
 {
     private readonly List<DayStatement> _days = [];
+    private readonly List<(LocalDate Day, Usd Gain)> _spreadGains = [];
     private readonly GridLimits _grid = new(site.Grid);
 
     // Σ USD/MWh × kW, and Σ kW, over intervals.
@@ -50,6 +51,9 @@ internal sealed class Tally(Site site)
     /// </summary>
     public Usd BidGainUsd => NetLoadUsd - BatteryEarningsUsd - TotalUsd;
 
+    /// <summary>The part of the gain on the bid that came from moving α by the hour; null if it never moves.</summary>
+    public SpreadGain? SpreadGain => _spreadGains.Count > 0 ? SpreadGain.Of(_spreadGains) : null;
+
     /// <summary>Hours of bids, intervals of plans and intervals at the meter; null without a grid limit.</summary>
     public (Excess Bids, Excess Plans, Excess Meter)? BeyondGrid => _grid.Exist ? (_bids, _plans, _meter) : null;
 
@@ -82,6 +86,22 @@ internal sealed class Tally(Site site)
 
         foreach (var hour in day.Bid)
             _bids.Add(hour.ShortfallKw.ToDouble(), 1);
+        if (site.Method.SpreadBidsInUse is not null)
+            _spreadGains.Add((day.Day.Date, SpreadGainOf(day)));
+    }
+
+    // Σ (RT − DA price) × the quantity that the spread added × τ.
+    private Usd SpreadGainOf(PlayedDay day)
+    {
+        var (settlement, gain) = (day.Settlement, 0m);
+        for (var i = 0; i < day.BatteryKw.Length && !day.Bid.IsEmpty; i++)
+        {
+            var hour = day.Day.HourOf(i);
+            var spread = settlement.RealTimePrices[i].Value - settlement.DayAheadPrices[hour].Value;
+            gain += spread * day.Bid[hour].SpreadKw.Value;
+        }
+
+        return OverIntervals(gain);
     }
 
     private Usd OverIntervals(decimal priceTimesPower) =>

@@ -40,4 +40,14 @@ internal sealed record HistoryNeeds(
 {
     /// <summary>Days of prices before it to learn from, if they are there. One with a gap is left out.</summary>
     public int LearningPriceDays { get; init; }
+
+    /// <summary>Days of load and generation before it to learn from, as far back as they have no gap.</summary>
+    public int LearningPowerDays { get; init; }
+
+    /// <summary>With fewer days of prices than this, persistence stands in for the learned forecast.</summary>
+    public int LeastLearningPriceDays { get; init; }
+
+    public int LeastLearningPowerDays { get; init; }
+
+    public int MostPowerDays => Math.Max(WantedPowerDays, LearningPowerDays);
 }

@@ -95,6 +95,16 @@ internal sealed class RecordingBuilder
             pricesFrom,
             prices.Select(FirstWholeDay).Append(_period.Start.PlusDays(-_needs.LearningPriceDays)).Max()
         );
+        while (
+            powerFrom > _period.Start.PlusDays(-_needs.LearningPowerDays)
+            && IsCovered(power, Market.Day(powerFrom.PlusDays(-1)))
+        )
+        {
+            powerFrom = powerFrom.PlusDays(-1);
+        }
+
+        WarnIfTooFewToLearn("prices", prices, learnsFrom, _needs.LeastLearningPriceDays);
+        WarnIfTooFewToLearn("net load", power, powerFrom, _needs.LeastLearningPowerDays);
         var days = new DateInterval(LocalDate.Min(learnsFrom, powerFrom), last).Select(date =>
         {
             var whole = perfect || date <= _period.End;
@@ -127,6 +137,22 @@ internal sealed class RecordingBuilder
             Warnings = [.. _warnings],
             Filled = [.. filled],
         };
+    }
+
+    private void WarnIfTooFewToLearn(string what, Series[] series, LocalDate from, int least)
+    {
+        var held = Enumerable
+            .Range(1, Period.DaysBetween(from, _period.Start))
+            .Where(back => IsCovered(series, Market.Day(_period.Start.PlusDays(-back))))
+            .Take(least)
+            .Count();
+        if (held < least)
+        {
+            _warnings.Add(
+                $"Learned forecasts of {what} need {least} whole days of history, and {_period.Start.Text()} has "
+                    + $"{held}. Persistence stands in before {_period.Start.PlusDays(least - held).Text()}."
+            );
+        }
     }
 
     private FilledValues CountFilled(Series series, LocalDate from, LocalDate to)

@@ -32,7 +32,31 @@ internal sealed class MethodOptions
         ),
         ("priceTiming", Choices.Option("--price-timing", "Which real-time price a set-point sees:", Usual.PriceTiming)),
         ("solver", Choices.Option("--solver", "What solves the linear programs:", Usual.Solver)),
+        (
+            "forecasts",
+            new("--forecasts")
+            {
+                Description =
+                    "How the next day is forecast: persistence, learned. [default: learned for energy-value]",
+                HelpName = "KIND",
+            }
+        ),
+        (
+            "margin",
+            new("--margin")
+            {
+                Description =
+                    "What the margin takes errors to be: normal, empirical. [default: empirical with learned forecasts]",
+                HelpName = "KIND",
+            }
+        ),
     ];
+
+    private readonly Option<string> _spreadBids = new("--spread-bids")
+    {
+        Description = "Lets each hour's alpha follow the expected spread within limits, as 0.05,0.99. [default: off]",
+        HelpName = "LEAST,MOST",
+    };
 
     private readonly Option<string[]> _set = new("--set")
     {
@@ -40,7 +64,7 @@ internal sealed class MethodOptions
         HelpName = "KEY=VALUE",
     };
 
-    public IEnumerable<Option> All => [.. _settings.Select(setting => setting.Option), _set];
+    public IEnumerable<Option> All => [.. _settings.Select(setting => setting.Option), _spreadBids, _set];
 
     public SiteSettings Read(ParseResult parsed, string path)
     {
@@ -53,6 +77,19 @@ internal sealed class MethodOptions
                 settings = settings.With(key, value, option.Name);
         }
 
-        return settings;
+        var origin = _spreadBids.Name;
+        return parsed.GetValue(_spreadBids)?.Split(',', StringSplitOptions.TrimEntries) switch
+        {
+            null => settings,
+            [var word] when Spelling.Same(word, "off") => settings.With("spreadBids", "null", origin),
+            [var least, var most] => settings
+                .WithSection("spreadBids", origin)
+                .With("spreadBids.leastAlpha", least, origin)
+                .With("spreadBids.mostAlpha", most, origin),
+            _ => throw new InputException(
+                $"{origin} is '{parsed.GetValue(_spreadBids)}', but it must be the least and the most alpha, "
+                    + "as 0.05,0.99, or off."
+            ),
+        };
     }
 }

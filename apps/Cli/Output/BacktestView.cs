@@ -37,6 +37,17 @@ internal sealed record BacktestView(Tally Tally, Usd BoundUsd)
             : $"Battery value is {Dollars(Tally.BatteryValueUsd)} after wear. The bound, with perfect foresight, is {Dollars(BoundUsd)}"
                 + (Capture is { } capture ? $": a capture of {capture:0.0%}." : ".");
 
+    public string? SpreadSummary =>
+        Tally.SpreadGain is { } gain
+            ? $"Following the spread gained {Dollars(gain.TotalUsd)} on the bid, apart from the battery "
+                + (
+                    gain.Interval is var (low, high)
+                        ? $"(95% confidence: {Dollars(low)} to {Dollars(high)})"
+                        : $"(a confidence interval needs {SpreadGain.LeastDays} days)"
+                )
+                + $". Its worst day was {gain.WorstDay.Text()}, at {Dollars(gain.WorstDayUsd)}."
+            : null;
+
     public static string Dollars(Usd amount) => $"{(amount.Value < 0 ? "-" : "")}${Math.Abs(amount.Cents()):N2}";
 
     public void Write(TextWriter to, Format format)
@@ -47,6 +58,8 @@ internal sealed record BacktestView(Tally Tally, Usd BoundUsd)
         Parts.WriteTable(to);
         if (BatterySummary is { } summary)
             to.WriteLine(summary);
+        if (SpreadSummary is { } spread)
+            to.WriteLine(spread);
         Tally.GridSheet()?.WriteTable(to);
         if (!Filled.IsEmpty)
             to.WriteLine($"This rests on {string.Join("; ", Filled)}.");
@@ -61,6 +74,18 @@ internal sealed record BacktestView(Tally Tally, Usd BoundUsd)
         result["capture"] = Capture;
         result["netLoadUsd"] = Tally.NetLoadUsd.Cents();
         result["bidGainUsd"] = Tally.BidGainUsd.Cents();
+        if (Tally.SpreadGain is { } gain)
+        {
+            result["spreadBids"] = new JsonObject
+            {
+                ["gainUsd"] = gain.TotalUsd.Cents(),
+                ["lowUsd"] = gain.Interval?.Low.Cents(),
+                ["highUsd"] = gain.Interval?.High.Cents(),
+                ["worstDay"] = gain.WorstDay.Text(),
+                ["worstDayUsd"] = gain.WorstDayUsd.Cents(),
+            };
+        }
+
         result["intervals"] = Tally.Intervals;
         result["method"] = Tally.Site.Method.ToJson();
         result.AddGrid(Tally);

@@ -15,18 +15,30 @@ internal static class MethodView
             ["horizon"] = method.Horizon,
             ["priceTiming"] = method.PriceTiming.Name(),
             ["solver"] = method.Solver.Name(),
+            ["forecasts"] = method.ForecastsInUse.Name(),
+            ["margin"] = method.MarginInUse.Name(),
+            ["spreadBids"] = method.SpreadBidsInUse is { } limits
+                ? new JsonObject
+                {
+                    ["leastAlpha"] = limits.LeastAlpha,
+                    ["mostAlpha"] = limits.MostAlpha,
+                    ["fullSpreadUsdPerMwh"] = limits.FullSpreadUsdPerMwh.Value,
+                }
+                : null,
             ["looksAhead"] = method.LooksAhead,
         };
 
     public static string Describe(this Method method) =>
         $"{method.Strategy.Name()}, {method.Scenario.Name()}"
-        + (method.Scenario == Scenario.Stochastic ? $" (alpha {method.Alpha})" : "")
+        + (method.Scenario == Scenario.Stochastic ? $" ({DescribeMargin(method)})" : "")
+        + (method.ForecastsInUse == ForecastKind.Learned ? ", learned forecasts" : "")
         + $", {method.Knowledge.Name()} knowledge, {method.Objective.Name()} objective"
-        + (
-            method.Strategy == Strategy.RecedingHorizon
-                ? $", {method.Horizon} steps, {method.PriceTiming.Name()} price"
-                : ""
-        );
+        + method.Strategy switch
+        {
+            Strategy.RecedingHorizon => $", {method.Horizon} steps, {method.PriceTiming.Name()} price",
+            Strategy.EnergyValue => $", {method.PriceTiming.Name()} price",
+            _ => "",
+        };
 
     /// <summary>Why the result could not be had in operation, if that is so.</summary>
     public static IEnumerable<string> LookAheadWarnings(this Method method)
@@ -41,4 +53,9 @@ internal static class MethodView
                 + "It is for comparing with the paper.";
         }
     }
+
+    private static string DescribeMargin(Method method) =>
+        $"alpha {method.Alpha}"
+        + (method.SpreadBids is { } limits ? $", {limits.LeastAlpha} to {limits.MostAlpha} by the spread" : "")
+        + (method.MarginInUse == MarginKind.Empirical ? ", empirical" : "");
 }

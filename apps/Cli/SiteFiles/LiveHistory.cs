@@ -23,7 +23,7 @@ internal static class LiveHistory
         var (today, needs) = (market.IntervalAt(now).Day, ForecastRules.NeedsOf(site));
         var days = new List<HistoryDay>();
         foreach (
-            var day in new DateInterval(today.PlusDays(-needs.WantedPowerDays), today)
+            var day in new DateInterval(today.PlusDays(-needs.MostPowerDays), today)
                 .Select(market.Day)
                 .Where(_ => series.Count == RecordingBuilder.KindsOf(site).Count() - 2)
         )
@@ -52,10 +52,11 @@ internal static class LiveHistory
                 );
             }
         }
-        if (days.Count < needs.LeastPowerDays)
+        var recent = days.Count(day => day.Day >= today.PlusDays(-needs.WantedPowerDays));
+        if (recent < needs.LeastPowerDays)
         {
             terminal.Warn(
-                $"The site's files cover {days.Count} of the last {needs.WantedPowerDays} days. Until it has about {needs.LeastPowerDays}, its bids fall back, at first to zero."
+                $"The site's files cover {recent} of the last {needs.WantedPowerDays} days. Until it has about {needs.LeastPowerDays}, its bids fall back, at first to zero."
             );
         }
 

@@ -69,6 +69,10 @@ internal sealed class SettingsReader(SiteSettings settings)
             int.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out var number) ? number : null
         );
 
+    public bool Flag(string key) =>
+        Read<bool>(key, null, "must be true or false", text => bool.TryParse(text, out var flag) ? flag : null)
+        ?? false;
+
     public LocalTime Time(string key, string requiredExample) =>
         Read<LocalTime>(key, requiredExample, "must be a time of day on the 24-hour clock, as \"10:30\"", text =>
             TimeOnly.TryParseExact(

@@ -38,7 +38,8 @@ internal sealed record SiteFile(Site Site, ImmutableArray<SeriesSource> Sources,
         var metered = read.Texts("live.metered").Select(word => word.ToLowerInvariant()).ToArray();
         if (metered.Except(["load", "solar", "wind"]).Any())
             read.Fault("live.metered", "must list only load, solar and wind");
-        var site = new Site(name, market, ReadMethod(read))
+        var storage = read.HasSection("battery") ? ReadBattery(read, settings, warnings) : null;
+        var site = new Site(name, market, ReadMethod(read, storage is { FollowsCurve: true }))
         {
             HasLoad = paths.ContainsKey(SeriesKind.Load) || metered.Contains("load"),
             HasMeteredSolar =
@@ -47,7 +48,7 @@ internal sealed record SiteFile(Site Site, ImmutableArray<SeriesSource> Sources,
             HasMeteredWind =
                 (paths.ContainsKey(SeriesKind.WindPower) || metered.Contains("wind"))
                 && settings["wind"]?.Text != "null",
-            Battery = read.HasSection("battery") ? ReadBattery(read, settings, warnings) : null,
+            Battery = storage,
             Solar = read.HasSection("solar") ? ReadSolar(read) : null,
             Wind = read.HasSection("wind") ? ReadWind(read) : null,
             Grid = read.HasSection("grid")
@@ -73,6 +74,11 @@ internal sealed record SiteFile(Site Site, ImmutableArray<SeriesSource> Sources,
         foreach (var fault in Validator.Validate(site).Errors)
             read.Fault(fault.PropertyName, fault.ErrorMessage);
         read.ThrowIfFaulty();
+
+        if (site.Method is { Forecasts: ForecastKind.Learned, LooksAhead: true })
+            warnings.Add("Learned forecasts are not used with paper knowledge or the perfect scenario.");
+        if (site.Method.SpreadBids is not null && (site.Method.SpreadBidsInUse is null || !site.HasNetLoad))
+            warnings.Add("Spread bids move the margin, so they need load or generation and the stochastic scenario.");
 
         foreach (
             var (kind, section) in (ReadOnlySpan<(SeriesKind, string)>)
@@ -151,7 +157,7 @@ internal sealed record SiteFile(Site Site, ImmutableArray<SeriesSource> Sources,
         };
     }
 
-    private static Method ReadMethod(SettingsReader read)
+    private static Method ReadMethod(SettingsReader read, bool followsCurve)
     {
         var usual = new Method();
         return new()
@@ -162,10 +168,20 @@ internal sealed record SiteFile(Site Site, ImmutableArray<SeriesSource> Sources,
             Objective = read.Choice("objective", usual.Objective),
             Alpha = read.Real("alpha", usual.Alpha),
             Horizon = read.Whole("horizon") ?? usual.Horizon,
-            PriceTiming = read.Choice("priceTiming", usual.PriceTiming),
+            PriceTiming = read.Choice("priceTiming", followsCurve ? PriceTiming.Current : usual.PriceTiming),
             Solver = read.Choice("solver", usual.Solver),
+            Forecasts = read.Choice<ForecastKind>("forecasts"),
+            Margin = read.Choice<MarginKind>("margin"),
+            SpreadBids = read.HasSection("spreadBids") ? ReadSpreadBids(read) : null,
         };
     }
+
+    private static SpreadBids ReadSpreadBids(SettingsReader read) =>
+        new(
+            read.Real("spreadBids.leastAlpha", "0.05"),
+            read.Real("spreadBids.mostAlpha", "0.99"),
+            new(read.Number("spreadBids.fullSpreadUsdPerMwh") ?? 5)
+        );
 
     private static Battery ReadBattery(SettingsReader read, SiteSettings settings, List<string> warnings)
     {
@@ -199,7 +215,10 @@ internal sealed record SiteFile(Site Site, ImmutableArray<SeriesSource> Sources,
             read.Real("battery.lowerReserve", 0),
             read.Real("battery.upperReserve", 0),
             new(read.Number("battery.wearUsdPerMwh") ?? 0)
-        );
+        )
+        {
+            FollowsCurve = read.Flag("battery.followsCurve"),
+        };
     }
 
     private static SolarArray ReadSolar(SettingsReader read) =>

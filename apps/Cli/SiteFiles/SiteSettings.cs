@@ -112,6 +112,10 @@ internal sealed class SiteSettings
         return new(Path, settings.SetItem(key, new(value, origin)), AsInFile);
     }
 
+    /// <summary>Makes a key a section, even if it was left out with <c>null</c>.</summary>
+    public SiteSettings WithSection(string key, string origin) =>
+        new(Path, _settings.SetItem(key, new(null, origin)), AsInFile);
+
     // Method settings may stand at the top of the file or together under "method".
     private static string Canonical(string key) =>
         key.StartsWith($"{MethodSection}.", StringComparison.OrdinalIgnoreCase)

@@ -104,7 +104,12 @@ internal sealed record SiteTemplate(
                 "upperReserve": 0.05,
                 // What each discharged MWh costs in battery life.
                 "wearUsdPerMwh": 10,
+                // True if the market or the device clears an offer curve against each interval's own price.
+                "followsCurve": false,
               },
+
+              // Lets each hour's margin follow the expected gap between the two prices. Backtest it first.
+              // "spreadBids": { "leastAlpha": 0.05, "mostAlpha": 0.99 },
 
               // "grid": { "importLimitKw": 1500, "exportLimitKw": 500 },
               // "solar": { "areaM2": 1000, "panelEfficiency": 0.2, "conversionEfficiency": 0.95 },

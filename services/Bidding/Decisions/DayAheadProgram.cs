@@ -19,7 +19,7 @@ internal static class DayAheadProgram
     )
     {
         var (chance, grid) = (new ChanceConstraint(site.Method), new GridLimits(site.Grid));
-        var bands = forecast.Select(hour => chance.Band(hour.NetLoadError)).ToArray();
+        var bands = forecast.Select(chance.Band).ToArray();
         var scheduleKw = new double[forecast.Length];
         var missedEndKwh = 0.0;
         if (site.BatteryInUse is { } battery)
@@ -37,20 +37,25 @@ internal static class DayAheadProgram
             missedEndKwh = planner.Solve(program, scheduleKw).MissedEndKwh;
         }
 
+        SpreadBid? spread = site.Method.SpreadBidsInUse is { } limits ? new(site, limits) : null;
         var hours = forecast.Select(
             (hour, h) =>
             {
-                var (margin, batteryKw) = (Kilowatts.Round(bands[h].MostKw), Kilowatts.TowardIdle(scheduleKw[h]));
+                var (usual, batteryKw) = (Kilowatts.Round(bands[h].MostKw), Kilowatts.TowardIdle(scheduleKw[h]));
+                var margin = spread is { } byHour ? Kilowatts.Round(byHour.MarginKw(hour)) : usual;
                 var expected = hour.NetLoadKw + batteryKw;
 
                 // The site cannot take or give more than its connection carries, so it does not bid more.
-                var quantity = Kilowatts.Round(grid.Clamp((expected + margin).ToDouble()));
+                Kilowatts Quantity(Kilowatts with) => Kilowatts.Round(grid.Clamp((expected + with).ToDouble()));
                 return new HourBid(
-                    quantity,
+                    Quantity(margin),
                     margin,
                     batteryKw,
                     Kilowatts.Round(grid.Shortfall(expected.ToDouble(), bands[h]))
-                );
+                )
+                {
+                    SpreadKw = Quantity(margin) - Quantity(usual),
+                };
             }
         );
         return new(site.Name, day, 1, [.. hours], KilowattHours.Round(missedEndKwh), null, AlgorithmOf(site), now);
@@ -58,8 +63,9 @@ internal static class DayAheadProgram
 
     /// <summary>Named in every bid. Change it with any change to a result.</summary>
     public static string AlgorithmOf(Site site) =>
-        site.Method.Solver == Solver.Exact ? "day-ahead.1/exact" : "day-ahead.1/or-tools";
+        (site.Method.Solver == Solver.Exact ? "day-ahead.1/exact" : "day-ahead.1/or-tools")
+        + (site.Method.SpreadBidsInUse is null ? "" : "/spread.1");
 
     private static double PriceOf(HourForecast hour, Objective objective) =>
-        (double)(hour.DayAheadUsdPerMwh.Value - (objective == Objective.Spread ? hour.RealTimeUsdPerMwh.Value : 0));
+        objective == Objective.Spread ? 0 - hour.ExpectedSpread : hour.DayAheadUsdPerMwh.ToDouble();
 }

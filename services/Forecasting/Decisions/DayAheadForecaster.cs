@@ -1,114 +1,91 @@
 namespace Kilobid.Forecasting.Decisions;
 
 /// <summary>
-/// Persistence for a delivery day: load as in the same clock hour a week before; generation and prices as a day before.
-/// With causal knowledge, an hour that has not ended when the bid is made comes from a day earlier still.
+/// A site's forecast for a delivery day: persistence, with what has been learned in its place if the method asks for
+/// that and there is history enough.
 /// </summary>
-/// <param name="makeDo">Where history is missing, go further back in place of giving no forecast.</param>
-internal sealed class DayAheadForecaster(Site site, ForecastBasis basis, Past past, bool makeDo = false)
+/// <param name="makeDo">Where history is missing, do without it in place of giving no forecast.</param>
+/// <param name="outlooks">The location's learned prices for a day. If left out, it learns them itself.</param>
+internal sealed class DayAheadForecaster(
+    Site site,
+    ForecastBasis basis,
+    Past past,
+    bool makeDo = false,
+    Func<LocalDate, ImmutableArray<HourOutlook>?>? outlooks = null
+)
 {
     /// <summary>How many days back it looks for a price or for generation when it makes do.</summary>
     public const int FurthestDays = 8;
 
-    private readonly bool _causal = site.Method.Knowledge == Knowledge.Causal;
-    private readonly Dictionary<LocalDate, double[]> _errors = [];
-    private (DateInterval Days, ForecastError[] ByClockHour)? _lastWindow;
+    private readonly PersistenceForecaster _persistence = new(site, basis, past, makeDo);
+    private readonly NetLoadForecaster _netLoad = new(site, past);
+    private PriceForecaster? _prices;
 
     /// <summary>Null if something that it needs is not in the record.</summary>
     public DayAheadForecastIssued? Forecast(LocalDate date)
     {
-        if (ErrorsByClockHour(date) is not { } errors)
+        if (_persistence.Forecast(date) is not { } persisted)
             return null;
-        var (day, madeAt) = (past[date], site.Market.BiddingOpens(date));
-        var hours = ImmutableArray.CreateBuilder<HourForecast>(day.Day.Hours);
-        for (var hour = 0; hour < day.Day.Hours; hour++)
+        var (netLoad, incompleteDays) = ((NetLoadOutlook[]?)null, 0);
+        if (ForecastRules.LearnsNetLoad(site) && basis.HistoryFrom <= date.PlusDays(-NetLoadForecaster.LeastDays))
         {
-            var clock = day.Clock[hour];
-            var (netLoad, dayAhead, realTime) =
-                site.Method.Scenario == Scenario.Perfect
-                    ? (ActualNetLoad(day, hour), day.DayAheadPrice(hour), day.HourlyRealTimePrice(hour))
-                    : (
-                        NetLoad(date, clock, madeAt),
-                        Persist(date, clock, 1, Instant.MaxValue, static (from, h) => from.DayAheadPrice(h)),
-                        Persist(date, clock, 1, madeAt, static (from, h) => from.HourlyRealTimePrice(h))
-                    );
-            if (double.IsNaN(netLoad + dayAhead + realTime))
+            var first = LocalDate.Max(basis.HistoryFrom, date.PlusDays(-NetLoadForecaster.HistoryDays));
+            var incomplete = new DateInterval(first, date.PlusDays(-1))
+                .Where(day => !_netLoad.HasArrived(day, persisted.KnownAt))
+                .ToArray();
+            if (!makeDo && incomplete is [.., var last] && last >= ForecastRules.AwaitedFrom(site, basis, date))
                 return null;
-            hours.Add(
-                new(Kilowatts.Round(netLoad), errors[clock], UsdPerMwh.Round(dayAhead), UsdPerMwh.Round(realTime))
-            );
+            (netLoad, incompleteDays) = (_netLoad.Forecast(date, first), incomplete.Length);
         }
 
-        var fallback = makeDo ? new Fallback(FallbackCause.MissingHistory, FallbackAction.OlderHistory) : null;
-        return new(site.Name, date, hours.MoveToImmutable(), fallback, ForecastRules.Algorithm, madeAt);
+        var prices = ForecastRules.LearnsPrices(site) ? Outlooks(date) : null;
+        var errors =
+            netLoad is null && site.Method.MarginInUse == MarginKind.Empirical
+                ? _persistence.QuantilesOfErrors(date)
+                : null;
+        var clock = past[date].Clock;
+        return persisted with
+        {
+            Hours =
+            [
+                .. persisted.Hours.Select(
+                    (hour, h) => With(With(hour, netLoad?[clock[h]], errors?.Of(clock[h])), prices?[h])
+                ),
+            ],
+            Algorithm = ForecastRules.AlgorithmOf(site, prices is not null, netLoad is not null),
+            IncompleteDays = incompleteDays,
+        };
     }
 
-    private ForecastError[]? ErrorsByClockHour(LocalDate date)
-    {
-        if (ForecastRules.ErrorDays(site, basis, date) is not { } window)
-            return new ForecastError[24];
-        if (_lastWindow is { } last && last.Days == window)
-            return last.ByClockHour;
+    private ImmutableArray<HourOutlook>? Outlooks(LocalDate date) =>
+        outlooks is null
+            ? (_prices ??= new(site.Market, past)).Forecast(
+                date,
+                basis.PricesFrom ?? date.PlusDays(-PriceForecaster.HistoryDays)
+            )
+            : outlooks(date);
 
-        Span<Moments> moments = stackalloc Moments[24];
-        foreach (var errorDay in window)
-        {
-            var (errors, clock) = (ErrorsOf(errorDay), past[errorDay].Clock);
-            for (var hour = 0; hour < errors.Length; hour++)
+    private static HourForecast With(HourForecast hour, NetLoadOutlook? learned, double[]? errorQuantiles) =>
+        learned is var (kw, error, quantiles)
+            ? hour with
             {
-                if (!double.IsNaN(errors[hour]))
-                    moments[clock[hour]].Add(errors[hour]);
-                else if (!makeDo)
-                    return null;
+                NetLoadKw = kw,
+                NetLoadError = error,
+                NetLoadErrorQuantilesKw = quantiles,
             }
-        }
-
-        var byClockHour = Array.ConvertAll(moments.ToArray(), ofHour => ofHour.ToError());
-        _lastWindow = (window, byClockHour);
-        return byClockHour;
-    }
-
-    // Actual minus the forecast as it would have been made for that day.
-    private double[] ErrorsOf(LocalDate date)
-    {
-        if (_errors.TryGetValue(date, out var errors))
-            return errors;
-        var (day, madeAt) = (past[date], site.Market.BiddingOpens(date));
-        errors = new double[day.Day.Hours];
-        for (var hour = 0; hour < errors.Length; hour++)
-            errors[hour] = ActualNetLoad(day, hour) - NetLoad(date, day.Clock[hour], madeAt);
-        return _errors[date] = errors;
-    }
-
-    private double ActualNetLoad(PastDay day, int hour) =>
-        site.HasNetLoad ? day.HourlyLoad(hour) - day.HourlyGeneration(hour) : 0;
-
-    private double NetLoad(LocalDate date, int clock, Instant madeAt)
-    {
-        var load = site.HasLoad
-            ? Persist(date, clock, ForecastRules.LoadLagDays, madeAt, static (from, h) => from.HourlyLoad(h))
-            : 0;
-        var generation =
-            site.HasSolar || site.HasWind
-                ? Persist(date, clock, 1, madeAt, static (from, h) => from.HourlyGeneration(h))
-                : 0;
-        return load - generation;
-    }
-
-    /// <param name="endedBy">With causal knowledge, only an hour that has ended by then is used.</param>
-    private double Persist(LocalDate date, int clock, int lagDays, Instant endedBy, Func<PastDay, int, double> valueOf)
-    {
-        for (var back = 1; back <= FurthestDays; back++)
+        : errorQuantiles is null ? hour
+        : hour with
         {
-            var source = past[date.PlusDays(-back * lagDays)];
-            var (first, last) = source.Clock.Find(clock);
-            if (_causal && source.Day.Start + Duration.FromHours(last + 1) > endedBy)
-                continue;
-            var value = first == last ? valueOf(source, first) : (valueOf(source, first) + valueOf(source, last)) / 2;
-            if (!makeDo || !double.IsNaN(value))
-                return value;
-        }
+            NetLoadErrorQuantilesKw = Quantiles.Of(errorQuantiles, Kilowatts.Round),
+        };
 
-        return double.NaN;
-    }
+    private static HourForecast With(HourForecast hour, HourOutlook? prices) =>
+        prices is null
+            ? hour
+            : hour with
+            {
+                DayAheadUsdPerMwh = prices.DayAheadUsdPerMwh,
+                RealTimeUsdPerMwh = prices.RealTimeUsdPerMwh,
+                SpreadUsdPerMwh = prices.SpreadUsdPerMwh,
+            };
 }

@@ -19,7 +19,37 @@ internal static class ForecastRules
     public static HistoryNeeds NeedsOf(Site site) =>
         PersistenceNeeds(site) with
         {
-            LearningPriceDays = site.Method.Strategy == Strategy.EnergyValue ? LearningPriceDays : 0,
+            LearningPriceDays = site.Method switch
+            {
+                { Scenario: Scenario.Perfect } => 0,
+                { Strategy: Strategy.EnergyValue } => LearningPriceDays,
+                _ => LearnsPrices(site) ? PriceForecaster.HistoryDays : 0,
+            },
+            LearningPowerDays = LearnsNetLoad(site) ? NetLoadForecaster.HistoryDays : 0,
+            LeastLearningPriceDays = LearnsPrices(site) ? PriceForecaster.LeastDays : 0,
+            LeastLearningPowerDays = LearnsNetLoad(site) ? NetLoadForecaster.LeastDays : 0,
+        };
+
+    /// <summary>Whether its day-ahead forecasts take their prices from <see cref="PriceForecaster"/>.</summary>
+    public static bool LearnsPrices(Site site) => site.Method.ForecastsInUse == ForecastKind.Learned;
+
+    public static bool LearnsNetLoad(Site site) => LearnsPrices(site) && site.HasNetLoad;
+
+    /// <summary>
+    /// The first day whose power a learned forecast waits for. A replay supplies every day that it promises. A live
+    /// site promises none and may have an old gap for good, so it waits for no more than persistence does.
+    /// </summary>
+    public static LocalDate AwaitedFrom(Site site, ForecastBasis basis, LocalDate day) =>
+        basis.PricesFrom is null ? day.PlusDays(-NeedsOf(site).WantedPowerDays) : PowerDays(site, basis, day).Start;
+
+    /// <summary>The name of a day-ahead forecast, which says what part of it fell back to persistence.</summary>
+    public static string AlgorithmOf(Site site, bool learnedPrices, bool learnedNetLoad) =>
+        (learnedPrices, learnedNetLoad) switch
+        {
+            (false, false) => Algorithm,
+            (true, false) => PriceForecaster.Algorithm + (site.HasNetLoad ? $"+{Algorithm}" : ""),
+            (false, true) => $"{Algorithm}+{NetLoadForecaster.Algorithm}",
+            (true, true) => $"{PriceForecaster.Algorithm}+{NetLoadForecaster.Algorithm}",
         };
 
     private static HistoryNeeds PersistenceNeeds(Site site)
@@ -51,7 +81,7 @@ internal static class ForecastRules
                 period.From.PlusDays(-PowerLagDays(site)),
                 period.To
             ),
-            _ => new(day.PlusDays(-NeedsOf(site).WantedPowerDays), day.PlusDays(-1)),
+            _ => new(day.PlusDays(-NeedsOf(site).MostPowerDays), day.PlusDays(-1)),
         };
 
     /// <summary>The days whose errors set a delivery day's margin; null if there are none.</summary>

@@ -36,6 +36,8 @@ internal static class VendorForecasts
                         : given is { NetLoadKw: not null, NetLoadError: not null }
                             ? (given.NetLoadKw, given.NetLoadError)
                         : (own?.NetLoadKw, own?.NetLoadError);
+                    var keepsNetLoad = given.NetLoadKw is null || given.NetLoadError is null;
+                    var keepsPrices = given is { DayAheadUsdPerMwh: null, RealTimeUsdPerMwh: null };
                     return
                         (
                             netLoad,
@@ -45,6 +47,10 @@ internal static class VendorForecasts
                         )
                             is ({ } kw, { } spread, { } dayAhead, { } realTime)
                         ? new HourForecast(kw, spread, dayAhead, realTime)
+                        {
+                            NetLoadErrorQuantilesKw = keepsNetLoad ? own?.NetLoadErrorQuantilesKw : null,
+                            SpreadUsdPerMwh = keepsPrices ? own?.SpreadUsdPerMwh : null,
+                        }
                         : null;
                 }
             )
@@ -56,11 +62,12 @@ internal static class VendorForecasts
                 vendor.Day,
                 [.. hours.OfType<HourForecast>()],
                 ours?.Fallback,
-                ForecastRules.Algorithm,
+                ours?.Algorithm ?? ForecastRules.Algorithm,
                 site.Market.BiddingOpens(vendor.Day)
             )
             {
                 Vendor = vendor.Vendor,
+                IncompleteDays = ours?.IncompleteDays ?? 0,
             };
     }
 }

@@ -21,7 +21,12 @@ public sealed record BidSubmitted(
 /// <param name="MarginKw">The part of the quantity that covers the forecast's error.</param>
 /// <param name="BatteryKw">The part of the quantity that is the battery's schedule.</param>
 /// <param name="ShortfallKw">How far beyond a grid limit the hour is planned, after the battery's best.</param>
-public sealed record HourBid(Kilowatts QuantityKw, Kilowatts MarginKw, Kilowatts BatteryKw, Kilowatts ShortfallKw);
+public sealed record HourBid(Kilowatts QuantityKw, Kilowatts MarginKw, Kilowatts BatteryKw, Kilowatts ShortfallKw)
+{
+    /// <summary>How far the expected spread moved the quantity from that of the site's usual α.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
+    public Kilowatts SpreadKw { get; init; }
+}
 
 /// <summary>The market took a bid or, if there is a refusal, did not.</summary>
 [WireName("bid-answered.v1")]

@@ -16,6 +16,10 @@ public sealed record DayAheadForecastIssued(
     /// <summary>Whose forecast stands in it, if not only ours.</summary>
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
     public string? Vendor { get; init; }
+
+    /// <summary>How many older days of load and generation were not whole when it learned from them.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
+    public int IncompleteDays { get; init; }
 }
 
 /// <param name="RealTimeUsdPerMwh">The hour's mean real-time price.</param>
@@ -24,7 +28,19 @@ public sealed record HourForecast(
     ForecastError NetLoadError,
     UsdPerMwh DayAheadUsdPerMwh,
     UsdPerMwh RealTimeUsdPerMwh
-);
+)
+{
+    /// <summary>Of actual minus forecast net load, if the forecast has them.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
+    public Quantiles<Kilowatts>? NetLoadErrorQuantilesKw { get; init; }
+
+    /// <summary>The mean of real-time less day-ahead price, if that is not the difference of the two above.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
+    public UsdPerMwh? SpreadUsdPerMwh { get; init; }
+
+    internal double ExpectedSpread =>
+        (double)(SpreadUsdPerMwh?.Value ?? (RealTimeUsdPerMwh.Value - DayAheadUsdPerMwh.Value));
+}
 
 /// <summary>The mean and the sample standard deviation of actual minus forecast.</summary>
 [method: JsonConstructor]

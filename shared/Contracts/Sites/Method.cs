@@ -1,3 +1,5 @@
+using System.Text.Json.Serialization;
+
 namespace Kilobid.Contracts;
 
 /// <summary>How a site forecasts, bids and dispatches.</summary>
@@ -21,8 +23,54 @@ public sealed record Method
 
     public Solver Solver { get; init; } = Solver.Exact;
 
+    /// <summary>If left out, learned for <see cref="Strategy.EnergyValue"/> and persistence for the others.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
+    public ForecastKind? Forecasts { get; init; }
+
+    /// <summary>If left out, empirical with learned forecasts and normal with persistence.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
+    public MarginKind? Margin { get; init; }
+
+    /// <summary>If left out, every hour is bid with the same α.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
+    public SpreadBids? SpreadBids { get; init; }
+
+    /// <summary>A method that looks ahead is there to compare with the paper, so it learns nothing.</summary>
+    internal ForecastKind ForecastsInUse =>
+        LooksAhead
+            ? ForecastKind.Persistence
+            : Forecasts ?? (Strategy == Strategy.EnergyValue ? ForecastKind.Learned : ForecastKind.Persistence);
+
+    internal MarginKind MarginInUse =>
+        Margin ?? (ForecastsInUse == ForecastKind.Learned ? MarginKind.Empirical : MarginKind.Normal);
+
+    /// <summary>Only a margin has an α to move.</summary>
+    internal SpreadBids? SpreadBidsInUse => Scenario == Scenario.Stochastic ? SpreadBids : null;
+
     /// <summary>Whether decisions use data that had not been published when they were made.</summary>
     internal bool LooksAhead => Knowledge == Knowledge.Paper || Scenario == Scenario.Perfect;
+}
+
+/// <summary>How far an hour's α may follow the expected gap between its real-time and day-ahead price.</summary>
+/// <param name="FullSpreadUsdPerMwh">The gap, either way, at which α reaches a limit.</param>
+public sealed record SpreadBids(double LeastAlpha, double MostAlpha, UsdPerMwh FullSpreadUsdPerMwh);
+
+public enum ForecastKind
+{
+    /// <summary>Each hour will be as it last was.</summary>
+    Persistence,
+
+    /// <summary>Regressions on the site's and the location's own past, fitted again each day.</summary>
+    Learned,
+}
+
+public enum MarginKind
+{
+    /// <summary>μ + z σ of recent errors.</summary>
+    Normal,
+
+    /// <summary>Their own quantile.</summary>
+    Empirical,
 }
 
 public enum Strategy
@@ -42,10 +90,10 @@ public enum Strategy
 
 public enum Scenario
 {
-    /// <summary>Persistence forecasts, with a margin for their error.</summary>
+    /// <summary>Forecasts, with a margin for their error.</summary>
     Stochastic,
 
-    /// <summary>Persistence forecasts, with no margin.</summary>
+    /// <summary>Forecasts, with no margin.</summary>
     Deterministic,
 
     /// <summary>True values in place of forecasts.</summary>

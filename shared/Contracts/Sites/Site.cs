@@ -1,3 +1,5 @@
+using System.Text.Json.Serialization;
+
 namespace Kilobid.Contracts;
 
 /// <summary>One market position: at most one battery, with any of load, solar and wind, at one location.</summary>
@@ -49,7 +51,12 @@ public sealed record Battery(
     double LowerReserve = 0,
     double UpperReserve = 0,
     UsdPerMwh WearUsdPerMwh = default
-);
+)
+{
+    /// <summary>The market or the device can clear an offer curve against each interval's own price.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
+    public bool FollowsCurve { get; init; }
+}
 
 public sealed record SolarArray(double AreaM2, double PanelEfficiency, double ConversionEfficiency);
 

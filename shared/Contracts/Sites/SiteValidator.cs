@@ -26,6 +26,7 @@ internal sealed class SiteValidator : AbstractValidator<Site>
         );
         MarketRules();
         MethodRules();
+        When(site => site.Method.SpreadBids is not null, SpreadBidRules);
         When(site => site.Battery is not null, BatteryRules);
         When(site => site.Solar is not null, SolarRules);
         When(site => site.Wind is not null, WindRules);
@@ -81,6 +82,23 @@ internal sealed class SiteValidator : AbstractValidator<Site>
             site => site.Method.Horizon >= 1 && site.Method.Horizon <= LongestHorizon(site.Market),
             "must be at least 1 interval and at most 7 days of them"
         );
+    }
+
+    private void SpreadBidRules()
+    {
+        Require(
+            "spreadBids.leastAlpha",
+            site => site.Method.SpreadBids!.LeastAlpha,
+            alpha => alpha is > 0 and < 1,
+            "must be a probability above 0 and below 1, such as 0.05"
+        );
+        Require(
+            "spreadBids.mostAlpha",
+            site => site.Method.SpreadBids!,
+            limits => limits.MostAlpha >= limits.LeastAlpha && limits.MostAlpha < 1,
+            "must be a probability from spreadBids.leastAlpha to below 1, such as 0.99"
+        );
+        Positive("spreadBids.fullSpreadUsdPerMwh", site => site.Method.SpreadBids!.FullSpreadUsdPerMwh.ToDouble());
     }
 
     private void BatteryRules()
