@@ -25,7 +25,7 @@ internal readonly struct ChanceConstraint(Method method)
     public PowerRange Band(ForecastError error) => new(ErrorAt(error, -Score), ErrorAt(error, Score));
 
     /// <summary>The same, from the errors' own quantiles if the method asks for them and the hour has them.</summary>
-    public PowerRange Band(HourForecast hour) => new(ErrorAt(hour, -Score), ErrorAt(hour, Score));
+    public PowerRange BandOf(HourForecast hour) => new(ErrorAt(hour, -Score), ErrorAt(hour, Score));
 
     /// <summary>The error that is not exceeded with the probability whose z is given.</summary>
     /// <remarks>Between and beyond the quantiles it is linear in z, which is exact for normal errors.</remarks>

@@ -19,7 +19,7 @@ internal static class DayAheadProgram
     )
     {
         var (chance, grid) = (new ChanceConstraint(site.Method), new GridLimits(site.Grid));
-        var bands = forecast.Select(chance.Band).ToArray();
+        var bands = forecast.Select(chance.BandOf).ToArray();
         var scheduleKw = new double[forecast.Length];
         var missedEndKwh = 0.0;
         if (site.BatteryInUse is { } battery)

@@ -8,7 +8,7 @@ namespace Kilobid.Bidding.Decisions;
 /// </summary>
 internal readonly struct SpreadBid(Site site, SpreadBids limits)
 {
-    // The net load's plausible range: no spread is worth a bid outside it.
+    // The net load's plausible range: no spread is worth a bid outside it, unless α itself lies further out.
     private static readonly double Furthest = ChanceConstraint.ScoreOf(0.99);
 
     private readonly ChanceConstraint _chance = new(site.Method);
@@ -23,7 +23,7 @@ internal readonly struct SpreadBid(Site site, SpreadBids limits)
         var share = Math.Clamp(hour.ExpectedSpread / limits.FullSpreadUsdPerMwh.ToDouble(), -1, 1);
         var usual = Math.Clamp(_chance.Score, _least, _most);
         var score = usual + (Math.Abs(share) * ((share > 0 ? _most : _least) - usual));
-        var margin = _chance.ErrorAt(hour, Math.Clamp(score, -Furthest, Furthest));
+        var margin = _chance.ErrorAt(hour, Math.Clamp(score, Math.Min(usual, -Furthest), Math.Max(usual, Furthest)));
 
         // Only load can draw power, and only generation can give it.
         var netLoadKw = hour.NetLoadKw.ToDouble();

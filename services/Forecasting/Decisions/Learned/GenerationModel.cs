@@ -2,7 +2,7 @@ using static Kilobid.Forecasting.Decisions.Hourly;
 
 namespace Kilobid.Forecasting.Decisions;
 
-/// <summary>Solar and wind follow the season. The last readings say a little about the first hours of delivery.</summary>
+/// <summary>Solar and wind follow the season. The last readings say a little about the next night.</summary>
 internal sealed class GenerationModel : PowerModel
 {
     private const int Count = 6;

@@ -1,4 +1,5 @@
 using System.Numerics;
+using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 using static Kilobid.Forecasting.Decisions.Hourly;
 
@@ -21,6 +22,8 @@ internal readonly record struct Example(double[] Features, double[] Targets);
 /// <param name="Neighbour">The weight of an hour's examples in the next hour's fit; it compounds with distance.</param>
 internal sealed record HourlyRegression(double Ridge, double Neighbour)
 {
+    private const int Batch = 4;
+
     /// <summary>The weight of the mean hour's examples in every hour's fit.</summary>
     public double Pooled { get; init; }
 
@@ -43,8 +46,7 @@ internal sealed record HourlyRegression(double Ridge, double Neighbour)
     public static double[] Predict(double[] coefficients, double[] features)
     {
         var sums = new double[Hours];
-        for (var i = 0; i < features.Length / Hours; i++)
-            AddProduct(sums, Row(coefficients, i), Row(features, i));
+        AddFit(sums, coefficients, features);
         return sums;
     }
 
@@ -57,12 +59,25 @@ internal sealed record HourlyRegression(double Ridge, double Neighbour)
 
         // Σ w x xᵀ as its lower triangle, row after row, and Σ w x y as one more row.
         var sums = new double[Cell(count, count) * Hours];
+        var features = new double[Batch][];
+        var weighted = Array.ConvertAll(features, _ => new double[(count + 1) * Hours]);
         for (var pass = 0; pass < Passes; pass++)
         {
             Array.Clear(sums);
             var weight = 1.0;
-            for (var day = examples.Count - 1; day >= 0; day--, weight *= Memory)
-                Accumulate(sums, examples[day], coefficients, weight, pass);
+            for (var latest = examples.Count - 1; latest >= 0; latest -= Batch)
+            {
+                for (var i = 0; i < Batch; i++, weight *= Memory)
+                {
+                    // The last batch is filled up with days that weigh nothing.
+                    var example = examples[Math.Max(0, latest - i)];
+                    Weigh(example, coefficients, latest >= i ? weight : 0, pass, weighted[i]);
+                    features[i] = example.Features;
+                }
+
+                Accumulate(sums, weighted, features);
+            }
+
             for (var cell = 0; cell < sums.Length / Hours; cell++)
                 ShareBetweenHours(Row(sums, cell));
             for (var clock = 0; clock < Hours; clock++)
@@ -72,40 +87,62 @@ internal sealed record HourlyRegression(double Ridge, double Neighbour)
         return coefficients;
     }
 
-    private void Accumulate(double[] sums, Example example, double[] coefficients, double weight, int pass)
+    // Writes w x for each feature, and then w y.
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void Weigh(Example example, double[] coefficients, double weight, int pass, double[] weighted)
     {
         var (features, targets) = example;
+        var count = features.Length / Hours;
         Span<double> weights = stackalloc double[Hours];
-        Span<double> weightedTargets = stackalloc double[Hours];
-        var fitted = Predict(coefficients, features);
+        if (pass > 0)
+            AddFit(weights, coefficients, features);
 
         // The first pass has no fit yet, so its errors say less.
         var small = pass == 0 ? 3 * SmallError : SmallError;
+        var last = Row(weighted, count);
         for (var clock = 0; clock < Hours; clock++)
         {
-            var error = Math.Abs(targets[clock] - fitted[clock]);
-            weights[clock] = double.IsNaN(error) ? 0 : weight / (Passes == 1 ? 1 : Math.Max(error, small));
-            weightedTargets[clock] = weights[clock] * OrZero(targets[clock]);
+            var error = Math.Abs(targets[clock] - weights[clock]);
+            weights[clock] = double.IsNaN(error) ? 0 : weight / (Passes == 1 ? 1 : double.MaxNative(error, small));
+            last[clock] = weights[clock] * OrZero(targets[clock]);
         }
 
-        var count = features.Length / Hours;
         var w = Lanes(weights);
-        var wy = Lanes(weightedTargets);
         var x = Lanes(features);
-        var cells = Lanes(sums);
-        for (var lane = 0; lane < w.Length; lane++)
+        var to = Lanes(weighted);
+        for (var row = 0; row < x.Length; row += w.Length)
         {
-            var at = lane;
-            for (var i = 0; i <= count; i++)
+            for (var lane = 0; lane < w.Length; lane++)
+                to[row + lane] = w[lane] * x[row + lane];
+        }
+    }
+
+    // Nearly all of the time goes here. Four days at once read and write each sum a quarter as often.
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private static void Accumulate(double[] sums, double[][] weighted, double[][] features)
+    {
+        var (lanes, length) = (Hours / Vector<double>.Count, features[0].Length / Vector<double>.Count);
+        var x0 = Lanes(features[0])[..length];
+        var x1 = Lanes(features[1])[..length];
+        var x2 = Lanes(features[2])[..length];
+        var x3 = Lanes(features[3])[..length];
+        var cells = Lanes(sums);
+        for (var row = 0; row <= length; row += lanes)
+        {
+            var cellsOfRow = cells[..Math.Min(row + lanes, length)];
+            cells = cells[cellsOfRow.Length..];
+            for (var lane = 0; lane < lanes; lane++)
             {
-                var weighted = i < count ? w[lane] * x[(i * w.Length) + lane] : wy[lane];
-                var end = Math.Min(i + 1, count) * w.Length;
-                for (var j = lane; j < end; j += w.Length, at += w.Length)
-                    cells[at] += weighted * x[j];
+                var at = (row + lane) * Vector<double>.Count;
+                var (w0, w1) = (new Vector<double>(weighted[0], at), new Vector<double>(weighted[1], at));
+                var (w2, w3) = (new Vector<double>(weighted[2], at), new Vector<double>(weighted[3], at));
+                for (var j = lane; j < cellsOfRow.Length; j += lanes)
+                    cellsOfRow[j] += (w0 * x0[j]) + (w1 * x1[j]) + ((w2 * x2[j]) + (w3 * x3[j]));
             }
         }
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void ShareBetweenHours(Span<double> cell)
     {
         Span<double> earlier = stackalloc double[Hours];
@@ -122,6 +159,7 @@ internal sealed record HourlyRegression(double Ridge, double Neighbour)
     }
 
     // Cholesky's method. Taking the right-hand side as a last row does the forward substitution too.
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void Solve(double[] sums, double[] coefficients, int clock)
     {
         var count = coefficients.Length / Hours;
@@ -148,13 +186,19 @@ internal sealed record HourlyRegression(double Ridge, double Neighbour)
         }
     }
 
-    private static void AddProduct(Span<double> sums, Span<double> first, Span<double> second)
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private static void AddFit(Span<double> sums, double[] coefficients, double[] features)
     {
         var to = Lanes(sums);
-        var a = Lanes(first);
-        var b = Lanes(second);
+        var b = Lanes(coefficients);
+        var x = Lanes(features);
         for (var lane = 0; lane < to.Length; lane++)
-            to[lane] += a[lane] * b[lane];
+        {
+            var sum = to[lane];
+            for (var i = lane; i < x.Length; i += to.Length)
+                sum += b[i] * x[i];
+            to[lane] = sum;
+        }
     }
 
     private static int Cell(int row, int column) => (row * (row + 1) / 2) + column;
