@@ -37,7 +37,8 @@ internal sealed class MethodOptions
             new("--forecasts")
             {
                 Description =
-                    "How the next day is forecast: persistence, learned. [default: learned for energy-value]",
+                    "How the next day is forecast: persistence, learned. "
+                    + "[default: learned for energy-value and in kilobid forecasts]",
                 HelpName = "KIND",
             }
         ),
@@ -46,7 +47,7 @@ internal sealed class MethodOptions
             new("--margin")
             {
                 Description =
-                    "What the margin takes errors to be: normal, empirical. [default: empirical with learned forecasts]",
+                    "What errors are taken to be: normal, empirical. [default: empirical with learned forecasts]",
                 HelpName = "KIND",
             }
         ),

@@ -60,8 +60,8 @@ internal sealed record ForecastsView(ForecastScores Scores)
         to.WriteLine(
             !Site.HasNetLoad ? "The site has no load or generation to forecast."
             : Site.Method.Scenario != Scenario.Stochastic ? $"The {Site.Method.Scenario.Name()} scenario has no margin."
-            : $"The {Site.Method.MarginInUse.Name()} margin for alpha {Site.Method.Alpha} held in {Scores.Coverage:0.0%} "
-                + $"of hours, and persistence's normal one in {Scores.PersistenceCoverage:0.0%}."
+            : $"The {Site.Method.MarginInUse.Name()} margin for alpha {Site.Method.Alpha} held in "
+                + $"{Scores.Coverage:0.0%} of hours, and persistence's normal one in {Scores.PersistenceCoverage:0.0%}."
         );
     }
 

@@ -19,7 +19,7 @@ internal sealed class Score
     /// <summary>Null if persistence made no error.</summary>
     public double? Ratio => _persistenceError > 0 ? _error / _persistenceError : null;
 
-    /// <summary>The mean over hours and levels. A forecast with no quantiles has its one value at every level.</summary>
+    /// <summary>The mean over hours and levels. A forecast with no quantiles has one value at every level.</summary>
     public double Pinball => _pinball / _hours;
 
     public double PersistencePinball => _persistencePinball / _hours;

@@ -172,16 +172,21 @@ internal sealed record SiteFile(Site Site, ImmutableArray<SeriesSource> Sources,
             Solver = read.Choice("solver", usual.Solver),
             Forecasts = read.Choice<ForecastKind>("forecasts"),
             Margin = read.Choice<MarginKind>("margin"),
-            SpreadBids = read.HasSection("spreadBids") ? ReadSpreadBids(read) : null,
+            SpreadBids = ReadSpreadBids(read),
         };
     }
 
-    private static SpreadBids ReadSpreadBids(SettingsReader read) =>
-        new(
-            read.Real("spreadBids.leastAlpha", "0.05"),
-            read.Real("spreadBids.mostAlpha", "0.99"),
+    // The keys are asked for even without the section, so that one in the wrong place is pointed to it.
+    private static SpreadBids? ReadSpreadBids(SettingsReader read)
+    {
+        var isOn = read.HasSection("spreadBids");
+        var limits = new SpreadBids(
+            (double?)read.Number("spreadBids.leastAlpha", isOn ? "0.05" : null) ?? 0,
+            (double?)read.Number("spreadBids.mostAlpha", isOn ? "0.99" : null) ?? 0,
             new(read.Number("spreadBids.fullSpreadUsdPerMwh") ?? 5)
         );
+        return isOn ? limits : null;
+    }
 
     private static Battery ReadBattery(SettingsReader read, SiteSettings settings, List<string> warnings)
     {
