@@ -9,7 +9,7 @@ internal static class DispatchAudit
     /// <summary>Makes a site's set-points for a day again, each from the events before it and the forecast in it.</summary>
     public static async Task RemakeAsync(string site, LocalDate day, Replay replay)
     {
-        var state = new DispatchDay();
+        var (state, prices) = (new DispatchDay(), (DayPrices?)null);
         foreach (var cited in (await replay.ReadAsync(DispatchService.Definition, StreamId.Of(site, day))).Events)
         {
             if (cited.Fact is SetPointDecided decided)
@@ -20,7 +20,8 @@ internal static class DispatchAudit
                         : null;
                 var forecast = decided.PriceUsdPerMwh.IsEmpty
                     ? null
-                    : new ForecastNoted(decided.Interval, decided.NetLoadKw, decided.PriceUsdPerMwh);
+                    : new ForecastNoted(decided.Interval, decided.NetLoadKw, decided.PriceUsdPerMwh) { State = decided.State };
+                prices ??= await PricesAsync(state, replay);
                 replay.Compare("set-point", cited, () =>
                     state.Site is null
                         ? null
@@ -30,7 +31,7 @@ internal static class DispatchAudit
                                 decided.Interval,
                                 state.TelemetryOf(decided.Interval),
                                 forecast,
-                                new(Planners.For, earlier)
+                                new(Planners.For, earlier, prices)
                             ),
                             decided,
                             state.Site
@@ -40,6 +41,16 @@ internal static class DispatchAudit
             state = state.Fold(cited.Fact);
         }
     }
+
+    /// <summary>Each of these streams holds one thing, which never changes.</summary>
+    public static async ValueTask<DayPrices?> PricesAsync(DispatchDay day, Replay replay) =>
+        day.PriceStreams is var (model, today, tomorrow)
+            ? new(
+                (await replay.ReadAsync(DispatchService.Definition, model)).State<ModelWeek>().Model,
+                (await replay.ReadAsync(DispatchService.Definition, today)).State<ClearedDay>().Prices,
+                (await replay.ReadAsync(DispatchService.Definition, tomorrow)).State<ClearedDay>().Prices
+            )
+            : null;
 
     // OR-Tools keeps its model, and breaks ties after the first step by that model's past, which is not on record.
     private static SetPointDecided WithRecordedTies(SetPointDecided remade, SetPointDecided recorded, Site site) =>

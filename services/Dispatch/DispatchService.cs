@@ -4,11 +4,16 @@ using Kilobid.Optimization;
 
 namespace Kilobid.Dispatch;
 
-/// <summary>Telemetry and forecasts in; the receding horizon; set-points out.</summary>
+/// <summary>Telemetry, forecasts and price models in; set-points and their offer curves out.</summary>
 internal static class DispatchService
 {
     public static ServiceDefinition Definition { get; } =
         new ServiceDefinition("dispatch", typeof(DispatchService).Assembly)
+            .On<PriceModelFitted, ModelWeek>(
+                m => PriceModel.StreamOf(m.PricingPoint, m.Week, m.PricesFrom),
+                (week, m) => week.Decide(m)
+            )
+            .On<DayAheadPricesPublished, ClearedDay>(m => StreamId.Of(m.PricingPoint, m.Day), (day, m) => day.Decide(m))
             .Daily<MarketDayOpened>(m => m.Day, (day, m, aids) => day.Decide(m, aids))
             .Daily<RealTimeErrorsEstimated>(m => m.Day, (day, m, aids) => day.Decide(m, aids))
             .Daily<AwardPublished>(m => m.Day, (day, m, aids) => day.Decide(m, aids))
@@ -23,7 +28,15 @@ internal static class DispatchService
         Func<DispatchDay, T, DispatchAids, Decision> decide
     )
         where T : IMessage =>
-        service.On<T, DispatchDay>(m => StreamId.Of(m.Site!, dayOf(m)), (day, m) => decide(day, m, new(Planners.For)));
+        service.On<T>(
+            m => [StreamId.Of(m.Site!, dayOf(m))],
+            async (m, journal) =>
+            {
+                var id = StreamId.Of(m.Site!, dayOf(m));
+                var day = await journal.LoadAsync<DispatchDay>(id);
+                journal.Apply<DispatchDay>(id, decide(day, m, new(Planners.For, null, await PricesAsync(day, journal))));
+            }
+        );
 
     private static ServiceDefinition EachInterval<T>(
         this ServiceDefinition service,
@@ -41,9 +54,18 @@ internal static class DispatchService
                 var earlierPlan = day.LastGoodPlan is null
                     ? (await journal.LoadAsync<DispatchDay>(StreamId.Of(m.Site!, date.PlusDays(-1)))).LastGoodPlan
                     : null;
-                journal.Apply<DispatchDay>(id, decide(day, m, new(Planners.For, earlierPlan)));
+                journal.Apply<DispatchDay>(id, decide(day, m, new(Planners.For, earlierPlan, await PricesAsync(day, journal))));
             }
         );
+
+    private static async ValueTask<DayPrices?> PricesAsync(DispatchDay day, Journal journal) =>
+        day.PriceStreams is var (model, today, tomorrow)
+            ? new(
+                (await journal.LoadAsync<ModelWeek>(model)).Model,
+                (await journal.LoadAsync<ClearedDay>(today)).Prices,
+                (await journal.LoadAsync<ClearedDay>(tomorrow)).Prices
+            )
+            : null;
 
     private static string[] StreamsOf(string site, MarketInterval interval) =>
         interval.Index == 0

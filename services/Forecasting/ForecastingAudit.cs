@@ -28,6 +28,9 @@ internal static class ForecastingAudit
             );
         }
 
+        if (state.Opened is not null)
+            await OutlookAudit.RemakeAsync(state.Opened, replay);
+
         var unanswered = state.Opened is { } opened ? new ForecastDay().Fold(opened) : new();
         var history = stream.Facts.OfType<HistoryRead>().FirstOrDefault();
         var (dayAhead, past) = (Decision.Nothing, (Past?)null);
@@ -57,6 +60,9 @@ internal static class ForecastingAudit
                 var now = made.Uncleared is null
                     ? past ??= await LoadAsync(state.Opened, [], replay)
                     : await LoadAsync(state.Opened, made.Uncleared.Value, replay);
+
+                // A live site's first model may come in the course of a day.
+                now.HasPriceModel = made.State is not null;
                 var interval = now[day].Day.Interval(made.Interval);
                 replay.Compare("forecast", cited, () =>
                     unanswered
@@ -65,7 +71,8 @@ internal static class ForecastingAudit
                             {
                                 WithoutPrice = made.WithoutPrice,
                             },
-                            now
+                            now,
+                            made.Unpriced
                         )
                         .Events.SingleOrDefault()
                 );

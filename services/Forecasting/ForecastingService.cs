@@ -8,13 +8,7 @@ internal static class ForecastingService
 {
     public static ServiceDefinition Definition { get; } =
         new ServiceDefinition("forecasting", typeof(ForecastingService).Assembly)
-            .On<PriceHistoryLoaded, PriceDay>(m => StreamId.Of(m.PricingPoint, m.Day), (day, m) => day.Decide(m))
-            .On<DayAheadPricesPublished, PriceDay>(m => StreamId.Of(m.PricingPoint, m.Day), (day, m) => day.Decide(m))
-            .On<DayAheadPricesMissed, PriceDay>(m => StreamId.Of(m.PricingPoint, m.Day), (day, m) => day.Decide(m))
-            .On<RealTimePricePublished, PriceDay>(
-                m => StreamId.Of(m.PricingPoint, m.Interval.Day),
-                (day, m) => day.Decide(m)
-            )
+            .Outlooks()
             .On<SiteHistoryLoaded>(
                 m => [StreamId.Of(m.Site.Name, m.Day), StoredDigest.StreamOf(m.Site.Name, m.Day)],
                 OnHistoryAsync
@@ -52,9 +46,23 @@ internal static class ForecastingService
     private static async ValueTask OnOpenedAsync(MarketDayOpened opened, Journal journal)
     {
         var id = StreamId.Of(opened.Site.Name, opened.Day);
-        var day = journal.Apply<ForecastDay>(id, (await journal.LoadAsync<ForecastDay>(id)).Decide(opened));
+        var opening = (await journal.LoadAsync<ForecastDay>(id)).Decide(opened);
+        var day = journal.Apply<ForecastDay>(id, opening);
         if (day.HasDayAheadForecast)
             return;
+
+        // Only the replica that has the prices' partition appends to a location's streams, so it is asked.
+        if (
+            OutlookRequested.For(day.Opened!) is { } request
+            && (await journal.LoadAsync<OutlookDay>(request.Stream)).Made is null
+        )
+        {
+            journal.Apply<ForecastDay>(id, opening.Events.IsEmpty ? Decision.Nothing : new([], [request]));
+            if (!day.HasGivenUp)
+                journal.Apply<ForecastDay>(id, Decision.Wait("the outlook of its location's prices"));
+            return;
+        }
+
         await ForecastAsync(id, day, overdue: false, journal);
     }
 
@@ -76,7 +84,7 @@ internal static class ForecastingService
         );
         var isPartial =
             decision.Events
-            is [DayAheadForecastIssued { Fallback: not null } or DayAheadForecastIssued { Vendor: not null }, ..];
+            is [DayAheadForecastIssued issued, ..] && issued is { Fallback: not null } or { Vendor: not null } or { IncompleteDays: > 0 };
         journal.Apply<ForecastDay>(id, Decision.RecordIf(isPartial, source.Read) + decision);
     }
 

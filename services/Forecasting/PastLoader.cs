@@ -27,6 +27,9 @@ internal static class PastLoader
         var back = makeDo ? DayAheadForecaster.FurthestDays : ForecastRules.NeedsOf(site).PriceDays;
         await AddPricesAsync(past, site, new(day.PlusDays(-back), day), source);
 
+        if (OutlookRequested.For(opened) is { } request)
+            past.Outlook = (await source.LoadAsync<OutlookDay>(request.Stream)).Made;
+
         var undigested = new List<PastDay>();
         foreach (var date in PowerDays(opened))
         {
@@ -45,6 +48,8 @@ internal static class PastLoader
         var past = new Past(site.Market);
         var days = RealTimeForecaster.DaysRead(site, opened.Basis, opened.Day);
         await AddPricesAsync(past, site, days, source);
+        past.HasPriceModel =
+            PriceModel.Serves(site) && (await source.LoadAsync<ModelWeek>(PriceModel.StreamOf(opened))).Model is not null;
         if (site.Method.Scenario == Scenario.Perfect && site.HasNetLoad)
         {
             foreach (var date in days)
@@ -53,6 +58,24 @@ internal static class PastLoader
                 past[date].NetLoadKw = Array.ConvertAll(measured.PowerOf(past[date].Day), power => power.NetLoadKw);
             }
         }
+        return past;
+    }
+
+    public static async ValueTask<Past> ForLearningAsync(Market market, DateInterval days, ISource source)
+    {
+        var (past, point, undigested) = (new Past(market), market.PricingPoint, new List<LocalDate>());
+        await source.PrefetchAsync(days.Select(date => StoredPrices.StreamOf(point, date)));
+        foreach (var date in days)
+        {
+            if ((await source.LoadAsync<StoredPrices>(StoredPrices.StreamOf(point, date))).Digest is { } digest)
+                past[date].Take(digest);
+            else
+                undigested.Add(date);
+        }
+
+        await source.PrefetchAsync(undigested.Select(date => StreamId.Of(point, date)));
+        foreach (var date in undigested)
+            (await source.LoadAsync<PriceDay>(StreamId.Of(point, date))).CopyTo(past[date]);
         return past;
     }
 

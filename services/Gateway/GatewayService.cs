@@ -39,10 +39,7 @@ internal static class GatewayService
             .OnceOpen<CloseGate>(m => m.Day, (day, m, _) => day.Auction.Decide(m))
             .OnceOpen<PublishAward>(m => m.Day, (day, m, _) => day.Auction.Decide(m))
             .On<StartDelivery>(m => [StreamId.Of(m.Site, m.Day), StreamId.Of(m.Site, m.Day.PlusDays(-1))], OnStartAsync)
-            .OnceOpen<SetPointIssued>(
-                m => m.Interval.Day,
-                (day, m, _) => day.Link is null ? day.Plant.Decide(m, day.Day) : day.Device.Decide(m, day.Day)
-            )
+            .On<SetPointIssued>(m => [StreamId.Of(m.Site, m.Interval.Day)], OnSetPointAsync)
             .OnceOpen<CheckSetPoint>(m => m.Interval.Day, (day, m, _) => day.Plant.Decide(m))
             .OnceOpen<EndInterval>(m => m.Interval.Day, (day, m, site) => day.Plant.Decide(m, site, day.Day));
 
@@ -62,6 +59,24 @@ internal static class GatewayService
         var day = await journal.LoadAsync<SiteDay>(id);
         var before = await journal.LoadAsync<SiteDay>(StreamId.Of(start.Site, start.Day.PlusDays(-1)));
         journal.Apply<SiteDay>(id, day.OnceOpen(site => day.Plant.Decide(start, site, day.Day, before.EndKwh)));
+    }
+
+    private static async ValueTask OnSetPointAsync(SetPointIssued setPoint, Journal journal)
+    {
+        var (id, interval) = (StreamId.Of(setPoint.Site, setPoint.Interval.Day), setPoint.Interval);
+        var day = await journal.LoadAsync<SiteDay>(id);
+        var price =
+            day.Site is { Market.PricingPoint: var point } && SetPointSent.NeedsPrice(day.Site, setPoint)
+                ? (await journal.LoadAsync<PriceFeed>(StreamId.Of(point, interval.Day))).RealTimePrice(interval.Index)
+                : null;
+        journal.Apply<SiteDay>(
+            id,
+            day.OnceOpen(site =>
+                day.Link is null
+                    ? day.Plant.Decide(setPoint, site, day.Day, price)
+                    : day.Device.Decide(setPoint, site, day.Day, price)
+            )
+        );
     }
 
     private static ServiceDefinition Prices<T>(

@@ -138,14 +138,11 @@ internal static class LiveRoutes
                         ? await ReadingsAsync(name, market, from, Instant.Min(now, day.Day.End), journal)
                         : readings;
                 day = journal.Apply<SiteDay>(id, day.Desk.Decide(tick, settings, date, link, controls));
-                var priced =
-                    settings.Method.PriceTiming == PriceTiming.Current
-                        ? running
-                        : market.IntervalAt(running.Start - market.IntervalLength);
-                var hasPrice = date != running.Day || feeds[priced.Day < date ? ^2 : ^1].HasRealTime(priced.Index);
+                day = journal.Apply<SiteDay>(id, device.Clear(settings, day.Day, feeds[^1].RealTimePrice(device.Running), now));
+                var hasPrice = date != running.Day || PricesSeen(settings, running).All(one => feeds[one.Day < date ? ^2 : ^1].HasRealTime(one.Index));
                 day = journal.Apply<SiteDay>(
                     id,
-                    device.Decide(tick, settings, day.Day, since, controls.At(running.Start), hasPrice)
+                    day.Device.Decide(tick, settings, day.Day, since, controls.At(running.Start), hasPrice)
                 );
             }
             days.Add(day);
@@ -158,6 +155,15 @@ internal static class LiveRoutes
             siteId,
             site.Reach(running.Day) + site.Watch(now, [.. days[^3..]], [.. feeds[^3..]], readings)
         );
+    }
+
+    // A curve starts from the price before; without a price model, current timing takes the interval's own.
+    private static MarketInterval[] PricesSeen(Site site, MarketInterval running)
+    {
+        var before = site.Market.IntervalAt(running.Start - site.Market.IntervalLength);
+        return site.Method.PriceTiming == PriceTiming.Lagged ? [before]
+            : PriceModel.Serves(site) ? [before, running]
+            : [running];
     }
 
     // Plans need tomorrow's prices from the moment that results are due; told that there are none, they use a forecast.

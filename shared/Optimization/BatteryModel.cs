@@ -70,6 +70,26 @@ internal sealed class BatteryModel
         return Math.Clamp(within, -PowerKw, PowerKw);
     }
 
+    /// <summary>
+    /// The power that the first step may take if the grid's room is to be kept in all steps, as far as it can be. The
+    /// rating and the reserves come first, then the first step's room, then that of later ones.
+    /// </summary>
+    public PowerRange Range(double storedKwh, ReadOnlySpan<PowerRange> room)
+    {
+        var (leastKwh, mostKwh) = (FloorKwh, CeilingKwh);
+        for (var step = room.Length - 1; step > 0; step--)
+        {
+            double Before(double afterKwh, double kw) =>
+                Math.Clamp((afterKwh - StoredAfter(0, Math.Clamp(kw, -PowerKw, PowerKw))) / Retention, FloorKwh, CeilingKwh);
+            (leastKwh, mostKwh) = (Before(leastKwh, room[step].MostKw), Before(mostKwh, room[step].LeastKw));
+        }
+
+        var (leastKw, mostKw) = (PowerFor(leastKwh - (Retention * storedKwh)), PowerFor(mostKwh - (Retention * storedKwh)));
+        if (room is [var now, ..])
+            (leastKw, mostKw) = (Math.Clamp(leastKw, now.LeastKw, now.MostKw), Math.Clamp(mostKw, now.LeastKw, now.MostKw));
+        return new(Limit(leastKw, storedKwh, FloorKwh, CeilingKwh), Limit(mostKw, storedKwh, FloorKwh, CeilingKwh));
+    }
+
     /// <summary>What one more stored kWh costs to buy, in USD/MWh.</summary>
     public double CostToStore(double price) => price / ChargeEfficiency;
 

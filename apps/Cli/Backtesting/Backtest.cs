@@ -9,11 +9,13 @@ using Kilobid.TimeSeries;
 namespace Kilobid.Cli.Backtesting;
 
 /// <summary>A day as the backtest played it.</summary>
+/// <param name="Prices">Null unless its battery ran on a price model.</param>
 internal sealed record BacktestDay(
     PlayedDay Played,
     DayAheadForecastIssued Forecast,
     BidSubmitted Bid,
-    RealTimeErrorsEstimated Errors
+    RealTimeErrorsEstimated Errors,
+    DayPrices? Prices
 );
 
 /// <summary>The forecast and the plan behind one set-point, by step of the horizon.</summary>
@@ -27,15 +29,19 @@ internal sealed class Backtest
     private readonly Past _past;
     private readonly DayAheadForecaster _dayAhead;
     private readonly LeadErrorEstimator _leadErrors;
+    private readonly PriceModelFitter _fitter;
+    private readonly WorthTables _tables = new(0);
     private readonly SimulatedBattery _battery;
     private readonly double[] _netLoadKw;
     private readonly double[] _prices;
+    private (LocalDate Week, PriceModel? Model) _fitted;
 
     public Backtest(Recording recording)
     {
         (_recording, _site, _past) = (recording, recording.Site, Past.Of(recording));
         _dayAhead = new(_site, recording.Basis, _past);
         _leadErrors = new(_site, recording.Basis, _past);
+        _fitter = new(_site.Market, _past);
         _battery = new(_site);
         (_netLoadKw, _prices) = (new double[_site.Method.Horizon], new double[_site.Method.Horizon]);
     }
@@ -57,11 +63,14 @@ internal sealed class Backtest
     public Snapshot SnapshotAt(BacktestDay played, int interval)
     {
         var (day, storedKwh) = (played.Played.Day, played.Played.StoredKwh[interval - 1].ToDouble());
-        var steps = Forecast(new(_site, _recording.Basis, _past, day.Date), _recording[day.Date], interval);
+        var forecaster = ForecasterOf(day.Date, played.Prices);
+        var steps = Forecast(forecaster, _recording[day.Date], interval);
         var (netLoadKw, prices) = (_netLoadKw[..steps], _prices[..steps]);
         var dispatcher = new Dispatcher(_site, day, played.Errors.ByLead, Auction.Clear(played.Bid));
-        dispatcher.Choose(interval, storedKwh, netLoadKw, prices, Planners.For(_site.Method.Solver));
-        return new(interval, storedKwh, netLoadKw, prices, dispatcher.PlanKw.ToArray());
+        var view = View(played.Prices, day, interval, forecaster.States?.Read(interval), null);
+        dispatcher.Choose(interval, storedKwh, netLoadKw, prices, Planners.For(_site.Method.Solver), view);
+        var planned = dispatcher.PlanKw.Length;
+        return new(interval, storedKwh, netLoadKw[..planned], prices[..planned], dispatcher.PlanKw.ToArray());
     }
 
     private BacktestDay PlayDay(RecordedDay recorded, KilowattHours storedKwh)
@@ -73,8 +82,9 @@ internal sealed class Backtest
         var bid = DayAheadProgram.Bid(_site, day.Date, forecast.Hours, planner, forecast.KnownAt);
         var award = Auction.Clear(bid);
 
-        var forecaster = new RealTimeForecaster(_site, _recording.Basis, _past, day.Date);
-        var dispatcher = new Dispatcher(_site, day, errors.ByLead, award);
+        var (prices, view) = (PricesOf(recorded), (PriceView?)null);
+        var forecaster = ForecasterOf(day.Date, prices);
+        var dispatcher = new Dispatcher(_site, day, errors.ByLead, award) { PlansAhead = false };
         var count = day.Intervals;
         var settlement = new TwoSettlement(
             day,
@@ -94,21 +104,53 @@ internal sealed class Backtest
         for (var i = 0; i < count; i++)
         {
             var steps = Forecast(forecaster, recorded, i);
+            view = View(prices, day, i, forecaster.States?.Read(i), view?.Basis);
             var choice = dispatcher.Choose(
                 i,
                 storedKwh.ToDouble(),
                 _netLoadKw.AsSpan(0, steps),
                 _prices.AsSpan(0, steps),
-                planner
+                planner,
+                view
             );
-            (played.BatteryKw[i], storedKwh) = _battery.Run(storedKwh, choice.SetPointKw);
-            (played.SetPointKw[i], played.StoredKwh[i]) = (choice.SetPointKw, storedKwh);
+            var setPointKw =
+                choice.Offer is { Curve: var curve } && _site.Method.PriceTiming == PriceTiming.Current
+                    ? curve.Clear(settlement.RealTimePrices[i])
+                    : choice.SetPointKw;
+            (played.BatteryKw[i], storedKwh) = _battery.Run(storedKwh, setPointKw);
+            (played.SetPointKw[i], played.StoredKwh[i]) = (setPointKw, storedKwh);
             played.ShortfallKw[i] = Kilowatts.Snap(choice.ShortfallKw);
             settlement.MeteredKw[i] = Kilowatts.Round(recorded.NetLoadKw[i]) + played.BatteryKw[i];
         }
 
-        return new(played, forecast, bid, errors);
+        return new(played, forecast, bid, errors, prices);
     }
+
+    private DayPrices? PricesOf(RecordedDay day)
+    {
+        if (!PriceModel.Serves(_site))
+            return null;
+        if (PriceModel.WeekOf(day.Day.Date) is var week && week != _fitted.Week)
+            _fitted = (week, _fitter.Fit(week, _recording.Basis.PricesFrom));
+        return _fitted.Model is { } model
+            ? new(model, day.DayAheadPrices, _recording.Find(day.Day.Date.PlusDays(1))?.DayAheadPrices ?? [])
+            : null;
+    }
+
+    private RealTimeForecaster ForecasterOf(LocalDate date, DayPrices? prices)
+    {
+        _past.HasPriceModel = prices is not null;
+        return new(_site, _recording.Basis, _past, date);
+    }
+
+    private PriceView? View(DayPrices? prices, MarketDay day, int interval, PriceState? state, WorthBasis? last) =>
+        state is null
+            ? null
+            : new(
+                interval < last?.End ? last : prices?.Basis(_site.Market, day, interval, state.Ahead) ?? throw Uncovered(day),
+                state,
+                _tables
+            );
 
     private int Forecast(RealTimeForecaster forecaster, RecordedDay recorded, int interval)
     {

@@ -4,7 +4,12 @@ namespace Kilobid.Dispatch.Decisions;
 
 /// <summary>What a decision needs from outside its stream.</summary>
 /// <param name="EarlierPlan">The last good plan of the day before.</param>
-internal readonly record struct DispatchAids(Func<Solver, IPlanner> Planners, GoodPlan? EarlierPlan = null);
+/// <param name="Prices">What the day's <see cref="DispatchDay.PriceStreams"/> hold.</param>
+internal readonly record struct DispatchAids(
+    Func<Solver, IPlanner> Planners,
+    GoodPlan? EarlierPlan = null,
+    DayPrices? Prices = null
+);
 
 /// <summary>
 /// One site and day. Inputs come in any order; an interval is decided once, when the last of its inputs is in or the
@@ -15,6 +20,9 @@ internal sealed record DispatchDay : IStreamState<DispatchDay>
     public Site? Site { get; private init; }
 
     public MarketDay Day { get; private init; }
+
+    /// <summary>Null unless the day is open, and its battery is run on a price model.</summary>
+    public (string Model, string Today, string Tomorrow)? PriceStreams { get; private init; }
 
     public GoodPlan? LastGoodPlan { get; private init; }
 
@@ -83,7 +91,11 @@ internal sealed record DispatchDay : IStreamState<DispatchDay>
             );
         }
 
-        var noted = new ForecastNoted(index, forecast.NetLoadKw, forecast.PriceUsdPerMwh);
+        // Once it is noted, any input may complete its interval, so what it rests on must be here first.
+        if (forecast.State is { } state && (Site is null || (PriceStreams is not null && aids.Prices?.Basis(Site.Market, Day, index, state.Ahead) is null)))
+            return Decision.Wait("its day to open, its price model and its day-ahead prices");
+
+        var noted = new ForecastNoted(index, forecast.NetLoadKw, forecast.PriceUsdPerMwh) { State = forecast.State };
         return HasDailyInputs && Telemetry.TryGetValue(index, out var telemetry)
             ? Issue(SetPointRules.Decide(this, index, telemetry, noted, aids), telemetry.KnownAt)
             : Decision.Record(noted);
@@ -109,7 +121,18 @@ internal sealed record DispatchDay : IStreamState<DispatchDay>
     public DispatchDay Fold(object fact) =>
         fact switch
         {
-            MarketDayOpened opened => this with { Site = opened.Site, Day = opened.Site.Market.Day(opened.Day) },
+            MarketDayOpened opened => this with
+            {
+                Site = opened.Site,
+                Day = opened.Site.Market.Day(opened.Day),
+                PriceStreams = PriceModel.Serves(opened.Site)
+                    ? (
+                        PriceModel.StreamOf(opened),
+                        StreamId.Of(opened.Site.Market.PricingPoint, opened.Day),
+                        StreamId.Of(opened.Site.Market.PricingPoint, opened.Day.PlusDays(1))
+                    )
+                    : null,
+            },
             RealTimeErrorsEstimated errors => this with { Errors = errors.ByLead },
             AwardPublished award => this with { Award = award.Hours },
             AwardMissed => this with { Award = ImmutableArray<HourAward>.Empty },
@@ -131,7 +154,7 @@ internal sealed record DispatchDay : IStreamState<DispatchDay>
     {
         var start = Day.Interval(decided.Interval).Start;
         var planned =
-            decided.Fallback?.Action is null or FallbackAction.NoMargin
+            decided.Fallback?.Action is null or FallbackAction.NoMargin or FallbackAction.RecedingHorizon
             && TelemetryOf(decided.Interval)?.Control is null;
         return planned && !(LastGoodPlan?.Start > start)
             ? new(start, Site!.Market.IntervalLength, decided.PlanKw)
@@ -178,7 +201,11 @@ internal sealed record DispatchDay : IStreamState<DispatchDay>
             decided.Fallback,
             decided.Algorithm,
             now
-        );
+        )
+        {
+            Curve = decided.Curve,
+            WorthUsdPerMwh = decided.WorthUsdPerMwh,
+        };
         return new([decided], [issued]);
     }
 }

@@ -4,7 +4,14 @@ namespace Kilobid.Dispatch.Decisions;
 
 /// <param name="PurchaseKw">Net-load forecast + margin + set-point.</param>
 /// <param name="ShortfallKw">How far beyond a grid limit that is planned.</param>
-internal readonly record struct SetPointChoice(Kilowatts SetPointKw, double PurchaseKw, double ShortfallKw);
+/// <param name="Offer">What stands behind the set-point, if it came from a price model.</param>
+internal readonly record struct SetPointChoice(Kilowatts SetPointKw, double PurchaseKw, double ShortfallKw, Offer? Offer);
+
+/// <param name="ExpectedUsdPerMwh">The price at which the curve gives the set-point.</param>
+internal readonly record struct Offer(OfferCurve Curve, UsdPerMwh ExpectedUsdPerMwh, UsdPerMwh WorthUsdPerMwh);
+
+/// <summary>What is known of prices as an interval begins, and where the worth that follows from it is kept.</summary>
+internal readonly record struct PriceView(WorthBasis Basis, PriceState State, WorthTables Tables);
 
 /// <summary>What stored energy is worth to the rest of a plan, in USD/MWh, and the prices at which to act on it.</summary>
 /// <param name="Next">Of one more kWh; null if there is no room for it.</param>
@@ -40,21 +47,28 @@ internal sealed class Dispatcher
             _bands[lead] = chance.Band(errors[Math.Min(lead, errors.Length - 1)]);
     }
 
+    /// <summary>A backtest has no use for the later steps of an energy-value plan, which cost more than the first.</summary>
+    public bool PlansAhead { get; init; } = true;
+
     /// <summary>The plan behind the last choice, from its set-point on.</summary>
     public ReadOnlySpan<double> PlanKw => _planKw.AsSpan(0, _steps);
 
     /// <summary>Named in every set-point. Change it with any change to a result.</summary>
     public static string AlgorithmOf(Site site) =>
-        site.Method.Solver == Solver.Exact ? "dispatch.1/exact" : "dispatch.1/or-tools";
+        PriceModel.Serves(site) ? "energy-value.1"
+        : site.Method.Solver == Solver.Exact ? "dispatch.1/exact"
+        : "dispatch.1/or-tools";
 
     /// <param name="netLoadKw">The forecast for each step of the horizon, as are the prices.</param>
+    /// <param name="view">Without one, energy-value is the receding horizon.</param>
     /// <exception cref="PlanningException">The planner has no answer to trust.</exception>
     public SetPointChoice Choose(
         int interval,
         double storedKwh,
         ReadOnlySpan<double> netLoadKw,
         ReadOnlySpan<double> prices,
-        IPlanner planner
+        IPlanner planner,
+        PriceView? view = null
     )
     {
         _steps = Math.Min(prices.Length, _planKw.Length);
@@ -63,16 +77,19 @@ internal sealed class Dispatcher
         for (var step = 0; step < room.Length; step++)
             room[step] = _grid.Room(netLoadKw[step], _bands[step]);
 
+        Offer? offer = null;
         if (_battery is null)
             plan.Clear();
-        else if (_site.Method.Strategy == Strategy.RecedingHorizon)
+        else if (view is { } known)
+            offer = ByWorth(_battery, interval, storedKwh, known, _battery.Range(storedKwh, room));
+        else if (_site.Method.Strategy != Strategy.DayAheadSchedule)
             planner.Solve(new(_battery, storedKwh, prices[.._steps]) { Room = room }, plan);
         else
             FollowSchedule(_battery, interval, storedKwh, room, plan);
 
         var setPoint = Kilowatts.TowardIdle(plan[0]);
         var expectedKw = netLoadKw[0] + setPoint.ToDouble();
-        return new(setPoint, expectedKw + _bands[0].MostKw, _grid.Shortfall(expectedKw, _bands[0]));
+        return new(setPoint, expectedKw + _bands[0].MostKw, _grid.Shortfall(expectedKw, _bands[0]), offer);
     }
 
     /// <summary>The slope of the best cost of all steps but the first, on each side of the stored energy.</summary>
@@ -123,6 +140,20 @@ internal sealed class Dispatcher
                     Math.Max(0, asked.Value)
                 )
             );
+
+    private Offer ByWorth(BatteryModel battery, int interval, double storedKwh, PriceView view, PowerRange range)
+    {
+        var (basis, state, tables) = view;
+        lock (tables)
+        {
+            var followsCurve = _site.Method.PriceTiming == PriceTiming.Current;
+            var offers = new Offers(battery, tables.For(basis, BatteryShape.Of(battery), followsCurve));
+            var (curve, expected) = (offers.Curve(interval, state, storedKwh, range), offers.ExpectedPrice(interval, state));
+            _planKw[0] = curve.Clear(expected).ToDouble();
+            _steps = offers.Plan(interval, state, storedKwh, _room, _planKw.AsSpan(0, PlansAhead ? _steps : 1));
+            return new(curve, expected, UsdPerMwh.Round(Math.Round(offers.Worth(interval, state, storedKwh), 2)));
+        }
+    }
 
     // The set-point gives way to the grid limits and then to the reserves. Later steps show the schedule as it stands.
     private void FollowSchedule(

@@ -23,7 +23,11 @@ internal sealed record ForecastNoted(
     int Interval,
     ImmutableArray<Stretch<Kilowatts>> NetLoadKw,
     ImmutableArray<Stretch<UsdPerMwh>> PriceUsdPerMwh
-);
+)
+{
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
+    public PriceState? State { get; init; }
+}
 
 /// <param name="NetLoadKw">With the prices, the forecast that was used; both are empty if none was.</param>
 /// <param name="PlanKw">Its first step is the set-point.</param>
@@ -50,6 +54,17 @@ internal sealed record SetPointDecided(
     /// <summary>What the planner said, if it failed.</summary>
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
     public string? Failure { get; init; }
+
+    /// <summary>That of the forecast, if it had one.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
+    public PriceState? State { get; init; }
+
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
+    public OfferCurve? Curve { get; init; }
+
+    /// <summary>Published and not stored: it follows from the state, and nothing acts on it.</summary>
+    [JsonIgnore]
+    public UsdPerMwh? WorthUsdPerMwh { get; init; }
 
     [JsonIgnore]
     public Kilowatts SetPointKw => PlanKw[0].Value;

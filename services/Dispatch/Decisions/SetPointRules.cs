@@ -39,7 +39,16 @@ internal static class SetPointRules
         if (forecast is null)
             return CarryOn(idle, FallbackCause.LateForecast);
 
-        var decided = idle with { NetLoadKw = forecast.NetLoadKw, PriceUsdPerMwh = forecast.PriceUsdPerMwh };
+        var decided = idle with
+        {
+            NetLoadKw = forecast.NetLoadKw,
+            PriceUsdPerMwh = forecast.PriceUsdPerMwh,
+            State = forecast.State,
+        };
+        var view =
+            forecast.State is { } state && aids.Prices?.Basis(site.Market, day.Day, interval, state.Ahead) is { } prices
+                ? new PriceView(prices, state, WorthTables.Shared)
+                : (PriceView?)null;
         try
         {
             var choice = dispatcher.Choose(
@@ -47,7 +56,8 @@ internal static class SetPointRules
                 storedKwh,
                 forecast.NetLoadKw.Unpack(),
                 forecast.PriceUsdPerMwh.Unpack(),
-                aids.Planners(site.Method.Solver)
+                aids.Planners(site.Method.Solver),
+                view
             );
             return decided with
             {
@@ -58,12 +68,15 @@ internal static class SetPointRules
                     dispatcher.PlanKw,
                     Kilowatts.TowardIdle
                 ),
+                Curve = choice.Offer?.Curve,
+                WorthUsdPerMwh = choice.Offer?.WorthUsdPerMwh,
                 PurchaseKw = Kilowatts.Round(choice.PurchaseKw),
                 ShortfallKw = Kilowatts.Round(choice.ShortfallKw),
                 Fallback =
                     NeedsAward(site) && day.Award is not { IsEmpty: false }
                         ? new(FallbackCause.NoAward, FallbackAction.Idle)
                     : day.Errors is null ? new(FallbackCause.LateErrorEstimate, FallbackAction.NoMargin)
+                    : PriceModel.Serves(site) && view is null ? new(FallbackCause.MissingHistory, FallbackAction.RecedingHorizon)
                     : null,
             };
         }

@@ -21,6 +21,13 @@ internal sealed record ForecastMade(
     /// <summary>Its first step has the day-ahead price, because the real-time one was late.</summary>
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
     public bool WithoutPrice { get; init; }
+
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
+    public PriceState? State { get; init; }
+
+    /// <summary>How many intervals back lies each price that the state had to go without, if there were any.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
+    public ImmutableArray<int>? Unpriced { get; init; }
 }
 
 /// <summary>How many events of each stream a forecast had, when it had to go without some of its history.</summary>

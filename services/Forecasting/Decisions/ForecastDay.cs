@@ -7,11 +7,12 @@ internal sealed record ForecastDay : IStreamState<ForecastDay>
 
     public bool HasDayAheadForecast { get; private init; }
 
+    public bool HasGivenUp { get; private init; }
+
     private Slots<PowerSample> Power { get; init; }
 
     private Slots<bool> Answered { get; init; }
     private ImmutableList<VendorForecastReceived> Vendors { get; init; } = [];
-    private bool HasGivenUp { get; init; }
 
     public bool HasAllPower(MarketDay day) => Power.HasFirst(day.Intervals);
 
@@ -42,12 +43,12 @@ internal sealed record ForecastDay : IStreamState<ForecastDay>
         if (HasDayAheadForecast || Opened is not (var site, var day, var basis, _))
             return Decision.Nothing;
         var vendor = Vendors.InTime(site.Market, day);
-        var forecast = vendor.Over(new DayAheadForecaster(site, basis, past).Forecast(day), site)
-            ?? (
-                overdue
-                    ? vendor.Over(new DayAheadForecaster(site, basis, past, makeDo: true).Forecast(day), site)
-                    : null
-            );
+        DayAheadForecastIssued? Make(bool makeDo) =>
+            vendor.Over(new DayAheadForecaster(site, basis, past, makeDo, _ => past.Outlook?.Hours).Forecast(day), site);
+
+        // The outlook comes with the week's price model, so a day that has bid has that too.
+        var hasOutlook = past.Outlook is not null || OutlookRequested.For(Opened) is null;
+        var forecast = (hasOutlook ? Make(makeDo: false) : null) ?? (overdue ? Make(makeDo: true) : null);
         if (forecast is null)
         {
             return HasGivenUp ? Decision.Nothing
@@ -60,7 +61,8 @@ internal sealed record ForecastDay : IStreamState<ForecastDay>
     }
 
     /// <summary>Forecasts the horizon that starts with the telemetry's interval, on a day that is open.</summary>
-    public Decision Decide(TelemetryReported telemetry, Past past)
+    /// <param name="unpriced">For an audit: the prices that were missing when it was first made.</param>
+    public Decision Decide(TelemetryReported telemetry, Past past, ImmutableArray<int>? unpriced = null)
     {
         if (Opened is not (var site, var day, var basis, _))
             return Decision.Nothing;
@@ -78,7 +80,8 @@ internal sealed record ForecastDay : IStreamState<ForecastDay>
 
         var lastNetLoadKw = site.HasNetLoad ? previous?.NetLoadKw.ToDouble() ?? double.NaN : 0;
         var (netLoad, prices) = (new double[site.Method.Horizon], new double[site.Method.Horizon]);
-        var steps = new RealTimeForecaster(site, basis, past, day).Forecast(
+        var forecaster = new RealTimeForecaster(site, basis, past, day);
+        var steps = forecaster.Forecast(
             interval.Index,
             lastNetLoadKw,
             netLoad,
@@ -89,6 +92,7 @@ internal sealed record ForecastDay : IStreamState<ForecastDay>
             return Decision.Wait("a price or a reading");
 
         var step = site.Market.IntervalLength;
+        unpriced ??= forecaster.States?.Missing(interval.Index);
         var made = new ForecastMade(
             interval.Index,
             previous,
@@ -99,6 +103,8 @@ internal sealed record ForecastDay : IStreamState<ForecastDay>
         {
             Uncleared = past.Uncleared,
             WithoutPrice = telemetry.WithoutPrice,
+            State = forecaster.States?.Read(interval.Index, unpriced),
+            Unpriced = unpriced,
         };
         return new(
             [made],
@@ -110,7 +116,10 @@ internal sealed record ForecastDay : IStreamState<ForecastDay>
                     made.PriceUsdPerMwh,
                     made.Algorithm,
                     telemetry.KnownAt
-                ),
+                )
+                {
+                    State = made.State,
+                },
             ]
         );
     }

@@ -10,8 +10,8 @@ internal static class ForecastRules
 
     public const int LoadLagDays = 7;
 
-    /// <summary>Two years, and the weeks for which a price model stays in use.</summary>
-    public const int LearningPriceDays = 760;
+    /// <summary>Two years, and the week for which a price model stays in use.</summary>
+    public const int LearningPriceDays = 737;
 
     private const int ErrorWindowDays = 28;
     private const int LeastErrorDays = 3;
@@ -22,7 +22,7 @@ internal static class ForecastRules
             LearningPriceDays = site.Method switch
             {
                 { Scenario: Scenario.Perfect } => 0,
-                { Strategy: Strategy.EnergyValue } => LearningPriceDays,
+                _ when PriceModel.Serves(site) => LearningPriceDays,
                 _ => LearnsPrices(site) ? PriceForecaster.HistoryDays : 0,
             },
             LearningPowerDays = LearnsNetLoad(site) ? NetLoadForecaster.HistoryDays : 0,
@@ -99,7 +99,10 @@ internal static class ForecastRules
 
     /// <summary>How many days after its own the horizon can reach. A day has at least 23 hours.</summary>
     public static int DaysAhead(Site site) =>
-        (((site.Method.Horizon - 1) * site.Market.RealTimeMinutes) + (23 * 60) - 1) / (23 * 60);
+        Math.Max(
+            PriceModel.Serves(site) ? 1 : 0,
+            (((site.Method.Horizon - 1) * site.Market.RealTimeMinutes) + (23 * 60) - 1) / (23 * 60)
+        );
 
     /// <summary>For how many steps of the horizon errors are wanted.</summary>
     public static int LeadsOf(Site site) => site.Method.Scenario == Scenario.Stochastic ? site.Method.Horizon : 0;

@@ -13,6 +13,12 @@ internal sealed class Past(Market market)
     public PastDay this[LocalDate date] =>
         _days.TryGetValue(date, out var day) ? day : _days[date] = new(market, market.Day(date));
 
+    /// <summary>Whether the day that is being forecast has a price model.</summary>
+    public bool HasPriceModel { get; set; }
+
+    /// <summary>What was learned of that day's prices; null until that has been done, if it is wanted.</summary>
+    public OutlookMade? Outlook { get; set; }
+
     /// <summary>The days that are known to have no day-ahead prices; null if there is none.</summary>
     public ImmutableArray<LocalDate>? Uncleared =>
         _days.Values.Any(day => day.NeverCleared)
@@ -64,6 +70,18 @@ internal sealed class PastDay(Market market, MarketDay day)
     public DayDigested? Power { get; set; }
 
     public bool NeverCleared => DayAheadMissed && DayAheadPrices.Length == 0;
+
+    /// <summary>Whether the history that was supplied is known to lack the day.</summary>
+    public bool HasNoPrices { get; set; }
+
+    /// <summary>Whether it has its day-ahead prices, and the real-time ones of its first intervals.</summary>
+    public bool HasPrices(int intervals) =>
+        DayAheadPrices.Length == Day.Hours
+        && RealTimePrices.Length >= intervals
+        && !RealTimePrices.AsSpan(0, intervals).Contains(double.NaN);
+
+    public void Take(PricesDigested digest) =>
+        (DayAheadPrices, RealTimePrices) = (digest.DayAheadUsdPerMwh, digest.RealTimeUsdPerMwh);
 
     public double DayAheadPrice(int hour) => At(DayAheadPrices, hour);
 

@@ -9,6 +9,8 @@ internal sealed record PriceDay : IStreamState<PriceDay>
 
     private bool DayAheadMissed { get; init; }
 
+    private bool HasHistory { get; init; }
+
     private Slots<double> RealTime { get; init; }
 
     public Decision Decide(DayAheadPricesPublished prices) => Decision.RecordIf(DayAhead.Length == 0, prices);
@@ -20,7 +22,7 @@ internal sealed record PriceDay : IStreamState<PriceDay>
 
     public Decision Decide(PriceHistoryLoaded history) =>
         Decision.RecordIf(
-            history.DayAheadUsdPerMwh.Length > DayAhead.Length || !RealTime.HasFirst(history.RealTimeUsdPerMwh.Length),
+            (!HasHistory && DayAhead.Length == 0) || history.DayAheadUsdPerMwh.Length > DayAhead.Length || !RealTime.HasFirst(history.RealTimeUsdPerMwh.Length),
             history
         );
 
@@ -35,6 +37,7 @@ internal sealed record PriceDay : IStreamState<PriceDay>
             },
             PriceHistoryLoaded history => this with
             {
+                HasHistory = true,
                 DayAhead = DayAhead.Length > 0 ? DayAhead : Doubles(history.DayAheadUsdPerMwh),
                 RealTime = RealTime.With(
                     0,
@@ -44,8 +47,15 @@ internal sealed record PriceDay : IStreamState<PriceDay>
             _ => this,
         };
 
+    /// <summary>Null until it has every price.</summary>
+    public PricesDigested? Digest(PricingPoint point) =>
+        DayAhead.Length * 60 / point.RealTimeMinutes is > 0 and var intervals && RealTime.HasFirst(intervals)
+            ? new(DayAhead, RealTime.ToArray(intervals, double.NaN))
+            : null;
+
     public void CopyTo(PastDay day) =>
-        (day.DayAheadPrices, day.DayAheadMissed, day.RealTimePrices) = (
+        (day.HasNoPrices, day.DayAheadPrices, day.DayAheadMissed, day.RealTimePrices) = (
+            HasHistory && DayAhead.Length == 0,
             DayAhead,
             DayAheadMissed,
             RealTime.Count == 0 ? [] : RealTime.ToArray(day.Day.Intervals, double.NaN)

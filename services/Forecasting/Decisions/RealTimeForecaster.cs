@@ -21,9 +21,12 @@ internal sealed class RealTimeForecaster
     {
         (_site, _past, _today) = (site, past, past[date]);
         _lastDay = DaysRead(site, basis, date).End;
-        var untilResults = site.Market.ResultsDue(date.PlusDays(1)) - _today.Day.Start;
-        _firstIntervalWithResults = (int)Math.Ceiling(untilResults.TotalMinutes / site.Market.RealTimeMinutes);
+        _firstIntervalWithResults = site.Market.FirstIntervalWithResults(_today.Day);
+        States = past.HasPriceModel && !_today.NeverCleared ? new(site.Market, past, date) : null;
     }
+
+    /// <summary>Null unless the day is run on a price model. Its gaps need the day's day-ahead prices.</summary>
+    public PriceStateReader? States { get; }
 
     /// <summary>The days of the record that it reads.</summary>
     public static DateInterval DaysRead(Site site, ForecastBasis basis, LocalDate date)
@@ -45,6 +48,8 @@ internal sealed class RealTimeForecaster
     )
     {
         var steps = _site.Method.Horizon;
+        if (States?.Awaits(interval) == true)
+            return 0;
         if (_site.Method.Scenario == Scenario.Perfect)
         {
             var truth = _truth ??= (
@@ -71,7 +76,8 @@ internal sealed class RealTimeForecaster
 
     private double FirstPrice(int interval)
     {
-        if (_site.Method.PriceTiming == PriceTiming.Current)
+        // A curve is made before its price is known.
+        if (_site.Method.PriceTiming == PriceTiming.Current && States is null)
             return _today.RealTimePrice(interval);
         if (interval > 0)
             return _today.RealTimePrice(interval - 1);

@@ -18,6 +18,7 @@ internal sealed record DeviceDay : IStreamState<DeviceDay>
     public KilowattHours? StoredKwh { get; private init; }
 
     private Kilowatts? SetPointKw { get; init; }
+    private OfferCurve? Curve { get; init; }
     private bool Chased { get; init; }
     private bool IsBlind { get; init; }
     private bool HasAskedAgain { get; init; }
@@ -83,8 +84,11 @@ internal sealed record DeviceDay : IStreamState<DeviceDay>
                 );
             }
         }
+
+        // A device may have cleared a curve against a price that never came here.
         var followed =
             now == Running + 1
+            && Curve is null
             && site.Battery is { } battery
             && readings.Fresh(interval.Start - Duration.Epsilon, length / 2)?.BatteryKw is { } doing
                 ? Math.Abs((doing - (SetPointKw ?? default)).Value) <= Tolerance * battery.PowerKw.Value
@@ -104,7 +108,8 @@ internal sealed record DeviceDay : IStreamState<DeviceDay>
             )
             : Decision.Nothing;
 
-    public Decision Decide(SetPointIssued setPoint, MarketDay day)
+    /// <param name="price">The interval's own, if the set-point's curve is to be cleared and it has come.</param>
+    public Decision Decide(SetPointIssued setPoint, Site site, MarketDay day, UsdPerMwh? price = null)
     {
         var interval = setPoint.Interval;
         day.Require(interval);
@@ -112,16 +117,20 @@ internal sealed record DeviceDay : IStreamState<DeviceDay>
             return Decision.Nothing;
         if (interval.Index > Running)
             return Decision.Wait("its interval to start");
-        return interval.Index < Running
-            ? Decision.Record(new SetPointExpired(interval.Index, setPoint.SetPointKw))
-            : new(
-                [new SetPointSent(interval.Index, setPoint.SetPointKw)],
-                [
-                    new DeviceSetPoint(setPoint.Site, interval.Start, setPoint.ExpiresAt, setPoint.SetPointKw),
-                    new SetPointDelivered(setPoint.Site, interval, setPoint.SetPointKw, setPoint.KnownAt),
-                ]
-            );
+        if (interval.Index < Running)
+            return Decision.Record(new SetPointExpired(interval.Index, setPoint.SetPointKw));
+        var sent = SetPointSent.Of(setPoint, price) with
+        {
+            Curve = price is null && SetPointSent.NeedsPrice(site, setPoint) ? setPoint.Curve : null,
+        };
+        return Send(sent, site, interval, setPoint.ExpiresAt, setPoint.KnownAt);
     }
+
+    /// <summary>Clears the running interval's curve, once its price has come.</summary>
+    public Decision Clear(Site site, MarketDay day, UsdPerMwh? price, Instant now) =>
+        Curve is not null && price is { } known && day.Interval(Running + 1).Start is var end && now < end
+            ? Send(new(Running, Curve.Clear(known)) { ClearedAt = known }, site, day.Interval(Running), end, now)
+            : Decision.Nothing;
 
     public DeviceDay Fold(object fact) =>
         fact switch
@@ -130,6 +139,7 @@ internal sealed record DeviceDay : IStreamState<DeviceDay>
             {
                 Running = begun.Interval,
                 SetPointKw = null,
+                Curve = null,
                 Chased = false,
                 IsBlind = begun.IsBlind,
                 HasAskedAgain = false,
@@ -143,6 +153,7 @@ internal sealed record DeviceDay : IStreamState<DeviceDay>
             SetPointSent sent => this with
             {
                 SetPointKw = sent.SetPointKw,
+                Curve = sent.Curve,
                 Answered = Answered.With(sent.Interval, true),
             },
             SetPointExpired expired => this with { Answered = Answered.With(expired.Interval, true) },
@@ -160,6 +171,15 @@ internal sealed record DeviceDay : IStreamState<DeviceDay>
             },
             _ => this,
         };
+
+    private static Decision Send(SetPointSent sent, Site site, MarketInterval interval, Instant expiresAt, Instant now) =>
+        new(
+            [sent],
+            [
+                new DeviceSetPoint(site.Name, interval.Start, expiresAt, sent.SetPointKw) { Curve = sent.Curve },
+                new SetPointDelivered(site.Name, interval, sent.SetPointKw, now),
+            ]
+        );
 
     // The battery has run on since it was read, and a plan from the old value would cross its reserves.
     private static KilowattHours StoredAt(Instant now, Site site, DeviceReading last) =>

@@ -26,7 +26,8 @@ internal sealed record Plant : IStreamState<Plant>
         return new([new DeliveryStarted(stored)], [Telemetry(site, day.Interval(0), stored, start.Previous)]);
     }
 
-    public Decision Decide(SetPointIssued setPoint, MarketDay day)
+    /// <param name="price">The interval's own, if the set-point's curve is to be cleared and it has come.</param>
+    public Decision Decide(SetPointIssued setPoint, Site site, MarketDay day, UsdPerMwh? price = null)
     {
         var interval = setPoint.Interval;
         day.Require(interval);
@@ -36,10 +37,10 @@ internal sealed record Plant : IStreamState<Plant>
             return Decision.Wait("its interval to start");
         if (interval.Index < Running || setPoint.ExpiresAt <= interval.Start)
             return Decision.Record(new SetPointExpired(interval.Index, setPoint.SetPointKw));
-        return new(
-            [new SetPointSent(interval.Index, setPoint.SetPointKw)],
-            [new SetPointDelivered(setPoint.Site, interval, setPoint.SetPointKw, setPoint.KnownAt)]
-        );
+        if (price is null && SetPointSent.NeedsPrice(site, setPoint))
+            return Decision.Wait("its interval's price");
+        var sent = SetPointSent.Of(setPoint, price);
+        return new([sent], [new SetPointDelivered(setPoint.Site, interval, sent.SetPointKw, setPoint.KnownAt)]);
     }
 
     public Decision Decide(CheckSetPoint check) =>

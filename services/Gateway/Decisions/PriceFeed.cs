@@ -10,9 +10,11 @@ internal sealed record PriceFeed : IStreamState<PriceFeed>
     private bool HasMissed { get; init; }
     private Slots<(UsdPerMwh Price, Firmness Status)> DayAhead { get; init; }
     private Slots<(UsdPerMwh Price, Firmness Status)> RealTime { get; init; }
-    private (int DayAhead, int RealTime) History { get; init; }
+    private (int DayAhead, int RealTime) History { get; init; } = (-1, -1);
 
     public bool HasRealTime(int interval) => RealTime[interval] is not null;
+
+    public UsdPerMwh? RealTimePrice(int interval) => interval < 0 ? null : RealTime[interval]?.Price;
 
     public bool IsComplete(MarketDay day) => HasDayAhead && RealTime.HasFirst(day.Intervals);
 

@@ -25,6 +25,8 @@ internal sealed class Script(Recording recording, IReadOnlySet<LocalDate> delive
         (
             _market,
             _site.Method.PriceTiming,
+            LooksAtTomorrow,
+            recording.Basis.PricesFrom,
             recording.Basis.Hindsight,
             string.Join(',', Days.Select(day => day.Text())),
             recording.Days.First(day => day.DayAheadPrices.Length > 0).Day.Date,
@@ -34,6 +36,8 @@ internal sealed class Script(Recording recording, IReadOnlySet<LocalDate> delive
     public IEnumerable<IEnumerable<Cue>> SiteTracks => [History(SiteHistory), Auctions(), Deliveries()];
 
     public IEnumerable<IEnumerable<Cue>> PriceTracks => [History(PriceHistory), DayAheadPrices(), RealTimePrices()];
+
+    private bool LooksAtTomorrow => _site.Method.Horizon > 1 || PriceModel.Serves(_site);
 
     private bool Plays(LocalDate day) => recording.Period.Contains(day) && !delivered.Contains(day);
 
@@ -68,8 +72,9 @@ internal sealed class Script(Recording recording, IReadOnlySet<LocalDate> delive
             ? new(new(_site, day.Day.Date, Stretches.Pack(Enumerable.Range(0, intervals).Select(day.PowerIn)), now))
             : null;
 
+    // A day that learning was promised goes out even if it is empty, so that nothing waits for it.
     private Play<PriceHistoryLoaded>? PriceHistory(RecordedDay day, int intervals, Instant now) =>
-        day.DayAheadPrices.Length > 0
+        day.DayAheadPrices.Length > 0 || day.Day.Date >= recording.Basis.PricesFrom
             ? new(
                 new(
                     _market.PricingPoint,
@@ -135,7 +140,7 @@ internal sealed class Script(Recording recording, IReadOnlySet<LocalDate> delive
                     new Play<DayAheadPricesPublished>(new(_market.PricingPoint, date, Prices(day.DayAheadPrices), due))
                 );
             }
-            else if (_site.Method.Horizon > 1)
+            else if (LooksAtTomorrow)
             {
                 yield return new(due, new Play<DayAheadPricesMissed>(new(_market.PricingPoint, date, due)));
             }

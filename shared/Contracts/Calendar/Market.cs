@@ -44,6 +44,10 @@ public sealed record Market(
 
     internal Instant BiddingOpens(LocalDate delivery) => GateCloses(delivery) - BiddingLead;
 
+    /// <summary>The first interval of a day that starts when the next day's results are due, or later.</summary>
+    internal int FirstIntervalWithResults(MarketDay day) =>
+        (int)Math.Ceiling((ResultsDue(day.Date.PlusDays(1)) - day.Start).TotalMinutes / RealTimeMinutes);
+
     private Instant StartOf(LocalDate date) => TimeZone.AtStartOfDay(date).ToInstant();
 
     private Instant OnEveOf(LocalDate delivery, LocalTime time) =>

@@ -59,7 +59,19 @@ public sealed record SetPointIssued(
     Fallback? Fallback,
     string Algorithm,
     Instant KnownAt
-) : IMessage;
+) : IMessage
+{
+    /// <summary>
+    /// What stands behind an energy-value set-point, which is its power at the expected price. With current price
+    /// timing, the Gateway clears it against the interval's own price.
+    /// </summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
+    public OfferCurve? Curve { get; init; }
+
+    /// <summary>What one more stored MWh is worth, if there is a curve.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
+    public UsdPerMwh? WorthUsdPerMwh { get; init; }
+}
 
 /// <summary>An interval is running and the battery has no set-point for it: give one now.</summary>
 [WireName("set-point-overdue.v1")]

@@ -26,4 +26,7 @@ public enum FallbackAction
 
     /// <summary>Nothing is bought or sold day-ahead.</summary>
     RealTimeOnly,
+
+    /// <summary>There is no price model, so the battery is planned on the day-ahead prices.</summary>
+    RecedingHorizon,
 }

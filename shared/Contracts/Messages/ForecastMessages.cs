@@ -66,4 +66,9 @@ public sealed record RealTimeForecastIssued(
     ImmutableArray<Stretch<UsdPerMwh>> PriceUsdPerMwh,
     string Algorithm,
     Instant KnownAt
-) : IMessage;
+) : IMessage
+{
+    /// <summary>Given if the site's battery is run on a price model, and there is one.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
+    public PriceState? State { get; init; }
+}

@@ -20,7 +20,15 @@ public sealed record ReadingsReceived(string Site, ImmutableArray<DeviceReading>
 /// <summary>What a live site's battery is to do now. Charging is positive.</summary>
 /// <param name="ExpiresAt">From this instant it must idle, unless it has a newer set-point.</param>
 [WireName("device-set-point.v1")]
-public sealed record DeviceSetPoint(string Site, Instant StartsAt, Instant ExpiresAt, Kilowatts SetPointKw) : IMessage;
+public sealed record DeviceSetPoint(string Site, Instant StartsAt, Instant ExpiresAt, Kilowatts SetPointKw) : IMessage
+{
+    /// <summary>
+    /// Given until the interval's price is known, to a battery that follows curves. A device that sees the price may
+    /// clear it by itself. When the price reaches Kilobid, a set-point without a curve replaces this one.
+    /// </summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
+    public OfferCurve? Curve { get; init; }
+}
 
 /// <summary>A live site's mean power over an interval, from its readings. Late readings bring it again.</summary>
 /// <param name="StoredKwh">At the last reading before the interval's end.</param>

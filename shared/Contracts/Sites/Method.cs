@@ -5,7 +5,7 @@ namespace Kilobid.Contracts;
 /// <summary>How a site forecasts, bids and dispatches.</summary>
 public sealed record Method
 {
-    public Strategy Strategy { get; init; } = Strategy.RecedingHorizon;
+    public Strategy Strategy { get; init; } = Strategy.EnergyValue;
 
     public Scenario Scenario { get; init; } = Scenario.Stochastic;
 

@@ -13,6 +13,7 @@ internal sealed class Replay(IHistory history, CancellationToken cancel)
 
     private readonly Dictionary<ServiceDefinition, Dictionary<string, Type>> _types = [];
     private readonly HashSet<(string, string, long)> _unreadable = [];
+    private readonly HashSet<string> _checked = [];
     private Dictionary<(string, string), RecordedStream> _recent = [];
     private Dictionary<(string, string), RecordedStream> _older = [];
     private int _eventsInTurn;
@@ -74,6 +75,9 @@ internal sealed class Replay(IHistory history, CancellationToken cancel)
             Differences.Add(new(copy.Service, copy.Stream, copy.Version, "handover", difference));
         }
     }
+
+    /// <summary>Whether something that many sites share is asked about for the first time.</summary>
+    public bool IsFirst(string key) => _checked.Add(key);
 
     public void Note(string note)
     {

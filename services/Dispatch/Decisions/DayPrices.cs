@@ -1,0 +1,32 @@
+using Kilobid.Optimization;
+
+namespace Kilobid.Dispatch.Decisions;
+
+/// <summary>What the worth of a day's energy is worked out from, as far as it has come.</summary>
+/// <param name="Today">Day-ahead prices by hour, in USD/MWh; empty until they have come, as are tomorrow's.</param>
+internal sealed record DayPrices(PriceModel? Model, double[] Today, double[] Tomorrow)
+{
+    /// <summary>Null if something that the state rests on is not here.</summary>
+    /// <remarks>A day has two: one until tomorrow's results are due, and one after.</remarks>
+    public WorthBasis? Basis(Market market, MarketDay day, int interval, bool ahead)
+    {
+        var (next, results) = (market.Day(day.Date.PlusDays(1)), market.FirstIntervalWithResults(day));
+        if (Model is null || Today.Length != day.Hours || (ahead && Tomorrow.Length != next.Hours))
+            return null;
+        var (first, end) = interval < results ? (0, results) : (results, day.Intervals);
+        return new(market, Model, new(market, day, Today), ahead ? new(market, next, Tomorrow) : null, first, end);
+    }
+}
+
+/// <summary>The day-ahead prices of one pricing point and day. The first stand.</summary>
+internal sealed record ClearedDay : IStreamState<ClearedDay>
+{
+    public double[] Prices { get; private init; } = [];
+
+    public Decision Decide(DayAheadPricesPublished prices) => Decision.RecordIf(Prices.Length == 0, prices);
+
+    public ClearedDay Fold(object fact) =>
+        fact is DayAheadPricesPublished published
+            ? new() { Prices = [.. published.PricesUsdPerMwh.Select(price => price.ToDouble())] }
+            : this;
+}

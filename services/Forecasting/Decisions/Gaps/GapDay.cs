@@ -1,0 +1,31 @@
+namespace Kilobid.Forecasting.Decisions;
+
+/// <summary>A day's gaps between the real-time and the day-ahead price, by interval. NaN where a price is missing.</summary>
+internal sealed class GapDay
+{
+    private GapDay(Market market, PastDay day)
+    {
+        Shape = new(market, day.Day, day.DayAheadPrices);
+        (Gaps, Squashed) = (new float[Shape.Intervals], new float[Shape.Intervals]);
+        Classes = new byte[Shape.Intervals * PriceShape.Tilts];
+        for (var i = 0; i < Gaps.Length; i++)
+        {
+            var gap = Shape.Gap(i, day.RealTimePrice(i));
+            (Gaps[i], Squashed[i]) = ((float)gap, (float)PriceShape.Squash(gap));
+            Shape.Classify(i, Classes.AsSpan(i * PriceShape.Tilts));
+        }
+    }
+
+    public PriceShape Shape { get; }
+
+    public float[] Gaps { get; }
+
+    public float[] Squashed { get; }
+
+    /// <summary>By interval and tilt. That of the level is left open, as it depends on the model.</summary>
+    public byte[] Classes { get; }
+
+    /// <summary>Null if the day has no day-ahead prices.</summary>
+    public static GapDay? Of(Market market, PastDay day) =>
+        day.DayAheadPrices.Length == day.Day.Hours ? new(market, day) : null;
+}

@@ -1,0 +1,37 @@
+namespace Kilobid.Optimization;
+
+/// <summary>
+/// All of a battery that the worth of its energy depends on. Size does not count, and the rest is rounded, so that like
+/// batteries share one table. Offers use each battery's own figures.
+/// </summary>
+/// <param name="ChargeShare">The share of the room between the reserves that one step can fill.</param>
+/// <param name="DischargeShare">The share of it that one step can empty.</param>
+internal readonly record struct BatteryShape(
+    float ChargeShare,
+    float DischargeShare,
+    float ChargeEfficiency,
+    float DischargeEfficiency,
+    float WearUsdPerMwh,
+    float Retention
+)
+{
+    /// <summary>Into how many equal parts the room is cut. Parts far wider than a step would blur the worth.</summary>
+    public int Levels => ChargeShare < 1f / 100 ? 64 : ChargeShare < 1f / 40 ? 32 : 16;
+
+    public static BatteryShape Of(BatteryModel battery)
+    {
+        var stepsPerRoom = battery.PowerKw / Math.Max(battery.CeilingKwh - battery.FloorKwh, 1e-6);
+        return new(
+            Coarse(Math.Min(1, stepsPerRoom * battery.KwhInPerKw)),
+            Coarse(Math.Min(1, stepsPerRoom * battery.KwhOutPerKw)),
+            (float)Math.Max(0.01, Math.Round(battery.ChargeEfficiency, 2)),
+            (float)Math.Max(0.01, Math.Round(battery.DischargeEfficiency, 2)),
+            Coarse(battery.WearUsdPerMwh),
+            1 - Coarse(1 - battery.Retention)
+        );
+    }
+
+    // Keeps four bits after the leading one: at most 3% off.
+    private static float Coarse(double value) =>
+        BitConverter.Int32BitsToSingle((BitConverter.SingleToInt32Bits((float)value) + (1 << 18)) & (-1 << 19));
+}

@@ -1,0 +1,134 @@
+namespace Kilobid.Optimization;
+
+/// <summary>
+/// A battery's offers from the worth of its energy: it charges below worth × η_c, and discharges above worth / η_d + wear.
+/// </summary>
+internal readonly struct Offers(BatteryModel battery, WorthTable table)
+{
+    private const int MostStepsEachWay = 5;
+
+    private readonly double _roomKwh = Math.Max(battery.CeilingKwh - battery.FloorKwh, 1e-6);
+
+    public UsdPerMwh ExpectedPrice(int interval, PriceState state) =>
+        UsdPerMwh.Round(table.Price(interval, table.Place(state.Last, state.Mean)));
+
+    /// <summary>What one more MWh is worth at the interval's end, if its price is as expected.</summary>
+    public double Worth(int interval, PriceState state, double storedKwh)
+    {
+        var last = table.FollowsCurve
+            ? PriceShape.Squash(table.Basis.Today.Gap(interval, ExpectedPrice(interval, state).ToDouble()))
+            : state.Last;
+        return table.Worth(interval, table.Place(last, table.FollowsCurve ? MeanAfter(state, last) : state.Mean), Fill(storedKwh));
+    }
+
+    /// <param name="range">The power that the battery may run at.</param>
+    public OfferCurve Curve(int interval, PriceState state, double storedKwh, PowerRange range)
+    {
+        var (powers, prices) = (ImmutableArray.CreateBuilder<Kilowatts>(), ImmutableArray.CreateBuilder<UsdPerMwh>());
+        powers.Add(Kilowatts.TowardIdle(range.MostKw));
+        Span<Outcome> outcomes = stackalloc Outcome[PriceModel.Bins];
+        if (table.FollowsCurve)
+            Foresee(interval, state, outcomes);
+        var turn = Math.Clamp(0, range.LeastKw, range.MostKw);
+        foreach (var (fromKw, toKw) in (ReadOnlySpan<(double, double)>)[(range.MostKw, turn), (turn, range.LeastKw)])
+        {
+            var movedKwh = battery.StoredAfter(0, fromKw) - battery.StoredAfter(0, toKw);
+            var steps = Math.Min(MostStepsEachWay, (int)Math.Ceiling(movedKwh / _roomKwh * table.Levels));
+            for (var step = 1; step <= steps; step++)
+            {
+                var kw = Kilowatts.TowardIdle(step == steps ? toKw : fromKw + ((toKw - fromKw) * step / steps));
+                if (kw == powers[^1])
+                    continue;
+                var middleKw = fromKw + ((toKw - fromKw) * (step - 0.5) / steps);
+                var fill = Fill(battery.StoredAfter(storedKwh, middleKw));
+                var threshold = table.FollowsCurve
+                    ? Threshold(outcomes, interval, fill, middleKw > 0)
+                    : Price(table.Worth(interval, table.Place(state.Last, state.Mean), fill), middleKw > 0);
+                var price = new UsdPerMwh(Math.Round((decimal)threshold, 2));
+
+                // A step that would start no higher than the one before it takes that one's place.
+                if (prices.Count > 0 && price.Value <= prices[^1].Value)
+                {
+                    powers[^1] = kw;
+                    continue;
+                }
+
+                powers.Add(kw);
+                prices.Add(price);
+            }
+        }
+
+        return new(powers.DrainToImmutable(), prices.DrainToImmutable());
+    }
+
+    /// <summary>The steps after the first, at full power or none, if prices drift back to the day-ahead ones.</summary>
+    /// <returns>How many steps the plan has: it stops where the table does.</returns>
+    public int Plan(int interval, PriceState state, double storedKwh, ReadOnlySpan<PowerRange> room, Span<double> planKw)
+    {
+        var (steps, mean) = (Math.Min(planKw.Length, table.Reach - interval), state.Mean);
+        var fading = 1 - (PriceShape.Smoothing(table.Basis.Market) / 2);
+        for (var step = 1; step < steps; step++)
+        {
+            (storedKwh, mean) = (battery.StoredAfter(storedKwh, planKw[step - 1]), mean * fading);
+            var (at, place) = (interval + step, table.Place(mean, mean));
+            var (price, stepKwh) = (table.Price(at, place), battery.PowerKw * battery.StepHours);
+            var kw =
+                price < Price(table.Worth(at, place, Fill(storedKwh + stepKwh)), charging: true) ? battery.PowerKw
+                : price > Price(table.Worth(at, place, Fill(storedKwh - stepKwh)), charging: false) ? -battery.PowerKw
+                : 0;
+            if (step < room.Length)
+                kw = Math.Clamp(kw, room[step].LeastKw, room[step].MostKw);
+            planKw[step] = battery.Limit(kw, storedKwh, battery.FloorKwh, battery.CeilingKwh);
+        }
+
+        return steps;
+    }
+
+    // A price that is followed also tells of those to come, so the worth moves with it, and may cross it more than once.
+    // A curve can only fall, so it steps at the crossing that is expected to earn most.
+    private double Threshold(ReadOnlySpan<Outcome> outcomes, int interval, double fill, bool charging)
+    {
+        var (best, leastForgone, forgone) = (0.0, double.PositiveInfinity, 0.0);
+        var (priceBefore, gainBefore, asked) = (0.0, double.NegativeInfinity, 0.0);
+        foreach (var (price, chance, place) in outcomes)
+        {
+            asked = Price(table.Worth(interval, place, fill), charging);
+            var gain = price - asked;
+            if (gain >= 0 && gainBefore < 0 && forgone < leastForgone)
+            {
+                leastForgone = forgone;
+                best = double.IsFinite(gainBefore) ? price - ((price - priceBefore) * gain / (gain - gainBefore)) : asked;
+            }
+
+            (priceBefore, gainBefore, forgone) = (price, gain, forgone + (chance * gain));
+        }
+
+        return gainBefore < 0 && forgone < leastForgone ? asked : best;
+    }
+
+    private void Foresee(int interval, PriceState state, Span<Outcome> outcomes)
+    {
+        var (model, basePrice) = (table.Basis.Model, table.Basis.Today.Base(interval));
+        Span<double> chances = stackalloc double[PriceModel.Bins];
+        table.Chances(interval, table.Place(state.Last, state.Mean), chances);
+        for (var bin = 0; bin < outcomes.Length; bin++)
+        {
+            outcomes[bin] = new(
+                basePrice + (PriceShape.Scale(basePrice) * PriceShape.Unsquash(model.Lasts[bin])),
+                chances[bin],
+                new(bin == 0 ? (0, 0) : (bin - 1, 1), PriceModel.Locate(model.Means, MeanAfter(state, model.Lasts[bin])))
+            );
+        }
+    }
+
+    private double MeanAfter(PriceState state, double last) =>
+        state.Mean + (PriceShape.Smoothing(table.Basis.Market) * (last - state.Mean));
+
+    private double Price(double worth, bool charging) =>
+        charging ? worth * battery.ChargeEfficiency : (worth / battery.DischargeEfficiency) + battery.WearUsdPerMwh;
+
+    private double Fill(double storedKwh) => (storedKwh - battery.FloorKwh) / _roomKwh;
+
+    /// <summary>A price that the interval may have, and the state that it leads to.</summary>
+    private readonly record struct Outcome(double Price, double Chance, StatePlace Place);
+}

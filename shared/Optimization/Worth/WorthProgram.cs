@@ -1,0 +1,225 @@
+using System.Runtime.CompilerServices;
+using static Kilobid.Contracts.PriceModel;
+
+namespace Kilobid.Optimization;
+
+/// <summary>
+/// The stochastic dynamic program for the marginal worth of stored energy, one step back at a time. It holds a row of
+/// levels for each state of the price: a node of the mean, and a bin of the last gap.
+/// </summary>
+/// <remarks>
+/// At a known price p, with v the worth after the step, c = p / η_c and d = (p − wear) η_d, the worth before it is
+/// max(v(s + charge), min(c, max(v(s), min(d, v(s − discharge))))). A battery that follows a curve takes the expectation
+/// of that over the price; one that does not applies it once, to the expected price and the expected v.
+/// </remarks>
+internal sealed class WorthProgram<T>
+    where T : struct, ILanes<T>
+{
+    public const int States = MeanNodes * Bins;
+
+    // Beyond any price: energy below the floor cannot be sold, and there is no room above the ceiling.
+    private const float Wall = 1e12f;
+
+    private readonly PriceModel _model;
+    private readonly BatteryShape _battery;
+    private readonly bool _followsCurve;
+    private readonly int _levels;
+    private readonly (int Whole, float Part) _up;
+    private readonly (int Whole, float Part) _down;
+    private readonly (int Node, float Share)[] _nextMean = new (int, float)[States];
+    private readonly float[] _gaps;
+
+    // With the last bin along the lanes: by mean and next bin, by class and next bin, and twice by next bin.
+    private readonly float[] _chances = new float[States * Bins];
+    private readonly float[] _tilts = new float[PriceShape.Classes * Bins * Bins];
+    private readonly float[] _tilt = new float[Bins * Bins];
+    private readonly float[] _odds = new float[Bins * Bins];
+
+    // By bin and level. Each walled row has room on both sides for the longest move.
+    private readonly float[] _walled;
+    private readonly float[] _outcomes;
+    private float[] _worth;
+    private float[] _earlier;
+
+    /// <param name="endPrice">Energy that is left at the end is worth about this much, and less the more there is.</param>
+    public WorthProgram(PriceModel model, BatteryShape battery, double smoothing, bool followsCurve, double endPrice)
+    {
+        (_model, _battery, _followsCurve, _levels) = (model, battery, followsCurve, battery.Levels);
+        (_up, _down) = (Split(battery.ChargeShare * _levels), Split(battery.DischargeShare * _levels));
+        _gaps = Array.ConvertAll(model.Gaps, gap => (float)gap);
+        (_worth, _earlier, _outcomes) = (new float[States * _levels], new float[States * _levels], new float[Bins * _levels]);
+        _walled = new float[Bins * Stride];
+        for (var i = 0; i < _walled.Length; i++)
+            _walled[i] = i % Stride < Margin ? Wall : -Wall;
+        for (var i = 0; i < _worth.Length; i++)
+            _worth[i] = (float)(endPrice + (Math.Abs(endPrice) * (0.3 - (0.6 * (i % _levels) / _levels))));
+        for (var state = 0; state < States; state++)
+        {
+            var (mean, bin) = Math.DivRem(state, Bins);
+            var (node, share) = Locate(model.Means, model.Means[mean] + (smoothing * (model.Lasts[bin] - model.Means[mean])));
+            _nextMean[state] = (node, (float)share);
+            for (var last = 0; last < Bins; last++)
+                _chances[(state * Bins) + last] = model.ChancesPpm[(((mean * Bins) + last) * Bins) + bin] / 1e6f;
+        }
+
+        for (var i = 0; i < _tilts.Length; i++)
+        {
+            var (row, last) = Math.DivRem(i, Bins);
+            _tilts[i] = model.TiltsPerMille[(((row / Bins * Groups) + (last / BinsPerGroup)) * Bins) + (row % Bins)] / 1e3f;
+        }
+    }
+
+    private int Margin => _levels + 16;
+
+    private int Stride => Margin + _levels + Margin;
+
+    /// <summary>Moves from the end of an interval to its start.</summary>
+    /// <param name="worth">
+    /// Gets what energy is worth at the interval's end: by the state then if the battery follows a curve, else as
+    /// expected from the state at its start.
+    /// </param>
+    /// <param name="prices">Gets the interval's expected price, by the state at its start.</param>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public void StepBack(PriceShape day, int interval, Span<float> worth, Span<float> prices)
+    {
+        var basePrice = day.Base(interval);
+        var (centre, scale) = ((float)basePrice, (float)PriceShape.Scale(basePrice));
+        Tilt(day, interval);
+        if (_followsCurve)
+            _worth.CopyTo(worth);
+        for (var mean = 0; mean < MeanNodes; mean++)
+        {
+            var expected = prices.Slice(mean * Bins, Bins);
+            Weigh(mean, centre, scale, expected);
+            ref var before = ref _earlier[mean * Bins * _levels];
+            if (_followsCurve)
+            {
+                Gather(mean, ref _walled[Margin], Stride);
+                for (var bin = 0; bin < Bins; bin++)
+                    Trade(bin, centre + (scale * _gaps[bin]), ref _outcomes[bin * _levels]);
+                Expect(ref before, _levels);
+                continue;
+            }
+
+            Gather(mean, ref _outcomes[0], _levels);
+            Expect(ref _walled[Margin], Stride);
+            for (var bin = 0; bin < Bins; bin++)
+            {
+                _walled.AsSpan((bin * Stride) + Margin, _levels).CopyTo(worth[(((mean * Bins) + bin) * _levels)..]);
+                Trade(bin, expected[bin], ref Unsafe.Add(ref before, bin * _levels));
+            }
+        }
+
+        (_worth, _earlier) = (_earlier, _worth);
+    }
+
+    private static (int, float) Split(float levels) => ((int)levels, levels - (int)levels);
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void Tilt(PriceShape day, int interval)
+    {
+        Span<byte> classes = stackalloc byte[PriceShape.Tilts];
+        day.Classify(interval, classes);
+        classes[^1] = day.LevelClass(interval, _model.LevelsUsdPerMwh);
+        for (var i = 0; i < _tilt.Length; i += T.Count)
+        {
+            var product = T.All(1);
+            foreach (var one in classes)
+                product *= T.Load(ref _tilts[one * Bins * Bins], i);
+            product.Store(ref _tilt[0], i);
+        }
+    }
+
+    // The chance of each next bin from each last bin, and the price that they lead one to expect.
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void Weigh(int mean, float centre, float scale, Span<float> expected)
+    {
+        ref var chances = ref _chances[mean * Bins * Bins];
+        ref var tilt = ref _tilt[0];
+        ref var odds = ref _odds[0];
+        for (var last = 0; last < Bins; last += T.Count)
+        {
+            var (total, gap) = (T.All(0), T.All(0));
+            for (var at = last; at < Bins * Bins; at += Bins)
+            {
+                var weight = T.Load(ref chances, at) * T.Load(ref tilt, at);
+                weight.Store(ref odds, at);
+                total += weight;
+                gap += weight * T.All(_gaps[at / Bins]);
+            }
+
+            var inverse = T.Inverse(total);
+            for (var at = last; at < Bins * Bins; at += Bins)
+                (T.Load(ref odds, at) * inverse).Store(ref odds, at);
+            (T.All(centre) + (T.All(scale) * gap * inverse)).Store(ref expected[0], last);
+        }
+    }
+
+    // The worth after each next bin, whose gap moves the mean to somewhere between two nodes.
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void Gather(int mean, ref float rows, int stride)
+    {
+        var levels = _levels;
+        for (var bin = 0; bin < Bins; bin++)
+        {
+            var (node, share) = _nextMean[(mean * Bins) + bin];
+            ref var below = ref _worth[((node * Bins) + bin) * levels];
+            for (var level = 0; level < levels; level += T.Count)
+            {
+                var (low, high) = (T.Load(ref below, level), T.Load(ref below, (Bins * levels) + level));
+                (low + (T.All(share) * (high - low))).Store(ref rows, (bin * stride) + level);
+            }
+        }
+    }
+
+    // Most of the work. Four last bins at a time, so that their sums do not wait for each other.
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void Expect(ref float rows, int stride)
+    {
+        var levels = _levels;
+        for (var level = 0; level < levels; level += T.Count)
+        {
+            for (var last = 0; last < Bins; last += 4)
+            {
+                var (a, b, c, d) = (T.All(0), T.All(0), T.All(0), T.All(0));
+                ref var odds = ref _odds[last];
+                ref var outcomes = ref _outcomes[level];
+                for (var next = 0; next < Bins; next++)
+                {
+                    var outcome = T.Load(ref outcomes, next * levels);
+                    ref var from = ref Unsafe.Add(ref odds, next * Bins);
+                    a += T.All(from) * outcome;
+                    b += T.All(Unsafe.Add(ref from, 1)) * outcome;
+                    c += T.All(Unsafe.Add(ref from, 2)) * outcome;
+                    d += T.All(Unsafe.Add(ref from, 3)) * outcome;
+                }
+
+                a.Store(ref rows, (last * stride) + level);
+                b.Store(ref rows, ((last + 1) * stride) + level);
+                c.Store(ref rows, ((last + 2) * stride) + level);
+                d.Store(ref rows, ((last + 3) * stride) + level);
+            }
+        }
+    }
+
+    // A move that is no whole number of levels takes each level partly to one and partly to the next.
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void Trade(int row, float price, ref float before)
+    {
+        var buy = price / _battery.ChargeEfficiency;
+        var sell = float.MinNative(buy, (price - _battery.WearUsdPerMwh) * _battery.DischargeEfficiency);
+        ref var after = ref _walled[(row * Stride) + Margin];
+        for (var level = 0; level < _levels; level += T.Count)
+        {
+            var here = T.Load(ref after, level);
+            var (low, high) = (T.Min(T.All(buy), here), T.Max(T.All(sell), here));
+            var nearUp = T.Max(T.Load(ref after, level + _up.Whole), low);
+            var farUp = T.Max(T.Load(ref after, level + _up.Whole + 1), low);
+            var nearDown = T.Min(T.Load(ref after, level - _down.Whole), high);
+            var farDown = T.Min(T.Load(ref after, level - _down.Whole - 1), high);
+            var charged = nearUp + (T.All(_up.Part) * (farUp - nearUp));
+            var discharged = nearDown + (T.All(_down.Part) * (farDown - nearDown));
+            ((charged + discharged - here) * T.All(_battery.Retention)).Store(ref before, level);
+        }
+    }
+}

@@ -1,0 +1,114 @@
+using static Kilobid.Contracts.PriceModel;
+
+namespace Kilobid.Optimization;
+
+/// <summary>What a day's worth follows from, besides the battery.</summary>
+/// <param name="Next">The next day, once it has cleared. Until then today's prices stand in for its own.</param>
+/// <param name="First">The first interval to be looked up; <paramref name="End"/> is the one after the last.</param>
+internal sealed record WorthBasis(Market Market, PriceModel Model, PriceShape Today, PriceShape? Next, int First, int End);
+
+/// <summary>What one more stored MWh is worth, in USD, by interval, state of the price and level of the battery.</summary>
+internal sealed class WorthTable
+{
+    private const int States = MeanNodes * Bins;
+    private const int HoursAfterMidnight = 12;
+    private const int PlanHours = 4;
+
+    private readonly float[] _worth;
+    private readonly float[] _prices;
+
+    private WorthTable(WorthBasis basis, int levels, bool followsCurve, WorthTable? spent)
+    {
+        (Basis, Levels, FollowsCurve) = (basis, levels, followsCurve);
+        Reach = basis.End + (PlanHours * basis.Market.IntervalsPerHour);
+
+        // One more, for the steps that are not kept.
+        var rows = (Reach - basis.First + 1) * States;
+        (_worth, _prices) =
+            spent?._worth.Length >= rows * levels && spent._prices.Length >= rows
+                ? (spent._worth, spent._prices)
+                : (GC.AllocateUninitializedArray<float>(rows * levels), GC.AllocateUninitializedArray<float>(rows));
+    }
+
+    public WorthBasis Basis { get; }
+
+    public int Levels { get; }
+
+    public bool FollowsCurve { get; }
+
+    /// <summary>The interval after the last that a plan can look at.</summary>
+    public int Reach { get; }
+
+    public long Bytes => sizeof(float) * ((long)_worth.Length + _prices.Length);
+
+    /// <param name="spent">A table that will not be read again, whose memory may be reused.</param>
+    public static WorthTable Solve<T>(WorthBasis basis, BatteryShape battery, bool followsCurve, WorthTable? spent = null)
+        where T : struct, ILanes<T>
+    {
+        var (market, model, today, next, first, _) = basis;
+        var (table, after) = (new WorthTable(basis, battery.Levels, followsCurve, spent), next ?? today);
+        var program = new WorthProgram<T>(model, battery, PriceShape.Smoothing(market), followsCurve, after.MeanPrice);
+        for (var step = today.Intervals + (HoursAfterMidnight * market.IntervalsPerHour) - 1; step >= first; step--)
+        {
+            var row = (Math.Min(step, table.Reach) - first) * States;
+            program.StepBack(
+                step < today.Intervals ? today : after,
+                step < today.Intervals ? step : step - today.Intervals,
+                table._worth.AsSpan(row * table.Levels, States * table.Levels),
+                table._prices.AsSpan(row, States)
+            );
+        }
+
+        return table;
+    }
+
+    /// <summary>The price to expect of an interval, from the state at its start.</summary>
+    public double Price(int interval, StatePlace state) => Blend(_prices, (interval - Basis.First) * States, 1, state);
+
+    /// <summary>
+    /// At the interval's end. The state is that after its price if the battery follows a curve, else that at its start.
+    /// </summary>
+    /// <param name="fill">From 0 at the lower reserve to 1 at the upper.</param>
+    public double Worth(int interval, StatePlace state, double fill)
+    {
+        var place = Fast.Clamp((fill * Levels) - 0.5, 0, Levels - 1);
+        var level = Math.Min((int)place, Levels - 2);
+        var first = ((interval - Basis.First) * States * Levels) + level;
+        var (low, high) = (Blend(_worth, first, Levels, state), Blend(_worth, first + 1, Levels, state));
+        return low + ((place - level) * (high - low));
+    }
+
+    /// <summary>Fills in how likely each bin is for an interval of the day, up to a common factor.</summary>
+    public void Chances(int interval, StatePlace state, Span<double> chances)
+    {
+        var (model, ((bin, along), (node, across))) = (Basis.Model, state);
+        Span<byte> classes = stackalloc byte[PriceShape.Tilts];
+        Basis.Today.Classify(interval, classes);
+        classes[^1] = Basis.Today.LevelClass(interval, model.LevelsUsdPerMwh);
+        var group = (along < 0.5 ? bin : bin + 1) / BinsPerGroup;
+        for (var next = 0; next < Bins; next++)
+        {
+            double At(int mean) =>
+                ((1 - along) * model.ChancesPpm[(((mean * Bins) + bin) * Bins) + next])
+                + (along * model.ChancesPpm[(((mean * Bins) + bin + 1) * Bins) + next]);
+            chances[next] = ((1 - across) * At(node)) + (across * At(node + 1));
+            foreach (var one in classes)
+                chances[next] *= model.TiltsPerMille[(((one * Groups) + group) * Bins) + next];
+        }
+    }
+
+    public StatePlace Place(double last, double mean) => new(Locate(Basis.Model.Lasts, last), Locate(Basis.Model.Means, mean));
+
+    private static double Blend(float[] values, int first, int stride, StatePlace state)
+    {
+        var ((bin, along), (node, across)) = state;
+        var at = first + (((node * Bins) + bin) * stride);
+        var (low, high) = (Along(at), Along(at + (Bins * stride)));
+        return low + (across * (high - low));
+
+        double Along(int i) => values[i] + (along * ((double)values[i + stride] - values[i]));
+    }
+}
+
+/// <summary>A state of the price among the model's nodes.</summary>
+internal readonly record struct StatePlace((int Bin, double Share) Last, (int Node, double Share) Mean);
