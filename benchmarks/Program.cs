@@ -11,6 +11,7 @@ internal static class Program
 {
     private const string Usage = """
         benchmarks/run.sh planner [SITE FROM TO]   one 48-step plan: the exact planner against OR-Tools
+        benchmarks/run.sh worth   [SITE FROM TO]   energy-value's dynamic program: vector instructions against scalar ones
         benchmarks/run.sh path    [SITE FROM TO]   reading, forecasting, dispatch and settling, in one process
         benchmarks/run.sh process [SITE FROM TO]   whole commands: start-up, both solvers, the study, scaling
         benchmarks/run.sh reader  [MEGABYTES]      one location out of an all-nodes file, against a bare scan of it
@@ -51,7 +52,7 @@ internal static class Program
             return 0;
         }
 
-        if (args is not (["planner" or "path" or "process"] or ["planner" or "path" or "process", _, _, _]))
+        if (args is not (["planner" or "worth" or "path" or "process"] or ["planner" or "worth" or "path" or "process", _, _, _]))
         {
             await Console.Error.WriteLineAsync(Usage);
             return 2;
@@ -70,7 +71,7 @@ internal static class Program
             .AddJob(Job.Default.WithWarmupCount(3).WithIterationCount(8).WithToolchain(InProcessEmitToolchain.Instance))
             .WithArtifactsPath(subject.Scratch);
         return BenchmarkRunner
-            .Run(args[0] == "planner" ? typeof(PlannerBenchmarks) : typeof(PathBenchmarks), config)
+            .Run(args[0] switch { "planner" => typeof(PlannerBenchmarks), "worth" => typeof(WorthBenchmarks), _ => typeof(PathBenchmarks) }, config)
             .HasCriticalValidationErrors
             ? 1
             : 0;

@@ -19,9 +19,10 @@ internal static class SyntheticFleet
         var settings = SiteSettings.Parse("fleet", SyntheticSite.Json).With("market.bidDeadline=00:45", "fleet");
         var (site, period) = (SiteFile.From(settings).Site, SyntheticSite.DemoDays);
 
-        // The least history that the method takes, by the hour, to keep the loading short.
+        // Two years of prices, and the least load and generation that is learned from, by the hour, to keep the loading short.
         var needs = ForecastRules.NeedsOf(site);
-        var days = new DateInterval(period.Start.PlusDays(-needs.LeastPowerDays), period.End.PlusDays(1));
+        var days = new DateInterval(period.Start.PlusDays(-needs.LeastLearningPowerDays), period.End.PlusDays(1));
+        var priceDays = new DateInterval(period.Start.PlusDays(-needs.LearningPriceDays), days.End);
         var places = Array.ConvertAll([.. Enumerable.Range(0, Locations)], seed =>
             RecordingBuilder.Build(
                 site,
@@ -29,7 +30,9 @@ internal static class SyntheticFleet
                 needs,
                 SyntheticSeries
                     .Make(site.Market.TimeZone, days, 5, seed)
+                    .Skip(2)
                     .Select(HourlyIfLoad)
+                    .Concat(SyntheticSeries.Make(site.Market.TimeZone, priceDays, 5, seed).Take(2))
                     .ToDictionary(series => series.Kind)
             )
         );

@@ -32,6 +32,10 @@ internal static class LiveRoutes
                 m => StreamId.Of(m.Calendar.PricingPoint, m.Day),
                 (feed, m) => feed.Decide(m)
             )
+            .On<PriceHistoryUploaded, PriceFeed>(
+                m => StreamId.Of(m.PricingPoint, m.Day),
+                (feed, m) => feed.Decide(new PriceHistoryLoaded(m.PricingPoint, m.Day, m.DayAheadUsdPerMwh, m.RealTimeUsdPerMwh, m.KnownAt))
+            )
             .On<PriceTick>(_ => [], OnPriceTickAsync)
             .On<BidAmended, SiteDay>(m => StreamId.Of(m.Site, m.Day), (day, m) => day.Desk.Note(m))
             .On<BidApproved, SiteDay>(m => StreamId.Of(m.Site, m.Day), (day, m) => day.Desk.Note(m))

@@ -6,7 +6,7 @@ namespace Kilobid.Tests.Backtesting;
 public sealed class BacktestPropertyTests
 {
     [Fact]
-    public void Changing_what_is_published_after_an_instant_changes_no_earlier_bid_or_set_point()
+    public void Changing_what_is_published_after_an_instant_changes_no_earlier_model_bid_or_set_point()
     {
         var laterOnesChanged = 0;
         Seeded.Check(120, random =>
@@ -176,7 +176,7 @@ public sealed class BacktestPropertyTests
                 var published =
                     kind == SeriesKind.DayAheadPrice ? site.Market.ResultsDue(site.Market.IntervalAt(span.Start).Day)
                     : kind == SeriesKind.RealTimePrice && site.Method.PriceTiming == PriceTiming.Current ? span.Start
-                    : Instant.Min(span.End, span.Start + site.Market.IntervalLength);
+                    : Instant.Min(span.End, site.Market.IntervalAt(span.Start).Start + site.Market.IntervalLength);
                 return published > after ? junk() : value;
             }
         );
@@ -188,7 +188,7 @@ public sealed class BacktestPropertyTests
                 .Play()
                 .SelectMany(day =>
                     day.Played.SetPointKw.Select((kw, i) => (day.Played.Day.Interval(i).Start, $"{kw.Value}"))
-                        .Append((day.Bid.KnownAt, AsJson(day.Bid) + AsJson(day.Forecast) + AsJson(day.Errors)))
+                        .Append((day.Bid.KnownAt, AsJson(day.Bid) + AsJson(day.Forecast) + AsJson(day.Errors) + AsJson(day.Prices?.Model)))
                 ),
         ];
 }

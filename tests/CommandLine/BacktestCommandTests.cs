@@ -44,13 +44,13 @@ public sealed class BacktestCommandTests : IDisposable
         );
         Assert.NotEqual(usual.Cents, flagged.Cents);
         Assert.Equal(flagged.Cents, (await BacktestAsync("")).Cents);
-        Assert.Equal(usual.Cents, (await BacktestAsync("--strategy receding-horizon --set alpha=0.99")).Cents);
+        Assert.Equal(usual.Cents, (await BacktestAsync("--strategy energy-value --set alpha=0.99")).Cents);
     }
 
     [Fact]
     public async Task Removing_the_battery_costs_the_same_as_leaving_it_idle() =>
         Assert.Equal(
-            (await BacktestAsync("--strategy no-storage")).Cents,
+            (await BacktestAsync("--strategy no-storage --forecasts learned")).Cents,
             (await BacktestAsync("--set battery=null")).Cents
         );
 

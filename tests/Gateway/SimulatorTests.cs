@@ -40,7 +40,7 @@ public sealed class SimulatorTests
             Assert.IsType<IntervalEnded>(Assert.Single(ended.Events)).Fallback
         );
 
-        var late = When(ref _plant, plant => plant.Decide(SetPoint(0, 600), Today));
+        var late = When(ref _plant, plant => plant.Decide(SetPoint(0, 600), BatterySite, Today));
         Assert.IsType<SetPointExpired>(Assert.Single(late.Events));
         Assert.Empty(late.Messages);
         Assert.Null(_plant.SetPointKw);
@@ -124,7 +124,7 @@ public sealed class SimulatorTests
 
     private MeterRead Run(int index, decimal kw)
     {
-        When(ref _plant, plant => plant.Decide(SetPoint(index, kw), Today));
+        When(ref _plant, plant => plant.Decide(SetPoint(index, kw), BatterySite, Today));
         return When(ref _plant, plant =>
                 plant.Decide(new EndInterval("site", Today.Interval(index), default), BatterySite, Today)
             )

@@ -70,6 +70,7 @@ public sealed class ApiTests(RunningApi running) : IClassFixture<RunningApi>
         DELETE /keys/{id} -
         POST /sites/{site}/telemetry GD
         POST /sites/{site}/history OG
+        POST /price-history O
         POST /sites/{site}/prices OG
         POST /sites/{site}/meter-readings OG
         POST /sites/{site}/forecasts/{day} OG
@@ -160,6 +161,16 @@ public sealed class ApiTests(RunningApi running) : IClassFixture<RunningApi>
             Assert.Contains("\"ours\"", (await Admin.GetAsync(list)).Text);
             Assert.DoesNotContain("\"ours\"", (await neighbours[0].GetAsync(list)).Text);
         }
+    }
+
+    [Fact]
+    public async Task Past_prices_are_taken_as_whole_days_and_only_from_a_key_for_all_sites()
+    {
+        PriceHistoryRequest Days(int intervals) =>
+            new(NewYork, [new(July1, [.. Repeat(new UsdPerMwh(30), 24)], [.. Repeat(new UsdPerMwh(31), intervals)])]);
+        Assert.Equal(202, (await Admin.SendAsync("POST", "price-history", Days(288))).Status);
+        Assert.Contains("days[0].realTimeUsdPerMwh has 24 entries", (await Admin.SendAsync("POST", "price-history", Days(24))).Text);
+        Assert.Equal(403, (await (await Admin.AsAsync("operator", "ours")).SendAsync("POST", "price-history", Days(288))).Status);
     }
 
     [Fact]

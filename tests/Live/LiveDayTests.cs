@@ -88,7 +88,7 @@ public sealed class LiveDayTests(Servers servers)
             }
         );
         var day = Depot.Market.Day(
-            today.PlusDays(clock.Now + Duration.FromHours(5) < Depot.Market.GateCloses(today.PlusDays(1)) ? 1 : 2)
+            today.PlusDays(clock.Now < Depot.Market.BiddingOpens(today.PlusDays(1)) ? 1 : 2)
         );
         var device = RunDeviceAsync(mqtt, clock, day);
 

@@ -84,7 +84,10 @@ public sealed class UpTests : IDisposable
         await using (var up = await Up.StartAsync(_scratch["store"], _clock))
         {
             (api, var (site, day)) = (up.Admin, await BiddingNowAsync(up.Admin, leadMinutes: 180, gateInMinutes: 240));
-            await api.AddAsync(site, new() { Prices = PriceSource.Simulated, Device = DeviceKind.Simulated });
+            await api.AddAsync(
+                site.Using(m => m with { Strategy = Strategy.EnergyValue, PriceTiming = PriceTiming.Current }),
+                new() { Prices = PriceSource.Simulated, Device = DeviceKind.Simulated }
+            );
             var now = await api.PostAsync(
                 "sites/site/controls",
                 new ControlRequest(OperatorAction.RequireApproval, "New site")

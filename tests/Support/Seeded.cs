@@ -50,6 +50,8 @@ internal static class Seeded
         var method = new Method
         {
             Strategy = random.Pick(
+                Strategy.EnergyValue,
+                Strategy.EnergyValue,
                 Strategy.RecedingHorizon,
                 Strategy.RecedingHorizon,
                 Strategy.DayAheadSchedule,

@@ -5,10 +5,9 @@ using Kilobid.Gateway.Decisions;
 using Kilobid.Hosting.Audit;
 using Kilobid.Optimization;
 using Kilobid.Settlement.Decisions;
+using static Kilobid.Cli.Auditing.Words;
 
 namespace Kilobid.Cli.Auditing;
-
-internal sealed record ExplanationLine(string Topic, string Text, Cited[] Events);
 
 /// <summary>One interval in plain words, with the events behind each line.</summary>
 internal sealed class Explanation(IntervalRecord record)
@@ -27,20 +26,14 @@ internal sealed class Explanation(IntervalRecord record)
         .Gateway.Of<IntervalEnded>(one => one.Interval == record.Interval.Index)
         .FirstOrDefault();
 
+    private CurveExplanation? _curve;
+
+    private CurveExplanation? Curve => _curve ??= CurveExplanation.Of(record, _decision, _telemetry);
+
     private int Hour => record.Day.HourOf(_index);
 
     public IEnumerable<ExplanationLine> Lines() =>
-        [Settings(), .. Bid(), .. Known(), .. Decision(), .. Outcome(), .. Money()];
-
-    private static ExplanationLine Line(string topic, string text, params IEnumerable<Cited?> events) =>
-        new(topic, text, [.. events.OfType<Cited>()]);
-
-    private static string Kw(Kilowatts power) => $"{Math.Abs(power.Value):#,0.#} kW";
-
-    private static string Price(decimal price) => $"{BacktestView.Dollars(new(price))}/MWh";
-
-    private static string Doing(Kilowatts power) =>
-        power.Value == 0 ? "idle" : $"{(power.Value > 0 ? "charge" : "discharge")} at {Kw(power)}";
+        [Settings(), .. Bid(), .. Known(), .. Decision(), .. Curve?.Cleared() ?? [], .. Outcome(), .. Money()];
 
     private static string Trade(Kilowatts power) =>
         power.Value == 0 ? "trade nothing" : $"{(power.Value > 0 ? "buy" : "sell")} {Kw(power)}";
@@ -134,7 +127,7 @@ internal sealed class Explanation(IntervalRecord record)
                 _telemetry
             );
         }
-        if (_decision?.Fact is not SetPointDecided { PriceUsdPerMwh: [var first, ..] prices } decided)
+        if (_decision?.Fact is not SetPointDecided { NetLoadKw.IsEmpty: false } decided)
             yield break;
         var forecast = record.Forecasting.Of<ForecastMade>(one => one.Interval == _index).FirstOrDefault();
         var isTrue = _site.Method.Scenario == Scenario.Perfect;
@@ -147,6 +140,11 @@ internal sealed class Explanation(IntervalRecord record)
             );
         }
 
+        foreach (var line in Curve?.Known() ?? [])
+            yield return line;
+        if (decided is not { State: null, PriceUsdPerMwh: [var first, ..] prices })
+            yield break;
+
         var seen = _site.Market.IntervalAt(
             record.Interval.Start
                 - (
@@ -158,15 +156,7 @@ internal sealed class Explanation(IntervalRecord record)
         yield return Line(
             "known",
             $"The price for this interval was taken as {Price(first.Value.Value)}, {(seen == record.Interval ? "its own real-time price" : "the real-time price of the interval before")}.",
-            record.PricesSeen.FirstOrDefault(one =>
-                one.Fact switch
-                {
-                    RealTimePricePublished price => price.Interval == seen,
-                    PriceHistoryLoaded history => history.Day == seen.Day
-                        && history.RealTimeUsdPerMwh.Length > seen.Index,
-                    _ => false,
-                }
-            ),
+            record.PriceSeen(seen).Cited,
             forecast ?? _decision
         );
         if (
@@ -220,8 +210,13 @@ internal sealed class Explanation(IntervalRecord record)
         }
 
         var worth = default(EnergyWorth);
-        if (
-            _site.BatteryInUse is not null
+        if (Curve is not null)
+        {
+            yield return Curve.Worth();
+        }
+        else if (
+            decided.State is null
+            && _site.BatteryInUse is not null
             && _telemetry?.Fact is TelemetryNoted telemetry
             && !decided.PriceUsdPerMwh.IsEmpty
         )
@@ -264,6 +259,7 @@ internal sealed class Explanation(IntervalRecord record)
                         ? $" Even so, the interval was planned {Kw(decided.ShortfallKw)} beyond a grid limit."
                         : ""
                 )
+                + (decided.Fallback?.Action == FallbackAction.RecedingHorizon ? " There was no price model, so the receding horizon stood in." : "")
                 + $" The algorithm was {decided.Algorithm}."
                 + string.Concat(
                     Actions()
@@ -292,7 +288,7 @@ internal sealed class Explanation(IntervalRecord record)
 
     private string Why(SetPointDecided decided, EnergyWorth worth)
     {
-        if (decided.Fallback is { Action: not FallbackAction.NoMargin } fallback)
+        if (decided.Fallback is { Action: not (FallbackAction.NoMargin or FallbackAction.RecedingHorizon) } fallback)
         {
             return fallback.Cause switch
             {
@@ -326,6 +322,9 @@ internal sealed class Explanation(IntervalRecord record)
         if (_site.Method.Strategy == Strategy.DayAheadSchedule)
             return "the strategy follows the schedule behind the bid, as far as the reserves and grid limits allow, whatever the real-time price";
 
+        if (decided.State is not null)
+            return Curve?.Why ?? "of a price model that is not on record";
+
         const double tie = 0.005;
         var (price, kw) = (decided.PriceUsdPerMwh[0].Value, decided.SetPointKw.Value);
         var (margin, verb) =
@@ -358,7 +357,7 @@ internal sealed class Explanation(IntervalRecord record)
         var sent = record
             .Gateway.Of<SetPointSent>(one => one.Interval == _index)
             .Concat(record.Gateway.Of<SetPointExpired>(one => one.Interval == _index))
-            .FirstOrDefault();
+            .LastOrDefault();
         var meter = ended.Power.NetLoadKw + ended.BatteryKw;
         yield return Line(
             "outcome",

@@ -17,8 +17,6 @@ namespace Kilobid.Cli.Auditing;
 /// </summary>
 internal sealed class Handovers(Replay replay)
 {
-    private readonly HashSet<string> _pricesChecked = [];
-
     public async Task CheckAsync(string site, LocalDate day)
     {
         var id = StreamId.Of(site, day);
@@ -76,19 +74,20 @@ internal sealed class Handovers(Replay replay)
         Agree(
             dispatch,
             (SetPointDecided copy) =>
-                (copy.NetLoadKw.IsEmpty ? null : copy.Interval, new Horizon(copy.NetLoadKw, copy.PriceUsdPerMwh)),
+                (copy.NetLoadKw.IsEmpty ? null : copy.Interval, new Horizon(copy.NetLoadKw, copy.PriceUsdPerMwh, copy.State)),
             forecasting,
-            (ForecastMade sent) => (sent.Interval, new Horizon(sent.NetLoadKw, sent.PriceUsdPerMwh))
+            (ForecastMade sent) => (sent.Interval, new Horizon(sent.NetLoadKw, sent.PriceUsdPerMwh, sent.State))
         );
         Agree(
             gateway,
-            (SetPointSent copy) => (copy.Interval, new { copy.SetPointKw }),
+            (SetPointSent copy) => (copy.ClearedAt is null ? copy.Interval : null, new { copy.SetPointKw }),
             dispatch,
             (SetPointDecided sent) => (sent.Interval, new { sent.SetPointKw })
         );
 
-        if (gateway.Facts.OfType<MarketDayOpened>().FirstOrDefault()?.Site.Market is not { } market)
+        if (gateway.Facts.OfType<MarketDayOpened>().FirstOrDefault() is not { Site.Market: var market } opened)
             return;
+        await CheckCurvesAsync(opened, gateway, dispatch);
 
         // A reading with another status or time is a revision, and no copy.
         var marketDay = market.Day(day);
@@ -106,13 +105,14 @@ internal sealed class Handovers(Replay replay)
         );
 
         var prices = StreamId.Of(market.PricingPoint, day);
-        if (!_pricesChecked.Add(prices))
+        if (!replay.IsFirst($"copies of {prices}"))
             return;
         var published = await replay.ReadAsync(GatewayService.Definition, prices);
         foreach (
             var copies in (RecordedStream[])
                 [
                     await replay.ReadAsync(ForecastingService.Definition, prices),
+                    await replay.ReadAsync(DispatchService.Definition, prices),
                     await replay.ReadAsync(SettlementService.Definition, prices),
                 ]
         )
@@ -120,6 +120,44 @@ internal sealed class Handovers(Replay replay)
             Same<DayAheadPricesPublished>(copies, published, list => (list.Status, list.KnownAt));
             Same<RealTimePricePublished>(copies, published, price =>
                 (price.Interval.Index, price.Status, price.KnownAt)
+            );
+        }
+    }
+
+    // What went to the battery is Dispatch's curve at a price that was published, and Dispatch had Forecasting's model.
+    private async Task CheckCurvesAsync(MarketDayOpened opened, RecordedStream gateway, RecordedStream dispatch)
+    {
+        if (!PriceModel.Serves(opened.Site))
+            return;
+        if (PriceModel.StreamOf(opened) is var model && replay.IsFirst($"copies of {model}"))
+        {
+            Same<PriceModelFitted>(
+                await replay.ReadAsync(DispatchService.Definition, model),
+                await replay.ReadAsync(ForecastingService.Definition, model),
+                _ => 0
+            );
+        }
+
+        var curves = dispatch.Facts.OfType<SetPointDecided>().ToLookup(one => one.Interval, one => one.Curve);
+        var feed = await replay.ReadAsync(GatewayService.Definition, StreamId.Of(opened.Site.Market.PricingPoint, opened.Day));
+        var published = feed
+            .Facts.SelectMany(fact =>
+                fact switch
+                {
+                    RealTimePricePublished price => [new RevisedPrice(price.Interval.Index, price.PriceUsdPerMwh)],
+                    PricesRevised { Market: PriceMarket.RealTime } revised => revised.Prices,
+                    _ => [],
+                }
+            )
+            .ToHashSet();
+        foreach (var cited in gateway.Of<SetPointSent>(one => (one.ClearedAt is not null || one.Curve is not null) && curves.Contains(one.Interval)))
+        {
+            var sent = (SetPointSent)cited.Fact;
+            replay.Compare("curve", cited, () =>
+                curves[sent.Interval].First() is not { } curve ? null
+                : sent.ClearedAt is not { } price ? sent with { Curve = curve }
+                : published.Contains(new(sent.Interval, price)) ? sent with { SetPointKw = curve.Clear(price) }
+                : null
             );
         }
     }
@@ -150,11 +188,13 @@ internal sealed class Handovers(Replay replay)
 
     private sealed record Horizon(
         ImmutableArray<Stretch<Kilowatts>> NetLoadKw,
-        ImmutableArray<Stretch<UsdPerMwh>> PriceUsdPerMwh
+        ImmutableArray<Stretch<UsdPerMwh>> PriceUsdPerMwh,
+        PriceState? State
     )
     {
         public bool Equals(Horizon? other) =>
             other is not null
+            && State == other.State
             && NetLoadKw.SequenceEqual(other.NetLoadKw)
             && PriceUsdPerMwh.SequenceEqual(other.PriceUsdPerMwh);
 

@@ -43,18 +43,19 @@ internal sealed class BacktestCommand : KilobidCommand
         Terminal.Warn([.. recording.Warnings, .. file.Site.Method.LookAheadWarnings()]);
 
         var bound = Task.Run(() => Bound.Of(recording));
-        var tally = new Tally(file.Site);
+        var runs = new Runs(loader, period);
+        var run = runs.Add(file);
         foreach (var day in new Backtest(recording).Play(Interrupt.Finish))
         {
-            intervals?.WriteIntervals(day.Played, isFirst: tally.Days.Count == 0);
-            tally.Add(day.Played);
-            Terminal.Progress("Days", tally.Days.Count, period.Length);
+            intervals?.WriteIntervals(day.Played, isFirst: run.Tally.Days.Count == 0);
+            run.Add(day);
+            Terminal.Progress("Days", run.Tally.Days.Count, period.Length);
         }
 
-        var view = new BacktestView(tally, await bound.WaitAsync(Interrupt.Finish)) { Filled = recording.Filled };
+        run.BoundUsd = await bound.WaitAsync(Interrupt.Finish);
+        var view = run.View with { Filled = recording.Filled };
         if (page is not null)
         {
-            var runs = new Runs(loader, period);
             var report = new Report(file, recording, runs);
             await runs.PlayAsync(
                 (done, total) => Terminal.Progress("Backtests for the report", done, total),
@@ -66,7 +67,7 @@ internal sealed class BacktestCommand : KilobidCommand
 
         intervals?.Complete();
         Terminal.EndProgress();
-        Terminal.Warn(tally.GridWarnings());
+        Terminal.Warn([.. run.Warnings, .. run.Tally.GridWarnings()]);
         view.Write(Terminal.Results, format);
         return ExitStatus.Done;
     }

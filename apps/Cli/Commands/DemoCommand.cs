@@ -38,7 +38,7 @@ internal sealed class DemoCommand : KilobidCommand
 
             var result = await StoredResult.ReadAsync(stores, recording, (_, _) => { }, Interrupt.Finish);
             var idle = await loader.LoadAsync(
-                SiteFile.From(settings.With("strategy=no-storage", "demo")),
+                SiteFile.From(settings.With("battery=null", "demo")),
                 recording.Period
             );
             Write(result, Tally.Of(idle.Site, new Backtest(idle).Play().Select(day => day.Played)).TotalUsd, format);

@@ -11,6 +11,7 @@ internal sealed class SitesCommand : KilobidCommand
 {
     private const string KeyVariable = "KILOBID_API_KEY";
     private const string UrlVariable = "KILOBID_URL";
+    private const int PriceDaysPerRequest = 50;
 
     private readonly Argument<string> _subject;
     private readonly MethodOptions _method = new();
@@ -62,7 +63,7 @@ internal sealed class SitesCommand : KilobidCommand
     public static Command Group(CommandContext context) =>
         new("sites", "Add, change, list and retire the sites of a Kilobid that is up.")
         {
-            new SitesCommand("add", "Add a site, with the recent load and generation in its files.", context),
+            new SitesCommand("add", "Add a site, with the past prices, load and generation in its files.", context),
             new SitesCommand("change", "Change a site, from the next day that opens.", context),
             new SitesCommand("list", "List the sites, with their alerts.", context),
             new SitesCommand("retire", "Retire a site. Days that are open still settle.", context),
@@ -95,6 +96,11 @@ internal sealed class SitesCommand : KilobidCommand
 
             var history = await Task.Run(() => LiveHistory.Of(file, SystemClock.Instance.GetCurrentInstant(), Terminal))
                 .WaitAsync(cancel);
+
+            // Before the site, so that its first day already learns from them.
+            var prices = await Task.Run(() => LiveHistory.PricesOf(file, SystemClock.Instance.GetCurrentInstant(), Terminal)).WaitAsync(cancel);
+            foreach (var days in prices.Chunk(PriceDaysPerRequest))
+                await api.SendAsync<Receipt>(HttpMethod.Post, "/price-history", new PriceHistoryRequest(file.Site.Market, [.. days]), cancel);
             await api.SendAsync<Receipt>(
                 HttpMethod.Put,
                 path,

@@ -20,13 +20,13 @@ internal sealed class StudyCommand : KilobidCommand
     };
 
     public StudyCommand(CommandContext context)
-        : base("study", "Compare strategies, scenarios and settings, as the paper's Tables II and III do.", context) =>
+        : base("study", "Compare every strategy, and scenarios and settings as the paper's Tables II and III do.", context) =>
         Takes([_site, .. _period.All, .. _method.All, _vary, _report]);
 
     public override IEnumerable<(string, string)> Examples =>
         [
             (
-                "Both tables, and a report with charts",
+                "The tables, and a report with charts",
                 "--site site.json --from 2025-07-01 --to 2025-08-31 --report study.html"
             ),
             (
@@ -46,7 +46,7 @@ internal sealed class StudyCommand : KilobidCommand
         var recording = await loader.LoadAsync(file, period);
         Terminal.Warn([.. recording.Warnings, .. file.Site.Method.LookAheadWarnings(), .. sweep?.Warnings ?? []]);
 
-        var study = new Study(file.Site, period, new PaperTables(file, runs), sweep);
+        var study = new Study(file.Site, period, new Comparison(file, runs), new PaperTables(file, runs), sweep);
         var report = page is null ? null : new Report(file, recording, runs);
         await runs.PlayAsync((done, total) => Terminal.Progress("Backtests", done, total), Interrupt.Finish);
         page?.Write(to => report!.Write(to, study));

@@ -7,6 +7,9 @@ internal sealed record BacktestView(Tally Tally, Usd BoundUsd)
 {
     public ImmutableArray<FilledValues> Filled { get; init; } = [];
 
+    /// <summary>On how many days energy-value had no price model.</summary>
+    public int UnmodelledDays { get; init; }
+
     public StatementView Statement => new(Tally.Site.Name, Tally.Days);
 
     /// <summary>Battery value as a share of the bound; null where the battery could earn nothing.</summary>
@@ -86,6 +89,7 @@ internal sealed record BacktestView(Tally Tally, Usd BoundUsd)
             };
         }
 
+        result["recedingHorizonDays"] = UnmodelledDays;
         result["intervals"] = Tally.Intervals;
         result["method"] = Tally.Site.Method.ToJson();
         result.AddGrid(Tally);

@@ -22,14 +22,24 @@ internal static class Assumptions
                 { Scenario: Scenario.Perfect } => "The true values.",
                 { Knowledge: Knowledge.Paper } =>
                     "Persistence from the whole day before (load: the week before), with errors over the whole period.",
+                { ForecastsInUse: ForecastKind.Learned } =>
+                    "Regressions fitted each day on what had been published by then; persistence where history is too short.",
                 _ => "Persistence from what had been published at the time, with errors over the 28 days before.",
             }
         );
-        if (method is { Strategy: Strategy.RecedingHorizon, PriceTiming: PriceTiming.Current })
+        if (PriceModel.Serves(site))
+        {
+            yield return (
+                "Price model",
+                "Fitted each week on up to two years of earlier prices. The battery acts on what stored energy is worth under it."
+            );
+        }
+
+        if (method is { Strategy: Strategy.RecedingHorizon or Strategy.EnergyValue, PriceTiming: PriceTiming.Current })
         {
             yield return (
                 "Price timing",
-                "Each set-point sees its own interval's price, which needs a market or a device that can act on it."
+                (PriceModel.Serves(site) ? "Each offer curve is cleared against" : "Each set-point sees") + " its own interval's price, which needs a market or a device that can act on it."
             );
         }
 

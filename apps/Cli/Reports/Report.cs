@@ -10,14 +10,15 @@ namespace Kilobid.Cli.Reports;
 internal sealed class Report(SiteFile file, Recording recording, Runs runs)
 {
     private readonly Run _run = runs.Add(file, withBound: true);
+    private readonly Comparison _comparison = new(file, runs);
     private readonly AlphaCharts _alphas = new(file, recording, runs);
 
     public void Write(TextWriter to, Study? study)
     {
         var (site, view, snapshot) = (
             file.Site,
-            new BacktestView(_run.Tally, _run.BoundUsd),
-            new SnapshotCharts(recording)
+            _run.View,
+            new SnapshotCharts(recording, _run)
         );
         var title = $"{(study is null ? "Backtest" : "Study")} of {site.Name}";
         using var style = new StreamReader(typeof(Report).Assembly.GetManifestResourceStream("report.css")!);
@@ -35,6 +36,7 @@ internal sealed class Report(SiteFile file, Recording recording, Runs runs)
         var warnings = site
             .Method.LookAheadWarnings()
             .Concat(study?.Sweep?.Warnings ?? [])
+            .Concat(_run.Warnings)
             .Concat(_run.Tally.GridWarnings())
             .Concat(file.Warnings)
             .Concat(recording.Warnings);
@@ -47,15 +49,17 @@ internal sealed class Report(SiteFile file, Recording recording, Runs runs)
             "Where the total comes from",
             "The net load is priced as if it were all bought in real time. Battery value is what the battery earned at real-time "
                 + "prices, after wear. The bid gains when real-time prices turn out above day-ahead ones, and loses when they turn out below.",
-            [Table(view.Parts), .. _run.Tally.GridSheet() is { } grid ? (string[])[Table(grid)] : []]
+            [Table(view.Parts), .. view.SpreadSummary is { } spread ? (string[])[Tag("p", spread)] : [], .. _run.Tally.GridSheet() is { } grid ? (string[])[Table(grid)] : []]
         );
-        foreach (var (key, heading, sheet) in study?.Sheets ?? [])
+        foreach (var (key, heading, sheet) in study?.Sheets ?? [("comparison", Comparison.Title, _comparison.Results)])
         {
             Section(
                 to,
                 heading,
                 key switch
                 {
+                    "comparison" =>
+                        "Each has its own default forecasts, unless the site names some. Capture is battery value as a share of the bound.",
                     "strategies" =>
                         "Algorithm 1 follows the day-ahead schedule; Algorithm 2 plans again every interval. The perfect scenario looks ahead.",
                     "cases" =>

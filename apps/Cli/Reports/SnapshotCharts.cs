@@ -1,4 +1,5 @@
 using Kilobid.Cli.Backtesting;
+using Kilobid.Cli.Studies;
 using Kilobid.Optimization;
 using Kilobid.TimeSeries;
 
@@ -13,19 +14,10 @@ internal sealed class SnapshotCharts
     private readonly BacktestDay _day;
     private readonly Snapshot _snapshot;
 
-    public SnapshotCharts(Recording recording)
+    public SnapshotCharts(Recording recording, Run run)
     {
-        (_recording, _site) = (recording, recording.Site);
+        (_recording, _site, _days, _day) = (recording, recording.Site, [.. run.AroundBusiest], run.Busiest!);
         var backtest = new Backtest(recording);
-        var busiest = backtest.Play().MaxBy(day => day.Played.BatteryKw.Sum(kw => Math.Abs(kw.Value)))!.Played.Day.Date;
-        _days =
-        [
-            .. backtest
-                .Play()
-                .SkipWhile(day => day.Played.Day.Date < busiest.PlusDays(-1))
-                .TakeWhile(day => day.Played.Day.Date <= busiest.PlusDays(1)),
-        ];
-        _day = _days.First(day => day.Played.Day.Date == busiest);
 
         // The moment with the most to see both behind and ahead; failing that, the one nearest to noon.
         var (intervals, behind) = (
@@ -96,7 +88,7 @@ internal sealed class SnapshotCharts
                                     Hourly(
                                         (day, hour) =>
                                             day.Forecast.Hours[hour].NetLoadKw.ToDouble()
-                                            + chance.Band(day.Forecast.Hours[hour].NetLoadError).MostKw
+                                            + chance.BandOf(day.Forecast.Hours[hour]).MostKw
                                     )
                                 ),
                             ]

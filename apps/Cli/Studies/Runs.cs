@@ -8,7 +8,7 @@ internal sealed class Runs(RecordingLoader loader, DateInterval period)
 {
     private readonly Dictionary<string, Run> _runs = [];
 
-    public IEnumerable<string> Warnings => _runs.Values.SelectMany(run => run.Warnings);
+    public IEnumerable<string> Warnings => _runs.Values.SelectMany(run => run.DataWarnings.Concat(run.Warnings));
 
     /// <summary>Asks for a backtest. Its result is there after <see cref="PlayAsync"/>.</summary>
     public Run Add(SiteFile file, bool withBound = false)
@@ -27,14 +27,16 @@ internal sealed class Runs(RecordingLoader loader, DateInterval period)
     {
         // The longest first, so that no core is left with one at the end.
         var runs = _runs
-            .Values.OrderByDescending(run => run.File.Site.Method.Strategy == Strategy.RecedingHorizon)
+            .Values.Where(run => run.Tally.Days.Count == 0)
+            .OrderByDescending(run => run.File.Site.Method.Strategy)
             .ToArray();
         var done = 0;
         await Parallel.ForEachAsync(runs, cancel, async (run, stop) =>
         {
             var recording = await loader.LoadAsync(run.File, period);
-            run.Warnings = recording.Warnings;
-            run.Tally = Tally.Of(recording.Site, new Backtest(recording).Play(stop).Select(day => day.Played));
+            run.DataWarnings = recording.Warnings;
+            foreach (var day in new Backtest(recording).Play(stop))
+                run.Add(day);
             if (run.WantsBound)
                 run.BoundUsd = Bound.Of(recording);
             progress(Interlocked.Increment(ref done), runs.Length);
@@ -45,25 +47,13 @@ internal sealed class Runs(RecordingLoader loader, DateInterval period)
     private static Site Essentials(Site site)
     {
         var (method, usual) = (site.Method, new Method());
+        method = method with { Forecasts = method.ForecastsInUse, Margin = method.MarginInUse };
         if (site.Battery is null)
             method = method with { Strategy = Strategy.NoStorage };
         if (method.Scenario != Scenario.Stochastic || !site.HasNetLoad)
             method = method with { Alpha = usual.Alpha };
-        if (method.Strategy != Strategy.RecedingHorizon)
+        if (method.Strategy is Strategy.NoStorage or Strategy.DayAheadSchedule)
             method = method with { Horizon = usual.Horizon, PriceTiming = usual.PriceTiming };
         return site with { Method = method };
     }
-}
-
-internal sealed class Run(SiteFile file)
-{
-    public SiteFile File { get; } = file;
-
-    public bool WantsBound { get; set; }
-
-    public Tally Tally { get; set; } = new(file.Site);
-
-    public Usd BoundUsd { get; set; }
-
-    public ImmutableArray<string> Warnings { get; set; } = [];
 }

@@ -3,12 +3,13 @@ using Kilobid.Cli.Output;
 namespace Kilobid.Cli.Studies;
 
 /// <summary>The results of <c>kilobid study</c>.</summary>
-internal sealed record Study(Site Site, DateInterval Period, PaperTables Tables, Sweep? Sweep)
+internal sealed record Study(Site Site, DateInterval Period, Comparison Comparison, PaperTables Tables, Sweep? Sweep)
 {
     public IEnumerable<(string Key, string Title, Sheet Sheet)> Sheets
     {
         get
         {
+            yield return ("comparison", Comparison.Title, Comparison.Results);
             yield return (
                 "strategies",
                 "Total cost in USD by scenario and strategy (the paper's Table II)",
@@ -62,6 +63,7 @@ internal sealed record Study(Site Site, DateInterval Period, PaperTables Tables,
             ],
             Tables
                 .Cells.Concat(Sweep?.Cells ?? [])
+                .Concat(Comparison.Cells)
                 .Select(cell =>
                     (object?[])
                         [

@@ -3,18 +3,18 @@ using Kilobid.Optimization;
 namespace Kilobid.Dispatch.Decisions;
 
 /// <summary>What the worth of a day's energy is worked out from, as far as it has come.</summary>
-/// <param name="Today">Day-ahead prices by hour, in USD/MWh; empty until they have come, as are tomorrow's.</param>
-internal sealed record DayPrices(PriceModel? Model, double[] Today, double[] Tomorrow)
+/// <param name="ThisDay">Day-ahead prices by hour, in USD/MWh; empty until they have come, as are tomorrow's.</param>
+internal sealed record DayPrices(PriceModel? Model, double[] ThisDay, double[] NextDay)
 {
     /// <summary>Null if something that the state rests on is not here.</summary>
     /// <remarks>A day has two: one until tomorrow's results are due, and one after.</remarks>
     public WorthBasis? Basis(Market market, MarketDay day, int interval, bool ahead)
     {
         var (next, results) = (market.Day(day.Date.PlusDays(1)), market.FirstIntervalWithResults(day));
-        if (Model is null || Today.Length != day.Hours || (ahead && Tomorrow.Length != next.Hours))
+        if (Model is null || ThisDay.Length != day.Hours || (ahead && NextDay.Length != next.Hours))
             return null;
         var (first, end) = interval < results ? (0, results) : (results, day.Intervals);
-        return new(market, Model, new(market, day, Today), ahead ? new(market, next, Tomorrow) : null, first, end);
+        return new(market, Model, new(market, day, ThisDay), ahead ? new(market, next, NextDay) : null, first, end);
     }
 }
 

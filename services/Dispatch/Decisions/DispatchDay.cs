@@ -22,7 +22,7 @@ internal sealed record DispatchDay : IStreamState<DispatchDay>
     public MarketDay Day { get; private init; }
 
     /// <summary>Null unless the day is open, and its battery is run on a price model.</summary>
-    public (string Model, string Today, string Tomorrow)? PriceStreams { get; private init; }
+    public (string Model, string ThisDay, string NextDay)? PriceStreams { get; private init; }
 
     public GoodPlan? LastGoodPlan { get; private init; }
 

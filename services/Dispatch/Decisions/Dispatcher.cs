@@ -71,7 +71,7 @@ internal sealed class Dispatcher
         PriceView? view = null
     )
     {
-        _steps = Math.Min(prices.Length, _planKw.Length);
+        _steps = Math.Min(netLoadKw.Length, _planKw.Length);
         var plan = _planKw.AsSpan(0, _steps);
         var room = _room.AsSpan(0, Math.Min(_steps, _room.Length));
         for (var step = 0; step < room.Length; step++)

@@ -9,10 +9,12 @@ namespace Kilobid.Gateway.Live;
 /// <summary>Stands in for the hardware of sites whose device is simulated, with synthetic load and weather.</summary>
 internal sealed class SimulatedDevices(EdgeContext context, Roster roster)
 {
-    private const int HistoryDays = 12;
+    private const int HistoryDays = 24;
+    private const int PriceDays = 60;
 
     private readonly ConcurrentDictionary<string, DeviceSetPoint> _setPoints = new();
     private readonly Dictionary<string, (Instant At, double StoredKwh)> _states = [];
+    private readonly HashSet<PricingPoint> _priced = [];
     private readonly Dictionary<(Market, LocalDate), Series[]> _days = [];
 
     public void Follow(DeviceSetPoint setPoint) => _setPoints[setPoint.Site] = setPoint;
@@ -20,7 +22,11 @@ internal sealed class SimulatedDevices(EdgeContext context, Roster roster)
     /// <summary>A reading of each, and the past of one that is seen for the first time.</summary>
     public async Task<List<IMessage>> ReadAsync(Instant now, CancellationToken cancel)
     {
-        var messages = new List<IMessage>();
+        var messages = new List<IMessage>(
+            roster
+                .Sites.Values.Where(one => one.Link.Prices == PriceSource.Simulated && _priced.Add(one.Site.Market.PricingPoint))
+                .SelectMany(one => PriceHistory(one.Site.Market, now))
+        );
         foreach (
             var site in roster
                 .Sites.Values.Where(one => one.Link.Device == DeviceKind.Simulated && !one.Retired)
@@ -87,6 +93,18 @@ internal sealed class SimulatedDevices(EdgeContext context, Roster roster)
             _days.Clear();
         return messages;
     }
+
+    private static IEnumerable<PriceHistoryUploaded> PriceHistory(Market market, Instant now) =>
+        from back in Enumerable.Range(1, PriceDays)
+        let date = market.IntervalAt(now).Day.PlusDays(-back)
+        let series = SyntheticSeries.Day(market, date)
+        select new PriceHistoryUploaded(
+            market.PricingPoint,
+            date,
+            [.. series[0].Rows.Select(row => UsdPerMwh.Round(row.Value))],
+            [.. series[1].Rows.Select(row => UsdPerMwh.Round(row.Value))],
+            now
+        );
 
     private IEnumerable<HistoryUploaded> History(Site site, LocalDate today, Instant now) =>
         from day in new DateInterval(today.PlusDays(-HistoryDays), today).Select(site.Market.Day)

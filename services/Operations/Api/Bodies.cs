@@ -42,6 +42,12 @@ internal sealed record HistoryDay(
 
 internal sealed record HistoryRequest(ImmutableArray<HistoryDay> Days);
 
+/// <summary>Every price of a day that has ended: by hour, and by interval.</summary>
+internal sealed record PriceHistoryDay(LocalDate Day, ImmutableArray<UsdPerMwh> DayAheadUsdPerMwh, ImmutableArray<UsdPerMwh> RealTimeUsdPerMwh);
+
+/// <param name="Market">As in the sites that are to learn from them.</param>
+internal sealed record PriceHistoryRequest(Market Market, ImmutableArray<PriceHistoryDay> Days);
+
 internal sealed record TimedPrice(Instant Start, UsdPerMwh PriceUsdPerMwh);
 
 internal sealed record PricesRequest(PriceMarket Market, Firmness Status, ImmutableArray<TimedPrice> Prices);

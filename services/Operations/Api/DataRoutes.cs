@@ -28,6 +28,12 @@ internal static class DataRoutes
                 Suppliers,
                 HistoryAsync
             ),
+            Route.Post<PriceHistoryRequest>(
+                "/price-history",
+                "Upload a location's past prices, to learn from. The first of each day stand, and nothing settles on them.",
+                [Role.Operator],
+                PriceHistoryAsync
+            ),
             Route.Post<PricesRequest>(
                 "/sites/{site}/prices",
                 "Send or revise prices of the site's location, for every site there.",
@@ -120,6 +126,33 @@ internal static class DataRoutes
             }
         }
         return await call.SendAsync(days);
+    }
+
+    private static async Task<Receipt> PriceHistoryAsync(Call call, PriceHistoryRequest request)
+    {
+        if (!call.Caller.Sites.IsEmpty)
+            throw new ApiProblem(403, "Past prices count for every site at a location, so this needs a credential for all sites.");
+        var market = request.Market;
+        LiveSite.Require(new("any", market, new()) { HasLoad = true }, new());
+        foreach (var (d, (date, dayAhead, realTime)) in request.Days.Index())
+        {
+            var day = market.Day(Call.Plausible($"days[{d}].day", date));
+            if (day.End > call.Now)
+                throw new InputException($"days[{d}] has not ended. Send its prices to a site's prices instead.");
+            RequireHours($"days[{d}].dayAheadUsdPerMwh", dayAhead.Length, day);
+            if (realTime.Length != day.Intervals)
+            {
+                throw new InputException(
+                    $"days[{d}].realTimeUsdPerMwh has {realTime.Length} entries. Give one for each of the {day.Intervals} intervals of {date.Text()}, or leave the day out."
+                );
+            }
+
+            Call.RequireWithin($"days[{d}]", dayAhead.Concat(realTime).Select(price => (decimal?)price.Value), MostUsdPerMwh);
+        }
+
+        return await call.SendAsync([
+            .. request.Days.Select(day => new PriceHistoryUploaded(market.PricingPoint, day.Day, day.DayAheadUsdPerMwh, day.RealTimeUsdPerMwh, call.Now)),
+        ]);
     }
 
     private static async Task<Receipt> PricesAsync(Call call, PricesRequest request)

@@ -51,6 +51,16 @@ public sealed record HistoryUploaded(
     Instant KnownAt
 ) : IMessage;
 
+/// <summary>A past day's prices to learn from, for the Gateway to pass on. Nothing settles on them.</summary>
+[WireName("price-history-uploaded.v1")]
+public sealed record PriceHistoryUploaded(
+    PricingPoint PricingPoint,
+    LocalDate Day,
+    ImmutableArray<UsdPerMwh> DayAheadUsdPerMwh,
+    ImmutableArray<UsdPerMwh> RealTimeUsdPerMwh,
+    Instant KnownAt
+) : IMessage;
+
 /// <summary>Prices as a feed has them now. The Gateway publishes those that are new, and revises those that differ.</summary>
 /// <param name="Calendar">The market of any site at the location.</param>
 [WireName("prices-reported.v1")]

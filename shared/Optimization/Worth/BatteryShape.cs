@@ -20,18 +20,20 @@ internal readonly record struct BatteryShape(
 
     public static BatteryShape Of(BatteryModel battery)
     {
-        var stepsPerRoom = battery.PowerKw / Math.Max(battery.CeilingKwh - battery.FloorKwh, 1e-6);
+        var share = Coarse(battery.PowerKw * battery.StepHours / Math.Max(battery.CeilingKwh - battery.FloorKwh, 1e-6));
+        var charging = (float)Math.Max(0.01, Math.Round(battery.ChargeEfficiency, 2));
+        var discharging = (float)Math.Max(0.01, Math.Round(battery.DischargeEfficiency, 2));
         return new(
-            Coarse(Math.Min(1, stepsPerRoom * battery.KwhInPerKw)),
-            Coarse(Math.Min(1, stepsPerRoom * battery.KwhOutPerKw)),
-            (float)Math.Max(0.01, Math.Round(battery.ChargeEfficiency, 2)),
-            (float)Math.Max(0.01, Math.Round(battery.DischargeEfficiency, 2)),
+            Math.Min(1, share * charging),
+            Math.Min(1, share / discharging),
+            charging,
+            discharging,
             Coarse(battery.WearUsdPerMwh),
             1 - Coarse(1 - battery.Retention)
         );
     }
 
-    // Keeps four bits after the leading one: at most 3% off.
+    // Keeps three bits after the leading one: at most 6% off.
     private static float Coarse(double value) =>
-        BitConverter.Int32BitsToSingle((BitConverter.SingleToInt32Bits((float)value) + (1 << 18)) & (-1 << 19));
+        BitConverter.Int32BitsToSingle((BitConverter.SingleToInt32Bits((float)value) + (1 << 19)) & (-1 << 20));
 }

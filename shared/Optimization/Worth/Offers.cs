@@ -16,7 +16,7 @@ internal readonly struct Offers(BatteryModel battery, WorthTable table)
     public double Worth(int interval, PriceState state, double storedKwh)
     {
         var last = table.FollowsCurve
-            ? PriceShape.Squash(table.Basis.Today.Gap(interval, ExpectedPrice(interval, state).ToDouble()))
+            ? PriceShape.Squash(table.Basis.ThisDay.Gap(interval, ExpectedPrice(interval, state).ToDouble()))
             : state.Last;
         return table.Worth(interval, table.Place(last, table.FollowsCurve ? MeanAfter(state, last) : state.Mean), Fill(storedKwh));
     }
@@ -108,7 +108,7 @@ internal readonly struct Offers(BatteryModel battery, WorthTable table)
 
     private void Foresee(int interval, PriceState state, Span<Outcome> outcomes)
     {
-        var (model, basePrice) = (table.Basis.Model, table.Basis.Today.Base(interval));
+        var (model, basePrice) = (table.Basis.Model, table.Basis.ThisDay.Base(interval));
         Span<double> chances = stackalloc double[PriceModel.Bins];
         table.Chances(interval, table.Place(state.Last, state.Mean), chances);
         for (var bin = 0; bin < outcomes.Length; bin++)

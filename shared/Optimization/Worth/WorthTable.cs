@@ -5,7 +5,7 @@ namespace Kilobid.Optimization;
 /// <summary>What a day's worth follows from, besides the battery.</summary>
 /// <param name="Next">The next day, once it has cleared. Until then today's prices stand in for its own.</param>
 /// <param name="First">The first interval to be looked up; <paramref name="End"/> is the one after the last.</param>
-internal sealed record WorthBasis(Market Market, PriceModel Model, PriceShape Today, PriceShape? Next, int First, int End);
+internal sealed record WorthBasis(Market Market, PriceModel Model, PriceShape ThisDay, PriceShape? Next, int First, int End);
 
 /// <summary>What one more stored MWh is worth, in USD, by interval, state of the price and level of the battery.</summary>
 internal sealed class WorthTable
@@ -83,8 +83,8 @@ internal sealed class WorthTable
     {
         var (model, ((bin, along), (node, across))) = (Basis.Model, state);
         Span<byte> classes = stackalloc byte[PriceShape.Tilts];
-        Basis.Today.Classify(interval, classes);
-        classes[^1] = Basis.Today.LevelClass(interval, model.LevelsUsdPerMwh);
+        Basis.ThisDay.Classify(interval, classes);
+        classes[^1] = Basis.ThisDay.LevelClass(interval, model.LevelsUsdPerMwh);
         var group = (along < 0.5 ? bin : bin + 1) / BinsPerGroup;
         for (var next = 0; next < Bins; next++)
         {

@@ -120,6 +120,9 @@ internal sealed class PriceModelFitter(Market market, Past past)
             lasts[bin] = Math.Clamp(weights[bin] > 0 ? lasts[bin] / weights[bin] : PriceShape.Squash(gaps[bin]), -0.498, 0.498);
         }
 
+        // They give way to the bin that has those prices, so that such a state finds its own chances.
+        for (var bin = Bins - 2; bin >= 0; bin--)
+            lasts[bin] = weights[bin] > 0 ? lasts[bin] : Math.Min(lasts[bin], lasts[bin + 1] - 0.0001);
         return (gaps, Rising(lasts));
     }
 
