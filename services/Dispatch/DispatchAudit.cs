@@ -18,7 +18,7 @@ internal static class DispatchAudit
                     decided.CarriedFrom is { } start && state.LastGoodPlan is null
                         ? await PlanOfAsync(site, day.PlusDays(-1), start, replay)
                         : null;
-                var forecast = decided.PriceUsdPerMwh.IsEmpty
+                var forecast = decided.NetLoadKw.IsEmpty
                     ? null
                     : new ForecastNoted(decided.Interval, decided.NetLoadKw, decided.PriceUsdPerMwh) { State = decided.State };
                 prices ??= await PricesAsync(state, replay);

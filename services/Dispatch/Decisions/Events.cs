@@ -30,6 +30,7 @@ internal sealed record ForecastNoted(
 }
 
 /// <param name="NetLoadKw">With the prices, the forecast that was used; both are empty if none was.</param>
+/// <param name="PriceUsdPerMwh">Also empty if the state stood in their place.</param>
 /// <param name="PlanKw">Its first step is the set-point.</param>
 [WireName("set-point-decided.v1")]
 internal sealed record SetPointDecided(

@@ -39,16 +39,16 @@ internal static class SetPointRules
         if (forecast is null)
             return CarryOn(idle, FallbackCause.LateForecast);
 
-        var decided = idle with
-        {
-            NetLoadKw = forecast.NetLoadKw,
-            PriceUsdPerMwh = forecast.PriceUsdPerMwh,
-            State = forecast.State,
-        };
         var view =
             forecast.State is { } state && aids.Prices?.Basis(site.Market, day.Day, interval, state.Ahead) is { } prices
                 ? new PriceView(prices, state, WorthTables.Shared)
                 : (PriceView?)null;
+        var decided = idle with
+        {
+            NetLoadKw = forecast.NetLoadKw,
+            PriceUsdPerMwh = view is null ? forecast.PriceUsdPerMwh : [],
+            State = forecast.State,
+        };
         try
         {
             var choice = dispatcher.Choose(

@@ -5,6 +5,7 @@ namespace Kilobid.Forecasting.Decisions;
 // The stream gives the site and the day, and the day's opening gives the settings.
 
 /// <param name="Previous">The power of the interval before, if the site has any.</param>
+/// <param name="PriceUsdPerMwh">Empty if there is a state.</param>
 [WireName("forecast-made.v1")]
 internal sealed record ForecastMade(
     int Interval,

@@ -106,8 +106,10 @@ internal sealed record ForecastDay : IStreamState<ForecastDay>
             State = forecaster.States?.Read(interval.Index, unpriced),
             Unpriced = unpriced,
         };
+
+        // With a state nothing acts on these prices, and they are a tenth of what an interval stores.
         return new(
-            [made],
+            [made.State is null ? made : made with { PriceUsdPerMwh = [] }],
             [
                 new RealTimeForecastIssued(
                     site.Name,

@@ -10,8 +10,8 @@ internal sealed class WorthTables(long mostBytes)
     private readonly Queue<(Market, BatteryShape, bool)> _order = [];
     private long _bytes;
 
-    /// <summary>Room for some six hundred tables of a five-minute market.</summary>
-    public static WorthTables Shared { get; } = new(1L << 30);
+    /// <summary>Room for some three hundred tables of a five-minute market.</summary>
+    public static WorthTables Shared { get; } = new(512L << 20);
 
     /// <summary>How many it has had to solve.</summary>
     public int Solved { get; private set; }
