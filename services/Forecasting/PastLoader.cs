@@ -30,6 +30,8 @@ internal static class PastLoader
         if (OutlookRequested.For(opened) is { } request)
             past.Outlook = (await source.LoadAsync<OutlookDay>(request.Stream)).Made;
 
+        // A day that has waited for its outlook comes back without its batch's prefetch.
+        await source.PrefetchAsync(DigestStreams(opened));
         var undigested = new List<PastDay>();
         foreach (var date in PowerDays(opened))
         {

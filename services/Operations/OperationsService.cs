@@ -4,7 +4,7 @@ using Kilobid.Operations.Decisions;
 
 namespace Kilobid.Operations;
 
-/// <summary>The HTTP API. It keeps its own copy of what it shows; what comes every interval only passes through its feed.</summary>
+/// <summary>The HTTP API and the console. It keeps its own copy of what it shows; what comes every interval only passes through its feed.</summary>
 internal static class OperationsService
 {
     public static ReadModel Alerts { get; } =
@@ -22,6 +22,8 @@ internal static class OperationsService
             .Kept<AlertChanged, LiveSite>(m => LiveSite.StreamOf(m.Site), (site, m) => site.Decide(m))
             .OfDay<DayAheadForecastIssued>(m => m.Day)
             .On<HistoryUploaded, DayRecord>(m => StreamId.Of(m.Site, m.Day), (day, m) => day.Decide(m))
+            .On<MarketDayOpened, DayRecord>(m => StreamId.Of(m.Site.Name, m.Day), (day, m) => day.Decide(m))
+            .On<DayKept, KeptDay>(m => KeptDay.StreamOf(m.Site, m.Day), (day, m) => day.Decide(m))
             .OfDay<BidSubmitted>(m => m.Day)
             .OfDay<BidAmended>(m => m.Day)
             .OfDay<BidApproved>(m => m.Day)
@@ -32,6 +34,9 @@ internal static class OperationsService
             .OfDay<DaySettled>(m => m.Day)
             .Shown<DeviceSetPoint>(m => m.Site)
             .Shown<IntervalMeasured>(m => m.Site)
+            .Shown<SetPointIssued>(m => StreamId.Of(m.Site, m.Interval.Day))
+            .Shown<MeterRead>(m => StreamId.Of(m.Site, m.Interval.Day))
+            .Shown<MeterRevised>(m => StreamId.Of(m.Site, m.Day))
             .Shown<DayAheadPricesPublished>(m => StreamId.Of(m.PricingPoint, m.Day))
             .Shown<RealTimePricePublished>(m => StreamId.Of(m.PricingPoint, m.Interval.Day))
             .Shown<PricesRevised>(m => StreamId.Of(m.PricingPoint, m.Day));

@@ -87,6 +87,20 @@ public sealed class ApiTests(RunningApi running) : IClassFixture<RunningApi>
         GET /sites/{site}/statements/{day} OAG
         GET /events OAGD
         GET /metrics OA
+        POST /sites/{site}/history-files O
+        GET /fleet OA
+        GET /sites/{site}/days/{day} OAG
+        GET /sites/{site}/results OAG
+        GET /sites/{site}/explanation OA
+        GET /sites/{site}/event OA
+        GET /verification OA
+        POST /verification OA
+        GET /parked OA
+        POST /parked/{id}/resend O
+        DELETE /parked/{id} -
+        GET /session OA
+        POST /session OA
+        DELETE /session OA
         """;
 
     private Api Admin => running.Admin;

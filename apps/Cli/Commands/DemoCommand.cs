@@ -11,20 +11,35 @@ internal sealed class DemoCommand : KilobidCommand
 {
     private readonly Option<string> _dataDir = new("--data-dir")
     {
-        Description = "Keeps the events, and the site's files, in this directory. Without it nothing is kept.",
+        Description = "Keeps the events, and the site's files, in this directory. It then serves no console.",
         HelpName = "DIR",
     };
 
+    private readonly Option<string> _port = new("--port")
+    {
+        Description = "Serves the console on this port, also without a terminal; 0 takes a free one, as a terminal does.",
+        HelpName = "N",
+    };
+
     public DemoCommand(CommandContext context)
-        : base("demo", "Play three days of a synthetic site through the services, and print its statement.", context) =>
-        Takes(_dataDir);
+        : base("demo", "Play three days of a synthetic site through the services and print its statement. In a terminal, then serve the console.", context) =>
+        Takes(_dataDir, _port);
 
     public override IEnumerable<(string, string)> Examples =>
         [("See it work", ""), ("Keep the synthetic site, to try the other commands on", "--data-dir demo")];
 
     protected override async Task<int> RunAsync(ParseResult parsed, Format format)
     {
-        var kept = parsed.GetValue(_dataDir);
+        var (kept, port) = (parsed.GetValue(_dataDir), UpCommand.ReadPort(parsed.GetValue(_port)));
+        var status = await PlayAsync(kept, format);
+        var isWatched = Terminal.IsInteractive && !Console.IsOutputRedirected && format == Format.Table;
+        if (status == ExitStatus.Done && (port is not null || (isWatched && kept is null)))
+            await DemoConsole.ServeAsync(port ?? 0, Terminal, Interrupt);
+        return status;
+    }
+
+    private async Task<int> PlayAsync(string? kept, Format format)
+    {
         var directory = kept ?? Directory.CreateTempSubdirectory("kilobid-demo-").FullName;
         try
         {

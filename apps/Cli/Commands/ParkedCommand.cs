@@ -1,14 +1,13 @@
 using System.CommandLine;
-using Kilobid.Cli.Deployments;
+using Kilobid.Cli.Auditing;
 using Kilobid.Cli.Output;
-using Kilobid.Hosting;
 
 namespace Kilobid.Cli.Commands;
 
 /// <summary>Lists parked messages, or acts on some and lists those.</summary>
 internal sealed class ParkedCommand : KilobidCommand
 {
-    private readonly Func<ParkedMessages, Guid[], CancellationToken, Task>? _act;
+    private readonly bool? _resend;
     private readonly StoreOptions _store = new();
     private readonly Option<string[]> _ids = new("--id")
     {
@@ -21,17 +20,17 @@ internal sealed class ParkedCommand : KilobidCommand
         string name,
         string description,
         CommandContext context,
-        Func<ParkedMessages, Guid[], CancellationToken, Task>? act = null
+        bool? resend = null
     )
         : base(name, description, context)
     {
-        _act = act;
-        Takes(act is null ? _store.All : [_ids, _all, .. _store.All]);
+        _resend = resend;
+        Takes(resend is null ? _store.All : [_ids, _all, .. _store.All]);
     }
 
     public override IEnumerable<(string, string)> Examples =>
         [
-            _act is null
+            _resend is null
                 ? ("Parked messages, with their bodies", "--format json")
                 : (Description!.TrimEnd('.'), "--id 019b3a52-7c00-7d3e-9a41-5f0c2e6b8d17"),
         ];
@@ -44,33 +43,23 @@ internal sealed class ParkedCommand : KilobidCommand
                 "resend",
                 "Have the service try a parked message again.",
                 context,
-                (parked, ids, cancel) => parked.ResendAsync(ids, cancel)
+                resend: true
             ),
-            new ParkedCommand("discard", "Delete a parked message for good.", context, (parked, ids, cancel) =>
-                parked.DiscardAsync(ids, cancel)
+            new ParkedCommand("discard", "Delete a parked message for good.", context, resend: false
             ),
         };
 
     protected override async Task<int> RunAsync(ParseResult parsed, Format format)
     {
-        var (ids, cancel) = (_act is null ? [] : parsed.GetValue(_ids) ?? [], Interrupt.Finish);
-        if (_act is not null && parsed.GetValue(_all) == ids.Length > 0)
+        var (ids, cancel) = (_resend is null ? [] : parsed.GetValue(_ids) ?? [], Interrupt.Finish);
+        if (_resend is not null && parsed.GetValue(_all) == ids.Length > 0)
             throw new InputException("Say which messages: either --id ID, or --all.");
 
         await using var stores = await _store.OpenAsync(parsed, create: false, Terminal, cancel);
-        var found = new List<(ServiceDefinition Service, HeldMessage Held)>();
-        foreach (var service in Stores.All)
-        {
-            if (await stores[service].ExistsAsync(cancel))
-            {
-                found.AddRange(
-                    (await new ParkedMessages(stores[service]).ListAsync(cancel)).Select(held => (service, held))
-                );
-            }
-        }
-
+        var desk = new RecordDesk(stores);
+        var found = await desk.ListParkedAsync(cancel);
         if (
-            ids.Except(found.Select(one => $"{one.Held.Id}"), StringComparer.OrdinalIgnoreCase).FirstOrDefault() is
+            ids.Except(found.Select(one => one.Id), StringComparer.OrdinalIgnoreCase).FirstOrDefault() is
             { } unknown
         )
         {
@@ -78,9 +67,9 @@ internal sealed class ParkedCommand : KilobidCommand
         }
 
         if (ids.Length > 0)
-            found.RemoveAll(one => !ids.Contains($"{one.Held.Id}", StringComparer.OrdinalIgnoreCase));
-        foreach (var ofService in found.GroupBy(one => one.Service, one => one.Held.Id))
-            await (_act?.Invoke(new(stores[ofService.Key]), [.. ofService], cancel) ?? Task.CompletedTask);
+            found.RemoveAll(one => !ids.Contains(one.Id, StringComparer.OrdinalIgnoreCase));
+        foreach (var message in found.Where(_ => _resend is not null))
+            await desk.UnparkAsync(message, _resend == true, cancel);
 
         var sheet = new Sheet(
             [
@@ -95,13 +84,7 @@ internal sealed class ParkedCommand : KilobidCommand
             found.Select(one =>
                 (object?[])
                     [
-                        $"{one.Held.Id}",
-                        one.Service.Name,
-                        one.Held.Type,
-                        one.Held.Site,
-                        Instant.FromUnixTimeMilliseconds(one.Held.SinceMs).Text(),
-                        one.Held.Reason,
-                        one.Held.Body,
+one.Id, one.Service, one.Type, one.Site, one.Since.Text(), one.Reason, one.Body,
                     ]
             )
         );

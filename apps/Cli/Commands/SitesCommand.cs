@@ -98,8 +98,7 @@ internal sealed class SitesCommand : KilobidCommand
                 .WaitAsync(cancel);
 
             // Before the site, so that its first day already learns from them.
-            var prices = await Task.Run(() => LiveHistory.PricesOf(file, SystemClock.Instance.GetCurrentInstant(), Terminal)).WaitAsync(cancel);
-            foreach (var days in prices.Chunk(PriceDaysPerRequest))
+            foreach (var days in history.Prices.Chunk(PriceDaysPerRequest))
                 await api.SendAsync<Receipt>(HttpMethod.Post, "/price-history", new PriceHistoryRequest(file.Site.Market, [.. days]), cancel);
             await api.SendAsync<Receipt>(
                 HttpMethod.Put,
@@ -107,8 +106,8 @@ internal sealed class SitesCommand : KilobidCommand
                 new SiteRequest(file.Site, file.Link, parsed.GetValue(_reason)),
                 cancel
             );
-            if (!history.IsEmpty)
-                await api.SendAsync<Receipt>(HttpMethod.Post, $"{path}/history", new HistoryRequest(history), cancel);
+            if (!history.Power.IsEmpty)
+                await api.SendAsync<Receipt>(HttpMethod.Post, $"{path}/history", new HistoryRequest(history.Power), cancel);
         }
         else if (name is not null)
         {

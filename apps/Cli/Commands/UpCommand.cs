@@ -31,19 +31,21 @@ internal sealed class UpCommand : KilobidCommand
     };
 
     public UpCommand(CommandContext context)
-        : base("up", "Operate sites on the wall clock and serve the API, until Ctrl-C. See docs/live.md.", context) =>
+        : base("up", "Operate sites on the wall clock and serve the console and the API, until Ctrl-C. See docs/live.md.", context) =>
         Takes([_port, _listen, _simulate, .. _store.All, _store.Broker]);
 
     public override IEnumerable<(string, string)> Examples =>
         [("With no hardware and no market", "--simulate --data-dir live")];
 
+    public static int? ReadPort(string? text) =>
+        text is null ? null
+        : ushort.TryParse(text, out var number) ? number
+        : throw new InputException($"--port is '{text}', but it must be from 0 to 65535.");
+
     protected override async Task<int> RunAsync(ParseResult parsed, Format format)
     {
         var (broker, cancel) = (_store.ReadBroker(parsed), Interrupt.Finish);
-        var port =
-            parsed.GetValue(_port) is not { } text ? UsualPort
-            : ushort.TryParse(text, out var number) ? number
-            : throw new InputException($"--port is '{text}', but it must be from 0 to 65535.");
+        var port = ReadPort(parsed.GetValue(_port)) ?? UsualPort;
         var listen =
             parsed.GetValue(_listen) is not { } given ? IPAddress.Loopback
             : IPAddress.TryParse(given, out var ip) ? ip
@@ -79,7 +81,7 @@ internal sealed class UpCommand : KilobidCommand
 
         var first = await host.Keys.AddFirstAsync(cancel);
         new Sheet(
-            [new("url", "API"), new("adminKey", "Admin key")],
+            [new("url", "Console and API"), new("adminKey", "Admin key")],
             [
                 [host.Address.GetLeftPart(UriPartial.Authority), first?.Secret],
             ]
@@ -88,14 +90,9 @@ internal sealed class UpCommand : KilobidCommand
         Terminal.Note(
             first is null
                 ? "Running. If the admin key is lost, kilobid keys add makes another."
-                : "Running. The key is shown only this once; keep it in KILOBID_API_KEY for kilobid sites."
+                : "Running. The key is shown only this once. Sign in with it, and keep it in KILOBID_API_KEY for kilobid sites."
         );
-        while (!cancel.IsCancellationRequested)
-        {
-            await Task.Delay(1000, cancel).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
-            if (host.WhyNotLive is { } fault)
-                throw new UnavailableException($"Stopping, because {fault}. Start it again, and report this.");
-        }
+        await host.WaitAsync(cancel);
         Terminal.Note("Stopping. Batteries idle when their set-points expire; the same command carries on.");
         return ExitStatus.Done;
     }
@@ -110,14 +107,14 @@ internal sealed class UpCommand : KilobidCommand
         if (!roster.Sites.ContainsKey(site.Name))
         {
             await host.SendAsync(
-                new SiteConfigured(
+                [new SiteConfigured(
                     site,
                     new() { Prices = PriceSource.Simulated, Device = DeviceKind.Simulated },
                     false,
                     "kilobid up",
                     "--simulate",
                     clock.Now
-                ),
+                )],
                 logs,
                 Interrupt.Finish
             );

@@ -1,3 +1,4 @@
+using Kilobid.Cli.Auditing;
 using Kilobid.Hosting;
 using Kilobid.Operations;
 using Kilobid.Operations.Security;
@@ -22,9 +23,10 @@ internal sealed class LiveHost : IAsyncDisposable
 
     public Uri Address => new(_web!.Urls.First());
     public ApiKeys Keys { get; private set; } = null!;
+    public Sessions Sessions { get; private set; } = null!;
 
     /// <summary>Only what a restart would mend.</summary>
-    public string? WhyNotLive =>
+    private string? WhyNotLive =>
         _services!.Replicas.Any(replica => replica.HasDied) ? "the loop that decides has stopped" : null;
 
     private string? WhyNotReady =>
@@ -64,9 +66,9 @@ internal sealed class LiveHost : IAsyncDisposable
                 logs,
                 cancel
             );
-            host.Keys = new(stores[OperationsService.Definition]);
+            (host.Keys, host.Sessions) = (new(stores[OperationsService.Definition]), new(stores[OperationsService.Definition]));
             var contexts = host
-                ._services.Replicas.Select(replica => new EdgeContext(replica, transport, settings, logs))
+                ._services.Replicas.Select(replica => new EdgeContext(replica, transport, settings, logs) { Desk = new RecordDesk(stores) })
                 .Where(context => context.Store.Service.Edge is not null)
                 .ToArray();
             host._edges.AddRange(contexts.Select(context => context.Store.Service.Edge!(context)));
@@ -93,10 +95,22 @@ internal sealed class LiveHost : IAsyncDisposable
             ServiceMetrics.Watch(replica);
     }
 
-    public async Task SendAsync(IMessage message, ILoggerFactory logs, CancellationToken cancel)
+    public async Task SendAsync(IReadOnlyList<IMessage> messages, ILoggerFactory logs, CancellationToken cancel)
     {
         await using var client = BusClient.ForSending(_transport!, logs);
-        await client.StoreAsync([message], cancel);
+        await client.StoreAsync(messages, cancel);
+    }
+
+    /// <summary>Until it is cancelled.</summary>
+    /// <exception cref="UnavailableException">A service has stopped for good.</exception>
+    public async Task WaitAsync(CancellationToken cancel)
+    {
+        while (!cancel.IsCancellationRequested)
+        {
+            await Task.Delay(1000, cancel).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+            if (WhyNotLive is { } fault)
+                throw new UnavailableException($"Stopping, because {fault}. Start it again, and report this.");
+        }
     }
 
     public async ValueTask DisposeAsync()

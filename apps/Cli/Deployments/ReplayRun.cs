@@ -32,13 +32,15 @@ internal sealed class ReplayRun(
         IReadOnlyList<Recording> recordings,
         TimeSpan? deadline,
         Terminal terminal,
-        Interrupt interrupt
+        Interrupt interrupt,
+        bool withOperations = false
     )
     {
         var player = new Player(deadline, TimeProvider.System);
         await using var link = await ServiceLink.OpenAsync(
             stores,
             broker,
+            withOperations,
             Player.Hears,
             player.Hear,
             terminal,

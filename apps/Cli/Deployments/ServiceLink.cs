@@ -19,9 +19,11 @@ internal sealed class ServiceLink : IAsyncDisposable
     public bool IsBusy => Client.IsSending || _here?.IsBusy == true;
 
     /// <param name="broker">Null runs the services in this process.</param>
+    /// <param name="withOperations">Runs Operations here too, although the store has never been live.</param>
     public static async Task<ServiceLink> OpenAsync(
         Stores stores,
         Uri? broker,
+        bool withOperations,
         IEnumerable<Type> hears,
         Action<IMessage> hear,
         Terminal terminal,
@@ -43,7 +45,7 @@ internal sealed class ServiceLink : IAsyncDisposable
             {
                 link._here = await OneProcess.SetUpAsync(
                     stores,
-                    await ServicesOfAsync(stores, cancel),
+                    withOperations ? Stores.All : await ServicesOfAsync(stores, cancel),
                     transport,
                     link._logs,
                     cancel

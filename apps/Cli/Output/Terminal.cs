@@ -17,6 +17,8 @@ internal sealed class Terminal(TextWriter results, TextWriter notes, bool intera
 
     public TextWriter Notes => notes;
 
+    public bool IsInteractive => interactive;
+
     public void Note(string text)
     {
         lock (_lock)

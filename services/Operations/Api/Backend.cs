@@ -14,16 +14,38 @@ internal sealed class Backend(EdgeContext context) : IDisposable
 
     private readonly BusClient _bus = BusClient.ForSending(context.Transport, context.Logs);
 
+    private Tuple<long, AlertChanged[]> _alerts = new(0, []);
+    private Days? _days;
+
+    public double ClockRate => context.Clock.Rate;
     public Instant Now => context.Clock.Now;
     public EventStore Store => context.Store;
     public Roster Roster { get; } = new(context.Store);
     public Feed Feed { get; } = new(context.Store);
     public ApiKeys Keys { get; } = new(context.Store);
+    public Sessions Sessions { get; } = new(context.Store);
+    public Verifier Verifier { get; } = new(context.Store);
+    public Days Days => _days ??= new(this);
+    public IRecordDesk Desk =>
+        context.Desk
+        ?? throw new ApiProblem(501, "This needs every service's store, and Operations alone has only its own. Serve the API with kilobid up --broker URL --database CONNECTION.");
     public Shelf<Cursor> Cursors { get; } = new(context.Store, "cursor");
     public Shelf<KeptReply> Replies { get; } = new(context.Store, "reply");
 
     public async Task<TState> LoadAsync<TState>(string stream, CancellationToken cancel)
         where TState : IStreamState<TState>, new() => new TState().FoldAll(await Store.ReadAsync(stream, cancel));
+
+    /// <summary>Those that are raised now.</summary>
+    public async Task<AlertChanged[]> AlertsAsync(CancellationToken cancel)
+    {
+        if (await OperationsService.Alerts.CountAsync(Store, cancel) is var count && count != _alerts.Item1)
+        {
+            var latest = await OperationsService.Alerts.LatestAsync<AlertChanged>(Store, "stream_id, kind", cancel);
+            _alerts = new(count, [.. latest.Where(alert => alert.Active)]);
+        }
+
+        return _alerts.Item2;
+    }
 
     /// <summary>Returns once the messages cannot be lost.</summary>
     public async Task<Receipt> SendAsync(IReadOnlyList<IMessage> messages, Instant knownAt, CancellationToken cancel)
@@ -55,9 +77,14 @@ internal sealed class Backend(EdgeContext context) : IDisposable
     public async Task ForgetOldAsync(CancellationToken cancel)
     {
         await Replies.ForgetOlderAsync(TimeSpan.FromDays(1), cancel);
+        await Sessions.ForgetOldAsync(cancel);
         if (await Feed.ForgetOldAsync(cancel) is > 0 and var id)
             await Cursors.PutAsync(Forgotten, new(id), cancel);
     }
 
-    public void Dispose() => _bus.DisposeAsync().AsTask().GetAwaiter().GetResult();
+    public void Dispose()
+    {
+        Verifier.Dispose();
+        _bus.DisposeAsync().AsTask().GetAwaiter().GetResult();
+    }
 }

@@ -5,8 +5,6 @@ namespace Kilobid.Operations.Api;
 
 internal static class BidRoutes
 {
-    private const decimal MostKw = 1_000_000_000;
-
     public static IEnumerable<Route> All =>
         [
             Route.Get(
@@ -14,26 +12,7 @@ internal static class BidRoutes
                 "A day's bid as planned, amended, offered and cleared.",
                 Route.Readers,
                 "",
-                async call =>
-                {
-                    var (market, bid) = ((await call.SiteAsync()).Site.Market, await BidAsync(call));
-                    return new BidView(
-                        call.Day,
-                        market.GateCloses(call.Day),
-                        bid.Planned,
-                        [.. bid.Amendments],
-                        bid.Wanted,
-                        bid.IsApproved,
-                        [
-                            .. bid.Offers.Values.Select(offer => new OfferView(
-                                offer,
-                                bid.Answers.GetValueOrDefault(offer.Number)
-                            )),
-                        ],
-                        bid.Award?.Hours,
-                        bid.IsAwardMissed && bid.Award is null
-                    );
-                }
+                async call => View((await call.SiteAsync()).Site.Market, call.Day, await BidAsync(call))
             ),
             Route.Post<AmendmentRequest>(
                 "/sites/{site}/bids/{day}/amendments",
@@ -54,6 +33,19 @@ internal static class BidRoutes
                 AwardAsync
             ),
         ];
+
+    public static BidView View(Market market, LocalDate day, LiveBid bid) =>
+        new(
+            day,
+            market.GateCloses(day),
+            bid.Planned,
+            [.. bid.Amendments],
+            bid.Wanted,
+            bid.IsApproved,
+            [.. bid.Offers.Values.Select(offer => new OfferView(offer, bid.Answers.GetValueOrDefault(offer.Number)))],
+            bid.Award?.Hours,
+            bid.IsAwardMissed && bid.Award is null
+        );
 
     private static async Task<LiveBid> BidAsync(Call call) =>
         (await call.Backend.LoadAsync<DayRecord>(StreamId.Of(call.Name, call.Day), call.Cancel)).Bid;
@@ -87,7 +79,7 @@ internal static class BidRoutes
             throw new InputException($"Give at least one hour from 0 to {hours - 1}, and each once.");
         }
 
-        Call.RequireWithin("quantityKw", request.Hours.Select(one => (decimal?)one.QuantityKw.Value), MostKw);
+        Call.RequireWithin("quantityKw", request.Hours.Select(one => (decimal?)one.QuantityKw.Value), DataRoutes.MostKw);
         if (
             request.Hours.Any(one =>
                 one.QuantityKw.Value > site.Grid?.ImportLimitKw?.Value

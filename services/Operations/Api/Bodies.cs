@@ -1,3 +1,4 @@
+using System.Text.Json.Serialization;
 using Kilobid.Operations.Security;
 
 namespace Kilobid.Operations.Api;
@@ -9,7 +10,15 @@ internal sealed record Page<T>(ImmutableArray<T> Items, string? Next);
 internal sealed record Receipt(Instant KnownAt);
 
 /// <summary>RFC 9457.</summary>
-internal sealed record Problem(string Type, string Title, int Status, string Detail);
+internal sealed record Problem(string Type, string Title, int Status, string Detail)
+{
+    /// <summary>Each field that is at fault, where that is known.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
+    public ImmutableArray<FieldFault>? Errors { get; init; }
+}
+
+/// <param name="Field">Its path in the body, as <c>site.battery.powerKw</c>.</param>
+internal sealed record FieldFault(string Field, string Detail);
 
 internal sealed record SiteRequest(Site Site, SiteLink? Link = null, string? Reason = null);
 

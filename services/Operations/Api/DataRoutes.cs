@@ -1,4 +1,3 @@
-using Kilobid.Operations.Decisions;
 using Kilobid.Operations.Security;
 
 namespace Kilobid.Operations.Api;
@@ -6,8 +5,8 @@ namespace Kilobid.Operations.Api;
 /// <summary>What comes in from devices, markets and vendors.</summary>
 internal static class DataRoutes
 {
-    private const decimal MostKw = 1_000_000_000;
-    private const decimal MostUsdPerMwh = 1_000_000;
+    public const decimal MostKw = 1_000_000_000;
+    public const decimal MostUsdPerMwh = 1_000_000;
 
     private static readonly Role[] Suppliers = [Role.Operator, Role.Gateway];
 
@@ -21,18 +20,6 @@ internal static class DataRoutes
                     await call.SiteAsync() is { Link.Device: DeviceKind.External } site
                         ? await call.SendAsync(telemetry.Received(site.Site, call.Now))
                         : throw new ApiProblem(409, "The site's device is simulated.")
-            ),
-            Route.Post<HistoryRequest>(
-                "/sites/{site}/history",
-                "Upload past load and generation, to forecast from.",
-                Suppliers,
-                HistoryAsync
-            ),
-            Route.Post<PriceHistoryRequest>(
-                "/price-history",
-                "Upload a location's past prices, to learn from. The first of each day stand, and nothing settles on them.",
-                [Role.Operator],
-                PriceHistoryAsync
             ),
             Route.Post<PricesRequest>(
                 "/sites/{site}/prices",
@@ -62,97 +49,6 @@ internal static class DataRoutes
                 $"{name} has {count} entries. Give one for each of the {day.Hours} hours of {day.Date.Text()}."
             );
         }
-    }
-
-    private static async Task<Receipt> HistoryAsync(Call call, HistoryRequest request)
-    {
-        var site = (await call.SiteAsync()).Site;
-        HistoryUploaded[] days =
-        [
-            .. request.Days.Select(
-                (given, d) =>
-                {
-                    var day = site.Market.Day(Call.Plausible($"days[{d}].day", given.Day));
-                    (bool Has, ImmutableArray<Kilowatts>? Values)[] lists =
-                    [
-                        (site.HasLoad, given.LoadKw),
-                        (site.HasSolar, given.SolarKw),
-                        (site.HasWind, given.WindKw),
-                    ];
-                    var count = lists.Max(list => list.Values?.Length ?? 0);
-                    if (
-                        count == 0
-                        || count > day.Intervals
-                        || lists.Any(list => (list.Values?.Length ?? 0) != (list.Has ? count : 0))
-                    )
-                    {
-                        throw new InputException(
-                            $"days[{d}] must have a list for each of load, solar and wind that the site has, and no other, all as long, with up to {day.Intervals} intervals."
-                        );
-                    }
-                    if (day.Interval(count).Start > call.Now)
-                    {
-                        throw new InputException(
-                            $"days[{d}] reaches into the future. Give only intervals that have ended."
-                        );
-                    }
-                    Call.RequireWithin(
-                        $"days[{d}]",
-                        lists.SelectMany(list => list.Values ?? []).Select(kw => (decimal?)kw.Value),
-                        MostKw
-                    );
-                    var power = Enumerable
-                        .Range(0, count)
-                        .Select(i => new ResourcePower(
-                            given.LoadKw?[i] ?? default,
-                            given.SolarKw?[i] ?? default,
-                            given.WindKw?[i] ?? default
-                        ));
-                    return new HistoryUploaded(site.Name, day.Date, Stretches.Pack(power), call.Now);
-                }
-            ),
-        ];
-
-        // Forecasts rest on the first value of each interval, so another would be taken and never used.
-        foreach (var day in days)
-        {
-            var known = (await call.Backend.LoadAsync<DayRecord>(StreamId.Of(site.Name, day.Day), call.Cancel)).History;
-            if (known.Values().Zip(day.Intervals.Values()).Any(pair => pair.First != pair.Second))
-            {
-                throw new ApiProblem(
-                    409,
-                    $"Other history is on record for {day.Day.Text()} and cannot be replaced, so nothing was taken. If that is wrong, retire the site and add it under another name."
-                );
-            }
-        }
-        return await call.SendAsync(days);
-    }
-
-    private static async Task<Receipt> PriceHistoryAsync(Call call, PriceHistoryRequest request)
-    {
-        if (!call.Caller.Sites.IsEmpty)
-            throw new ApiProblem(403, "Past prices count for every site at a location, so this needs a credential for all sites.");
-        var market = request.Market;
-        LiveSite.Require(new("any", market, new()) { HasLoad = true }, new());
-        foreach (var (d, (date, dayAhead, realTime)) in request.Days.Index())
-        {
-            var day = market.Day(Call.Plausible($"days[{d}].day", date));
-            if (day.End > call.Now)
-                throw new InputException($"days[{d}] has not ended. Send its prices to a site's prices instead.");
-            RequireHours($"days[{d}].dayAheadUsdPerMwh", dayAhead.Length, day);
-            if (realTime.Length != day.Intervals)
-            {
-                throw new InputException(
-                    $"days[{d}].realTimeUsdPerMwh has {realTime.Length} entries. Give one for each of the {day.Intervals} intervals of {date.Text()}, or leave the day out."
-                );
-            }
-
-            Call.RequireWithin($"days[{d}]", dayAhead.Concat(realTime).Select(price => (decimal?)price.Value), MostUsdPerMwh);
-        }
-
-        return await call.SendAsync([
-            .. request.Days.Select(day => new PriceHistoryUploaded(market.PricingPoint, day.Day, day.DayAheadUsdPerMwh, day.RealTimeUsdPerMwh, call.Now)),
-        ]);
     }
 
     private static async Task<Receipt> PricesAsync(Call call, PricesRequest request)

@@ -4,7 +4,7 @@ using Microsoft.Extensions.Logging;
 
 namespace Kilobid.Operations.Api;
 
-/// <summary>Serves the API, sends alerts to the webhook, and forgets what is old.</summary>
+/// <summary>Serves the API and the console, sends alerts to the webhook, keeps settled days and forgets what is old.</summary>
 internal sealed class OperationsEdge : IEdge
 {
     private readonly EdgeContext _context;
@@ -28,6 +28,8 @@ internal sealed class OperationsEdge : IEdge
 
     public async Task RunAsync(CancellationToken stop)
     {
+        // So that no request has to wait for a large fleet to be read.
+        await _backend.Roster.RefreshAsync(stop);
         if (!_context.IsLeader)
             return;
         if (Environment.TickCount64 - _tidiedAt > TimeSpan.FromHours(1).TotalMilliseconds)
@@ -35,6 +37,7 @@ internal sealed class OperationsEdge : IEdge
             await _backend.ForgetOldAsync(stop);
             _tidiedAt = Environment.TickCount64;
         }
+        await _backend.Days.KeepAsync(stop);
         if (_webhook is var (address, secret))
             await SendAlertsAsync(address, secret, stop);
     }
@@ -50,8 +53,7 @@ internal sealed class OperationsEdge : IEdge
     private async Task SendAlertsAsync(Uri address, string secret, CancellationToken stop)
     {
         const string cursor = "webhook";
-        var newest = (await _backend.Feed.ReadAsync(null, [], [], 1, newestFirst: true, stop)).FirstOrDefault()?.Id
-            ?? 0;
+        var newest = await _backend.Feed.NewestAsync(stop);
         var sent = (await _backend.Cursors.GetAsync(cursor, stop))?.Id ?? 0;
         if (sent >= newest)
             return;

@@ -19,8 +19,14 @@ internal sealed class Pipeline(Backend backend, Authenticator authenticator, Edg
     [
         .. SiteRoutes.All,
         .. DataRoutes.All,
+        .. HistoryRoutes.All,
+        .. FileRoutes.All,
         .. BidRoutes.All,
         .. RecordRoutes.All,
+        .. FleetRoutes.All,
+        .. DayRoutes.All,
+        .. AuditRoutes.All,
+        .. SessionRoutes.All,
     ];
 
     private static readonly Lazy<string> Description = new(() => OpenApi.Describe(Routes));
@@ -41,6 +47,8 @@ internal sealed class Pipeline(Backend backend, Authenticator authenticator, Edg
                 await WriteAsync(response, 200, Json, Description.Value);
                 return;
             }
+            if (await ConsoleFiles.TryServeAsync(http))
+                return;
             var caller = await IdentifyAsync(http);
             (route, var values) = Find(request);
             if (caller.Role != Role.Admin && !route.Roles.Contains(caller.Role))
@@ -86,7 +94,7 @@ internal sealed class Pipeline(Backend backend, Authenticator authenticator, Edg
                 status,
                 "application/problem+json",
                 JsonSerializer.Serialize(
-                    new Problem("about:blank", ReasonPhrases.GetReasonPhrase(status), status, detail),
+                    new Problem("about:blank", ReasonPhrases.GetReasonPhrase(status), status, detail) { Errors = (e as ApiProblem)?.Errors },
                     ContractJson.Options
                 )
             );
@@ -151,7 +159,13 @@ internal sealed class Pipeline(Backend backend, Authenticator authenticator, Edg
 
     private async Task<Caller> IdentifyAsync(HttpContext http)
     {
-        var caller = await authenticator.IdentifyAsync(http.Request.Headers.Authorization, http.RequestAborted);
+        var caller = $"{http.Request.Headers.Authorization}".Split(' ') switch
+        {
+            [""] => await backend.Sessions.IdentifyAsync(http),
+            ["Bearer", var link] when link.StartsWith(Sessions.LinkPrefix, StringComparison.Ordinal) =>
+                http.Request is { Method: "POST", Path.Value: Route.Prefix + SessionRoutes.Path } ? await backend.Sessions.UseLinkAsync(link, http.RequestAborted) : null,
+            _ => await authenticator.IdentifyAsync(http.Request.Headers.Authorization, http.RequestAborted),
+        };
         using var turn = caller is null
             ? _strangers.AttemptAcquire($"{http.Connection.RemoteIpAddress}")
             : _callers.AttemptAcquire(caller.Id);

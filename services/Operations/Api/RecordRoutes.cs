@@ -121,40 +121,10 @@ internal static class RecordRoutes
     {
         var market = (await call.SiteAsync()).Site.Market;
         var day = market.Day(call.Day);
-        var entries = (
-            await call.Backend.Feed.ReadAsync(
-                null,
-                [StreamId.Of(market.PricingPoint, day.Date)],
-                [],
-                int.MaxValue,
-                newestFirst: false,
-                call.Cancel
-            )
-        ).ToLookup(entry => entry.Type);
-        IEnumerable<T> Of<T>() => entries[WireNameAttribute.Of(typeof(T))].Select(Open<T>);
-        (PriceMarket Market, int Index, UsdPerMwh Price, Firmness Status, Instant KnownAt)[] given =
-        [
-            .. Of<DayAheadPricesPublished>()
-                .SelectMany(list =>
-                    list.PricesUsdPerMwh.Select(
-                        (price, hour) => (PriceMarket.DayAhead, hour, price, list.Status, list.KnownAt)
-                    )
-                ),
-            .. Of<RealTimePricePublished>()
-                .Select(one => (PriceMarket.RealTime, one.Interval.Index, one.PriceUsdPerMwh, one.Status, one.KnownAt)),
-            .. Of<PricesRevised>()
-                .SelectMany(list =>
-                    list.Prices.Select(one => (list.Market, one.Index, one.PriceUsdPerMwh, list.Status, list.KnownAt))
-                ),
-        ];
+        var stream = StreamId.Of(market.PricingPoint, day.Date);
+        var prices = StandingPrices.Of((await call.Backend.Days.ReadAsync([stream], withSetPoints: false, call.Cancel))[stream]);
         ImmutableArray<StandingPrice> Standing(PriceMarket which, Duration step) =>
-            [
-                .. given
-                    .Where(one => one.Market == which)
-                    .GroupBy(one => one.Index, (_, all) => all.MaxBy(one => (one.Status, one.KnownAt, one.Price.Value)))
-                    .OrderBy(one => one.Index)
-                    .Select(one => new StandingPrice(day.Start + (step * one.Index), one.Price, one.Status)),
-            ];
+            [.. prices[which].Select(one => new StandingPrice(day.Start + (step * one.Index), one.Price, one.Status))];
         return new(
             day.Date,
             Standing(PriceMarket.DayAhead, Duration.FromHours(1)),
@@ -167,10 +137,7 @@ internal static class RecordRoutes
         await call.SiteAsync();
         LocalDate? Day(string name) => call.Query(name) is { } text ? Call.ToDay(name, text) : null;
         var (from, to, after) = (Day("from"), Day("to"), Day("after"));
-        var asOf =
-            call.Query("asOf") is not { } instant ? Instant.MaxValue
-            : NodaTime.Text.InstantPattern.ExtendedIso.Parse(instant) is { Success: true } parsed ? parsed.Value
-            : throw new InputException("asOf must be an instant, as 2025-07-20T00:00:00Z.");
+        var asOf = call.InstantOf("asOf") ?? Instant.MaxValue;
         var streams = (await call.Backend.Store.ListAsync($"{call.Name}/", call.Cancel)).Where(id =>
             StreamId.DayOf(id) is { } day && !(day < from) && !(day > to) && !(day <= after)
         );

@@ -37,7 +37,7 @@ internal static class SiteRoutes
                     ).OfType<OperatorActed>(),
                     acted => $"{acted.KnownAt.ToUnixTimeTicks():D19}"
                 );
-            }), Route.Get("/alerts", "The alerts that are raised now.", Route.Readers, "limit after", async call => call.PageOf((await OperationsService.Alerts.LatestAsync<AlertChanged>(call.Backend.Store, "stream_id, kind", call.Cancel)).Where(alert => alert.Active && call.Caller.Reaches(alert.Site)), alert => $"{alert.Site}/{alert.Kind.Name()}")), Route.Get("/keys", "List the API keys, without their secrets.", [], "limit after", async call => call.PageOf(await call.Backend.Keys.ListAsync(call.Cancel), key => key.Id)), Route.Send<KeyRequest, NewKey>("POST", "/keys", "Make an API key. Its secret is shown this once.", [], 201, (call, request) => call.Backend.Keys.AddAsync(request, call.Caller.Name, call.Cancel)) with { IsSecret = true }, new("DELETE", $"{Route.Prefix}/keys/{{id}}", "Revoke an API key, at once.", [], null, typeof(KeyView), 200, "", async call => await call.Backend.Keys.RevokeAsync(call.Values["id"], call.Cancel) ?? throw new ApiProblem(404, "There is no key with that id."))];
+            }), Route.Get("/alerts", "The alerts that are raised now.", Route.Readers, "limit after", async call => call.PageOf((await call.Backend.AlertsAsync(call.Cancel)).Where(alert => call.Caller.Reaches(alert.Site)), alert => $"{alert.Site}/{alert.Kind.Name()}")), Route.Get("/keys", "List the API keys, without their secrets.", [], "limit after", async call => call.PageOf(await call.Backend.Keys.ListAsync(call.Cancel), key => key.Id)), Route.Send<KeyRequest, NewKey>("POST", "/keys", "Make an API key. Its secret is shown this once.", [], 201, (call, request) => call.Backend.Keys.AddAsync(request, call.Caller.Name, call.Cancel)) with { IsSecret = true }, Route.Act("DELETE", "/keys/{id}", "Revoke an API key, at once.", [], async call => await call.Backend.Keys.RevokeAsync(call.Values["id"], call.Cancel) ?? throw new ApiProblem(404, "There is no key with that id."))];
 
     private static Task<LiveSite> LiveAsync(Call call) =>
         call.Backend.LoadAsync<LiveSite>(LiveSite.StreamOf(call.Name), call.Cancel);
@@ -52,7 +52,14 @@ internal static class SiteRoutes
             );
         }
 
-        LiveSite.Require(site, link);
+        if (LiveSite.Faults(site, link).ToArray() is [var (field, fault), ..] faults)
+        {
+            throw new ApiProblem(400, $"The site's {field[(field.IndexOf('.') + 1)..]} {fault}.")
+            {
+                Errors = [.. faults.Select(one => new FieldFault(one.Field, one.Fault))],
+            };
+        }
+
         await call.Backend.Roster.RefreshAsync(call.Cancel);
         var sites = call.Backend.Roster.Sites;
         if (

@@ -3,6 +3,8 @@ namespace Kilobid.Operations.Decisions;
 /// <summary>What the API shows of a site's day, gathered from the other services' messages in any order.</summary>
 internal sealed record DayRecord : IStreamState<DayRecord>
 {
+    /// <summary>The settings that the day opened with.</summary>
+    public Site? Site { get; private init; }
     public LiveBid Bid { get; private init; } = new();
     public ImmutableArray<Stretch<ResourcePower>> History { get; private init; } = [];
     public DayAheadForecastIssued? Forecast { get; private init; }
@@ -13,6 +15,7 @@ internal sealed record DayRecord : IStreamState<DayRecord>
         Decision.RecordIf(
             fact switch
             {
+                MarketDayOpened => Site is null,
                 DayAheadForecastIssued => Forecast is null,
                 HistoryUploaded history => history.Intervals.Steps() > History.Steps(),
                 DaySettled settled => !Versions.ContainsKey(settled.Version),
@@ -24,6 +27,7 @@ internal sealed record DayRecord : IStreamState<DayRecord>
     public DayRecord Fold(object fact) =>
         fact switch
         {
+            MarketDayOpened opened => this with { Site = opened.Site },
             DayAheadForecastIssued forecast => this with { Forecast = forecast },
             HistoryUploaded history => this with { History = history.Intervals },
             DaySettled settled => this with { Versions = Versions.SetItem(settled.Version, settled) },

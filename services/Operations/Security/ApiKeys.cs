@@ -63,8 +63,11 @@ internal sealed class ApiKeys(EventStore store)
         && id.All(char.IsAsciiHexDigit)
         && await _shelf.GetAsync(id, cancel) is { Key: { RevokedAt: null } key } stored
         && CryptographicOperations.FixedTimeEquals(stored.Hash, Hash(secret))
-            ? new($"key {id}", $"{key.Name} (key {id})", key.Role, key.Sites)
+            ? new($"key {id}", $"{key.Name} (key {id})", key.Role, key.Sites) { KeyId = id }
             : null;
+
+    public async Task<bool> IsValidAsync(string id, CancellationToken cancel) =>
+        await _shelf.GetAsync(id, cancel) is { Key.RevokedAt: null };
 
     private static byte[] Hash(string secret) => SHA256.HashData(Encoding.UTF8.GetBytes(secret));
 

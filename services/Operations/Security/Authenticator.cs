@@ -53,7 +53,7 @@ internal sealed class Authenticator
         if (
             _validation is null
             || await Tokens.ValidateTokenAsync(credential, _validation)
-                is not { IsValid: true, ClaimsIdentity: var claims }
+                is not { IsValid: true, ClaimsIdentity: var claims, SecurityToken.ValidTo: var until }
             || claims.FindFirst("sub")?.Value is not { Length: > 0 and <= MostNameChars } subject
             || subject.Any(char.IsControl)
         )
@@ -72,7 +72,7 @@ internal sealed class Authenticator
                 .Cast<Role?>()
                 .FirstOrDefault()
                 is { } first
-            ? new($"token {subject}", subject, first, sites)
+            ? new($"token {subject}", subject, first, sites) { Until = until }
             : null;
     }
 }

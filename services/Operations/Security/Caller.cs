@@ -19,6 +19,12 @@ internal enum Role
 /// <param name="Sites">Empty for all, which a gateway or a device never has.</param>
 internal sealed record Caller(string Id, string Name, Role Role, ImmutableArray<string> Sites)
 {
+    /// <summary>Of the API key, if it is one.</summary>
+    public string? KeyId { get; init; }
+
+    /// <summary>When its token or its sign-in ends.</summary>
+    public DateTimeOffset? Until { get; init; }
+
     public static bool NeedsSites(Role role) => role is Role.Gateway or Role.Device;
 
     public bool Reaches(string site) => Sites.Contains(site) || (Sites.IsEmpty && !NeedsSites(Role));

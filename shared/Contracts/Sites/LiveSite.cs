@@ -16,21 +16,25 @@ internal sealed record LiveSite : IStreamState<LiveSite>
     /// <exception cref="InputException">The site cannot be operated as it is.</exception>
     public static void Require(Site site, SiteLink link)
     {
-        var fault =
-            Validator.Validate(site).Errors is [var first, ..] ? $"{first.PropertyName} {first.ErrorMessage}"
-            : site.Method.LooksAhead
-                ? "method looks ahead, which only a backtest can. Use causal knowledge, and not the perfect scenario"
-            : link.BidStepKw.Value is < 0 or > 1_000_000 ? "bidStepKw must be from 0 to 1,000,000"
-            : link.LocationId is { } id && (id.Length is 0 or > 12 || !id.All(char.IsAsciiDigit))
-                ? "locationId must be the market's number for the location, as 4008"
-            : link.LocationId is null && (link.Prices == PriceSource.Isone || link.Bids == BidAdapter.IsoneEmarket)
-                ? "locationId is missing. ISO-NE needs it, as 4008"
-            : link.Bids != BidAdapter.Shadow
-            && (link.Device == DeviceKind.Simulated || link.Prices == PriceSource.Simulated)
-                ? "bids must be shadow while its device or its prices are simulated"
-            : null;
-        if (fault is not null)
-            throw new InputException($"The site's {fault}.");
+        foreach (var (field, fault) in Faults(site, link))
+            throw new InputException($"The site's {field[(field.IndexOf('.') + 1)..]} {fault}.");
+    }
+
+    /// <summary>Each field under <c>site</c> or <c>link</c> that is wrong, and what it must be.</summary>
+    public static IEnumerable<(string Field, string Fault)> Faults(Site site, SiteLink link)
+    {
+        foreach (var error in Validator.Validate(site).Errors)
+            yield return ($"site.{error.PropertyName}", error.ErrorMessage);
+        if (site.Method.LooksAhead)
+            yield return ("site.method", "looks ahead, which only a backtest can. Use causal knowledge, and not the perfect scenario");
+        if (link.BidStepKw.Value is < 0 or > 1_000_000)
+            yield return ("link.bidStepKw", "must be from 0 to 1,000,000");
+        if (link.LocationId is { } id && (id.Length is 0 or > 12 || !id.All(char.IsAsciiDigit)))
+            yield return ("link.locationId", "must be the market's number for the location, as 4008");
+        if (link.LocationId is null && (link.Prices == PriceSource.Isone || link.Bids == BidAdapter.IsoneEmarket))
+            yield return ("link.locationId", "is missing. ISO-NE needs it, as 4008");
+        if (link.Bids != BidAdapter.Shadow && (link.Device == DeviceKind.Simulated || link.Prices == PriceSource.Simulated))
+            yield return ("link.bids", "must be shadow while its device or its prices are simulated");
     }
 
     public Decision Decide(SiteConfigured configured)

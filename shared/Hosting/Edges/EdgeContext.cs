@@ -21,6 +21,8 @@ internal sealed class EdgeContext(Replica replica, Transport transport, EdgeSett
     public ILoggerFactory Logs => logs;
     public ILogger Log { get; } = logs.CreateLogger($"Kilobid.{replica.Store.Service.Name}");
 
+    public IRecordDesk? Desk { get; init; }
+
     /// <summary>True in one replica of the service at a time: the one that has the prices.</summary>
     public bool IsLeader => replica.Holds(Partitions.Prices);
 

@@ -9,6 +9,8 @@ internal sealed class LiveClock(Instant start, Instant anchor, double rate)
             (start + ((SystemClock.Instance.GetCurrentInstant() - anchor) * rate)).ToUnixTimeTicks() / 10 * 10
         );
 
+    public double Rate => rate;
+
     public bool IsReal => start == anchor && rate == 1;
 
     public TimeSpan Real(Duration span) => (span / rate).ToTimeSpan();

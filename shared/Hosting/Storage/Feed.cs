@@ -21,7 +21,7 @@ internal sealed class Feed(EventStore store)
             create index on {schema}.feed using brin (at);
             """;
 
-    /// <param name="shown">Each under its site, or the stream of its prices.</param>
+    /// <param name="shown">Each under its site, or the stream of its site's day or of its prices.</param>
     public static void WriteTo(
         IDocumentSession session,
         ServiceDefinition service,
@@ -77,6 +77,22 @@ internal sealed class Feed(EventStore store)
             row => new FeedEntry(row.GetInt64(0), row.GetString(1), JsonElement.Parse(row.GetString(2))),
             cancel,
             id ?? (newestFirst ? long.MaxValue : 0),
+            subjects,
+            types
+        );
+    }
+
+    public async Task<long> NewestAsync(CancellationToken cancel) =>
+        (await ReadAsync(null, [], [], 1, newestFirst: true, cancel)).FirstOrDefault()?.Id ?? 0;
+
+    /// <summary>In no order.</summary>
+    public async Task<List<(string Subject, string Type, byte[] Body)>> ReadAllAsync(string[] subjects, string[] types, CancellationToken cancel)
+    {
+        await using var connection = await store.Database.OpenConnectionAsync(cancel);
+        return await connection.ListAsync(
+            $"select subject, type, body from {store.Service.Name}.feed where subject = any($1) and type = any($2)",
+            row => (row.GetString(0), row.GetString(1), row.GetFieldValue<byte[]>(2)),
+            cancel,
             subjects,
             types
         );

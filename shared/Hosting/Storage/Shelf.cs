@@ -33,8 +33,9 @@ internal sealed class Shelf<T>(EventStore store, string kind)
             Json(value)
         );
 
-    public Task RemoveAsync(string id, CancellationToken cancel) =>
-        RunAsync($"delete from {Table} where kind = $1 and id = $2", cancel, id);
+    /// <returns>What was there, for one caller only.</returns>
+    public async Task<T?> RemoveAsync(string id, CancellationToken cancel) =>
+        (await RunAsync($"delete from {Table} where kind = $1 and id = $2 returning body", cancel, id)).SingleOrDefault();
 
     public Task ForgetOlderAsync(TimeSpan age, CancellationToken cancel) =>
         RunAsync($"delete from {Table} where kind = $1 and at < now() - $2", cancel, age);

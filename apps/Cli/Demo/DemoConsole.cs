@@ -1,0 +1,97 @@
+using Kilobid.Cli.Deployments;
+using Kilobid.Cli.Output;
+using Kilobid.Cli.SiteFiles;
+using Kilobid.Forecasting.Decisions;
+using Kilobid.Gateway.Live;
+using Kilobid.Operations.Security;
+using Kilobid.TimeSeries;
+using Microsoft.Extensions.Configuration;
+
+namespace Kilobid.Cli.Demo;
+
+/// <summary>A few synthetic sites, with two days behind them, live on a fast clock in a store that is not kept.</summary>
+internal static class DemoConsole
+{
+    private const int Rate = 60;
+    private const string By = "kilobid demo";
+
+    // Across a month's end, so that there are two months to show.
+    private static readonly DateInterval Played = new(new(2025, 6, 30), new(2025, 7, 1));
+
+    public static async Task ServeAsync(int port, Terminal terminal, Interrupt interrupt)
+    {
+        var (directory, cancel) = (Directory.CreateTempSubdirectory("kilobid-console-"), interrupt.Finish);
+        try
+        {
+            await using var stores = await Stores.OpenPrivateAsync(directory.FullName, create: true, terminal, cancel);
+            var sites = Sites();
+            terminal.Note($"Preparing the console: {sites.Length} synthetic sites, with two days of history.");
+            if (!await ReplayRun.PlayAsync(stores, null, [.. sites.Select(Record)], null, terminal, interrupt, withOperations: true))
+                return;
+
+            // Only the clock is set, so that no setting of the user's can send anything outside.
+            var start = sites[0].Market.Day(Played.End).End;
+            var configuration = new ConfigurationBuilder()
+                .AddInMemoryCollection([new("Kilobid:Clock:Start", start.Exact()), new("Kilobid:Clock:Rate", $"{Rate}")])
+                .Build();
+            using var logs = new TerminalLogs(terminal, stamped: true);
+            await using var host = await LiveHost.StartAsync(stores, null, $"http://127.0.0.1:{port}", configuration, logs, cancel);
+            var link = new SiteLink { Prices = PriceSource.Simulated, Device = DeviceKind.Simulated };
+            await host.SendAsync(
+                [
+                    new OperatorActed(sites[1].Name, OperatorAction.RequireApproval, null, null, By, "To show an approval", start),
+                    .. sites.Select(site => new SiteConfigured(site, link, false, By, "Synthetic", start)),
+                ],
+                logs,
+                cancel
+            );
+            var secret = await host.Sessions.AddLinkAsync(new("demo", "demo", Role.Admin, []), cancel);
+            terminal.Note(
+                $"\nThe console is at the link below, which signs you in once. Its clock runs {Rate} times as fast. "
+                    + $"Ctrl-C stops it, and nothing is kept.\n\n  {host.Address}#/link/{secret}\n"
+            );
+            await host.WaitAsync(cancel);
+        }
+        finally
+        {
+            directory.Delete(recursive: true);
+        }
+    }
+
+    // Bidding opens at midnight and the gate is late, so that there is a bid to look at and to amend all day.
+    private static Site[] Sites()
+    {
+        var full = SiteFile.From(SiteSettings.Parse("the synthetic site", SyntheticSite.Json)).Site;
+        var market = full.Market with { Location = "North zone", BidDeadline = new(22, 0), ResultsBy = new(23, 0), BidLeadMinutes = 22 * 60 };
+        var battery = full.Battery!;
+        return
+        [
+            full with { Name = "campus", Market = market },
+            full with { Name = "cold-store", Market = market, Solar = null, Wind = null, Battery = battery with { PowerKw = new(500) } },
+            new("harbour-battery", market with { Location = "South zone", RealTimeMinutes = 15 }, full.Method)
+            {
+                Battery = battery with { PowerKw = new(2500), EnergyKwh = new(5000), InitialEnergyKwh = new(2500) },
+            },
+            full with { Name = "ridge-wind", Market = market, HasLoad = false, Solar = null, Battery = battery with { PowerKw = new(250), EnergyKwh = new(1000), InitialEnergyKwh = new(500) } },
+        ];
+    }
+
+    // Day by day, as the simulated market and devices will go on.
+    private static Recording Record(Site site)
+    {
+        var days = new DateInterval(Played.Start.PlusDays(-40), Played.End.PlusDays(1));
+        var series = days.SelectMany(day => SyntheticSeries.Day(site.Market, day))
+            .GroupBy(one => one.Kind)
+            .ToDictionary(
+                kind => kind.Key,
+                kind => Series.Regular(
+                    kind.Key,
+                    "synthetic",
+                    kind.First().Start,
+                    Duration.FromSeconds(kind.First().StepSeconds),
+                    [.. kind.SelectMany(one => one.Rows.Select(row => row.Value))]
+                )
+            );
+        return RecordingBuilder.Build(site, Played, ForecastRules.NeedsOf(site), series);
+    }
+}

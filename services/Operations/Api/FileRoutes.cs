@@ -1,0 +1,102 @@
+using Kilobid.Operations.Security;
+using Kilobid.TimeSeries;
+using Kilobid.TimeSeries.Files;
+
+namespace Kilobid.Operations.Api;
+
+/// <param name="Kind">Its key under <c>data</c> in a site file, as <c>load</c>.</param>
+/// <param name="Base64">The file's bytes, in any form that Kilobid reads.</param>
+internal sealed record HistoryFile(
+    string Kind,
+    string Name,
+    string Base64,
+    string? Unit = null,
+    DateTimeZone? TimeZone = null,
+    string? Column = null,
+    string? Location = null,
+    Stamps? Stamps = null,
+    DateOrder? DateOrder = null,
+    Fill? Fill = null
+);
+
+internal sealed record HistoryFiles(ImmutableArray<HistoryFile> Files);
+
+/// <summary>How many days were taken from the files.</summary>
+internal sealed record UploadView(int PowerDays, int PriceDays, ImmutableArray<string> Warnings);
+
+/// <summary>History from files as users have them.</summary>
+internal static class FileRoutes
+{
+    // As far back as anything is learned from.
+    private const int PowerDays = 100;
+    private const int PriceDays = 740;
+
+    public static IEnumerable<Route> All =>
+        [
+            Route.Send<HistoryFiles, UploadView>(
+                "POST",
+                "/sites/{site}/history-files",
+                "Upload history as files: all of the site's load and generation, both prices, or all of these.",
+                [Role.Operator],
+                202,
+                UploadAsync
+            ),
+        ];
+
+    private static async Task<UploadView> UploadAsync(Call call, HistoryFiles request)
+    {
+        var site = (await call.SiteAsync()).Site;
+        if (request.Files.IsEmpty || request.Files.DistinctBy(file => file.Kind).Count() < request.Files.Length)
+            throw new InputException("Give at least one file, and one at most of each kind. Several of a kind can go in a zip file.");
+        var readings = request.Files.Select(file => Read(file, site)).ToArray();
+        var series = Array.ConvertAll(readings, reading => reading.Series);
+        var priceFiles = series.Count(one => one.Kind.Dimension == Dimension.Price);
+        if (priceFiles == 1)
+            throw new InputException("Give both prices, day-ahead and real-time, or neither.");
+        if (series.Length > priceFiles && PastSeries.Lacking(site, series).FirstOrDefault() is { } lacking)
+            throw new InputException($"The site also has {lacking.Name}. Give all of its load and generation at once.");
+
+        var (prices, power) = (PastSeries.Prices(site.Market, series, call.Now, PriceDays), PastSeries.Power(site, series, call.Now, PowerDays));
+        if ((priceFiles > 0 && prices.IsEmpty) || (series.Length > priceFiles && power.IsEmpty))
+        {
+            throw new InputException(
+                $"The files have no day in common within the last {PowerDays} days for load and generation, or {PriceDays} for prices, so nothing was taken. "
+                    + string.Join(" ", series.Select(one => $"{one.Source} runs from {one.Start.Text()} to {one.End.Text()}."))
+            );
+        }
+
+        await call.SendAsync([
+            .. prices.IsEmpty ? [] : HistoryRoutes.Uploads(call, new PriceHistoryRequest(site.Market, prices)),
+            .. await HistoryRoutes.UploadsAsync(call, new HistoryRequest(power)),
+        ]);
+        return new(power.Length, prices.Length, [.. readings.SelectMany(reading => reading.Warnings)]);
+    }
+
+    private static SeriesReading Read(HistoryFile file, Site site)
+    {
+        var kinds = RecordingBuilder.KindsOf(site).ToArray();
+        var kind = Array.Find(kinds, one => one.Key == file.Kind)
+            ?? throw new InputException($"kind must be one that the site has: {string.Join(", ", kinds.Select(one => one.Key))}.");
+        var options = new SeriesOptions(kind)
+        {
+            Section = "the file's options",
+            Market = site.Market,
+            Unit = file.Unit,
+            TimeZone = file.TimeZone,
+            Column = file.Column,
+            Location = file.Location,
+            Stamps = file.Stamps,
+            DateOrder = file.DateOrder,
+            Fill = file.Fill ?? default,
+        };
+        try
+        {
+            return SeriesFile.Read(Call.Text("name", file.Name), Convert.FromBase64String(file.Base64), options);
+        }
+        catch (Exception e) when (e is InputException or FormatException)
+        {
+            var detail = e is InputException ? e.Message : $"{file.Name} is not Base64.";
+            throw new ApiProblem(400, detail) { Errors = [new(file.Kind, detail)] };
+        }
+    }
+}

@@ -1,0 +1,52 @@
+using Kilobid.Hosting;
+
+namespace Kilobid.Operations.Api;
+
+/// <summary>Runs one verification at a time beside the requests, since a large store takes minutes.</summary>
+internal sealed class Verifier(EventStore store) : IDisposable
+{
+    private const string Last = "last";
+
+    private readonly Shelf<VerificationView> _shelf = new(store, "verification");
+    private readonly CancellationTokenSource _stop = new();
+    private VerificationView? _running;
+
+    public async Task<VerificationView?> LastAsync(CancellationToken cancel) => _running ?? await _shelf.GetAsync(Last, cancel);
+
+    public Task<VerificationView> StartAsync(IRecordDesk desk, string by)
+    {
+        var begun = new VerificationView(by, SystemClock.Instance.GetCurrentInstant(), null, 0, 0, 0, [], null);
+        var running = Interlocked.CompareExchange(ref _running, begun, null);
+        if (running is null)
+            _ = Task.Run(() => RunAsync(desk, begun, _stop.Token));
+        return Task.FromResult(running ?? begun);
+    }
+
+    public void Dispose()
+    {
+        _stop.Cancel();
+        _stop.Dispose();
+    }
+
+    private async Task RunAsync(IRecordDesk desk, VerificationView view, CancellationToken stop)
+    {
+        try
+        {
+            try
+            {
+                var (streams, events, findings) = await desk.VerifyAsync(stop);
+                view = view with { Streams = streams, Events = events, Count = findings.Count, Findings = [.. findings.Kept.Take(100)] };
+            }
+            catch (Exception e) when (!stop.IsCancellationRequested)
+            {
+                view = view with { Failure = e.Message };
+            }
+
+            await _shelf.PutAsync(Last, view with { EndedAt = SystemClock.Instance.GetCurrentInstant() }, stop);
+        }
+        finally
+        {
+            _running = null;
+        }
+    }
+}

@@ -1,0 +1,234 @@
+// A day's bid: its hours, the time to the gate, and approving or amending it.
+
+import { now, send, sitePath, useLoading, useNow } from "../api.js";
+import { Chart } from "../chart.js";
+import { addDays, clock, counted, dayOf, HOUR, kw, kwh, moment, price, span, words, zoneName } from "../format.js";
+import { Confirm, reason, text } from "../forms.js";
+import { badge, button, card, empty, figures, h, loaded, mayAct, note, table } from "../parts.js";
+import { band, dayPicker, loadDay } from "./live.js";
+
+const { useState } = preactHooks;
+
+/** @param {{ at: string }} props */
+function Countdown({ at }) {
+  const left = Date.parse(at) - useNow();
+  return left > 0 ? `in ${span(left)}` : "Closed";
+}
+
+/** @param {Api["BidView"]} bid @param {boolean} needsApproval */
+function standing(bid, needsApproval) {
+  const last = bid.offers.at(-1);
+  if (bid.award) return badge("Awarded", "good");
+  if (bid.awardMissed) return badge("No bid stood", "warn");
+  if (!bid.planned) return badge("Not made yet");
+  if (needsApproval && !bid.approved) return badge("Awaits approval", "warn");
+  if (!last?.answer) return badge(last ? "Sent, no answer yet" : "Not sent yet", "warn");
+  return last.answer.accepted
+    ? badge(`Offer ${last.offer.number} accepted`, "good")
+    : badge(`Offer ${last.offer.number} rejected`, "bad");
+}
+
+/** @param {import("../parts.js").SiteProps} props */
+export function Bid({ site, user, query }) {
+  const { name, market } = site.site;
+  const day = query.get("day") ?? addDays(dayOf(now(), market.timeZone), 1);
+  const loading = useLoading(() => loadDay(name, day), day);
+  return loaded(loading, (view) => h(Hours, { key: day, view, site, user, reload: loading.reload }));
+}
+
+/** @param {{ view: Api["DayView"], site: Api["SiteView"], user: Api["SessionView"], reload: () => void }} props */
+function Hours({ view, site, user, reload }) {
+  const [edits, setEdits] = useState(/** @type {Record<number, string>} */ ({}));
+  const { bid, day, forecast } = view;
+  const [name, zone] = [site.site.name, site.site.market.timeZone];
+  const hours = view.series.dayAheadUsdPerMwh.map((cleared, hour) => ({
+    hour,
+    cleared,
+    at: Date.parse(view.start) + hour * HOUR,
+    forecast: forecast?.[hour],
+    planned: bid.planned?.hours[hour],
+    wanted: bid.wantedKw?.[hour],
+  }));
+  const isOpen = mayAct(user) && !!bid.planned && now() < Date.parse(bid.gateClosesAt);
+  const changes = hours.flatMap((one) =>
+    edits[one.hour] && Number(edits[one.hour]) !== one.wanted ? [{ ...one, quantityKw: Number(edits[one.hour]) }] : [],
+  );
+  const needsApproval = site.controls.some((acted) => acted.action === "require-approval");
+  const isRejected = bid.offers.at(-1)?.answer?.accepted === false;
+  const total = (/** @type {number} */ sign) =>
+    bid.wantedKw?.reduce((energy, power) => energy + Math.max(0, sign * power), 0);
+  const post = (/** @type {string} */ what, /** @type {object} */ body) => (/** @type {FormData} */ data) =>
+    send("POST", sitePath(name, `/bids/${day}/${what}`), { ...body, reason: text(data, "reason") }).then(
+      () => (setEdits({}), reload()),
+    );
+
+  const actions = [
+    dayPicker(name, "bid", day),
+    isOpen && changes.length > 0 && button("Undo changes", () => setEdits({})),
+    isOpen &&
+      changes.length > 0 &&
+      h(
+        Confirm,
+        {
+          label: `Amend ${counted(changes.length, "hour")}`,
+          kind: "primary",
+          title: `Amend the bid of ${name} for ${day}`,
+          submit: post("amendments", { hours: changes.map(({ hour, quantityKw }) => ({ hour, quantityKw })) }),
+        },
+        h(
+          "ul",
+          null,
+          changes.map((one) =>
+            h("li", null, `${clock(one.at, zone)}: from ${kw(one.wanted)} to ${kw(one.quantityKw)}`),
+          ),
+        ),
+        reason(),
+      ),
+    isOpen &&
+      changes.length === 0 &&
+      ((needsApproval && !bid.approved) || isRejected) &&
+      h(
+        Confirm,
+        {
+          label: isRejected ? "Offer again" : "Approve",
+          kind: "primary",
+          title: `Approve the bid of ${name} for ${day}`,
+          submit: post("approvals", { quantityKw: bid.wantedKw }),
+        },
+        h("p", null, `It buys ${kwh(total(1))} and sells ${kwh(total(-1))}. A later change needs approval again.`),
+        reason(),
+      ),
+  ];
+
+  const quantity = (/** @type {typeof hours[number]} */ one) =>
+    isOpen
+      ? h(
+          "label",
+          { class: "amount" },
+          h("input", {
+            type: "number",
+            step: "any",
+            "aria-label": `Bid for ${clock(one.at, zone)} in kW`,
+            class: changes.some(({ hour }) => hour === one.hour) ? "changed" : "",
+            value: edits[one.hour] ?? Math.round(one.wanted ?? 0),
+            onInput: (/** @type {Event} */ event) =>
+              setEdits({ ...edits, [one.hour]: /** @type {HTMLInputElement} */ (event.target).value }),
+          }),
+          "kW",
+        )
+      : kw(one.wanted);
+
+  // The last hour is drawn to its end.
+  const steps = (/** @type {(one: typeof hours[number]) => number | undefined} */ of) =>
+    [...hours, ...hours.slice(-1)].map((one) => of(one) ?? null);
+  const history = [
+    ...bid.amendments.map((one) => ({
+      at: one.knownAt,
+      what: `${one.by} amended ${counted(one.hours.length, "hour")}: ${one.reason}`,
+    })),
+    ...bid.offers.map(({ offer, answer }) => ({
+      at: offer.knownAt,
+      what: `Offer ${offer.number} (${offer.adapter}) ${answer ? `was ${answer.accepted ? "accepted" : "rejected"}: ${answer.detail}` : "has no answer yet."} ${offer.note ?? ""}`,
+    })),
+  ].toSorted((a, b) => Date.parse(b.at) - Date.parse(a.at));
+
+  return [
+    figures([
+      [
+        "State",
+        standing(bid, needsApproval),
+        bid.planned?.fallback && `fallback: ${words(bid.planned.fallback.cause).toLowerCase()}`,
+      ],
+      [
+        "Gate",
+        h(Countdown, { at: bid.gateClosesAt }),
+        `${moment(bid.gateClosesAt, zone)} ${zoneName(bid.gateClosesAt, zone)}`,
+      ],
+      ["Buys", kwh(total(1))],
+      ["Sells", kwh(total(-1))],
+      [
+        "Margin",
+        kwh(bid.planned?.hours.reduce((energy, hour) => energy + hour.marginKw, 0)),
+        `α ${view.site.method.alpha}`,
+      ],
+    ]),
+    card(
+      `Bid for ${day}`,
+      actions,
+      bid.planned
+        ? [
+            h(Chart, {
+              axis: { zone, times: [...hours, null].map((_, hour) => Date.parse(view.start) + hour * HOUR) },
+              panel: {
+                title: "The bid and the net load's forecast, kW",
+                traces: [
+                  {
+                    label: "5% to 95%",
+                    colour: "second",
+                    unit: (top) => `up to ${kw(top)}`,
+                    look: "band-top",
+                    values: steps((one) => one.forecast && band(one.forecast)[1]),
+                  },
+                  {
+                    label: "from",
+                    colour: "second",
+                    unit: kw,
+                    look: "band-bottom",
+                    values: steps((one) => one.forecast && band(one.forecast)[0]),
+                  },
+                  {
+                    label: "Forecast",
+                    colour: "second",
+                    unit: kw,
+                    look: "dashed",
+                    values: steps((one) => one.forecast?.netLoadKw),
+                  },
+                  {
+                    label: "Bid",
+                    colour: "third",
+                    unit: kw,
+                    values: steps((one) => changes.find(({ hour }) => hour === one.hour)?.quantityKw ?? one.wanted),
+                  },
+                ],
+              },
+            }),
+            table("Hours of the bid", hours, [
+              { title: "Hour", cell: (one) => clock(one.at, zone) },
+              {
+                title: "Price forecast",
+                numeric: true,
+                wide: true,
+                cell: (one) => price(one.forecast?.dayAheadUsdPerMwh),
+              },
+              { title: "Net load", numeric: true, wide: true, cell: (one) => kw(one.forecast?.netLoadKw) },
+              { title: "Margin", numeric: true, cell: (one) => kw(one.planned?.marginKw) },
+              { title: "Battery", numeric: true, wide: true, cell: (one) => kw(one.planned?.batteryKw) },
+              { title: "Planned", numeric: true, cell: (one) => kw(one.planned?.quantityKw) },
+              { title: "Bid", numeric: true, cell: quantity },
+              !!bid.award && { title: "Cleared", numeric: true, cell: (one) => kw(bid.award?.[one.hour]?.clearedKw) },
+              !!bid.award && { title: "At", numeric: true, wide: true, cell: (one) => price(one.cleared) },
+            ]),
+            note(
+              `Planned = net load + margin + battery. Buying is positive.${isOpen ? " Change an hour's bid to amend it." : ""}`,
+            ),
+          ]
+        : empty(
+            `No bid has been made for this day. One is made ${view.site.market.bidLeadMinutes ?? 15} minutes before the gate.`,
+          ),
+    ),
+    history.length > 0 &&
+      card(
+        "Amendments and offers",
+        null,
+        table(
+          "Amendments and offers",
+          history,
+          [
+            { title: "When", cell: (one) => moment(one.at, zone) },
+            { title: "What", cell: (one) => one.what },
+          ],
+          "prose",
+        ),
+      ),
+  ];
+}

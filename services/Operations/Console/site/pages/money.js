@@ -1,0 +1,296 @@
+// Statements by month and day, and a day's versions and intervals.
+
+import { get, list, now, sitePath, useLoading } from "../api.js";
+import { clock, counted, dayOf, iso, kw, kwh, moment, percent, price, sum, usd, words } from "../format.js";
+import {
+  badge,
+  button,
+  card,
+  download,
+  downloadCsv,
+  empty,
+  figures,
+  h,
+  link,
+  loaded,
+  note,
+  siteLink,
+  table,
+} from "../parts.js";
+import { dayPicker, intervals, loadDay } from "./live.js";
+
+/** @typedef {Api["DayResult"]} Result */
+
+/** The least firm. @param {Api["DaySettled"][]} days */
+function status(days) {
+  const has = (/** @type {string} */ which) => days.some((day) => day.status === which);
+  return has("incomplete")
+    ? badge("Incomplete", "bad")
+    : has("preliminary")
+      ? badge("Preliminary")
+      : badge("Final", "good");
+}
+
+/** @param {Result[]} results */
+function totals(results) {
+  const [saving, bound] = [
+    sum(results.map((one) => one.battery?.savingUsd)),
+    sum(results.map((one) => one.battery?.boundUsd)),
+  ];
+  const [dayAhead, realTime] = [
+    sum(results.map((one) => one.statement.dayAheadUsd)),
+    sum(results.map((one) => one.statement.realTimeUsd)),
+  ];
+
+  // A day that ends fuller than it began may have a bound below zero, of which no share can be taken.
+  return {
+    dayAhead,
+    realTime,
+    total: sum([dayAhead, realTime]),
+    saving,
+    capture: saving !== null && bound !== null && bound > 0 ? saving / bound : null,
+  };
+}
+
+/** @param {import("../parts.js").SiteProps} props */
+export function Money({ site: { site }, query }) {
+  const day = query.get("day");
+  return day ? h(Day, { key: day, site, day }) : h(Year, { site, query });
+}
+
+/** @param {{ site: Api["Site"], query: URLSearchParams }} props */
+function Year({ site, query }) {
+  const thisYear = Number(dayOf(now(), site.market.timeZone).slice(0, 4));
+  const year = Number(query.get("month")?.slice(0, 4) ?? query.get("year")) || thisYear;
+  /** @type {import("../api.js").Loading<Api["DayResultPage"]>} */
+  const loading = useLoading(
+    () => get(sitePath(site.name, `/results?from=${year}-01-01&to=${year}-12-31`)),
+    `${year}`,
+    10,
+  );
+  const years = [year - 1, year + 1]
+    .filter((one) => one <= thisYear)
+    .map((one) => link(siteLink(site.name, "money", { year: `${one}` }), `${one}`));
+
+  /** @param {string} title @param {[string, Result[]][]} groups @param {string} key */
+  function statements(title, groups, key) {
+    const all = totals(groups.flatMap(([, results]) => results));
+    /** @type {(title: string, of: keyof typeof all, wide?: boolean) => import("../parts.js").Column<[string, Result[]]>} */
+    const amount = (title, of, wide) => ({
+      title,
+      numeric: true,
+      wide,
+      cell: ([, results]) => usd(totals(results)[of]),
+      foot: usd(all[of]),
+    });
+    return table(`Statements by ${key}`, groups, [
+      { title, cell: ([name]) => link(siteLink(site.name, "money", { [key]: name }), name), foot: "Total" },
+      { title: "Status", cell: ([, results]) => status(results.map((one) => one.statement)) },
+      {
+        title: key === "day" ? "Version" : "Days",
+        numeric: true,
+        wide: true,
+        cell: ([, results]) => (key === "day" ? results[0]?.statement.version : results.length),
+      },
+      amount("Day-ahead", "dayAhead", true),
+      amount("Real-time", "realTime", true),
+      amount("Cost", "total"),
+      !!site.battery && amount("Saving", "saving"),
+      !!site.battery && {
+        title: "Capture",
+        numeric: true,
+        wide: true,
+        cell: ([, results]) => percent(totals(results).capture),
+        foot: percent(all.capture),
+      },
+    ]);
+  }
+
+  return loaded(loading, ({ items }) => {
+    if (items.length === 0)
+      return card(
+        `${year}`,
+        years,
+        empty("No day of this year has a statement. A day gets its first soon after it ends."),
+      );
+    const months = [...new Set(items.map((one) => one.statement.day.slice(0, 7)))];
+    const within = (/** @type {string} */ prefix) => items.filter((one) => one.statement.day.startsWith(prefix));
+    const [month, all] = [query.get("month") ?? months.at(-1) ?? "", totals(items)];
+    const downloads = (/** @type {string} */ period) => [
+      button("CSV", () =>
+        downloadCsv(`${site.name}-${period}`, [
+          [
+            "site",
+            "day",
+            "version",
+            "status",
+            "day_ahead_usd",
+            "real_time_usd",
+            "total_usd",
+            "saving_usd",
+            "wear_usd",
+            "bound_usd",
+          ],
+          ...within(period).map(({ statement: one, battery }) => [
+            one.site,
+            one.day,
+            one.version,
+            one.status,
+            one.dayAheadUsd,
+            one.realTimeUsd,
+            sum([one.dayAheadUsd, one.realTimeUsd]),
+            battery?.savingUsd,
+            battery?.wearUsd,
+            battery?.boundUsd,
+          ]),
+        ]),
+      ),
+      button("JSON", () => download(`${site.name}-${period}.json`, JSON.stringify(within(period), null, 2))),
+    ];
+    return [
+      figures([
+        [`Cost in ${year}`, usd(all.total), counted(items.length, "day")],
+        !!site.battery && [
+          "Saving against no storage",
+          usd(all.saving),
+          `after wear, over ${counted(items.filter((one) => one.battery).length, "whole day")}`,
+        ],
+        !!site.battery && ["Capture", percent(all.capture), "of what perfect foresight would save"],
+      ]),
+      card(
+        `Months of ${year}`,
+        [years, downloads(`${year}`)],
+        statements(
+          "Month",
+          months.map((one) => [one, within(one)]),
+          "month",
+        ),
+      ),
+      card(
+        `Days of ${month}`,
+        downloads(month),
+        statements(
+          "Day",
+          within(month).map((one) => [one.statement.day, [one]]),
+          "day",
+        ),
+        note(
+          "A negative cost is income. The saving is against an idle battery with the same bids. Capture holds each day against the best plan between the same two levels of energy.",
+        ),
+      ),
+    ];
+  });
+}
+
+/** @param {Api["DaySettled"]} version @param {string} zone */
+function causes({ causes, missing, version }, zone) {
+  const facts = causes.map(
+    (one) =>
+      `${counted(one.count, `${one.status} ${one.fact.replace(/-(price|reading)/, " $1")}`)}, ${one.changed} changed${one.source ? ` (${one.source})` : ""}`,
+  );
+  const lacks = missing.map(
+    (one) => `lacks the ${words(one.fact).toLowerCase()} from ${clock(one.from, zone)} to ${clock(one.to, zone)}`,
+  );
+  return [...(version === 1 ? ["First statement"] : facts), ...lacks].join("; ");
+}
+
+/** @param {{ site: Api["Site"], day: string }} props */
+function Day({ site, day }) {
+  const zone = site.market.timeZone;
+  const loading = useLoading(
+    () =>
+      Promise.all([
+        loadDay(site.name, day),
+        /** @type {Promise<Api["DaySettled"][]>} */ (list(sitePath(site.name, `/statements/${day}`))),
+      ]),
+    day,
+    10,
+  );
+  return loaded(loading, ([view, versions]) => {
+    const [rows, last] = [intervals(view).filter(({ at }) => at <= now()), versions.at(-1)];
+    const save = () =>
+      downloadCsv(`${site.name}-${day}`, [
+        [
+          "interval_start",
+          "day_ahead_usd_per_mwh",
+          "real_time_usd_per_mwh",
+          "cleared_kw",
+          "metered_kw",
+          "battery_kw",
+          "stored_kwh",
+          "cost_usd",
+        ],
+        ...rows.map((one) => [
+          iso(one.at),
+          one.dayAhead,
+          one.realTime,
+          one.cleared,
+          one.metered,
+          one.batteryKw,
+          one.stored,
+          one.cost,
+        ]),
+      ]);
+    return [
+      last &&
+        figures([
+          ["Cost", usd(sum([last.dayAheadUsd, last.realTimeUsd])), status([last])],
+          ["Day-ahead", usd(last.dayAheadUsd), `${kwh(last.clearedKwh)} cleared`],
+          ["Real-time", usd(last.realTimeUsd), `${kwh(last.meteredKwh)} metered`],
+        ]),
+      card(
+        `Versions of ${day}`,
+        [
+          link(siteLink(site.name, "money", { month: day.slice(0, 7) }), "Month"),
+          link(siteLink(site.name, "live", { day }), "Charts"),
+          dayPicker(site.name, "money", day),
+        ],
+        last
+          ? table(
+              "Versions",
+              versions,
+              [
+                { title: "Version", cell: (one) => one.version },
+                { title: "Known at", wide: true, cell: (one) => moment(one.knownAt, zone) },
+                { title: "Status", wide: true, cell: (one) => status([one]) },
+                { title: "Cost", numeric: true, cell: (one) => usd(sum([one.dayAheadUsd, one.realTimeUsd])) },
+                {
+                  title: "Change",
+                  numeric: true,
+                  cell: (one) => (one.version === 1 ? "–" : usd(sum([one.dayAheadChangeUsd, one.realTimeChangeUsd]))),
+                },
+                { title: "Cause", cell: (one) => causes(one, zone) },
+              ],
+              "prose",
+            )
+          : empty("This day has no statement yet."),
+      ),
+      rows.length > 0 &&
+        card(
+          "Intervals",
+          button("CSV", save),
+          table(
+            "Intervals",
+            rows,
+            [
+              {
+                title: "Start",
+                cell: (one) => link(siteLink(site.name, "audit", { at: iso(one.at) }), clock(one.at, zone)),
+              },
+              { title: "Day-ahead", numeric: true, wide: true, cell: (one) => price(one.dayAhead) },
+              { title: "Real-time", numeric: true, cell: (one) => price(one.realTime) },
+              { title: "Cleared", numeric: true, wide: true, cell: (one) => kw(one.cleared) },
+              { title: "Metered", numeric: true, cell: (one) => kw(one.metered) },
+              { title: "Battery", numeric: true, wide: true, cell: (one) => kw(one.batteryKw) },
+              { title: "Stored", numeric: true, wide: true, cell: (one) => kwh(one.stored) },
+              { title: "Cost", numeric: true, cell: (one) => usd(one.cost) },
+            ],
+            "tall",
+          ),
+          note(
+            "Each start leads to its explanation and events. A statement rounds once for the day, so it may differ from these by cents.",
+          ),
+        ),
+    ];
+  });
+}

@@ -1,0 +1,197 @@
+// The fields of a site, and the request that they make.
+
+import { words } from "../format.js";
+import { field, fields, text } from "../forms.js";
+import { h } from "../parts.js";
+
+const { useState } = preactHooks;
+
+/** @typedef {{ site: Api["Site"], link: Api["SiteLink"] }} Settings */
+/** @typedef {[path: string, label: string, kind: "text" | "number" | "number?" | "text?" | "time" | "check" | string[], hint?: string]} Spec */
+
+/** Each has a title, the part of the site that it may be without, and its fields. @type {[string, string | null, Spec[]][]} */
+const SECTIONS = [
+  [
+    "Site and market",
+    null,
+    [
+      ["site.name", "Name", "text", "Letters, digits, spaces, . _ and -"],
+      ["site.market.name", "Market", "text", "As NYISO"],
+      ["site.market.location", "Location", "text", "The pricing zone or node"],
+      ["site.market.timeZone", "Time zone", "text", "As America/New_York"],
+      ["site.market.realTimeMinutes", "Real-time interval, min", "number"],
+      ["site.market.bidDeadline", "Gate closes", "time", "On the day before delivery"],
+      ["site.market.resultsBy", "Results by", "time"],
+      ["site.market.bidLeadMinutes", "Bid before the gate, min", "number?", "15 if empty; more to approve bids"],
+    ],
+  ],
+  [
+    "Connections",
+    null,
+    [
+      ["link.prices", "Prices from", ["push", "nyiso", "isone", "isone-reports", "simulated"]],
+      ["link.bids", "Bids to", ["shadow", "http", "isone-emarket"], "Shadow sends nothing"],
+      ["link.device", "Device", ["external", "simulated"]],
+      ["link.bidStepKw", "Bid step, kW", "number?"],
+      ["link.locationId", "The market's number for the location", "text?"],
+      ["site.hasLoad", "The device meters a load", "check"],
+      ["site.hasMeteredSolar", "It meters solar", "check"],
+      ["site.hasMeteredWind", "It meters wind", "check"],
+    ],
+  ],
+  [
+    "Battery",
+    "site.battery",
+    [
+      ["site.battery.powerKw", "Power, kW", "number"],
+      ["site.battery.energyKwh", "Capacity, kWh", "number"],
+      ["site.battery.initialEnergyKwh", "Energy at a schedule's ends, kWh", "number"],
+      ["site.battery.wearUsdPerMwh", "Wear, $/MWh discharged", "number?"],
+      ["site.battery.chargeEfficiency", "Charge efficiency", "number", "Above 0, up to 1"],
+      ["site.battery.dischargeEfficiency", "Discharge efficiency", "number?"],
+      ["site.battery.selfDischargeEfficiency", "Share left after an interval", "number?", "1 if empty"],
+      ["site.battery.lowerReserve", "Lower reserve", "number?", "A share of the capacity"],
+      ["site.battery.upperReserve", "Upper reserve", "number?"],
+    ],
+  ],
+  [
+    "Grid limits",
+    "site.grid",
+    [
+      ["site.grid.importLimitKw", "Import, kW", "number?"],
+      ["site.grid.exportLimitKw", "Export, kW", "number?"],
+    ],
+  ],
+  [
+    "Solar from weather",
+    "site.solar",
+    [
+      ["site.solar.areaM2", "Area, m²", "number"],
+      ["site.solar.panelEfficiency", "Panel efficiency", "number"],
+      ["site.solar.conversionEfficiency", "Conversion efficiency", "number"],
+    ],
+  ],
+  [
+    "Wind from weather",
+    "site.wind",
+    [
+      ["site.wind.sweptAreaM2", "Swept area, m²", "number"],
+      ["site.wind.airDensityKgPerM3", "Air density, kg/m³", "number"],
+      ["site.wind.powerCoefficient", "Power coefficient", "number"],
+      ["site.wind.cutInMPerS", "Cut-in, m/s", "number"],
+      ["site.wind.ratedMPerS", "Rated, m/s", "number"],
+      ["site.wind.cutOutMPerS", "Cut-out, m/s", "number"],
+    ],
+  ],
+  [
+    "Method",
+    null,
+    [
+      ["site.method.strategy", "Strategy", ["energy-value", "receding-horizon", "day-ahead-schedule", "no-storage"]],
+      [
+        "site.method.priceTiming",
+        "Price timing",
+        ["lagged", "current"],
+        "Current needs a battery that can follow a curve",
+      ],
+      ["site.method.alpha", "α of the margin", "number?", "How likely the bid is to cover the load"],
+      ["site.method.horizon", "Horizon, intervals", "number?"],
+    ],
+  ],
+];
+
+/** @typedef {Record<string, unknown>} Tree */
+
+/** @param {unknown} tree @param {string} path */
+const read = (tree, path) => path.split(".").reduce((node, key) => /** @type {Tree | undefined} */ (node)?.[key], tree);
+
+/** @param {unknown} tree @param {string} path @param {unknown} value */
+function write(tree, path, value) {
+  const keys = path.split(".");
+  const parent = keys
+    .slice(0, -1)
+    .reduce((node, key) => /** @type {Tree} */ (node[key] ??= {}), /** @type {Tree} */ (tree));
+  parent[keys.at(-1) ?? ""] = value;
+}
+
+// The API names the method's faults as a site file does, without the section.
+const nameOf = (/** @type {string} */ path) => path.replace(".method.", ".");
+
+/** Settings that the form has no field for stay as they were. @param {Settings} before @param {FormData} data */
+export function settingsFrom(before, data) {
+  const settings = structuredClone(before);
+  for (const [, part, specs] of SECTIONS) {
+    if (part && !data.has(part)) {
+      write(settings, part, null);
+      continue;
+    }
+    for (const [path, , kind] of specs) {
+      const given = text(data, nameOf(path));
+      const absent = part === "site.grid" ? null : undefined;
+      write(
+        settings,
+        path,
+        kind === "check"
+          ? given !== ""
+          : given === ""
+            ? absent
+            : kind === "time"
+              ? given.padEnd(8, ":00")
+              : String(kind).startsWith("number")
+                ? Number(given)
+                : given,
+      );
+    }
+  }
+  return settings;
+}
+
+/** @param {{ settings: Settings, isNew: boolean, disabled?: boolean }} props */
+export function SiteFields({ settings, isNew, disabled }) {
+  const [has, setHas] = useState(
+    () => new Set(SECTIONS.flatMap(([, part]) => (part && read(settings, part) ? [part] : []))),
+  );
+  const toggle = (/** @type {string} */ part) =>
+    setHas(new Set(has.has(part) ? [...has].filter((one) => one !== part) : [...has, part]));
+  return SECTIONS.map(([title, part, specs]) =>
+    h(
+      "fieldset",
+      { disabled },
+      h(
+        "legend",
+        null,
+        part
+          ? h(
+              "label",
+              null,
+              h("input", { type: "checkbox", name: part, checked: has.has(part), onChange: () => toggle(part) }),
+              title,
+            )
+          : title,
+      ),
+      (!part || has.has(part)) &&
+        fields(
+          specs.map(([path, label, kind, hint]) =>
+            field(nameOf(path), label, {
+              hint,
+              initial: /** @type {string | number | boolean | null} */ (read(settings, path)),
+              ...(Array.isArray(kind)
+                ? {
+                    choices: kind.map((choice) => [
+                      choice,
+                      words(choice)
+                        .replace(/^(Nyiso|Http)$/, (name) => name.toUpperCase())
+                        .replace("Isone", "ISO-NE"),
+                    ]),
+                  }
+                : {
+                    type: kind === "check" ? "checkbox" : kind.replace("?", ""),
+                    required: kind !== "check" && !kind.endsWith("?"),
+                    readOnly: path === "site.name" && !isNew,
+                  }),
+            }),
+          ),
+        ),
+    ),
+  );
+}

@@ -1,0 +1,21 @@
+namespace Kilobid.Operations.Decisions;
+
+/// <summary>A day's intervals as they stood at a version of its statement, to outlast the feed. Operations sends it to itself.</summary>
+[WireName("operations.day-kept.v1")]
+internal sealed record DayKept(string Site, LocalDate Day, int Version, DaySeries Series, BatteryResult? Battery) : IMessage;
+
+/// <summary>Stored apart from the intervals, so that a year's results are read without them.</summary>
+[WireName("day-valued.v1")]
+internal sealed record DayValued(int Version, BatteryResult? Battery);
+
+internal sealed record KeptDay : IStreamState<KeptDay>
+{
+    public DayKept? Kept { get; private init; }
+
+    public static string StreamOf(string site, LocalDate day) => $"{StreamId.Of(site, day)}/series";
+
+    public Decision Decide(DayKept kept) =>
+        Kept?.Version >= kept.Version ? Decision.Nothing : new([kept, new DayValued(kept.Version, kept.Battery)], []);
+
+    public KeptDay Fold(object fact) => fact is DayKept kept ? new() { Kept = kept } : this;
+}
