@@ -37,7 +37,12 @@ internal static class Program
             new RebuildCommand(context),
             new ClusterCommand(context),
             ParkedCommand.Group(context),
+            new DoctorCommand(context),
         };
+
+        // An installed tool has no checkout, and carries the pages that help and errors name.
+        if (Directory.Exists(Path.Combine(AppContext.BaseDirectory, "docs")))
+            root.Description += $"\nThe manual, docs/, is in {AppContext.BaseDirectory}";
         Help.AddExamples(root);
 
         try

@@ -39,7 +39,7 @@ internal sealed class DataDirectory
     public bool ForWriting { get; }
 
     /// <summary>PostgreSQL's own directory.</summary>
-    public string Cluster => System.IO.Path.Combine(Path, "postgres");
+    public string Cluster => ClusterIn(Path);
 
     /// <summary>The major version that made it; null if it is new.</summary>
     public int? PostgresVersion =>
@@ -50,6 +50,8 @@ internal sealed class DataDirectory
     /// <summary>Where the running server listens; null if none runs.</summary>
     public string? SocketDirectory =>
         Read("postmaster.pid") is [_, _, _, _, { Length: > 0 } socket, ..] ? socket : null;
+
+    public static string ClusterIn(string path) => System.IO.Path.Combine(path, "postgres");
 
     /// <summary>Null while another process holds the lock. It goes with the process, however that ends.</summary>
     public FileStream? TryLock() =>

@@ -32,7 +32,7 @@ internal static class Loopback
                 )
         ).FullName;
 
-    private static bool IsFree(int port)
+    public static bool IsFree(int port)
     {
         using var socket = new Socket(AddressFamily.InterNetwork, SocketType.Stream, ProtocolType.Tcp);
         try

@@ -23,13 +23,7 @@ internal sealed class PrivatePostgres : IAsyncDisposable
 
     public string SocketDirectory { get; }
 
-    public string Connection =>
-        new NpgsqlConnectionStringBuilder
-        {
-            Host = SocketDirectory,
-            Database = "postgres",
-            Username = "kilobid",
-        }.ToString();
+    public string Connection => ConnectionTo(SocketDirectory);
 
     /// <summary>
     /// Commits do not wait for the disk, which is right only for a replay in one process. All its services share one
@@ -38,6 +32,14 @@ internal sealed class PrivatePostgres : IAsyncDisposable
     /// </summary>
     public string ReplayConnection =>
         new NpgsqlConnectionStringBuilder(Connection) { Options = "-c synchronous_commit=off" }.ToString();
+
+    public static string ConnectionTo(string socketDirectory) =>
+        new NpgsqlConnectionStringBuilder
+        {
+            Host = socketDirectory,
+            Database = "postgres",
+            Username = "kilobid",
+        }.ToString();
 
     /// <summary>A command that only reads shares the server of one that is running.</summary>
     /// <param name="socketDirectory">That of an earlier server, to come back at the same address.</param>

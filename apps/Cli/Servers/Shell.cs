@@ -27,6 +27,11 @@ internal static class Shell
         return Process.Start(start)!;
     }
 
+    public static bool Has(string program) =>
+        (Environment.GetEnvironmentVariable("PATH") ?? "")
+            .Split(':')
+            .Any(directory => File.Exists(Path.Combine(directory, program)));
+
     /// <summary>The end of what a script said went wrong, on one line.</summary>
     public static string LastWords(string errors) =>
         string.Join(
