@@ -1,5 +1,6 @@
 using System.Diagnostics;
 using System.Globalization;
+using System.Runtime.InteropServices;
 using Kilobid.Hosting;
 
 namespace Kilobid.Cli.Servers;
@@ -18,6 +19,12 @@ internal sealed class ServiceProcess(
     {
         Timeout = TimeSpan.FromSeconds(20),
     };
+
+    // The one that runs this process: an installed tool needs none on the PATH.
+    private static readonly string Dotnet = Path.GetFullPath(
+        "../../../dotnet",
+        RuntimeEnvironment.GetRuntimeDirectory()
+    );
 
     private Process? _keeper;
 
@@ -42,7 +49,7 @@ internal sealed class ServiceProcess(
             programs,
             $"Kilobid.{CultureInfo.InvariantCulture.TextInfo.ToTitleCase(service)}.dll"
         );
-        _keeper = Shell.Start("keep-service.sh", [log, "dotnet", program, "--urls", Address.AbsoluteUri], settings);
+        _keeper = Shell.Start("keep-service.sh", [log, Dotnet, program, "--urls", Address.AbsoluteUri], settings);
         ProcessId = int.Parse((await _keeper.StandardOutput.ReadLineAsync(cancel))!, CultureInfo.InvariantCulture);
     }
 
