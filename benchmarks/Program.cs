@@ -17,6 +17,7 @@ internal static class Program
         benchmarks/run.sh reader  [MEGABYTES]      one location out of an all-nodes file, against a bare scan of it
         benchmarks/run.sh audit   DATA_DIR         replaying what kilobid run stored there, against Marten reading it
         benchmarks/run.sh fleet   SITES...         the distributed form against bare Marten and RabbitMQ
+        benchmarks/run.sh console SITES            the console's pages in Chromium, with that fleet and a year of history
         benchmarks/run.sh live    SITES MINUTES RATE   kilobid up with MQTT devices, on a clock that runs RATE times as fast
         Without a site, the demo's synthetic one is used.
         """;
@@ -35,6 +36,12 @@ internal static class Program
             var numbers = Array.ConvertAll(args[1..], text => int.Parse(text, CultureInfo.InvariantCulture));
             using var live = new LiveBenchmark(numbers[0], numbers[2]);
             await live.RunAsync(numbers[1]);
+            return 0;
+        }
+
+        if (args is ["console", var count])
+        {
+            await ConsoleBenchmark.RunAsync(int.Parse(count, CultureInfo.InvariantCulture));
             return 0;
         }
 

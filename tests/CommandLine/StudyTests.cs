@@ -113,7 +113,7 @@ public sealed class StudyTests : IDisposable
         var total = (await RunAsync("backtest", options.Split("--vary")[0]))["totalUsd"];
 
         using var playwright = await Playwright.CreateAsync();
-        await using var browser = await playwright.Chromium.LaunchAsync(new() { ExecutablePath = Chromium });
+        await using var browser = await playwright.LaunchAsync();
         var page = await browser.NewPageAsync(
             new()
             {
@@ -153,14 +153,6 @@ public sealed class StudyTests : IDisposable
             "A line is empty or leaves its chart."
         );
     }
-
-    private static string Chromium =>
-        Environment.GetEnvironmentVariable("KILOBID_CHROMIUM")
-        ?? Environment
-            .GetEnvironmentVariable("PATH")!
-            .Split(':')
-            .Select(directory => Path.Combine(directory, "chromium"))
-            .First(File.Exists);
 
     private Task<Outcome> RunAsync(string command, string options, params string[] more) =>
         Command.RunAsync($"{command} {Days} --format json {options} --site", [_scratch.Site(), .. more]);

@@ -29,8 +29,9 @@ internal static class DemoConsole
             if (!await ReplayRun.PlayAsync(stores, null, [.. sites.Select(Record)], null, terminal, interrupt, withOperations: true))
                 return;
 
-            // Only the clock is set, so that no setting of the user's can send anything outside.
-            var start = sites[0].Market.Day(Played.End).End;
+            // A little early, so that the devices report from midnight on. Only the clock is set, so that no setting of
+            // the user's can send anything outside.
+            var start = sites[0].Market.Day(Played.End).End - Duration.FromMinutes(4);
             var configuration = new ConfigurationBuilder()
                 .AddInMemoryCollection([new("Kilobid:Clock:Start", start.Exact()), new("Kilobid:Clock:Rate", $"{Rate}")])
                 .Build();

@@ -37,13 +37,15 @@ internal sealed class LiveHost : IAsyncDisposable
             : "RabbitMQ does not answer"
         );
 
+    /// <param name="only">The services to run here, if not the usual ones.</param>
     public static async Task<LiveHost> StartAsync(
         Stores stores,
         Uri? broker,
         string address,
         IConfiguration configuration,
         ILoggerFactory logs,
-        CancellationToken cancel
+        CancellationToken cancel,
+        ImmutableArray<ServiceDefinition>? only = null
     )
     {
         var (host, settings) = (new LiveHost(), new EdgeSettings(configuration));
@@ -61,7 +63,7 @@ internal sealed class LiveHost : IAsyncDisposable
             );
             host._services = await OneProcess.SetUpAsync(
                 stores,
-                broker is null ? Stores.All : [OperationsService.Definition],
+                only ?? (broker is null ? Stores.All : [OperationsService.Definition]),
                 transport,
                 logs,
                 cancel

@@ -39,7 +39,9 @@ internal sealed class SimulatedDevices(EdgeContext context, Roster roster)
                 var stored = new SiteDay().FoldAll(
                     await context.Store.ReadAsync(StreamId.Of(site.Name, today), cancel)
                 );
-                state = (now, new SimulatedBattery(site).Start(stored.Device.StoredKwh).ToDouble());
+                var before = new SiteDay().FoldAll(await context.Store.ReadAsync(StreamId.Of(site.Name, today.PlusDays(-1)), cancel));
+                var lastKwh = stored.Device.StoredKwh ?? stored.EndKwh ?? before.Device.StoredKwh ?? before.EndKwh;
+                state = (now, new SimulatedBattery(site).Start(lastKwh).ToDouble());
                 if (stored.Site is null && site.HasNetLoad)
                     messages.AddRange(History(site, today, now));
             }

@@ -37,7 +37,11 @@ export const words = (choice) => choice.charAt(0).toUpperCase() + choice.slice(1
 
 /** @param {Maybe} power */
 export const battery = (power) =>
-  !power ? (power === 0 ? "Idle" : "–") : `${power > 0 ? "Charging" : "Discharging"} ${kw(Math.abs(power))}`;
+  typeof power !== "number"
+    ? "–"
+    : Math.abs(power) < 0.5
+      ? "Idle"
+      : `${power > 0 ? "Charging" : "Discharging"} ${kw(Math.abs(power))}`;
 
 /** @type {Map<string, Intl.DateTimeFormat>} */
 const formats = new Map();

@@ -1,6 +1,6 @@
 // How a site's state reads, on the fleet's page and on its own.
 
-import { clock, kw, kwh, percent, words } from "../format.js";
+import { kw, kwh, moment, percent, words, zoneName } from "../format.js";
 import { badge, h, link, muted, siteLink } from "../parts.js";
 
 /** @param {Api["OperatorActed"]} acted */
@@ -29,6 +29,11 @@ export function state({ retired, alerts, controls }) {
 export function alertLine(site, alert, named) {
   const [page, action] =
     alert.kind === "gate-near" || alert.kind === "award-missing" ? ["bid", "Open the bid"] : ["controls", "Controls"];
+  const zone = site.market.timeZone;
+  const detail = alert.detail.replace(
+    /\d{4}-\d\d-\d\dT\d\d:\d\dZ/g,
+    (at) => `${moment(at, zone)} ${zoneName(at, zone)}`,
+  );
   return h(
     "div",
     { class: "banner bad" },
@@ -36,9 +41,9 @@ export function alertLine(site, alert, named) {
       "span",
       null,
       h("strong", null, named ? `${site.name}: ` : "", `${words(alert.kind)}. `),
-      alert.detail,
+      detail,
       " ",
-      muted(`Since ${clock(alert.knownAt, site.market.timeZone)}.`),
+      muted(`Since ${moment(alert.knownAt, zone)}.`),
     ),
     link(siteLink(site.name, page), action),
   );
