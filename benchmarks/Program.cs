@@ -59,7 +59,13 @@ internal static class Program
             return 0;
         }
 
-        if (args is not (["planner" or "worth" or "path" or "process"] or ["planner" or "worth" or "path" or "process", _, _, _]))
+        if (
+            args
+            is not (
+                ["planner" or "worth" or "path" or "process"]
+                or ["planner" or "worth" or "path" or "process", _, _, _]
+            )
+        )
         {
             await Console.Error.WriteLineAsync(Usage);
             return 2;
@@ -78,7 +84,15 @@ internal static class Program
             .AddJob(Job.Default.WithWarmupCount(3).WithIterationCount(8).WithToolchain(InProcessEmitToolchain.Instance))
             .WithArtifactsPath(subject.Scratch);
         return BenchmarkRunner
-            .Run(args[0] switch { "planner" => typeof(PlannerBenchmarks), "worth" => typeof(WorthBenchmarks), _ => typeof(PathBenchmarks) }, config)
+            .Run(
+                args[0] switch
+                {
+                    "planner" => typeof(PlannerBenchmarks),
+                    "worth" => typeof(WorthBenchmarks),
+                    _ => typeof(PathBenchmarks),
+                },
+                config
+            )
             .HasCriticalValidationErrors
             ? 1
             : 0;

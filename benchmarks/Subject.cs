@@ -27,7 +27,10 @@ internal sealed class Subject : IDisposable
     public DateInterval Period { get; }
 
     public Recording Load(string strategy = "receding-horizon") =>
-        new RecordingLoader().LoadAsync(SiteFile.From(SiteSettings.Read(Path).With($"strategy={strategy}", "benchmark")), Period).GetAwaiter().GetResult();
+        new RecordingLoader()
+            .LoadAsync(SiteFile.From(SiteSettings.Read(Path).With($"strategy={strategy}", "benchmark")), Period)
+            .GetAwaiter()
+            .GetResult();
 
     public void Dispose() => Directory.Delete(Scratch, recursive: true);
 }

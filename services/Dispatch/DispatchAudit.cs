@@ -20,7 +20,10 @@ internal static class DispatchAudit
                         : null;
                 var forecast = decided.NetLoadKw.IsEmpty
                     ? null
-                    : new ForecastNoted(decided.Interval, decided.NetLoadKw, decided.PriceUsdPerMwh) { State = decided.State };
+                    : new ForecastNoted(decided.Interval, decided.NetLoadKw, decided.PriceUsdPerMwh)
+                    {
+                        State = decided.State,
+                    };
                 prices ??= await PricesAsync(state, replay);
                 replay.Compare("set-point", cited, () =>
                     state.Site is null

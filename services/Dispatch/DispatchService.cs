@@ -34,7 +34,10 @@ internal static class DispatchService
             {
                 var id = StreamId.Of(m.Site!, dayOf(m));
                 var day = await journal.LoadAsync<DispatchDay>(id);
-                journal.Apply<DispatchDay>(id, decide(day, m, new(Planners.For, null, await PricesAsync(day, journal))));
+                journal.Apply<DispatchDay>(
+                    id,
+                    decide(day, m, new(Planners.For, null, await PricesAsync(day, journal)))
+                );
             }
         );
 
@@ -54,7 +57,10 @@ internal static class DispatchService
                 var earlierPlan = day.LastGoodPlan is null
                     ? (await journal.LoadAsync<DispatchDay>(StreamId.Of(m.Site!, date.PlusDays(-1)))).LastGoodPlan
                     : null;
-                journal.Apply<DispatchDay>(id, decide(day, m, new(Planners.For, earlierPlan, await PricesAsync(day, journal))));
+                journal.Apply<DispatchDay>(
+                    id,
+                    decide(day, m, new(Planners.For, earlierPlan, await PricesAsync(day, journal)))
+                );
             }
         );
 

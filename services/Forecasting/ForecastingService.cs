@@ -83,8 +83,8 @@ internal static class ForecastingService
             overdue
         );
         var isPartial =
-            decision.Events
-            is [DayAheadForecastIssued issued, ..] && issued is { Fallback: not null } or { Vendor: not null } or { IncompleteDays: > 0 };
+            decision.Events is [DayAheadForecastIssued issued, ..]
+            && issued is { Fallback: not null } or { Vendor: not null } or { IncompleteDays: > 0 };
         journal.Apply<ForecastDay>(id, Decision.RecordIf(isPartial, source.Read) + decision);
     }
 

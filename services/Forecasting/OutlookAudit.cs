@@ -43,7 +43,8 @@ internal static class OutlookAudit
             var digests = StoredPrices.StreamOf(market.PricingPoint, date);
             if (
                 events == PricesRead.Whole
-                && (await replay.ReadAsync(ForecastingService.Definition, digests)).State<StoredPrices>().Digest is { } digest
+                && (await replay.ReadAsync(ForecastingService.Definition, digests)).State<StoredPrices>().Digest
+                    is { } digest
             )
             {
                 past[date].Take(digest);
@@ -51,7 +52,11 @@ internal static class OutlookAudit
             }
 
             var stream = await replay.ReadAsync(ForecastingService.Definition, StreamId.Of(market.PricingPoint, date));
-            (events == PricesRead.Whole ? stream.State<PriceDay>() : new PriceDay().FoldAll(stream.Facts.Take((int)events))).CopyTo(past[date]);
+            (
+                events == PricesRead.Whole
+                    ? stream.State<PriceDay>()
+                    : new PriceDay().FoldAll(stream.Facts.Take((int)events))
+            ).CopyTo(past[date]);
         }
 
         return past;

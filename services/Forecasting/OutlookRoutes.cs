@@ -22,7 +22,10 @@ internal static class OutlookRoutes
         if (day.Digest(point) is { } digest)
         {
             var stored = await journal.LoadAsync<StoredPrices>(StoredPrices.StreamOf(point, date));
-            journal.Apply<StoredPrices>(StoredPrices.StreamOf(point, date), Decision.RecordIf(stored.Digest is null, digest));
+            journal.Apply<StoredPrices>(
+                StoredPrices.StreamOf(point, date),
+                Decision.RecordIf(stored.Digest is null, digest)
+            );
         }
     }
 

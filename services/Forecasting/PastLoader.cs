@@ -51,7 +51,8 @@ internal static class PastLoader
         var days = RealTimeForecaster.DaysRead(site, opened.Basis, opened.Day);
         await AddPricesAsync(past, site, days, source);
         past.HasPriceModel =
-            PriceModel.Serves(site) && (await source.LoadAsync<ModelWeek>(PriceModel.StreamOf(opened))).Model is not null;
+            PriceModel.Serves(site)
+            && (await source.LoadAsync<ModelWeek>(PriceModel.StreamOf(opened))).Model is not null;
         if (site.Method.Scenario == Scenario.Perfect && site.HasNetLoad)
         {
             foreach (var date in days)

@@ -34,7 +34,16 @@ internal static class LiveRoutes
             )
             .On<PriceHistoryUploaded, PriceFeed>(
                 m => StreamId.Of(m.PricingPoint, m.Day),
-                (feed, m) => feed.Decide(new PriceHistoryLoaded(m.PricingPoint, m.Day, m.DayAheadUsdPerMwh, m.RealTimeUsdPerMwh, m.KnownAt))
+                (feed, m) =>
+                    feed.Decide(
+                        new PriceHistoryLoaded(
+                            m.PricingPoint,
+                            m.Day,
+                            m.DayAheadUsdPerMwh,
+                            m.RealTimeUsdPerMwh,
+                            m.KnownAt
+                        )
+                    )
             )
             .On<PriceTick>(_ => [], OnPriceTickAsync)
             .On<BidAmended, SiteDay>(m => StreamId.Of(m.Site, m.Day), (day, m) => day.Desk.Note(m))
@@ -142,8 +151,13 @@ internal static class LiveRoutes
                         ? await ReadingsAsync(name, market, from, Instant.Min(now, day.Day.End), journal)
                         : readings;
                 day = journal.Apply<SiteDay>(id, day.Desk.Decide(tick, settings, date, link, controls));
-                day = journal.Apply<SiteDay>(id, device.Clear(settings, day.Day, feeds[^1].RealTimePrice(device.Running), now));
-                var hasPrice = date != running.Day || PricesSeen(settings, running).All(one => feeds[one.Day < date ? ^2 : ^1].HasRealTime(one.Index));
+                day = journal.Apply<SiteDay>(
+                    id,
+                    device.Clear(settings, day.Day, feeds[^1].RealTimePrice(device.Running), now)
+                );
+                var hasPrice =
+                    date != running.Day
+                    || PricesSeen(settings, running).All(one => feeds[one.Day < date ? ^2 : ^1].HasRealTime(one.Index));
                 day = journal.Apply<SiteDay>(
                     id,
                     day.Device.Decide(tick, settings, day.Day, since, controls.At(running.Start), hasPrice)

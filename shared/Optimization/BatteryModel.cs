@@ -80,13 +80,26 @@ internal sealed class BatteryModel
         for (var step = room.Length - 1; step > 0; step--)
         {
             double Before(double afterKwh, double kw) =>
-                Math.Clamp((afterKwh - StoredAfter(0, Math.Clamp(kw, -PowerKw, PowerKw))) / Retention, FloorKwh, CeilingKwh);
+                Math.Clamp(
+                    (afterKwh - StoredAfter(0, Math.Clamp(kw, -PowerKw, PowerKw))) / Retention,
+                    FloorKwh,
+                    CeilingKwh
+                );
             (leastKwh, mostKwh) = (Before(leastKwh, room[step].MostKw), Before(mostKwh, room[step].LeastKw));
         }
 
-        var (leastKw, mostKw) = (PowerFor(leastKwh - (Retention * storedKwh)), PowerFor(mostKwh - (Retention * storedKwh)));
+        var (leastKw, mostKw) = (
+            PowerFor(leastKwh - (Retention * storedKwh)),
+            PowerFor(mostKwh - (Retention * storedKwh))
+        );
         if (room is [var now, ..])
-            (leastKw, mostKw) = (Math.Clamp(leastKw, now.LeastKw, now.MostKw), Math.Clamp(mostKw, now.LeastKw, now.MostKw));
+        {
+            (leastKw, mostKw) = (
+                Math.Clamp(leastKw, now.LeastKw, now.MostKw),
+                Math.Clamp(mostKw, now.LeastKw, now.MostKw)
+            );
+        }
+
         return new(Limit(leastKw, storedKwh, FloorKwh, CeilingKwh), Limit(mostKw, storedKwh, FloorKwh, CeilingKwh));
     }
 

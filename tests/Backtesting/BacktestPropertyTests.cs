@@ -188,7 +188,12 @@ public sealed class BacktestPropertyTests
                 .Play()
                 .SelectMany(day =>
                     day.Played.SetPointKw.Select((kw, i) => (day.Played.Day.Interval(i).Start, $"{kw.Value}"))
-                        .Append((day.Bid.KnownAt, AsJson(day.Bid) + AsJson(day.Forecast) + AsJson(day.Errors) + AsJson(day.Prices?.Model)))
+                        .Append(
+                            (
+                                day.Bid.KnownAt,
+                                AsJson(day.Bid) + AsJson(day.Forecast) + AsJson(day.Errors) + AsJson(day.Prices?.Model)
+                            )
+                        )
                 ),
         ];
 }

@@ -11,14 +11,29 @@ public sealed class OfferCurveTests
     private static readonly MarketDay Day = NewYork.Day(July1);
     private static readonly DayPrices Prices = Synthetic.Record(Site, new(July1, July1)).Play()[0].Prices!;
     private static readonly OfferCurve Curve = new([new(800), new(0), new(-500)], [new(20), new(45.5m)]);
-    private static readonly SetPointIssued Issued = new("site", Day.Interval(0), default, Day.Interval(1).Start, [], default, default, null, "", Day.Start) { Curve = Curve };
+    private static readonly SetPointIssued Issued = new(
+        "site",
+        Day.Interval(0),
+        default,
+        Day.Interval(1).Start,
+        [],
+        default,
+        default,
+        null,
+        "",
+        Day.Start
+    )
+    {
+        Curve = Curve,
+    };
 
     [Theory]
     [InlineData(-40, 800)]
     [InlineData(19.99, 800)]
     [InlineData(20, 0)]
     [InlineData(45.5, -500)]
-    public void Each_power_holds_from_its_price_up(decimal price, int kw) => Assert.Equal(kw, Curve.Clear(new(price)).Value);
+    public void Each_power_holds_from_its_price_up(decimal price, int kw) =>
+        Assert.Equal(kw, Curve.Clear(new(price)).Value);
 
     [Theory] // A manual set-point and a derating, and the most and the least that the curve then offers.
     [InlineData(null, null, 1000, -1000)]
@@ -26,9 +41,17 @@ public sealed class OfferCurveTests
     [InlineData(null, 0, null, null)]
     [InlineData(0, null, null, null)]
     [InlineData(-300, null, null, null)]
-    public void An_operator_narrows_the_curve_or_does_away_with_it(int? manualKw, int? limitKw, int? mostKw, int? leastKw)
+    public void An_operator_narrows_the_curve_or_does_away_with_it(
+        int? manualKw,
+        int? limitKw,
+        int? mostKw,
+        int? leastKw
+    )
     {
-        var control = new OperatorControl(manualKw is { } kw ? new(kw) : null, limitKw is { } limit ? new(limit) : null);
+        var control = new OperatorControl(
+            manualKw is { } kw ? new(kw) : null,
+            limitKw is { } limit ? new(limit) : null
+        );
         var issued = Decide(Prices, new(0, 0), control).Published<SetPointIssued>();
         Assert.Equal(((decimal?)mostKw, (decimal?)leastKw), (issued.Curve?.Kw[0].Value, issued.Curve?.Kw[^1].Value));
         Assert.Null(issued.Fallback);
@@ -45,7 +68,10 @@ public sealed class OfferCurveTests
 
     [Fact]
     public void Without_a_state_it_falls_back_and_says_so() =>
-        Assert.Equal(new(FallbackCause.MissingHistory, FallbackAction.RecedingHorizon), Decide(Prices, null).Published<SetPointIssued>().Fallback);
+        Assert.Equal(
+            new(FallbackCause.MissingHistory, FallbackAction.RecedingHorizon),
+            Decide(Prices, null).Published<SetPointIssued>().Fallback
+        );
 
     [Fact]
     public void The_simulator_waits_for_the_price_and_clears_the_curve_against_it()
@@ -59,13 +85,19 @@ public sealed class OfferCurveTests
     [Fact]
     public void A_device_gets_the_curve_at_once_and_its_cleared_power_when_the_price_comes()
     {
-        var (device, soon) = (new DeviceDay().Fold(new IntervalBegun(0, null, false)), Day.Start + Duration.FromSeconds(30));
+        var (device, soon) = (
+            new DeviceDay().Fold(new IntervalBegun(0, null, false)),
+            Day.Start + Duration.FromSeconds(30)
+        );
         Assert.Null(device.Decide(Issued, ValueSite, Day).Published<DeviceSetPoint>().Curve);
         Assert.Equal(Curve, When(ref device, day => day.Decide(Issued, Site, Day)).Published<DeviceSetPoint>().Curve);
         Assert.Empty(device.Clear(Site, Day, null, soon).Messages);
         Assert.Empty(device.Clear(Site, Day, new(10), Day.Interval(1).Start).Messages);
 
-        Assert.Equal(new("site", Day.Start, Day.Interval(1).Start, new(800)), When(ref device, day => day.Clear(Site, Day, new(10), soon)).Published<DeviceSetPoint>());
+        Assert.Equal(
+            new("site", Day.Start, Day.Interval(1).Start, new(800)),
+            When(ref device, day => day.Clear(Site, Day, new(10), soon)).Published<DeviceSetPoint>()
+        );
         Assert.Empty(device.Clear(Site, Day, new(99), soon).Messages);
     }
 
@@ -76,7 +108,17 @@ public sealed class OfferCurveTests
             new RealTimeErrorsEstimated("site", July1, [default], "", Day.Start),
             new TelemetryNoted(0, new(500), Day.Start) { Control = control },
         ]);
-        var forecast = new RealTimeForecastIssued("site", Day.Interval(0), [new(48, default)], [new(48, new(30))], "", Day.Start) { State = state };
+        var forecast = new RealTimeForecastIssued(
+            "site",
+            Day.Interval(0),
+            [new(48, default)],
+            [new(48, new(30))],
+            "",
+            Day.Start
+        )
+        {
+            State = state,
+        };
         return day.Decide(forecast, new(Planners.For, null, prices));
     }
 }

@@ -183,8 +183,14 @@ public sealed class ApiTests(RunningApi running) : IClassFixture<RunningApi>
         PriceHistoryRequest Days(int intervals) =>
             new(NewYork, [new(July1, [.. Repeat(new UsdPerMwh(30), 24)], [.. Repeat(new UsdPerMwh(31), intervals)])]);
         Assert.Equal(202, (await Admin.SendAsync("POST", "price-history", Days(288))).Status);
-        Assert.Contains("days[0].realTimeUsdPerMwh has 24 entries", (await Admin.SendAsync("POST", "price-history", Days(24))).Text);
-        Assert.Equal(403, (await (await Admin.AsAsync("operator", "ours")).SendAsync("POST", "price-history", Days(288))).Status);
+        Assert.Contains(
+            "days[0].realTimeUsdPerMwh has 24 entries",
+            (await Admin.SendAsync("POST", "price-history", Days(24))).Text
+        );
+        Assert.Equal(
+            403,
+            (await (await Admin.AsAsync("operator", "ours")).SendAsync("POST", "price-history", Days(288))).Status
+        );
     }
 
     [Fact]

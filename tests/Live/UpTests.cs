@@ -141,14 +141,24 @@ public sealed class UpTests : IDisposable
                     .Order()
             );
 
-            var released = await api.PostAsync("sites/site/controls", new ControlRequest(OperatorAction.Release, "Done"));
+            var released = await api.PostAsync(
+                "sites/site/controls",
+                new ControlRequest(OperatorAction.Release, "Done")
+            );
             await api.UntilAsync("sites/site/set-points", "it runs by itself", reply =>
-                reply.Get<DeviceSetPoint[]>("items").DistinctBy(one => one.StartsAt).Count(one => one.StartsAt > released) >= 6
+                reply
+                    .Get<DeviceSetPoint[]>("items")
+                    .DistinctBy(one => one.StartsAt)
+                    .Count(one => one.StartsAt > released) >= 6
             );
         }
         (await Command.RunAsync("audit verify --data-dir", _scratch["store"])).Succeeded();
-        var remade = (await Command.RunAsync("audit replay --format json --data-dir", _scratch["store"])).Json.GetProperty("remade");
-        Assert.All((string[])["model", "curve"], kind => Assert.True(remade.TryGetProperty(kind, out _), $"No {kind} in {remade}."));
+        var remade = (
+            await Command.RunAsync("audit replay --format json --data-dir", _scratch["store"])
+        ).Json.GetProperty("remade");
+        Assert.All((string[])["model", "curve"], kind =>
+            Assert.True(remade.TryGetProperty(kind, out _), $"No {kind} in {remade}.")
+        );
     }
 
     [Fact]

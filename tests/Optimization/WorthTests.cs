@@ -10,9 +10,15 @@ public sealed class WorthTests
     [Theory] // Wear; then, for an empty battery in the cheap hour, the price below which it charges.
     [InlineData(0, 72)] // 100 × 0.9 × 0.8
     [InlineData(10, 64.8)]
-    public void Under_certain_prices_it_charges_below_what_the_dear_hour_pays_after_losses_and_wear(int wear, double below)
+    public void Under_certain_prices_it_charges_below_what_the_dear_hour_pays_after_losses_and_wear(
+        int wear,
+        double below
+    )
     {
-        var battery = BatteryModel.ByInterval(new(new(2000), new(1000), default, 0.8, 0.9, WearUsdPerMwh: new(wear)), Hourly);
+        var battery = BatteryModel.ByInterval(
+            new(new(2000), new(1000), default, 0.8, 0.9, WearUsdPerMwh: new(wear)),
+            Hourly
+        );
         var offers = new Offers(battery, Solve<WideLanes>(Certain([20, 100, .. Repeat(0.0, 22)]), battery, false));
 
         var curve = offers.Curve(0, new(0, 0), 0, battery.Range(0, []));
@@ -44,13 +50,23 @@ public sealed class WorthTests
     public void Vector_and_scalar_forms_give_the_same_bits_and_worth_falls_as_the_battery_fills() =>
         Seeded.Check(8, random =>
         {
-            var (basis, battery, followsCurve) = (Fitted(random), BatteryModel.ByInterval(random.Battery(), Hourly), random.Next(2) == 0);
-            var (wide, scalar) = (Solve<WideLanes>(basis, battery, followsCurve), Solve<OneLane>(basis, battery, followsCurve));
+            var (basis, battery, followsCurve) = (
+                Fitted(random),
+                BatteryModel.ByInterval(random.Battery(), Hourly),
+                random.Next(2) == 0
+            );
+            var (wide, scalar) = (
+                Solve<WideLanes>(basis, battery, followsCurve),
+                Solve<OneLane>(basis, battery, followsCurve)
+            );
             for (var i = 0; i < 500; i++)
             {
                 var (at, fill) = (random.Next(24), random.NextDouble());
                 var place = wide.Place(random.Between(-0.5, 0.5), random.Between(-0.3, 0.3));
-                Assert.Equal((scalar.Worth(at, place, fill), scalar.Price(at, place)), (wide.Worth(at, place, fill), wide.Price(at, place)));
+                Assert.Equal(
+                    (scalar.Worth(at, place, fill), scalar.Price(at, place)),
+                    (wide.Worth(at, place, fill), wide.Price(at, place))
+                );
                 Assert.True(wide.Worth(at, place, fill + 0.1) <= wide.Worth(at, place, fill) + 0.001);
             }
         });
@@ -64,11 +80,22 @@ public sealed class WorthTests
             for (var i = 0; i < 100; i++)
             {
                 var (stored, least) = (random.Between(0, battery.CapacityKwh), random.Between(-2000, 200));
-                var range = battery.Range(stored, random.Pick<PowerRange[]>([], Repeat(new PowerRange(least, least + 1500), 4)));
-                var (kw, from) = offers.Curve(random.Next(24), new(random.Between(-0.5, 0.5), random.Between(-0.3, 0.3)), stored, range);
+                var range = battery.Range(
+                    stored,
+                    random.Pick<PowerRange[]>([], Repeat(new PowerRange(least, least + 1500), 4))
+                );
+                var (kw, from) = offers.Curve(
+                    random.Next(24),
+                    new(random.Between(-0.5, 0.5), random.Between(-0.3, 0.3)),
+                    stored,
+                    range
+                );
                 Assert.Equal(kw.Distinct().OrderByDescending(one => one.Value), kw);
                 Assert.Equal(from.Distinct().OrderBy(one => one.Value), from);
-                Assert.Equal((Kilowatts.TowardIdle(range.MostKw), Kilowatts.TowardIdle(range.LeastKw), kw.Length - 1), (kw[0], kw[^1], from.Length));
+                Assert.Equal(
+                    (Kilowatts.TowardIdle(range.MostKw), Kilowatts.TowardIdle(range.LeastKw), kw.Length - 1),
+                    (kw[0], kw[^1], from.Length)
+                );
             }
         });
 
@@ -80,7 +107,9 @@ public sealed class WorthTests
     public void The_first_step_leaves_what_a_later_grid_limit_needs(int stored, int laterKw, int leastKw, int mostKw) =>
         Assert.Equal(
             new(leastKw, mostKw),
-            BatteryModel.ByInterval(PaperBattery with { ChargeEfficiency = 1 }, Hourly).Range(stored, [new(-1000, 1000), new(-9000, laterKw)])
+            BatteryModel
+                .ByInterval(PaperBattery with { ChargeEfficiency = 1 }, Hourly)
+                .Range(stored, [new(-1000, 1000), new(-9000, laterKw)])
         );
 
     [Fact]

@@ -48,7 +48,9 @@ public sealed class RunTests(Servers servers) : IAsyncLifetime
     [InlineData(
         "--set market.realTimeMinutes=30 --strategy day-ahead-schedule --objective price --set battery.selfDischargeEfficiency=0.999"
     )]
-    [InlineData("--set market.realTimeMinutes=30 --strategy receding-horizon --knowledge paper --price-timing current --solver or-tools")]
+    [InlineData(
+        "--set market.realTimeMinutes=30 --strategy receding-horizon --knowledge paper --price-timing current --solver or-tools"
+    )]
     [InlineData(
         "--set market.realTimeMinutes=20 --set grid.importLimitKw=900 --set grid.exportLimitKw=100 --horizon 120"
     )]
@@ -68,18 +70,40 @@ public sealed class RunTests(Servers servers) : IAsyncLifetime
     {
         // The week from 9 June is the first with 14 whole days before it.
         var site = _scratch.Site();
-        _scratch.Edit("realTimePrice.csv", text => string.Join('\n', text.Split('\n').Where(line => !line.StartsWith("2025-05-27T12", StringComparison.Ordinal))));
-        var run = await SameAsBacktest.AssertAsync(site, "--from 2025-06-08 --to 2025-06-09 --set market.realTimeMinutes=15 --set battery.followsCurve=true", RunAsync);
+        _scratch.Edit("realTimePrice.csv", text =>
+            string.Join(
+                '\n',
+                text.Split('\n').Where(line => !line.StartsWith("2025-05-27T12", StringComparison.Ordinal))
+            )
+        );
+        var run = await SameAsBacktest.AssertAsync(
+            site,
+            "--from 2025-06-08 --to 2025-06-09 --set market.realTimeMinutes=15 --set battery.followsCurve=true",
+            RunAsync
+        );
         Assert.Equal(96, run.Json.GetProperty("fallbacks").GetProperty("missing-history/receding-horizon").GetInt32());
 
         foreach (var off in (string[])["DOTNET_EnableAVX512", "DOTNET_EnableAVX", "DOTNET_EnableHWIntrinsic"])
         {
-            var replay = await Command.StartProgram(Path.Combine(Checkout.Root, "kilobid"), ["audit", "replay", "--database", _database], new Dictionary<string, string> { [off] = "0" }).FinishAsync();
+            var replay = await Command
+                .StartProgram(
+                    Path.Combine(Checkout.Root, "kilobid"),
+                    ["audit", "replay", "--database", _database],
+                    new Dictionary<string, string> { [off] = "0" }
+                )
+                .FinishAsync();
             Assert.Matches("96 curves.* 1 model", replay.Succeeded().Output);
         }
 
-        var explained = (await Command.RunAsync("audit explain --site demo --at 2025-06-09T22:00Z --format json --database", _database)).Succeeded();
-        Assert.All((string[])["fitted on 16 earlier days", "the curve was to", "Cleared against"], words => Assert.Contains(words, explained.Output));
+        var explained = (
+            await Command.RunAsync(
+                "audit explain --site demo --at 2025-06-09T22:00Z --format json --database",
+                _database
+            )
+        ).Succeeded();
+        Assert.All((string[])["fitted on 16 earlier days", "the curve was to", "Cleared against"], words =>
+            Assert.Contains(words, explained.Output)
+        );
     }
 
     [Fact]

@@ -9,9 +9,12 @@ internal static class Browsers
         playwright.Chromium.LaunchAsync(
             new()
             {
-                ExecutablePath =
-                    Environment.GetEnvironmentVariable("KILOBID_CHROMIUM")
-                    ?? Environment.GetEnvironmentVariable("PATH")!.Split(':').Select(directory => Path.Combine(directory, "chromium")).First(File.Exists),
+                ExecutablePath = Environment.GetEnvironmentVariable("KILOBID_CHROMIUM")
+                    ?? Environment
+                        .GetEnvironmentVariable("PATH")!
+                        .Split(':')
+                        .Select(directory => Path.Combine(directory, "chromium"))
+                        .First(File.Exists),
             }
         );
 }

@@ -25,7 +25,10 @@ internal static class Given
         UpperReserve: 0.1
     );
 
-    public static readonly Site BatterySite = new("site", NewYork, new() { Strategy = Strategy.RecedingHorizon }) { Battery = PaperBattery };
+    public static readonly Site BatterySite = new("site", NewYork, new() { Strategy = Strategy.RecedingHorizon })
+    {
+        Battery = PaperBattery,
+    };
 
     public static readonly Site ValueSite = BatterySite with { Method = new() { Strategy = Strategy.EnergyValue } };
 

@@ -13,7 +13,11 @@ public sealed class ConsoleTests(RunningConsole console) : IClassFixture<Running
 {
     private const string Markup = "<img src=x onerror=alert(1)>";
 
-    private static readonly Dictionary<string, string> OwnHeaders = new() { ["Kilobid-Console"] = "1", ["Content-Type"] = "application/json" };
+    private static readonly Dictionary<string, string> OwnHeaders = new()
+    {
+        ["Kilobid-Console"] = "1",
+        ["Content-Type"] = "application/json",
+    };
 
     private IPage _page = null!;
 
@@ -40,12 +44,23 @@ public sealed class ConsoleTests(RunningConsole console) : IClassFixture<Running
         await _page.ShowsAsync("Live sites");
         var cookie = Assert.Single(await _page.Context.CookiesAsync());
         Assert.Equal((true, SameSiteAttribute.Strict), (cookie.HttpOnly, cookie.SameSite));
-        Assert.DoesNotContain(key.Split('_')[2], cookie.Value + await _page.EvaluateAsync<string>("JSON.stringify([localStorage, sessionStorage])"));
+        Assert.DoesNotContain(
+            key.Split('_')[2],
+            cookie.Value + await _page.EvaluateAsync<string>("JSON.stringify([localStorage, sessionStorage])")
+        );
 
         // A copy of the cookie is worth nothing once its owner has signed out.
         await _page.PressAsync("Sign out");
         await _page.GetByLabel("API key").WaitForAsync();
-        await _page.Context.AddCookiesAsync([new() { Name = cookie.Name, Value = cookie.Value, Domain = cookie.Domain, Path = cookie.Path }]);
+        await _page.Context.AddCookiesAsync([
+            new()
+            {
+                Name = cookie.Name,
+                Value = cookie.Value,
+                Domain = cookie.Domain,
+                Path = cookie.Path,
+            },
+        ]);
         Assert.Equal(401, await _page.FetchAsync("/api/v1/sites", new { headers = OwnHeaders }));
 
         await SignInAsync(key);
@@ -70,7 +85,8 @@ public sealed class ConsoleTests(RunningConsole console) : IClassFixture<Running
         await Field("The device meters a load").CheckAsync();
         await Field("Reason").FillAsync("New");
         await _page.PressAsync("Add the site");
-        await Expect(Field("Name")).ToHaveAccessibleDescriptionAsync(new System.Text.RegularExpressions.Regex("must be 1 to 64 letters"));
+        await Expect(Field("Name"))
+            .ToHaveAccessibleDescriptionAsync(new System.Text.RegularExpressions.Regex("must be 1 to 64 letters"));
         await Expect(Field("Charge efficiency")).ToHaveAttributeAsync("aria-invalid", "true");
         await Expect(Field("Name")).ToBeFocusedAsync();
 
@@ -145,21 +161,26 @@ public sealed class ConsoleTests(RunningConsole console) : IClassFixture<Running
         await _page.PressAsync("Approve");
         await _page.ConfirmAsync("Seen");
         await _page.ShowsAsync("Offer 1 accepted");
-        var offer = (await console.Admin.GetAsync($"sites/cold-store/bids/{await Field("Day").InputValueAsync()}")).Get<OfferView[]>("offers").Single();
+        var offer = (await console.Admin.GetAsync($"sites/cold-store/bids/{await Field("Day").InputValueAsync()}"))
+            .Get<OfferView[]>("offers")
+            .Single();
         Assert.Equal(4321, offer.Offer.QuantityKw[18].Value);
     }
 
     [Fact]
     public async Task An_auditor_goes_from_a_total_to_an_event_verifies_the_record_and_can_change_nothing()
     {
-        var statement = (await console.Admin.GetAsync("sites/campus/statements?to=2025-06-30")).Get<DaySettled[]>("items").Single();
+        var statement = (await console.Admin.GetAsync("sites/campus/statements?to=2025-06-30"))
+            .Get<DaySettled[]>("items")
+            .Single();
         var total = $"${(statement.DayAheadUsd + statement.RealTimeUsd).Value:N2}";
         _page = await console.OpenAsync("auditor", "/sites/campus/money");
         await _page.GetByRole(AriaRole.Row, new() { Name = total }).GetByText("2025-06").ClickAsync();
         await _page.PressAsync("2025-06-30", AriaRole.Link);
         await _page.ShowsAsync("First statement");
         var download = await _page.RunAndWaitForDownloadAsync(() => _page.PressAsync("CSV"));
-        var costs = (await File.ReadAllLinesAsync(await download.PathAsync(), Cancel))[1..].Select(line => decimal.Parse(line.Split(',')[^1], CultureInfo.InvariantCulture));
+        var costs = (await File.ReadAllLinesAsync(await download.PathAsync(), Cancel))[1..]
+            .Select(line => decimal.Parse(line.Split(',')[^1], CultureInfo.InvariantCulture));
         Assert.InRange(costs.Sum() - (statement.DayAheadUsd + statement.RealTimeUsd).Value, -0.011m, 0.011m);
 
         await _page.PressAsync("18:30", AriaRole.Link);
@@ -174,16 +195,39 @@ public sealed class ConsoleTests(RunningConsole console) : IClassFixture<Running
         await _page.PressAsync("Controls", AriaRole.Link);
         await _page.ShowsAsync("An auditor may look, and change nothing.");
         await Expect(_page.Locator("main button")).ToHaveCountAsync(0);
-        Assert.Equal(403, await _page.FetchAsync("/api/v1/sites/campus/controls", new { method = "POST", headers = OwnHeaders, body = """{"action":"hold","reason":"x"}""" }));
-        (await console.Admin.GetAsync("sites/campus/event?service=dispatch&stream=cold-store/2025-06-30&version=1")).WasRefused(404, "no such event");
+        Assert.Equal(
+            403,
+            await _page.FetchAsync(
+                "/api/v1/sites/campus/controls",
+                new
+                {
+                    method = "POST",
+                    headers = OwnHeaders,
+                    body = """{"action":"hold","reason":"x"}""",
+                }
+            )
+        );
+        (
+            await console.Admin.GetAsync("sites/campus/event?service=dispatch&stream=cold-store/2025-06-30&version=1")
+        ).WasRefused(404, "no such event");
     }
 
     [Fact]
     public async Task A_day_that_has_settled_is_valued_as_its_intervals_say()
     {
-        var result = (await console.Admin.UntilAsync("sites/harbour-battery/results?to=2025-06-30", "its value", reply => reply.Get<DayResult[]>("items") is [{ Battery: not null }])).Get<DayResult[]>("items")[0].Battery!;
-        var series = (await console.Admin.GetAsync("sites/harbour-battery/days/2025-06-30")).Get<Operations.Decisions.DaySeries>("series");
-        var earned = -series.BatteryKw.Zip(series.RealTimeUsdPerMwh, (kw, price) => kw!.Value.Value * price!.Value.Value).Sum() / 4000;
+        var result = (
+            await console.Admin.UntilAsync("sites/harbour-battery/results?to=2025-06-30", "its value", reply =>
+                reply.Get<DayResult[]>("items") is [{ Battery: not null }]
+            )
+        )
+            .Get<DayResult[]>("items")[0]
+            .Battery!;
+        var series = (
+            await console.Admin.GetAsync("sites/harbour-battery/days/2025-06-30")
+        ).Get<Operations.Decisions.DaySeries>("series");
+        var earned =
+            -series.BatteryKw.Zip(series.RealTimeUsdPerMwh, (kw, price) => kw!.Value.Value * price!.Value.Value).Sum()
+            / 4000;
         var wear = series.BatteryKw.Sum(kw => Math.Max(0, -kw!.Value.Value)) * 8 / 4000;
         Assert.InRange(result.SavingUsd.Value - (earned - wear), -0.006m, 0.006m);
         Assert.InRange(result.SavingUsd.Value, 1, result.BoundUsd.Value);
@@ -203,17 +247,37 @@ public sealed class ConsoleTests(RunningConsole console) : IClassFixture<Running
             """
         );
         Assert.Equal("script-src-elem", refused);
-        Assert.Contains("frame-ancestors 'none'", (await _page.APIRequest.GetAsync(console.Url)).Headers["content-security-policy"]);
+        Assert.Contains(
+            "frame-ancestors 'none'",
+            (await _page.APIRequest.GetAsync(console.Url)).Headers["content-security-policy"]
+        );
         Assert.Equal(200, await _page.FetchAsync("/api/v1/sites", new { headers = OwnHeaders }));
         Assert.Equal(401, await _page.FetchAsync("/api/v1/sites", new { }));
 
         // Another port of the same host is the same site, so the browser does send it the cookie.
         await using var other = await LocalServer.StartAsync((_, _) => (200, "another page"));
         await _page.GotoAsync(other.Url);
-        var (session, statuses) = ($"{console.Url}api/v1/session", new System.Collections.Concurrent.ConcurrentQueue<int>());
+        var (session, statuses) = (
+            $"{console.Url}api/v1/session",
+            new System.Collections.Concurrent.ConcurrentQueue<int>()
+        );
         _page.Response += (_, response) => statuses.Enqueue(response.Status);
-        Assert.Equal(0, await _page.FetchAsync(session, new { method = "DELETE", credentials = "include", headers = OwnHeaders }));
-        await _page.EvaluateAsync("action => document.body.appendChild(Object.assign(document.createElement('form'), { action, method: 'post' })).submit()", $"{console.Url}api/v1/verification");
+        Assert.Equal(
+            0,
+            await _page.FetchAsync(
+                session,
+                new
+                {
+                    method = "DELETE",
+                    credentials = "include",
+                    headers = OwnHeaders,
+                }
+            )
+        );
+        await _page.EvaluateAsync(
+            "action => document.body.appendChild(Object.assign(document.createElement('form'), { action, method: 'post' })).submit()",
+            $"{console.Url}api/v1/verification"
+        );
         await _page.WaitForURLAsync("**/verification");
         Assert.Equal([401], statuses.Distinct());
         await _page.GotoAsync(console.Url);
@@ -225,7 +289,15 @@ public sealed class ConsoleTests(RunningConsole console) : IClassFixture<Running
     [InlineData(390, ColorScheme.Dark)]
     public async Task Every_page_passes_the_accessibility_check_and_fits_the_screen(int width, ColorScheme scheme)
     {
-        _page = await console.OpenAsync("admin", "/", new() { ViewportSize = new() { Width = width, Height = 800 }, ColorScheme = scheme });
+        _page = await console.OpenAsync(
+            "admin",
+            "/",
+            new()
+            {
+                ViewportSize = new() { Width = width, Height = 800 },
+                ColorScheme = scheme,
+            }
+        );
         (string Address, string Text)[] pages =
         [
             ("/", "Cost today"),

@@ -86,7 +86,8 @@ internal static class Pages
     public static Task PressAsync(this IPage page, string name, AriaRole role = AriaRole.Button) =>
         page.GetByRole(role, new() { Name = name, Exact = true }).ClickAsync();
 
-    public static Task ShowsAsync(this IPage page, string text) => Assertions.Expect(page.Locator("body")).ToContainTextAsync(text);
+    public static Task ShowsAsync(this IPage page, string text) =>
+        Assertions.Expect(page.Locator("body")).ToContainTextAsync(text);
 
     public static async Task ConfirmAsync(this IPage page, string reason)
     {

@@ -24,8 +24,15 @@ internal sealed class CurveExplanation(IntervalRecord record, Cited decision, Ci
             return null;
         }
 
-        var before = new DispatchDay().FoldAll(record.Dispatch.Facts.TakeWhile(fact => !ReferenceEquals(fact, decided)));
-        var choice = new Dispatcher(record.Site.Limited(noted.Control?.BatteryLimitKw), record.Day, before.Errors ?? [], []).Choose(
+        var before = new DispatchDay().FoldAll(
+            record.Dispatch.Facts.TakeWhile(fact => !ReferenceEquals(fact, decided))
+        );
+        var choice = new Dispatcher(
+            record.Site.Limited(noted.Control?.BatteryLimitKw),
+            record.Day,
+            before.Errors ?? [],
+            []
+        ).Choose(
             decided.Interval,
             noted.StoredKwh.ToDouble(),
             decided.NetLoadKw.Unpack(),
@@ -71,10 +78,11 @@ internal sealed class CurveExplanation(IntervalRecord record, Cited decision, Ci
     public ExplanationLine Worth()
     {
         var (kw, from) = Decided.Curve!;
-        var steps = kw.Select((power, step) =>
-            step > 0 ? $"{Doing(power)} from {Price(from[step - 1].Value)}"
-            : from.IsEmpty ? $"{Doing(power)} at any price"
-            : $"{Doing(power)} below {Price(from[0].Value)}"
+        var steps = kw.Select(
+            (power, step) =>
+                step > 0 ? $"{Doing(power)} from {Price(from[step - 1].Value)}"
+                : from.IsEmpty ? $"{Doing(power)} at any price"
+                : $"{Doing(power)} below {Price(from[0].Value)}"
         );
         return Line(
             "worth",
@@ -86,7 +94,9 @@ internal sealed class CurveExplanation(IntervalRecord record, Cited decision, Ci
     }
 
     public IEnumerable<ExplanationLine> Cleared() =>
-        from cited in record.Gateway.Of<SetPointSent>(one => one.Interval == Decided.Interval && one.ClearedAt is not null)
+        from cited in record.Gateway.Of<SetPointSent>(one =>
+            one.Interval == Decided.Interval && one.ClearedAt is not null
+        )
         let sent = (SetPointSent)cited.Fact
         select Line(
             "set-point",

@@ -259,7 +259,11 @@ internal sealed class Explanation(IntervalRecord record)
                         ? $" Even so, the interval was planned {Kw(decided.ShortfallKw)} beyond a grid limit."
                         : ""
                 )
-                + (decided.Fallback?.Action == FallbackAction.RecedingHorizon ? " There was no price model, so the receding horizon stood in." : "")
+                + (
+                    decided.Fallback?.Action == FallbackAction.RecedingHorizon
+                        ? " There was no price model, so the receding horizon stood in."
+                        : ""
+                )
                 + $" The algorithm was {decided.Algorithm}."
                 + string.Concat(
                     Actions()

@@ -74,7 +74,10 @@ internal sealed class Handovers(Replay replay)
         Agree(
             dispatch,
             (SetPointDecided copy) =>
-                (copy.NetLoadKw.IsEmpty ? null : copy.Interval, new Horizon(copy.NetLoadKw, copy.PriceUsdPerMwh, copy.State)),
+                (
+                    copy.NetLoadKw.IsEmpty ? null : copy.Interval,
+                    new Horizon(copy.NetLoadKw, copy.PriceUsdPerMwh, copy.State)
+                ),
             forecasting,
             (ForecastMade sent) => (sent.Interval, new Horizon(sent.NetLoadKw, sent.PriceUsdPerMwh, sent.State))
         );
@@ -139,7 +142,10 @@ internal sealed class Handovers(Replay replay)
         }
 
         var curves = dispatch.Facts.OfType<SetPointDecided>().ToLookup(one => one.Interval, one => one.Curve);
-        var feed = await replay.ReadAsync(GatewayService.Definition, StreamId.Of(opened.Site.Market.PricingPoint, opened.Day));
+        var feed = await replay.ReadAsync(
+            GatewayService.Definition,
+            StreamId.Of(opened.Site.Market.PricingPoint, opened.Day)
+        );
         var published = feed
             .Facts.SelectMany(fact =>
                 fact switch
@@ -150,15 +156,17 @@ internal sealed class Handovers(Replay replay)
                 }
             )
             .ToHashSet();
-        foreach (var cited in gateway.Of<SetPointSent>(one => (one.ClearedAt is not null || one.Curve is not null) && curves.Contains(one.Interval)))
+        foreach (
+            var cited in gateway.Of<SetPointSent>(one =>
+                (one.ClearedAt is not null || one.Curve is not null) && curves.Contains(one.Interval)
+            )
+        )
         {
             var sent = (SetPointSent)cited.Fact;
-            replay.Compare("curve", cited, () =>
-                curves[sent.Interval].First() is not { } curve ? null
+            replay.Compare("curve", cited, () => curves[sent.Interval].First() is not { } curve ? null
                 : sent.ClearedAt is not { } price ? sent with { Curve = curve }
                 : published.Contains(new(sent.Interval, price)) ? sent with { SetPointKw = curve.Clear(price) }
-                : null
-            );
+                : null);
         }
     }
 

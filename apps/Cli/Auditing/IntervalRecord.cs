@@ -40,7 +40,9 @@ internal sealed record IntervalRecord(
                     Price: one.Fact switch
                     {
                         RealTimePricePublished price when price.Interval == interval => price.PriceUsdPerMwh,
-                        PriceHistoryLoaded history when history.Day == interval.Day && history.RealTimeUsdPerMwh.Length > interval.Index => history.RealTimeUsdPerMwh[interval.Index],
+                        PriceHistoryLoaded history
+                            when history.Day == interval.Day && history.RealTimeUsdPerMwh.Length > interval.Index =>
+                            history.RealTimeUsdPerMwh[interval.Index],
                         _ => (UsdPerMwh?)null,
                     }
                 )

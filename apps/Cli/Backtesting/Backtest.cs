@@ -147,7 +147,9 @@ internal sealed class Backtest
         state is null
             ? null
             : new(
-                interval < last?.End ? last : prices?.Basis(_site.Market, day, interval, state.Ahead) ?? throw Uncovered(day),
+                interval < last?.End
+                    ? last
+                    : prices?.Basis(_site.Market, day, interval, state.Ahead) ?? throw Uncovered(day),
                 state,
                 _tables
             );

@@ -11,19 +11,24 @@ internal sealed class DemoCommand : KilobidCommand
 {
     private readonly Option<string> _dataDir = new("--data-dir")
     {
-        Description = "Keeps the events, and the site's files, in this directory. It then serves no console.",
+        Description =
+            "Keeps the events, and the site's files, in this directory. It then serves the console only with --port.",
         HelpName = "DIR",
     };
 
     private readonly Option<string> _port = new("--port")
     {
-        Description = "Serves the console on this port, also without a terminal; 0 takes a free one, as a terminal does.",
+        Description =
+            "Serves the console on this port, also without a terminal; 0 takes a free one, as a terminal does.",
         HelpName = "N",
     };
 
     public DemoCommand(CommandContext context)
-        : base("demo", "Play three days of a synthetic site through the services and print its statement. In a terminal, then serve the console.", context) =>
-        Takes(_dataDir, _port);
+        : base(
+            "demo",
+            "Play three days of a synthetic site through the services and print its statement. In a terminal, then serve the console.",
+            context
+        ) => Takes(_dataDir, _port);
 
     public override IEnumerable<(string, string)> Examples =>
         [("See it work", ""), ("Keep the synthetic site, to try the other commands on", "--data-dir demo")];
@@ -47,15 +52,12 @@ internal sealed class DemoCommand : KilobidCommand
             var path = SyntheticSite.Write(Path.Combine(directory, "synthetic-site"));
             var (settings, loader) = (SiteSettings.Read(path), new RecordingLoader());
             var recording = await loader.LoadAsync(SiteFile.From(settings), SyntheticSite.DemoDays);
-            Terminal.Note("Playing a synthetic site (battery, solar, wind and load) through the five services.");
+            Terminal.Note("Playing a synthetic site (battery, solar, wind and load) through the services.");
             if (!await ReplayRun.PlayAsync(stores, null, [recording], null, Terminal, Interrupt))
                 return ExitStatus.Interrupted;
 
             var result = await StoredResult.ReadAsync(stores, recording, (_, _) => { }, Interrupt.Finish);
-            var idle = await loader.LoadAsync(
-                SiteFile.From(settings.With("battery=null", "demo")),
-                recording.Period
-            );
+            var idle = await loader.LoadAsync(SiteFile.From(settings.With("battery=null", "demo")), recording.Period);
             Write(result, Tally.Of(idle.Site, new Backtest(idle).Play().Select(day => day.Played)).TotalUsd, format);
             await Terminal.Results.FlushAsync();
             Terminal.Note(

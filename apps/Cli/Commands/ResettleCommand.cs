@@ -179,7 +179,15 @@ internal sealed class ResettleCommand : KilobidCommand
     )
     {
         var cancel = Interrupt.Finish;
-        await using var link = await ServiceLink.OpenAsync(stores, broker, withOperations: false, [], _ => { }, Terminal, cancel);
+        await using var link = await ServiceLink.OpenAsync(
+            stores,
+            broker,
+            withOperations: false,
+            [],
+            _ => { },
+            Terminal,
+            cancel
+        );
         await link.Client.PublishAsync([.. pending.Values]).WaitAsync(cancel);
         for (var tries = 1; pending.Count > 0 || link.IsBusy; tries++)
         {

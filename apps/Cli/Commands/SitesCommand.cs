@@ -99,7 +99,15 @@ internal sealed class SitesCommand : KilobidCommand
 
             // Before the site, so that its first day already learns from them.
             foreach (var days in history.Prices.Chunk(PriceDaysPerRequest))
-                await api.SendAsync<Receipt>(HttpMethod.Post, "/price-history", new PriceHistoryRequest(file.Site.Market, [.. days]), cancel);
+            {
+                await api.SendAsync<Receipt>(
+                    HttpMethod.Post,
+                    "/price-history",
+                    new PriceHistoryRequest(file.Site.Market, [.. days]),
+                    cancel
+                );
+            }
+
             await api.SendAsync<Receipt>(
                 HttpMethod.Put,
                 path,
@@ -107,7 +115,14 @@ internal sealed class SitesCommand : KilobidCommand
                 cancel
             );
             if (!history.Power.IsEmpty)
-                await api.SendAsync<Receipt>(HttpMethod.Post, $"{path}/history", new HistoryRequest(history.Power), cancel);
+            {
+                await api.SendAsync<Receipt>(
+                    HttpMethod.Post,
+                    $"{path}/history",
+                    new HistoryRequest(history.Power),
+                    cancel
+                );
+            }
         }
         else if (name is not null)
         {

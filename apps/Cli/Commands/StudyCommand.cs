@@ -20,8 +20,11 @@ internal sealed class StudyCommand : KilobidCommand
     };
 
     public StudyCommand(CommandContext context)
-        : base("study", "Compare every strategy, and scenarios and settings as the paper's Tables II and III do.", context) =>
-        Takes([_site, .. _period.All, .. _method.All, _vary, _report]);
+        : base(
+            "study",
+            "Compare every strategy, and scenarios and settings as the paper's Tables II and III do.",
+            context
+        ) => Takes([_site, .. _period.All, .. _method.All, _vary, _report]);
 
     public override IEnumerable<(string, string)> Examples =>
         [

@@ -31,8 +31,11 @@ internal sealed class UpCommand : KilobidCommand
     };
 
     public UpCommand(CommandContext context)
-        : base("up", "Operate sites on the wall clock and serve the console and the API, until Ctrl-C. See docs/live.md.", context) =>
-        Takes([_port, _listen, _simulate, .. _store.All, _store.Broker]);
+        : base(
+            "up",
+            "Operate sites on the wall clock and serve the console and the API, until Ctrl-C. See docs/live.md.",
+            context
+        ) => Takes([_port, _listen, _simulate, .. _store.All, _store.Broker]);
 
     public override IEnumerable<(string, string)> Examples =>
         [("With no hardware and no market", "--simulate --data-dir live")];
@@ -107,14 +110,16 @@ internal sealed class UpCommand : KilobidCommand
         if (!roster.Sites.ContainsKey(site.Name))
         {
             await host.SendAsync(
-                [new SiteConfigured(
-                    site,
-                    new() { Prices = PriceSource.Simulated, Device = DeviceKind.Simulated },
-                    false,
-                    "kilobid up",
-                    "--simulate",
-                    clock.Now
-                )],
+                [
+                    new SiteConfigured(
+                        site,
+                        new() { Prices = PriceSource.Simulated, Device = DeviceKind.Simulated },
+                        false,
+                        "kilobid up",
+                        "--simulate",
+                        clock.Now
+                    ),
+                ],
                 logs,
                 Interrupt.Finish
             );

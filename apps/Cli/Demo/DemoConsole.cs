@@ -26,21 +26,51 @@ internal static class DemoConsole
             await using var stores = await Stores.OpenPrivateAsync(directory.FullName, create: true, terminal, cancel);
             var sites = Sites();
             terminal.Note($"Preparing the console: {sites.Length} synthetic sites, with two days of history.");
-            if (!await ReplayRun.PlayAsync(stores, null, [.. sites.Select(Record)], null, terminal, interrupt, withOperations: true))
+            if (
+                !await ReplayRun.PlayAsync(
+                    stores,
+                    null,
+                    [.. sites.Select(Record)],
+                    null,
+                    terminal,
+                    interrupt,
+                    withOperations: true
+                )
+            )
+            {
                 return;
+            }
 
             // A little early, so that the devices report from midnight on. Only the clock is set, so that no setting of
             // the user's can send anything outside.
             var start = sites[0].Market.Day(Played.End).End - Duration.FromMinutes(4);
             var configuration = new ConfigurationBuilder()
-                .AddInMemoryCollection([new("Kilobid:Clock:Start", start.Exact()), new("Kilobid:Clock:Rate", $"{Rate}")])
+                .AddInMemoryCollection([
+                    new("Kilobid:Clock:Start", start.Exact()),
+                    new("Kilobid:Clock:Rate", $"{Rate}"),
+                ])
                 .Build();
             using var logs = new TerminalLogs(terminal, stamped: true);
-            await using var host = await LiveHost.StartAsync(stores, null, $"http://127.0.0.1:{port}", configuration, logs, cancel);
+            await using var host = await LiveHost.StartAsync(
+                stores,
+                null,
+                $"http://127.0.0.1:{port}",
+                configuration,
+                logs,
+                cancel
+            );
             var link = new SiteLink { Prices = PriceSource.Simulated, Device = DeviceKind.Simulated };
             await host.SendAsync(
                 [
-                    new OperatorActed(sites[1].Name, OperatorAction.RequireApproval, null, null, By, "To show an approval", start),
+                    new OperatorActed(
+                        sites[1].Name,
+                        OperatorAction.RequireApproval,
+                        null,
+                        null,
+                        By,
+                        "To show an approval",
+                        start
+                    ),
                     .. sites.Select(site => new SiteConfigured(site, link, false, By, "Synthetic", start)),
                 ],
                 logs,
@@ -63,17 +93,41 @@ internal static class DemoConsole
     private static Site[] Sites()
     {
         var full = SiteFile.From(SiteSettings.Parse("the synthetic site", SyntheticSite.Json)).Site;
-        var market = full.Market with { Location = "North zone", BidDeadline = new(22, 0), ResultsBy = new(23, 0), BidLeadMinutes = 22 * 60 };
+        var market = full.Market with
+        {
+            Location = "North zone",
+            BidDeadline = new(22, 0),
+            ResultsBy = new(23, 0),
+            BidLeadMinutes = 22 * 60,
+        };
         var battery = full.Battery!;
         return
         [
-            full with { Name = "campus", Market = market },
-            full with { Name = "cold-store", Market = market, Solar = null, Wind = null, Battery = battery with { PowerKw = new(500) } },
+            full with
+            {
+                Name = "campus",
+                Market = market,
+            },
+            full with
+            {
+                Name = "cold-store",
+                Market = market,
+                Solar = null,
+                Wind = null,
+                Battery = battery with { PowerKw = new(500) },
+            },
             new("harbour-battery", market with { Location = "South zone", RealTimeMinutes = 15 }, full.Method)
             {
                 Battery = battery with { PowerKw = new(2500), EnergyKwh = new(5000), InitialEnergyKwh = new(2500) },
             },
-            full with { Name = "ridge-wind", Market = market, HasLoad = false, Solar = null, Battery = battery with { PowerKw = new(250), EnergyKwh = new(1000), InitialEnergyKwh = new(500) } },
+            full with
+            {
+                Name = "ridge-wind",
+                Market = market,
+                HasLoad = false,
+                Solar = null,
+                Battery = battery with { PowerKw = new(250), EnergyKwh = new(1000), InitialEnergyKwh = new(500) },
+            },
         ];
     }
 
@@ -85,13 +139,14 @@ internal static class DemoConsole
             .GroupBy(one => one.Kind)
             .ToDictionary(
                 kind => kind.Key,
-                kind => Series.Regular(
-                    kind.Key,
-                    "synthetic",
-                    kind.First().Start,
-                    Duration.FromSeconds(kind.First().StepSeconds),
-                    [.. kind.SelectMany(one => one.Rows.Select(row => row.Value))]
-                )
+                kind =>
+                    Series.Regular(
+                        kind.Key,
+                        "synthetic",
+                        kind.First().Start,
+                        Duration.FromSeconds(kind.First().StepSeconds),
+                        [.. kind.SelectMany(one => one.Rows.Select(row => row.Value))]
+                    )
             );
         return RecordingBuilder.Build(site, Played, ForecastRules.NeedsOf(site), series);
     }

@@ -68,9 +68,15 @@ internal sealed class LiveHost : IAsyncDisposable
                 logs,
                 cancel
             );
-            (host.Keys, host.Sessions) = (new(stores[OperationsService.Definition]), new(stores[OperationsService.Definition]));
+            (host.Keys, host.Sessions) = (
+                new(stores[OperationsService.Definition]),
+                new(stores[OperationsService.Definition])
+            );
             var contexts = host
-                ._services.Replicas.Select(replica => new EdgeContext(replica, transport, settings, logs) { Desk = new RecordDesk(stores) })
+                ._services.Replicas.Select(replica => new EdgeContext(replica, transport, settings, logs)
+                {
+                    Desk = new RecordDesk(stores),
+                })
                 .Where(context => context.Store.Service.Edge is not null)
                 .ToArray();
             host._edges.AddRange(contexts.Select(context => context.Store.Service.Edge!(context)));

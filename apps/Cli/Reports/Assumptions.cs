@@ -39,7 +39,8 @@ internal static class Assumptions
         {
             yield return (
                 "Price timing",
-                (PriceModel.Serves(site) ? "Each offer curve is cleared against" : "Each set-point sees") + " its own interval's price, which needs a market or a device that can act on it."
+                (PriceModel.Serves(site) ? "Each offer curve is cleared against" : "Each set-point sees")
+                    + " its own interval's price, which needs a market or a device that can act on it."
             );
         }
 

@@ -15,11 +15,7 @@ internal sealed class Report(SiteFile file, Recording recording, Runs runs)
 
     public void Write(TextWriter to, Study? study)
     {
-        var (site, view, snapshot) = (
-            file.Site,
-            _run.View,
-            new SnapshotCharts(recording, _run)
-        );
+        var (site, view, snapshot) = (file.Site, _run.View, new SnapshotCharts(recording, _run));
         var title = $"{(study is null ? "Backtest" : "Study")} of {site.Name}";
         using var style = new StreamReader(typeof(Report).Assembly.GetManifestResourceStream("report.css")!);
         to.WriteLine(
@@ -49,7 +45,11 @@ internal sealed class Report(SiteFile file, Recording recording, Runs runs)
             "Where the total comes from",
             "The net load is priced as if it were all bought in real time. Battery value is what the battery earned at real-time "
                 + "prices, after wear. The bid gains when real-time prices turn out above day-ahead ones, and loses when they turn out below.",
-            [Table(view.Parts), .. view.SpreadSummary is { } spread ? (string[])[Tag("p", spread)] : [], .. _run.Tally.GridSheet() is { } grid ? (string[])[Table(grid)] : []]
+            [
+                Table(view.Parts),
+                .. view.SpreadSummary is { } spread ? (string[])[Tag("p", spread)] : [],
+                .. _run.Tally.GridSheet() is { } grid ? (string[])[Table(grid)] : [],
+            ]
         );
         foreach (var (key, heading, sheet) in study?.Sheets ?? [("comparison", Comparison.Title, _comparison.Results)])
         {

@@ -24,7 +24,9 @@ internal sealed record LiveHistory(ImmutableArray<HistoryDay> Power, ImmutableAr
             wantsPrices ? PastSeries.Prices(site.Market, series, now, needs.LearningPriceDays) : []
         );
 
-        var recent = history.Power.Count(day => day.Day >= site.Market.IntervalAt(now).Day.PlusDays(-needs.WantedPowerDays));
+        var recent = history.Power.Count(day =>
+            day.Day >= site.Market.IntervalAt(now).Day.PlusDays(-needs.WantedPowerDays)
+        );
         if (wantsPower && recent < needs.LeastPowerDays)
         {
             terminal.Warn(

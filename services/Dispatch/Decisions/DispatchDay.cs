@@ -92,8 +92,16 @@ internal sealed record DispatchDay : IStreamState<DispatchDay>
         }
 
         // Once it is noted, any input may complete its interval, so what it rests on must be here first.
-        if (forecast.State is { } state && (Site is null || (PriceStreams is not null && aids.Prices?.Basis(Site.Market, Day, index, state.Ahead) is null)))
+        if (
+            forecast.State is { } state
+            && (
+                Site is null
+                || (PriceStreams is not null && aids.Prices?.Basis(Site.Market, Day, index, state.Ahead) is null)
+            )
+        )
+        {
             return Decision.Wait("its day to open, its price model and its day-ahead prices");
+        }
 
         var noted = new ForecastNoted(index, forecast.NetLoadKw, forecast.PriceUsdPerMwh) { State = forecast.State };
         return HasDailyInputs && Telemetry.TryGetValue(index, out var telemetry)

@@ -5,7 +5,12 @@ namespace Kilobid.Dispatch.Decisions;
 /// <param name="PurchaseKw">Net-load forecast + margin + set-point.</param>
 /// <param name="ShortfallKw">How far beyond a grid limit that is planned.</param>
 /// <param name="Offer">What stands behind the set-point, if it came from a price model.</param>
-internal readonly record struct SetPointChoice(Kilowatts SetPointKw, double PurchaseKw, double ShortfallKw, Offer? Offer);
+internal readonly record struct SetPointChoice(
+    Kilowatts SetPointKw,
+    double PurchaseKw,
+    double ShortfallKw,
+    Offer? Offer
+);
 
 /// <param name="ExpectedUsdPerMwh">The price at which the curve gives the set-point.</param>
 internal readonly record struct Offer(OfferCurve Curve, UsdPerMwh ExpectedUsdPerMwh, UsdPerMwh WorthUsdPerMwh);
@@ -148,7 +153,10 @@ internal sealed class Dispatcher
         {
             var followsCurve = _site.Method.PriceTiming == PriceTiming.Current;
             var offers = new Offers(battery, tables.For(basis, BatteryShape.Of(battery), followsCurve));
-            var (curve, expected) = (offers.Curve(interval, state, storedKwh, range), offers.ExpectedPrice(interval, state));
+            var (curve, expected) = (
+                offers.Curve(interval, state, storedKwh, range),
+                offers.ExpectedPrice(interval, state)
+            );
             _planKw[0] = curve.Clear(expected).ToDouble();
             _steps = offers.Plan(interval, state, storedKwh, _room, _planKw.AsSpan(0, PlansAhead ? _steps : 1));
             return new(curve, expected, UsdPerMwh.Round(Math.Round(offers.Worth(interval, state, storedKwh), 2)));

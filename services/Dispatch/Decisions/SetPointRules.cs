@@ -76,7 +76,8 @@ internal static class SetPointRules
                     NeedsAward(site) && day.Award is not { IsEmpty: false }
                         ? new(FallbackCause.NoAward, FallbackAction.Idle)
                     : day.Errors is null ? new(FallbackCause.LateErrorEstimate, FallbackAction.NoMargin)
-                    : PriceModel.Serves(site) && view is null ? new(FallbackCause.MissingHistory, FallbackAction.RecedingHorizon)
+                    : PriceModel.Serves(site) && view is null
+                        ? new(FallbackCause.MissingHistory, FallbackAction.RecedingHorizon)
                     : null,
             };
         }

@@ -44,7 +44,10 @@ internal sealed record ForecastDay : IStreamState<ForecastDay>
             return Decision.Nothing;
         var vendor = Vendors.InTime(site.Market, day);
         DayAheadForecastIssued? Make(bool makeDo) =>
-            vendor.Over(new DayAheadForecaster(site, basis, past, makeDo, _ => past.Outlook?.Hours).Forecast(day), site);
+            vendor.Over(
+                new DayAheadForecaster(site, basis, past, makeDo, _ => past.Outlook?.Hours).Forecast(day),
+                site
+            );
 
         // The outlook comes with the week's price model, so a day that has bid has that too.
         var hasOutlook = past.Outlook is not null || OutlookRequested.For(Opened) is null;
@@ -81,13 +84,7 @@ internal sealed record ForecastDay : IStreamState<ForecastDay>
         var lastNetLoadKw = site.HasNetLoad ? previous?.NetLoadKw.ToDouble() ?? double.NaN : 0;
         var (netLoad, prices) = (new double[site.Method.Horizon], new double[site.Method.Horizon]);
         var forecaster = new RealTimeForecaster(site, basis, past, day);
-        var steps = forecaster.Forecast(
-            interval.Index,
-            lastNetLoadKw,
-            netLoad,
-            prices,
-            telemetry.WithoutPrice
-        );
+        var steps = forecaster.Forecast(interval.Index, lastNetLoadKw, netLoad, prices, telemetry.WithoutPrice);
         if (steps == 0)
             return Decision.Wait("a price or a reading");
 

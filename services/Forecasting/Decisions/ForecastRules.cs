@@ -5,7 +5,7 @@ namespace Kilobid.Forecasting.Decisions;
 /// <summary>Which days a site's forecasts read.</summary>
 internal static class ForecastRules
 {
-    /// <summary>Named in every forecast. Change it with any change to a result.</summary>
+    /// <summary>Named in every forecast that uses persistence. Change it with any change to a result.</summary>
     public const string Algorithm = "persistence.1";
 
     public const int LoadLagDays = 7;

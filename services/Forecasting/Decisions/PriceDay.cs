@@ -22,7 +22,9 @@ internal sealed record PriceDay : IStreamState<PriceDay>
 
     public Decision Decide(PriceHistoryLoaded history) =>
         Decision.RecordIf(
-            (!HasHistory && DayAhead.Length == 0) || history.DayAheadUsdPerMwh.Length > DayAhead.Length || !RealTime.HasFirst(history.RealTimeUsdPerMwh.Length),
+            (!HasHistory && DayAhead.Length == 0)
+                || history.DayAheadUsdPerMwh.Length > DayAhead.Length
+                || !RealTime.HasFirst(history.RealTimeUsdPerMwh.Length),
             history
         );
 

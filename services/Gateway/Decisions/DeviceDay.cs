@@ -172,7 +172,13 @@ internal sealed record DeviceDay : IStreamState<DeviceDay>
             _ => this,
         };
 
-    private static Decision Send(SetPointSent sent, Site site, MarketInterval interval, Instant expiresAt, Instant now) =>
+    private static Decision Send(
+        SetPointSent sent,
+        Site site,
+        MarketInterval interval,
+        Instant expiresAt,
+        Instant now
+    ) =>
         new(
             [sent],
             [

@@ -13,32 +13,3 @@ internal sealed record SendOffer(BidOffered Offer, Market Market, SiteLink Link)
 {
     string IMessage.Site => Offer.Site;
 }
-
-/// <summary>The day is operated on the wall clock, with this link.</summary>
-[WireName("day-linked.v1")]
-internal sealed record DayLinked(SiteLink Link);
-
-/// <summary>Every interval before this one is over. A day's last is closed by the one past its end.</summary>
-/// <param name="Followed">Whether the battery was at its set-point as the one before ended; null if that is unknown.</param>
-/// <param name="IsBlind">There was no fresh reading to ask for a set-point with.</param>
-[WireName("interval-begun.v1")]
-internal sealed record IntervalBegun(int Interval, bool? Followed, bool IsBlind = false);
-
-/// <summary>A set-point was asked for after the interval's start: with a reading that came since, or without the price.</summary>
-/// <param name="StoredKwh">Null if it had been reported before.</param>
-[WireName("asked-again.v1")]
-internal sealed record AskedAgain(int Interval, KilowattHours? StoredKwh);
-
-/// <summary>The clock has reached this day. After an outage, the days since are caught up.</summary>
-[WireName("day-reached.v1")]
-internal sealed record DayReached(LocalDate Day);
-
-/// <summary>Late readings have changed or completed an interval.</summary>
-[WireName("interval-remeasured.v1")]
-internal sealed record IntervalRemeasured(int Interval, ResourcePower Power, Kilowatts BatteryKw);
-
-[WireName("readings-noted.v1")]
-internal sealed record ReadingsNoted(ImmutableArray<DeviceReading> Readings);
-
-[WireName("history-began.v1")]
-internal sealed record HistoryBegan(LocalDate Day);

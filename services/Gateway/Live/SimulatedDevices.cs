@@ -24,7 +24,9 @@ internal sealed class SimulatedDevices(EdgeContext context, Roster roster)
     {
         var messages = new List<IMessage>(
             roster
-                .Sites.Values.Where(one => one.Link.Prices == PriceSource.Simulated && _priced.Add(one.Site.Market.PricingPoint))
+                .Sites.Values.Where(one =>
+                    one.Link.Prices == PriceSource.Simulated && _priced.Add(one.Site.Market.PricingPoint)
+                )
                 .SelectMany(one => PriceHistory(one.Site.Market, now))
         );
         foreach (
@@ -39,7 +41,9 @@ internal sealed class SimulatedDevices(EdgeContext context, Roster roster)
                 var stored = new SiteDay().FoldAll(
                     await context.Store.ReadAsync(StreamId.Of(site.Name, today), cancel)
                 );
-                var before = new SiteDay().FoldAll(await context.Store.ReadAsync(StreamId.Of(site.Name, today.PlusDays(-1)), cancel));
+                var before = new SiteDay().FoldAll(
+                    await context.Store.ReadAsync(StreamId.Of(site.Name, today.PlusDays(-1)), cancel)
+                );
                 var lastKwh = stored.Device.StoredKwh ?? stored.EndKwh ?? before.Device.StoredKwh ?? before.EndKwh;
                 state = (now, new SimulatedBattery(site).Start(lastKwh).ToDouble());
                 if (stored.Site is null && site.HasNetLoad)

@@ -31,8 +31,11 @@ internal static class AuditRoutes
                 Route.Staff,
                 "at",
                 async call =>
-                    await call.Backend.Desk.ExplainAsync((await call.SiteAsync()).Site.Name, call.InstantOf("at") ?? call.Now, call.Cancel)
-                    ?? throw new ApiProblem(404, "The site was not in the market at that time.")
+                    await call.Backend.Desk.ExplainAsync(
+                        (await call.SiteAsync()).Site.Name,
+                        call.InstantOf("at") ?? call.Now,
+                        call.Cancel
+                    ) ?? throw new ApiProblem(404, "The site was not in the market at that time.")
             ),
             Route.Get(
                 "/sites/{site}/event",
@@ -46,7 +49,9 @@ internal static class AuditRoutes
                 "The last verification of the hash chains that was started through the API.",
                 Route.Staff,
                 "",
-                async call => await call.ForAllSites().Backend.Verifier.LastAsync(call.Cancel) ?? throw new ApiProblem(404, "No verification has been run from here.")
+                async call =>
+                    await call.ForAllSites().Backend.Verifier.LastAsync(call.Cancel)
+                    ?? throw new ApiProblem(404, "No verification has been run from here.")
             ),
             Route.Act(
                 "POST",
@@ -55,21 +60,40 @@ internal static class AuditRoutes
                 Route.Staff,
                 call => call.ForAllSites().Backend.Verifier.StartAsync(call.Backend.Desk, call.Caller.Name)
             ),
-            Route.Get("/parked", "The messages that a service could not handle.", Route.Staff, "limit after", async call =>
-                call.PageOf(await call.ForAllSites().Backend.Desk.ListParkedAsync(call.Cancel), parked => parked.Id)
+            Route.Get(
+                "/parked",
+                "The messages that a service could not handle.",
+                Route.Staff,
+                "limit after",
+                async call =>
+                    call.PageOf(await call.ForAllSites().Backend.Desk.ListParkedAsync(call.Cancel), parked => parked.Id)
             ),
-            Route.Act("POST", "/parked/{id}/resend", "Have a parked message tried again.", [Role.Operator], call => UnparkAsync(call, resend: true)),
-            Route.Act("DELETE", "/parked/{id}", "Delete a parked message for good.", [], call => UnparkAsync(call, resend: false)),
+            Route.Act("POST", "/parked/{id}/resend", "Have a parked message tried again.", [Role.Operator], call =>
+                UnparkAsync(call, resend: true)
+            ),
+            Route.Act("DELETE", "/parked/{id}", "Delete a parked message for good.", [], call =>
+                UnparkAsync(call, resend: false)
+            ),
         ];
 
     private static async Task<EventOnRecord> FindAsync(Call call)
     {
         var site = (await call.SiteAsync()).Site;
-        if (call.Query("service") is not { } service || call.Query("stream") is not { } stream || !long.TryParse(call.Query("version"), CultureInfo.InvariantCulture, out var version))
+        if (
+            call.Query("service") is not { } service
+            || call.Query("stream") is not { } stream
+            || !long.TryParse(call.Query("version"), CultureInfo.InvariantCulture, out var version)
+        )
+        {
             throw new InputException("Give service, stream and version, as an explanation cites them.");
+        }
+
         var isOurs =
             StreamId.SiteOf(stream) == site.Name
-            || (StreamId.DayOf(stream) is { } day && stream.StartsWith(StreamId.Of(site.Market.PricingPoint, day), StringComparison.Ordinal));
+            || (
+                StreamId.DayOf(stream) is { } day
+                && stream.StartsWith(StreamId.Of(site.Market.PricingPoint, day), StringComparison.Ordinal)
+            );
         return (isOurs ? await call.Backend.Desk.FindAsync(new(service, stream, version), call.Cancel) : null)
             ?? throw new ApiProblem(404, "The site has no such event.");
     }

@@ -28,7 +28,10 @@ internal sealed class Backend(EdgeContext context) : IDisposable
     public Days Days => _days ??= new(this);
     public IRecordDesk Desk =>
         context.Desk
-        ?? throw new ApiProblem(501, "This needs every service's store, and Operations alone has only its own. Serve the API with kilobid up --broker URL --database CONNECTION.");
+        ?? throw new ApiProblem(
+            501,
+            "This needs every service's store, and Operations alone has only its own. Serve the API with kilobid up --broker URL --database CONNECTION."
+        );
     public Shelf<Cursor> Cursors { get; } = new(context.Store, "cursor");
     public Shelf<KeptReply> Replies { get; } = new(context.Store, "reply");
 

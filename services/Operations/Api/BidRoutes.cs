@@ -79,7 +79,7 @@ internal static class BidRoutes
             throw new InputException($"Give at least one hour from 0 to {hours - 1}, and each once.");
         }
 
-        Call.RequireWithin("quantityKw", request.Hours.Select(one => (decimal?)one.QuantityKw.Value), DataRoutes.MostKw);
+        Call.RequireWithin("quantityKw", request.Hours.Select(one => (decimal?)one.QuantityKw.Value), Kilowatts.Most);
         if (
             request.Hours.Any(one =>
                 one.QuantityKw.Value > site.Grid?.ImportLimitKw?.Value

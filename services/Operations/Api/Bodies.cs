@@ -52,7 +52,11 @@ internal sealed record HistoryDay(
 internal sealed record HistoryRequest(ImmutableArray<HistoryDay> Days);
 
 /// <summary>Every price of a day that has ended: by hour, and by interval.</summary>
-internal sealed record PriceHistoryDay(LocalDate Day, ImmutableArray<UsdPerMwh> DayAheadUsdPerMwh, ImmutableArray<UsdPerMwh> RealTimeUsdPerMwh);
+internal sealed record PriceHistoryDay(
+    LocalDate Day,
+    ImmutableArray<UsdPerMwh> DayAheadUsdPerMwh,
+    ImmutableArray<UsdPerMwh> RealTimeUsdPerMwh
+);
 
 /// <param name="Market">As in the sites that are to learn from them.</param>
 internal sealed record PriceHistoryRequest(Market Market, ImmutableArray<PriceHistoryDay> Days);

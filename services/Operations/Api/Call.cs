@@ -67,11 +67,15 @@ internal sealed record Call(
 
     public Instant? InstantOf(string name) =>
         Query(name) is not { } text ? null
-        : InstantPattern.ExtendedIso.Parse(text) is { Success: true } parsed && parsed.Value.InUtc().Year is > 1 and < 9999 ? parsed.Value
+        : InstantPattern.ExtendedIso.Parse(text) is { Success: true } parsed
+        && parsed.Value.InUtc().Year is > 1 and < 9999
+            ? parsed.Value
         : throw new InputException($"{name} must be an instant, as 2025-07-20T00:00:00Z.");
 
     public Call ForAllSites() =>
-        Caller.Sites.IsEmpty ? this : throw new ApiProblem(403, "This concerns other sites too, so it needs a credential for all of them.");
+        Caller.Sites.IsEmpty
+            ? this
+            : throw new ApiProblem(403, "This concerns other sites too, so it needs a credential for all of them.");
 
     public async Task<SiteConfigured> SiteAsync()
     {

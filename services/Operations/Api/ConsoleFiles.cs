@@ -52,7 +52,11 @@ internal static class ConsoleFiles
                         ".svg" => "image/svg+xml",
                         _ => "text/plain",
                     };
-                    return (bytes.ToArray(), $"{type}; charset=utf-8", $"\"{Convert.ToHexString(SHA256.HashData(bytes.ToArray()), 0, 8)}\"");
+                    return (
+                        bytes.ToArray(),
+                        $"{type}; charset=utf-8",
+                        $"\"{Convert.ToHexString(SHA256.HashData(bytes.ToArray()), 0, 8)}\""
+                    );
                 }
             );
     }

@@ -5,9 +5,6 @@ namespace Kilobid.Operations.Api;
 /// <summary>What comes in from devices, markets and vendors.</summary>
 internal static class DataRoutes
 {
-    public const decimal MostKw = 1_000_000_000;
-    public const decimal MostUsdPerMwh = 1_000_000;
-
     private static readonly Role[] Suppliers = [Role.Operator, Role.Gateway];
 
     public static IEnumerable<Route> All =>
@@ -57,7 +54,7 @@ internal static class DataRoutes
         Call.RequireWithin(
             "priceUsdPerMwh",
             request.Prices.Select(one => (decimal?)one.PriceUsdPerMwh.Value),
-            MostUsdPerMwh
+            UsdPerMwh.Most
         );
         var days = ByDay(
             "prices",
@@ -85,7 +82,7 @@ internal static class DataRoutes
     private static async Task<Receipt> MeterAsync(Call call, MeterRequest request)
     {
         var market = (await call.SiteAsync()).Site.Market;
-        Call.RequireWithin("meteredKw", request.Readings.Select(one => (decimal?)one.MeteredKw.Value), MostKw);
+        Call.RequireWithin("meteredKw", request.Readings.Select(one => (decimal?)one.MeteredKw.Value), Kilowatts.Most);
         return await call.SendAsync([
             .. ByDay("readings", request.Readings, one => one.Start, market, 1, call.Now)
                 .Select(day => new MeterRevised(
@@ -120,14 +117,14 @@ internal static class DataRoutes
                 (decimal?[])
                     [hour.NetLoadKw?.Value, hour.NetLoadError?.MeanKw.Value, hour.NetLoadError?.DeviationKw.Value]
             ),
-            MostKw
+            Kilowatts.Most
         );
         Call.RequireWithin(
             "A price",
             request.Hours.SelectMany(hour =>
                 (decimal?[])[hour.DayAheadUsdPerMwh?.Value, hour.RealTimeUsdPerMwh?.Value]
             ),
-            MostUsdPerMwh
+            UsdPerMwh.Most
         );
         if (request.IssuedAt > call.Now + Duration.FromMinutes(5))
             throw new InputException("issuedAt is in the future.");

@@ -24,8 +24,20 @@ internal static class DayRoutes
 {
     public static IEnumerable<Route> All =>
         [
-            Route.Get("/sites/{site}/days/{day}", "A day by interval: prices, readings, set-points and costs, with its forecast and bid.", Route.Readers, "", DayAsync),
-            Route.Get("/sites/{site}/results", "Each day's last statement, with what the battery saved. At most 1,000 days from from.", Route.Readers, "from to", ResultsAsync),
+            Route.Get(
+                "/sites/{site}/days/{day}",
+                "A day by interval: prices, readings, set-points and costs, with its forecast and bid.",
+                Route.Readers,
+                "",
+                DayAsync
+            ),
+            Route.Get(
+                "/sites/{site}/results",
+                "Each day's last statement, with what the battery saved. At most 1,000 days from from.",
+                Route.Readers,
+                "from to",
+                ResultsAsync
+            ),
         ];
 
     private static async Task<DayView> DayAsync(Call call)
@@ -33,8 +45,20 @@ internal static class DayRoutes
         var configured = await call.SiteAsync();
         var record = await call.Backend.LoadAsync<DayRecord>(StreamId.Of(call.Name, call.Day), call.Cancel);
         var site = record.Site ?? configured.Site;
-        var (day, (series, last)) = (site.Market.Day(call.Day), await call.Backend.Days.SeriesAsync(site, call.Day, call.Cancel));
-        return new(day.Date, day.Start, site, series, series.CostsUsd(day, record.Bid), record.Forecast?.Hours, BidRoutes.View(site.Market, day.Date, record.Bid), last);
+        var (day, (series, last)) = (
+            site.Market.Day(call.Day),
+            await call.Backend.Days.SeriesAsync(site, call.Day, call.Cancel)
+        );
+        return new(
+            day.Date,
+            day.Start,
+            site,
+            series,
+            series.CostsUsd(day, record.Bid),
+            record.Forecast?.Hours,
+            BidRoutes.View(site.Market, day.Date, record.Bid),
+            last
+        );
     }
 
     private static async Task<Page<DayResult>> ResultsAsync(Call call)
@@ -45,14 +69,23 @@ internal static class DayRoutes
         if (from > to || from.PlusDays(Call.LargestPage) <= to)
             throw new InputException($"from must be no later than to, and within {Call.LargestPage:N0} days of it.");
         var days = new DateInterval(from, to);
-        var statements = await call.Backend.Store.ReadAsync<DaySettled>(days.Select(day => StreamId.Of(call.Name, day)), call.Cancel);
-        var values = await call.Backend.Store.ReadAsync<DayValued>(days.Select(day => KeptDay.StreamOf(call.Name, day)), call.Cancel);
+        var statements = await call.Backend.Store.ReadAsync<DaySettled>(
+            days.Select(day => StreamId.Of(call.Name, day)),
+            call.Cancel
+        );
+        var values = await call.Backend.Store.ReadAsync<DayValued>(
+            days.Select(day => KeptDay.StreamOf(call.Name, day)),
+            call.Cancel
+        );
         return new(
             [
                 .. statements
                     .Select(versions => versions.MaxBy(one => one.Version)!)
                     .OrderBy(one => one.Day)
-                    .Select(one => new DayResult(one, values[KeptDay.StreamOf(call.Name, one.Day)].MaxBy(value => value.Version)?.Battery)),
+                    .Select(one => new DayResult(
+                        one,
+                        values[KeptDay.StreamOf(call.Name, one.Day)].MaxBy(value => value.Version)?.Battery
+                    )),
             ],
             null
         );

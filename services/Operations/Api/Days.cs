@@ -1,6 +1,5 @@
 using System.Collections.Frozen;
 using System.Text.Json;
-using Kilobid.Hosting;
 using Kilobid.Operations.Decisions;
 
 namespace Kilobid.Operations.Api;
@@ -23,17 +22,40 @@ internal sealed class Days(Backend backend)
     private long _seen;
 
     /// <summary>The feed's messages under some sites' days and locations' days, by stream.</summary>
-    public async Task<ILookup<string, IMessage>> ReadAsync(IEnumerable<string> streams, bool withSetPoints, CancellationToken cancel) =>
-        (await backend.Feed.ReadAllAsync([.. streams.Distinct()], [.. Types.Where(type => withSetPoints || type.Value != typeof(SetPointIssued)).Select(type => type.Key)], cancel))
-            .ToLookup(row => row.Subject, row => (IMessage)JsonSerializer.Deserialize(row.Body, Types[row.Type], ContractJson.Options)!);
+    public async Task<ILookup<string, IMessage>> ReadAsync(
+        IEnumerable<string> streams,
+        bool withSetPoints,
+        CancellationToken cancel
+    ) =>
+        (
+            await backend.Feed.ReadAllAsync(
+                [.. streams.Distinct()],
+                [
+                    .. Types
+                        .Where(type => withSetPoints || type.Value != typeof(SetPointIssued))
+                        .Select(type => type.Key),
+                ],
+                cancel
+            )
+        ).ToLookup(
+            row => row.Subject,
+            row => (IMessage)JsonSerializer.Deserialize(row.Body, Types[row.Type], ContractJson.Options)!
+        );
 
     /// <returns>With the day's last set-point, if the feed still has it.</returns>
-    public async Task<(DaySeries Series, SetPointIssued? Last)> SeriesAsync(Site site, LocalDate day, CancellationToken cancel)
+    public async Task<(DaySeries Series, SetPointIssued? Last)> SeriesAsync(
+        Site site,
+        LocalDate day,
+        CancellationToken cancel
+    )
     {
         string[] streams = [StreamId.Of(site.Name, day), StreamId.Of(site.Market.PricingPoint, day)];
         IMessage[] messages = [.. (await ReadAsync(streams, withSetPoints: true, cancel)).SelectMany(stream => stream)];
         var kept = (await backend.LoadAsync<KeptDay>(KeptDay.StreamOf(site.Name, day), cancel)).Kept;
-        return (DaySeries.Of(site, site.Market.Day(day), messages, kept?.Series), messages.OfType<SetPointIssued>().MaxBy(one => one.Interval.Index));
+        return (
+            DaySeries.Of(site, site.Market.Day(day), messages, kept?.Series),
+            messages.OfType<SetPointIssued>().MaxBy(one => one.Interval.Index)
+        );
     }
 
     /// <summary>Call again and again. It stays a turn behind, since a statement may overtake its day's last price.</summary>
@@ -44,12 +66,25 @@ internal sealed class Days(Backend backend)
         if (done >= until)
             return;
         const int most = 500;
-        var entries = await backend.Feed.ReadAsync(done, [], [WireNameAttribute.Of(typeof(DaySettled))], most, newestFirst: false, cancel);
+        var entries = await backend.Feed.ReadAsync(
+            done,
+            [],
+            [WireNameAttribute.Of(typeof(DaySettled))],
+            most,
+            newestFirst: false,
+            cancel
+        );
         var (due, kept) = (entries.FindAll(entry => entry.Id <= until), new List<IMessage>());
         foreach (var settled in due.Select(entry => entry.Data.Deserialize<DaySettled>(ContractJson.Options)!))
         {
-            if ((await backend.LoadAsync<DayRecord>(StreamId.Of(settled.Site, settled.Day), cancel)).Site is not { } site)
+            if (
+                (await backend.LoadAsync<DayRecord>(StreamId.Of(settled.Site, settled.Day), cancel)).Site
+                is not { } site
+            )
+            {
                 continue;
+            }
+
             var (series, _) = await SeriesAsync(site, settled.Day, cancel);
             kept.Add(new DayKept(site.Name, settled.Day, settled.Version, series, series.Value(site)));
         }

@@ -47,7 +47,12 @@ internal static class FileRoutes
     {
         var site = (await call.SiteAsync()).Site;
         if (request.Files.IsEmpty || request.Files.DistinctBy(file => file.Kind).Count() < request.Files.Length)
-            throw new InputException("Give at least one file, and one at most of each kind. Several of a kind can go in a zip file.");
+        {
+            throw new InputException(
+                "Give at least one file, and one at most of each kind. Several of a kind can go in a zip file."
+            );
+        }
+
         var readings = request.Files.Select(file => Read(file, site)).ToArray();
         var series = Array.ConvertAll(readings, reading => reading.Series);
         var priceFiles = series.Count(one => one.Kind.Dimension == Dimension.Price);
@@ -56,12 +61,18 @@ internal static class FileRoutes
         if (series.Length > priceFiles && PastSeries.Lacking(site, series).FirstOrDefault() is { } lacking)
             throw new InputException($"The site also has {lacking.Name}. Give all of its load and generation at once.");
 
-        var (prices, power) = (PastSeries.Prices(site.Market, series, call.Now, PriceDays), PastSeries.Power(site, series, call.Now, PowerDays));
+        var (prices, power) = (
+            PastSeries.Prices(site.Market, series, call.Now, PriceDays),
+            PastSeries.Power(site, series, call.Now, PowerDays)
+        );
         if ((priceFiles > 0 && prices.IsEmpty) || (series.Length > priceFiles && power.IsEmpty))
         {
             throw new InputException(
                 $"The files have no day in common within the last {PowerDays} days for load and generation, or {PriceDays} for prices, so nothing was taken. "
-                    + string.Join(" ", series.Select(one => $"{one.Source} runs from {one.Start.Text()} to {one.End.Text()}."))
+                    + string.Join(
+                        " ",
+                        series.Select(one => $"{one.Source} runs from {one.Start.Text()} to {one.End.Text()}.")
+                    )
             );
         }
 
@@ -76,7 +87,9 @@ internal static class FileRoutes
     {
         var kinds = RecordingBuilder.KindsOf(site).ToArray();
         var kind = Array.Find(kinds, one => one.Key == file.Kind)
-            ?? throw new InputException($"kind must be one that the site has: {string.Join(", ", kinds.Select(one => one.Key))}.");
+            ?? throw new InputException(
+                $"kind must be one that the site has: {string.Join(", ", kinds.Select(one => one.Key))}."
+            );
         var options = new SeriesOptions(kind)
         {
             Section = "the file's options",

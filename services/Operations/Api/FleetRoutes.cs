@@ -26,13 +26,28 @@ internal sealed record FleetRow(
 
 /// <param name="Sites">With the next two, of all the sites that the credential reaches. Retired ones are not counted.</param>
 /// <param name="Matches">How many the search finds, of which <paramref name="Items"/> is a page.</param>
-internal sealed record FleetView(int Sites, int Alerting, Kilowatts BatteryKw, KilowattHours BatteryKwh, int Matches, ImmutableArray<FleetRow> Items);
+internal sealed record FleetView(
+    int Sites,
+    int Alerting,
+    Kilowatts BatteryKw,
+    KilowattHours BatteryKwh,
+    int Matches,
+    ImmutableArray<FleetRow> Items
+);
 
 /// <summary>Every site at a glance. Only the page that is asked for is read in detail.</summary>
 internal static class FleetRoutes
 {
     public static IEnumerable<Route> All =>
-        [Route.Get("/fleet", "The state of each site, those with alerts first. search looks in names, markets and locations.", Route.Staff, "search skip limit", FleetAsync)];
+        [
+            Route.Get(
+                "/fleet",
+                "The state of each site, those with alerts first. search looks in names, markets and locations.",
+                Route.Staff,
+                "search skip limit",
+                FleetAsync
+            ),
+        ];
 
     private static async Task<FleetView> FleetAsync(Call call)
     {
@@ -45,22 +60,42 @@ internal static class FleetRoutes
         var all = call.Backend.Roster.Sites.Values.Where(one => call.Caller.Reaches(one.Site.Name)).ToArray();
         var words = call.Query("search")?.Split(' ', StringSplitOptions.RemoveEmptyEntries) ?? [];
         var found = Array.FindAll(all, one => words.All(word => Mentions(one.Site, word)));
-        var page = found.OrderBy(one => (one.Retired, !alerts.Contains(one.Site.Name))).Skip(skip).Take(call.Limit).ToArray();
+        var page = found
+            .OrderBy(one => (one.Retired, !alerts.Contains(one.Site.Name)))
+            .Skip(skip)
+            .Take(call.Limit)
+            .ToArray();
 
         var now = page.ToDictionary(one => one.Site.Name, one => one.Site.Market.IntervalAt(call.Now));
-        var streams = await call.Backend.Store.ReadAsync(page.SelectMany(one => (string[])[LiveSite.StreamOf(one.Site.Name), StreamId.Of(one.Site.Name, now[one.Site.Name].Day)]), call.Cancel);
-        var messages = await call.Backend.Days.ReadAsync(page.SelectMany(one => Subjects(one.Site, now[one.Site.Name])), withSetPoints: false, call.Cancel);
+        var streams = await call.Backend.Store.ReadAsync(
+            page.SelectMany(one =>
+                (string[])[LiveSite.StreamOf(one.Site.Name), StreamId.Of(one.Site.Name, now[one.Site.Name].Day)]
+            ),
+            call.Cancel
+        );
+        var messages = await call.Backend.Days.ReadAsync(
+            page.SelectMany(one => Subjects(one.Site, now[one.Site.Name])),
+            withSetPoints: false,
+            call.Cancel
+        );
         FleetRow Row(SiteConfigured configured)
         {
             var (site, day) = (configured.Site, configured.Site.Market.Day(now[configured.Site.Name].Day));
             var subjects = Subjects(site, now[site.Name]);
-            var costs = DaySeries.Of(site, day, [.. messages[subjects[0]], .. messages[subjects[1]]], null).CostsUsd(day, new DayRecord().FoldAll(streams[subjects[0]]).Bid).OfType<Usd>().ToArray();
+            var costs = DaySeries
+                .Of(site, day, [.. messages[subjects[0]], .. messages[subjects[1]]], null)
+                .CostsUsd(day, new DayRecord().FoldAll(streams[subjects[0]]).Bid)
+                .OfType<Usd>()
+                .ToArray();
             return new(
                 site,
                 configured.Retired,
                 [.. alerts[site.Name].OrderBy(alert => alert.Kind)],
                 [.. new LiveSite().FoldAll(streams[LiveSite.StreamOf(site.Name)]).Controls.InForce(call.Now)],
-                subjects.SelectMany(subject => messages[subject]).OfType<MeterRead>().MaxBy(read => (read.Interval.Start, read.KnownAt)),
+                subjects
+                    .SelectMany(subject => messages[subject])
+                    .OfType<MeterRead>()
+                    .MaxBy(read => (read.Interval.Start, read.KnownAt)),
                 costs.Length > 0 ? Usd.Sum(costs).ToCents() : null,
                 NextDeadline(site.Market, day.Date, call.Now)
             );
@@ -92,6 +127,13 @@ internal static class FleetRoutes
 
     private static Deadline NextDeadline(Market market, LocalDate today, Instant now) =>
         new DateInterval(today.PlusDays(1), today.PlusDays(2))
-            .SelectMany(day => (Deadline[])[new(DeadlineKind.BiddingOpens, day, market.BiddingOpens(day)), new(DeadlineKind.GateCloses, day, market.GateCloses(day)), new(DeadlineKind.ResultsDue, day, market.ResultsDue(day))])
+            .SelectMany(day =>
+                (Deadline[])
+                    [
+                        new(DeadlineKind.BiddingOpens, day, market.BiddingOpens(day)),
+                        new(DeadlineKind.GateCloses, day, market.GateCloses(day)),
+                        new(DeadlineKind.ResultsDue, day, market.ResultsDue(day)),
+                    ]
+            )
             .First(deadline => deadline.At > now);
 }

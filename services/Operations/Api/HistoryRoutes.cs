@@ -58,7 +58,7 @@ internal static class HistoryRoutes
                     Call.RequireWithin(
                         $"days[{d}]",
                         lists.SelectMany(list => list.Values ?? []).Select(kw => (decimal?)kw.Value),
-                        MostKw
+                        Kilowatts.Most
                     );
                     var power = Enumerable
                         .Range(0, count)
@@ -105,11 +105,22 @@ internal static class HistoryRoutes
                 );
             }
 
-            Call.RequireWithin($"days[{d}]", dayAhead.Concat(realTime).Select(price => (decimal?)price.Value), MostUsdPerMwh);
+            Call.RequireWithin(
+                $"days[{d}]",
+                dayAhead.Concat(realTime).Select(price => (decimal?)price.Value),
+                UsdPerMwh.Most
+            );
         }
 
-        return [
-            .. request.Days.Select(day => new PriceHistoryUploaded(market.PricingPoint, day.Day, day.DayAheadUsdPerMwh, day.RealTimeUsdPerMwh, call.Now)),
+        return
+        [
+            .. request.Days.Select(day => new PriceHistoryUploaded(
+                market.PricingPoint,
+                day.Day,
+                day.DayAheadUsdPerMwh,
+                day.RealTimeUsdPerMwh,
+                call.Now
+            )),
         ];
     }
 }

@@ -6,9 +6,17 @@ namespace Kilobid.Operations.Api;
 internal static class PastSeries
 {
     /// <summary>The whole days, of so many before today, that have both prices.</summary>
-    public static ImmutableArray<PriceHistoryDay> Prices(Market market, IEnumerable<Series> given, Instant now, int days)
+    public static ImmutableArray<PriceHistoryDay> Prices(
+        Market market,
+        IEnumerable<Series> given,
+        Instant now,
+        int days
+    )
     {
-        var (series, today) = (given.Where(one => one.Kind.Dimension == Dimension.Price).ToDictionary(one => one.Kind), market.IntervalAt(now).Day);
+        var (series, today) = (
+            given.Where(one => one.Kind.Dimension == Dimension.Price).ToDictionary(one => one.Kind),
+            market.IntervalAt(now).Day
+        );
         ImmutableArray<UsdPerMwh> Of(SeriesKind kind, MarketDay day, int count) =>
             [.. series[kind].Resample(day.Start, (day.End - day.Start) / count, count).Select(UsdPerMwh.Round)];
         return
@@ -16,7 +24,11 @@ internal static class PastSeries
             .. new DateInterval(today.PlusDays(-days), today.PlusDays(-1))
                 .Select(market.Day)
                 .Where(day => series.Count == 2 && series.Values.All(one => one.Covers(day.Start, day.End)))
-                .Select(day => new PriceHistoryDay(day.Date, Of(SeriesKind.DayAheadPrice, day, day.Hours), Of(SeriesKind.RealTimePrice, day, day.Intervals))),
+                .Select(day => new PriceHistoryDay(
+                    day.Date,
+                    Of(SeriesKind.DayAheadPrice, day, day.Hours),
+                    Of(SeriesKind.RealTimePrice, day, day.Intervals)
+                )),
         ];
     }
 
@@ -31,10 +43,15 @@ internal static class PastSeries
         {
             var count = Enumerable
                 .Range(1, day.Intervals)
-                .TakeWhile(end => day.Interval(end).Start <= now && series.Values.All(one => one.Covers(day.Start, day.Interval(end).Start)))
+                .TakeWhile(end =>
+                    day.Interval(end).Start <= now
+                    && series.Values.All(one => one.Covers(day.Start, day.Interval(end).Start))
+                )
                 .Count();
             ImmutableArray<Kilowatts>? Kw(SeriesKind kind, Func<double, double>? model = null) =>
-                series.GetValueOrDefault(kind) is { } one ? [.. one.Resample(day.Start, market.IntervalLength, count, model).Select(Kilowatts.Round)] : null;
+                series.GetValueOrDefault(kind) is { } one
+                    ? [.. one.Resample(day.Start, market.IntervalLength, count, model).Select(Kilowatts.Round)]
+                    : null;
             return count == 0
                 ? null
                 : new(
@@ -50,5 +67,8 @@ internal static class PastSeries
 
     /// <summary>The kinds of load and generation that the site has and that are not given.</summary>
     public static IEnumerable<SeriesKind> Lacking(Site site, IEnumerable<Series> given) =>
-        RecordingBuilder.KindsOf(site).Where(kind => kind.Dimension != Dimension.Price).Except(given.Select(one => one.Kind));
+        RecordingBuilder
+            .KindsOf(site)
+            .Where(kind => kind.Dimension != Dimension.Price)
+            .Except(given.Select(one => one.Kind));
 }

@@ -94,7 +94,10 @@ internal sealed class Pipeline(Backend backend, Authenticator authenticator, Edg
                 status,
                 "application/problem+json",
                 JsonSerializer.Serialize(
-                    new Problem("about:blank", ReasonPhrases.GetReasonPhrase(status), status, detail) { Errors = (e as ApiProblem)?.Errors },
+                    new Problem("about:blank", ReasonPhrases.GetReasonPhrase(status), status, detail)
+                    {
+                        Errors = (e as ApiProblem)?.Errors,
+                    },
                     ContractJson.Options
                 )
             );
@@ -162,8 +165,10 @@ internal sealed class Pipeline(Backend backend, Authenticator authenticator, Edg
         var caller = $"{http.Request.Headers.Authorization}".Split(' ') switch
         {
             [""] => await backend.Sessions.IdentifyAsync(http),
-            ["Bearer", var link] when link.StartsWith(Sessions.LinkPrefix, StringComparison.Ordinal) =>
-                http.Request is { Method: "POST", Path.Value: Route.Prefix + SessionRoutes.Path } ? await backend.Sessions.UseLinkAsync(link, http.RequestAborted) : null,
+            ["Bearer", var link] when link.StartsWith(Sessions.LinkPrefix, StringComparison.Ordinal) => http.Request
+                is { Method: "POST", Path.Value: Route.Prefix + SessionRoutes.Path }
+                ? await backend.Sessions.UseLinkAsync(link, http.RequestAborted)
+                : null,
             _ => await authenticator.IdentifyAsync(http.Request.Headers.Authorization, http.RequestAborted),
         };
         using var turn = caller is null

@@ -122,7 +122,9 @@ internal static class RecordRoutes
         var market = (await call.SiteAsync()).Site.Market;
         var day = market.Day(call.Day);
         var stream = StreamId.Of(market.PricingPoint, day.Date);
-        var prices = StandingPrices.Of((await call.Backend.Days.ReadAsync([stream], withSetPoints: false, call.Cancel))[stream]);
+        var prices = StandingPrices.Of(
+            (await call.Backend.Days.ReadAsync([stream], withSetPoints: false, call.Cancel))[stream]
+        );
         ImmutableArray<StandingPrice> Standing(PriceMarket which, Duration step) =>
             [.. prices[which].Select(one => new StandingPrice(day.Start + (step * one.Index), one.Price, one.Status))];
         return new(

@@ -46,8 +46,13 @@ internal sealed record Route(
         );
 
     /// <summary>A route that does something, and takes no body.</summary>
-    public static Route Act<TResponse>(string method, string path, string summary, Role[] roles, Func<Call, Task<TResponse>> handle) =>
-        Get(path, summary, roles, "", handle) with { Method = method };
+    public static Route Act<TResponse>(
+        string method,
+        string path,
+        string summary,
+        Role[] roles,
+        Func<Call, Task<TResponse>> handle
+    ) => Get(path, summary, roles, "", handle) with { Method = method };
 
     public static Route Send<TRequest, TResponse>(
         string method,

@@ -11,7 +11,8 @@ internal sealed class Verifier(EventStore store) : IDisposable
     private readonly CancellationTokenSource _stop = new();
     private VerificationView? _running;
 
-    public async Task<VerificationView?> LastAsync(CancellationToken cancel) => _running ?? await _shelf.GetAsync(Last, cancel);
+    public async Task<VerificationView?> LastAsync(CancellationToken cancel) =>
+        _running ?? await _shelf.GetAsync(Last, cancel);
 
     public Task<VerificationView> StartAsync(IRecordDesk desk, string by)
     {
@@ -35,7 +36,13 @@ internal sealed class Verifier(EventStore store) : IDisposable
             try
             {
                 var (streams, events, findings) = await desk.VerifyAsync(stop);
-                view = view with { Streams = streams, Events = events, Count = findings.Count, Findings = [.. findings.Kept.Take(100)] };
+                view = view with
+                {
+                    Streams = streams,
+                    Events = events,
+                    Count = findings.Count,
+                    Findings = [.. findings.Kept.Take(100)],
+                };
             }
             catch (Exception e) when (!stop.IsCancellationRequested)
             {

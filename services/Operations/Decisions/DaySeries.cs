@@ -24,12 +24,26 @@ internal sealed record DaySeries(
         var reads = messages.OfType<MeterRead>().OrderBy(one => (one.Status, one.KnownAt)).ToArray();
         var metered = reads
             .Select(one => (one.Interval.Index, one.MeteredKw, one.Status, one.KnownAt))
-            .Concat(messages.OfType<MeterRevised>().SelectMany(list => list.Readings.Select(one => (one.Index, one.MeteredKw, list.Status, list.KnownAt))))
+            .Concat(
+                messages
+                    .OfType<MeterRevised>()
+                    .SelectMany(list =>
+                        list.Readings.Select(one => (one.Index, one.MeteredKw, list.Status, list.KnownAt))
+                    )
+            )
             .OrderBy(one => (one.Status, one.KnownAt));
-        var realTime = Lay(day.Intervals, kept?.RealTimeUsdPerMwh, prices[PriceMarket.RealTime].Select(one => (one.Index, one.Price)));
+        var realTime = Lay(
+            day.Intervals,
+            kept?.RealTimeUsdPerMwh,
+            prices[PriceMarket.RealTime].Select(one => (one.Index, one.Price))
+        );
 
         // A curve was cleared against the first price of its interval, whatever that became later.
-        var first = Lay(day.Intervals, null, messages.OfType<RealTimePricePublished>().Select(one => (one.Interval.Index, one.PriceUsdPerMwh)));
+        var first = Lay(
+            day.Intervals,
+            null,
+            messages.OfType<RealTimePricePublished>().Select(one => (one.Interval.Index, one.PriceUsdPerMwh))
+        );
         var issued = messages.OfType<SetPointIssued>().ToArray();
         Kilowatts Sent(SetPointIssued one) =>
             site.Method.PriceTiming == PriceTiming.Current && first.ElementAtOrDefault(one.Interval.Index) is { } price
@@ -42,7 +56,13 @@ internal sealed record DaySeries(
             Lay(day.Intervals, kept?.BatteryKw, reads.Select(one => (one.Interval.Index, one.BatteryKw))),
             Lay(day.Intervals, kept?.SetPointKw, issued.Select(one => (one.Interval.Index, Sent(one)))),
             Lay(day.Intervals, kept?.StoredKwh, reads.Select(one => (one.Interval.Index, one.StoredKwh))),
-            Lay(day.Intervals, kept?.WorthUsdPerMwh, issued.Where(one => one.WorthUsdPerMwh is not null).Select(one => (one.Interval.Index, one.WorthUsdPerMwh!.Value)))
+            Lay(
+                day.Intervals,
+                kept?.WorthUsdPerMwh,
+                issued
+                    .Where(one => one.WorthUsdPerMwh is not null)
+                    .Select(one => (one.Interval.Index, one.WorthUsdPerMwh!.Value))
+            )
         );
     }
 
@@ -51,8 +71,11 @@ internal sealed record DaySeries(
         [
             .. MeteredKw.Select(
                 (metered, i) =>
-                    (bid.Award?.Hours[day.HourOf(i)].ClearedKw.Value ?? (bid.IsAwardMissed ? 0 : (decimal?)null)) is { } cleared
-                    && (DayAheadUsdPerMwh[day.HourOf(i)]?.Value * cleared) + (RealTimeUsdPerMwh[i]?.Value * (metered?.Value - cleared)) is { } cost
+                    (bid.Award?.Hours[day.HourOf(i)].ClearedKw.Value ?? (bid.IsAwardMissed ? 0 : (decimal?)null))
+                        is { } cleared
+                    && (DayAheadUsdPerMwh[day.HourOf(i)]?.Value * cleared)
+                        + (RealTimeUsdPerMwh[i]?.Value * (metered?.Value - cleared))
+                        is { } cost
                         ? new Usd(decimal.Round(cost * day.RealTimeMinutes / 60_000, 6))
                         : (Usd?)null
             ),
@@ -61,24 +84,49 @@ internal sealed record DaySeries(
     /// <summary>Null without a battery, or while a price or a reading is missing.</summary>
     public BatteryResult? Value(Site site)
     {
-        if (site.Battery is not { } battery || RealTimeUsdPerMwh.Contains(null) || BatteryKw.Contains(null) || StoredKwh.Contains(null))
+        if (
+            site.Battery is not { } battery
+            || RealTimeUsdPerMwh.Contains(null)
+            || BatteryKw.Contains(null)
+            || StoredKwh.Contains(null)
+        )
+        {
             return null;
+        }
+
         var model = BatteryModel.ByInterval(battery, site.Market);
-        var (prices, kw) = (RealTimeUsdPerMwh.Select(one => one!.Value.ToDouble()).ToArray(), BatteryKw.Select(one => one!.Value.ToDouble()).ToArray());
+        var (prices, kw) = (
+            RealTimeUsdPerMwh.Select(one => one!.Value.ToDouble()).ToArray(),
+            BatteryKw.Select(one => one!.Value.ToDouble()).ToArray()
+        );
         var wear = kw.Sum(one => Math.Max(0, -one)) * model.WearUsdPerMwh * model.StepHours / 1000;
         var earned = -prices.Zip(kw, (price, power) => price * power).Sum() * model.StepHours / 1000;
         var grid = new GridLimits(site.Grid);
-        var program = new StorageProgram(model, (StoredKwh[0]!.Value.ToDouble() - model.StoredAfter(0, kw[0])) / model.Retention, prices)
+        var program = new StorageProgram(
+            model,
+            (StoredKwh[0]!.Value.ToDouble() - model.StoredAfter(0, kw[0])) / model.Retention,
+            prices
+        )
         {
             EndKwh = StoredKwh[^1]!.Value.ToDouble(),
-            Room = grid.Exist ? MeteredKw.Zip(kw, (metered, power) => grid.Room(metered!.Value.ToDouble() - power, default)).ToArray() : [],
+            Room = grid.Exist
+                ? MeteredKw.Zip(kw, (metered, power) => grid.Room(metered!.Value.ToDouble() - power, default)).ToArray()
+                : [],
         };
-        return new(Cents(earned - wear), Cents(wear), Cents(-Planners.For(Solver.Exact).Solve(program, new double[kw.Length]).CostUsd));
+        return new(
+            Cents(earned - wear),
+            Cents(wear),
+            Cents(-Planners.For(Solver.Exact).Solve(program, new double[kw.Length]).CostUsd)
+        );
 
         static Usd Cents(double usd) => new Usd((decimal)usd).ToCents();
     }
 
-    private static ImmutableArray<T?> Lay<T>(int count, ImmutableArray<T?>? kept, IEnumerable<(int Index, T Value)> values)
+    private static ImmutableArray<T?> Lay<T>(
+        int count,
+        ImmutableArray<T?>? kept,
+        IEnumerable<(int Index, T Value)> values
+    )
         where T : struct
     {
         var laid = kept?.Length == count ? [.. kept.Value] : new T?[count];

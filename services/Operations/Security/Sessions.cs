@@ -76,12 +76,18 @@ internal sealed class Sessions(EventStore store)
             Path = Api.Route.Prefix,
 
             // Behind a proxy with TLS, only the browser's own word tells.
-            Secure = http.Request.IsHttps || $"{http.Request.Headers.Origin}".StartsWith("https:", StringComparison.Ordinal),
+            Secure =
+                http.Request.IsHttps || $"{http.Request.Headers.Origin}".StartsWith("https:", StringComparison.Ordinal),
         };
 
     private static string Hash(string secret) => Convert.ToHexString(SHA256.HashData(Encoding.UTF8.GetBytes(secret)));
 
-    private static async Task<string> AddAsync(Shelf<Caller> shelf, string prefix, Caller caller, CancellationToken cancel)
+    private static async Task<string> AddAsync(
+        Shelf<Caller> shelf,
+        string prefix,
+        Caller caller,
+        CancellationToken cancel
+    )
     {
         var secret = prefix + RandomNumberGenerator.GetHexString(64, lowercase: true);
         await shelf.PutAsync(Hash(secret), caller, cancel);

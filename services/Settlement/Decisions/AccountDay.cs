@@ -6,8 +6,6 @@ namespace Kilobid.Settlement.Decisions;
 /// </summary>
 internal sealed record AccountDay : IStreamState<AccountDay>
 {
-    private const decimal MostKw = 1_000_000_000;
-
     // The last price and the last reading come just after midnight, in either order, and make one version.
     private static readonly Duration Grace = Duration.FromHours(1);
 
@@ -126,7 +124,7 @@ internal sealed record AccountDay : IStreamState<AccountDay>
         };
 
     private Decision Note(object readings) =>
-        Decision.RecordIf(Metered.Lacks(GivenFigures.Of(readings)!.Value.Figures, MostKw), readings);
+        Decision.RecordIf(Metered.Lacks(GivenFigures.Of(readings)!.Value.Figures, Kilowatts.Most), readings);
 
     private bool IsLate(Instant knownAt) => knownAt > Day.End + Grace;
 }

@@ -3,8 +3,6 @@ namespace Kilobid.Settlement.Decisions;
 /// <summary>Every price given for one pricing point and day, kept once for all its sites.</summary>
 internal sealed record PriceDay : IStreamState<PriceDay>
 {
-    private const decimal MostUsdPerMwh = 1_000_000;
-
     public Figures DayAhead { get; private init; }
     public Figures RealTime { get; private init; }
 
@@ -21,7 +19,7 @@ internal sealed record PriceDay : IStreamState<PriceDay>
     public Decision Decide(IMessage prices) =>
         Decision.RecordIf(
             GivenFigures.Of(prices) is var (fact, _, given)
-                && (fact == SettlementFact.DayAheadPrice ? DayAhead : RealTime).Lacks(given, MostUsdPerMwh),
+                && (fact == SettlementFact.DayAheadPrice ? DayAhead : RealTime).Lacks(given, UsdPerMwh.Most),
             prices
         );
 

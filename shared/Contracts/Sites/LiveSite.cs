@@ -26,15 +26,26 @@ internal sealed record LiveSite : IStreamState<LiveSite>
         foreach (var error in Validator.Validate(site).Errors)
             yield return ($"site.{error.PropertyName}", error.ErrorMessage);
         if (site.Method.LooksAhead)
-            yield return ("site.method", "looks ahead, which only a backtest can. Use causal knowledge, and not the perfect scenario");
+        {
+            yield return (
+                "site.method",
+                "looks ahead, which only a backtest can. Use causal knowledge, and not the perfect scenario"
+            );
+        }
+
         if (link.BidStepKw.Value is < 0 or > 1_000_000)
             yield return ("link.bidStepKw", "must be from 0 to 1,000,000");
         if (link.LocationId is { } id && (id.Length is 0 or > 12 || !id.All(char.IsAsciiDigit)))
             yield return ("link.locationId", "must be the market's number for the location, as 4008");
         if (link.LocationId is null && (link.Prices == PriceSource.Isone || link.Bids == BidAdapter.IsoneEmarket))
             yield return ("link.locationId", "is missing. ISO-NE needs it, as 4008");
-        if (link.Bids != BidAdapter.Shadow && (link.Device == DeviceKind.Simulated || link.Prices == PriceSource.Simulated))
+        if (
+            link.Bids != BidAdapter.Shadow
+            && (link.Device == DeviceKind.Simulated || link.Prices == PriceSource.Simulated)
+        )
+        {
             yield return ("link.bids", "must be shadow while its device or its prices are simulated");
+        }
     }
 
     public Decision Decide(SiteConfigured configured)

@@ -5,7 +5,6 @@ namespace Kilobid.Contracts;
 public sealed record Telemetry(ImmutableArray<DeviceReading> Readings, Instant? SentAt = null)
 {
     private const int MostReadings = 10_000;
-    private const decimal MostKw = 1_000_000_000;
 
     // Less than this is the network's delay, and no fault of the clock.
     private static readonly Duration Slack = Duration.FromSeconds(5);
@@ -55,18 +54,18 @@ public sealed record Telemetry(ImmutableArray<DeviceReading> Readings, Instant? 
                 site.Battery is not null,
                 reading.StoredKwh?.Value,
                 0,
-                1.1m * site.Battery?.EnergyKwh.Value ?? MostKw
+                1.1m * site.Battery?.EnergyKwh.Value ?? Kilowatts.Most
             ),
             (
                 "batteryKw",
                 site.Battery is not null,
                 reading.BatteryKw?.Value,
-                -2 * site.Battery?.PowerKw.Value ?? -MostKw,
-                2 * site.Battery?.PowerKw.Value ?? MostKw
+                -2 * site.Battery?.PowerKw.Value ?? -Kilowatts.Most,
+                2 * site.Battery?.PowerKw.Value ?? Kilowatts.Most
             ),
-            ("loadKw", site.HasLoad, reading.LoadKw?.Value, -MostKw, MostKw),
-            ("solarKw", site.HasSolar, reading.SolarKw?.Value, -MostKw, MostKw),
-            ("windKw", site.HasWind, reading.WindKw?.Value, -MostKw, MostKw),
+            ("loadKw", site.HasLoad, reading.LoadKw?.Value, -Kilowatts.Most, Kilowatts.Most),
+            ("solarKw", site.HasSolar, reading.SolarKw?.Value, -Kilowatts.Most, Kilowatts.Most),
+            ("windKw", site.HasWind, reading.WindKw?.Value, -Kilowatts.Most, Kilowatts.Most),
         ];
         return fields
             .Select(one =>

@@ -6,6 +6,9 @@ namespace Kilobid.Contracts;
 [JsonConverter(typeof(UnitConverter<Kilowatts>))]
 public readonly record struct Kilowatts(decimal Value) : IUnit<Kilowatts>
 {
+    /// <summary>Beyond this, either way, an input is taken to be in the wrong unit.</summary>
+    internal const decimal Most = 1_000_000_000;
+
     private const int Decimals = 3;
 
     public static Kilowatts operator +(Kilowatts a, Kilowatts b) => new(a.Value + b.Value);

@@ -6,6 +6,9 @@ namespace Kilobid.Contracts;
 [JsonConverter(typeof(UnitConverter<UsdPerMwh>))]
 public readonly record struct UsdPerMwh(decimal Value) : IUnit<UsdPerMwh>
 {
+    /// <summary>Beyond this, either way, an input is taken to be in the wrong unit.</summary>
+    internal const decimal Most = 1_000_000;
+
     private const int Decimals = 6;
 
     static UsdPerMwh IUnit<UsdPerMwh>.Of(decimal value) => new(value);

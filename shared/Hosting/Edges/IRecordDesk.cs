@@ -30,7 +30,7 @@ internal sealed record ExplainedLine(string Topic, string Text, ImmutableArray<E
 internal sealed record EventPlace(string Service, string Stream, long Version, string? Type = null);
 
 /// <param name="Link">The first half of its hash, which the next event's covers.</param>
-/// <param name="IsLinked">Whether its hash, worked out now from it and the link before it, is that.</param>
+/// <param name="IsLinked">Whether hashing it again, with the link before it, gives the same link.</param>
 internal sealed record EventOnRecord(EventPlace Place, Instant StoredAt, string Link, bool IsLinked, JsonElement Data);
 
 internal sealed record ParkedMessage(

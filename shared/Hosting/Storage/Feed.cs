@@ -86,7 +86,11 @@ internal sealed class Feed(EventStore store)
         (await ReadAsync(null, [], [], 1, newestFirst: true, cancel)).FirstOrDefault()?.Id ?? 0;
 
     /// <summary>In no order.</summary>
-    public async Task<List<(string Subject, string Type, byte[] Body)>> ReadAllAsync(string[] subjects, string[] types, CancellationToken cancel)
+    public async Task<List<(string Subject, string Type, byte[] Body)>> ReadAllAsync(
+        string[] subjects,
+        string[] types,
+        CancellationToken cancel
+    )
     {
         await using var connection = await store.Database.OpenConnectionAsync(cancel);
         return await connection.ListAsync(

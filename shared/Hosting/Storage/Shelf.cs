@@ -35,7 +35,9 @@ internal sealed class Shelf<T>(EventStore store, string kind)
 
     /// <returns>What was there, for one caller only.</returns>
     public async Task<T?> RemoveAsync(string id, CancellationToken cancel) =>
-        (await RunAsync($"delete from {Table} where kind = $1 and id = $2 returning body", cancel, id)).SingleOrDefault();
+        (
+            await RunAsync($"delete from {Table} where kind = $1 and id = $2 returning body", cancel, id)
+        ).SingleOrDefault();
 
     public Task ForgetOlderAsync(TimeSpan age, CancellationToken cancel) =>
         RunAsync($"delete from {Table} where kind = $1 and at < now() - $2", cancel, age);

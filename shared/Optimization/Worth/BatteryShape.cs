@@ -16,11 +16,17 @@ internal readonly record struct BatteryShape(
 )
 {
     /// <summary>Into how many equal parts the room is cut. Parts far wider than a step would blur the worth.</summary>
-    public int Levels => ChargeShare < 1f / 200 ? 64 : ChargeShare < 1f / 70 ? 32 : 16;
+    public int Levels =>
+        ChargeShare < 1f / 200 ? 64
+        : ChargeShare < 1f / 70 ? 32
+        : 16;
 
     public static BatteryShape Of(BatteryModel battery)
     {
-        var share = Coarse(battery.PowerKw * battery.StepHours / Math.Max(battery.CeilingKwh - battery.FloorKwh, 1e-6), bits: 2);
+        var share = Coarse(
+            battery.PowerKw * battery.StepHours / Math.Max(battery.CeilingKwh - battery.FloorKwh, 1e-6),
+            bits: 2
+        );
         var charging = (float)Math.Max(0.01, Math.Round(battery.ChargeEfficiency, 2));
         var discharging = (float)Math.Max(0.01, Math.Round(battery.DischargeEfficiency, 2));
         return new(
@@ -35,5 +41,7 @@ internal readonly record struct BatteryShape(
 
     // Keeps so many bits after the leading one: with two it is at most 11% off, and with three 6%.
     private static float Coarse(double value, int bits = 3) =>
-        BitConverter.Int32BitsToSingle((BitConverter.SingleToInt32Bits((float)value) + (1 << (22 - bits))) & (-1 << (23 - bits)));
+        BitConverter.Int32BitsToSingle(
+            (BitConverter.SingleToInt32Bits((float)value) + (1 << (22 - bits))) & (-1 << (23 - bits))
+        );
 }

@@ -51,7 +51,8 @@ internal readonly struct WideLanes(Vector512<float> value) : ILanes<WideLanes>
     public static WideLanes All(float value) => new(Vector512.Create(value));
 
     [MethodImpl(Inline)]
-    public static WideLanes Load(ref float first, int offset) => new(Vector512.LoadUnsafe(ref Unsafe.Add(ref first, offset)));
+    public static WideLanes Load(ref float first, int offset) =>
+        new(Vector512.LoadUnsafe(ref Unsafe.Add(ref first, offset)));
 
     [MethodImpl(Inline)]
     public static WideLanes Min(WideLanes a, WideLanes b) => new(Vector512.MinNative(a._value, b._value));

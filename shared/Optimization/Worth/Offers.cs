@@ -18,7 +18,11 @@ internal readonly struct Offers(BatteryModel battery, WorthTable table)
         var last = table.FollowsCurve
             ? PriceShape.Squash(table.Basis.ThisDay.Gap(interval, ExpectedPrice(interval, state).ToDouble()))
             : state.Last;
-        return table.Worth(interval, table.Place(last, table.FollowsCurve ? MeanAfter(state, last) : state.Mean), Fill(storedKwh));
+        return table.Worth(
+            interval,
+            table.Place(last, table.FollowsCurve ? MeanAfter(state, last) : state.Mean),
+            Fill(storedKwh)
+        );
     }
 
     /// <param name="range">The power that the battery may run at.</param>
@@ -63,7 +67,13 @@ internal readonly struct Offers(BatteryModel battery, WorthTable table)
 
     /// <summary>The steps after the first, at full power or none, if prices drift back to the day-ahead ones.</summary>
     /// <returns>How many steps the plan has: it stops where the table does.</returns>
-    public int Plan(int interval, PriceState state, double storedKwh, ReadOnlySpan<PowerRange> room, Span<double> planKw)
+    public int Plan(
+        int interval,
+        PriceState state,
+        double storedKwh,
+        ReadOnlySpan<PowerRange> room,
+        Span<double> planKw
+    )
     {
         var (steps, mean) = (Math.Min(planKw.Length, table.Reach - interval), state.Mean);
         var fading = 1 - (PriceShape.Smoothing(table.Basis.Market) / 2);
@@ -97,7 +107,9 @@ internal readonly struct Offers(BatteryModel battery, WorthTable table)
             if (gain >= 0 && gainBefore < 0 && forgone < leastForgone)
             {
                 leastForgone = forgone;
-                best = double.IsFinite(gainBefore) ? price - ((price - priceBefore) * gain / (gain - gainBefore)) : asked;
+                best = double.IsFinite(gainBefore)
+                    ? price - ((price - priceBefore) * gain / (gain - gainBefore))
+                    : asked;
             }
 
             (priceBefore, gainBefore, forgone) = (price, gain, forgone + (chance * gain));
@@ -116,7 +128,10 @@ internal readonly struct Offers(BatteryModel battery, WorthTable table)
             outcomes[bin] = new(
                 basePrice + (PriceShape.Scale(basePrice) * PriceShape.Unsquash(model.Lasts[bin])),
                 chances[bin],
-                new(bin == 0 ? (0, 0) : (bin - 1, 1), PriceModel.Locate(model.Means, MeanAfter(state, model.Lasts[bin])))
+                new(
+                    bin == 0 ? (0, 0) : (bin - 1, 1),
+                    PriceModel.Locate(model.Means, MeanAfter(state, model.Lasts[bin]))
+                )
             );
         }
     }

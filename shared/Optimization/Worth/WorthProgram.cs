@@ -15,8 +15,6 @@ namespace Kilobid.Optimization;
 internal sealed class WorthProgram<T>
     where T : struct, ILanes<T>
 {
-    public const int States = MeanNodes * Bins;
-
     // Beyond any price: energy below the floor cannot be sold, and there is no room above the ceiling.
     private const float Wall = 1e12f;
 
@@ -47,7 +45,11 @@ internal sealed class WorthProgram<T>
         (_model, _battery, _followsCurve, _levels) = (model, battery, followsCurve, battery.Levels);
         (_up, _down) = (Split(battery.ChargeShare * _levels), Split(battery.DischargeShare * _levels));
         _gaps = Array.ConvertAll(model.Gaps, gap => (float)gap);
-        (_worth, _earlier, _outcomes) = (new float[States * _levels], new float[States * _levels], new float[Bins * _levels]);
+        (_worth, _earlier, _outcomes) = (
+            new float[States * _levels],
+            new float[States * _levels],
+            new float[Bins * _levels]
+        );
         _walled = new float[Bins * Stride];
         for (var i = 0; i < _walled.Length; i++)
             _walled[i] = i % Stride < Margin ? Wall : -Wall;
@@ -56,7 +58,10 @@ internal sealed class WorthProgram<T>
         for (var state = 0; state < States; state++)
         {
             var (mean, bin) = Math.DivRem(state, Bins);
-            var (node, share) = Locate(model.Means, model.Means[mean] + (smoothing * (model.Lasts[bin] - model.Means[mean])));
+            var (node, share) = Locate(
+                model.Means,
+                model.Means[mean] + (smoothing * (model.Lasts[bin] - model.Means[mean]))
+            );
             _nextMean[state] = (node, (float)share);
             for (var last = 0; last < Bins; last++)
                 _chances[(state * Bins) + last] = model.ChancesPpm[(((mean * Bins) + last) * Bins) + bin] / 1e6f;
@@ -65,7 +70,8 @@ internal sealed class WorthProgram<T>
         for (var i = 0; i < _tilts.Length; i++)
         {
             var (row, last) = Math.DivRem(i, Bins);
-            _tilts[i] = model.TiltsPerMille[(((row / Bins * Groups) + (last / BinsPerGroup)) * Bins) + (row % Bins)] / 1e3f;
+            _tilts[i] =
+                model.TiltsPerMille[(((row / Bins * Groups) + (last / BinsPerGroup)) * Bins) + (row % Bins)] / 1e3f;
         }
     }
 

@@ -5,12 +5,18 @@ namespace Kilobid.Optimization;
 /// <summary>What a day's worth follows from, besides the battery.</summary>
 /// <param name="Next">The next day, once it has cleared. Until then today's prices stand in for its own.</param>
 /// <param name="First">The first interval to be looked up; <paramref name="End"/> is the one after the last.</param>
-internal sealed record WorthBasis(Market Market, PriceModel Model, PriceShape ThisDay, PriceShape? Next, int First, int End);
+internal sealed record WorthBasis(
+    Market Market,
+    PriceModel Model,
+    PriceShape ThisDay,
+    PriceShape? Next,
+    int First,
+    int End
+);
 
 /// <summary>What one more stored MWh is worth, in USD, by interval, state of the price and level of the battery.</summary>
 internal sealed class WorthTable
 {
-    private const int States = MeanNodes * Bins;
     private const int HoursAfterMidnight = 12;
     private const int PlanHours = 4;
 
@@ -42,7 +48,12 @@ internal sealed class WorthTable
     public long Bytes => sizeof(float) * ((long)_worth.Length + _prices.Length);
 
     /// <param name="spent">A table that will not be read again, whose memory may be reused.</param>
-    public static WorthTable Solve<T>(WorthBasis basis, BatteryShape battery, bool followsCurve, WorthTable? spent = null)
+    public static WorthTable Solve<T>(
+        WorthBasis basis,
+        BatteryShape battery,
+        bool followsCurve,
+        WorthTable? spent = null
+    )
         where T : struct, ILanes<T>
     {
         var (market, model, today, next, first, _) = basis;
@@ -97,7 +108,8 @@ internal sealed class WorthTable
         }
     }
 
-    public StatePlace Place(double last, double mean) => new(Locate(Basis.Model.Lasts, last), Locate(Basis.Model.Means, mean));
+    public StatePlace Place(double last, double mean) =>
+        new(Locate(Basis.Model.Lasts, last), Locate(Basis.Model.Means, mean));
 
     private static double Blend(float[] values, int first, int stride, StatePlace state)
     {

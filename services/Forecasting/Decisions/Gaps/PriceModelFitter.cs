@@ -42,7 +42,10 @@ internal sealed class PriceModelFitter(Market market, Past past)
     /// <summary>Null if there is too little history.</summary>
     public PriceModel? Fit(LocalDate week, LocalDate? pricesFrom)
     {
-        var days = Window(week).Where(date => !(date < pricesFrom)).Select(date => (Date: date, Gaps: DayOf(date))).ToArray();
+        var days = Window(week)
+            .Where(date => !(date < pricesFrom))
+            .Select(date => (Date: date, Gaps: DayOf(date)))
+            .ToArray();
         double[] dayAhead = [.. days.SelectMany(day => day.Gaps?.Shape.DayAheadPrices ?? [])];
         if (dayAhead.Length == 0)
             return null;
@@ -117,7 +120,11 @@ internal sealed class PriceModelFitter(Market market, Past past)
         for (var bin = 0; bin < Bins; bin++)
         {
             gaps[bin] = Math.Round(weights[bin] > 0 ? gaps[bin] / weights[bin] : edges[Math.Max(0, bin - 1)], 4);
-            lasts[bin] = Math.Clamp(weights[bin] > 0 ? lasts[bin] / weights[bin] : PriceShape.Squash(gaps[bin]), -0.498, 0.498);
+            lasts[bin] = Math.Clamp(
+                weights[bin] > 0 ? lasts[bin] / weights[bin] : PriceShape.Squash(gaps[bin]),
+                -0.498,
+                0.498
+            );
         }
 
         // They give way to the bin that has those prices, so that such a state finds its own chances.

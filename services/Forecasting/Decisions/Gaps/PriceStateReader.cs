@@ -17,7 +17,10 @@ internal sealed class PriceStateReader(Market market, Past past, LocalDate date)
 
     /// <summary>How many intervals back each gap that is not in the record lies; null if there is none.</summary>
     public ImmutableArray<int>? Missing(int interval) =>
-        Enumerable.Range(1, Hours * market.IntervalsPerHour).Where(back => double.IsNaN(Squashed(interval - back))).ToImmutableArray()
+        Enumerable
+            .Range(1, Hours * market.IntervalsPerHour)
+            .Where(back => double.IsNaN(Squashed(interval - back)))
+            .ToImmutableArray()
             is { IsEmpty: false } missing
             ? missing
             : null;
@@ -29,9 +32,10 @@ internal sealed class PriceStateReader(Market market, Past past, LocalDate date)
         for (var back = Hours * market.IntervalsPerHour; back >= 1; back--)
         {
             // A price that is missing is taken to be halfway from the one before it to the mean.
-            last = Squashed(interval - back) is var gap && (double.IsNaN(gap) || missing?.Contains(back) == true)
-                ? (last + mean) / 2
-                : gap;
+            last =
+                Squashed(interval - back) is var gap && (double.IsNaN(gap) || missing?.Contains(back) == true)
+                    ? (last + mean) / 2
+                    : gap;
             mean += smoothing * (last - mean);
         }
 
@@ -46,7 +50,8 @@ internal sealed class PriceStateReader(Market market, Past past, LocalDate date)
 
     private double Squashed(int interval)
     {
-        var ((day, shape), index) = interval < 0 ? (_yesterday, interval + _yesterday.Day.Day.Intervals) : (_today, interval);
+        var ((day, shape), index) =
+            interval < 0 ? (_yesterday, interval + _yesterday.Day.Day.Intervals) : (_today, interval);
         return shape is null ? double.NaN : PriceShape.Squash(shape.Gap(index, day.RealTimePrice(index)));
     }
 }

@@ -8,7 +8,9 @@ internal sealed record OutlookDay : IStreamState<OutlookDay>
     /// <summary>The first day that was promised and has not come; null if all have, or none was promised.</summary>
     public static LocalDate? Awaited(OutlookRequested request, DateInterval days, Past past)
     {
-        var ended = (int)(request.Market.BiddingOpens(request.Day) - past[days.End].Day.Start).TotalHours * request.Market.IntervalsPerHour;
+        var ended =
+            (int)(request.Market.BiddingOpens(request.Day) - past[days.End].Day.Start).TotalHours
+            * request.Market.IntervalsPerHour;
         return days.Where(date => date >= request.PricesFrom && !past[date].HasNoPrices)
             .Where(date => !past[date].HasPrices(date == days.End ? ended : past[date].Day.Intervals))
             .Cast<LocalDate?>()

@@ -32,7 +32,9 @@ internal sealed record OutlookRequested(Market Market, LocalDate Day, LocalDate?
     /// <summary>The days that it reads, if it fits the week's model too or does not.</summary>
     public DateInterval Days(bool withModel)
     {
-        var first = withModel ? PriceModel.Window(PriceModel.WeekOf(Day)).Start : Day.PlusDays(-PriceForecaster.HistoryDays);
+        var first = withModel
+            ? PriceModel.Window(PriceModel.WeekOf(Day)).Start
+            : Day.PlusDays(-PriceForecaster.HistoryDays);
         return new(LocalDate.Min(LocalDate.Max(first, PricesFrom ?? first), Day.PlusDays(-1)), Day.PlusDays(-1));
     }
 }

@@ -2,22 +2,7 @@
 
 import { get, now, sitePath, useLoading } from "../api.js";
 import { Chart } from "../chart.js";
-import {
-  addDays,
-  battery,
-  clock,
-  dayOf,
-  HOUR,
-  iso,
-  kw,
-  kwh,
-  percent,
-  price,
-  sum,
-  usd,
-  words,
-  zoneName,
-} from "../format.js";
+import { addDays, battery, clock, dayOf, HOUR, iso, kw, kwh, percent, price, usd, words, zoneName } from "../format.js";
 import { card, empty, figures, h, link, loaded, note, siteLink } from "../parts.js";
 
 const BEHIND = 18 * HOUR;
@@ -146,7 +131,7 @@ function present(site, rows, today, last) {
       typeof read?.stored === "number" && `${percent(read.stored / site.battery.energyKwh)} of capacity`,
     ],
     typeof running?.worthUsdPerMwh === "number" && ["Its worth", price(running.worthUsdPerMwh), "of one more MWh"],
-    ["Cost today", usd(sum(costs.length > 0 ? [costs.reduce((a, b) => a + b)] : [])), "so far, not yet settled"],
+    ["Cost today", usd(costs.length > 0 ? costs.reduce((a, b) => a + b) : null), "so far, not yet settled"],
   ]);
 }
 
