@@ -1,4 +1,3 @@
-using System.Diagnostics;
 using Kilobid.Cli.Demo;
 using Kilobid.Cli.Deployments;
 using Kilobid.Cli.Output;
@@ -23,6 +22,8 @@ internal static class ConsoleBenchmark
     // Late in the day, when a row has most readings to add up. Sites beyond the pages that are looked at need none.
     private const int Intervals = 280;
     private const int SitesWithReadings = 200;
+
+    private const string Charted = "document.querySelectorAll('canvas').length === 4";
 
     private static readonly LocalDate Today = new(2025, 12, 31);
 
@@ -77,16 +78,16 @@ internal static class ConsoleBenchmark
             foreach (
                 var (name, address, shown) in (ValueTuple<string, string, string>[])
                     [
-                        ("a page with no data", "/none", "text=There is no such page"),
-                        ($"the fleet of {count:N0}", "/", "text=site-00024"),
-                        ("a search in it", "/?search=site-001", "text=site-00124"),
-                        ($"a site with {Days} days, live", "/sites/site-00000/live", "canvas >> nth=3"),
+                        ("a page with no data", "/none", Says("There is no such page")),
+                        ($"the fleet of {count:N0}", "/", Says("site-00024")),
+                        ("a search in it", "/?search=site-001", Says("site-00124")),
+                        ($"a site with {Days} days, live", "/sites/site-00000/live", Charted),
                         (
                             "its first day",
                             $"/sites/site-00000/live?day={Today.PlusDays(1 - Days).Text()}",
-                            "canvas >> nth=3"
+                            Charted
                         ),
-                        ("its year's money", "/sites/site-00000/money", $"text={Days - 1} whole days"),
+                        ("its year's money", "/sites/site-00000/money", Says($"{Days - 1} whole days")),
                     ]
             )
             {
@@ -94,10 +95,12 @@ internal static class ConsoleBenchmark
                 for (var i = 0; i < 5; i++)
                 {
                     await using var context = await browser.NewContextAsync(new() { StorageState = signedIn });
-                    var (page, clock) = (await context.NewPageAsync(), Stopwatch.StartNew());
+                    var page = await context.NewPageAsync();
                     await page.GotoAsync($"{host.Address}#{address}", new() { WaitUntil = WaitUntilState.Commit });
-                    await page.WaitForSelectorAsync(shown);
-                    times.Add(clock.Elapsed.TotalSeconds);
+                    
+                    // By the page's own clock, which starts with the navigation, and to the frame.
+                    var shownAt = await page.WaitForFunctionAsync($"() => {shown} && performance.now()");
+                    times.Add(await shownAt.JsonValueAsync<double>() / 1000);
                 }
 
                 var median = times.Order().ElementAt(2);
@@ -112,6 +115,8 @@ internal static class ConsoleBenchmark
             directory.Delete(recursive: true);
         }
     }
+
+    private static string Says(string text) => $"document.body?.textContent.includes('{text}')";
 
     private static IEnumerable<IMessage> Messages(Site[] sites, Instant now)
     {

@@ -111,6 +111,13 @@ public sealed class ConsoleTests(RunningConsole console) : IClassFixture<Running
 
         await _page.PressAsync("Upload");
         await _page.ShowsAsync("Took 20 days of prices and 20 days of load");
+        await Field("Day-ahead prices").SetInputFilesAsync(scratch["realTimePrice.csv"]);
+        await _page.PressAsync("Upload");
+        await _page.ShowsAsync("not swapped");
+        await Field("Day-ahead prices").SetInputFilesAsync(scratch["dayAheadPrice.csv"]);
+        await Field("Real-time prices").SetInputFilesAsync(scratch["dayAheadPrice.csv"]);
+        await _page.PressAsync("Upload");
+        await _page.ShowsAsync("Other prices are on record for 20 of the days");
 
         await _page.PressAsync("Fleet", AriaRole.Link);
         await _page.GetByLabel("Search sites").FillAsync("onerror");
@@ -156,6 +163,8 @@ public sealed class ConsoleTests(RunningConsole console) : IClassFixture<Running
         await _page.Locator(".banner", new() { HasText = "awaits approval" }).GetByText("Open the bid").ClickAsync();
         await Field("Bid for 18:00 in kW").FillAsync("4321");
         await _page.PressAsync("Amend 1 hour");
+        await _page.ShowsAsync("far more than this site can take");
+        await Field("I mean it").CheckAsync();
         await _page.ConfirmAsync("A hot evening");
         await _page.ShowsAsync("amended 1 hour: A hot evening");
         await _page.PressAsync("Approve");

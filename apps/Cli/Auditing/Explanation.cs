@@ -72,7 +72,7 @@ internal sealed class Explanation(IntervalRecord record)
                 : $"The day's forecast was late, so it fell back ({bid.Fallback?.Action.Name()})";
             yield return Line(
                 "bid",
-                $"At {Clock(bid.KnownAt)} the day before, the bid for this hour was to {Trade(hour.QuantityKw)}. {basis}, and the battery was scheduled to {Doing(hour.BatteryKw)}.",
+                $"At {Clock(bid.KnownAt)} {(bid.KnownAt < record.Day.Start ? "the day before" : "that day")}, the bid for this hour was to {Trade(hour.QuantityKw)}. {basis}, and the battery was scheduled to {Doing(hour.BatteryKw)}.",
                 forecast,
                 made
             );
@@ -145,6 +145,7 @@ internal sealed class Explanation(IntervalRecord record)
         if (decided is not { State: null, PriceUsdPerMwh: [var first, ..] prices })
             yield break;
 
+        var wasLate = forecast?.Fact is ForecastMade { WithoutPrice: true };
         var seen = _site.Market.IntervalAt(
             record.Interval.Start
                 - (
@@ -155,8 +156,13 @@ internal sealed class Explanation(IntervalRecord record)
         );
         yield return Line(
             "known",
-            $"The price for this interval was taken as {Price(first.Value.Value)}, {(seen == record.Interval ? "its own real-time price" : "the real-time price of the interval before")}.",
-            record.PriceSeen(seen).Cited,
+            $"The price for this interval was taken as {Price(first.Value.Value)}, "
+                + (
+                    wasLate ? "its day-ahead price, because the real-time one had not come."
+                    : seen == record.Interval ? "its own real-time price."
+                    : "the real-time price of the interval before."
+                ),
+            wasLate ? null : record.PriceSeen(seen).Cited,
             forecast ?? _decision
         );
         if (

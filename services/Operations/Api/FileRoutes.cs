@@ -1,3 +1,4 @@
+using Kilobid.Operations.Decisions;
 using Kilobid.Operations.Security;
 using Kilobid.TimeSeries;
 using Kilobid.TimeSeries.Files;
@@ -56,6 +57,8 @@ internal static class FileRoutes
         var readings = request.Files.Select(file => Read(file, site)).ToArray();
         var series = Array.ConvertAll(readings, reading => reading.Series);
         var priceFiles = series.Count(one => one.Kind.Dimension == Dimension.Price);
+        if (Array.Find(series, one => one.Kind == SeriesKind.DayAheadPrice && one.StepSeconds < 3600) is { } fine)
+            throw new InputException($"{fine.Source} has a price every {fine.StepSeconds / 60} minutes, and day-ahead prices are hourly. Check that the files are not swapped.");
         if (priceFiles == 1)
             throw new InputException("Give both prices, day-ahead and real-time, or neither.");
         if (series.Length > priceFiles && PastSeries.Lacking(site, series).FirstOrDefault() is { } lacking)
@@ -76,11 +79,17 @@ internal static class FileRoutes
             );
         }
 
-        await call.SendAsync([
-            .. prices.IsEmpty ? [] : HistoryRoutes.Uploads(call, new PriceHistoryRequest(site.Market, prices)),
-            .. await HistoryRoutes.UploadsAsync(call, new HistoryRequest(power)),
-        ]);
-        return new(power.Length, prices.Length, [.. readings.SelectMany(reading => reading.Warnings)]);
+        var uploads = prices.IsEmpty ? [] : HistoryRoutes.Uploads(call, new PriceHistoryRequest(site.Market, prices));
+        static string StreamOf(PriceHistoryUploaded day) => StreamId.Of(day.PricingPoint, day.Day);
+        var known = await call.Backend.Store.ReadAsync(uploads.Select(StreamOf), call.Cancel);
+        var differing = uploads.Count(day => new UploadedPrices().FoldAll(known[StreamOf(day)]).DifferFrom(day));
+        await call.SendAsync([.. uploads, .. await HistoryRoutes.UploadsAsync(call, new HistoryRequest(power))]);
+        var warnings = readings.SelectMany(reading => reading.Warnings).ToImmutableArray();
+        return new(
+            power.Length,
+            prices.Length - differing,
+            differing == 0 ? warnings : warnings.Add($"Other prices are on record for {differing} of the days, and those stand.")
+        );
     }
 
     private static SeriesReading Read(HistoryFile file, Site site)

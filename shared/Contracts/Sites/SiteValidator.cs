@@ -22,7 +22,7 @@ internal sealed class SiteValidator : AbstractValidator<Site>
             "battery",
             site => site,
             site => site.Battery is not null || site.HasNetLoad,
-            "is missing, and so are data.load, solar and wind; give the site at least one of them"
+            "is missing, and so are load, solar and wind; give the site at least one of them"
         );
         MarketRules();
         MethodRules();

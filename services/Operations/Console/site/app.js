@@ -71,7 +71,7 @@ function Clock({ rate }) {
 function page([first, name, tab], query, user) {
   if (!first) return ["Fleet", h(Fleet, { user, query })];
   if (first === "sites" && name) return [name, h(Site, { key: name, name, tab: tab ?? "live", user, query })];
-  if (first === "add") return ["Add a site", h(AddSite, null)];
+  if (first === "add" && user.role === "admin") return ["Add a site", h(AddSite, null)];
   if (first === "system") return ["System", h(System, { user })];
   return [
     "Not found",
@@ -139,7 +139,14 @@ function App(props) {
   }, [user.value]);
 
   const again = () => (setNotice(""), user.reload());
-  if (user.value) return h(Frame, { user: user.value, signOut: () => void send("DELETE", "/session").finally(again) });
+  if (user.value)
+    return h(Frame, {
+      user: user.value,
+      signOut: () =>
+        void send("DELETE", "/session").then(again, () =>
+          alert("Kilobid does not answer, so you are still signed in."),
+        ),
+    });
   return user.value === null
     ? h(SignIn, { done: again, notice })
     : h(

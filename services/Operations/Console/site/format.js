@@ -67,6 +67,12 @@ export const moment = (instant, zone) => local(instant, zone).replace("T", "\u00
 export const zoneName = (instant, timeZone) =>
   new Date(instant).toLocaleTimeString("en-US", { timeZone, timeZoneName: "short" }).replace(/^.*\s/, "");
 
+/** With the zone's name, if the clock shows that time twice. @param {number} at @param {string} zone */
+export const clockOnce = (at, zone) =>
+  [at - HOUR, at + HOUR].some((near) => local(near, zone) === local(at, zone))
+    ? `${clock(at, zone)} ${zoneName(at, zone)}`
+    : clock(at, zone);
+
 /** The instant of a local time; of one that the clock shows twice, the first. @param {string} text @param {string} zone */
 export function fromLocal(text, zone) {
   const wall = Date.parse(`${text}Z`);

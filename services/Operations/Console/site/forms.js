@@ -83,7 +83,9 @@ export function Form({ action, submit, cancel, children }) {
     setBusy(false);
   }
 
-  const isPlaced = problem?.errors.length && problem.errors.every((one) => form.current?.elements.namedItem(one.field));
+  const isPlaced =
+    problem?.errors.length &&
+    problem.errors.every((one) => form.current?.querySelector(`.field [name="${CSS.escape(one.field)}"]`));
   return h(
     "form",
     { ref: form, onSubmit, class: "stack" },
@@ -112,6 +114,16 @@ export function Confirm({ label, title, kind, submit, children }) {
   const id = useId();
   useEffect(() => (asked ? dialog.current?.showModal() : undefined), [asked]);
   const close = () => dialog.current?.close();
+
+  // Its button goes once there is nothing left to confirm, and would take the focus with it.
+  useEffect(
+    () => () =>
+      void setTimeout(
+        () =>
+          document.activeElement === document.body && document.querySelector("main")?.focus({ preventScroll: true }),
+      ),
+    [],
+  );
   return h(
     preact.Fragment,
     null,

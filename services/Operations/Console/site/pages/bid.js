@@ -2,8 +2,8 @@
 
 import { now, send, sitePath, useLoading, useNow } from "../api.js";
 import { Chart } from "../chart.js";
-import { addDays, clock, counted, dayOf, HOUR, kw, kwh, moment, price, span, words, zoneName } from "../format.js";
-import { Confirm, reason, text } from "../forms.js";
+import { addDays, clockOnce, counted, dayOf, HOUR, kw, kwh, moment, price, span, words, zoneName } from "../format.js";
+import { Confirm, field, reason, text } from "../forms.js";
 import { badge, button, card, empty, figures, h, loaded, mayAct, note, table } from "../parts.js";
 import { band, dayPicker, loadDay } from "./live.js";
 
@@ -53,6 +53,8 @@ function Hours({ view, site, user, reload }) {
   const changes = hours.flatMap((one) =>
     edits[one.hour] && Number(edits[one.hour]) !== one.wanted ? [{ ...one, quantityKw: Number(edits[one.hour]) }] : [],
   );
+  const plausibleKw =
+    (view.site.battery?.powerKw ?? 0) + 1.5 * Math.max(0, ...(forecast ?? []).flatMap(band).map(Math.abs));
   const needsApproval = site.controls.some((acted) => acted.action === "require-approval");
   const isRejected = bid.offers.at(-1)?.answer?.accepted === false;
   const total = (/** @type {number} */ sign) =>
@@ -79,9 +81,21 @@ function Hours({ view, site, user, reload }) {
           "ul",
           null,
           changes.map((one) =>
-            h("li", null, `${clock(one.at, zone)}: from ${kw(one.wanted)} to ${kw(one.quantityKw)}`),
+            h(
+              "li",
+              null,
+              `${clockOnce(one.at, zone)}: from ${kw(one.wanted)} to ${one.quantityKw.toLocaleString("en-US")} kW`,
+            ),
           ),
         ),
+        changes.some((one) => Math.abs(one.quantityKw) > plausibleKw) && [
+          h(
+            "div",
+            { class: "banner warn" },
+            `That is far more than this site can take or give, which is under ${kw(plausibleKw)}. The rest would trade back at the real-time price.`,
+          ),
+          field("meant", "I mean it", { type: "checkbox", required: true }),
+        ],
         reason(),
       ),
     isOpen &&
@@ -108,9 +122,9 @@ function Hours({ view, site, user, reload }) {
           h("input", {
             type: "number",
             step: "any",
-            "aria-label": `Bid for ${clock(one.at, zone)} in kW`,
+            "aria-label": `Bid for ${clockOnce(one.at, zone)} in kW`,
             class: changes.some(({ hour }) => hour === one.hour) ? "changed" : "",
-            value: edits[one.hour] ?? Math.round(one.wanted ?? 0),
+            value: edits[one.hour] ?? one.wanted,
             onInput: (/** @type {Event} */ event) =>
               setEdits({ ...edits, [one.hour]: /** @type {HTMLInputElement} */ (event.target).value }),
           }),
@@ -193,7 +207,7 @@ function Hours({ view, site, user, reload }) {
               },
             }),
             table("Hours of the bid", hours, [
-              { title: "Hour", cell: (one) => clock(one.at, zone) },
+              { title: "Hour", cell: (one) => clockOnce(one.at, zone) },
               {
                 title: "Price forecast",
                 numeric: true,
@@ -213,7 +227,7 @@ function Hours({ view, site, user, reload }) {
             ),
           ]
         : empty(
-            `No bid has been made for this day. One is made ${view.site.market.bidLeadMinutes ?? 15} minutes before the gate.`,
+            `No bid has been made for this day.${site.retired ? "" : ` One is made ${view.site.market.bidLeadMinutes ?? 15} minutes before the gate.`}`,
           ),
     ),
     history.length > 0 &&

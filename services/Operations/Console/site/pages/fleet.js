@@ -20,8 +20,8 @@ export function Fleet({ user, query }) {
   const loading = useLoading(() => get(`/fleet${address(search, skip)}&limit=${PAGE}`), address(search, skip));
 
   // The last page stays while the next loads, so that typing does not make it flicker.
-  const shown = useRef(loading.value);
-  shown.current = loading.value ?? shown.current;
+  const shown = useRef(loading);
+  if (loading.value) shown.current = loading;
   const searchBox = h("input", {
     type: "search",
     "aria-label": "Search sites",
@@ -38,7 +38,7 @@ export function Fleet({ user, query }) {
       h("h1", null, "Fleet"),
       user.role === "admin" && h("a", { class: "button primary", href: "#/add" }, "Add a site"),
     ),
-    loaded({ ...loading, value: shown.current }, (fleet) => {
+    loaded({ ...loading, value: shown.current.value, loadedAt: shown.current.loadedAt }, (fleet) => {
       const alerts = fleet.items.flatMap((one) => one.alerts.map((alert) => alertLine(one.site, alert, true)));
       const go = (/** @type {number} */ from) => () => (location.hash = `/${address(search, from)}`);
       return [
@@ -46,7 +46,10 @@ export function Fleet({ user, query }) {
           "div",
           { class: "stack tight", "aria-live": "polite" },
           alerts.slice(0, MOST_ALERTS),
-          fleet.sites > 0 && fleet.alerting === 0 && h("div", { class: "banner good" }, "No alerts."),
+          !loading.problem &&
+            fleet.sites > 0 &&
+            fleet.alerting === 0 &&
+            h("div", { class: "banner good" }, "No alerts."),
         ),
         figures([
           ["Live sites", number(fleet.sites)],
@@ -60,7 +63,7 @@ export function Fleet({ user, query }) {
           fleet.items.length > 0
             ? sites(fleet.items)
             : empty(
-                search
+                search || skip > 0
                   ? "No site matches."
                   : "There is no site yet. An admin adds one here, or with kilobid sites add.",
               ),

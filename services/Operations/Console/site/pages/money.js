@@ -1,7 +1,7 @@
 // Statements by month and day, and a day's versions and intervals.
 
 import { get, list, now, sitePath, useLoading } from "../api.js";
-import { clock, counted, dayOf, iso, kw, kwh, moment, percent, price, sum, usd, words } from "../format.js";
+import { clock, clockOnce, counted, dayOf, iso, kw, kwh, moment, percent, price, sum, usd, words } from "../format.js";
 import {
   badge,
   button,
@@ -275,7 +275,7 @@ function Day({ site, day }) {
             [
               {
                 title: "Start",
-                cell: (one) => link(siteLink(site.name, "audit", { at: iso(one.at) }), clock(one.at, zone)),
+                cell: (one) => link(siteLink(site.name, "audit", { at: iso(one.at) }), clockOnce(one.at, zone)),
               },
               { title: "Day-ahead", numeric: true, wide: true, cell: (one) => price(one.dayAhead) },
               { title: "Real-time", numeric: true, cell: (one) => price(one.realTime) },

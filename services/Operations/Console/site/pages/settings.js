@@ -3,7 +3,7 @@
 import { get, Problem, send, sitePath } from "../api.js";
 import { counted, moment, words } from "../format.js";
 import { Confirm, field, fields, Form, reason, text } from "../forms.js";
-import { card, h, mayAct, note, siteLink } from "../parts.js";
+import { button, card, h, mayAct, note, siteLink } from "../parts.js";
 import { settingsFrom, SiteFields } from "./site-form.js";
 
 const { useState } = preactHooks;
@@ -67,17 +67,24 @@ export function AddSite() {
 
 /** @param {import("../parts.js").SiteProps} props */
 export function Settings({ site: view, user, reload }) {
-  const { site, link } = view;
+  const { site } = view;
   const [isSaved, setSaved] = useState(false);
+
+  // The form keeps to the settings that it began with, so that somebody else's change does not wipe what is typed.
+  const [begun, begin] = useState(view);
   const form = h(SiteFields, {
-    key: view.knownAt,
-    settings: { site, link },
+    key: begun.knownAt,
+    settings: { site: begun.site, link: begun.link },
     isNew: false,
     disabled: user.role !== "admin",
   });
   const submit = async (/** @type {FormData} */ data) => {
     setSaved(false);
-    await send("PUT", sitePath(site.name), { ...settingsFrom({ site, link }, data), reason: text(data, "reason") });
+    await send("PUT", sitePath(site.name), {
+      ...settingsFrom({ site: begun.site, link: begun.link }, data),
+      reason: text(data, "reason"),
+    });
+    begin(await get(sitePath(site.name)));
     setSaved(true);
     reload();
   };
@@ -101,12 +108,19 @@ export function Settings({ site: view, user, reload }) {
       note(
         `Last ${view.retired ? "retired" : "set"} by ${view.by} at ${moment(view.knownAt, site.market.timeZone)}. ${user.role === "admin" ? "A change holds from the next day that opens." : "Only an admin may change them."}`,
       ),
+      Date.parse(view.knownAt) > Date.parse(begun.knownAt) &&
+        h(
+          "div",
+          { class: "banner warn" },
+          `${view.by} has changed the site since this form was filled in.`,
+          button("Show that", () => begin(view)),
+        ),
       user.role === "admin"
         ? h(Form, { action: view.retired ? "Save and bring back" : "Save", submit }, form, fields(reason()))
         : form,
       isSaved && h("div", { class: "banner good", role: "status" }, "Saved."),
     ),
-    mayAct(user) && h(History, { site }),
+    mayAct(user) && h(History, { site, withPrices: user.sites.length === 0 }),
   ];
 }
 
@@ -119,12 +133,12 @@ const base64 = (file) =>
     reader.readAsDataURL(file);
   });
 
-/** @param {{ site: Api["Site"] }} props */
-function History({ site }) {
+/** @param {{ site: Api["Site"], withPrices: boolean }} props Prices count for other sites too. */
+function History({ site, withPrices }) {
   const [result, setResult] = useState(/** @type {Api["UploadView"] | null} */ (null));
   const kinds = /** @type {[string, string, unknown][]} */ ([
-    ["dayAheadPrice", "Day-ahead prices", true],
-    ["realTimePrice", "Real-time prices", true],
+    ["dayAheadPrice", "Day-ahead prices", withPrices],
+    ["realTimePrice", "Real-time prices", withPrices],
     ["load", "Load", site.hasLoad],
     ["irradiance", "Irradiance", site.solar],
     ["windSpeed", "Wind speed", site.wind],

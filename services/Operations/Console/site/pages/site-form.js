@@ -114,9 +114,6 @@ function write(tree, path, value) {
   parent[keys.at(-1) ?? ""] = value;
 }
 
-// The API names the method's faults as a site file does, without the section.
-const nameOf = (/** @type {string} */ path) => path.replace(".method.", ".");
-
 /** Settings that the form has no field for stay as they were. @param {Settings} before @param {FormData} data */
 export function settingsFrom(before, data) {
   const settings = structuredClone(before);
@@ -126,7 +123,7 @@ export function settingsFrom(before, data) {
       continue;
     }
     for (const [path, , kind] of specs) {
-      const given = text(data, nameOf(path));
+      const given = text(data, path);
       const absent = part === "site.grid" ? null : undefined;
       write(
         settings,
@@ -172,7 +169,7 @@ export function SiteFields({ settings, isNew, disabled }) {
       (!part || has.has(part)) &&
         fields(
           specs.map(([path, label, kind, hint]) =>
-            field(nameOf(path), label, {
+            field(path, label, {
               hint,
               initial: /** @type {string | number | boolean | null} */ (read(settings, path)),
               ...(Array.isArray(kind)
