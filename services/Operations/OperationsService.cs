@@ -23,7 +23,10 @@ internal static class OperationsService
             .OfDay<DayAheadForecastIssued>(m => m.Day)
             .On<HistoryUploaded, DayRecord>(m => StreamId.Of(m.Site, m.Day), (day, m) => day.Decide(m))
             .On<MarketDayOpened, DayRecord>(m => StreamId.Of(m.Site.Name, m.Day), (day, m) => day.Decide(m))
-            .On<PriceHistoryUploaded, UploadedPrices>(m => StreamId.Of(m.PricingPoint, m.Day), (day, m) => day.Decide(m))
+            .On<PriceHistoryUploaded, UploadedPrices>(
+                m => StreamId.Of(m.PricingPoint, m.Day),
+                (day, m) => day.Decide(m)
+            )
             .On<DayKept, KeptDay>(m => KeptDay.StreamOf(m.Site, m.Day), (day, m) => day.Decide(m))
             .OfDay<BidSubmitted>(m => m.Day)
             .OfDay<BidAmended>(m => m.Day)

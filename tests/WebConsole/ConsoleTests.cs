@@ -162,6 +162,7 @@ public sealed class ConsoleTests(RunningConsole console) : IClassFixture<Running
         _page = await console.OpenAsync("operator", "/");
         await _page.Locator(".banner", new() { HasText = "awaits approval" }).GetByText("Open the bid").ClickAsync();
         await Field("Bid for 18:00 in kW").FillAsync("4321");
+        await Expect(_page.Locator(".figures")).Not.ToContainTextAsync("fallback");
         await _page.PressAsync("Amend 1 hour");
         await _page.ShowsAsync("far more than this site can take");
         await Field("I mean it").CheckAsync();

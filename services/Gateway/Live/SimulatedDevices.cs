@@ -46,7 +46,7 @@ internal sealed class SimulatedDevices(EdgeContext context, Roster roster)
                 );
                 var lastKwh = stored.Device.StoredKwh ?? stored.EndKwh ?? before.Device.StoredKwh ?? before.EndKwh;
                 state = (now, new SimulatedBattery(site).Start(lastKwh).ToDouble());
-                if (stored.Site is null && site.HasNetLoad)
+                if (stored.Link is null && site.HasNetLoad)
                     messages.AddRange(History(site, today, now));
             }
 

@@ -107,12 +107,18 @@ internal sealed record Call(
         }
         catch (Exception e) when (e is JsonException or InvalidOperationException or NotSupportedException)
         {
-var path = (e as JsonException)?.Path ?? "$";
+            var path = (e as JsonException)?.Path ?? "$";
             var reason =
-                path.EndsWith(".timeZone", StringComparison.Ordinal) ? "It must be an IANA time zone, as America/New_York."
+                path.EndsWith(".timeZone", StringComparison.Ordinal)
+                    ? "It must be an IANA time zone, as America/New_York."
                 : e.InnerException?.Message.Contains("Int32") == true ? "It must be a whole number."
-                : e.Message.StartsWith("The JSON value could not be converted", StringComparison.Ordinal) ? "It is not a value that this field takes."
-                : System.Text.RegularExpressions.Regex.Replace(e.Message.Split(" Path:")[0], @"(?:Kilobid|System|NodaTime)(?:\.\w+)*\.(?=\w)", "");
+                : e.Message.StartsWith("The JSON value could not be converted", StringComparison.Ordinal)
+                    ? "It is not a value that this field takes."
+                : System.Text.RegularExpressions.Regex.Replace(
+                    e.Message.Split(" Path:")[0],
+                    @"(?:Kilobid|System|NodaTime)(?:\.\w+)*\.(?=\w)",
+                    ""
+                );
             throw new ApiProblem(400, $"The body is wrong at {path}: {reason} See /openapi/v1.json.")
             {
                 Errors = [new(path.TrimStart('$', '.'), reason)],
