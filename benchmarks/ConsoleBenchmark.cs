@@ -97,7 +97,7 @@ internal static class ConsoleBenchmark
                     await using var context = await browser.NewContextAsync(new() { StorageState = signedIn });
                     var page = await context.NewPageAsync();
                     await page.GotoAsync($"{host.Address}#{address}", new() { WaitUntil = WaitUntilState.Commit });
-                    
+
                     // By the page's own clock, which starts with the navigation, and to the frame.
                     var shownAt = await page.WaitForFunctionAsync($"() => {shown} && performance.now()");
                     times.Add(await shownAt.JsonValueAsync<double>() / 1000);

@@ -58,9 +58,12 @@ internal static class FileRoutes
         var series = Array.ConvertAll(readings, reading => reading.Series);
         var priceFiles = series.Count(one => one.Kind.Dimension == Dimension.Price);
         if (Array.Find(series, one => one.Kind == SeriesKind.DayAheadPrice && one.StepSeconds < 3600) is { } fine)
+        {
             throw new InputException(
                 $"{fine.Source} has a price every {fine.StepSeconds / 60} minutes, and day-ahead prices are hourly. Check that the files are not swapped."
             );
+        }
+
         if (priceFiles == 1)
             throw new InputException("Give both prices, day-ahead and real-time, or neither.");
         if (series.Length > priceFiles && PastSeries.Lacking(site, series).FirstOrDefault() is { } lacking)

@@ -24,7 +24,7 @@ internal sealed record LiveSite : IStreamState<LiveSite>
     public static IEnumerable<(string Field, string Fault)> Faults(Site site, SiteLink link)
     {
         foreach (var error in Validator.Validate(site).Errors)
-            {
+        {
             // The validator names the method's settings as a site file does, without their section.
             var isMethod = error.PropertyName.Split('.')[0] is "alpha" or "horizon" or "spreadBids";
             yield return ($"site.{(isMethod ? "method." : "")}{error.PropertyName}", error.ErrorMessage);
