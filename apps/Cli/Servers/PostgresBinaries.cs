@@ -11,7 +11,7 @@ internal static partial class PostgresBinaries
     public const string Variable = "KILOBID_POSTGRES_BIN";
     public const int OldestVersion = 13;
 
-    private static readonly string[] Fetchers = ["npm", "apt-get"];
+    private static readonly string[] Fetchers = ["apt-get", "micromamba"];
 
     // Root's own home is closed to the user that the server runs as.
     public static string OwnCopy =>
