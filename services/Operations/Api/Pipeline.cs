@@ -18,6 +18,7 @@ internal sealed class Pipeline(Backend backend, Authenticator authenticator, Edg
     public static readonly ImmutableArray<Route> Routes =
     [
         .. SiteRoutes.All,
+        .. KeyRoutes.All,
         .. DataRoutes.All,
         .. HistoryRoutes.All,
         .. FileRoutes.All,

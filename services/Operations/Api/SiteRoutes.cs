@@ -2,42 +2,80 @@ using Kilobid.Operations.Security;
 
 namespace Kilobid.Operations.Api;
 
-/// <summary>Sites, the operator's hand, alerts and keys.</summary>
+/// <summary>Sites, the operator's hand and alerts.</summary>
 internal static class SiteRoutes
 {
     private static readonly Duration LongestManual = Duration.FromDays(1);
 
     public static IEnumerable<Route> All =>
-        [Route.Get("/sites", "List the sites.", Route.Everyone, "limit after", async call =>
-            {
-                await call.Backend.Roster.RefreshAsync(call.Cancel);
-                return call.PageOf(
-                    call.Backend.Roster.Sites.Values.Where(one => call.Caller.Reaches(one.Site.Name)),
-                    one => one.Site.Name
-                );
-            }), Route.Get("/sites/{site}", "A site, with the controls and alerts that are in force.", Route.Everyone, "", async call =>
-            {
-                var (site, link, retired, by, _, knownAt) = await call.SiteAsync();
-                var live = await LiveAsync(call);
-                return new SiteView(
-                    site,
-                    link,
-                    retired,
-                    by,
-                    knownAt,
-                    [.. live.Controls.InForce(call.Now)],
-                    [.. live.Alerts.Values.Where(alert => alert.Active).OrderBy(alert => alert.Kind)]
-                );
-            }), Route.Send<SiteRequest, Receipt>("PUT", "/sites/{site}", "Add or change a site. Its settings hold from the next day that opens.", [], 202, PutAsync), Route.Send<Explained, Receipt>("POST", "/sites/{site}/retirement", "Retire a site. Its record stays.", [], 202, async (call, request) => await ConfigureAsync(call, await call.SiteAsync() with { Retired = true, By = call.Caller.Name, Reason = Call.Text("reason", request.Reason), KnownAt = call.Now })), Route.Post<ControlRequest>("/sites/{site}/controls", "Hold, set, derate or release a site from the next interval, or require approval of its bids.", [Role.Operator], ControlAsync), Route.Get("/sites/{site}/controls", "Every action that operators have taken on a site.", Route.Staff, "limit after", async call =>
-            {
-                await call.SiteAsync();
-                return call.PageOf(
-                    (
-                        await call.Backend.Store.ReadAsync(LiveSite.StreamOf(call.Name), call.Cancel)
-                    ).OfType<OperatorActed>(),
-                    acted => $"{acted.KnownAt.ToUnixTimeTicks():D19}"
-                );
-            }), Route.Get("/alerts", "The alerts that are raised now.", Route.Readers, "limit after", async call => call.PageOf((await call.Backend.AlertsAsync(call.Cancel)).Where(alert => call.Caller.Reaches(alert.Site)), alert => $"{alert.Site}/{alert.Kind.Name()}")), Route.Get("/keys", "List the API keys, without their secrets.", [], "limit after", async call => call.PageOf(await call.Backend.Keys.ListAsync(call.Cancel), key => key.Id)), Route.Send<KeyRequest, NewKey>("POST", "/keys", "Make an API key. Its secret is shown this once.", [], 201, (call, request) => call.Backend.Keys.AddAsync(request, call.Caller.Name, call.Cancel)) with { IsSecret = true }, Route.Act("DELETE", "/keys/{id}", "Revoke an API key, at once.", [], async call => await call.Backend.Keys.RevokeAsync(call.Values["id"], call.Cancel) ?? throw new ApiProblem(404, "There is no key with that id."))];
+        [
+            Route.Get("/sites", "List the sites.", Route.Everyone, "limit after", ListAsync),
+            Route.Get(
+                "/sites/{site}",
+                "A site, with the controls and alerts that are in force.",
+                Route.Everyone,
+                "",
+                ViewAsync
+            ),
+            Route.Send<SiteRequest, Receipt>(
+                "PUT",
+                "/sites/{site}",
+                "Add or change a site. Its settings hold from the next day that opens.",
+                [],
+                202,
+                PutAsync
+            ),
+            Route.Post<Explained>("/sites/{site}/retirement", "Retire a site. Its record stays.", [], RetireAsync),
+            Route.Post<ControlRequest>(
+                "/sites/{site}/controls",
+                "Hold, set, derate or release a site from the next interval, or require approval of its bids.",
+                [Role.Operator],
+                ControlAsync
+            ),
+            Route.Get(
+                "/sites/{site}/controls",
+                "Every action that operators have taken on a site.",
+                Route.Staff,
+                "limit after",
+                ActionsAsync
+            ),
+            Route.Get("/alerts", "The alerts that are raised now.", Route.Readers, "limit after", AlertsAsync),
+        ];
+
+    private static async Task<Page<SiteConfigured>> ListAsync(Call call)
+    {
+        await call.Backend.Roster.RefreshAsync(call.Cancel);
+        var reached = call.Backend.Roster.Sites.Values.Where(one => call.Caller.Reaches(one.Site.Name));
+        return call.PageOf(reached, one => one.Site.Name);
+    }
+
+    private static async Task<SiteView> ViewAsync(Call call)
+    {
+        var (site, link, retired, by, _, knownAt) = await call.SiteAsync();
+        var live = await LiveAsync(call);
+        var alerts = live.Alerts.Values.Where(alert => alert.Active).OrderBy(alert => alert.Kind);
+        return new(site, link, retired, by, knownAt, [.. live.Controls.InForce(call.Now)], [.. alerts]);
+    }
+
+    private static async Task<Receipt> RetireAsync(Call call, Explained request)
+    {
+        var (site, link, _, _, _, _) = await call.SiteAsync();
+        var reason = Call.Text("reason", request.Reason);
+        return await ConfigureAsync(call, new(site, link, Retired: true, call.Caller.Name, reason, call.Now));
+    }
+
+    private static async Task<Page<OperatorActed>> ActionsAsync(Call call)
+    {
+        await call.SiteAsync();
+        var events = await call.Backend.Store.ReadAsync(LiveSite.StreamOf(call.Name), call.Cancel);
+        return call.PageOf(events.OfType<OperatorActed>(), acted => $"{acted.KnownAt.ToUnixTimeTicks():D19}");
+    }
+
+    private static async Task<Page<AlertChanged>> AlertsAsync(Call call)
+    {
+        var reached = (await call.Backend.AlertsAsync(call.Cancel)).Where(alert => call.Caller.Reaches(alert.Site));
+        return call.PageOf(reached, alert => $"{alert.Site}/{alert.Kind.Name()}");
+    }
 
     private static Task<LiveSite> LiveAsync(Call call) =>
         call.Backend.LoadAsync<LiveSite>(LiveSite.StreamOf(call.Name), call.Cancel);
