@@ -17,12 +17,15 @@ public sealed class StoreAuditTests(Servers servers) : IDisposable
 
     public void Dispose() => _scratch.Dispose();
 
-    [Fact]
-    public async Task The_stored_history_opens_verifies_replays_and_settles_to_the_same_cents()
+    [Theory]
+    [InlineData("format-1")]
+    [InlineData("format-1-energy-value")]
+    public async Task The_stored_history_opens_verifies_replays_and_settles_to_the_same_cents(string name)
     {
-        var database = await StoredHistory.RestoreAsync(servers);
+        var backup = StoredHistory.Backup.Replace("format-1", name);
+        var database = await StoredHistory.RestoreAsync(servers, backup);
         await SameAsBacktest.AssertAuditPassesAsync(database);
-        var kept = await File.ReadAllLinesAsync(StoredHistory.Backup.Replace(".jsonl.gz", ".csv"), Cancel);
+        var kept = await File.ReadAllLinesAsync(backup.Replace(".jsonl.gz", ".csv"), Cancel);
         var now = (await RunAsync($"statement {StoredHistory.Days} --by version --format csv", database)).Lines;
         Assert.Equal(kept.Skip(1).Select(row => row.Split(',')[..9]), now.Select(row => row.Split(',')[..9]));
         Assert.Equal(

@@ -16,10 +16,10 @@ internal static class StoredHistory
         return [.. text.ReadToEnd().Split('\n', StringSplitOptions.RemoveEmptyEntries)];
     }
 
-    public static async Task<string> RestoreAsync(Servers servers)
+    public static async Task<string> RestoreAsync(Servers servers, string? backup = null)
     {
         var database = await servers.FreshAsync();
-        (await Command.RunAsync("restore", Backup, "--database", database)).Succeeded();
+        (await Command.RunAsync("restore", backup ?? Backup, "--database", database)).Succeeded();
         return database;
     }
 }
