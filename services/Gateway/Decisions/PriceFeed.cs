@@ -5,8 +5,9 @@ namespace Kilobid.Gateway.Decisions;
 /// </summary>
 internal sealed record PriceFeed : IStreamState<PriceFeed>
 {
-    public bool HasDayAhead => DayAhead.Count > 0;
+    public bool HasDayAhead => Cleared is not null;
 
+    private DayAheadPricesPublished? Cleared { get; init; }
     private bool HasMissed { get; init; }
     private Slots<(UsdPerMwh Price, Firmness Status)> DayAhead { get; init; }
     private Slots<(UsdPerMwh Price, Firmness Status)> RealTime { get; init; }
@@ -18,7 +19,12 @@ internal sealed record PriceFeed : IStreamState<PriceFeed>
 
     public bool IsComplete(MarketDay day) => HasDayAhead && RealTime.HasFirst(day.Intervals);
 
-    public Decision Decide(DayAheadPricesPublished prices) => Decision.AnnounceIf(!HasDayAhead, prices);
+    /// <summary>
+    /// A replay's last day stores the next day's prices. When one carries on they are sent again, as first stored, for a
+    /// service that was not listening then.
+    /// </summary>
+    public Decision Decide(DayAheadPricesPublished prices) =>
+        Cleared is null ? new([prices], [prices]) : new([], [Cleared]);
 
     public Decision Decide(DayAheadPricesMissed missed) => Decision.AnnounceIf(!HasDayAhead && !HasMissed, missed);
 
@@ -88,6 +94,7 @@ internal sealed record PriceFeed : IStreamState<PriceFeed>
         {
             DayAheadPricesPublished prices => this with
             {
+                Cleared = prices,
                 DayAhead = DayAhead.With(0, [.. prices.PricesUsdPerMwh.Select(price => (price, prices.Status))]),
             },
             DayAheadPricesMissed => this with { HasMissed = true },
