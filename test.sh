@@ -29,5 +29,7 @@ dotnet test Platform.sln --configuration Release --no-build --results-directory 
 
 count() { grep -c "<UnitTestResult .*outcome=\"$1\"" "$results/tests.trx" 2>/dev/null || true; }
 passed=$(count Passed) failed=$(count Failed) skipped=$(count NotExecuted)
+# A test host that crashed or hung leaves no failed result.
+if ((status != 0 && ${failed:-0} == 0)); then failed=1; fi
 echo "${passed:-0} passed, ${failed:-0} failed, ${skipped:-0} skipped"
 exit "$status"
