@@ -96,6 +96,14 @@ public sealed class DeviceTests
         Assert.Equal(1, Tick(360, readings, hasPrice: false).Published<SetPointOverdue>().Interval.Index);
     }
 
+    [Fact]
+    public void A_day_that_an_outage_cut_short_is_due_for_its_statement_at_the_one_tick_that_it_gets()
+    {
+        Tick(300, Of(Reading(0, 0)));
+        Assert.Equal(July1, Tick(4 * 86_400, Of()).Published<StatementDue>().Day);
+        Assert.Empty(Tick((4 * 86_400) + 30, Of()).Messages);
+    }
+
     private Decision Tick(int second, Readings readings, bool hasPrice = true) =>
         When(ref _device, device =>
             device.Decide(new Tick("site", Second(second)), BatterySite, Day, readings, null, hasPrice)

@@ -40,13 +40,7 @@ internal sealed record DeviceDay : IStreamState<DeviceDay>
         var length = site.Market.IntervalLength;
         var now = (int)Math.Min(day.Intervals, Math.Floor((tick.Now - day.Start) / length));
         if (Running == day.Intervals)
-        {
-            return Decision.AnnounceIf(
-                !IsOver && tick.Now > day.End + Grace,
-                new StatementDue(site.Name, day.Date, tick.Now)
-            );
-        }
-
+            return Due(tick, day);
         if (now < 0 || now < Running)
             return Decision.Nothing;
         var (interval, last) = (day.Interval(now), readings.Fresh(tick.Now, length));
@@ -94,7 +88,11 @@ internal sealed record DeviceDay : IStreamState<DeviceDay>
                 ? Math.Abs((doing - (SetPointKw ?? default)).Value) <= Tolerance * battery.PowerKw.Value
                 : (bool?)null;
         closed += Decision.Record(new IntervalBegun(now, followed, report is null));
-        return now == day.Intervals || report is null ? closed : new Decision([], [report]) + closed;
+
+        // After an outage, the tick that closes a day may be the last that it gets.
+        return now == day.Intervals ? closed + Due(tick, day)
+            : report is null ? closed
+            : new Decision([], [report]) + closed;
     }
 
     /// <summary>Measures an interval that has ended again, after late readings.</summary>
@@ -200,6 +198,9 @@ internal sealed record DeviceDay : IStreamState<DeviceDay>
                 )
             )
             : last.StoredKwh ?? default;
+
+    private Decision Due(Tick tick, MarketDay day) =>
+        Decision.AnnounceIf(!IsOver && tick.Now > day.End + Grace, new StatementDue(tick.Site, day.Date, tick.Now));
 
     // It asks once more if a reading has only just come, or the price has not; after that the set-point is overdue.
     private Decision Chase(Tick tick, MarketInterval interval, TelemetryReported? report, bool hasPrice, bool isDue) =>
