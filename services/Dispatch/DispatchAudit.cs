@@ -7,7 +7,7 @@ namespace Kilobid.Dispatch;
 internal static class DispatchAudit
 {
     /// <summary>Makes a site's set-points for a day again, each from the events before it and the forecast in it.</summary>
-    public static async Task RemakeAsync(string site, LocalDate day, Replay replay)
+    public static async Task RemakeAsync(string site, LocalDate day, Replay replay, WorthTables tables)
     {
         var (state, prices) = (new DispatchDay(), (DayPrices?)null);
         foreach (var cited in (await replay.ReadAsync(DispatchService.Definition, StreamId.Of(site, day))).Events)
@@ -34,7 +34,7 @@ internal static class DispatchAudit
                                 decided.Interval,
                                 state.TelemetryOf(decided.Interval),
                                 forecast,
-                                new(Planners.For, earlier, prices)
+                                new(Planners.For, earlier, prices, tables)
                             ),
                             decided,
                             state.Site

@@ -35,6 +35,52 @@ public sealed class StoreAuditTests(Servers servers) : IDisposable
     }
 
     [Fact]
+    public async Task Months_replayed_at_once_give_each_difference_once_and_in_the_same_order_on_any_processors()
+    {
+        // Sunday ends August's weeks, and both days' forecasts read the prices of the 20th.
+        var database = await servers.FreshAsync();
+        var run = await RunAsync(
+            "run --from 2025-08-31 --to 2025-09-01 --set market.realTimeMinutes=60 --format json",
+            database,
+            "--site",
+            _scratch.Site()
+        );
+        var sound = await RunAsync("audit replay --format json", database);
+        Assert.Equal(run.Cents, sound.Cents);
+        Assert.Equal(48, sound.Json.GetProperty("remade").GetProperty("set-point").GetInt32());
+
+        await Sql.ScalarAsync<object>(
+            database,
+            $"""
+            alter table {Events} disable trigger append_only;
+            alter table forecasting.mt_events disable trigger append_only;
+            update {Events} set data = jsonb_set(data, ARRAY['purchaseKw'], '7777')
+                where type = 'set-point-decided.v1' and data->>'interval' = '5';
+            update forecasting.mt_events set type = 'unknown.v1'
+                where stream_id like '$prices/%/2025-08-20' and version = 1
+            """
+        );
+        var replays = await Task.WhenAll(
+            ((string[])["1", "4"]).Select(processors =>
+                Command
+                    .StartProgram(
+                        Path.Combine(Checkout.Root, "kilobid"),
+                        ["audit", "replay", "--format", "json", "--database", database],
+                        new Dictionary<string, string> { ["DOTNET_PROCESSOR_COUNT"] = processors }
+                    )
+                    .FinishAsync()
+            )
+        );
+        Assert.Equal(replays[0].Output, replays[1].Output);
+        var found = replays[1].Differences("differences").ToLookup(one => one.GetProperty("kind").GetString());
+        Assert.Single(found["unreadable"]);
+        Assert.Equal(
+            ["demo/2025-08-31", "demo/2025-09-01"],
+            found["set-point"].Select(one => one.GetProperty("stream").GetString())
+        );
+    }
+
+    [Fact]
     public async Task The_database_refuses_changes_and_each_kind_of_tampering_behind_its_back_is_named()
     {
         var sound = await StoredHistory.RestoreAsync(servers);

@@ -4,6 +4,7 @@ using Kilobid.Dispatch;
 using Kilobid.Forecasting;
 using Kilobid.Hosting;
 using Kilobid.Hosting.Audit;
+using Kilobid.Optimization;
 using Kilobid.Settlement;
 
 namespace Kilobid.Cli.Auditing;
@@ -11,8 +12,6 @@ namespace Kilobid.Cli.Auditing;
 /// <summary>Has each service make its decisions again, a site and a day at a time, and checks what passed between them.</summary>
 internal sealed class HistoryReplay(Replay replay)
 {
-    private readonly Handovers _handovers = new(replay);
-
     public Replay Replay => replay;
 
     /// <summary>Of every day, from all its facts; as is the next.</summary>
@@ -39,15 +38,31 @@ internal sealed class HistoryReplay(Replay replay)
 
     public async Task RunAsync((string Site, LocalDate Day)[] days, Action<long, long> progress)
     {
+        // What sites share belongs to a day or to a week, so a month of whole weeks is replayed by itself.
+        var months = days.GroupBy(one => PriceModel.WeekOf(one.Day).ToYearMonth()).OrderBy(one => one.Key).ToArray();
+        var (parts, done) = (new HistoryReplay[months.Length], 0);
+        await replay.InPartsAsync(months.Length, (index, part) =>
+            (parts[index] = new(part)).RemakeAsync(months[index], () =>
+                progress(Interlocked.Increment(ref done), days.Length)
+            )
+        );
+        foreach (var part in parts)
+            (DayAheadUsd, RealTimeUsd) = (DayAheadUsd + part.DayAheadUsd, RealTimeUsd + part.RealTimeUsd);
+    }
+
+    private async Task RemakeAsync(IEnumerable<(string Site, LocalDate Day)> days, Action dayDone)
+    {
+        // Shared tables hold one day of a location at a time, and other months are at other days.
+        var (tables, handovers) = (new WorthTables(0), new Handovers(replay));
         (string, Func<string, LocalDate, Replay, Task>)[] audits =
         [
             (ForecastingService.Definition.Name, ForecastingAudit.RemakeAsync),
             (BiddingService.Definition.Name, BiddingAudit.RemakeAsync),
-            (DispatchService.Definition.Name, DispatchAudit.RemakeAsync),
+            (DispatchService.Definition.Name, (site, day, _) => DispatchAudit.RemakeAsync(site, day, replay, tables)),
             (SettlementService.Definition.Name, SettleAsync),
-            ("all", (site, day, _) => _handovers.CheckAsync(site, day)),
+            ("all", (site, day, _) => handovers.CheckAsync(site, day)),
         ];
-        foreach (var (done, (site, day)) in days.Index())
+        foreach (var (site, day) in days)
         {
             foreach (var (service, audit) in audits)
             {
@@ -72,7 +87,7 @@ internal sealed class HistoryReplay(Replay replay)
                     );
                 }
             }
-            progress(done + 1, days.Length);
+            dayDone();
         }
     }
 

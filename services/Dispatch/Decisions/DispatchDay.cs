@@ -5,10 +5,12 @@ namespace Kilobid.Dispatch.Decisions;
 /// <summary>What a decision needs from outside its stream.</summary>
 /// <param name="EarlierPlan">The last good plan of the day before.</param>
 /// <param name="Prices">What the day's <see cref="DispatchDay.PriceStreams"/> hold.</param>
+/// <param name="Tables">Null for those that the whole process shares.</param>
 internal readonly record struct DispatchAids(
     Func<Solver, IPlanner> Planners,
     GoodPlan? EarlierPlan = null,
-    DayPrices? Prices = null
+    DayPrices? Prices = null,
+    WorthTables? Tables = null
 );
 
 /// <summary>

@@ -41,7 +41,7 @@ internal static class SetPointRules
 
         var view =
             forecast.State is { } state && aids.Prices?.Basis(site.Market, day.Day, interval, state.Ahead) is { } prices
-                ? new PriceView(prices, state, WorthTables.Shared)
+                ? new PriceView(prices, state, aids.Tables ?? WorthTables.Shared)
                 : (PriceView?)null;
         var decided = idle with
         {

@@ -73,4 +73,11 @@ internal sealed class Findings
         if (finding is not null && Count++ < MostKept)
             _kept.Add(finding);
     }
+
+    /// <param name="except">Some of the others, each of which they hold once.</param>
+    public void AddAll(Findings others, IReadOnlySet<Finding> except)
+    {
+        _kept.AddRange(others._kept.Where(one => !except.Contains(one)).Take(MostKept - _kept.Count));
+        Count += others.Count - except.Count;
+    }
 }

@@ -11,8 +11,11 @@ internal sealed class Replay(IHistory history, CancellationToken cancel)
 {
     private const int EventsPerTurn = 8000;
 
+    // One connection reads for them all, so more would only wait.
+    private const int MostAtOnce = 4;
+
     private readonly Dictionary<ServiceDefinition, Dictionary<string, Type>> _types = [];
-    private readonly HashSet<(string, string, long)> _unreadable = [];
+    private readonly HashSet<Finding> _unreadable = [];
     private readonly HashSet<string> _checked = [];
     private Dictionary<(string, string), RecordedStream> _recent = [];
     private Dictionary<(string, string), RecordedStream> _older = [];
@@ -24,8 +27,34 @@ internal sealed class Replay(IHistory history, CancellationToken cancel)
     public SortedDictionary<string, long> Counts { get; } = [];
     public List<string> Notes { get; } = [];
 
-    /// <summary>Called with each stream that has events, as it is read.</summary>
+    /// <summary>Called with each stream that has events, as it is read, and never twice at once.</summary>
     public Action<string, string> OnRead { get; init; } = (_, _) => { };
+
+    // The parts of one replay take turns at the history.
+    private SemaphoreSlim? Turn { get; init; }
+
+    /// <summary>
+    /// Gives each part a replay of its own, several at once. What they find is gathered in the parts' order, so it does
+    /// not depend on the processors. <see cref="IsFirst"/> holds within a part.
+    /// </summary>
+    public async Task InPartsAsync(int count, Func<int, Replay, Task> remake)
+    {
+        using var turn = new SemaphoreSlim(1);
+        var parts = new Replay[count];
+        await Parallel.ForAsync(
+            0,
+            count,
+            new ParallelOptions { MaxDegreeOfParallelism = Math.Min(Environment.ProcessorCount, MostAtOnce) },
+            async (index, _) =>
+            {
+                var part = parts[index] = new(history, cancel) { OnRead = OnRead, Turn = turn };
+                await remake(index, part);
+                (part._recent, part._older) = ([], []);
+            }
+        );
+        foreach (var part in parts)
+            Gather(part);
+    }
 
     public async ValueTask<RecordedStream> ReadAsync(ServiceDefinition service, string id)
     {
@@ -33,12 +62,7 @@ internal sealed class Replay(IHistory history, CancellationToken cancel)
         if (_recent.TryGetValue(key, out var stream))
             return stream;
         if (!_older.Remove(key, out stream))
-        {
-            var events = (await history.ReadAsync(service, [id], cancel))[id];
-            stream = new([.. events.Select(stored => Open(service, stored)).OfType<Cited>()]);
-            if (events.Any())
-                OnRead(service.Name, id);
-        }
+            stream = new([.. (await FetchAsync(service, id)).Select(stored => Open(service, stored)).OfType<Cited>()]);
         if ((_eventsInTurn += 1 + stream.Events.Length) > EventsPerTurn)
             (_older, _recent, _eventsInTurn) = (_recent, [], 0);
         return _recent[key] = stream;
@@ -101,6 +125,33 @@ internal sealed class Replay(IHistory history, CancellationToken cancel)
             : null;
     }
 
+    private async Task<IEnumerable<StoredEvent>> FetchAsync(ServiceDefinition service, string id)
+    {
+        await (Turn?.WaitAsync(cancel) ?? Task.CompletedTask);
+        try
+        {
+            var events = (await history.ReadAsync(service, [id], cancel))[id];
+            if (events.Any())
+                OnRead(service.Name, id);
+            return events;
+        }
+        finally
+        {
+            Turn?.Release();
+        }
+    }
+
+    private void Gather(Replay part)
+    {
+        // Parts read the same past, and an event that cannot be read is one difference.
+        var repeated = part._unreadable.Intersect(_unreadable).ToHashSet();
+        _unreadable.UnionWith(part._unreadable);
+        Differences.AddAll(part.Differences, except: repeated);
+        foreach (var (kind, count) in part.Counts)
+            Counts[kind] = Counts.GetValueOrDefault(kind) + count;
+        part.Notes.ForEach(Note);
+    }
+
     private Cited? Open(ServiceDefinition service, StoredEvent stored)
     {
         if (!_types.TryGetValue(service, out var types))
@@ -120,19 +171,15 @@ internal sealed class Replay(IHistory history, CancellationToken cancel)
         catch (Exception e)
             when (e is JsonException or NotSupportedException or InvalidOperationException or FormatException)
         {
-            if (_unreadable.Add((service.Name, stored.Stream, stored.Version)))
-            {
-                Differences.Add(
-                    new(
-                        service.Name,
-                        stored.Stream,
-                        stored.Version,
-                        "unreadable",
-                        $"This {stored.Type} cannot be read: {e.Message}"
-                    )
-                );
-            }
-
+            var finding = new Finding(
+                service.Name,
+                stored.Stream,
+                stored.Version,
+                "unreadable",
+                $"This {stored.Type} cannot be read: {e.Message}"
+            );
+            if (_unreadable.Add(finding))
+                Differences.Add(finding);
             return null;
         }
     }
