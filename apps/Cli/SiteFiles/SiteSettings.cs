@@ -51,7 +51,7 @@ internal sealed class SiteSettings
         }
         catch (Exception e) when (e is FileNotFoundException or DirectoryNotFoundException or ArgumentException)
         {
-            throw new InputException($"The site file {path} does not exist. Check the path after --site.");
+            throw new InputException($"The site file {path} does not exist. Check its path, or write one with kilobid init.");
         }
         catch (Exception e) when (e is IOException or UnauthorizedAccessException)
         {
