@@ -36,27 +36,44 @@ internal static class OutlookAudit
 
     private static async Task<Past> PastAsync(Market market, PricesRead read, Replay replay)
     {
-        var past = new Past(market);
-        foreach (var (index, events) in read.Events.Values().Index().Where(day => day.Item != 0))
+        var (past, point, service) = (new Past(market), market.PricingPoint, ForecastingService.Definition);
+        var days = read
+            .Events.Values()
+            .Select((events, index) => (Date: read.From.PlusDays(index), Events: events))
+            .Where(day => day.Events != 0);
+        foreach (var batch in days.Chunk(Replay.DaysPerPrefetch))
         {
-            var date = read.From.PlusDays(index);
-            var digests = StoredPrices.StreamOf(market.PricingPoint, date);
-            if (
-                events == PricesRead.Whole
-                && (await replay.ReadAsync(ForecastingService.Definition, digests)).State<StoredPrices>().Digest
-                    is { } digest
-            )
+            await replay.PrefetchAsync(
+                service,
+                batch.Where(day => day.Events == PricesRead.Whole).Select(day => StoredPrices.StreamOf(point, day.Date))
+            );
+            var undigested = new List<(LocalDate Date, long Events)>();
+            foreach (var (date, events) in batch)
             {
-                past[date].Take(digest);
-                continue;
+                if (
+                    events == PricesRead.Whole
+                    && (await replay.ReadAsync(service, StoredPrices.StreamOf(point, date))).State<StoredPrices>().Digest
+                        is { } digest
+                )
+                {
+                    past[date].Take(digest);
+                }
+                else
+                {
+                    undigested.Add((date, events));
+                }
             }
 
-            var stream = await replay.ReadAsync(ForecastingService.Definition, StreamId.Of(market.PricingPoint, date));
-            (
-                events == PricesRead.Whole
-                    ? stream.State<PriceDay>()
-                    : new PriceDay().FoldAll(stream.Facts.Take((int)events))
-            ).CopyTo(past[date]);
+            await replay.PrefetchAsync(service, undigested.Select(day => StreamId.Of(point, day.Date)));
+            foreach (var (date, events) in undigested)
+            {
+                var stream = await replay.ReadAsync(service, StreamId.Of(point, date));
+                (
+                    events == PricesRead.Whole
+                        ? stream.State<PriceDay>()
+                        : new PriceDay().FoldAll(stream.Facts.Take((int)events))
+                ).CopyTo(past[date]);
+            }
         }
 
         return past;

@@ -9,6 +9,9 @@ namespace Kilobid.Hosting.Audit;
 /// </summary>
 internal sealed class Replay(IHistory history, CancellationToken cancel)
 {
+    /// <summary>As many days of a location's prices as are sure to be kept until they are used.</summary>
+    public const int DaysPerPrefetch = 24;
+
     private const int EventsPerTurn = 8000;
 
     // One connection reads for them all, so more would only wait.
@@ -61,11 +64,19 @@ internal sealed class Replay(IHistory history, CancellationToken cancel)
         var key = (service.Name, id);
         if (_recent.TryGetValue(key, out var stream))
             return stream;
-        if (!_older.Remove(key, out stream))
-            stream = new([.. (await FetchAsync(service, id)).Select(stored => Open(service, stored)).OfType<Cited>()]);
-        if ((_eventsInTurn += 1 + stream.Events.Length) > EventsPerTurn)
-            (_older, _recent, _eventsInTurn) = (_recent, [], 0);
-        return _recent[key] = stream;
+        return Keep(key, _older.Remove(key, out stream) ? stream : Open(service, (await FetchAsync(service, [id]))[id]));
+    }
+
+    /// <summary>Reads in one query those that are not at hand.</summary>
+    public async ValueTask PrefetchAsync(ServiceDefinition service, IEnumerable<string> ids)
+    {
+        var wanted = ids.Where(id => !_recent.ContainsKey((service.Name, id)) && !_older.ContainsKey((service.Name, id)))
+            .ToArray();
+        if (wanted.Length == 0)
+            return;
+        var events = await FetchAsync(service, wanted);
+        foreach (var id in wanted)
+            Keep((service.Name, id), Open(service, events[id]));
     }
 
     /// <summary>Holds a recorded decision against the same made again.</summary>
@@ -125,14 +136,21 @@ internal sealed class Replay(IHistory history, CancellationToken cancel)
             : null;
     }
 
-    private async Task<IEnumerable<StoredEvent>> FetchAsync(ServiceDefinition service, string id)
+    private RecordedStream Keep((string, string) key, RecordedStream stream)
+    {
+        if ((_eventsInTurn += 1 + stream.Events.Length) > EventsPerTurn)
+            (_older, _recent, _eventsInTurn) = (_recent, [], 0);
+        return _recent[key] = stream;
+    }
+
+    private async Task<ILookup<string, StoredEvent>> FetchAsync(ServiceDefinition service, string[] ids)
     {
         await (Turn?.WaitAsync(cancel) ?? Task.CompletedTask);
         try
         {
-            var events = (await history.ReadAsync(service, [id], cancel))[id];
-            if (events.Any())
-                OnRead(service.Name, id);
+            var events = await history.ReadAsync(service, ids, cancel);
+            foreach (var stream in events)
+                OnRead(service.Name, stream.Key);
             return events;
         }
         finally
@@ -151,6 +169,9 @@ internal sealed class Replay(IHistory history, CancellationToken cancel)
             Counts[kind] = Counts.GetValueOrDefault(kind) + count;
         part.Notes.ForEach(Note);
     }
+
+    private RecordedStream Open(ServiceDefinition service, IEnumerable<StoredEvent> events) =>
+        new([.. events.Select(stored => Open(service, stored)).OfType<Cited>()]);
 
     private Cited? Open(ServiceDefinition service, StoredEvent stored)
     {
