@@ -9,7 +9,7 @@ const { useRef } = preactHooks;
 
 const PAGE = 25;
 const MOST_ALERTS = 5;
-const DEADLINES = { "bidding-opens": "Bidding opens", "gate-closes": "Gate closes", "results-due": "Results" };
+const DEADLINES = { "bidding-opens": "Bidding", "gate-closes": "Gate", "results-due": "Results" };
 
 /** @param {{ user: Api["SessionView"], query: URLSearchParams }} props */
 export function Fleet({ user, query }) {
