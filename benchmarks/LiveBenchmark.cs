@@ -93,7 +93,7 @@ internal sealed class LiveBenchmark(int sites, double rate) : IDisposable
 
     private static async Task StopAsync(Process up)
     {
-        using var signal = Process.Start("/bin/sh", ["-c", $"kill -INT {up.Id}"]);
+        using var signal = Process.Start("/bin/sh", ["-c", $"kill -TERM {up.Id}"]);
         await up.WaitForExitAsync();
     }
 
