@@ -284,11 +284,17 @@ public sealed class ConsoleTests(RunningConsole console) : IClassFixture<Running
                 }
             )
         );
-        await _page.EvaluateAsync(
-            "action => document.body.appendChild(Object.assign(document.createElement('form'), { action, method: 'post' })).submit()",
-            $"{console.Url}api/v1/verification"
+        var target = $"{console.Url}api/v1/verification";
+        var answer = await _page.RunAndWaitForResponseAsync(
+            () =>
+                _page.EvaluateAsync(
+                    "action => document.body.appendChild(Object.assign(document.createElement('form'), { action, method: 'post' })).submit()",
+                    target
+                ),
+            target
         );
-        await _page.WaitForURLAsync("**/verification");
+        Assert.Equal(401, answer.Status);
+        await Assertions.Expect(_page).ToHaveURLAsync(target);
         Assert.Equal([401], statuses.Distinct());
         await _page.GotoAsync(console.Url);
         await _page.ShowsAsync("Live sites");
