@@ -87,6 +87,11 @@ services:
     <<: *service
     command: [Kilobid.Settlement.dll]
 
+  # It opens every connection read-only.
+  audit:
+    <<: *service
+    command: [Kilobid.Audit.dll]
+
   operations:
     <<: *service
     command: [Kilobid.Operations.dll]

@@ -1,8 +1,9 @@
 using System.Diagnostics;
-using Kilobid.Cli.Auditing;
-using Kilobid.Cli.Deployments;
+using Kilobid.Audit;
+using Kilobid.Audit.Replays;
 using Kilobid.Cli.Output;
-using Kilobid.Hosting.Audit;
+using Kilobid.LocalHost;
+using Kilobid.Output;
 
 namespace Kilobid.Benchmarks;
 
@@ -64,7 +65,7 @@ internal static class AuditBenchmark
     private static async Task<long> ReadAsync(Stores stores)
     {
         var events = 0L;
-        foreach (var store in Stores.Services.Select(service => stores[service]))
+        foreach (var store in Schemas.Deciding.Select(service => stores[service]))
         {
             foreach (var streams in (await store.ListAsync("", default)).Chunk(StreamsPerQuery))
                 events += (await store.FetchAsync(streams, default)).Sum(stream => stream.Count());

@@ -1,10 +1,11 @@
 using Kilobid.Cli.Demo;
-using Kilobid.Cli.Deployments;
 using Kilobid.Cli.Output;
-using Kilobid.Cli.SiteFiles;
+using Kilobid.DataFiles.SiteFiles;
+using Kilobid.LocalHost;
 using Kilobid.Operations;
 using Kilobid.Operations.Decisions;
 using Kilobid.Operations.Security;
+using Kilobid.Output;
 using Microsoft.Extensions.Configuration;
 using Microsoft.Extensions.Logging.Abstractions;
 using Microsoft.Playwright;

@@ -3,9 +3,10 @@ using System.Diagnostics;
 using System.Net.Http.Json;
 using System.Text.Json;
 using Kilobid.Cli.Demo;
-using Kilobid.Cli.Servers;
-using Kilobid.Cli.SiteFiles;
+using Kilobid.DataFiles.SiteFiles;
 using Kilobid.Hosting;
+using Kilobid.LocalHost.Servers;
+using Kilobid.Output;
 using MQTTnet;
 using MQTTnet.Protocol;
 

@@ -1,6 +1,6 @@
 using BenchmarkDotNet.Attributes;
+using Kilobid.Backtesting;
 using Kilobid.Cli;
-using Kilobid.Cli.Backtesting;
 using Kilobid.Forecasting.Decisions;
 using Kilobid.TimeSeries;
 

@@ -1,5 +1,5 @@
 using BenchmarkDotNet.Attributes;
-using Kilobid.Cli.Backtesting;
+using Kilobid.Backtesting;
 using Kilobid.Optimization;
 
 namespace Kilobid.Benchmarks;
@@ -10,7 +10,7 @@ public class PlannerBenchmarks : IDisposable
     private const int Programs = 2000;
 
     private readonly BatteryModel _battery;
-    private readonly Snapshot[] _programs;
+    private readonly PlanSnapshot[] _programs;
     private readonly double[] _plan;
     private readonly ExactPlanner _exact = new();
     private readonly OrToolsPlanner _orTools = new();

@@ -1,6 +1,6 @@
 using System.Diagnostics;
 using Kilobid.TimeSeries;
-using Kilobid.TimeSeries.Files;
+using Kilobid.DataFiles;
 using nietras.SeparatedValues;
 
 namespace Kilobid.Benchmarks;

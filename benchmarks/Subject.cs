@@ -1,5 +1,6 @@
+using Kilobid.Backtesting;
 using Kilobid.Cli.Demo;
-using Kilobid.Cli.SiteFiles;
+using Kilobid.DataFiles.SiteFiles;
 using Kilobid.TimeSeries;
 using NodaTime.Text;
 

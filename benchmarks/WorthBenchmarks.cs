@@ -1,5 +1,5 @@
 using BenchmarkDotNet.Attributes;
-using Kilobid.Cli.Backtesting;
+using Kilobid.Backtesting;
 using Kilobid.Forecasting.Decisions;
 using Kilobid.Optimization;
 using Kilobid.TimeSeries;

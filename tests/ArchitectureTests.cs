@@ -1,3 +1,4 @@
+using Kilobid.Audit;
 using Mono.Cecil;
 
 namespace Kilobid.Tests;
@@ -70,7 +71,7 @@ public sealed class ArchitectureTests
     public void Each_service_has_a_schema_of_its_own() =>
         Assert.Equal(
             Services.Select(name => name.ToLowerInvariant()).Order(),
-            Cli.Deployments.Stores.All.Select(service => service.Name).Order()
+            Schemas.All.Select(service => service.Name).Order()
         );
 
     [Theory]

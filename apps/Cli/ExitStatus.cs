@@ -1,4 +1,5 @@
 using System.Data.Common;
+using Kilobid.LocalHost;
 using Kilobid.Optimization;
 
 namespace Kilobid.Cli;

@@ -1,6 +1,8 @@
 using System.CommandLine;
 using Kilobid.Cli.Commands;
 using Kilobid.Cli.Output;
+using Kilobid.LocalHost;
+using Kilobid.Output;
 
 namespace Kilobid.Cli;
 

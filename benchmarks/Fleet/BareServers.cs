@@ -1,8 +1,9 @@
 using System.Diagnostics;
 using JasperFx.Events;
-using Kilobid.Cli.Deployments;
+using Kilobid.Audit;
 using Kilobid.Gateway.Replay;
 using Kilobid.Hosting;
+using Kilobid.LocalHost;
 using Marten;
 using RabbitMQ.Client;
 using RabbitMQ.Client.Events;
@@ -12,7 +13,7 @@ namespace Kilobid.Benchmarks;
 
 /// <summary>
 /// The yardstick: Marten appends an interval's events to the same number of streams, in large commits, while the plain
-/// RabbitMQ client moves the same parcels. Nothing is read, decided, checked for its version or kept in an outbox.
+/// RabbitMQ client moves the same batches. Nothing is read, decided, checked for its version or kept in an outbox.
 /// </summary>
 internal sealed class BareServers(LocalCluster cluster, int sites) : IAsyncDisposable
 {
@@ -34,13 +35,13 @@ internal sealed class BareServers(LocalCluster cluster, int sites) : IAsyncDispo
     public async Task StopListeningAsync()
     {
         await _channel.QueueUnbindAsync(Queue, RabbitTransport.Exchange, "#");
-        while (await _channel.BasicGetAsync(Queue, autoAck: true) is { } parcel)
+        while (await _channel.BasicGetAsync(Queue, autoAck: true) is { } batch)
         {
-            var type = parcel.RoutingKey[..parcel.RoutingKey.LastIndexOf('.')];
+            var type = batch.RoutingKey[..batch.RoutingKey.LastIndexOf('.')];
             var receivers =
-                Stores.Services.Count(service => service.Routes.ContainsKey(type))
+                Schemas.Deciding.Count(service => service.Routes.ContainsKey(type))
                 + Player.Hears.Count(heard => WireNameAttribute.Of(heard) == type);
-            _deliveries.AddRange(Enumerable.Repeat(parcel.Body.ToArray(), receivers));
+            _deliveries.AddRange(Enumerable.Repeat(batch.Body.ToArray(), receivers));
         }
     }
 
@@ -65,7 +66,7 @@ internal sealed class BareServers(LocalCluster cluster, int sites) : IAsyncDispo
         while (seconds.Count <= intervals)
         {
             var clock = Stopwatch.StartNew();
-            await Task.WhenAll(MoveParcelsAsync(), Parallel.ForEachAsync(events, async (ofService, cancel) =>
+            await Task.WhenAll(MoveBatchesAsync(), Parallel.ForEachAsync(events, async (ofService, cancel) =>
                 {
                     foreach (var fact in ofService)
                     {
@@ -94,7 +95,7 @@ internal sealed class BareServers(LocalCluster cluster, int sites) : IAsyncDispo
     {
         await using var stores = Stores.Open(cluster.Database);
         var samples = new List<(string Service, object Event)>();
-        foreach (var service in Stores.Services)
+        foreach (var service in Schemas.Deciding)
         {
             var stream = await stores[service]
                 .ReadAsync(StreamId.Of("site-00000", Cli.Demo.SyntheticSite.DemoDays.Start), default);
@@ -107,12 +108,12 @@ internal sealed class BareServers(LocalCluster cluster, int sites) : IAsyncDispo
         }
 
         Console.WriteLine(
-            $"  bare servers: {samples.Count * sites:N0} events and {_deliveries.Count} parcels of {_deliveries.Sum(body => (long)body.Length) / 1e6:0.0} MB"
+            $"  bare servers: {samples.Count * sites:N0} events and {_deliveries.Count} batches of {_deliveries.Sum(body => (long)body.Length) / 1e6:0.0} MB"
         );
         return samples.ToLookup(sample => sample.Service, sample => sample.Event);
     }
 
-    private async Task MoveParcelsAsync()
+    private async Task MoveBatchesAsync()
     {
         await using var receiving = await _connection.CreateChannelAsync();
         var (consumer, left, all) = (

@@ -1,8 +1,9 @@
 using System.Diagnostics;
-using Kilobid.Cli.Deployments;
+using Kilobid.Audit;
 using Kilobid.Gateway.Decisions;
 using Kilobid.Gateway.Replay;
 using Kilobid.Hosting;
+using Kilobid.LocalHost;
 using Microsoft.Extensions.Logging.Abstractions;
 using Npgsql;
 
@@ -29,7 +30,8 @@ internal sealed class FleetBenchmark(
             await using var cluster = await LocalCluster.StartAsync(
                 new(directory.FullName, create: true),
                 Subject.Programs,
-                Stores.Services,
+                Schemas.Deciding.Select(service => service.Name),
+                
                 1,
                 Console.Error.WriteLine,
                 default
@@ -66,24 +68,24 @@ internal sealed class FleetBenchmark(
         await using var bare = new BareServers(cluster, sites);
         for (var (interval, days) = (0, 0); interval < Intervals;)
         {
-            var cues = timeline
+            var moment = timeline
                 .Next()
-                .ToLookup(cue =>
-                    cue switch
+                .ToLookup(scheduled =>
+                    scheduled switch
                     {
                         { Awaits.Interval: not null } or { Command: Play<RealTimePricePublished> } => "interval",
                         { Awaits: not null } => "bids",
                         _ => "other",
                     }
                 );
-            if (cues.Contains("other") && await MeasureAsync([.. cues["other"]]) is var loading && days == 0)
+            if (moment.Contains("other") && await MeasureAsync([.. moment["other"]]) is var loading && days == 0)
                 Console.WriteLine($"  history loaded in {loading.Stored:0.0} s");
-            if (cues.Contains("interval"))
+            if (moment.Contains("interval"))
             {
                 // Interval 1 is listened in on, for the bare servers to move the same; 0 and 1 also warm the services up.
                 if (interval == 1)
                     await bare.StartListeningAsync();
-                var measured = await MeasureAsync([.. cues["interval"]]);
+                var measured = await MeasureAsync([.. moment["interval"]]);
                 if (interval == 1)
                     await bare.StopListeningAsync();
                 if (interval > 1)
@@ -93,10 +95,10 @@ internal sealed class FleetBenchmark(
                 );
             }
 
-            if (cues.Contains("bids"))
+            if (moment.Contains("bids"))
             {
                 var which = days++ == 0 ? "the first day" : "an ordinary day";
-                Console.WriteLine($"  all bids for {which}: {(await MeasureAsync([.. cues["bids"]])).Answered:0.0} s");
+                Console.WriteLine($"  all bids for {which}: {(await MeasureAsync([.. moment["bids"]])).Answered:0.0} s");
             }
         }
 
@@ -116,13 +118,13 @@ internal sealed class FleetBenchmark(
     }
 
     // From sending the moment's commands until the last answer is heard, and until the last event is stored.
-    private async Task<(double Answered, double Stored, long Events, long Bytes)> MeasureAsync(Cue[] cues)
+    private async Task<(double Answered, double Stored, long Events, long Bytes)> MeasureAsync(ScheduledMessage[] moment)
     {
         var (events, bytes) = (await EventsAsync(), await BytesAsync());
-        var heard = answers.Expect(cues.Count(cue => cue.Awaits is not null));
+        var heard = answers.Expect(moment.Count(scheduled => scheduled.Awaits is not null));
         var clock = Stopwatch.StartNew();
-        foreach (var chunk in cues.Chunk(20_000))
-            await client.PublishAsync(chunk.Select(cue => cue.Command));
+        foreach (var chunk in moment.Chunk(20_000))
+            await client.PublishAsync(chunk.Select(scheduled => scheduled.Command));
         await heard.WaitAsync(TimeSpan.FromMinutes(20));
         var answered = clock.Elapsed.TotalSeconds;
 
@@ -149,7 +151,7 @@ internal sealed class FleetBenchmark(
     private async Task<long> SumAsync(Func<string, string> ofSchema)
     {
         await using var command = database.CreateCommand(
-            $"select {string.Join(" + ", Stores.Services.Select(service => ofSchema(service.Name)))}"
+            $"select {string.Join(" + ", Schemas.Deciding.Select(service => ofSchema(service.Name)))}"
         );
         return (long)(await command.ExecuteScalarAsync())!;
     }

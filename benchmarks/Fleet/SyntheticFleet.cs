@@ -1,7 +1,8 @@
 using Kilobid.Cli.Demo;
-using Kilobid.Cli.SiteFiles;
+using Kilobid.DataFiles.SiteFiles;
 using Kilobid.Forecasting.Decisions;
 using Kilobid.Gateway.Live;
+using Kilobid.Output;
 using Kilobid.TimeSeries;
 
 namespace Kilobid.Benchmarks;

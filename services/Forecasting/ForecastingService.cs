@@ -8,12 +8,12 @@ internal static class ForecastingService
 {
     public static ServiceDefinition Definition { get; } =
         new ServiceDefinition("forecasting", typeof(ForecastingService).Assembly)
-            .Outlooks()
+            .Prices()
             .On<SiteHistoryLoaded>(
-                m => [StreamId.Of(m.Site.Name, m.Day), StoredDigest.StreamOf(m.Site.Name, m.Day)],
+                m => [StreamId.Of(m.Site.Name, m.Day), StoredSummary.StreamOf(m.Site.Name, m.Day)],
                 OnHistoryAsync
             )
-            .On<MarketDayOpened>(m => [StreamId.Of(m.Site.Name, m.Day), .. PastLoader.DigestStreams(m)], OnOpenedAsync)
+            .On<MarketDayOpened>(m => [StreamId.Of(m.Site.Name, m.Day), .. PastLoader.SummaryStreams(m)], OnOpenedAsync)
             .On<VendorForecastReceived, ForecastDay>(m => StreamId.Of(m.Site, m.Day), (day, m) => day.Decide(m))
             .On<IntervalMeasured, ForecastDay>(
                 m => StreamId.Of(m.Site, m.Interval.Day),
@@ -31,7 +31,7 @@ internal static class ForecastingService
             [
                 StreamId.Of(site, day),
                 StreamId.Of(site, day.PlusDays(-1)),
-                StoredDigest.StreamOf(site, day.PlusDays(-1)),
+                StoredSummary.StreamOf(site, day.PlusDays(-1)),
             ]
             : [StreamId.Of(site, day)];
     }
@@ -40,7 +40,7 @@ internal static class ForecastingService
     {
         var id = StreamId.Of(history.Site.Name, history.Day);
         journal.Apply<ForecastDay>(id, (await journal.LoadAsync<ForecastDay>(id)).Decide(history));
-        await PastLoader.DigestAsync(history.Site, history.Site.Market.Day(history.Day), new JournalSource(journal));
+        await PastLoader.SummaryAsync(history.Site, history.Site.Market.Day(history.Day), new JournalSource(journal));
     }
 
     private static async ValueTask OnOpenedAsync(MarketDayOpened opened, Journal journal)
@@ -53,13 +53,13 @@ internal static class ForecastingService
 
         // Only the replica that has the prices' partition appends to a location's streams, so it is asked.
         if (
-            OutlookRequested.For(day.Opened!) is { } request
-            && (await journal.LoadAsync<OutlookDay>(request.Stream)).Made is null
+            PriceForecastRequested.For(day.Opened!) is { } request
+            && (await journal.LoadAsync<PriceForecastDay>(request.Stream)).Made is null
         )
         {
             journal.Apply<ForecastDay>(id, opening.Events.IsEmpty ? Decision.Nothing : new([], [request]));
             if (!day.HasGivenUp)
-                journal.Apply<ForecastDay>(id, Decision.Wait("the outlook of its location's prices"));
+                journal.Apply<ForecastDay>(id, Decision.Wait("the forecast of its location's prices"));
             return;
         }
 
@@ -106,7 +106,7 @@ internal static class ForecastingService
             journal.Apply<ForecastDay>(earlier, (await journal.LoadAsync<ForecastDay>(earlier)).Decide(measured));
 
             // Now, while the day is in memory: at bidding time it would be 288 events a site to read again.
-            await PastLoader.DigestAsync(opened.Site, yesterday, new JournalSource(journal));
+            await PastLoader.SummaryAsync(opened.Site, yesterday, new JournalSource(journal));
         }
 
         var past = await PastLoader.ForRealTimeAsync(opened, new JournalSource(journal));

@@ -3,7 +3,7 @@ using Kilobid.Hosting;
 
 namespace Kilobid.Forecasting;
 
-/// <summary>The past as the running service has it. Digests, and the days behind them, stay out of its cache.</summary>
+/// <summary>The past as the running service has it. Summaries, and the days behind them, stay out of its cache.</summary>
 internal sealed class JournalSource(Journal journal) : PastLoader.ISource
 {
     private readonly List<string> _loaded = [];
@@ -21,16 +21,16 @@ internal sealed class JournalSource(Journal journal) : PastLoader.ISource
         where TState : IStreamState<TState>, new()
     {
         _loaded.Add(id);
-        if (typeof(TState) == typeof(StoredDigest))
+        if (typeof(TState) == typeof(StoredSummary))
             journal.Release(id);
         return journal.LoadAsync<TState>(id);
     }
 
     public ValueTask PrefetchAsync(IEnumerable<string> ids) => journal.PrefetchAsync(ids);
 
-    public void Keep(string site, DayDigested digest)
+    public void Keep(string site, DaySummarized summary)
     {
-        journal.Apply<StoredDigest>(StoredDigest.StreamOf(site, digest.Day), Decision.Record(digest));
-        journal.Release(StreamId.Of(site, digest.Day));
+        journal.Apply<StoredSummary>(StoredSummary.StreamOf(site, summary.Day), Decision.Record(summary));
+        journal.Release(StreamId.Of(site, summary.Day));
     }
 }

@@ -13,12 +13,12 @@ internal static class PastLoader
 
         ValueTask PrefetchAsync(IEnumerable<string> ids);
 
-        /// <summary>Offers the digest of a whole day, after which the day's own stream need not be read.</summary>
-        void Keep(string site, DayDigested digest);
+        /// <summary>Offers the summary of a whole day, after which the day's own stream need not be read.</summary>
+        void Keep(string site, DaySummarized summary);
     }
 
-    public static IEnumerable<string> DigestStreams(MarketDayOpened opened) =>
-        PowerDays(opened).Select(day => StoredDigest.StreamOf(opened.Site.Name, day));
+    public static IEnumerable<string> SummaryStreams(MarketDayOpened opened) =>
+        PowerDays(opened).Select(day => StoredSummary.StreamOf(opened.Site.Name, day));
 
     public static async ValueTask<Past> ForDayAheadAsync(MarketDayOpened opened, bool makeDo, ISource source)
     {
@@ -27,20 +27,20 @@ internal static class PastLoader
         var back = makeDo ? DayAheadForecaster.FurthestDays : ForecastRules.NeedsOf(site).PriceDays;
         await AddPricesAsync(past, site, new(day.PlusDays(-back), day), source);
 
-        if (OutlookRequested.For(opened) is { } request)
-            past.Outlook = (await source.LoadAsync<OutlookDay>(request.Stream)).Made;
+        if (PriceForecastRequested.For(opened) is { } request)
+            past.PriceForecast = (await source.LoadAsync<PriceForecastDay>(request.Stream)).Made;
 
-        // A day that has waited for its outlook comes back without its batch's prefetch.
-        await source.PrefetchAsync(DigestStreams(opened));
-        var undigested = new List<PastDay>();
+        // A day that has waited for its price forecast comes back without the prefetch of its unit of work.
+        await source.PrefetchAsync(SummaryStreams(opened));
+        var unsummarized = new List<PastDay>();
         foreach (var date in PowerDays(opened))
         {
-            if ((past[date].Power = await StoredDigestAsync(site, date, source)) is null)
-                undigested.Add(past[date]);
+            if ((past[date].Power = await StoredSummaryAsync(site, date, source)) is null)
+                unsummarized.Add(past[date]);
         }
-        await source.PrefetchAsync(undigested.Select(one => StreamId.Of(site.Name, one.Day.Date)));
-        foreach (var one in undigested)
-            one.Power = await DigestAsync(site, one.Day, source);
+        await source.PrefetchAsync(unsummarized.Select(one => StreamId.Of(site.Name, one.Day.Date)));
+        foreach (var one in unsummarized)
+            one.Power = await SummaryAsync(site, one.Day, source);
         return past;
     }
 
@@ -66,31 +66,31 @@ internal static class PastLoader
 
     public static async ValueTask<Past> ForLearningAsync(Market market, DateInterval days, ISource source)
     {
-        var (past, point, undigested) = (new Past(market), market.PricingPoint, new List<LocalDate>());
+        var (past, point, unsummarized) = (new Past(market), market.PricingPoint, new List<LocalDate>());
         await source.PrefetchAsync(days.Select(date => StoredPrices.StreamOf(point, date)));
         foreach (var date in days)
         {
-            if ((await source.LoadAsync<StoredPrices>(StoredPrices.StreamOf(point, date))).Digest is { } digest)
-                past[date].Take(digest);
+            if ((await source.LoadAsync<StoredPrices>(StoredPrices.StreamOf(point, date))).Summary is { } summary)
+                past[date].Take(summary);
             else
-                undigested.Add(date);
+                unsummarized.Add(date);
         }
 
-        await source.PrefetchAsync(undigested.Select(date => StreamId.Of(point, date)));
-        foreach (var date in undigested)
+        await source.PrefetchAsync(unsummarized.Select(date => StreamId.Of(point, date)));
+        foreach (var date in unsummarized)
             (await source.LoadAsync<PriceDay>(StreamId.Of(point, date))).CopyTo(past[date]);
         return past;
     }
 
-    public static async ValueTask<DayDigested> DigestAsync(Site site, MarketDay day, ISource source)
+    public static async ValueTask<DaySummarized> SummaryAsync(Site site, MarketDay day, ISource source)
     {
-        if (await StoredDigestAsync(site, day.Date, source) is { } stored)
+        if (await StoredSummaryAsync(site, day.Date, source) is { } stored)
             return stored;
         var measured = await source.LoadAsync<ForecastDay>(StreamId.Of(site.Name, day.Date));
-        var digest = DayDigested.Of(day, ForecastRules.LeadsOf(site), measured.PowerOf(day));
+        var summary = DaySummarized.Of(day, ForecastRules.LeadsOf(site), measured.PowerOf(day));
         if (measured.HasAllPower(day))
-            source.Keep(site.Name, digest);
-        return digest;
+            source.Keep(site.Name, summary);
+        return summary;
     }
 
     private static IEnumerable<LocalDate> PowerDays(MarketDayOpened opened) =>
@@ -106,6 +106,6 @@ internal static class PastLoader
             (await source.LoadAsync<PriceDay>(StreamId.Of(site.Market.PricingPoint, date))).CopyTo(past[date]);
     }
 
-    private static async ValueTask<DayDigested?> StoredDigestAsync(Site site, LocalDate day, ISource source) =>
-        (await source.LoadAsync<StoredDigest>(StoredDigest.StreamOf(site.Name, day))).Digest;
+    private static async ValueTask<DaySummarized?> StoredSummaryAsync(Site site, LocalDate day, ISource source) =>
+        (await source.LoadAsync<StoredSummary>(StoredSummary.StreamOf(site.Name, day))).Summary;
 }

@@ -12,7 +12,7 @@ internal static class GatewayService
         {
             MissedDeadline = MissedDeadline,
             ReadModels = [Roster.Model],
-            Edge = context => new GatewayEdge(context),
+            Adapter = context => new GatewayAdapters(context),
         }
             .Live()
             .On<Play<VendorForecastReceived>, SiteDay>(

@@ -15,7 +15,7 @@ internal static class OperationsService
         {
             ReadModels = [Roster.Model, Alerts],
             ServesApi = true,
-            Edge = context => new OperationsEdge(context),
+            Adapter = context => new OperationsAdapter(context),
         }
             .Kept<SiteConfigured, LiveSite>(m => LiveSite.StreamOf(m.Site.Name), (site, m) => site.Decide(m))
             .Kept<OperatorActed, LiveSite>(m => LiveSite.StreamOf(m.Site), (site, m) => site.Decide(m))

@@ -7,11 +7,6 @@ namespace Kilobid.Contracts;
 /// <summary>The one JSON form of messages and stored events.</summary>
 public static class ContractJson
 {
-    internal static JsonConverter Choices { get; } =
-        new JsonStringEnumConverter(JsonNamingPolicy.KebabCaseLower, allowIntegerValues: false);
-
-    internal static JsonSerializerOptions Options { get; } = CreateOptions();
-
     /// <summary>
     /// Camel-case fields, kebab-case choices, ISO 8601 times and IANA time zones. A missing field is an error, so
     /// that it can never pass for zero.
@@ -22,6 +17,6 @@ public static class ContractJson
             PropertyNamingPolicy = JsonNamingPolicy.CamelCase,
             RespectNullableAnnotations = true,
             RespectRequiredConstructorParameters = true,
-            Converters = { Choices },
+            Converters = { new JsonStringEnumConverter(JsonNamingPolicy.KebabCaseLower, allowIntegerValues: false) },
         }.ConfigureForNodaTime(DateTimeZoneProviders.Tzdb);
 }

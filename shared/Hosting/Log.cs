@@ -1,6 +1,6 @@
 namespace Kilobid.Hosting;
 
-internal static partial class Log
+public static partial class Log
 {
     [LoggerMessage(1, LogLevel.Warning, "Messages could not be sent and will be tried again: {Reason}")]
     public static partial void SendFailed(this ILogger log, string reason);
@@ -23,7 +23,7 @@ internal static partial class Log
     [LoggerMessage(7, LogLevel.Information, "Gave up partition {Partition}")]
     public static partial void GaveUpPartition(this ILogger log, string partition);
 
-    [LoggerMessage(8, LogLevel.Information, "Stopping with {Count} parcels in the outbox; the next replica sends them")]
+    [LoggerMessage(8, LogLevel.Information, "Stopping with {Count} batches in the outbox; the next replica sends them")]
     public static partial void LeftInOutbox(this ILogger log, int count);
 
     [LoggerMessage(9, LogLevel.Warning, "Cannot start yet and will try again: {Reason}")]

@@ -1,7 +1,7 @@
 namespace Kilobid.Hosting;
 
 /// <summary>A running copy of a service: its share of the queues, its inbox and its outbox.</summary>
-internal sealed class Replica : IAsyncDisposable
+public sealed class Replica : IAsyncDisposable
 {
     private static readonly TimeSpan Housekeeping = TimeSpan.FromSeconds(1);
 
@@ -21,9 +21,9 @@ internal sealed class Replica : IAsyncDisposable
         _log = logs.CreateLogger($"Kilobid.{store.Service.Name}");
         Outbox = new(store, new Sender(transport, _log, _stop.Token), options.Time);
         Inbox = new(store, Outbox, options, _log);
-        Inbox.Committed += batch =>
+        Inbox.Committed += work =>
         {
-            foreach (var (delivery, reason) in batch.Parked)
+            foreach (var (delivery, reason) in work.Parked)
                 _log.Parked(delivery.Type, delivery.Message?.Site, reason);
         };
         _leases = new(store, TakeAsync);
@@ -66,7 +66,7 @@ internal sealed class Replica : IAsyncDisposable
         _housekeeping = Task.Run(KeepHouseAsync, CancellationToken.None);
     }
 
-    /// <summary>Drains: takes no new parcel, stores those in hand, and sends what followed from them.</summary>
+    /// <summary>Drains: takes no new batch, stores those in hand, and sends what followed from them.</summary>
     public async ValueTask DisposeAsync()
     {
         await _draining.CancelAsync();
@@ -97,7 +97,7 @@ internal sealed class Replica : IAsyncDisposable
         await Inbox.AdoptAsync(partition, cancel);
         var stopListening = await _transport.ListenAsync(
             Store.Service.SubscriptionTo(partition),
-            parcel => Inbox.ReceiveAsync(parcel, partition),
+            batch => Inbox.ReceiveAsync(batch, partition),
             cancel
         );
         _held = _held.Add(partition);

@@ -4,9 +4,16 @@ namespace Kilobid.Hosting;
 
 /// <summary>All that is particular to a service: its name, its events, and what it does with each message.</summary>
 /// <param name="name">Also the name of its schema and the stem of its queues.</param>
-internal sealed class ServiceDefinition(string name, Assembly assembly)
+public sealed class ServiceDefinition(string name, Assembly assembly)
 {
-    private readonly Dictionary<string, Route> _routes = [];
+    private readonly Dictionary<string, Route> _routes = new()
+    {
+        [WireNameAttribute.Of(typeof(ParkedMessageResolved))] = new(
+            typeof(ParkedMessageResolved),
+            _ => [],
+            (message, journal) => journal.ResolveAsync((ParkedMessageResolved)message)
+        ),
+    };
 
     public string Name { get; } = name;
 
@@ -15,18 +22,17 @@ internal sealed class ServiceDefinition(string name, Assembly assembly)
     /// <summary>The deadline that one of its events shows to have been missed, if any, for the metrics.</summary>
     public Func<object, string?> MissedDeadline { get; init; } = _ => null;
 
-    /// <summary>Whether it has a feed and a shelf, and its edge answers for every route but health.</summary>
+    /// <summary>Whether it has a feed and a key-value store, and its adapter answers for every route but health.</summary>
     public bool ServesApi { get; init; }
 
-    public Func<EdgeContext, IEdge>? Edge { get; init; }
+    public Func<AdapterContext, IAdapter>? Adapter { get; init; }
 
     public ImmutableArray<ReadModel> ReadModels { get; init; } = [];
 
     /// <summary>Its own events, and the contracts, some of which it stores as they are.</summary>
     public IEnumerable<Type> EventTypes =>
-        assembly
-            .GetTypes()
-            .Concat(typeof(IMessage).Assembly.GetTypes())
+        ((Assembly[])[assembly, typeof(IMessage).Assembly, typeof(StreamId).Assembly])
+            .SelectMany(one => one.GetTypes())
             .Where(type => !type.IsGenericTypeDefinition && type.IsDefined(typeof(WireNameAttribute)));
 
     /// <summary>A message that is decided on one stream.</summary>
@@ -45,7 +51,7 @@ internal sealed class ServiceDefinition(string name, Assembly assembly)
             }
         );
 
-    /// <param name="streams">What it will most likely load. A batch fetches these in one query.</param>
+    /// <param name="streams">What it will most likely load. A unit of work fetches these in one query.</param>
     public ServiceDefinition On<TMessage>(
         Func<TMessage, IEnumerable<string>> streams,
         Func<TMessage, Journal, ValueTask> handle
@@ -66,7 +72,7 @@ internal sealed class ServiceDefinition(string name, Assembly assembly)
     public Subscription SubscriptionTo(string partition) => new(Name, [.. _routes.Keys], partition);
 }
 
-internal sealed record Route(
+public sealed record Route(
     Type MessageType,
     Func<IMessage, IEnumerable<string>> Streams,
     Func<IMessage, Journal, ValueTask> Handle

@@ -1,6 +1,6 @@
 namespace Kilobid.Hosting;
 
-internal sealed record ServiceOptions
+public sealed record ServiceOptions
 {
     /// <summary>How long a message may wait for one that it needs, before it is parked.</summary>
     public TimeSpan Patience { get; init; } = TimeSpan.FromMinutes(15);

@@ -2,7 +2,7 @@ namespace Kilobid.Optimization;
 
 /// <summary>A battery over steps of one length, in kW, kWh, hours and USD/MWh. Charging is positive.</summary>
 /// <remarks>Equation (5) with a discharge efficiency: s' = η_s s + η_c c τ − d τ / η_d.</remarks>
-internal sealed class BatteryModel
+public sealed class BatteryModel
 {
     private BatteryModel(Battery battery, double stepHours, int intervalsPerStep)
     {

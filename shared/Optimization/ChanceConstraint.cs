@@ -3,12 +3,12 @@ using MathNet.Numerics.Distributions;
 namespace Kilobid.Optimization;
 
 /// <summary>From the least to the most power, both included, in kW.</summary>
-internal readonly record struct PowerRange(double LeastKw, double MostKw);
+public readonly record struct PowerRange(double LeastKw, double MostKw);
 
 /// <summary>
 /// Constraint (16): what to add to a forecast to cover it with probability α. For normal errors it is (19).
 /// </summary>
-internal readonly struct ChanceConstraint(Method method)
+public readonly struct ChanceConstraint(Method method)
 {
     private static readonly double[] QuantileScores = [.. Quantiles.Levels.Select(ScoreOf)];
 

@@ -1,7 +1,7 @@
 namespace Kilobid.Optimization;
 
 /// <summary>A grid connection as limits on the signed power at the meter.</summary>
-internal readonly struct GridLimits(GridConnection? grid)
+public readonly struct GridLimits(GridConnection? grid)
 {
     private readonly double _leastKw = -grid?.ExportLimitKw?.ToDouble() ?? double.NegativeInfinity;
     private readonly double _mostKw = grid?.ImportLimitKw?.ToDouble() ?? double.PositiveInfinity;

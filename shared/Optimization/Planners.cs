@@ -1,6 +1,6 @@
 namespace Kilobid.Optimization;
 
-internal static class Planners
+public static class Planners
 {
     [ThreadStatic]
     private static IPlanner? _exact;

@@ -4,7 +4,7 @@ namespace Kilobid.Optimization;
 /// The linear program behind the day-ahead schedule (17), the real-time plan (18) and the bound:
 /// minimise Σ (k (c − d) + wear × d) τ, within the battery's power and reserves.
 /// </summary>
-internal readonly ref struct StorageProgram(BatteryModel battery, double startKwh, ReadOnlySpan<double> prices)
+public readonly ref struct StorageProgram(BatteryModel battery, double startKwh, ReadOnlySpan<double> prices)
 {
     public BatteryModel Battery { get; } = battery;
 
@@ -23,10 +23,10 @@ internal readonly ref struct StorageProgram(BatteryModel battery, double startKw
 
 /// <param name="CostUsd">The objective of the program as printed, before charge and discharge are netted.</param>
 /// <param name="MissedEndKwh">The planned end minus the end asked for, where that is out of reach.</param>
-internal readonly record struct PlanOutcome(double CostUsd, double MissedEndKwh);
+public readonly record struct PlanOutcome(double CostUsd, double MissedEndKwh);
 
 /// <summary>Solves storage programs. An instance keeps working memory, so it serves one thread at a time.</summary>
-internal interface IPlanner
+public interface IPlanner
 {
     /// <summary>
     /// Writes one signed power for each step: the single charge or discharge with the optimum's change in stored
@@ -36,4 +36,4 @@ internal interface IPlanner
     PlanOutcome Solve(in StorageProgram program, Span<double> planKw);
 }
 
-internal sealed class PlanningException(string message) : Exception(message);
+public sealed class PlanningException(string message) : Exception(message);

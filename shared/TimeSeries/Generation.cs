@@ -1,7 +1,7 @@
 namespace Kilobid.TimeSeries;
 
 /// <summary>Weather into power. Shared, because the simulator's meter and the forecasts must agree on it.</summary>
-internal static class Generation
+public static class Generation
 {
     /// <summary>kW = irradiance [W/m²] × area [m²] × panel efficiency × conversion efficiency / 1000.</summary>
     public static double PowerKw(this SolarArray solar, double irradianceWPerM2) =>

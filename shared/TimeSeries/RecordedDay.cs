@@ -4,7 +4,7 @@ namespace Kilobid.TimeSeries;
 /// <param name="DayAheadPrices">USD/MWh by hour.</param>
 /// <param name="RealTimePrices">USD/MWh by interval.</param>
 /// <param name="LoadKw">By interval, as are solar and wind. All zero for a resource that the site lacks.</param>
-internal sealed record RecordedDay(
+public sealed record RecordedDay(
     MarketDay Day,
     double[] DayAheadPrices,
     double[] RealTimePrices,

@@ -4,7 +4,7 @@ namespace Kilobid.TimeSeries;
 /// A site, the days to play, and the record of those days and of the ones around them that forecasts use.
 /// </summary>
 /// <param name="Days">In order, with none left out.</param>
-internal sealed record Recording(Site Site, DateInterval Period, ForecastBasis Basis, ImmutableArray<RecordedDay> Days)
+public sealed record Recording(Site Site, DateInterval Period, ForecastBasis Basis, ImmutableArray<RecordedDay> Days)
 {
     public ImmutableArray<VendorForecastReceived> Vendor { get; init; } = [];
     public ImmutableArray<FilledValues> Filled { get; init; } = [];
@@ -19,7 +19,7 @@ internal sealed record Recording(Site Site, DateInterval Period, ForecastBasis B
 }
 
 /// <summary>How many of the values that a recording reads from a series were made up.</summary>
-internal sealed record FilledValues(SeriesKind Kind, Fill Fill, int Intervals)
+public sealed record FilledValues(SeriesKind Kind, Fill Fill, int Intervals)
 {
     public override string ToString() =>
         $"{Intervals:N0} missing {(Intervals == 1 ? "value" : "values")} of {Kind.Name} filled with {Fill.Name()}";
@@ -30,7 +30,7 @@ internal sealed record FilledValues(SeriesKind Kind, Fill Fill, int Intervals)
 /// <param name="WantedPowerDays">Days of them that are used if they are there.</param>
 /// <param name="DaysAhead">Days after it that the horizon reaches into, used if they are there.</param>
 /// <param name="PowerReason">Why those days of load and generation are needed, for the error.</param>
-internal sealed record HistoryNeeds(
+public sealed record HistoryNeeds(
     int PriceDays,
     int LeastPowerDays,
     int WantedPowerDays,

@@ -3,7 +3,7 @@ namespace Kilobid.TimeSeries;
 /// <summary>
 /// Checks that a site's series cover a period and its history, and lays them on the market's intervals.
 /// </summary>
-internal sealed class RecordingBuilder
+public sealed class RecordingBuilder
 {
     private readonly Site _site;
     private readonly DateInterval _period;

@@ -1,7 +1,7 @@
 namespace Kilobid.TimeSeries;
 
 /// <summary>What stands in for the values of a gap.</summary>
-internal enum Fill
+public enum Fill
 {
     None,
     Previous,
@@ -12,7 +12,7 @@ internal enum Fill
 }
 
 /// <summary>How a series is laid on a finer grid.</summary>
-internal enum Interpolation
+public enum Interpolation
 {
     Flat,
     Linear,
@@ -23,7 +23,7 @@ internal enum Interpolation
 /// </summary>
 /// <param name="Source">Where it came from, for messages.</param>
 /// <param name="Stamps">Seconds since 1970.</param>
-internal sealed record Series(SeriesKind Kind, string Source, long StepSeconds, long[] Stamps, double[] Values)
+public sealed record Series(SeriesKind Kind, string Source, long StepSeconds, long[] Stamps, double[] Values)
 {
     private const int MostFilled = 10_000_000;
 

@@ -1,6 +1,6 @@
 namespace Kilobid.TimeSeries;
 
-internal enum Dimension
+public enum Dimension
 {
     Price,
     Power,
@@ -15,7 +15,7 @@ internal enum Dimension
 /// <param name="Key">Its key under <c>data</c> in a site file.</param>
 /// <param name="Words">A column with one of these in its name may hold it. Earlier groups are preferred.</param>
 /// <param name="Unlike">A column with one of these in its name does not.</param>
-internal sealed record SeriesKind(string Key, string Name, Dimension Dimension, string Words, string Unlike)
+public sealed record SeriesKind(string Key, string Name, Dimension Dimension, string Words, string Unlike)
 {
     private const string Prices = "lmp lbmp spp, price prices permwh perkwh mwhr";
     private const string Components = "congestion loss losses mcc mlc mcl mce component version adder ghg";

@@ -1,7 +1,7 @@
 namespace Kilobid.TimeSeries;
 
 /// <summary>Data that can be read and is unlikely to be true.</summary>
-internal static class Suspicions
+public static class Suspicions
 {
     /// <param name="zone">Where the site is, if that is known.</param>
     public static IEnumerable<string> Of(Series series, DateTimeZone? zone)

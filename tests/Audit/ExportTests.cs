@@ -1,9 +1,10 @@
 using System.Security.Cryptography;
 using System.Text.Json;
 using System.Text.Json.Nodes;
-using Kilobid.Cli.Deployments;
+using Kilobid.Audit;
+using Kilobid.Audit.History;
 using Kilobid.Hosting;
-using Kilobid.Hosting.Audit;
+using Kilobid.Output;
 
 namespace Kilobid.Tests.Audit;
 
@@ -192,12 +193,12 @@ public sealed class ExportTests : IDisposable
 
     private async Task<(string Path, long Version)> ForgeAsync(string service, string type, string field)
     {
-        await using var original = Archive.Open(StoredHistory.Backup, Stores.Services);
+        await using var original = Archive.Open(StoredHistory.Backup, Schemas.Deciding);
         await using var file = File.Create(_scratch["forged.jsonl"]);
         using var writer = new ArchiveWriter(file, ArchiveKind.Export, Scope.Everything, default);
         var version = 0L;
         foreach (
-            var (owner, stream) in Stores.Services.SelectMany(owner =>
+            var (owner, stream) in Schemas.Deciding.SelectMany(owner =>
                 original.SealsOf(owner).Keys.Select(stream => (owner, stream))
             )
         )

@@ -1,6 +1,10 @@
-using Kilobid.Cli.Deployments;
+using Kilobid.Audit;
+using Kilobid.Audit.History;
+using Kilobid.Backtesting.Studies;
 using Kilobid.Hosting;
-using Kilobid.Hosting.Audit;
+using Kilobid.LocalHost;
+using Kilobid.LocalHost.Servers;
+using Kilobid.Output;
 using Kilobid.Settlement;
 using Npgsql;
 
@@ -186,7 +190,7 @@ public sealed class StoreAuditTests(Servers servers) : IDisposable
     {
         await using var bench = await Bench.StartAsync(servers);
         (await RunAsync("restore", bench.Database, StoredHistory.Backup)).Succeeded();
-        await Task.WhenAll(Stores.Services.Select(service => bench.AddAsync(service)));
+        await Task.WhenAll(Schemas.Deciding.Select(service => bench.AddAsync(service)));
         var role = $"auditor_{Guid.NewGuid():N}";
         await Sql.ScalarAsync<object>(
             bench.Database,
@@ -316,7 +320,7 @@ public sealed class StoreAuditTests(Servers servers) : IDisposable
 
         Assert.True(await Sql.ScalarAsync<bool>(database, "select to_regclass('gateway.mt_doc_outbox') is null"));
 
-        var settings = new Dictionary<string, string>(Cli.Servers.ServiceProcess.Settings(database, servers.Broker))
+        var settings = new Dictionary<string, string>(ServiceProcess.Settings(database, servers.Broker))
         {
             ["ASPNETCORE_URLS"] = "http://127.0.0.1:0",
         };
@@ -356,7 +360,7 @@ public sealed class StoreAuditTests(Servers servers) : IDisposable
 
     private async Task<string> SignAsync(string command, string name, string database)
     {
-        Cli.Auditing.SigningKey.Open(_scratch["key.pem"], create: true, _ => { }).Dispose();
+        SigningKey.Open(_scratch["key.pem"], create: true, _ => { }).Dispose();
         (await RunAsync(command, database, "--out", _scratch[name], "--key", _scratch["key.pem"])).Succeeded();
         return _scratch[name];
     }

@@ -1,4 +1,4 @@
-using Kilobid.Cli.Backtesting;
+using Kilobid.Backtesting;
 using Kilobid.TimeSeries;
 
 namespace Kilobid.Tests.Backtesting;

@@ -1,5 +1,5 @@
-using Kilobid.Cli.Backtesting;
-using Kilobid.Cli.SiteFiles;
+using Kilobid.Backtesting;
+using Kilobid.DataFiles.SiteFiles;
 using Kilobid.Dispatch.Decisions;
 using Kilobid.Forecasting.Decisions;
 using Kilobid.Gateway.Live;

@@ -1,6 +1,6 @@
 using System.Globalization;
-using Kilobid.Cli.Backtesting;
-using Kilobid.Cli.SiteFiles;
+using Kilobid.Backtesting;
+using Kilobid.DataFiles.SiteFiles;
 using NodaTime.Text;
 
 namespace Kilobid.Tests.Backtesting;

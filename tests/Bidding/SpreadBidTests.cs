@@ -1,3 +1,4 @@
+using Kilobid.Backtesting;
 using Kilobid.Bidding.Decisions;
 using Kilobid.Cli;
 using Kilobid.Optimization;

@@ -44,7 +44,7 @@ public sealed class DispatchDayTests
     public void Fault_12_a_forecast_that_is_not_finite_cannot_become_a_message_and_the_next_dispatch_runs(double bad)
     {
         var refusal = Assert.Throws<InputException>(() =>
-            Stretches.Pack(
+            RunLengths.Pack(
                 "load forecast",
                 At("2019-07-01T10:00Z"),
                 NewYork.IntervalLength,
@@ -179,7 +179,7 @@ public sealed class DispatchDayTests
             "site",
             Today.Interval(index),
             [new(prices.Length, new(400))],
-            Stretches.Pack(prices.Select(UsdPerMwh.Round)),
+            RunLengths.Pack(prices.Select(UsdPerMwh.Round)),
             "test",
             default
         );

@@ -1,6 +1,7 @@
-using Kilobid.Cli.Scoring;
+using Kilobid.Backtesting.Scoring;
 using Kilobid.Forecasting.Decisions;
 using Kilobid.Gateway.Live;
+using Kilobid.Output;
 using Kilobid.TimeSeries;
 
 namespace Kilobid.Tests.Forecasting;
@@ -67,7 +68,7 @@ public sealed class LearnedForecastTests
             string Made(Series[] data)
             {
                 var recording = Synthetic.Record(site, new(day, day), data);
-                return AsJson(Forecast(recording, day)) + AsJson(Outlooks(recording, day));
+                return AsJson(Forecast(recording, day)) + AsJson(PriceForecasts(recording, day));
             }
 
             Assert.Contains("learned-prices", Made(series));
@@ -260,15 +261,15 @@ public sealed class LearnedForecastTests
     }
 
     [Fact]
-    public void Outlooks_survive_json_and_stand_in_for_the_forecasters_own()
+    public void PriceForecasts_survive_json_and_stand_in_for_the_forecasters_own()
     {
         var recording = Synthetic.Record(Learning, new(July1, July1));
         var stored = System.Text.Json.JsonSerializer.Deserialize<ImmutableArray<HourOutlook>>(
-            AsJson(Outlooks(recording, July1)),
+            AsJson(PriceForecasts(recording, July1)),
             ContractJson.Options
         );
         DayAheadForecastIssued With(ImmutableArray<HourOutlook>? given) =>
-            new DayAheadForecaster(Learning, recording.Basis, Past.Of(recording), outlooks: _ => given).Forecast(
+            new DayAheadForecaster(Learning, recording.Basis, Past.Of(recording), priceForecasts: _ => given).Forecast(
                 July1
             )!;
         Assert.Equal(AsJson(Forecast(recording, July1)), AsJson(With(stored)));
@@ -286,6 +287,6 @@ public sealed class LearnedForecastTests
     private static DayAheadForecastIssued Forecast(Recording recording, LocalDate day) =>
         new DayAheadForecaster(recording.Site, recording.Basis, Past.Of(recording)).Forecast(day)!;
 
-    private static ImmutableArray<HourOutlook>? Outlooks(Recording recording, LocalDate day) =>
+    private static ImmutableArray<HourOutlook>? PriceForecasts(Recording recording, LocalDate day) =>
         new PriceForecaster(recording.Site.Market, Past.Of(recording)).Forecast(day, recording.Basis.PricesFrom!.Value);
 }

@@ -1,3 +1,4 @@
+using Kilobid.Backtesting.Studies;
 using Kilobid.Gateway.Decisions;
 using Kilobid.Gateway.Replay;
 
@@ -82,15 +83,15 @@ public sealed class SimulatorTests
                 new HashSet<LocalDate>()
             )),
         ]);
-        var cues = new List<Cue>();
+        var all = new List<ScheduledMessage>();
         for (var moment = timeline.Next(); moment.Count > 0; moment = timeline.Next())
-            cues.AddRange(moment);
+            all.AddRange(moment);
 
-        Assert.Equal(cues.OrderBy(cue => cue.At), cues);
-        Assert.Equal(2 * 288, cues.Count(cue => cue.Command is Play<RealTimePricePublished>));
-        Assert.All(cues, cue => Assert.True(
-                cue.At
-                    >= cue.Command switch
+        Assert.Equal(all.OrderBy(scheduled => scheduled.At), all);
+        Assert.Equal(2 * 288, all.Count(scheduled => scheduled.Command is Play<RealTimePricePublished>));
+        Assert.All(all, scheduled => Assert.True(
+                scheduled.At
+                    >= scheduled.Command switch
                     {
                         Play<RealTimePricePublished> price => price.Fact.Interval.Start + NewYork.IntervalLength,
                         Play<DayAheadPricesPublished> prices => NewYork.ResultsDue(prices.Fact.Day),
@@ -103,7 +104,7 @@ public sealed class SimulatorTests
                             .Interval(history.Fact.Intervals.Values().Count())
                             .Start,
                         EndInterval end => end.Interval.Start + NewYork.IntervalLength,
-                        _ => cue.At,
+                        _ => scheduled.At,
                     }
             ));
     }

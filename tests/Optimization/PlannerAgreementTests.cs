@@ -1,3 +1,5 @@
+using Kilobid.Backtesting.Reports;
+using Kilobid.Backtesting.Studies;
 using Kilobid.Optimization;
 using LinearSolver = Google.OrTools.LinearSolver.Solver;
 

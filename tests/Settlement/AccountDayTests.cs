@@ -1,3 +1,4 @@
+using Kilobid.Audit.Replays;
 using Kilobid.Settlement.Decisions;
 
 namespace Kilobid.Tests.Settlement;
@@ -128,17 +129,17 @@ public sealed class AccountDayTests
     [Fact]
     public void Fault_14_an_hour_is_not_final_until_its_twelfth_price_and_the_earlier_answer_stays()
     {
-        var (facts, desk) = (
+        var (facts, settlement) = (
             new Facts(July1)
             {
                 ClearedKw = 0,
                 MeteredKw = 0,
                 RealTime = 30,
             },
-            new SettlementDesk()
+            new SettlementDriver()
         );
         var (twelfth, nextDay) = (facts.RealTimePrices.ElementAt(131), At("2019-07-02T16:00Z"));
-        desk.Take([
+        settlement.Take([
             facts.Opened,
             facts.Award,
             facts.DayAheadPrices,
@@ -149,12 +150,12 @@ public sealed class AccountDayTests
         ]);
         Assert.Equal((StatementStatus.Incomplete, new Usd(33)), Stood(Instant.MaxValue));
 
-        desk.Take(twelfth with { PriceUsdPerMwh = new(630), KnownAt = nextDay });
+        settlement.Take(twelfth with { PriceUsdPerMwh = new(630), KnownAt = nextDay });
         Assert.Equal((StatementStatus.Preliminary, new Usd(96)), Stood(nextDay));
         Assert.Equal((StatementStatus.Incomplete, new Usd(33)), Stood(nextDay - Duration.Epsilon));
 
         (StatementStatus, Usd) Stood(Instant asOf) =>
-            desk.History.At(asOf).Summary is var day ? (day.Status, day.RealTimeUsd) : default;
+            settlement.History.At(asOf).Summary is var day ? (day.Status, day.RealTimeUsd) : default;
     }
 
     [Fact]
@@ -217,12 +218,12 @@ public sealed class AccountDayTests
                             )
                     ),
             ];
-            var expected = new SettlementDesk().Take(facts).History.Latest.Statement(null);
+            var expected = new SettlementDriver().Take(facts).History.Latest.Statement(null);
 
             IMessage[] shuffled = [.. facts, .. random.GetItems(facts, 30)];
             random.Shuffle(shuffled);
-            var desk = new SettlementDesk().Take(shuffled, isNoticeLate: () => random.Next(3) == 0);
-            var last = desk.Versions[^1];
+            var settlement = new SettlementDriver().Take(shuffled, isNoticeLate: () => random.Next(3) == 0);
+            var last = settlement.Versions[^1];
             Assert.Equal(
                 AsJson(
                     (
@@ -238,14 +239,14 @@ public sealed class AccountDayTests
             Assert.Equal(
                 (last.DayAheadUsd, last.RealTimeUsd),
                 (
-                    Usd.Sum(desk.Versions.Select(one => one.DayAheadChangeUsd)),
-                    Usd.Sum(desk.Versions.Select(one => one.RealTimeChangeUsd))
+                    Usd.Sum(settlement.Versions.Select(one => one.DayAheadChangeUsd)),
+                    Usd.Sum(settlement.Versions.Select(one => one.RealTimeChangeUsd))
                 )
             );
-            Assert.Equal(Enumerable.Range(1, last.Version), desk.Versions.Select(one => one.Version));
-            Assert.All(desk.Versions, version =>
-                Assert.Equal(version.RealTimeUsd, desk.History.Of(version).Facts.Statement(null).RealTimeUsd)
+            Assert.Equal(Enumerable.Range(1, last.Version), settlement.Versions.Select(one => one.Version));
+            Assert.All(settlement.Versions, version =>
+                Assert.Equal(version.RealTimeUsd, settlement.History.Of(version).Facts.Statement(null).RealTimeUsd)
             );
-            Assert.Equal(last.Version, desk.Take(facts).Versions.Length);
+            Assert.Equal(last.Version, settlement.Take(facts).Versions.Length);
         });
 }

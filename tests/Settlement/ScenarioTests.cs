@@ -26,7 +26,7 @@ public sealed class ScenarioTests
         };
         var day = market.Day(NodaTime.Text.LocalDatePattern.Iso.Parse(setting[0]).Value);
 
-        var versions = new SettlementDesk()
+        var versions = new SettlementDriver()
             .Take([
                 Opening(BatterySite with { Market = market }, day.Date),
                 .. Rows("when/facts.csv").Select(row => Message(market, day, row.Split(','))),

@@ -1,6 +1,6 @@
 using System.Collections.Concurrent;
-using Kilobid.Cli.Deployments;
 using Kilobid.Hosting;
+using Kilobid.LocalHost;
 using Microsoft.Extensions.Logging.Abstractions;
 
 namespace Kilobid.Tests.Support;
@@ -52,9 +52,9 @@ internal sealed class Bench : IAsyncDisposable
     /// <summary>Hands messages straight to an inbox, as its queue would, and waits until they are stored.</summary>
     public static Task DeliverAsync(Inbox inbox, params IEnumerable<IMessage> messages) =>
         Task.WhenAll(
-                Parcel
+                Batch
                     .Pack(messages, DateTimeOffset.UtcNow)
-                    .Select(parcel => inbox.ReceiveAsync(parcel, parcel.Partition))
+                    .Select(batch => inbox.ReceiveAsync(batch, batch.Partition))
             )
             .WaitAsync(Cancel);
 
@@ -68,6 +68,12 @@ internal sealed class Bench : IAsyncDisposable
 
     public async Task<T[]> EventsAsync<T>(ServiceDefinition service, LocalDate day) =>
         [.. (await Stores[service].ReadAsync(StreamId.Of("site", day), Cancel)).OfType<T>()];
+
+    public async Task<List<ParkedMessage>> ParkedAsync()
+    {
+        await using var snapshot = await Stores.SnapshotAsync(Cancel);
+        return await snapshot.ParkedAsync(new("", 100), Cancel);
+    }
 
     public async ValueTask DisposeAsync()
     {

@@ -2,6 +2,8 @@ using System.Diagnostics;
 using System.Text.Json;
 using Kilobid.Cli;
 using Kilobid.Cli.Output;
+using Kilobid.LocalHost;
+using Kilobid.Output;
 
 namespace Kilobid.Tests.Support;
 
@@ -54,7 +56,7 @@ internal static class Command
         using var errors = new StringWriter();
         using var interrupt = new Interrupt();
         await using var stop = Cancel.Register(interrupt.Raise);
-        var status = await Cli.Program.RunAsync(
+        var status = await Kilobid.Cli.Program.RunAsync(
             [.. Split(arguments), .. whole],
             new Terminal(output, errors, interactive: false),
             interrupt

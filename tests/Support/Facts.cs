@@ -1,3 +1,4 @@
+using Kilobid.Audit.Replays;
 using Kilobid.Settlement.Decisions;
 
 namespace Kilobid.Tests.Support;

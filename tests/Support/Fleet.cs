@@ -1,7 +1,8 @@
 using System.Globalization;
 using System.Text.RegularExpressions;
-using Kilobid.Cli.Deployments;
-using Kilobid.Cli.Servers;
+using Kilobid.Audit;
+using Kilobid.Backtesting.Studies;
+using Kilobid.LocalHost.Servers;
 
 namespace Kilobid.Tests.Support;
 
@@ -38,7 +39,7 @@ internal sealed class Fleet : IAsyncDisposable
 
     /// <param name="twice">The services that get a second replica.</param>
     public static Task<Fleet> StartAsync(Servers servers, params string[] twice) =>
-        StartAsync(servers, Stores.Services.Select(service => service.Name).Concat(twice), []);
+        StartAsync(servers, Schemas.Deciding.Select(service => service.Name).Concat(twice), []);
 
     public static async Task<Fleet> StartAsync(
         Servers servers,

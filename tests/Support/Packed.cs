@@ -1,5 +1,6 @@
 using System.IO.Compression;
 using System.Text;
+using Kilobid.Output;
 using SpreadCheetah;
 using SpreadCheetah.Styling;
 

@@ -1,16 +1,16 @@
-using Kilobid.Cli.Deployments;
+using Kilobid.Audit;
 using Kilobid.Hosting;
 using Microsoft.Extensions.Logging.Abstractions;
 
 namespace Kilobid.Tests.Support;
 
 /// <summary>
-/// Listens to all that the services take, and sends about one parcel in eight again, later and out of order.
+/// Listens to all that the services take, and sends about one batch in eight again, later and out of order.
 /// </summary>
 internal sealed class Repeater : IAsyncDisposable
 {
     private readonly CancellationTokenSource _stop = new();
-    private readonly List<Parcel> _kept = [];
+    private readonly List<Batch> _kept = [];
     private readonly Transport _transport;
 
     private Repeater(Transport transport) => _transport = transport;
@@ -26,18 +26,18 @@ internal sealed class Repeater : IAsyncDisposable
         );
         var everything = new Subscription(
             $"repeater.{Guid.NewGuid():N}",
-            [.. Stores.Services.SelectMany(service => service.Routes.Keys).Distinct()],
+            [.. Schemas.Deciding.SelectMany(service => service.Routes.Keys).Distinct()],
             null
         );
         await repeater._transport.DeclareAsync([everything], Cancel);
         await repeater._transport.ListenAsync(everything, Hear, Cancel);
         return repeater;
 
-        Task Hear(Parcel parcel)
+        Task Hear(Batch batch)
         {
             if (random.Next(8) > 0)
                 return Task.CompletedTask;
-            repeater._kept.Add(parcel);
+            repeater._kept.Add(batch);
             if (repeater._kept.Count > 10)
             {
                 var old = random.Next(repeater._kept.Count);

@@ -1,7 +1,7 @@
 using System.Diagnostics;
-using Kilobid.Cli.Deployments;
-using Kilobid.Cli.Servers;
+using Kilobid.Audit;
 using Kilobid.Hosting;
+using Kilobid.LocalHost.Servers;
 using Npgsql;
 using RabbitMQ.Client;
 using Testcontainers.PostgreSql;
@@ -47,7 +47,7 @@ public sealed class Servers : IAsyncLifetime
         await using (var channel = await connection.CreateChannelAsync())
         {
             foreach (
-                var subscription in Stores.All.SelectMany(service => Partitions.All.Select(service.SubscriptionTo))
+                var subscription in Schemas.All.SelectMany(service => Partitions.All.Select(service.SubscriptionTo))
             )
             {
                 await channel.QueueDeleteAsync(subscription.Queue);

@@ -1,5 +1,5 @@
+using Kilobid.Backtesting;
 using Kilobid.Cli;
-using Kilobid.Cli.Backtesting;
 using Kilobid.Forecasting.Decisions;
 using Kilobid.Gateway.Live;
 using Kilobid.TimeSeries;

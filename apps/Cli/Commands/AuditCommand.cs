@@ -1,8 +1,11 @@
 using System.CommandLine;
 using System.Text.Json.Nodes;
-using Kilobid.Cli.Deployments;
+using Kilobid.Audit;
+using Kilobid.Audit.History;
+using Kilobid.Backtesting.Reports;
 using Kilobid.Cli.Output;
-using Kilobid.Hosting.Audit;
+using Kilobid.LocalHost;
+using Kilobid.Output;
 
 namespace Kilobid.Cli.Commands;
 
@@ -87,7 +90,7 @@ internal abstract class AuditCommand(string name, string description, CommandCon
         }
         if (_store.IsGiven(parsed))
             throw new InputException("--file and a store both say where the events are. Give one of them.");
-        await using var archive = Archive.Open(path, Stores.All);
+        await using var archive = Archive.Open(path, Schemas.All);
         return archive is { Kind: ArchiveKind.Checkpoint, Faults: [] }
             ? throw new InputException(
                 $"{path} is a checkpoint, and holds no events. Give it to audit verify as --checkpoint."

@@ -1,8 +1,11 @@
 using System.CommandLine;
-using Kilobid.Cli.Deployments;
+using Kilobid.Audit;
+using Kilobid.Backtesting.Studies;
 using Kilobid.Cli.Output;
-using Kilobid.Cli.Servers;
 using Kilobid.Hosting;
+using Kilobid.LocalHost;
+using Kilobid.LocalHost.Servers;
+using Kilobid.Output;
 
 namespace Kilobid.Cli.Commands;
 
@@ -50,7 +53,7 @@ internal sealed class ClusterCommand : KilobidCommand
         await using var cluster = await LocalCluster.StartAsync(
             directory,
             AppContext.BaseDirectory,
-            Stores.All,
+            [.. Schemas.All.Select(service => service.Name), AuditService.Name],
             replicas,
             Terminal.Note,
             Interrupt.Finish

@@ -1,9 +1,11 @@
 using System.CommandLine;
-using Kilobid.Cli.Backtesting;
+using Kilobid.Backtesting;
+using Kilobid.Backtesting.Reports;
 using Kilobid.Cli.Demo;
-using Kilobid.Cli.Deployments;
 using Kilobid.Cli.Output;
-using Kilobid.Cli.SiteFiles;
+using Kilobid.DataFiles.SiteFiles;
+using Kilobid.LocalHost;
+using Kilobid.Output;
 
 namespace Kilobid.Cli.Commands;
 
@@ -93,9 +95,9 @@ internal sealed class DemoCommand : KilobidCommand
         result.Write(to, format);
         if (format == Format.Table)
         {
-            to.WriteLine($"Without the battery these days would have cost {BacktestView.Dollars(noStorageUsd)}.");
+            to.WriteLine($"Without the battery these days would have cost {noStorageUsd.Dollars()}.");
             to.WriteLine(
-                $"The battery saved {BacktestView.Dollars(saving)}, or {BacktestView.Dollars(saving - wear)} after wear."
+                $"The battery saved {saving.Dollars()}, or {(saving - wear).Dollars()} after wear."
             );
         }
     }

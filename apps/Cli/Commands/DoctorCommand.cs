@@ -1,8 +1,10 @@
 using System.CommandLine;
-using Kilobid.Cli.Deployments;
+using Kilobid.Backtesting.Studies;
 using Kilobid.Cli.Doctor;
 using Kilobid.Cli.Output;
 using Kilobid.Hosting;
+using Kilobid.LocalHost;
+using Kilobid.Output;
 using Microsoft.Extensions.Configuration;
 
 namespace Kilobid.Cli.Commands;

@@ -2,6 +2,8 @@ using System.CommandLine;
 using Kilobid.Cli.Output;
 using Kilobid.Gateway.Live;
 using Kilobid.Hosting;
+using Kilobid.LocalHost;
+using Kilobid.Output;
 using Kilobid.TimeSeries;
 using Microsoft.Extensions.Configuration;
 
@@ -75,7 +77,7 @@ internal sealed class DownloadCommand : KilobidCommand
             _ => "Nyiso:Url",
         };
         using var prices = new PriceSources(
-            new EdgeSettings(
+            new AdapterSettings(
                 new ConfigurationBuilder()
                     .AddEnvironmentVariables()
                     .AddInMemoryCollection(parsed.GetValue(_url) is { } url ? [new($"Kilobid:{address}", url)] : [])

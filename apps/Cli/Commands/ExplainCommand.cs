@@ -1,8 +1,10 @@
 using System.CommandLine;
 using System.Text.Json.Nodes;
-using Kilobid.Cli.Auditing;
+using Kilobid.Audit.Explanations;
+using Kilobid.Audit.History;
 using Kilobid.Cli.Output;
-using Kilobid.Hosting.Audit;
+using Kilobid.LocalHost;
+using Kilobid.Output;
 
 namespace Kilobid.Cli.Commands;
 

@@ -1,9 +1,12 @@
 using System.CommandLine;
 using System.IO.Compression;
-using Kilobid.Cli.Auditing;
-using Kilobid.Cli.Deployments;
+using Kilobid.Audit;
+using Kilobid.Audit.History;
+using Kilobid.Audit.Replays;
+using Kilobid.Backtesting.Reports;
 using Kilobid.Cli.Output;
-using Kilobid.Hosting.Audit;
+using Kilobid.LocalHost;
+using Kilobid.Output;
 
 namespace Kilobid.Cli.Commands;
 
@@ -92,10 +95,10 @@ internal sealed class ExportCommand : KilobidCommand
                 Instant.FromUnixTimeSeconds(SystemClock.Instance.GetCurrentInstant().ToUnixTimeSeconds())
             );
             verification = new(snapshot, scope, []) { Also = needed, OnWhole = writer.WriteStream };
-            await verification.RunAsync(Stores.All, (done, total) => Terminal.Progress("Streams", done, total), cancel);
+            await verification.RunAsync(Schemas.All, (done, total) => Terminal.Progress("Streams", done, total), cancel);
             foreach (
                 var (service, table) in _kind == ArchiveKind.Backup
-                    ? Stores.All.SelectMany(service => Snapshot.WorkTables.Select(table => (service, table)))
+                    ? Schemas.All.SelectMany(service => Snapshot.WorkTables.Select(table => (service, table)))
                     : []
             )
             {

@@ -1,7 +1,11 @@
 using System.CommandLine;
+using Kilobid.Backtesting;
+using Kilobid.Backtesting.Reports;
+using Kilobid.Backtesting.Scoring;
 using Kilobid.Cli.Output;
-using Kilobid.Cli.Scoring;
-using Kilobid.Cli.SiteFiles;
+using Kilobid.DataFiles.SiteFiles;
+using Kilobid.LocalHost;
+using Kilobid.Output;
 
 namespace Kilobid.Cli.Commands;
 

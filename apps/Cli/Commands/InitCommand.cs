@@ -1,6 +1,7 @@
 using System.CommandLine;
 using Kilobid.Cli.Output;
-using Kilobid.Cli.SiteFiles;
+using Kilobid.DataFiles.SiteFiles;
+using Kilobid.Output;
 
 namespace Kilobid.Cli.Commands;
 

@@ -1,5 +1,7 @@
 using System.CommandLine;
 using Kilobid.Cli.Output;
+using Kilobid.LocalHost;
+using Kilobid.Output;
 
 namespace Kilobid.Cli.Commands;
 

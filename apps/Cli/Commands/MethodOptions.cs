@@ -1,5 +1,5 @@
 using System.CommandLine;
-using Kilobid.Cli.SiteFiles;
+using Kilobid.DataFiles.SiteFiles;
 
 namespace Kilobid.Cli.Commands;
 

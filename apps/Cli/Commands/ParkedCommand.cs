@@ -1,6 +1,10 @@
 using System.CommandLine;
-using Kilobid.Cli.Auditing;
+using Kilobid.Audit;
+using Kilobid.Audit.History;
 using Kilobid.Cli.Output;
+using Kilobid.Hosting;
+using Kilobid.LocalHost;
+using Kilobid.Output;
 
 namespace Kilobid.Cli.Commands;
 
@@ -56,8 +60,9 @@ internal sealed class ParkedCommand : KilobidCommand
             throw new InputException("Say which messages: either --id ID, or --all.");
 
         await using var stores = await _store.OpenAsync(parsed, create: false, Terminal, cancel);
-        var desk = new RecordDesk(stores);
-        var found = await desk.ListParkedAsync(cancel);
+        List<ParkedMessage> found;
+        await using (var snapshot = await Snapshot.TakeAsync(stores.Database, Schemas.All, cancel))
+            found = await snapshot.ParkedAsync(new("", int.MaxValue), cancel);
         if (
             ids.Except(found.Select(one => one.Id), StringComparer.OrdinalIgnoreCase).FirstOrDefault() is
             { } unknown
@@ -69,7 +74,10 @@ internal sealed class ParkedCommand : KilobidCommand
         if (ids.Length > 0)
             found.RemoveAll(one => !ids.Contains(one.Id, StringComparer.OrdinalIgnoreCase));
         foreach (var message in found.Where(_ => _resend is not null))
-            await desk.UnparkAsync(message, _resend == true, cancel);
+        {
+            await new ParkedMessages(stores[Schemas.All.First(service => service.Name == message.Service)])
+                .ResolveAsync(new(message.Service, Guid.Parse(message.Id), _resend == true), cancel);
+        }
 
         var sheet = new Sheet(
             [

@@ -1,6 +1,8 @@
 using System.CommandLine;
-using Kilobid.Cli.Deployments;
+using Kilobid.Audit;
 using Kilobid.Cli.Output;
+using Kilobid.LocalHost;
+using Kilobid.Output;
 using Kilobid.Settlement;
 
 namespace Kilobid.Cli.Commands;
@@ -27,7 +29,7 @@ internal sealed class RebuildCommand : KilobidCommand
         var rows = new List<object?[]>();
         await using var connection = await stores.Database.OpenConnectionAsync(cancel);
         foreach (
-            var (service, model) in Stores.All.SelectMany(service =>
+            var (service, model) in Schemas.All.SelectMany(service =>
                 service.ReadModels.Select(model => (service, model))
             )
         )

@@ -1,13 +1,18 @@
 using System.CommandLine;
 using System.Text.Json.Nodes;
+using Kilobid.Audit.History;
+using Kilobid.Audit.Replays;
+using Kilobid.Backtesting.Reports;
+using Kilobid.Backtesting.Studies;
 using Kilobid.Cli.Output;
 using Kilobid.Cli.Resettling;
-using Kilobid.Cli.SiteFiles;
-using Kilobid.Hosting.Audit;
+using Kilobid.DataFiles;
+using Kilobid.DataFiles.SiteFiles;
+using Kilobid.LocalHost;
+using Kilobid.Output;
 using Kilobid.Settlement;
 using Kilobid.Settlement.Decisions;
 using Kilobid.TimeSeries;
-using Kilobid.TimeSeries.Files;
 
 namespace Kilobid.Cli.Commands;
 
@@ -240,7 +245,7 @@ internal sealed class ReconcileCommand : AuditCommand
                 to.WriteLine($"These are the first {MostRowsInATable}; --format csv lists all.");
             to.WriteLine(
                 $"{result.Differing:N0} of {result.Compared:N0} intervals differ ({string.Join(", ", result.Causes.Select(cause => $"{cause.Key}: {cause.Value:N0}"))}). "
-                    + $"Theirs less ours is {BacktestView.Dollars(result.DifferenceUsd)}."
+                    + $"Theirs less ours is {result.DifferenceUsd.Dollars()}."
             );
         }
     }

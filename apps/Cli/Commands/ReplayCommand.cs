@@ -1,8 +1,11 @@
 using System.CommandLine;
 using System.Text.Json.Nodes;
-using Kilobid.Cli.Auditing;
+using Kilobid.Audit.History;
+using Kilobid.Audit.Replays;
+using Kilobid.Backtesting.Reports;
 using Kilobid.Cli.Output;
-using Kilobid.Hosting.Audit;
+using Kilobid.LocalHost;
+using Kilobid.Output;
 
 namespace Kilobid.Cli.Commands;
 
@@ -61,7 +64,7 @@ internal sealed class ReplayCommand : AuditCommand
                     ? "Passed: no difference."
                     : $"Failed: {count:N0} {(count == 1 ? "difference" : "differences")}.",
                 $"Made again: {(counts.Count == 0 ? "nothing, as those days hold only history" : string.Join(", ", counts.Select(kind => $"{kind.Value:N0} {kind.Key}{(kind.Value == 1 ? "" : "s")}")))}.",
-                $"From the events alone, the statements come to {BacktestView.Dollars(replay.DayAheadUsd + replay.RealTimeUsd)}."
+                $"From the events alone, the statements come to {(replay.DayAheadUsd + replay.RealTimeUsd).Dollars()}."
             );
         };
     }

@@ -1,7 +1,9 @@
 using System.CommandLine;
-using Kilobid.Cli.Deployments;
+using Kilobid.Backtesting.Studies;
 using Kilobid.Cli.Output;
 using Kilobid.Cli.Resettling;
+using Kilobid.LocalHost;
+using Kilobid.Output;
 using Kilobid.Settlement;
 using Kilobid.TimeSeries;
 

@@ -1,7 +1,10 @@
 using System.CommandLine;
-using Kilobid.Cli.Deployments;
+using Kilobid.Audit;
+using Kilobid.Audit.History;
+using Kilobid.Backtesting.Reports;
 using Kilobid.Cli.Output;
-using Kilobid.Hosting.Audit;
+using Kilobid.LocalHost;
+using Kilobid.Output;
 
 namespace Kilobid.Cli.Commands;
 
@@ -23,7 +26,7 @@ internal sealed class RestoreCommand : KilobidCommand
     protected override async Task<int> RunAsync(ParseResult parsed, Format format)
     {
         var (path, cancel) = (parsed.GetRequiredValue(_file), Interrupt.Finish);
-        await using var backup = Archive.Open(path, Stores.All);
+        await using var backup = Archive.Open(path, Schemas.All);
         if (backup is { Kind: not ArchiveKind.Backup, Faults: [] })
         {
             throw new InputException(
@@ -33,7 +36,7 @@ internal sealed class RestoreCommand : KilobidCommand
 
         var verification = new Verification(backup, Scope.Everything, []);
         await verification.RunAsync(
-            Stores.All,
+            Schemas.All,
             (done, total) => Terminal.Progress("Streams verified", done, total),
             cancel
         );
@@ -54,7 +57,7 @@ internal sealed class RestoreCommand : KilobidCommand
         await Restoration.RestoreAsync(
             backup,
             stores.Database,
-            Stores.All,
+            Schemas.All,
             done => Terminal.Progress("Events", done, verification.Events),
             cancel
         );

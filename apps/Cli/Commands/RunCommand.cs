@@ -1,9 +1,13 @@
 using System.CommandLine;
 using System.Globalization;
 using System.Text.Json.Nodes;
-using Kilobid.Cli.Deployments;
+using Kilobid.Backtesting;
+using Kilobid.Backtesting.Reports;
+using Kilobid.Backtesting.Studies;
 using Kilobid.Cli.Output;
-using Kilobid.Cli.SiteFiles;
+using Kilobid.DataFiles.SiteFiles;
+using Kilobid.LocalHost;
+using Kilobid.Output;
 using Kilobid.TimeSeries;
 
 namespace Kilobid.Cli.Commands;

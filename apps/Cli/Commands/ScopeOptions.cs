@@ -1,7 +1,8 @@
 using System.CommandLine;
-using Kilobid.Cli.Auditing;
+using Kilobid.Audit.History;
+using Kilobid.Audit.Replays;
 using Kilobid.Cli.Output;
-using Kilobid.Hosting.Audit;
+using Kilobid.Output;
 
 namespace Kilobid.Cli.Commands;
 

@@ -1,5 +1,8 @@
 using System.CommandLine;
+using Kilobid.Backtesting.Studies;
 using Kilobid.Cli.Output;
+using Kilobid.LocalHost;
+using Kilobid.Output;
 using Kilobid.TimeSeries;
 
 namespace Kilobid.Cli.Commands;

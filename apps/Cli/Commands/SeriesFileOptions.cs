@@ -1,6 +1,6 @@
 using System.CommandLine;
 using System.Text.Json;
-using Kilobid.Cli.SiteFiles;
+using Kilobid.DataFiles.SiteFiles;
 using Kilobid.TimeSeries;
 
 namespace Kilobid.Cli.Commands;

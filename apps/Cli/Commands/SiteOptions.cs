@@ -1,5 +1,7 @@
 using System.CommandLine;
+using Kilobid.Backtesting.Reports;
 using Kilobid.Cli.Output;
+using Kilobid.Output;
 
 namespace Kilobid.Cli.Commands;
 

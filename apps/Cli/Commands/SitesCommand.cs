@@ -1,8 +1,11 @@
 using System.CommandLine;
-using Kilobid.Cli.Deployments;
+using Kilobid.Backtesting.Studies;
+using Kilobid.Cli.Api;
 using Kilobid.Cli.Output;
-using Kilobid.Cli.SiteFiles;
+using Kilobid.DataFiles.SiteFiles;
+using Kilobid.LocalHost;
 using Kilobid.Operations.Api;
+using Kilobid.Output;
 
 namespace Kilobid.Cli.Commands;
 

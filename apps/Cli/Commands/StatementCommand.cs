@@ -1,5 +1,7 @@
 using System.CommandLine;
 using Kilobid.Cli.Output;
+using Kilobid.LocalHost;
+using Kilobid.Output;
 using Kilobid.Settlement;
 
 namespace Kilobid.Cli.Commands;

@@ -1,7 +1,8 @@
 using System.CommandLine;
-using Kilobid.Cli.Deployments;
 using Kilobid.Cli.Output;
 using Kilobid.Hosting;
+using Kilobid.LocalHost;
+using Kilobid.Output;
 
 namespace Kilobid.Cli.Commands;
 

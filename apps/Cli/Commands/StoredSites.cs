@@ -1,4 +1,5 @@
 using Kilobid.Cli.Output;
+using Kilobid.Output;
 using Kilobid.Settlement;
 
 namespace Kilobid.Cli.Commands;

@@ -1,8 +1,11 @@
 using System.CommandLine;
+using Kilobid.Backtesting;
+using Kilobid.Backtesting.Reports;
+using Kilobid.Backtesting.Studies;
 using Kilobid.Cli.Output;
-using Kilobid.Cli.Reports;
-using Kilobid.Cli.SiteFiles;
-using Kilobid.Cli.Studies;
+using Kilobid.DataFiles.SiteFiles;
+using Kilobid.LocalHost;
+using Kilobid.Output;
 
 namespace Kilobid.Cli.Commands;
 

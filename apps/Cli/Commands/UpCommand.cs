@@ -1,11 +1,13 @@
 using System.CommandLine;
 using System.Net;
 using Kilobid.Cli.Demo;
-using Kilobid.Cli.Deployments;
 using Kilobid.Cli.Output;
-using Kilobid.Cli.SiteFiles;
+using Kilobid.DataFiles.SiteFiles;
 using Kilobid.Hosting;
+using Kilobid.LocalHost;
+using Kilobid.LocalHost.Servers;
 using Kilobid.Operations;
+using Kilobid.Output;
 using Microsoft.Extensions.Configuration;
 
 namespace Kilobid.Cli.Commands;
@@ -55,7 +57,7 @@ internal sealed class UpCommand : KilobidCommand
             : throw new InputException($"--listen is '{given}', but it must be an IP address, as 0.0.0.0.");
         var configuration = new ConfigurationBuilder().AddEnvironmentVariables().Build();
         var (clock, isSecure) = (
-            new EdgeSettings(configuration).Clock,
+            new AdapterSettings(configuration).Clock,
             configuration["Kestrel:Certificates:Default:Path"] is not null
         );
         if (!IPAddress.IsLoopback(listen) && !isSecure)

@@ -1,8 +1,11 @@
 using System.CommandLine;
 using System.Text.Json.Nodes;
-using Kilobid.Cli.Deployments;
+using Kilobid.Audit;
+using Kilobid.Audit.History;
+using Kilobid.Backtesting.Reports;
 using Kilobid.Cli.Output;
-using Kilobid.Hosting.Audit;
+using Kilobid.LocalHost;
+using Kilobid.Output;
 
 namespace Kilobid.Cli.Commands;
 
@@ -49,7 +52,7 @@ internal sealed class VerifyCommand : AuditCommand
             var kept = new List<Archive>();
             try
             {
-                kept.AddRange(paths.Select(path => Archive.Open(path, Stores.All)));
+                kept.AddRange(paths.Select(path => Archive.Open(path, Schemas.All)));
                 Archive[] signed = history is Archive own ? [own, .. kept] : [.. kept];
                 if (signer is not null && signed.Length == 0)
                 {
@@ -63,7 +66,7 @@ internal sealed class VerifyCommand : AuditCommand
 
                 var verification = new Verification(history, scope, kept);
                 await verification.RunAsync(
-                    Stores.All,
+                    Schemas.All,
                     (done, total) => Terminal.Progress("Streams", done, total),
                     Interrupt.Finish
                 );
@@ -83,7 +86,7 @@ internal sealed class VerifyCommand : AuditCommand
 
     private async Task WarnAsync(IHistory history)
     {
-        foreach (var service in Stores.All)
+        foreach (var service in Schemas.All)
         {
             if (history is Snapshot snapshot && await snapshot.IsUnguardedAsync(service, Interrupt.Finish))
             {

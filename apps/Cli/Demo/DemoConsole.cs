@@ -1,9 +1,10 @@
-using Kilobid.Cli.Deployments;
 using Kilobid.Cli.Output;
-using Kilobid.Cli.SiteFiles;
+using Kilobid.DataFiles.SiteFiles;
 using Kilobid.Forecasting.Decisions;
 using Kilobid.Gateway.Live;
+using Kilobid.LocalHost;
 using Kilobid.Operations.Security;
+using Kilobid.Output;
 using Kilobid.TimeSeries;
 using Microsoft.Extensions.Configuration;
 

@@ -1,5 +1,6 @@
 using Kilobid.Cli.Output;
 using Kilobid.Gateway.Live;
+using Kilobid.Output;
 using Kilobid.TimeSeries;
 
 namespace Kilobid.Cli.Demo;

@@ -2,9 +2,10 @@ using System.Numerics;
 using System.Runtime.InteropServices;
 using System.Runtime.Intrinsics;
 using Kilobid.Cli.Demo;
-using Kilobid.Cli.Servers;
-using Kilobid.Cli.SiteFiles;
+using Kilobid.DataFiles.SiteFiles;
+using Kilobid.LocalHost.Servers;
 using Kilobid.Optimization;
+using Kilobid.Output;
 using NodaTime.TimeZones;
 
 namespace Kilobid.Cli.Doctor;

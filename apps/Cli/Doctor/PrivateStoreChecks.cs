@@ -1,7 +1,8 @@
 using System.Runtime.InteropServices;
 using System.Text;
-using Kilobid.Cli.Deployments;
-using Kilobid.Cli.Servers;
+using Kilobid.Backtesting.Studies;
+using Kilobid.LocalHost;
+using Kilobid.LocalHost.Servers;
 
 namespace Kilobid.Cli.Doctor;
 

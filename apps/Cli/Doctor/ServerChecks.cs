@@ -1,8 +1,8 @@
 using System.Data.Common;
 using System.Net.Sockets;
-using Kilobid.Cli.Deployments;
-using Kilobid.Cli.Servers;
+using Kilobid.Audit;
 using Kilobid.Hosting;
+using Kilobid.LocalHost.Servers;
 using RabbitMQ.Client;
 using RabbitMQ.Client.Exceptions;
 
@@ -26,7 +26,7 @@ internal static class ServerChecks
             }
 
             List<int?> formats = [];
-            foreach (var service in Stores.All)
+            foreach (var service in Schemas.All)
                 formats.Add(await StoreFormat.Current.ReadAsync(service.Name, connection, cancel));
             var holds = formats.Max() is { } format ? $"a store of format {format}" : "no store yet";
             return Check.Ok(name, $"PostgreSQL {version} answers, and holds {holds}.");

@@ -1,3 +1,4 @@
+using Kilobid.Backtesting.Studies;
 using Kilobid.Hosting;
 using Microsoft.Extensions.Configuration;
 
@@ -10,7 +11,7 @@ internal static class SettingsChecks
     private const string Remedy = "Correct it, or unset it. See docs/live.md.";
 
     // Null where any text will do, or where the rule of another setting reads it.
-    private static readonly Dictionary<string, Action<EdgeSettings, string>?> Rules = new(
+    private static readonly Dictionary<string, Action<AdapterSettings, string>?> Rules = new(
         StringComparer.OrdinalIgnoreCase
     )
     {
@@ -56,7 +57,7 @@ internal static class SettingsChecks
         List<Check> faults = [.. keys.Where(key => !Rules.ContainsKey(key)).Select(Unknown)];
         Try(() =>
         {
-            if (!new EdgeSettings(configuration).Clock.IsReal)
+            if (!new AdapterSettings(configuration).Clock.IsReal)
             {
                 const string Trials = "That is only for trials. For live sites, unset the Kilobid__Clock variables.";
                 faults.Add(Check.Warning(Name, "The clock is not the wall clock.", Trials));
@@ -64,7 +65,7 @@ internal static class SettingsChecks
         });
 
         // Without the clock, so that a fault in it hides no other.
-        var settings = new EdgeSettings(
+        var settings = new AdapterSettings(
             new ConfigurationBuilder()
                 .AddInMemoryCollection(
                     configuration
@@ -76,7 +77,7 @@ internal static class SettingsChecks
         foreach (var key in keys)
             Try(() => Rules.GetValueOrDefault(key)?.Invoke(settings, key));
 
-        var names = string.Join(", ", keys.Select(EdgeSettings.Variable));
+        var names = string.Join(", ", keys.Select(AdapterSettings.Variable));
         return faults.Count > 0
             ? [.. faults]
             : [Check.Ok(Name, keys.Length == 0 ? "No Kilobid__ variable is set." : $"Well formed: {names}.")];
@@ -97,26 +98,26 @@ internal static class SettingsChecks
     private static Check Unknown(string key) =>
         Check.Warning(
             Name,
-            $"{EdgeSettings.Variable(key)} is not a setting, and has no effect.",
-            Spelling.Suggest(EdgeSettings.Variable(key), Rules.Keys.Select(EdgeSettings.Variable)) ?? Remedy
+            $"{AdapterSettings.Variable(key)} is not a setting, and has no effect.",
+            Spelling.Suggest(AdapterSettings.Variable(key), Rules.Keys.Select(AdapterSettings.Variable)) ?? Remedy
         );
 
-    private static Action<EdgeSettings, string> Address(string? needs = null) =>
+    private static Action<AdapterSettings, string> Address(string? needs = null) =>
         (settings, key) =>
         {
             if (settings.Address(key) is not null && needs is not null)
                 settings.Required(needs);
         };
 
-    private static void Number(EdgeSettings settings, string key) => settings.Number(key, 1);
+    private static void Number(AdapterSettings settings, string key) => settings.Number(key, 1);
 
-    private static void WholeNumber(EdgeSettings settings, string key)
+    private static void WholeNumber(AdapterSettings settings, string key)
     {
         if (!int.TryParse(settings[key], out var number) || number <= 0)
-            throw new InputException($"{EdgeSettings.Variable(key)} must be a whole number above 0.");
+            throw new InputException($"{AdapterSettings.Variable(key)} must be a whole number above 0.");
     }
 
-    private static void MqttAddress(EdgeSettings settings, string key)
+    private static void MqttAddress(AdapterSettings settings, string key)
     {
         if (
             !Uri.TryCreate(settings[key], UriKind.Absolute, out var address)
@@ -124,7 +125,7 @@ internal static class SettingsChecks
         )
         {
             throw new InputException(
-                $"{EdgeSettings.Variable(key)} must be mqtts://host:8883, or mqtt:// on this machine, "
+                $"{AdapterSettings.Variable(key)} must be mqtts://host:8883, or mqtt:// on this machine, "
                     + "with the user and password in settings of their own."
             );
         }

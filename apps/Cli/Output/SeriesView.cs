@@ -1,6 +1,8 @@
 using System.Text.Json.Nodes;
+using Kilobid.Backtesting.Reports;
+using Kilobid.DataFiles;
+using Kilobid.Output;
 using Kilobid.TimeSeries;
-using Kilobid.TimeSeries.Files;
 
 namespace Kilobid.Cli.Output;
 

@@ -1,4 +1,6 @@
 using System.Text.Json.Nodes;
+using Kilobid.Backtesting.Reports;
+using Kilobid.Output;
 using Kilobid.Settlement.Decisions;
 
 namespace Kilobid.Cli.Output;

@@ -1,7 +1,8 @@
 using Kilobid.Cli.Output;
+using Kilobid.DataFiles;
+using Kilobid.Output;
 using Kilobid.Settlement.Decisions;
 using Kilobid.TimeSeries;
-using Kilobid.TimeSeries.Files;
 
 namespace Kilobid.Cli.Resettling;
 

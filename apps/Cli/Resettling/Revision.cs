@@ -1,6 +1,6 @@
 using Kilobid.Settlement.Decisions;
 using Kilobid.TimeSeries;
-using Kilobid.TimeSeries.Files;
+using Kilobid.DataFiles;
 
 namespace Kilobid.Cli.Resettling;
 

@@ -61,7 +61,7 @@ internal static class SetPointRules
             );
             return decided with
             {
-                PlanKw = Stretches.Pack(
+                PlanKw = RunLengths.Pack(
                     "plan",
                     start,
                     site.Market.IntervalLength,
@@ -93,7 +93,7 @@ internal static class SetPointRules
                 return basis with { Fallback = new(cause, FallbackAction.Idle) };
             return basis with
             {
-                PlanKw = Stretches.Pack([dispatcher.CarryOn(next, storedKwh), .. later]),
+                PlanKw = RunLengths.Pack([dispatcher.CarryOn(next, storedKwh), .. later]),
                 Fallback = new(cause, FallbackAction.LastGoodPlan),
                 CarriedFrom = plan.Start,
             };

@@ -5,13 +5,13 @@ namespace Kilobid.Forecasting.Decisions;
 /// that and there is history enough.
 /// </summary>
 /// <param name="makeDo">Where history is missing, do without it in place of giving no forecast.</param>
-/// <param name="outlooks">The location's learned prices for a day. If left out, it learns them itself.</param>
+/// <param name="priceForecasts">The location's learned prices for a day. If left out, it learns them itself.</param>
 internal sealed class DayAheadForecaster(
     Site site,
     ForecastBasis basis,
     Past past,
     bool makeDo = false,
-    Func<LocalDate, ImmutableArray<HourOutlook>?>? outlooks = null
+    Func<LocalDate, ImmutableArray<HourOutlook>?>? priceForecasts = null
 )
 {
     /// <summary>How many days back it looks for a price or for generation when it makes do.</summary>
@@ -26,7 +26,7 @@ internal sealed class DayAheadForecaster(
     {
         if (_persistence.Forecast(date) is not { } persisted)
             return null;
-        var (netLoad, incompleteDays) = ((NetLoadOutlook[]?)null, 0);
+        var (netLoad, incompleteDays) = ((NetLoadForecast[]?)null, 0);
         if (ForecastRules.LearnsNetLoad(site) && basis.HistoryFrom <= date.PlusDays(-NetLoadForecaster.LeastDays))
         {
             var first = LocalDate.Max(basis.HistoryFrom, date.PlusDays(-NetLoadForecaster.HistoryDays));
@@ -38,7 +38,7 @@ internal sealed class DayAheadForecaster(
             (netLoad, incompleteDays) = (_netLoad.Forecast(date, first), incomplete.Length);
         }
 
-        var prices = ForecastRules.LearnsPrices(site) ? Outlooks(date) : null;
+        var prices = ForecastRules.LearnsPrices(site) ? PriceForecasts(date) : null;
         var errors =
             netLoad is null && site.Method.MarginInUse == MarginKind.Empirical
                 ? _persistence.QuantilesOfErrors(date)
@@ -57,15 +57,15 @@ internal sealed class DayAheadForecaster(
         };
     }
 
-    private ImmutableArray<HourOutlook>? Outlooks(LocalDate date) =>
-        outlooks is null
+    private ImmutableArray<HourOutlook>? PriceForecasts(LocalDate date) =>
+        priceForecasts is null
             ? (_prices ??= new(site.Market, past)).Forecast(
                 date,
                 basis.PricesFrom ?? date.PlusDays(-PriceForecaster.HistoryDays)
             )
-            : outlooks(date);
+            : priceForecasts(date);
 
-    private static HourForecast With(HourForecast hour, NetLoadOutlook? learned, double[]? errorQuantiles) =>
+    private static HourForecast With(HourForecast hour, NetLoadForecast? learned, double[]? errorQuantiles) =>
         learned is var (kw, error, quantiles)
             ? hour with
             {

@@ -45,13 +45,13 @@ internal sealed record ForecastDay : IStreamState<ForecastDay>
         var vendor = Vendors.InTime(site.Market, day);
         DayAheadForecastIssued? Make(bool makeDo) =>
             vendor.Over(
-                new DayAheadForecaster(site, basis, past, makeDo, _ => past.Outlook?.Hours).Forecast(day),
+                new DayAheadForecaster(site, basis, past, makeDo, _ => past.PriceForecast?.Hours).Forecast(day),
                 site
             );
 
-        // The outlook comes with the week's price model, so a day that has bid has that too.
-        var hasOutlook = past.Outlook is not null || OutlookRequested.For(Opened) is null;
-        var forecast = (hasOutlook ? Make(makeDo: false) : null) ?? (overdue ? Make(makeDo: true) : null);
+        // The price forecast comes with the week's price model, so a day that has bid has that too.
+        var hasPriceForecast = past.PriceForecast is not null || PriceForecastRequested.For(Opened) is null;
+        var forecast = (hasPriceForecast ? Make(makeDo: false) : null) ?? (overdue ? Make(makeDo: true) : null);
         if (forecast is null)
         {
             return HasGivenUp ? Decision.Nothing
@@ -93,8 +93,8 @@ internal sealed record ForecastDay : IStreamState<ForecastDay>
         var made = new ForecastMade(
             interval.Index,
             previous,
-            Stretches.Pack("net-load forecast", interval.Start, step, netLoad.AsSpan(0, steps), Kilowatts.Round),
-            Stretches.Pack("price forecast", interval.Start, step, prices.AsSpan(0, steps), UsdPerMwh.Round),
+            RunLengths.Pack("net-load forecast", interval.Start, step, netLoad.AsSpan(0, steps), Kilowatts.Round),
+            RunLengths.Pack("price forecast", interval.Start, step, prices.AsSpan(0, steps), UsdPerMwh.Round),
             ForecastRules.Algorithm
         )
         {

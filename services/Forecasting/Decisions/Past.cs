@@ -17,7 +17,7 @@ internal sealed class Past(Market market)
     public bool HasPriceModel { get; set; }
 
     /// <summary>What was learned of that day's prices; null until that has been done, if it is wanted.</summary>
-    public OutlookMade? Outlook { get; set; }
+    public PriceForecastMade? PriceForecast { get; set; }
 
     /// <summary>The days that are known to have no day-ahead prices; null if there is none.</summary>
     public ImmutableArray<LocalDate>? Uncleared =>
@@ -40,7 +40,7 @@ internal sealed class Past(Market market)
             var samples = new PowerSample[recorded.Day.Intervals];
             for (var i = 0; i < samples.Length; i++)
                 samples[i] = new(recorded.LoadKw[i], Kilowatts.Snap(recorded.SolarKw[i] + recorded.WindKw[i]));
-            day.Power = DayDigested.Of(recorded.Day, ForecastRules.LeadsOf(site), samples);
+            day.Power = DaySummarized.Of(recorded.Day, ForecastRules.LeadsOf(site), samples);
         }
 
         past[recording.Days[^1].Day.Date.PlusDays(1)].DayAheadMissed = true;
@@ -67,7 +67,7 @@ internal sealed class PastDay(Market market, MarketDay day)
     /// <summary>By interval. Only perfect forecasts read it.</summary>
     public double[] NetLoadKw { get; set; } = [];
 
-    public DayDigested? Power { get; set; }
+    public DaySummarized? Power { get; set; }
 
     public bool NeverCleared => DayAheadMissed && DayAheadPrices.Length == 0;
 
@@ -80,8 +80,8 @@ internal sealed class PastDay(Market market, MarketDay day)
         && RealTimePrices.Length >= intervals
         && !RealTimePrices.AsSpan(0, intervals).Contains(double.NaN);
 
-    public void Take(PricesDigested digest) =>
-        (DayAheadPrices, RealTimePrices) = (digest.DayAheadUsdPerMwh, digest.RealTimeUsdPerMwh);
+    public void Take(PricesSummarized summary) =>
+        (DayAheadPrices, RealTimePrices) = (summary.DayAheadUsdPerMwh, summary.RealTimeUsdPerMwh);
 
     public double DayAheadPrice(int hour) => At(DayAheadPrices, hour);
 

@@ -50,7 +50,7 @@ internal sealed record PriceDay : IStreamState<PriceDay>
         };
 
     /// <summary>Null until it has every price.</summary>
-    public PricesDigested? Digest(PricingPoint point) =>
+    public PricesSummarized? Summary(PricingPoint point) =>
         DayAhead.Length * 60 / point.RealTimeMinutes is > 0 and var intervals && RealTime.HasFirst(intervals)
             ? new(DayAhead, RealTime.ToArray(intervals, double.NaN))
             : null;

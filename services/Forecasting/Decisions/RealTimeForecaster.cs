@@ -62,11 +62,11 @@ internal sealed class RealTimeForecaster
         }
         else
         {
-            var outlook =
+            var expected =
                 interval < _firstIntervalWithResults
-                    ? _beforeResults ??= Outlook(_today.Day.Date)
-                    : _afterResults ??= Outlook(_today.Day.Date.PlusDays(1));
-            outlook.AsSpan(interval, steps).CopyTo(prices);
+                    ? _beforeResults ??= ExpectedPrices(_today.Day.Date)
+                    : _afterResults ??= ExpectedPrices(_today.Day.Date.PlusDays(1));
+            expected.AsSpan(interval, steps).CopyTo(prices);
             prices[0] = withoutPrice ? prices[0] : FirstPrice(interval);
             netLoadKw[..steps].Fill(lastNetLoadKw);
         }
@@ -85,7 +85,7 @@ internal sealed class RealTimeForecaster
         return yesterday.RealTimePrice(yesterday.Day.Intervals - 1);
     }
 
-    private double[] Outlook(LocalDate clearedThrough)
+    private double[] ExpectedPrices(LocalDate clearedThrough)
     {
         PastDay? current = null,
             source = null;

@@ -17,12 +17,12 @@ internal sealed class BidSender : IDisposable
 {
     private const int MostDetailChars = 500;
 
-    private readonly EdgeContext _context;
+    private readonly AdapterContext _context;
     private readonly HttpClient _http;
     private readonly Dictionary<BidAdapter, IBidAdapter?> _adapters;
     private readonly ConcurrentDictionary<(string, LocalDate, int), Instant> _inHand = new();
 
-    public BidSender(EdgeContext context)
+    public BidSender(AdapterContext context)
     {
         var settings = (_context = context).Settings;
         _http = settings.CreateClient(mostBytes: 1 << 20, settings.Certificate("Emarket:Certificate"));
@@ -58,7 +58,7 @@ internal sealed class BidSender : IDisposable
                 ? await market.SendAsync(ask, cancel)
                 : (
                     false,
-                    $"Nothing was sent, because {EdgeSettings.Variable(adapter == BidAdapter.Http ? "Bids:Url" : "Emarket:Url")} is not set."
+                    $"Nothing was sent, because {AdapterSettings.Variable(adapter == BidAdapter.Http ? "Bids:Url" : "Emarket:Url")} is not set."
                 );
             var printable = string.Concat(
                 detail.EnumerateRunes().Where(letter => !System.Text.Rune.IsControl(letter)).Take(MostDetailChars)

@@ -11,7 +11,7 @@ using MQTTnet.Protocol;
 namespace Kilobid.Gateway.Live;
 
 /// <summary>Telemetry in on <c>kilobid/sites/SITE/telemetry</c>, and set-points out on <c>…/set-point</c>.</summary>
-internal sealed class MqttLink(EdgeContext context, Roster roster, MqttClientOptions options)
+internal sealed class MqttLink(AdapterContext context, Roster roster, MqttClientOptions options)
 {
     private const string Prefix = "kilobid/sites/";
     private const int MostBytes = 4 << 20;
@@ -23,7 +23,7 @@ internal sealed class MqttLink(EdgeContext context, Roster roster, MqttClientOpt
     );
 
     /// <summary>Null if no broker is named.</summary>
-    public static MqttLink? From(EdgeContext context, Roster roster)
+    public static MqttLink? From(AdapterContext context, Roster roster)
     {
         var settings = context.Settings;
         if (settings["Mqtt:Url"] is not { } text)
@@ -35,7 +35,7 @@ internal sealed class MqttLink(EdgeContext context, Roster roster, MqttClientOpt
         )
         {
             throw new InputException(
-                $"{EdgeSettings.Variable("Mqtt:Url")} must be mqtts://host:8883, or mqtt:// on this machine, with the user and password in settings of their own."
+                $"{AdapterSettings.Variable("Mqtt:Url")} must be mqtts://host:8883, or mqtt:// on this machine, with the user and password in settings of their own."
             );
         }
 

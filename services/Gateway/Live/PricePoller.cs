@@ -3,7 +3,7 @@ using Kilobid.Hosting;
 namespace Kilobid.Gateway.Live;
 
 /// <summary>Keeps each location's recent days whole: today often, and older and final prices until they are all in.</summary>
-internal sealed class PricePoller(EdgeContext context, Roster roster, PriceSources sources)
+internal sealed class PricePoller(AdapterContext context, Roster roster, PriceSources sources)
 {
     private const int CatchUpDays = 10;
 

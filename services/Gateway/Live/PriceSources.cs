@@ -4,7 +4,7 @@ using System.Net.Http.Headers;
 using System.Text;
 using Kilobid.Hosting;
 using Kilobid.TimeSeries;
-using Kilobid.TimeSeries.Files;
+using Kilobid.DataFiles;
 
 namespace Kilobid.Gateway.Live;
 
@@ -35,7 +35,7 @@ internal sealed class FeedException(string message, TimeSpan? wait = null) : Exc
 }
 
 /// <summary>Fetches prices from the operators' public interfaces, and reads them as any data file is read.</summary>
-internal sealed class PriceSources(EdgeSettings settings) : IDisposable
+internal sealed class PriceSources(AdapterSettings settings) : IDisposable
 {
     private const int MostRedirects = 5;
     private const int BlockHours = 4;
@@ -245,7 +245,7 @@ internal sealed class PriceSources(EdgeSettings settings) : IDisposable
                         $"{first.Host} answers {(int)reply.StatusCode} for {first.AbsolutePath}."
                             + (
                                 reply.StatusCode == HttpStatusCode.Unauthorized
-                                    ? $" Check {EdgeSettings.Variable("Isone:User")} and its password."
+                                    ? $" Check {AdapterSettings.Variable("Isone:User")} and its password."
                                     : ""
                             ),
                         reply.Headers.RetryAfter?.Delta ?? (reply.Headers.RetryAfter?.Date - DateTimeOffset.UtcNow)
@@ -260,7 +260,7 @@ internal sealed class PriceSources(EdgeSettings settings) : IDisposable
             }
             throw new FeedException($"{first.Host} redirects {first.AbsolutePath} too often, or away from HTTPS.");
         }
-        catch (Exception e) when (EdgeSettings.IsNetworkFault(e, cancel))
+        catch (Exception e) when (AdapterSettings.IsNetworkFault(e, cancel))
         {
             throw new FeedException($"{first.Host} does not answer: {e.Message}");
         }

@@ -7,7 +7,7 @@ using Kilobid.TimeSeries;
 namespace Kilobid.Gateway.Live;
 
 /// <summary>Stands in for the hardware of sites whose device is simulated, with synthetic load and weather.</summary>
-internal sealed class SimulatedDevices(EdgeContext context, Roster roster)
+internal sealed class SimulatedDevices(AdapterContext context, Roster roster)
 {
     private const int HistoryDays = 24;
     private const int PriceDays = 60;
@@ -121,7 +121,7 @@ internal sealed class SimulatedDevices(EdgeContext context, Roster roster)
         select new HistoryUploaded(
             site.Name,
             day.Date,
-            Stretches.Pack(starts.Select(start => Power(site, start))),
+            RunLengths.Pack(starts.Select(start => Power(site, start))),
             now
         );
 

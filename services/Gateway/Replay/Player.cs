@@ -26,8 +26,8 @@ internal sealed class Player(TimeSpan? deadline, TimeProvider time)
     private readonly HashSet<Answer> _early = [];
     private TaskCompletionSource _allHeard = new();
 
-    /// <summary>Raised when a moment is over, with its cues.</summary>
-    public event Action<IReadOnlyList<Cue>>? Played;
+    /// <summary>Raised when a moment is over, with its moment.</summary>
+    public event Action<IReadOnlyList<ScheduledMessage>>? Played;
 
     /// <summary>One of the answers that it is waiting for, if any.</summary>
     public Answer? Awaiting
@@ -72,12 +72,12 @@ internal sealed class Player(TimeSpan? deadline, TimeProvider time)
         {
             if (finish.IsCancellationRequested)
                 timeline.StopAtMidnight();
-            var cues = timeline.Next();
-            if (cues.Count == 0)
+            var moment = timeline.Next();
+            if (moment.Count == 0)
                 break;
 
-            var heard = Await(cues, answered);
-            sent = Task.WhenAll(sent, publish(cues.Select(cue => cue.Command)));
+            var heard = Await(moment, answered);
+            sent = Task.WhenAll(sent, publish(moment.Select(scheduled => scheduled.Command)));
             if (deadline is not { } limit)
             {
                 await Task.WhenAll(sent, heard).WaitAsync(abort);
@@ -91,7 +91,7 @@ internal sealed class Player(TimeSpan? deadline, TimeProvider time)
                 await WithinAsync(heard, limit, abort);
             }
 
-            Played?.Invoke(cues);
+            Played?.Invoke(moment);
         }
 
         lock (_lock)
@@ -99,18 +99,18 @@ internal sealed class Player(TimeSpan? deadline, TimeProvider time)
         await sent.WaitAsync(abort);
     }
 
-    private Task Await(List<Cue> cues, Func<Answer, bool> answered)
+    private Task Await(List<ScheduledMessage> moment, Func<Answer, bool> answered)
     {
         lock (_lock)
         {
             _awaited.Clear();
-            foreach (var cue in cues)
+            foreach (var scheduled in moment)
             {
-                if (cue.Awaits is { } answer && !_early.Remove(answer) && !answered(answer))
+                if (scheduled.Awaits is { } answer && !_early.Remove(answer) && !answered(answer))
                 {
                     _awaited[answer] = answer.Interval is { } index
-                        ? new CheckSetPoint(answer.Site, new(answer.Day, index, cue.At), cue.At + SetPointOverdueAfter)
-                        : new CheckBid(answer.Site, answer.Day, cue.At + BidOverdueAfter);
+                        ? new CheckSetPoint(answer.Site, new(answer.Day, index, scheduled.At), scheduled.At + SetPointOverdueAfter)
+                        : new CheckBid(answer.Site, answer.Day, scheduled.At + BidOverdueAfter);
                 }
             }
 

@@ -4,7 +4,7 @@ using Kilobid.TimeSeries;
 namespace Kilobid.Gateway.Replay;
 
 /// <summary>
-/// One site's recorded history as cues, each at the instant when it became known. Every track is in time order.
+/// One site's recorded history as moment, each at the instant when it became known. Every track is in time order.
 /// </summary>
 /// <param name="delivered">The days that earlier replays finished. They are not played again.</param>
 internal sealed class Script(Recording recording, IReadOnlySet<LocalDate> delivered)
@@ -33,9 +33,9 @@ internal sealed class Script(Recording recording, IReadOnlySet<LocalDate> delive
             recording.Days[^1].Day.Date
         );
 
-    public IEnumerable<IEnumerable<Cue>> SiteTracks => [History(SiteHistory), Auctions(), Deliveries()];
+    public IEnumerable<IEnumerable<ScheduledMessage>> SiteTracks => [History(SiteHistory), Auctions(), Deliveries()];
 
-    public IEnumerable<IEnumerable<Cue>> PriceTracks => [History(PriceHistory), DayAheadPrices(), RealTimePrices()];
+    public IEnumerable<IEnumerable<ScheduledMessage>> PriceTracks => [History(PriceHistory), DayAheadPrices(), RealTimePrices()];
 
     private bool LooksAtTomorrow => _site.Method.Horizon > 1 || PriceModel.Serves(_site);
 
@@ -43,7 +43,7 @@ internal sealed class Script(Recording recording, IReadOnlySet<LocalDate> delive
 
     // A day that follows no played day lacks what came before it: first up to the bid, then up to midnight. A method
     // that looks ahead gets all of it at once.
-    private IEnumerable<Cue> History(Func<RecordedDay, int, Instant, IMessage?> load)
+    private IEnumerable<ScheduledMessage> History(Func<RecordedDay, int, Instant, IMessage?> load)
     {
         foreach (var first in Days.Where(day => !Plays(day.PlusDays(-1))))
         {
@@ -69,7 +69,7 @@ internal sealed class Script(Recording recording, IReadOnlySet<LocalDate> delive
 
     private Play<SiteHistoryLoaded>? SiteHistory(RecordedDay day, int intervals, Instant now) =>
         _site.HasNetLoad && day.HasPower && intervals > 0
-            ? new(new(_site, day.Day.Date, Stretches.Pack(Enumerable.Range(0, intervals).Select(day.PowerIn)), now))
+            ? new(new(_site, day.Day.Date, RunLengths.Pack(Enumerable.Range(0, intervals).Select(day.PowerIn)), now))
             : null;
 
     // A day that learning was promised goes out even if it is empty, so that nothing waits for it.
@@ -86,7 +86,7 @@ internal sealed class Script(Recording recording, IReadOnlySet<LocalDate> delive
             )
             : null;
 
-    private IEnumerable<Cue> Auctions()
+    private IEnumerable<ScheduledMessage> Auctions()
     {
         foreach (var day in Days)
         {
@@ -104,7 +104,7 @@ internal sealed class Script(Recording recording, IReadOnlySet<LocalDate> delive
         }
     }
 
-    private IEnumerable<Cue> Deliveries()
+    private IEnumerable<ScheduledMessage> Deliveries()
     {
         foreach (var date in Days)
         {
@@ -128,7 +128,7 @@ internal sealed class Script(Recording recording, IReadOnlySet<LocalDate> delive
     }
 
     // The last plans of a day reach into the next, so that day's prices are published even if it is not played.
-    private IEnumerable<Cue> DayAheadPrices()
+    private IEnumerable<ScheduledMessage> DayAheadPrices()
     {
         foreach (var date in Days.SelectMany(day => (LocalDate[])[day, day.PlusDays(1)]).Distinct())
         {
@@ -147,7 +147,7 @@ internal sealed class Script(Recording recording, IReadOnlySet<LocalDate> delive
         }
     }
 
-    private IEnumerable<Cue> RealTimePrices()
+    private IEnumerable<ScheduledMessage> RealTimePrices()
     {
         var current = _site.Method.PriceTiming == PriceTiming.Current;
         foreach (var recorded in Days.Select(day => recording[day]))

@@ -3,7 +3,7 @@ namespace Kilobid.Gateway.Replay;
 /// <summary>The scripts of several sites merged into moments, in time order.</summary>
 internal sealed class Timeline
 {
-    private readonly PriorityQueue<(IEnumerator<Cue> Track, Market Market), (Instant At, int Order)> _tracks = new();
+    private readonly PriorityQueue<(IEnumerator<ScheduledMessage> Track, Market Market), (Instant At, int Order)> _tracks = new();
     private readonly Dictionary<Market, Instant> _midnights = [];
     private Instant? _now;
     private Instant? _stoppedAt;
@@ -24,24 +24,24 @@ internal sealed class Timeline
     /// <summary>Ends each site's script at its next midnight, so that only whole days are played.</summary>
     public void StopAtMidnight() => _stoppedAt ??= _now ?? Instant.MinValue;
 
-    /// <summary>The cues of the next instant that has any; empty at the end.</summary>
-    public List<Cue> Next()
+    /// <summary>The moment of the next instant that has any; empty at the end.</summary>
+    public List<ScheduledMessage> Next()
     {
-        var cues = new List<Cue>();
-        while (_tracks.TryPeek(out var next, out var due) && (cues.Count == 0 || due.At == _now))
+        var moment = new List<ScheduledMessage>();
+        while (_tracks.TryPeek(out var next, out var due) && (moment.Count == 0 || due.At == _now))
         {
             _tracks.Dequeue();
             if (IsCut(next.Track.Current, next.Market))
                 continue;
             _now = due.At;
-            cues.Add(next.Track.Current);
+            moment.Add(next.Track.Current);
             Advance(next.Track, next.Market, due.Order);
         }
 
-        return cues;
+        return moment;
     }
 
-    private bool IsCut(Cue cue, Market market)
+    private bool IsCut(ScheduledMessage scheduled, Market market)
     {
         if (_stoppedAt is not { } stoppedAt)
             return false;
@@ -49,10 +49,10 @@ internal sealed class Timeline
             return true;
         if (!_midnights.TryGetValue(market, out var midnight))
             _midnights[market] = midnight = market.Day(market.IntervalAt(stoppedAt).Day).End;
-        return cue.At > midnight || (cue.At == midnight && cue.StartsDay);
+        return scheduled.At > midnight || (scheduled.At == midnight && scheduled.StartsDay);
     }
 
-    private void Advance(IEnumerator<Cue> track, Market market, int order)
+    private void Advance(IEnumerator<ScheduledMessage> track, Market market, int order)
     {
         if (track.MoveNext())
             _tracks.Enqueue((track, market), (track.Current.At, order));

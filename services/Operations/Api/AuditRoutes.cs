@@ -1,6 +1,5 @@
 using System.Globalization;
 using Kilobid.Hosting;
-using Kilobid.Hosting.Audit;
 using Kilobid.Operations.Security;
 
 namespace Kilobid.Operations.Api;
@@ -31,9 +30,8 @@ internal static class AuditRoutes
                 Route.Staff,
                 "at",
                 async call =>
-                    await call.Backend.Desk.ExplainAsync(
-                        (await call.SiteAsync()).Site.Name,
-                        call.InstantOf("at") ?? call.Now,
+                    await call.Backend.Audit.AskAsync<IntervalExplained>(
+                        new ExplainInterval((await call.SiteAsync()).Site.Name, call.InstantOf("at") ?? call.Now),
                         call.Cancel
                     ) ?? throw new ApiProblem(404, "The site was not in the market at that time.")
             ),
@@ -58,7 +56,7 @@ internal static class AuditRoutes
                 "/verification",
                 "Start a verification, unless one is running. It only reads.",
                 Route.Staff,
-                call => call.ForAllSites().Backend.Verifier.StartAsync(call.Backend.Desk, call.Caller.Name)
+                call => call.ForAllSites().Backend.Verifier.StartAsync(call.Backend.Audit, call.Caller.Name)
             ),
             Route.Get(
                 "/parked",
@@ -66,7 +64,7 @@ internal static class AuditRoutes
                 Route.Staff,
                 "limit after",
                 async call =>
-                    call.PageOf(await call.ForAllSites().Backend.Desk.ListParkedAsync(call.Cancel), parked => parked.Id)
+                    call.PageOf(await ParkedAsync(call, call.Query("after") ?? "", call.Limit + 2), parked => parked.Id)
             ),
             Route.Act("POST", "/parked/{id}/resend", "Have a parked message tried again.", [Role.Operator], call =>
                 UnparkAsync(call, resend: true)
@@ -94,16 +92,28 @@ internal static class AuditRoutes
                 StreamId.DayOf(stream) is { } day
                 && stream.StartsWith(StreamId.Of(site.Market.PricingPoint, day), StringComparison.Ordinal)
             );
-        return (isOurs ? await call.Backend.Desk.FindAsync(new(service, stream, version), call.Cancel) : null)
+        var query = new FindEvent(new(service, stream, version));
+        return (isOurs ? await call.Backend.Audit.AskAsync<EventOnRecord>(query, call.Cancel) : null)
             ?? throw new ApiProblem(404, "The site has no such event.");
     }
 
+    private static async Task<List<ParkedMessage>> ParkedAsync(Call call, string fromId, int limit) =>
+        (await call.ForAllSites().Backend.Audit.AskAsync<List<ParkedMessage>>(new ListParked(fromId, limit), call.Cancel))!;
+
+    // The service that parked it acts, so the reply waits until the list has changed.
     private static async Task<ParkedMessage> UnparkAsync(Call call, bool resend)
     {
-        var desk = call.ForAllSites().Backend.Desk;
-        var message = (await desk.ListParkedAsync(call.Cancel)).Find(one => one.Id == call.Values["id"])
-            ?? throw new ApiProblem(404, "No parked message has that id.");
-        await desk.UnparkAsync(message, resend, call.Cancel);
+        var id = call.Values["id"];
+        async Task<ParkedMessage?> FindAsync() => (await ParkedAsync(call, id, 1)).Find(one => one.Id == id);
+        var message = await FindAsync() ?? throw new ApiProblem(404, "No parked message has that id.");
+        await call.SendAsync(new ParkedMessageResolved(message.Service, Guid.Parse(id), resend));
+        for (var tries = 0; await FindAsync() == message; tries++)
+        {
+            if (tries == 100)
+                throw new ApiProblem(503, $"The {message.Service} service has not answered. It will act when it is back.");
+            await Task.Delay(100, call.Cancel);
+        }
+
         return message;
     }
 }

@@ -6,7 +6,7 @@ namespace Kilobid.Operations.Api;
 internal sealed record Cursor(long Id);
 
 /// <summary>What routes read from and send to.</summary>
-internal sealed class Backend(EdgeContext context) : IDisposable
+internal sealed class Backend(AdapterContext context) : IDisposable
 {
     private const string Forgotten = "forgotten";
 
@@ -26,14 +26,10 @@ internal sealed class Backend(EdgeContext context) : IDisposable
     public Sessions Sessions { get; } = new(context.Store);
     public Verifier Verifier { get; } = new(context.Store);
     public Days Days => _days ??= new(this);
-    public IRecordDesk Desk =>
-        context.Desk
-        ?? throw new ApiProblem(
-            501,
-            "This needs every service's store, and Operations alone has only its own. Serve the API with kilobid up --broker URL --database CONNECTION."
-        );
-    public Shelf<Cursor> Cursors { get; } = new(context.Store, "cursor");
-    public Shelf<KeptReply> Replies { get; } = new(context.Store, "reply");
+    public AuditClient Audit { get; } = new(context);
+
+    public KeyValueStore<Cursor> Cursors { get; } = new(context.Store, "cursor");
+    public KeyValueStore<KeptReply> Replies { get; } = new(context.Store, "reply");
 
     public async Task<TState> LoadAsync<TState>(string stream, CancellationToken cancel)
         where TState : IStreamState<TState>, new() => new TState().FoldAll(await Store.ReadAsync(stream, cancel));
@@ -88,6 +84,7 @@ internal sealed class Backend(EdgeContext context) : IDisposable
     public void Dispose()
     {
         Verifier.Dispose();
+        Audit.DisposeAsync().AsTask().GetAwaiter().GetResult();
         _bus.DisposeAsync().AsTask().GetAwaiter().GetResult();
     }
 }

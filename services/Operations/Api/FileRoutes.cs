@@ -1,7 +1,7 @@
 using Kilobid.Operations.Decisions;
 using Kilobid.Operations.Security;
 using Kilobid.TimeSeries;
-using Kilobid.TimeSeries.Files;
+using Kilobid.DataFiles;
 
 namespace Kilobid.Operations.Api;
 

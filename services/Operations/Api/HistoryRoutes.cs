@@ -67,7 +67,7 @@ internal static class HistoryRoutes
                             given.SolarKw?[i] ?? default,
                             given.WindKw?[i] ?? default
                         ));
-                    return new HistoryUploaded(site.Name, day.Date, Stretches.Pack(power), call.Now);
+                    return new HistoryUploaded(site.Name, day.Date, RunLengths.Pack(power), call.Now);
                 }
             ),
         ];

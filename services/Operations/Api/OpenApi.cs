@@ -27,7 +27,7 @@ internal static class OpenApi
             )
         );
         var problem = Content(
-            "Problem details: 400 bad input, 401 no credential, 403 not allowed, 404, 409 conflict, 410 gone, 413 too large, 415, 422 key reused, 429 too fast, 501 only under kilobid up, 503.",
+            "Problem details: 400 bad input, 401 no credential, 403 not allowed, 404, 409 conflict, 410 gone, 413 too large, 415, 422 key reused, 429 too fast, 503.",
             "application/problem+json",
             schemas.Of(typeof(Problem))
         );

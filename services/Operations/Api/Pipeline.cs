@@ -9,7 +9,7 @@ using Microsoft.AspNetCore.WebUtilities;
 namespace Kilobid.Operations.Api;
 
 /// <summary>What every request goes through: credential, rate, route, role, site, size and idempotency, in that order.</summary>
-internal sealed class Pipeline(Backend backend, Authenticator authenticator, EdgeContext context) : IDisposable
+internal sealed class Pipeline(Backend backend, Authenticator authenticator, AdapterContext context) : IDisposable
 {
     public const int MostBodyBytes = 4 << 20;
 

@@ -7,19 +7,19 @@ internal sealed class Verifier(EventStore store) : IDisposable
 {
     private const string Last = "last";
 
-    private readonly Shelf<VerificationView> _shelf = new(store, "verification");
+    private readonly KeyValueStore<VerificationView> _stored = new(store, "verification");
     private readonly CancellationTokenSource _stop = new();
     private VerificationView? _running;
 
     public async Task<VerificationView?> LastAsync(CancellationToken cancel) =>
-        _running ?? await _shelf.GetAsync(Last, cancel);
+        _running ?? await _stored.GetAsync(Last, cancel);
 
-    public Task<VerificationView> StartAsync(IRecordDesk desk, string by)
+    public Task<VerificationView> StartAsync(AuditClient audit, string by)
     {
         var begun = new VerificationView(by, SystemClock.Instance.GetCurrentInstant(), null, 0, 0, 0, [], null);
         var running = Interlocked.CompareExchange(ref _running, begun, null);
         if (running is null)
-            _ = Task.Run(() => RunAsync(desk, begun, _stop.Token));
+            _ = Task.Run(() => RunAsync(audit, begun, _stop.Token));
         return Task.FromResult(running ?? begun);
     }
 
@@ -29,27 +29,21 @@ internal sealed class Verifier(EventStore store) : IDisposable
         _stop.Dispose();
     }
 
-    private async Task RunAsync(IRecordDesk desk, VerificationView view, CancellationToken stop)
+    private async Task RunAsync(AuditClient audit, VerificationView view, CancellationToken stop)
     {
         try
         {
             try
             {
-                var (streams, events, findings) = await desk.VerifyAsync(stop);
-                view = view with
-                {
-                    Streams = streams,
-                    Events = events,
-                    Count = findings.Count,
-                    Findings = [.. findings.Kept.Take(100)],
-                };
+                var (streams, events, count, findings) = (await audit.AskAsync<StoreVerified>(new VerifyStore(), stop))!;
+                view = view with { Streams = streams, Events = events, Count = count, Findings = findings };
             }
             catch (Exception e) when (!stop.IsCancellationRequested)
             {
                 view = view with { Failure = e.Message };
             }
 
-            await _shelf.PutAsync(Last, view with { EndedAt = SystemClock.Instance.GetCurrentInstant() }, stop);
+            await _stored.PutAsync(Last, view with { EndedAt = SystemClock.Instance.GetCurrentInstant() }, stop);
         }
         finally
         {

@@ -12,7 +12,7 @@ internal sealed class ApiKeys(EventStore store)
 
     private const string FirstId = "000000000000";
 
-    private readonly Shelf<StoredKey> _shelf = new(store, "key");
+    private readonly KeyValueStore<StoredKey> _stored = new(store, "key");
 
     public async Task<NewKey> AddAsync(KeyRequest request, string by, CancellationToken cancel)
     {
@@ -45,15 +45,15 @@ internal sealed class ApiKeys(EventStore store)
         TryAddAsync(FirstId, new("first admin", Role.Admin), "the first start", cancel);
 
     public async Task<IEnumerable<KeyView>> ListAsync(CancellationToken cancel) =>
-        (await _shelf.ListAsync(cancel)).Select(stored => stored.Key);
+        (await _stored.ListAsync(cancel)).Select(stored => stored.Key);
 
     /// <summary>Null if there is no such key.</summary>
     public async Task<KeyView?> RevokeAsync(string id, CancellationToken cancel)
     {
-        if (await _shelf.GetAsync(id, cancel) is not { } stored)
+        if (await _stored.GetAsync(id, cancel) is not { } stored)
             return null;
         var revoked = stored.Key with { RevokedAt = stored.Key.RevokedAt ?? SystemClock.Instance.GetCurrentInstant() };
-        await _shelf.PutAsync(id, stored with { Key = revoked }, cancel);
+        await _stored.PutAsync(id, stored with { Key = revoked }, cancel);
         return revoked;
     }
 
@@ -61,13 +61,13 @@ internal sealed class ApiKeys(EventStore store)
     public async Task<Caller?> IdentifyAsync(string secret, CancellationToken cancel) =>
         secret.Split('_') is [_, { Length: 12 } id, _]
         && id.All(char.IsAsciiHexDigit)
-        && await _shelf.GetAsync(id, cancel) is { Key: { RevokedAt: null } key } stored
+        && await _stored.GetAsync(id, cancel) is { Key: { RevokedAt: null } key } stored
         && CryptographicOperations.FixedTimeEquals(stored.Hash, Hash(secret))
             ? new($"key {id}", $"{key.Name} (key {id})", key.Role, key.Sites) { KeyId = id }
             : null;
 
     public async Task<bool> IsValidAsync(string id, CancellationToken cancel) =>
-        await _shelf.GetAsync(id, cancel) is { Key.RevokedAt: null };
+        await _stored.GetAsync(id, cancel) is { Key.RevokedAt: null };
 
     private static byte[] Hash(string secret) => SHA256.HashData(Encoding.UTF8.GetBytes(secret));
 
@@ -85,7 +85,7 @@ internal sealed class ApiKeys(EventStore store)
                 null
             )
         );
-        return await _shelf.AddAsync(id, new(key, Hash(secret)), cancel) ? new(key, secret) : null;
+        return await _stored.AddAsync(id, new(key, Hash(secret)), cancel) ? new(key, secret) : null;
     }
 
     private sealed record StoredKey(KeyView Key, byte[] Hash);

@@ -17,7 +17,7 @@ internal sealed class Authenticator
     private readonly TokenValidationParameters? _validation;
     private readonly string _rolesClaim;
 
-    public Authenticator(ApiKeys keys, EdgeSettings settings)
+    public Authenticator(ApiKeys keys, AdapterSettings settings)
     {
         (_keys, _rolesClaim) = (keys, settings["Oidc:RolesClaim"] ?? "roles");
         if (settings.Address("Oidc:Authority") is not { } authority)

@@ -17,8 +17,8 @@ internal sealed class Sessions(EventStore store)
     private static readonly TimeSpan Shift = TimeSpan.FromHours(12);
     private static readonly TimeSpan LinkLife = TimeSpan.FromHours(1);
 
-    private readonly Shelf<Caller> _sessions = new(store, "session");
-    private readonly Shelf<Caller> _links = new(store, "link");
+    private readonly KeyValueStore<Caller> _sessions = new(store, "session");
+    private readonly KeyValueStore<Caller> _links = new(store, "link");
     private readonly ApiKeys _keys = new(store);
 
     /// <summary>A secret that signs one browser in, once.</summary>
@@ -83,14 +83,14 @@ internal sealed class Sessions(EventStore store)
     private static string Hash(string secret) => Convert.ToHexString(SHA256.HashData(Encoding.UTF8.GetBytes(secret)));
 
     private static async Task<string> AddAsync(
-        Shelf<Caller> shelf,
+        KeyValueStore<Caller> stored,
         string prefix,
         Caller caller,
         CancellationToken cancel
     )
     {
         var secret = prefix + RandomNumberGenerator.GetHexString(64, lowercase: true);
-        await shelf.PutAsync(Hash(secret), caller, cancel);
+        await stored.PutAsync(Hash(secret), caller, cancel);
         return secret;
     }
 }

@@ -18,35 +18,19 @@ public sealed record Market(
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
     public int? BidLeadMinutes { get; init; }
 
-    internal Duration BiddingLead => Duration.FromMinutes(BidLeadMinutes ?? 15);
-
-    internal int IntervalsPerHour => 60 / RealTimeMinutes;
-
-    internal Duration IntervalLength => Duration.FromMinutes(RealTimeMinutes);
-
-    internal double IntervalHours => RealTimeMinutes / 60.0;
-
-    internal PricingPoint PricingPoint => new(Name, Location, RealTimeMinutes);
-
     public MarketDay Day(LocalDate date) => new(date, StartOf(date), StartOf(date.PlusDays(1)), RealTimeMinutes);
 
     /// <summary>The interval that is running at an instant: its start is included, its end is not.</summary>
     public MarketInterval IntervalAt(Instant instant)
     {
         var day = Day(instant.InZone(TimeZone).Date);
-        return day.Interval((int)((instant - day.Start).BclCompatibleTicks / IntervalLength.BclCompatibleTicks));
+        return day.Interval((int)((instant - day.Start).BclCompatibleTicks / (RealTimeMinutes * TimeSpan.TicksPerMinute)));
     }
 
     /// <summary>The first instant at which a bid for that delivery day is too late.</summary>
     public Instant GateCloses(LocalDate delivery) => OnEveOf(delivery, BidDeadline);
 
     public Instant ResultsDue(LocalDate delivery) => OnEveOf(delivery, ResultsBy);
-
-    internal Instant BiddingOpens(LocalDate delivery) => GateCloses(delivery) - BiddingLead;
-
-    /// <summary>The first interval of a day that starts when the next day's results are due, or later.</summary>
-    internal int FirstIntervalWithResults(MarketDay day) =>
-        (int)Math.Ceiling((ResultsDue(day.Date.PlusDays(1)) - day.Start).TotalMinutes / RealTimeMinutes);
 
     private Instant StartOf(LocalDate date) => TimeZone.AtStartOfDay(date).ToInstant();
 

@@ -14,18 +14,6 @@ public readonly record struct MarketDay(LocalDate Date, Instant Start, Instant E
 
     /// <summary>Which hour of the day, counted from 0, holds an interval.</summary>
     public int HourOf(int interval) => interval * RealTimeMinutes / 60;
-
-    /// <exception cref="InputException">The interval's day, index and start do not agree with this day.</exception>
-    internal void Require(MarketInterval interval)
-    {
-        if (interval.Index < 0 || interval.Index >= Intervals || Interval(interval.Index) != interval)
-        {
-            throw new InputException(
-                $"Interval {interval.Index} of {interval.Day.Text()} does not start at "
-                    + $"{interval.Start.Text()}. Count {RealTimeMinutes}-minute intervals from 0 at {Start.Text()}."
-            );
-        }
-    }
 }
 
 /// <summary>A real-time interval, named by its start.</summary>

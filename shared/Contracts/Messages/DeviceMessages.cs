@@ -25,10 +25,7 @@ public sealed record TelemetryReported(
 
 /// <summary>What the load takes and what solar and wind give, each as a size.</summary>
 [method: JsonConstructor]
-public readonly record struct ResourcePower(Kilowatts LoadKw, Kilowatts SolarKw, Kilowatts WindKw)
-{
-    internal Kilowatts NetLoadKw => LoadKw - SolarKw - WindKw;
-}
+public readonly record struct ResourcePower(Kilowatts LoadKw, Kilowatts SolarKw, Kilowatts WindKw);
 
 /// <summary>Past power to forecast from, by interval. The list runs from the day's start and may stop early.</summary>
 [WireName("site-history-loaded.v1")]

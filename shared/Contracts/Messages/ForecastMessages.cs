@@ -37,9 +37,6 @@ public sealed record HourForecast(
     /// <summary>The mean of real-time less day-ahead price, if that is not the difference of the two above.</summary>
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
     public UsdPerMwh? SpreadUsdPerMwh { get; init; }
-
-    internal double ExpectedSpread =>
-        (double)(SpreadUsdPerMwh?.Value ?? (RealTimeUsdPerMwh.Value - DayAheadUsdPerMwh.Value));
 }
 
 /// <summary>The mean and the sample standard deviation of actual minus forecast.</summary>

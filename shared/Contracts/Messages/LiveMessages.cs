@@ -127,7 +127,3 @@ public sealed record VendorHour(
     UsdPerMwh? DayAheadUsdPerMwh = null,
     UsdPerMwh? RealTimeUsdPerMwh = null
 );
-
-/// <summary>A live day ended over an hour ago, so its statement is due, whatever it lacks.</summary>
-[WireName("live.statement-due.v1")]
-internal sealed record StatementDue(string Site, LocalDate Day, Instant KnownAt) : IMessage;

@@ -1,4 +1,4 @@
-using System.Reflection;
+
 
 namespace Kilobid.Contracts;
 
@@ -7,21 +7,10 @@ namespace Kilobid.Contracts;
 public sealed class WireNameAttribute(string name) : Attribute
 {
     public string Name { get; } = name;
-
-    /// <summary>A wrapper's name comes before that of what it wraps.</summary>
-    internal static string Of(Type type) =>
-        string.Join(
-            '.',
-            type.GenericTypeArguments.Select(Of)
-                .Prepend(
-                    type.GetCustomAttribute<WireNameAttribute>()?.Name
-                        ?? throw new InvalidOperationException($"{type} has no wire name.")
-                )
-        );
 }
 
 /// <summary>Something that travels on the bus.</summary>
-internal interface IMessage
+public interface IMessage
 {
     /// <summary>The site whose messages it keeps order with; null for prices, which belong to no site.</summary>
     string? Site => null;

@@ -6,12 +6,12 @@ namespace Kilobid.Contracts;
 public sealed record OfferCurve(ImmutableArray<Kilowatts> Kw, ImmutableArray<UsdPerMwh> FromUsdPerMwh)
 {
     /// <summary>The power at a price.</summary>
-    /// <exception cref="InputException">The lists do not fit each other.</exception>
+    /// <exception cref="InvalidOperationException">The lists do not fit each other.</exception>
     public Kilowatts Clear(UsdPerMwh price)
     {
         if (Kw.Length != FromUsdPerMwh.Length + 1)
         {
-            throw new InputException(
+            throw new InvalidOperationException(
                 $"A curve has {Kw.Length} powers and {FromUsdPerMwh.Length} prices. Give one more power than prices."
             );
         }

@@ -34,21 +34,6 @@ public sealed record Method
     /// <summary>If left out, every hour is bid with the same α.</summary>
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
     public SpreadBids? SpreadBids { get; init; }
-
-    /// <summary>A method that looks ahead is there to compare with the paper, so it learns nothing.</summary>
-    internal ForecastKind ForecastsInUse =>
-        LooksAhead
-            ? ForecastKind.Persistence
-            : Forecasts ?? (Strategy == Strategy.EnergyValue ? ForecastKind.Learned : ForecastKind.Persistence);
-
-    internal MarginKind MarginInUse =>
-        Margin ?? (ForecastsInUse == ForecastKind.Learned ? MarginKind.Empirical : MarginKind.Normal);
-
-    /// <summary>Only a margin has an α to move.</summary>
-    internal SpreadBids? SpreadBidsInUse => Scenario == Scenario.Stochastic ? SpreadBids : null;
-
-    /// <summary>Whether decisions use data that had not been published when they were made.</summary>
-    internal bool LooksAhead => Knowledge == Knowledge.Paper || Scenario == Scenario.Perfect;
 }
 
 /// <summary>How far an hour's α may follow the expected gap between its real-time and day-ahead price.</summary>

@@ -18,22 +18,6 @@ public sealed record Site(string Name, Market Market, Method Method)
     /// <summary>Solar power comes from a meter of its own, and not from a model and the weather.</summary>
     public bool HasMeteredSolar { get; init; }
     public bool HasMeteredWind { get; init; }
-
-    internal bool HasSolar => Solar is not null || HasMeteredSolar;
-    internal bool HasWind => Wind is not null || HasMeteredWind;
-    internal bool HasNetLoad => HasLoad || HasSolar || HasWind;
-
-    /// <summary>With its battery derated, or gone if the limit is zero.</summary>
-    internal Site Limited(Kilowatts? limitKw) =>
-        limitKw?.Value < Battery?.PowerKw.Value
-            ? this with
-            {
-                Battery = limitKw.Value.Value > 0 ? Battery with { PowerKw = limitKw.Value } : null,
-            }
-            : this;
-
-    /// <summary>The battery, unless the strategy leaves it idle.</summary>
-    internal Battery? BatteryInUse => Method.Strategy == Strategy.NoStorage ? null : Battery;
 }
 
 /// <param name="InitialEnergyKwh">Where a replay starts, and where each day-ahead schedule starts and ends.</param>

@@ -7,9 +7,4 @@ namespace Kilobid.Contracts;
 public readonly record struct KilowattHours(decimal Value) : IUnit<KilowattHours>
 {
     static KilowattHours IUnit<KilowattHours>.Of(decimal value) => new(value);
-
-    /// <summary>To the nearest milliwatt-hour.</summary>
-    internal static KilowattHours Round(double kwh) => new(Resolution.ToDecimal(kwh, 6));
-
-    internal double ToDouble() => (double)Value;
 }

@@ -3,7 +3,8 @@ using System.Text.Json.Serialization;
 
 namespace Kilobid.Contracts;
 
-internal interface IUnit<TSelf>
+/// <summary>A quantity in one unit.</summary>
+public interface IUnit<TSelf>
     where TSelf : struct, IUnit<TSelf>
 {
     decimal Value { get; }
@@ -18,6 +19,7 @@ internal sealed class UnitConverter<T> : JsonConverter<T>
     public override T Read(ref Utf8JsonReader reader, Type typeToConvert, JsonSerializerOptions options) =>
         T.Of(reader.GetDecimal());
 
+    // The division drops the zeros after the last significant decimal.
     public override void Write(Utf8JsonWriter writer, T value, JsonSerializerOptions options) =>
-        writer.WriteNumberValue(Resolution.Trim(value.Value));
+        writer.WriteNumberValue(value.Value / 1.0000000000000000000000000000m);
 }

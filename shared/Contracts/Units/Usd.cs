@@ -14,6 +14,4 @@ public readonly record struct Usd(decimal Value) : IUnit<Usd>
     public Usd ToCents() => new(decimal.Round(Value, 2, MidpointRounding.AwayFromZero));
 
     static Usd IUnit<Usd>.Of(decimal value) => new(value);
-
-    internal static Usd Sum(IEnumerable<Usd> amounts) => new(amounts.Sum(amount => amount.Value));
 }

@@ -3,7 +3,7 @@ using System.Text.Json;
 namespace Kilobid.Hosting;
 
 /// <summary>One message on its way through a service.</summary>
-internal sealed class Delivery
+public sealed class Delivery
 {
     private readonly JsonElement _body;
 
@@ -56,15 +56,15 @@ internal sealed class Delivery
 
     public static IEnumerable<Delivery> Open(
         ServiceDefinition service,
-        Parcel parcel,
+        Batch batch,
         string partition,
         DateTimeOffset now
     ) =>
-        parcel
+        batch
             .Messages.EnumerateArray()
-            .Select(body => new Delivery(service, Guid.Empty, parcel.Type, partition, body, now)
+            .Select(body => new Delivery(service, Guid.Empty, batch.Type, partition, body, now)
             {
-                PackedAt = parcel.PackedAt,
+                PackedAt = batch.PackedAt,
             });
 
     /// <summary>Its patience and its tries start afresh.</summary>

@@ -3,7 +3,7 @@ namespace Kilobid.Hosting;
 /// <summary>A message that has left its queue but is not dealt with, kept in the service's schema.</summary>
 /// <param name="Body">The message, as JSON text.</param>
 /// <param name="Reason">What it waits for, or why it failed.</param>
-internal sealed record HeldMessage(
+public sealed record HeldMessage(
     Guid Id,
     string Type,
     string Partition,
@@ -22,4 +22,7 @@ internal sealed record HeldMessage(
 
     /// <summary>An operator has asked for it to be tried again.</summary>
     public const int Resent = 2;
+
+    public ParkedMessage AsParked(ServiceDefinition service) =>
+        new($"{Id}", service.Name, Type, Site, Instant.FromUnixTimeMilliseconds(SinceMs), Reason, Body);
 }

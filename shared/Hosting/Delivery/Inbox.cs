@@ -7,9 +7,9 @@ namespace Kilobid.Hosting;
 
 /// <summary>
 /// The one loop in which a replica decides. It takes what has arrived on all of its partitions, commits the effects
-/// together, and only then lets the parcels be acknowledged.
+/// together, and only then lets the batches be acknowledged.
 /// </summary>
-internal sealed class Inbox(EventStore store, Outbox outbox, ServiceOptions options, ILogger log) : IDisposable
+public sealed class Inbox(EventStore store, Outbox outbox, ServiceOptions options, ILogger log) : IDisposable
 {
     // Past this many, they are parked, so that a long outage of one input cannot fill the memory.
     private const int MostWaiting = 100_000;
@@ -26,15 +26,15 @@ internal sealed class Inbox(EventStore store, Outbox outbox, ServiceOptions opti
     public bool IsStalled { get; private set; }
 
     /// <summary>Raised after each commit, before its messages are sent.</summary>
-    public event Action<Batch>? Committed;
+    public event Action<UnitOfWork>? Committed;
 
     /// <returns>
-    /// A task that ends when the parcel's effects are stored. If they never are, it is delivered again.
+    /// A task that ends when the batch's effects are stored. If they never are, it is delivered again.
     /// </returns>
-    public Task ReceiveAsync(Parcel parcel, string partition)
+    public Task ReceiveAsync(Batch batch, string partition)
     {
         // Read here, on the transport's thread, so that the loop has the less to do.
-        var arrival = new Arrival([.. Delivery.Open(store.Service, parcel, partition, options.Time.GetUtcNow())]);
+        var arrival = new Arrival([.. Delivery.Open(store.Service, batch, partition, options.Time.GetUtcNow())]);
         _arrivals.Writer.TryWrite(arrival);
         return arrival.Stored.Task;
     }
@@ -53,7 +53,7 @@ internal sealed class Inbox(EventStore store, Outbox outbox, ServiceOptions opti
             while (_arrivals.Reader.TryRead(out var arrival))
                 arrivals.Add(arrival);
 
-            using (Tracing.StartBatch(store.Service, arrivals.Select(arrival => arrival.Trace)))
+            using (Tracing.StartCommit(store.Service, arrivals.Select(arrival => arrival.Trace)))
             {
                 await InTurnAsync(
                     () => CommitAsync([.. arrivals.SelectMany(arrival => arrival.Deliveries)], stop),
@@ -142,7 +142,7 @@ internal sealed class Inbox(EventStore store, Outbox outbox, ServiceOptions opti
         if (await TryCommitAsync(arrived, held, stop) is null)
             return;
 
-        // The database refuses something in the batch itself. Going one by one finds it and lets the rest through.
+        // The database refuses something in the messages themselves. Going one by one finds it and lets the rest through.
         foreach (var delivery in arrived.Concat(held))
         {
             Delivery[] alone = [delivery];
@@ -163,15 +163,15 @@ internal sealed class Inbox(EventStore store, Outbox outbox, ServiceOptions opti
         {
             var journal = new Journal(store, _cache, _partitions.Contains(Partitions.Prices), stop);
             var patience = _waiting.Count > MostWaiting ? TimeSpan.Zero : options.Patience;
-            var batch = new Batch(journal, patience, options.Time.GetUtcNow(), log);
-            List<Parcel> parcels;
+            var work = new UnitOfWork(journal, patience, options.Time.GetUtcNow(), log);
+            List<Batch> batches;
             try
             {
-                await batch.HandleAsync(arrived, held);
-                parcels = Parcel.Pack(journal.Outgoing, options.Time.GetUtcNow());
+                await work.HandleAsync(arrived, held);
+                batches = Batch.Pack(journal.Outgoing, options.Time.GetUtcNow());
                 await using var session = store.Write();
-                batch.WriteTo(session);
-                outbox.Store(session, parcels);
+                work.WriteTo(session);
+                outbox.Store(session, batches);
                 await session.SaveChangesAsync(stop);
             }
             catch (Exception e) when (!stop.IsCancellationRequested)
@@ -187,16 +187,16 @@ internal sealed class Inbox(EventStore store, Outbox outbox, ServiceOptions opti
             }
 
             IsStalled = false;
-            batch.Committed();
-            var still = batch.Waiting.ToHashSet();
-            var tried = batch.Tried.ToHashSet();
+            work.Committed();
+            var still = work.Waiting.ToHashSet();
+            var tried = work.Tried.ToHashSet();
             _waiting =
             [
                 .. _waiting.Where(delivery => !tried.Contains(delivery) || still.Contains(delivery)),
                 .. arrived.Where(still.Contains),
             ];
-            Committed?.Invoke(batch);
-            outbox.Send(parcels);
+            Committed?.Invoke(work);
+            outbox.Send(batches);
             return null;
         }
     }

@@ -4,12 +4,12 @@ using Marten;
 
 namespace Kilobid.Hosting;
 
-/// <summary>A parcel that was committed with its events and is not yet known to be safe.</summary>
+/// <summary>A batch that was committed with its events and is not yet known to be safe.</summary>
 /// <param name="Messages">The JSON array, as text so that PostgreSQL need not parse it.</param>
-/// <param name="Order">Its place among the parcels of its commit.</param>
+/// <param name="Order">Its place among the batches of its commit.</param>
 internal sealed record OutboxEntry(Guid Id, string Type, string Partition, string Messages, long StoredAtMs, int Order)
 {
-    public Parcel ToParcel() =>
+    public Batch ToBatch() =>
         new(Id, Type, Partition, JsonElement.Parse(Messages))
         {
             PackedAt = DateTimeOffset.FromUnixTimeMilliseconds(StoredAtMs),
@@ -17,10 +17,10 @@ internal sealed record OutboxEntry(Guid Id, string Type, string Partition, strin
 }
 
 /// <summary>
-/// Makes appending and publishing one act. Parcels are stored in the commit of their events and sent right after it;
+/// Makes appending and publishing one act. Batches are stored in the commit of their events and sent right after it;
 /// the safe ones are deleted now and then, and a sweep sends what a crash left behind.
 /// </summary>
-internal sealed class Outbox(EventStore store, Sender sender, TimeProvider time)
+public sealed class Outbox(EventStore store, Sender sender, TimeProvider time)
 {
     // Younger entries are most likely in the hands of another replica.
     private static readonly TimeSpan Abandoned = TimeSpan.FromSeconds(5);
@@ -28,25 +28,25 @@ internal sealed class Outbox(EventStore store, Sender sender, TimeProvider time)
 
     private readonly ConcurrentDictionary<Guid, bool> _isSafe = new();
 
-    /// <summary>How many parcels are on their way.</summary>
+    /// <summary>How many batches are on their way.</summary>
     public int Unsent => _isSafe.Count(entry => !entry.Value);
 
-    public void Store(IDocumentSession session, List<Parcel> parcels)
+    public void Store(IDocumentSession session, List<Batch> batches)
     {
         var now = time.GetUtcNow().ToUnixTimeMilliseconds();
         session.Insert(
-            parcels.Select(
-                (parcel, order) =>
-                    new OutboxEntry(parcel.Id, parcel.Type, parcel.Partition, parcel.Messages.GetRawText(), now, order)
+            batches.Select(
+                (batch, order) =>
+                    new OutboxEntry(batch.Id, batch.Type, batch.Partition, batch.Messages.GetRawText(), now, order)
             )
         );
     }
 
-    public void Send(IEnumerable<Parcel> parcels)
+    public void Send(IEnumerable<Batch> batches)
     {
-        var unsent = parcels.Where(parcel => _isSafe.TryAdd(parcel.Id, false)).ToList();
+        var unsent = batches.Where(batch => _isSafe.TryAdd(batch.Id, false)).ToList();
         if (unsent.Count > 0)
-            _ = sender.Send(unsent, () => unsent.ForEach(parcel => _isSafe.TryUpdate(parcel.Id, true, false)));
+            _ = sender.Send(unsent, () => unsent.ForEach(batch => _isSafe.TryUpdate(batch.Id, true, false)));
     }
 
     /// <summary>Deletes the entries that are safe.</summary>
@@ -77,6 +77,6 @@ internal sealed class Outbox(EventStore store, Sender sender, TimeProvider time)
             .ThenBy(entry => entry.Order)
             .Take(SweepAtMost)
             .ToListAsync(cancel);
-        Send(entries.Select(entry => entry.ToParcel()));
+        Send(entries.Select(entry => entry.ToBatch()));
     }
 }

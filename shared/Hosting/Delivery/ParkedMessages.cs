@@ -3,8 +3,8 @@ using Marten.Patching;
 
 namespace Kilobid.Hosting;
 
-/// <summary>An operator's view of the messages that a service could not handle.</summary>
-internal sealed class ParkedMessages(EventStore store)
+/// <summary>The messages that a service could not handle.</summary>
+public sealed class ParkedMessages(EventStore store)
 {
     public async Task<int> CountAsync(CancellationToken cancel)
     {
@@ -12,31 +12,27 @@ internal sealed class ParkedMessages(EventStore store)
         return await session.Query<HeldMessage>().CountAsync(held => held.Status == HeldMessage.Parked, cancel);
     }
 
-    public async Task<IReadOnlyList<HeldMessage>> ListAsync(CancellationToken cancel)
-    {
-        await using var session = store.Query();
-        return await session
-            .Query<HeldMessage>()
-            .Where(held => held.Status == HeldMessage.Parked)
-            .OrderBy(held => held.SinceMs)
-            .ToListAsync(cancel);
-    }
-
-    /// <summary>The replica that serves each one's partition picks it up within a second or two.</summary>
-    public Task ResendAsync(Guid[] ids, CancellationToken cancel) =>
-        ChangeAsync(
-            session =>
-                session.Patch<HeldMessage>(held => held.Id.IsOneOf(ids)).Set(held => held.Status, HeldMessage.Resent),
-            cancel
-        );
-
-    public Task DiscardAsync(Guid[] ids, CancellationToken cancel) =>
-        ChangeAsync(session => session.DeleteWhere<HeldMessage>(held => held.Id.IsOneOf(ids)), cancel);
-
-    private async Task ChangeAsync(Action<IDocumentSession> change, CancellationToken cancel)
+    /// <summary>For the command line, which works while the service is down.</summary>
+    public async Task ResolveAsync(ParkedMessageResolved resolved, CancellationToken cancel)
     {
         await using var session = store.Write();
-        change(session);
+        Resolve(session, resolved);
         await session.SaveChangesAsync(cancel);
+    }
+
+    /// <summary>One that is sent again is picked up within a second or two, by the replica that has its partition.</summary>
+    internal static void Resolve(IDocumentSession session, ParkedMessageResolved resolved)
+    {
+        var id = resolved.Id;
+        if (resolved.Resend)
+        {
+            session
+                .Patch<HeldMessage>(held => held.Id == id && held.Status == HeldMessage.Parked)
+                .Set(held => held.Status, HeldMessage.Resent);
+        }
+        else
+        {
+            session.DeleteWhere<HeldMessage>(held => held.Id == id && held.Status == HeldMessage.Parked);
+        }
     }
 }

@@ -54,7 +54,7 @@ internal sealed class PartitionLeases(EventStore store, Func<string, Cancellatio
         }
     }
 
-    /// <summary>Stops listening to every partition, after the parcels in hand.</summary>
+    /// <summary>Stops listening to every partition, after the batches in hand.</summary>
     public async Task GiveUpAllAsync()
     {
         await Task.WhenAll(_giveUp.Values.Select(giveUp => giveUp()));

@@ -1,6 +1,6 @@
 namespace Kilobid.Hosting;
 
-internal static class Backoff
+public static class Backoff
 {
     /// <summary>50 ms, doubling with each failure up to 2 s.</summary>
     public static TimeSpan After(int failures) =>

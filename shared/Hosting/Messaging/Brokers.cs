@@ -1,6 +1,6 @@
 namespace Kilobid.Hosting;
 
-internal static class Brokers
+public static class Brokers
 {
     /// <param name="setting">Where the address came from, for the error.</param>
     /// <exception cref="InputException">It is not an AMQP address.</exception>

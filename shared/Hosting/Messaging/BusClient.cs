@@ -3,7 +3,7 @@ namespace Kilobid.Hosting;
 /// <summary>
 /// A program on the bus that is no service: it publishes messages, and hears some for as long as it lives.
 /// </summary>
-internal sealed class BusClient : IAsyncDisposable
+public sealed class BusClient : IAsyncDisposable
 {
     private readonly CancellationTokenSource _stop = new();
     private readonly Sender _sender;
@@ -19,22 +19,24 @@ internal sealed class BusClient : IAsyncDisposable
     public static BusClient ForSending(Transport transport, ILoggerFactory logs) => new(transport, logs);
 
     /// <param name="hear">Called for each message of those types, one at a time.</param>
+    /// <param name="name">Clients of one name share a queue, and each message goes to one of them.</param>
     public static async Task<BusClient> StartAsync(
         Transport transport,
         IEnumerable<Type> types,
         Action<IMessage> hear,
         ILoggerFactory logs,
-        CancellationToken cancel
+        CancellationToken cancel,
+        string? name = null
     )
     {
         var byName = types.ToDictionary(WireNameAttribute.Of);
-        var subscription = new Subscription($"client.{Guid.NewGuid():N}", [.. byName.Keys], null);
+        var subscription = new Subscription(name ?? $"client.{Guid.NewGuid():N}", [.. byName.Keys], null);
         await transport.DeclareAsync([subscription], cancel);
         var stopListening = await transport.ListenAsync(
             subscription,
-            parcel =>
+            batch =>
             {
-                foreach (var message in byName.TryGetValue(parcel.Type, out var type) ? parcel.Open(type) : [])
+                foreach (var message in byName.TryGetValue(batch.Type, out var type) ? batch.Open(type) : [])
                     hear(message);
                 return Task.CompletedTask;
             },
@@ -47,14 +49,14 @@ internal sealed class BusClient : IAsyncDisposable
     public Task PublishAsync(IEnumerable<IMessage> messages)
     {
         Interlocked.Increment(ref _unsafe);
-        return _sender.Send(Parcel.Pack(messages, DateTimeOffset.UtcNow), () => Interlocked.Decrement(ref _unsafe));
+        return _sender.Send(Batch.Pack(messages, DateTimeOffset.UtcNow), () => Interlocked.Decrement(ref _unsafe));
     }
 
     /// <returns>A task that ends when they can no longer be lost, even with this process.</returns>
     public Task StoreAsync(IEnumerable<IMessage> messages, CancellationToken cancel)
     {
         var safe = new TaskCompletionSource(TaskCreationOptions.RunContinuationsAsynchronously);
-        _ = _sender.Send(Parcel.Pack(messages, DateTimeOffset.UtcNow), () => safe.TrySetResult());
+        _ = _sender.Send(Batch.Pack(messages, DateTimeOffset.UtcNow), () => safe.TrySetResult());
         return safe.Task.WaitAsync(cancel);
     }
 

@@ -4,11 +4,11 @@ using MassTransit;
 namespace Kilobid.Hosting;
 
 /// <summary>
-/// The bus of the one-process form. Its queues die with the process, so parcels count as safe, and leave their sender's
-/// outbox, only when every receiver has stored their effects. Parcels that are sent together reach a service together,
+/// The bus of the one-process form. Its queues die with the process, so batches count as safe, and leave their sender's
+/// outbox, only when every receiver has stored their effects. Batches that are sent together reach a service together,
 /// which saves a third of the commits of a replay.
 /// </summary>
-internal sealed class InMemoryTransport : Transport
+public sealed class InMemoryTransport : Transport
 {
     private readonly ConcurrentDictionary<string, Receiver> _receivers = new();
     private readonly ConcurrentDictionary<Guid, Action> _receipts = new();
@@ -41,7 +41,7 @@ internal sealed class InMemoryTransport : Transport
 
     public override Task<Func<Task>> ListenAsync(
         Subscription subscription,
-        Func<Parcel, Task> handle,
+        Func<Batch, Task> handle,
         CancellationToken cancel
     )
     {
@@ -58,16 +58,16 @@ internal sealed class InMemoryTransport : Transport
         });
     }
 
-    public override async Task SendAsync(IReadOnlyList<Parcel> parcels, Action safe, CancellationToken cancel)
+    public override async Task SendAsync(IReadOnlyList<Batch> batches, Action safe, CancellationToken cancel)
     {
         var unsigned = 1;
         foreach (var (_, receiver) in _receivers)
         {
             var shipment = new Shipment(
                 Guid.NewGuid(),
-                [.. parcels.Where(parcel => receiver.Takes.Types.Contains(parcel.Type))]
+                [.. batches.Where(batch => receiver.Takes.Types.Contains(batch.Type))]
             );
-            if (shipment.Parcels.Length == 0)
+            if (shipment.Batches.Length == 0)
                 continue;
             Interlocked.Increment(ref unsigned);
             _receipts[shipment.Id] = Sign;
@@ -95,17 +95,17 @@ internal sealed class InMemoryTransport : Transport
         try
         {
             var stored = new List<Task>();
-            foreach (var parcel in shipment.Parcels)
+            foreach (var batch in shipment.Batches)
             {
-                Func<Parcel, Task>? handle;
+                Func<Batch, Task>? handle;
                 while (
-                    !receiver.Handlers.TryGetValue(receiver.Takes.Partition is null ? "" : parcel.Partition, out handle)
+                    !receiver.Handlers.TryGetValue(receiver.Takes.Partition is null ? "" : batch.Partition, out handle)
                 )
                 {
                     await Task.Delay(10, _closing.Token);
                 }
 
-                stored.Add(handle(parcel));
+                stored.Add(handle(batch));
             }
 
             await Task.WhenAll(stored).WaitAsync(_closing.Token);
@@ -114,14 +114,14 @@ internal sealed class InMemoryTransport : Transport
         }
         catch (OperationCanceledException)
         {
-            // Unsigned, the parcels stay in their outbox for the next start.
+            // Unsigned, the batches stay in their outbox for the next start.
         }
     }
 
-    internal sealed record Shipment(Guid Id, Parcel[] Parcels);
+    internal sealed record Shipment(Guid Id, Batch[] Batches);
 
     private sealed record Receiver(Subscription Takes, ISendEndpoint Queue)
     {
-        public ConcurrentDictionary<string, Func<Parcel, Task>> Handlers { get; } = new();
+        public ConcurrentDictionary<string, Func<Batch, Task>> Handlers { get; } = new();
     }
 }

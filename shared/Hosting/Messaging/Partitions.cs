@@ -3,7 +3,7 @@ using System.Text;
 namespace Kilobid.Hosting;
 
 /// <summary>Each service has a queue for each partition, read in order by one replica at a time.</summary>
-internal static class Partitions
+public static class Partitions
 {
     /// <summary>Where the messages go that belong to no site.</summary>
     public const string Prices = "prices";

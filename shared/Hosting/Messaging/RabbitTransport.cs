@@ -6,7 +6,7 @@ using RabbitMQ.Client.Exceptions;
 namespace Kilobid.Hosting;
 
 /// <summary>The bus of the distributed form: one topic exchange, with the routing key <c>type.partition</c>.</summary>
-internal sealed class RabbitTransport : Transport
+public sealed class RabbitTransport : Transport
 {
     public const string Exchange = "kilobid";
 
@@ -89,19 +89,19 @@ internal sealed class RabbitTransport : Transport
         }
     }
 
-    public override async Task SendAsync(IReadOnlyList<Parcel> parcels, Action safe, CancellationToken cancel)
+    public override async Task SendAsync(IReadOnlyList<Batch> batches, Action safe, CancellationToken cancel)
     {
         var exchange = await Bus.GetSendEndpoint(new Uri($"exchange:{Exchange}?type={ExchangeType.Topic}"));
         await Task.WhenAll(
-            parcels
-                .GroupBy(parcel => parcel.Partition)
+            batches
+                .GroupBy(batch => batch.Partition)
                 .Select(async partition =>
                 {
-                    foreach (var parcel in partition)
+                    foreach (var batch in partition)
                     {
                         await exchange.Send(
-                            parcel,
-                            send => send.SetRoutingKey($"{parcel.Type}.{parcel.Partition}"),
+                            batch,
+                            send => send.SetRoutingKey($"{batch.Type}.{batch.Partition}"),
                             cancel
                         );
                     }
@@ -112,7 +112,7 @@ internal sealed class RabbitTransport : Transport
 
     public override Task<Func<Task>> ListenAsync(
         Subscription subscription,
-        Func<Parcel, Task> handle,
+        Func<Batch, Task> handle,
         CancellationToken cancel
     ) =>
         ConsumeAsync(
@@ -124,22 +124,22 @@ internal sealed class RabbitTransport : Transport
                 foreach (var (name, value) in Arguments(subscription.Partition))
                     rabbit.SetQueueArgument(name, value);
 
-                // A body that is no parcel is parked like any other bad message, and not put in a queue that nobody reads.
+                // A body that is no batch is parked like any other bad message, and not put in a queue that nobody reads.
                 // One body can come down both pipes.
                 async Task ParkAsync(ReceiveContext received)
                 {
-                    if (received.HasPayloadType(typeof(Parcel)))
+                    if (received.HasPayloadType(typeof(Batch)))
                         return;
-                    await handle(received.GetOrAddPayload(() => Parcel.Unreadable(received.Body.GetString())));
+                    await handle(received.GetOrAddPayload(() => Batch.Unreadable(received.Body.GetString())));
                 }
 
                 endpoint.ConfigureError(errors => errors.UseExecuteAsync(ParkAsync));
                 endpoint.ConfigureDeadLetter(skipped => skipped.UseExecuteAsync(ParkAsync));
             },
-            (Parcel parcel) =>
-                parcel is { Type: not null, Messages.ValueKind: JsonValueKind.Array }
-                    ? handle(parcel)
-                    : throw new JsonException("A parcel has a type and a list of messages."),
+            (Batch batch) =>
+                batch is { Type: not null, Messages.ValueKind: JsonValueKind.Array }
+                    ? handle(batch)
+                    : throw new JsonException("A batch has a type and a list of messages."),
             cancel
         );
 

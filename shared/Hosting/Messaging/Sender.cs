@@ -1,7 +1,7 @@
 namespace Kilobid.Hosting;
 
-/// <summary>Sends parcels in the order given, and tries again until the transport takes them.</summary>
-internal sealed class Sender(Transport transport, ILogger log, CancellationToken stop)
+/// <summary>Sends batches in the order given, and tries again until the transport takes them.</summary>
+public sealed class Sender(Transport transport, ILogger log, CancellationToken stop)
 {
     private static readonly TimeSpan TryFor = TimeSpan.FromSeconds(30);
 
@@ -9,15 +9,15 @@ internal sealed class Sender(Transport transport, ILogger log, CancellationToken
     private Task _last = Task.CompletedTask;
 
     /// <returns>
-    /// A task that ends when the transport has the parcels, or the sender is stopped. It never fails.
+    /// A task that ends when the transport has the batches, or the sender is stopped. It never fails.
     /// </returns>
-    public Task Send(IReadOnlyList<Parcel> parcels, Action safe)
+    public Task Send(IReadOnlyList<Batch> batches, Action safe)
     {
         lock (_lock)
-            return _last = SendAfterAsync(_last, parcels, safe);
+            return _last = SendAfterAsync(_last, batches, safe);
     }
 
-    private async Task SendAfterAsync(Task before, IReadOnlyList<Parcel> parcels, Action safe)
+    private async Task SendAfterAsync(Task before, IReadOnlyList<Batch> batches, Action safe)
     {
         await before;
         for (var failures = 1; !stop.IsCancellationRequested; failures++)
@@ -26,7 +26,7 @@ internal sealed class Sender(Transport transport, ILogger log, CancellationToken
             {
                 using var limit = CancellationTokenSource.CreateLinkedTokenSource(stop);
                 limit.CancelAfter(TryFor);
-                await transport.SendAsync(parcels, safe, limit.Token).WaitAsync(limit.Token);
+                await transport.SendAsync(batches, safe, limit.Token).WaitAsync(limit.Token);
                 return;
             }
             catch (Exception e)

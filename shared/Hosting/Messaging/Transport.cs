@@ -7,13 +7,13 @@ namespace Kilobid.Hosting;
 /// <param name="Partition">
 /// Null for a client's queue, which takes every partition and goes when the client does.
 /// </param>
-internal sealed record Subscription(string Owner, ImmutableArray<string> Types, string? Partition)
+public sealed record Subscription(string Owner, ImmutableArray<string> Types, string? Partition)
 {
     public string Queue => Partition is null ? $"kilobid.{Owner}" : $"kilobid.{Owner}.{Partition}";
 }
 
-/// <summary>A MassTransit bus that carries parcels, in this process or through RabbitMQ.</summary>
-internal abstract class Transport(IBusControl bus) : IAsyncDisposable
+/// <summary>A MassTransit bus that carries batches, in this process or through RabbitMQ.</summary>
+public abstract class Transport(IBusControl bus) : IAsyncDisposable
 {
     private static readonly TimeSpan StopWithin = TimeSpan.FromSeconds(10);
 
@@ -24,15 +24,15 @@ internal abstract class Transport(IBusControl bus) : IAsyncDisposable
     /// <summary>From now on, the subscription's messages are kept for it whether or not anyone listens.</summary>
     public abstract Task DeclareAsync(IEnumerable<Subscription> subscriptions, CancellationToken cancel);
 
-    /// <summary>Returns once the parcels are on their way, in order within each partition.</summary>
+    /// <summary>Returns once the batches are on their way, in order within each partition.</summary>
     /// <param name="safe">Called once they can no longer be lost if this process dies.</param>
-    public abstract Task SendAsync(IReadOnlyList<Parcel> parcels, Action safe, CancellationToken cancel);
+    public abstract Task SendAsync(IReadOnlyList<Batch> batches, Action safe, CancellationToken cancel);
 
-    /// <summary>Hands over a declared queue's parcels in order. One is acknowledged when its task ends.</summary>
-    /// <returns>A function that stops listening, after the parcel in hand.</returns>
+    /// <summary>Hands over a declared queue's batches in order. One is acknowledged when its task ends.</summary>
+    /// <returns>A function that stops listening, after the batch in hand.</returns>
     public abstract Task<Func<Task>> ListenAsync(
         Subscription subscription,
-        Func<Parcel, Task> handle,
+        Func<Batch, Task> handle,
         CancellationToken cancel
     );
 

@@ -4,7 +4,7 @@ using Prometheus;
 namespace Kilobid.Hosting;
 
 /// <summary>What a replica shows at <c>/metrics</c>.</summary>
-internal static class ServiceMetrics
+public static class ServiceMetrics
 {
     private static readonly HistogramConfiguration Seconds = new()
     {
@@ -62,10 +62,10 @@ internal static class ServiceMetrics
     public static void Watch(Replica replica)
     {
         var asked = new Dictionary<string, (Instant Interval, long At)>();
-        replica.Inbox.Committed += batch =>
+        replica.Inbox.Committed += work =>
         {
-            CountInputs(batch, replica.Store.Service);
-            foreach (var message in batch.Journal.Outgoing)
+            CountInputs(work, replica.Store.Service);
+            foreach (var message in work.Journal.Outgoing)
             {
                 if (message is TelemetryReported telemetry)
                 {
@@ -101,22 +101,22 @@ internal static class ServiceMetrics
         });
     }
 
-    private static void CountInputs(Batch batch, ServiceDefinition service)
+    private static void CountInputs(UnitOfWork work, ServiceDefinition service)
     {
         var now = DateTimeOffset.UtcNow;
         foreach (
-            var parcel in batch.Arrived.CountBy(delivery =>
+            var batch in work.Arrived.CountBy(delivery =>
                 (Type: delivery.Route is null ? "unknown" : delivery.Type, delivery.PackedAt)
             )
         )
         {
-            Messages.WithLabels(parcel.Key.Type).Inc(parcel.Value);
-            if (parcel.Key.PackedAt is { } packed)
-                Lag.Observe(Math.Max(0, (now - packed).TotalSeconds), parcel.Value);
+            Messages.WithLabels(batch.Key.Type).Inc(batch.Value);
+            if (batch.Key.PackedAt is { } packed)
+                Lag.Observe(Math.Max(0, (now - packed).TotalSeconds), batch.Value);
         }
 
-        Events.Inc(batch.Journal.Events.Count());
-        foreach (var deadline in batch.Journal.Events.Select(service.MissedDeadline).OfType<string>())
+        Events.Inc(work.Journal.Events.Count());
+        foreach (var deadline in work.Journal.Events.Select(service.MissedDeadline).OfType<string>())
             Missed.WithLabels(deadline).Inc();
     }
 }

@@ -12,7 +12,7 @@ using Prometheus;
 namespace Kilobid.Hosting;
 
 /// <summary>The whole of a service's executable: a replica, with health, metrics, logs and traces around it.</summary>
-internal static class ServiceProgram
+public static class ServiceProgram
 {
     private const string ReadyPath = "/health/ready";
 
@@ -27,7 +27,12 @@ internal static class ServiceProgram
         ["Logging:Console:FormatterOptions:UseUtcTimestamp"] = "true",
     };
 
-    public static async Task<int> RunAsync(ServiceDefinition service, string[] args)
+    public static Task<int> RunAsync(ServiceDefinition service, string[] args) =>
+        RunAsync<ReplicaWorker>(service.Name, service, args);
+
+    /// <param name="service">Null for one that has no schema.</param>
+    public static async Task<int> RunAsync<TWorker>(string name, ServiceDefinition? service, string[] args)
+        where TWorker : ServiceWorker
     {
         if (args is ["--probe", var address])
             return await ProbeAsync(address);
@@ -41,14 +46,11 @@ internal static class ServiceProgram
                 new MemoryConfigurationSource { InitialData = Defaults }
             );
             var settings = ServiceSettings.From(builder.Configuration);
-            await using var database = Databases.Open(settings.Database, ServiceSettings.DatabaseKey);
-            builder
-                .Services.AddSingleton(service)
-                .AddSingleton(settings)
-                .AddSingleton(database)
-                .AddSingleton<ServiceWorker>();
+            builder.Services.AddSingleton(settings).AddSingleton<ServiceWorker, TWorker>();
+            if (service is not null)
+                builder.Services.AddSingleton(service);
             builder.Services.AddHostedService(services => services.GetRequiredService<ServiceWorker>());
-            AddTraces(builder, service);
+            AddTraces(builder, name);
 
             await using var app = builder.Build();
             var worker = app.Services.GetRequiredService<ServiceWorker>();
@@ -56,7 +58,7 @@ internal static class ServiceProgram
                 app,
                 () => worker.WhyNotLive,
                 () => worker.WhyNotLive ?? worker.WhyNotReady,
-                service.ServesApi ? () => worker.Api : null
+                service is { ServesApi: true } ? () => worker.Api : null
             );
             await app.RunAsync();
             return worker.Refusal is { } refusal ? throw refusal : 0;
@@ -98,13 +100,13 @@ internal static class ServiceProgram
         Results.Text($"{fault ?? "ok"}\n", statusCode: fault is null ? 200 : 503);
 
     // Nothing is traced, and nothing leaves the machine, unless a collector is named.
-    private static void AddTraces(WebApplicationBuilder builder, ServiceDefinition service)
+    private static void AddTraces(WebApplicationBuilder builder, string name)
     {
         if (string.IsNullOrEmpty(builder.Configuration["OTEL_EXPORTER_OTLP_ENDPOINT"]))
             return;
         builder
             .Services.AddOpenTelemetry()
-            .ConfigureResource(resource => resource.AddService($"kilobid-{service.Name}"))
+            .ConfigureResource(resource => resource.AddService($"kilobid-{name}"))
             .WithTracing(traces =>
                 traces.AddSource(Tracing.SourceName, DiagnosticHeaders.DefaultListenerName).AddOtlpExporter()
             );

@@ -3,7 +3,7 @@ using Microsoft.Extensions.Configuration;
 namespace Kilobid.Hosting;
 
 /// <summary>A service's settings, from appsettings.json, the environment or the command line.</summary>
-internal sealed record ServiceSettings(string Database, Uri Broker, ServiceOptions Options, EdgeSettings Edge)
+public sealed record ServiceSettings(string Database, Uri Broker, ServiceOptions Options, AdapterSettings Adapter)
 {
     public const string DatabaseKey = "ConnectionStrings:Database";
     public const string BrokerKey = "ConnectionStrings:Broker";
@@ -24,6 +24,7 @@ internal sealed record ServiceSettings(string Database, Uri Broker, ServiceOptio
                     : throw new InputException($"{PatienceKey} is '{text}'. Give a whole number of seconds above 0.");
         }
 
+        Databases.Open(Required(DatabaseKey), DatabaseKey).Dispose();
         return new(Required(DatabaseKey), Brokers.Parse(Required(BrokerKey), BrokerKey), options, new(configuration));
 
         string Required(string key) =>

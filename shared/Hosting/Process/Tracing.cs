@@ -9,12 +9,12 @@ internal static class Tracing
     private static readonly ActivitySource Source = new(SourceName);
 
     /// <summary>
-    /// A commit serves several parcels: it continues the trace of the first and links to those of the rest.
+    /// A commit serves several batches: it continues the trace of the first and links to those of the rest.
     /// </summary>
-    public static Activity? StartBatch(ServiceDefinition service, IEnumerable<ActivityContext> parcels)
+    public static Activity? StartCommit(ServiceDefinition service, IEnumerable<ActivityContext> batches)
     {
         if (
-            !Source.HasListeners() || parcels.Where(trace => trace != default).ToArray() is not [var first, .. var rest]
+            !Source.HasListeners() || batches.Where(trace => trace != default).ToArray() is not [var first, .. var rest]
         )
         {
             return null;

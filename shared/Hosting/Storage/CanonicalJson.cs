@@ -10,7 +10,7 @@ namespace Kilobid.Hosting;
 /// One spelling for each JSON value, whatever PostgreSQL or an editor does to its text. It is RFC 8785, but with
 /// numbers as exact plain decimals: that standard's doubles would let the last digits of an amount change unseen.
 /// </summary>
-internal static class CanonicalJson
+public static class CanonicalJson
 {
     private const int LargestExponent = 400;
 

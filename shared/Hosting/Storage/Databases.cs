@@ -2,11 +2,12 @@ using Npgsql;
 
 namespace Kilobid.Hosting;
 
-internal static class Databases
+public static class Databases
 {
     /// <param name="setting">Where the connection string came from, for the error.</param>
+    /// <param name="readOnly">PostgreSQL then refuses every write, whatever the user may do.</param>
     /// <exception cref="InputException">It is not a connection string.</exception>
-    public static NpgsqlDataSource Open(string connectionString, string setting)
+    public static NpgsqlDataSource Open(string connectionString, string setting, bool readOnly = false)
     {
         try
         {
@@ -20,6 +21,8 @@ internal static class Databases
 
             // Nothing leaves state on a connection, so resetting it would only add statements to every commit.
             settings.NoResetOnClose = true;
+            if (readOnly)
+                settings.Options += " -c default_transaction_read_only=on";
             return NpgsqlDataSource.Create(settings);
         }
         catch (Exception e) when (e is ArgumentException or FormatException or KeyNotFoundException)

@@ -1,5 +1,6 @@
 using JasperFx;
 using JasperFx.Events;
+using System.Text.Json.Serialization;
 using Marten;
 using Npgsql;
 using Weasel.Core;
@@ -7,7 +8,7 @@ using Weasel.Core;
 namespace Kilobid.Hosting;
 
 /// <summary>One service's Marten store, in the schema of its name.</summary>
-internal sealed class EventStore : IAsyncDisposable
+public sealed class EventStore : IAsyncDisposable
 {
     private readonly DocumentStore _store;
 
@@ -25,7 +26,7 @@ internal sealed class EventStore : IAsyncDisposable
                 ContractJson.CreateOptions(),
                 EnumStorage.AsString,
                 Casing.CamelCase,
-                json => json.Converters.Insert(0, ContractJson.Choices)
+                json => json.Converters.Insert(0, ContractJson.Options.Converters.OfType<JsonStringEnumConverter>().Single())
             );
             options.Events.StreamIdentity = StreamIdentity.AsString;
             options.Events.AppendMode = EventAppendMode.QuickWithServerTimestamps;
@@ -59,7 +60,7 @@ internal sealed class EventStore : IAsyncDisposable
         await _store.Storage.ApplyAllConfiguredChangesToDatabaseAsync(AutoCreate.CreateOrUpdate);
         await format.UpgradeAsync(Service.Name, found, connection, cancel);
         if (Service.ServesApi && !await connection.HasTableAsync($"{Service.Name}.feed", cancel))
-            await connection.RunAsync(Feed.Create(Service.Name) + Shelf.Create(Service.Name), cancel);
+            await connection.RunAsync(Feed.Create(Service.Name) + KeyValueStore.Create(Service.Name), cancel);
         foreach (var model in Service.ReadModels)
         {
             if (!await connection.HasTableAsync($"{Service.Name}.{model.Table}", cancel))

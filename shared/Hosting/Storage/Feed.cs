@@ -6,10 +6,10 @@ using Marten;
 namespace Kilobid.Hosting;
 
 /// <param name="Id">Rises in the order of commits, so a reader that resumes after one misses nothing.</param>
-internal sealed record FeedEntry(long Id, string Type, JsonElement Data);
+public sealed record FeedEntry(long Id, string Type, JsonElement Data);
 
 /// <summary>The recent messages that a service shows to the outside, each once. It is a window, and no record.</summary>
-internal sealed class Feed(EventStore store)
+public sealed class Feed(EventStore store)
 {
     public const int DaysKept = 7;
 

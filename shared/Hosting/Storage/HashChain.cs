@@ -7,7 +7,7 @@ using System.Text.Json;
 namespace Kilobid.Hosting;
 
 /// <summary>Ties each event of a stream to all those before it. docs/audit-format.md specifies it; it can never change.</summary>
-internal static class HashChain
+public static class HashChain
 {
     public const string TimeFormat = "yyyy-MM-dd'T'HH:mm:ss.ffffff'Z'";
 

@@ -4,15 +4,16 @@ using Marten;
 
 namespace Kilobid.Hosting;
 
-/// <summary>What a batch of messages reads, appends and publishes, until it is committed as one.</summary>
+/// <summary>What a unit of work reads, appends and publishes, until it is committed as one.</summary>
 /// <param name="pricesAreOurs">Whether this replica is the one that appends to the price streams.</param>
-internal sealed class Journal(EventStore store, StreamCache cache, bool pricesAreOurs, CancellationToken cancel)
+public sealed class Journal(EventStore store, StreamCache cache, bool pricesAreOurs, CancellationToken cancel)
 {
     private readonly Dictionary<string, FoldedStream> _streams = [];
     private readonly Dictionary<string, IEnumerable<IEvent>> _fetched = [];
     private readonly List<(string Id, FoldedStream Before, ImmutableArray<object> Events)> _appends = [];
     private readonly List<IMessage> _outgoing = [];
     private readonly List<(string Subject, IMessage Message)> _shown = [];
+    private readonly List<ParkedMessageResolved> _resolved = [];
     private readonly HashSet<string> _released = [];
 
     public string? WaitingFor { get; private set; }
@@ -84,6 +85,13 @@ internal sealed class Journal(EventStore store, StreamCache cache, bool pricesAr
     /// <summary>Adds a message to the service's feed. Call it last in a handler.</summary>
     public void Show(string subject, IMessage message) => _shown.Add((subject, message));
 
+    internal ValueTask ResolveAsync(ParkedMessageResolved resolved)
+    {
+        if (resolved.Service == store.Service.Name)
+            _resolved.Add(resolved);
+        return ValueTask.CompletedTask;
+    }
+
     /// <summary>Keeps a large and seldom used stream out of the cache.</summary>
     public void Release(string id)
     {
@@ -114,6 +122,7 @@ internal sealed class Journal(EventStore store, StreamCache cache, bool pricesAr
     {
         if (_shown.Count > 0)
             Feed.WriteTo(session, store.Service, _shown);
+        _resolved.ForEach(resolved => ParkedMessages.Resolve(session, resolved));
 
         // PostgreSQL keeps microseconds.
         var storedAt = now.UtcDateTime.AddTicks(-(now.UtcTicks % TimeSpan.TicksPerMicrosecond));

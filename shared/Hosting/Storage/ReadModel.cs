@@ -8,7 +8,7 @@ namespace Kilobid.Hosting;
 /// behind and cannot step over a late commit.
 /// </summary>
 /// <param name="Columns">SQL over the event's <c>data</c>. The table also has <c>stream_id</c> and the whole event as <c>body</c>.</param>
-internal sealed record ReadModel(string Table, Type Event, string Columns)
+public sealed record ReadModel(string Table, Type Event, string Columns)
 {
     public async Task<ILookup<string, T>> ReadAsync<T>(EventStore store, string[] streams, CancellationToken cancel)
     {

@@ -3,7 +3,7 @@ using Npgsql;
 namespace Kilobid.Hosting;
 
 /// <summary>One-off SQL with no parameters and no time limit.</summary>
-internal static class SqlStatements
+public static class SqlStatements
 {
     public static async Task<T> AskAsync<T>(this NpgsqlConnection connection, string sql, CancellationToken cancel)
     {

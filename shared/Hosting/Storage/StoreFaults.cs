@@ -4,7 +4,7 @@ using Npgsql;
 
 namespace Kilobid.Hosting;
 
-internal static class StoreFaults
+public static class StoreFaults
 {
     /// <summary>Another writer got to a stream first.</summary>
     public static bool IsConflict(Exception fault) =>

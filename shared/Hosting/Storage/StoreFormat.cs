@@ -7,7 +7,7 @@ namespace Kilobid.Hosting;
 /// The SQL, for a schema's name, that takes format 1 to 2, then 2 to 3, and so on. A step may change tables and drop a
 /// read model. It never rewrites an event, or every checkpoint would fail: an event that changes gets a new wire name.
 /// </param>
-internal sealed class StoreFormat(params ImmutableArray<Func<string, string>> migrations)
+public sealed class StoreFormat(params ImmutableArray<Func<string, string>> migrations)
 {
     public const string Guard = "append_only";
 

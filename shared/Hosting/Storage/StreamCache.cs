@@ -2,13 +2,13 @@ namespace Kilobid.Hosting;
 
 /// <param name="Version">How many events have been folded into the state.</param>
 /// <param name="Link">That of the last event that is stored.</param>
-internal readonly record struct FoldedStream(object State, long Version, Guid Link = default);
+public readonly record struct FoldedStream(object State, long Version, Guid Link = default);
 
 /// <summary>
 /// The folded state of streams in use. One that lies unused through two turns is dropped, so memory follows the number
 /// of sites and not the time. A stale state cannot do harm: appending to it fails on the version.
 /// </summary>
-internal sealed class StreamCache(TimeProvider time)
+public sealed class StreamCache(TimeProvider time)
 {
     private const int MostStreamsPerTurn = 100_000;
     private static readonly TimeSpan Turn = TimeSpan.FromMinutes(20);

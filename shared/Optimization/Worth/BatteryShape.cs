@@ -6,7 +6,7 @@ namespace Kilobid.Optimization;
 /// </summary>
 /// <param name="ChargeShare">The share of the room between the reserves that one step can fill.</param>
 /// <param name="DischargeShare">The share of it that one step can empty.</param>
-internal readonly record struct BatteryShape(
+public readonly record struct BatteryShape(
     float ChargeShare,
     float DischargeShare,
     float ChargeEfficiency,

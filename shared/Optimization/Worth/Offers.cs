@@ -3,7 +3,7 @@ namespace Kilobid.Optimization;
 /// <summary>
 /// A battery's offers from the worth of its energy: it charges below worth × η_c, and discharges above worth / η_d + wear.
 /// </summary>
-internal readonly struct Offers(BatteryModel battery, WorthTable table)
+public readonly struct Offers(BatteryModel battery, WorthTable table)
 {
     private const int MostStepsEachWay = 5;
 

@@ -1,5 +1,5 @@
 using System.Runtime.CompilerServices;
-using static Kilobid.Contracts.PriceModel;
+using static Kilobid.Domain.PriceModel;
 
 namespace Kilobid.Optimization;
 
@@ -29,8 +29,8 @@ internal sealed class WorthProgram<T>
 
     // With the last bin along the lanes: by mean and next bin, by class and next bin, and twice by next bin.
     private readonly float[] _chances = new float[States * Bins];
-    private readonly float[] _tilts = new float[PriceShape.Classes * Bins * Bins];
-    private readonly float[] _tilt = new float[Bins * Bins];
+    private readonly float[] _adjustments = new float[PriceShape.Classes * Bins * Bins];
+    private readonly float[] _adjustment = new float[Bins * Bins];
     private readonly float[] _odds = new float[Bins * Bins];
 
     // By bin and level. Each walled row has room on both sides for the longest move.
@@ -67,11 +67,11 @@ internal sealed class WorthProgram<T>
                 _chances[(state * Bins) + last] = model.ChancesPpm[(((mean * Bins) + last) * Bins) + bin] / 1e6f;
         }
 
-        for (var i = 0; i < _tilts.Length; i++)
+        for (var i = 0; i < _adjustments.Length; i++)
         {
             var (row, last) = Math.DivRem(i, Bins);
-            _tilts[i] =
-                model.TiltsPerMille[(((row / Bins * Groups) + (last / BinsPerGroup)) * Bins) + (row % Bins)] / 1e3f;
+            _adjustments[i] =
+                model.AdjustmentsPerMille[(((row / Bins * Groups) + (last / BinsPerGroup)) * Bins) + (row % Bins)] / 1e3f;
         }
     }
 
@@ -90,7 +90,7 @@ internal sealed class WorthProgram<T>
     {
         var basePrice = day.Base(interval);
         var (centre, scale) = ((float)basePrice, (float)PriceShape.Scale(basePrice));
-        Tilt(day, interval);
+        Adjust(day, interval);
         if (_followsCurve)
             _worth.CopyTo(worth);
         for (var mean = 0; mean < MeanNodes; mean++)
@@ -122,17 +122,17 @@ internal sealed class WorthProgram<T>
     private static (int, float) Split(float levels) => ((int)levels, levels - (int)levels);
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private void Tilt(PriceShape day, int interval)
+    private void Adjust(PriceShape day, int interval)
     {
-        Span<byte> classes = stackalloc byte[PriceShape.Tilts];
+        Span<byte> classes = stackalloc byte[PriceShape.Adjustments];
         day.Classify(interval, classes);
         classes[^1] = day.LevelClass(interval, _model.LevelsUsdPerMwh);
-        for (var i = 0; i < _tilt.Length; i += T.Count)
+        for (var i = 0; i < _adjustment.Length; i += T.Count)
         {
             var product = T.All(1);
             foreach (var one in classes)
-                product *= T.Load(ref _tilts[one * Bins * Bins], i);
-            product.Store(ref _tilt[0], i);
+                product *= T.Load(ref _adjustments[one * Bins * Bins], i);
+            product.Store(ref _adjustment[0], i);
         }
     }
 
@@ -141,14 +141,14 @@ internal sealed class WorthProgram<T>
     private void Weigh(int mean, float centre, float scale, Span<float> expected)
     {
         ref var chances = ref _chances[mean * Bins * Bins];
-        ref var tilt = ref _tilt[0];
+        ref var adjustment = ref _adjustment[0];
         ref var odds = ref _odds[0];
         for (var last = 0; last < Bins; last += T.Count)
         {
             var (total, gap) = (T.All(0), T.All(0));
             for (var at = last; at < Bins * Bins; at += Bins)
             {
-                var weight = T.Load(ref chances, at) * T.Load(ref tilt, at);
+                var weight = T.Load(ref chances, at) * T.Load(ref adjustment, at);
                 weight.Store(ref odds, at);
                 total += weight;
                 gap += weight * T.All(_gaps[at / Bins]);

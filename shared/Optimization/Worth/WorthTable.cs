@@ -1,11 +1,11 @@
-using static Kilobid.Contracts.PriceModel;
+using static Kilobid.Domain.PriceModel;
 
 namespace Kilobid.Optimization;
 
 /// <summary>What a day's worth follows from, besides the battery.</summary>
 /// <param name="Next">The next day, once it has cleared. Until then today's prices stand in for its own.</param>
 /// <param name="First">The first interval to be looked up; <paramref name="End"/> is the one after the last.</param>
-internal sealed record WorthBasis(
+public sealed record WorthBasis(
     Market Market,
     PriceModel Model,
     PriceShape ThisDay,
@@ -15,7 +15,7 @@ internal sealed record WorthBasis(
 );
 
 /// <summary>What one more stored MWh is worth, in USD, by interval, state of the price and level of the battery.</summary>
-internal sealed class WorthTable
+public sealed class WorthTable
 {
     private const int HoursAfterMidnight = 12;
     private const int PlanHours = 4;
@@ -48,7 +48,7 @@ internal sealed class WorthTable
     public long Bytes => sizeof(float) * ((long)_worth.Length + _prices.Length);
 
     /// <param name="spent">A table that will not be read again, whose memory may be reused.</param>
-    public static WorthTable Solve<T>(
+    internal static WorthTable Solve<T>(
         WorthBasis basis,
         BatteryShape battery,
         bool followsCurve,
@@ -93,7 +93,7 @@ internal sealed class WorthTable
     public void Chances(int interval, StatePlace state, Span<double> chances)
     {
         var (model, ((bin, along), (node, across))) = (Basis.Model, state);
-        Span<byte> classes = stackalloc byte[PriceShape.Tilts];
+        Span<byte> classes = stackalloc byte[PriceShape.Adjustments];
         Basis.ThisDay.Classify(interval, classes);
         classes[^1] = Basis.ThisDay.LevelClass(interval, model.LevelsUsdPerMwh);
         var group = (along < 0.5 ? bin : bin + 1) / BinsPerGroup;
@@ -104,7 +104,7 @@ internal sealed class WorthTable
                 + (along * model.ChancesPpm[(((mean * Bins) + bin + 1) * Bins) + next]);
             chances[next] = ((1 - across) * At(node)) + (across * At(node + 1));
             foreach (var one in classes)
-                chances[next] *= model.TiltsPerMille[(((one * Groups) + group) * Bins) + next];
+                chances[next] *= model.AdjustmentsPerMille[(((one * Groups) + group) * Bins) + next];
         }
     }
 
@@ -123,4 +123,4 @@ internal sealed class WorthTable
 }
 
 /// <summary>A state of the price among the model's nodes.</summary>
-internal readonly record struct StatePlace((int Bin, double Share) Last, (int Node, double Share) Mean);
+public readonly record struct StatePlace((int Bin, double Share) Last, (int Node, double Share) Mean);

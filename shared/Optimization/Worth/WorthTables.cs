@@ -4,7 +4,7 @@ namespace Kilobid.Optimization;
 /// Solves each table once for all the batteries of one shape at a location, and keeps those in use. Lock it to share it.
 /// </summary>
 /// <param name="mostBytes">Beyond this the oldest are dropped, and solved again if they are asked for.</param>
-internal sealed class WorthTables(long mostBytes)
+public sealed class WorthTables(long mostBytes)
 {
     private readonly Dictionary<(Market, BatteryShape, bool), WorthTable> _tables = [];
     private readonly Queue<(Market, BatteryShape, bool)> _order = [];

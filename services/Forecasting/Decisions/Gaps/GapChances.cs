@@ -1,7 +1,7 @@
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 using System.Runtime.Intrinsics;
-using static Kilobid.Contracts.PriceModel;
+using static Kilobid.Domain.PriceModel;
 
 namespace Kilobid.Forecasting.Decisions;
 
@@ -10,7 +10,7 @@ internal static class GapChances
 {
     // As many moves as this are added from the coarser estimate, so that a thin cell does not go astray.
     private const double ChancePrior = 20;
-    private const float TiltPrior = 8;
+    private const float AdjustmentPrior = 8;
     private const float NeighbourWeight = 0.3f;
 
     /// <summary>By mean, last bin and next bin. Each leans on its last bin alone, and that on how common bins are.</summary>
@@ -37,18 +37,18 @@ internal static class GapChances
     }
 
     /// <summary>
-    /// By class, group of last bins and next bin: how much more often it came than the chances and the earlier tilts say.
+    /// By class, group of last bins and next bin: how much more often it came than the chances and the earlier adjustments say.
     /// This is one round of iterative proportional fitting.
     /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public static float[] Tilt(ReadOnlySpan<GapMove> moves, float[] chances)
+    public static float[] Adjust(ReadOnlySpan<GapMove> moves, float[] chances)
     {
-        var tilts = new float[PriceShape.Classes * Groups * Bins];
-        var (seen, due) = (new float[tilts.Length], new float[tilts.Length]);
+        var adjustments = new float[PriceShape.Classes * Groups * Bins];
+        var (seen, due) = (new float[adjustments.Length], new float[adjustments.Length]);
         var chanceRows = MemoryMarshal.Cast<float, Vector512<float>>(chances.AsSpan());
-        var tiltRows = MemoryMarshal.Cast<float, Vector512<float>>(tilts.AsSpan());
+        var adjustmentRows = MemoryMarshal.Cast<float, Vector512<float>>(adjustments.AsSpan());
         var dueRows = MemoryMarshal.Cast<float, Vector512<float>>(due.AsSpan());
-        for (var tilt = 0; tilt < PriceShape.Tilts; tilt++)
+        for (var adjustment = 0; adjustment < PriceShape.Adjustments; adjustment++)
         {
             for (var i = 1; i < moves.Length; i++)
             {
@@ -58,18 +58,18 @@ internal static class GapChances
                 var (last, group) = (moves[i - 1].Bin, moves[i - 1].Bin / BinsPerGroup);
                 var low = chanceRows[(move.Node * Bins) + last];
                 var odds = low + (move.Share * (chanceRows[((move.Node + 1) * Bins) + last] - low));
-                for (var earlier = 0; earlier < tilt; earlier++)
-                    odds *= tiltRows[(move.Classes[earlier] * Groups) + group];
-                var row = (move.Classes[tilt] * Groups) + group;
+                for (var earlier = 0; earlier < adjustment; earlier++)
+                    odds *= adjustmentRows[(move.Classes[earlier] * Groups) + group];
+                var row = (move.Classes[adjustment] * Groups) + group;
                 dueRows[row] += odds * (move.Weight / Total(odds));
                 seen[(row * Bins) + move.Bin] += move.Weight;
             }
 
-            for (var i = 0; i < tilts.Length; i++)
-                tilts[i] = (Near(seen, i) + TiltPrior) / (Near(due, i) + TiltPrior);
+            for (var i = 0; i < adjustments.Length; i++)
+                adjustments[i] = (Near(seen, i) + AdjustmentPrior) / (Near(due, i) + AdjustmentPrior);
         }
 
-        return tilts;
+        return adjustments;
     }
 
     private static void Lean(double[] counts, double[] prior, double weight)

@@ -7,12 +7,12 @@ internal sealed class GapDay
     {
         Shape = new(market, day.Day, day.DayAheadPrices);
         (Gaps, Squashed) = (new float[Shape.Intervals], new float[Shape.Intervals]);
-        Classes = new byte[Shape.Intervals * PriceShape.Tilts];
+        Classes = new byte[Shape.Intervals * PriceShape.Adjustments];
         for (var i = 0; i < Gaps.Length; i++)
         {
             var gap = Shape.Gap(i, day.RealTimePrice(i));
             (Gaps[i], Squashed[i]) = ((float)gap, (float)PriceShape.Squash(gap));
-            Shape.Classify(i, Classes.AsSpan(i * PriceShape.Tilts));
+            Shape.Classify(i, Classes.AsSpan(i * PriceShape.Adjustments));
         }
     }
 
@@ -22,7 +22,7 @@ internal sealed class GapDay
 
     public float[] Squashed { get; }
 
-    /// <summary>By interval and tilt. That of the level is left open, as it depends on the model.</summary>
+    /// <summary>By interval and adjustment. That of the level is left open, as it depends on the model.</summary>
     public byte[] Classes { get; }
 
     /// <summary>Null if the day has no day-ahead prices.</summary>

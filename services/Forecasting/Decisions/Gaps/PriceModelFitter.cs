@@ -1,6 +1,6 @@
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
-using static Kilobid.Contracts.PriceModel;
+using static Kilobid.Domain.PriceModel;
 
 namespace Kilobid.Forecasting.Decisions;
 
@@ -19,7 +19,7 @@ internal record struct GapMove(float Mean, float Gap, float Squashed, float Weig
     public float Share { get; set; }
 }
 
-[InlineArray(PriceShape.Tilts)]
+[InlineArray(PriceShape.Adjustments)]
 internal struct GapClasses
 {
     private byte _first;
@@ -69,7 +69,7 @@ internal sealed class PriceModelFitter(Market market, Past past)
             means,
             levels,
             Array.ConvertAll(chances, chance => Math.Max(1, (int)Math.Round(chance * 1e6))),
-            Array.ConvertAll(GapChances.Tilt(moves, chances), tilt => (int)Math.Clamp(Math.Round(tilt * 1e3), 1, 1e6))
+            Array.ConvertAll(GapChances.Adjust(moves, chances), adjustment => (int)Math.Clamp(Math.Round(adjustment * 1e3), 1, 1e6))
         );
     }
 
@@ -161,7 +161,7 @@ internal sealed class PriceModelFitter(Market market, Past past)
                 }
 
                 var classes = default(GapClasses);
-                day.Classes.AsSpan(i * PriceShape.Tilts, PriceShape.Tilts).CopyTo(classes);
+                day.Classes.AsSpan(i * PriceShape.Adjustments, PriceShape.Adjustments).CopyTo(classes);
                 classes[^1] = day.Shape.LevelClass(i, levels);
                 _moves.Add(new(mean, day.Gaps[i], day.Squashed[i], weight, classes) { Follows = follows });
                 (mean, follows) = (mean + (smoothing * (day.Squashed[i] - mean)), true);

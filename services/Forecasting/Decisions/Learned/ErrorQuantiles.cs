@@ -33,7 +33,7 @@ internal sealed class ErrorQuantiles
             {
                 if (_sizes[clock] == 0 || double.IsNaN(errors[clock]))
                     continue;
-                scaled.Add(errors[clock] / (_sizes[clock] * Stretch(known)));
+                scaled.Add(errors[clock] / (_sizes[clock] * Widening(known)));
                 sum += Math.Abs(errors[clock]) / _sizes[clock];
             }
 
@@ -46,7 +46,7 @@ internal sealed class ErrorQuantiles
         _shape =
         [
             .. Quantiles.Levels.Select(level =>
-                scaled.Count == 0 ? 0 : widening * Stretch(latest) * At(scaled, level, DrawsPerDay * days.Count)
+                scaled.Count == 0 ? 0 : widening * Widening(latest) * At(scaled, level, DrawsPerDay * days.Count)
             ),
         ];
     }
@@ -54,7 +54,7 @@ internal sealed class ErrorQuantiles
     /// <summary>One for each of <see cref="Quantiles.Levels"/>.</summary>
     public double[] Of(int clock) => Array.ConvertAll(_shape, quantile => quantile * _sizes[clock]);
 
-    private static double Stretch(double spell) => 1 + (SpellShare * (spell - 1));
+    private static double Widening(double spell) => 1 + (SpellShare * (spell - 1));
 
     // The mean absolute error, evened out with the hours beside it. An hour with none, as solar at night, keeps none.
     private static double[] SizesOf(IReadOnlyList<double[]> days)

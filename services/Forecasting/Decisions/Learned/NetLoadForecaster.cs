@@ -3,7 +3,7 @@ using static Kilobid.Forecasting.Decisions.Hourly;
 namespace Kilobid.Forecasting.Decisions;
 
 /// <summary>A clock hour's net load, and what to expect of actual minus forecast.</summary>
-internal readonly record struct NetLoadOutlook(Kilowatts Kw, ForecastError Error, Quantiles<Kilowatts> ErrorQuantiles);
+internal readonly record struct NetLoadForecast(Kilowatts Kw, ForecastError Error, Quantiles<Kilowatts> ErrorQuantiles);
 
 /// <summary>Learns a site's load and its generation apart, afresh for each delivery day.</summary>
 internal sealed class NetLoadForecaster(Site site, Past past)
@@ -30,7 +30,7 @@ internal sealed class NetLoadForecaster(Site site, Past past)
     }
 
     /// <summary>By clock hour; null with too little history. Hours that are missing are left out.</summary>
-    public NetLoadOutlook[]? Forecast(LocalDate date, LocalDate first)
+    public NetLoadForecast[]? Forecast(LocalDate date, LocalDate first)
     {
         var (eve, opens) = (past[date.PlusDays(-1)], site.Market.BiddingOpens(date));
         if (first > date.PlusDays(-LeastDays) || opens < eve.Day.Start)
@@ -65,7 +65,7 @@ internal sealed class NetLoadForecaster(Site site, Past past)
         [
             .. forecast.Select(
                 (kw, clock) =>
-                    new NetLoadOutlook(
+                    new NetLoadForecast(
                         Kilowatts.Round(kw),
                         MomentsOf(errors, clock),
                         Quantiles.Of(

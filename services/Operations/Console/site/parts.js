@@ -107,7 +107,7 @@ export function table(label, items, given, kind = "") {
  */
 export function loaded({ value, problem, loadedAt, reload }, show) {
   if (value === undefined && !problem) return h("p", { class: "empty", role: "status" }, "Loading…");
-  if (value === undefined && (problem?.status === 404 || problem?.status === 501)) return empty(problem.message);
+  if (value === undefined && problem?.status === 404) return empty(problem.message);
   const stale =
     value === undefined ? "" : ` This is as of ${new Date(loadedAt ?? 0).toLocaleTimeString("en-GB")} on your clock.`;
   return h(

@@ -1,0 +1,170 @@
+using Kilobid.Backtesting.Studies;
+using Kilobid.Bidding.Decisions;
+using Kilobid.Dispatch.Decisions;
+using Kilobid.Forecasting.Decisions;
+using Kilobid.Gateway.Decisions;
+using Kilobid.Optimization;
+using Kilobid.Settlement.Decisions;
+using Kilobid.TimeSeries;
+
+namespace Kilobid.Backtesting;
+
+/// <summary>A day as the backtest played it.</summary>
+/// <param name="Prices">Null unless its battery ran on a price model.</param>
+internal sealed record BacktestDay(
+    PlayedDay Played,
+    DayAheadForecastIssued Forecast,
+    BidSubmitted Bid,
+    RealTimeErrorsEstimated Errors,
+    DayPrices? Prices
+);
+
+/// <summary>The forecast and the plan behind one set-point, by step of the horizon.</summary>
+internal sealed record PlanSnapshot(int Interval, double StoredKwh, double[] NetLoadKw, double[] Prices, double[] PlanKw);
+
+/// <summary>Calls the services' own decisions in a loop, with no bus and no store.</summary>
+internal sealed class Backtest
+{
+    private readonly Recording _recording;
+    private readonly Site _site;
+    private readonly Past _past;
+    private readonly DayAheadForecaster _dayAhead;
+    private readonly LeadErrorEstimator _leadErrors;
+    private readonly PriceModelFitter _fitter;
+    private readonly WorthTables _tables = new(0);
+    private readonly SimulatedBattery _battery;
+    private readonly double[] _netLoadKw;
+    private readonly double[] _prices;
+    private (LocalDate Week, PriceModel? Model) _fitted;
+
+    public Backtest(Recording recording)
+    {
+        (_recording, _site, _past) = (recording, recording.Site, Past.Of(recording));
+        _dayAhead = new(_site, recording.Basis, _past);
+        _leadErrors = new(_site, recording.Basis, _past);
+        _fitter = new(_site.Market, _past);
+        _battery = new(_site);
+        (_netLoadKw, _prices) = (new double[_site.Method.Horizon], new double[_site.Method.Horizon]);
+    }
+
+    /// <summary>The days of the period in order, each played when it is asked for.</summary>
+    public IEnumerable<BacktestDay> Play(CancellationToken cancel = default)
+    {
+        var storedKwh = _battery.Start(null);
+        foreach (var date in _recording.Period)
+        {
+            cancel.ThrowIfCancellationRequested();
+            var day = PlayDay(_recording[date], storedKwh);
+            storedKwh = day.Played.StoredKwh[^1];
+            yield return day;
+        }
+    }
+
+    /// <summary>Makes a played day's decision again, for any interval but its first.</summary>
+    public PlanSnapshot SnapshotAt(BacktestDay played, int interval)
+    {
+        var (day, storedKwh) = (played.Played.Day, played.Played.StoredKwh[interval - 1].ToDouble());
+        var forecaster = ForecasterOf(day.Date, played.Prices);
+        var steps = Forecast(forecaster, _recording[day.Date], interval);
+        var (netLoadKw, prices) = (_netLoadKw[..steps], _prices[..steps]);
+        var dispatcher = new Dispatcher(_site, day, played.Errors.ByLead, Auction.Clear(played.Bid));
+        var view = View(played.Prices, day, interval, forecaster.States?.Read(interval), null);
+        dispatcher.Choose(interval, storedKwh, netLoadKw, prices, Planners.For(_site.Method.Solver), view);
+        var planned = dispatcher.PlanKw.Length;
+        return new(interval, storedKwh, netLoadKw[..planned], prices[..planned], dispatcher.PlanKw.ToArray());
+    }
+
+    private BacktestDay PlayDay(RecordedDay recorded, KilowattHours storedKwh)
+    {
+        var (day, planner) = (recorded.Day, Planners.For(_site.Method.Solver));
+        var forecast = _recording.Vendor.InTime(_site.Market, day.Date).Over(_dayAhead.Forecast(day.Date), _site)
+            ?? throw Uncovered(day);
+        var errors = _leadErrors.Estimate(day.Date);
+        var bid = DayAheadProgram.Bid(_site, day.Date, forecast.Hours, planner, forecast.KnownAt);
+        var award = Auction.Clear(bid);
+
+        var (prices, view) = (PricesOf(recorded), (PriceView?)null);
+        var forecaster = ForecasterOf(day.Date, prices);
+        var dispatcher = new Dispatcher(_site, day, errors.ByLead, award) { PlansAhead = false };
+        var count = day.Intervals;
+        var settlement = new TwoSettlement(
+            day,
+            [.. award.Select(hour => hour.ClearedKw)],
+            Array.ConvertAll(recorded.DayAheadPrices, UsdPerMwh.Round),
+            new Kilowatts[count],
+            Array.ConvertAll(recorded.RealTimePrices, UsdPerMwh.Round)
+        );
+        var played = new PlayedDay(
+            settlement,
+            bid.Hours,
+            new Kilowatts[count],
+            new Kilowatts[count],
+            new KilowattHours[count],
+            new double[count]
+        );
+        for (var i = 0; i < count; i++)
+        {
+            var steps = Forecast(forecaster, recorded, i);
+            view = View(prices, day, i, forecaster.States?.Read(i), view?.Basis);
+            var choice = dispatcher.Choose(
+                i,
+                storedKwh.ToDouble(),
+                _netLoadKw.AsSpan(0, steps),
+                _prices.AsSpan(0, steps),
+                planner,
+                view
+            );
+            var setPointKw =
+                choice.Offer is { Curve: var curve } && _site.Method.PriceTiming == PriceTiming.Current
+                    ? curve.Clear(settlement.RealTimePrices[i])
+                    : choice.SetPointKw;
+            (played.BatteryKw[i], storedKwh) = _battery.Run(storedKwh, setPointKw);
+            (played.SetPointKw[i], played.StoredKwh[i]) = (setPointKw, storedKwh);
+            played.ShortfallKw[i] = Kilowatts.Snap(choice.ShortfallKw);
+            settlement.MeteredKw[i] = Kilowatts.Round(recorded.NetLoadKw[i]) + played.BatteryKw[i];
+        }
+
+        return new(played, forecast, bid, errors, prices);
+    }
+
+    private DayPrices? PricesOf(RecordedDay day)
+    {
+        if (!PriceModel.Serves(_site))
+            return null;
+        if (PriceModel.WeekOf(day.Day.Date) is var week && week != _fitted.Week)
+            _fitted = (week, _fitter.Fit(week, _recording.Basis.PricesFrom));
+        return _fitted.Model is { } model
+            ? new(model, day.DayAheadPrices, _recording.Find(day.Day.Date.PlusDays(1))?.DayAheadPrices ?? [])
+            : null;
+    }
+
+    private RealTimeForecaster ForecasterOf(LocalDate date, DayPrices? prices)
+    {
+        _past.HasPriceModel = prices is not null;
+        return new(_site, _recording.Basis, _past, date);
+    }
+
+    private PriceView? View(DayPrices? prices, MarketDay day, int interval, PriceState? state, WorthBasis? last) =>
+        state is null
+            ? null
+            : new(
+                interval < last?.End
+                    ? last
+                    : prices?.Basis(_site.Market, day, interval, state.Ahead) ?? throw Uncovered(day),
+                state,
+                _tables
+            );
+
+    private int Forecast(RealTimeForecaster forecaster, RecordedDay recorded, int interval)
+    {
+        var lastNetLoadKw =
+            interval > 0
+                ? recorded.NetLoadKw[interval - 1]
+                : _recording.Find(recorded.Day.Date.PlusDays(-1))?.NetLoadKw.LastOrDefault() ?? 0;
+        var steps = forecaster.Forecast(interval, lastNetLoadKw, _netLoadKw, _prices);
+        return steps > 0 ? steps : throw Uncovered(recorded.Day);
+    }
+
+    private static InvalidOperationException Uncovered(MarketDay day) =>
+        new($"The recording lacks history that the forecasts of {day.Date.Text()} read.");
+}

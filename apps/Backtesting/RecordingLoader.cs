@@ -1,0 +1,57 @@
+using System.Collections.Concurrent;
+using Kilobid.Backtesting.Studies;
+using Kilobid.DataFiles;
+using Kilobid.DataFiles.SiteFiles;
+using Kilobid.Forecasting.Decisions;
+using Kilobid.TimeSeries;
+
+namespace Kilobid.Backtesting;
+
+/// <summary>Turns site files into recordings. A series that several sites share is read once.</summary>
+internal sealed class RecordingLoader
+{
+    private readonly ConcurrentDictionary<SeriesSource, Lazy<Task<SeriesReading>>> _series = new();
+
+    public async Task<Recording> LoadAsync(SiteFile file, DateInterval period)
+    {
+        var reading = file
+            .Sources.Select(source => _series.GetOrAdd(source, _ => new(() => Task.Run(source.Read))).Value)
+            .ToArray();
+
+        // One by one, so that of several faults the same is always the one reported.
+        var read = new List<SeriesReading>();
+        foreach (var one in reading)
+            read.Add(await one);
+        var recording = RecordingBuilder.Build(
+            file.Site,
+            period,
+            ForecastRules.NeedsOf(file.Site),
+            read.ToDictionary(one => one.Series.Kind, one => one.Series)
+        );
+        if (file.ForecastsPath is { } path && file.Site.Method.Scenario != Scenario.Perfect)
+        {
+            var all = VendorFile.Read(path, file.Site).ToLookup(forecast => forecast.Day);
+            var (vendor, name) = (
+                period
+                    .Select(day => all[day].InTime(file.Site.Market, day))
+                    .OfType<VendorForecastReceived>()
+                    .ToImmutableArray(),
+                Path.GetFileName(path)
+            );
+            recording = recording with
+            {
+                Vendor = vendor,
+                Warnings =
+                    vendor.Length == period.Length
+                        ? recording.Warnings
+                        : recording.Warnings.Add(
+                            $"{name} has no whole forecast that was issued before bidding opened for {period.Length - vendor.Length} of {period.Length} days. Those use our own."
+                        ),
+            };
+        }
+        return recording with
+        {
+            Warnings = [.. file.Warnings, .. read.SelectMany(one => one.Warnings), .. recording.Warnings],
+        };
+    }
+}

@@ -1,0 +1,99 @@
+using System.Text.Json.Nodes;
+using Kilobid.Output;
+using Kilobid.TimeSeries;
+
+namespace Kilobid.Backtesting.Reports;
+
+internal sealed record BacktestView(Tally Tally, Usd BoundUsd)
+{
+    public ImmutableArray<FilledValues> Filled { get; init; } = [];
+
+    /// <summary>On how many days energy-value had no price model.</summary>
+    public int UnmodelledDays { get; init; }
+
+    public StatementView Statement => new(Tally.Site.Name, Tally.Days);
+
+    /// <summary>Battery value as a share of the bound; null where the battery could earn nothing.</summary>
+    public decimal? Capture =>
+        BoundUsd.Value > 0 ? decimal.Round(Tally.BatteryValueUsd.Value / BoundUsd.Value, 4) : null;
+
+    /// <summary>The total as the sum of its causes.</summary>
+    public Sheet Parts =>
+        new(
+            [new("part", "Where the total comes from"), new("usd", "$", 2)],
+            [
+                ["Net load at real-time prices", Tally.NetLoadUsd.Cents()],
+                ["Less battery value", (default(Usd) - Tally.BatteryValueUsd).Cents()],
+                ["Less wear, which the market does not bill", (default(Usd) - Tally.WearUsd).Cents()],
+                [
+                    Tally.BidGainUsd.Value >= 0 ? "Less the gain on the bid" : "Plus the loss on the bid",
+                    (default(Usd) - Tally.BidGainUsd).Cents(),
+                ],
+            ]
+        )
+        {
+            Footer = ["Total", Tally.TotalUsd.Cents()],
+        };
+
+    public string? BatterySummary =>
+        Tally.Site.Battery is null
+            ? null
+            : $"Battery value is {Tally.BatteryValueUsd.Dollars()} after wear. The bound, with perfect foresight, is {BoundUsd.Dollars()}"
+                + (Capture is { } capture ? $": a capture of {capture:0.0%}." : ".");
+
+    public string? SpreadSummary =>
+        Tally.SpreadGain is { } gain
+            ? $"Following the spread gained {gain.TotalUsd.Dollars()} on the bid, apart from the battery "
+                + (
+                    gain.Interval is var (low, high)
+                        ? $"(95% confidence: {low.Dollars()} to {high.Dollars()})"
+                        : $"(a confidence interval needs {SpreadGain.LeastDays} days)"
+                )
+                + $". Its worst day was {gain.WorstDay.Text()}, at {gain.WorstDayUsd.Dollars()}."
+            : null;
+
+    public void Write(TextWriter to, Format format)
+    {
+        Statement.Write(to, format, Tally.Site.Method, ToJson);
+        if (format != Format.Table)
+            return;
+        Parts.WriteTable(to);
+        if (BatterySummary is { } summary)
+            to.WriteLine(summary);
+        if (SpreadSummary is { } spread)
+            to.WriteLine(spread);
+        Tally.GridSheet()?.WriteTable(to);
+        if (!Filled.IsEmpty)
+            to.WriteLine($"This rests on {string.Join("; ", Filled)}.");
+    }
+
+    private JsonObject ToJson()
+    {
+        var result = Statement.ToJson();
+        result["wearUsd"] = Tally.WearUsd.Cents();
+        result["batteryValueUsd"] = Tally.BatteryValueUsd.Cents();
+        result["boundUsd"] = BoundUsd.Cents();
+        result["capture"] = Capture;
+        result["netLoadUsd"] = Tally.NetLoadUsd.Cents();
+        result["bidGainUsd"] = Tally.BidGainUsd.Cents();
+        if (Tally.SpreadGain is { } gain)
+        {
+            result["spreadBids"] = new JsonObject
+            {
+                ["gainUsd"] = gain.TotalUsd.Cents(),
+                ["lowUsd"] = gain.Interval?.Low.Cents(),
+                ["highUsd"] = gain.Interval?.High.Cents(),
+                ["worstDay"] = gain.WorstDay.Text(),
+                ["worstDayUsd"] = gain.WorstDayUsd.Cents(),
+            };
+        }
+
+        result["recedingHorizonDays"] = UnmodelledDays;
+        result["intervals"] = Tally.Intervals;
+        result["method"] = Tally.Site.Method.ToJson();
+        result.AddGrid(Tally);
+        result["filled"] = StatementView.ToJson(Filled);
+        result["days"] = Statement.ByDay().ToJson();
+        return result;
+    }
+}

@@ -1,0 +1,117 @@
+using Kilobid.Backtesting.Studies;
+using Kilobid.DataFiles.SiteFiles;
+using Kilobid.TimeSeries;
+using static Kilobid.Backtesting.Reports.Html;
+
+namespace Kilobid.Backtesting.Reports;
+
+/// <summary>One HTML file with no script and nothing to fetch. Write it once the runs have been played.</summary>
+internal sealed class Report(SiteFile file, Recording recording, Runs runs)
+{
+    private readonly Run _run = runs.Add(file, withBound: true);
+    private readonly Comparison _comparison = new(file, runs);
+    private readonly AlphaCharts _alphas = new(file, recording, runs);
+
+    public void Write(TextWriter to, Study? study)
+    {
+        var (site, view, snapshot) = (file.Site, _run.View, new SnapshotCharts(recording, _run));
+        var title = $"{(study is null ? "Backtest" : "Study")} of {site.Name}";
+        using var style = new StreamReader(typeof(Report).Assembly.GetManifestResourceStream("report.css")!);
+        to.WriteLine(
+            $"""
+            <!doctype html>
+            <html lang="en"><head><meta charset="utf-8"><meta name="viewport" content="width=device-width, initial-scale=1">
+            <meta http-equiv="Content-Security-Policy" content="default-src 'none'; style-src 'unsafe-inline'">
+            {Tag("title", $"{title}, {recording.Period.Text()}")}
+            <style>{style.ReadToEnd()}</style></head><body><main>
+            {Tag("h1", title)}
+            {Tag("p", $"{recording.Period.Text()} · {site.Method.Describe()}", "lead")}
+            """
+        );
+        var warnings = site
+            .Method.LookAheadWarnings()
+            .Concat(study?.Sweep?.Warnings ?? [])
+            .Concat(_run.Warnings)
+            .Concat(_run.Tally.GridWarnings())
+            .Concat(file.Warnings)
+            .Concat(recording.Warnings);
+        foreach (var warning in warnings.Distinct())
+            to.WriteLine(Tag("p", warning, "warning"));
+        to.WriteLine(Definitions("figures", Figures(view)));
+
+        Section(
+            to,
+            "Where the total comes from",
+            "The net load is priced as if it were all bought in real time. Battery value is what the battery earned at real-time "
+                + "prices, after wear. The bid gains when real-time prices turn out above day-ahead ones, and loses when they turn out below.",
+            [
+                Table(view.Parts),
+                .. view.SpreadSummary is { } spread ? (string[])[Tag("p", spread)] : [],
+                .. _run.Tally.GridSheet() is { } grid ? (string[])[Table(grid)] : [],
+            ]
+        );
+        foreach (var (key, heading, sheet) in study?.Sheets ?? [("comparison", Comparison.Title, _comparison.Results)])
+        {
+            Section(
+                to,
+                heading,
+                key switch
+                {
+                    "comparison" =>
+                        "Each has its own default forecasts, unless the site names some. Capture is battery value as a share of the bound.",
+                    "strategies" =>
+                        "Algorithm 1 follows the day-ahead schedule; Algorithm 2 plans again every interval. The perfect scenario looks ahead.",
+                    "cases" =>
+                        "Each case changes the site as given in one way. Totals are what the markets bill, without wear.",
+                    _ => "Every combination of the values asked for, with all else as given.",
+                },
+                [Table(sheet)]
+            );
+        }
+
+        Section(
+            to,
+            "Day-ahead forecasts against what happened",
+            $"{snapshot.Days.Text()}, around the day on which the battery moved most.",
+            snapshot.DayAhead()
+        );
+        Section(
+            to,
+            "A dispatch snapshot",
+            $"At {snapshot.Now.InZone(site.Market.TimeZone).LocalDateTime:HH:mm 'on' yyyy-MM-dd}, the vertical line. To its left is what was done. To its "
+                + "right are the forecast and the plan as they stood then, and the prices and load that followed. Only the plan's first step is applied.",
+            snapshot.Dispatch()
+        );
+        Section(
+            to,
+            "Cost against the gap between the two prices",
+            _alphas.HasMargin
+                ? "A higher α buys a larger margin day-ahead and sells it back in real time, so it gains when the gap is above zero and loses when it is below."
+                : "This run has no margin, so α changes nothing.",
+            _alphas.Cumulative()
+        );
+        Section(to, "Day by day, around the widest gap", null, _alphas.Daily());
+        Section(to, "Statement", null, [Table(view.Statement.Readable())]);
+        Section(to, "Assumptions", null, [Definitions("assumptions", Assumptions.Of(file, recording))]);
+        to.WriteLine("</main></body></html>");
+    }
+
+    private static IEnumerable<(string, string)> Figures(BacktestView view)
+    {
+        yield return ("Total cost", view.Tally.TotalUsd.Dollars());
+        if (view.Tally.Site.Battery is null)
+            yield break;
+        yield return ("Battery value", view.Tally.BatteryValueUsd.Dollars());
+        yield return ("Bound, with perfect foresight", view.BoundUsd.Dollars());
+        if (view.Capture is { } capture)
+            yield return ("Capture", $"{capture:0.0%}");
+    }
+
+    private static void Section(TextWriter to, string heading, string? note, IEnumerable<Chart> charts) =>
+        Section(to, heading, note, charts.Select(chart => chart.ToHtml()));
+
+    private static void Section(TextWriter to, string heading, string? note, IEnumerable<string> parts) =>
+        to.WriteLine(
+            $"<section>{Tag("h2", heading)}{(note is null ? "" : Tag("p", note))}\n{string.Concat(parts)}</section>"
+        );
+}

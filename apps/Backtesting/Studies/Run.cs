@@ -1,0 +1,54 @@
+using Kilobid.Backtesting.Reports;
+using Kilobid.DataFiles.SiteFiles;
+using Kilobid.Forecasting.Decisions;
+using Kilobid.Output;
+
+namespace Kilobid.Backtesting.Studies;
+
+/// <summary>What is kept of one backtest, a day at a time.</summary>
+internal sealed class Run(SiteFile file)
+{
+    private readonly List<LocalDate> _unmodelled = [];
+    private BacktestDay? _last;
+    private decimal _mostMoved = -1;
+
+    public SiteFile File { get; } = file;
+
+    public bool WantsBound { get; set; }
+
+    public Tally Tally { get; } = new(file.Site);
+
+    public Usd BoundUsd { get; set; }
+
+    public ImmutableArray<string> DataWarnings { get; set; } = [];
+
+    /// <summary>The day on which the battery moved most.</summary>
+    public BacktestDay? Busiest { get; private set; }
+
+    /// <summary>That day and those on either side of it.</summary>
+    public List<BacktestDay> AroundBusiest { get; private set; } = [];
+
+    public BacktestView View => new(Tally, BoundUsd) { UnmodelledDays = _unmodelled.Count };
+
+    /// <summary>Where the strategy could not be followed.</summary>
+    public IEnumerable<string> Warnings =>
+        _unmodelled.Count == 0
+            ? []
+            :
+            [
+                $"energy-value fell back to the receding horizon on {DayRanges.Text(_unmodelled)}. Its price model "
+                    + $"needs {PriceModelFitter.LeastDays} days of both prices that end two days before the week begins.",
+            ];
+
+    public void Add(BacktestDay day)
+    {
+        Tally.Add(day.Played);
+        if (day.Prices is null && PriceModel.Serves(File.Site))
+            _unmodelled.Add(day.Played.Day.Date);
+        if (day.Played.BatteryKw.Sum(kw => Math.Abs(kw.Value)) is var moved && moved > _mostMoved)
+            (_mostMoved, Busiest, AroundBusiest) = (moved, day, _last is null ? [day] : [_last, day]);
+        else if (ReferenceEquals(_last, Busiest))
+            AroundBusiest.Add(day);
+        _last = day;
+    }
+}

@@ -1,0 +1,134 @@
+using System.Text.Json.Nodes;
+using Kilobid.Backtesting;
+using Kilobid.Backtesting.Reports;
+using Kilobid.Cli.Output;
+using Kilobid.Dispatch;
+using Kilobid.Dispatch.Decisions;
+using Kilobid.Gateway;
+using Kilobid.Gateway.Decisions;
+using Kilobid.LocalHost;
+using Kilobid.Output;
+using Kilobid.Settlement;
+using Kilobid.Settlement.Decisions;
+using Kilobid.TimeSeries;
+
+namespace Kilobid.Cli.Output;
+
+/// <summary>What a site did over a period, read back from the services' events.</summary>
+internal sealed class StoredResult(Site site, ImmutableArray<FilledValues> filled)
+{
+    private readonly SortedDictionary<string, int> _fallbacks = [];
+    private readonly List<LocalDate> _revised = [];
+
+    public Tally Tally { get; } = new(site);
+
+    public StatementView Statement => new(site.Name, Tally.Days);
+
+    public IEnumerable<string> Warnings
+    {
+        get
+        {
+            foreach (var warning in Tally.GridWarnings())
+                yield return warning;
+            if (_fallbacks.Count > 0)
+                yield return $"{site.Name} fell back: {string.Join(", ", _fallbacks.Select(kind => $"{kind.Key} {kind.Value:N0} times"))}.";
+            if (_revised.Count > 0)
+                yield return $"{site.Name} has been resettled for {DayRanges.Text(_revised)}. These are the amounts as played; kilobid statement has the latest.";
+        }
+    }
+
+    /// <param name="onDay">Called with each day, and whether it is the first.</param>
+    public static async Task<StoredResult> ReadAsync(
+        Stores stores,
+        Recording recording,
+        Action<PlayedDay, bool> onDay,
+        CancellationToken cancel
+    )
+    {
+        var result = new StoredResult(recording.Site, recording.Filled);
+        var statements = new StatementReader(stores[SettlementService.Definition]);
+        await foreach (var history in statements.HistoriesAsync(recording.Site.Name, recording.Period, cancel))
+        {
+            // As it was played. Later versions are the statement's to show.
+            var first = history.Account.OfType<DaySettled>().First(version => version.Missing.IsEmpty);
+            var settlement = history.Of(first).Facts.KnownPart();
+            if (history.Account.OfType<DaySettled>().Last() != first)
+                result._revised.Add(first.Day);
+            var id = StreamId.Of(recording.Site.Name, settlement.Day.Date);
+            var decisions = stores[DispatchService.Definition].ReadAsync<SetPointDecided>([id], cancel);
+            var day = result.Rebuild(
+                settlement,
+                await stores[GatewayService.Definition].ReadAsync(id, cancel),
+                (await decisions)[id]
+            );
+            onDay(day, result.Tally.Days.Count == 0);
+            result.Tally.Add(day);
+        }
+
+        return result;
+    }
+
+    public JsonObject ToJson()
+    {
+        var result = Statement.ToJson();
+        result["intervals"] = Tally.Intervals;
+        result["method"] = site.Method.ToJson();
+        result["fallbacks"] = new JsonObject(
+            _fallbacks.Select(kind => KeyValuePair.Create<string, JsonNode?>(kind.Key, kind.Value))
+        );
+        result.AddGrid(Tally);
+        result["filled"] = StatementView.ToJson(filled);
+        result["days"] = Statement.ByDay().ToJson();
+        return result;
+    }
+
+    public void Write(TextWriter to, Format format)
+    {
+        Statement.Write(to, format, site.Method, ToJson);
+        if (format == Format.Table)
+            Tally.GridSheet()?.WriteTable(to);
+    }
+
+    private PlayedDay Rebuild(
+        TwoSettlement settlement,
+        IReadOnlyList<object> gateway,
+        IEnumerable<SetPointDecided> decisions
+    )
+    {
+        var count = settlement.Day.Intervals;
+        var bid = gateway.OfType<BidSubmitted>().MaxBy(accepted => accepted.Revision);
+        var day = new PlayedDay(
+            settlement,
+            bid?.Hours ?? [],
+            new Kilowatts[count],
+            new Kilowatts[count],
+            new KilowattHours[count],
+            new double[count]
+        );
+        Count(bid is null ? new(FallbackCause.NoAward, FallbackAction.RealTimeOnly) : bid.Fallback);
+
+        var decided = decisions.ToDictionary(decision => decision.Interval);
+        foreach (var sent in gateway.OfType<SetPointSent>())
+        {
+            day.SetPointKw[sent.Interval] = sent.SetPointKw;
+            day.ShortfallKw[sent.Interval] = decided.GetValueOrDefault(sent.Interval)?.ShortfallKw.ToDouble() ?? 0;
+            Count(decided.GetValueOrDefault(sent.Interval)?.Fallback);
+        }
+
+        foreach (var ended in gateway.OfType<IntervalEnded>())
+        {
+            (day.BatteryKw[ended.Interval], day.StoredKwh[ended.Interval]) = (ended.BatteryKw, ended.StoredKwh);
+            Count(ended.Fallback);
+        }
+
+        return day;
+    }
+
+    private void Count(Fallback? fallback)
+    {
+        if (fallback is null)
+            return;
+        var kind = $"{fallback.Cause.Name()}/{fallback.Action.Name()}";
+        _fallbacks[kind] = _fallbacks.GetValueOrDefault(kind) + 1;
+    }
+}

@@ -1,0 +1,80 @@
+using System.Diagnostics;
+using System.Security.Cryptography;
+using RabbitMQ.Client;
+using RabbitMQ.Client.Exceptions;
+
+namespace Kilobid.LocalHost.Servers;
+
+/// <summary>
+/// A RabbitMQ of this process's own, on loopback, with a random password. It stops when this process ends.
+/// </summary>
+internal sealed class PrivateRabbit : IAsyncDisposable
+{
+    private static readonly TimeSpan StartWithin = TimeSpan.FromMinutes(3);
+
+    private readonly string _home;
+    private readonly int[] _ports = Loopback.FreePorts(3);
+    private Process? _keeper;
+
+    public PrivateRabbit(string directory)
+    {
+        _home = Loopback.CreateClosedDirectory(directory);
+        var secret = Path.Combine(_home, "password");
+        if (!File.Exists(secret))
+            File.WriteAllText(secret, RandomNumberGenerator.GetHexString(32));
+        var password = File.ReadAllText(secret);
+        File.WriteAllText(
+            Path.Combine(_home, "rabbitmq.conf"),
+            $"default_user = kilobid\ndefault_pass = p{password}\n"
+        );
+        Address = new($"amqp://kilobid:p{password}@127.0.0.1:{_ports[0]}/");
+    }
+
+    public Uri Address { get; }
+
+    // Debian's wrapper on the PATH insists on the system's own node.
+    private static string Server =>
+        (Environment.GetEnvironmentVariable("PATH") ?? "")
+            .Split(':')
+            .Prepend("/usr/lib/rabbitmq/bin")
+            .Select(directory => Path.Combine(directory, "rabbitmq-server"))
+            .FirstOrDefault(File.Exists)
+        ?? throw new UnavailableException(
+            "RabbitMQ was not found. Install rabbitmq-server, or use scripts/cluster.sh, which does."
+        );
+
+    public async Task StartAsync(CancellationToken cancel)
+    {
+        _keeper = Shell.Start("keep-rabbitmq.sh", [Server, _home, .. _ports.Select(port => $"{port}")]);
+        for (var waited = Stopwatch.StartNew(); ; await Task.Delay(250, cancel))
+        {
+            try
+            {
+                await using var connection = await new ConnectionFactory { Uri = Address }.CreateConnectionAsync(
+                    cancel
+                );
+                return;
+            }
+            catch (BrokerUnreachableException) when (waited.Elapsed > StartWithin)
+            {
+                throw new UnavailableException($"RabbitMQ did not start. See {Path.Combine(_home, "server.log")}.");
+            }
+            catch (BrokerUnreachableException)
+            {
+                // Not up yet.
+            }
+        }
+    }
+
+    public async Task StopAsync(string signal)
+    {
+        using var keeper = Interlocked.Exchange(ref _keeper, null);
+        if (keeper is null || keeper.HasExited)
+            return;
+        await keeper.StandardInput.WriteLineAsync(signal);
+        keeper.StandardInput.Close();
+        await keeper.WaitForExitAsync();
+    }
+
+    public async ValueTask DisposeAsync() => await StopAsync("TERM");
+}

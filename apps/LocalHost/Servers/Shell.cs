@@ -1,0 +1,42 @@
+using System.Diagnostics;
+
+namespace Kilobid.LocalHost.Servers;
+
+/// <summary>Runs the POSIX scripts that are built into the program.</summary>
+internal static class Shell
+{
+    public static Process Start(
+        string script,
+        IEnumerable<string> arguments,
+        IReadOnlyDictionary<string, string>? environment = null
+    )
+    {
+        if (OperatingSystem.IsWindows())
+            throw new UnavailableException("A private server needs Linux or macOS. Use WSL, or give --database.");
+
+        using var text = new StreamReader(typeof(Shell).Assembly.GetManifestResourceStream(script)!);
+        var start = new ProcessStartInfo("/bin/sh", ["-c", text.ReadToEnd(), script, .. arguments])
+        {
+            WorkingDirectory = "/",
+            RedirectStandardInput = true,
+            RedirectStandardOutput = true,
+            RedirectStandardError = true,
+        };
+        foreach (var (name, value) in environment ?? ImmutableDictionary<string, string>.Empty)
+            start.Environment[name] = value;
+        return Process.Start(start)!;
+    }
+
+    public static bool Has(string program) =>
+        (Environment.GetEnvironmentVariable("PATH") ?? "")
+            .Split(':')
+            .Any(directory => File.Exists(Path.Combine(directory, program)));
+
+    /// <summary>The end of what a script said went wrong, on one line.</summary>
+    public static string LastWords(string errors) =>
+        string.Join(
+                ' ',
+                errors.Split('\n', StringSplitOptions.RemoveEmptyEntries | StringSplitOptions.TrimEntries).TakeLast(4)
+            )
+            .TrimEnd('.');
+}

@@ -1,0 +1,107 @@
+using Kilobid.Audit.Replays;
+using Kilobid.Dispatch.Decisions;
+using Kilobid.Forecasting.Decisions;
+using Kilobid.Gateway.Decisions;
+using Kilobid.Hosting;
+using Kilobid.Optimization;
+using static Kilobid.Audit.Explanations.Words;
+
+namespace Kilobid.Audit.Explanations;
+
+/// <summary>The part of an explanation that is particular to a set-point that came from a price model.</summary>
+internal sealed class CurveExplanation(IntervalRecord record, Cited decision, Cited telemetry, Offer offer)
+{
+    private SetPointDecided Decided => (SetPointDecided)decision.Fact;
+
+    /// <summary>Null if the set-point has no curve.</summary>
+    public static CurveExplanation? Of(IntervalRecord record, Cited? decision, Cited? telemetry)
+    {
+        if (
+            decision?.Fact is not SetPointDecided { Curve: not null, State: { } state } decided
+            || telemetry?.Fact is not TelemetryNoted noted
+            || record.Prices?.Basis(record.Site.Market, record.Day, decided.Interval, state.Ahead) is not { } basis
+        )
+        {
+            return null;
+        }
+
+        var before = new DispatchDay().FoldAll(
+            record.Dispatch.Facts.TakeWhile(fact => !ReferenceEquals(fact, decided))
+        );
+        var choice = new Dispatcher(
+            record.Site.Limited(noted.Control?.BatteryLimitKw),
+            record.Day,
+            before.Errors ?? [],
+            []
+        ).Choose(
+            decided.Interval,
+            noted.StoredKwh.ToDouble(),
+            decided.NetLoadKw.Unpack(),
+            [],
+            Planners.For(Solver.Exact),
+            new(basis, state, WorthTables.Shared)
+        );
+        return choice.Offer is { } offer ? new(record, decision, telemetry, offer) : null;
+    }
+
+    public string Why =>
+        Decided.Curve!.Kw.Length == 1
+            ? "its reserves and the grid limits left it no choice"
+            : $"the curve gives that at the expected price of {Price(offer.ExpectedUsdPerMwh.Value)}";
+
+    public IEnumerable<ExplanationLine> Known()
+    {
+        var (market, state, index) = (record.Site.Market, Decided.State!, record.Interval.Index);
+        var forecast = record.Forecasting.Of<ForecastMade>(one => one.Interval == index).FirstOrDefault();
+        var unpriced = (forecast?.Fact as ForecastMade)?.Unpriced ?? [];
+        var (cited, price) = record.PriceSeen(market.IntervalAt(record.Interval.Start - market.IntervalLength));
+        var dayAhead = record.Prices!.ThisDay[record.Day.HourOf(index)];
+        var usual = PriceShape.Scale(dayAhead) * PriceShape.Unsquash(state.Mean);
+        yield return Line(
+            "known",
+            (
+                price is { } last && !unpriced.Contains(1)
+                    ? $"The real-time price of the interval before was {Price(last.Value)}"
+                    : "The real-time price of the interval before had not come"
+            )
+                + $", and this hour's day-ahead price was {Price((decimal)dayAhead)}. Over the last hours, real time had run "
+                + $"about {Price((decimal)Math.Abs(usual))} {(usual < 0 ? "under" : "over")} day-ahead. "
+                + $"The next day's prices {(state.Ahead ? "had" : "had not")} cleared.",
+            [unpriced.Contains(1) ? null : cited, forecast ?? decision]
+        );
+        yield return Line(
+            "known",
+            $"The price model, fitted on {record.Prices.Model!.Days:N0} earlier days, expected {Price(offer.ExpectedUsdPerMwh.Value)} for this interval.",
+            record.Model.Events
+        );
+    }
+
+    public ExplanationLine Worth()
+    {
+        var (kw, from) = Decided.Curve!;
+        var steps = kw.Select(
+            (power, step) =>
+                step > 0 ? $"{Doing(power)} from {Price(from[step - 1].Value)}"
+                : from.IsEmpty ? $"{Doing(power)} at any price"
+                : $"{Doing(power)} below {Price(from[0].Value)}"
+        );
+        return Line(
+            "worth",
+            $"Over the prices that might follow, one more stored MWh was worth {Price(offer.WorthUsdPerMwh.Value)}. "
+                + $"After losses and wear, the curve was to {string.Join(", ", steps)}.",
+            telemetry,
+            decision
+        );
+    }
+
+    public IEnumerable<ExplanationLine> Cleared() =>
+        from cited in record.Gateway.Of<SetPointSent>(one =>
+            one.Interval == Decided.Interval && one.ClearedAt is not null
+        )
+        let sent = (SetPointSent)cited.Fact
+        select Line(
+            "set-point",
+            $"Cleared against the interval's own price of {Price(sent.ClearedAt!.Value.Value)}, the curve told the battery to {Doing(sent.SetPointKw)}.",
+            cited
+        );
+}

@@ -1,0 +1,97 @@
+using Kilobid.Audit.Replays;
+using Kilobid.Bidding;
+using Kilobid.Dispatch;
+using Kilobid.Dispatch.Decisions;
+using Kilobid.Forecasting;
+using Kilobid.Gateway;
+using Kilobid.Hosting;
+using Kilobid.Settlement;
+
+namespace Kilobid.Audit.Explanations;
+
+/// <summary>Every stream that bears on one interval of a site.</summary>
+/// <param name="PricesSeen">Forecasting's prices of the day before, the day itself and the next.</param>
+/// <param name="Operated">The live site's own stream, with the operator's actions.</param>
+/// <param name="Model">Dispatch's copy of the week's price model, if there is one.</param>
+/// <param name="PricesSettled">Settlement's prices of the day.</param>
+internal sealed record IntervalRecord(
+    Cited Opening,
+    MarketInterval Interval,
+    RecordedStream Gateway,
+    RecordedStream Forecasting,
+    RecordedStream Bidding,
+    RecordedStream Dispatch,
+    RecordedStream Account,
+    Cited[] PricesSeen,
+    RecordedStream PricesSettled,
+    RecordedStream Operated,
+    RecordedStream Model,
+    DayPrices? Prices
+)
+{
+    public Site Site => ((MarketDayOpened)Opening.Fact).Site;
+    public MarketDay Day => Site.Market.Day(Interval.Day);
+
+    /// <summary>The real-time price of an interval as Forecasting first had it.</summary>
+    public (Cited? Cited, UsdPerMwh? Price) PriceSeen(MarketInterval interval) =>
+        PricesSeen
+            .Select(one =>
+                (
+                    Cited: (Cited?)one,
+                    Price: one.Fact switch
+                    {
+                        RealTimePricePublished price when price.Interval == interval => price.PriceUsdPerMwh,
+                        PriceHistoryLoaded history
+                            when history.Day == interval.Day && history.RealTimeUsdPerMwh.Length > interval.Index =>
+                            history.RealTimeUsdPerMwh[interval.Index],
+                        _ => (UsdPerMwh?)null,
+                    }
+                )
+            )
+            .FirstOrDefault(one => one.Price is not null);
+
+    /// <summary>Null if the site's day was never opened.</summary>
+    public static async Task<IntervalRecord?> FindAsync(Replay replay, string site, Instant at)
+    {
+        // Which day it is depends on the market's zone, which only the day's opening tells.
+        foreach (var date in new DateInterval(at.InUtc().Date.PlusDays(-1), at.InUtc().Date.PlusDays(1)))
+        {
+            var id = StreamId.Of(site, date);
+            var dispatch = await replay.ReadAsync(DispatchService.Definition, id);
+            if (
+                dispatch.Of<MarketDayOpened>().FirstOrDefault()
+                    is not { Fact: MarketDayOpened { Site.Market: var market } } opening
+                || market.IntervalAt(at).Day != date
+            )
+            {
+                continue;
+            }
+
+            var seen = new List<Cited>();
+            foreach (var day in new DateInterval(date.PlusDays(-1), date.PlusDays(1)))
+            {
+                seen.AddRange(
+                    (
+                        await replay.ReadAsync(ForecastingService.Definition, StreamId.Of(market.PricingPoint, day))
+                    ).Events
+                );
+            }
+
+            return new(
+                opening,
+                market.IntervalAt(at),
+                await replay.ReadAsync(GatewayService.Definition, id),
+                await replay.ReadAsync(ForecastingService.Definition, id),
+                await replay.ReadAsync(BiddingService.Definition, id),
+                dispatch,
+                await replay.ReadAsync(SettlementService.Definition, id),
+                [.. seen],
+                await replay.ReadAsync(SettlementService.Definition, StreamId.Of(market.PricingPoint, date)),
+                await replay.ReadAsync(GatewayService.Definition, LiveSite.StreamOf(site)),
+                await replay.ReadAsync(DispatchService.Definition, PriceModel.StreamOf((MarketDayOpened)opening.Fact)),
+                await DispatchAudit.PricesAsync(new DispatchDay().Fold(opening.Fact), replay)
+            );
+        }
+        return null;
+    }
+}

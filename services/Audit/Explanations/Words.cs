@@ -1,0 +1,20 @@
+using Kilobid.Audit.Replays;
+using Kilobid.Hosting;
+
+namespace Kilobid.Audit.Explanations;
+
+internal sealed record ExplanationLine(string Topic, string Text, Cited[] Events);
+
+/// <summary>How an explanation says power and prices.</summary>
+internal static class Words
+{
+    public static ExplanationLine Line(string topic, string text, params IEnumerable<Cited?> events) =>
+        new(topic, text, [.. events.OfType<Cited>()]);
+
+    public static string Kw(Kilowatts power) => $"{Math.Abs(power.Value):#,0.#} kW";
+
+    public static string Price(decimal price) => $"{new Usd(price).Dollars()}/MWh";
+
+    public static string Doing(Kilowatts power) =>
+        power.Value == 0 ? "idle" : $"{(power.Value > 0 ? "charge" : "discharge")} at {Kw(power)}";
+}

@@ -1,0 +1,98 @@
+using Kilobid.Hosting;
+using Npgsql;
+using NpgsqlTypes;
+
+namespace Kilobid.Audit.History;
+
+internal static class Restoration
+{
+    /// <summary>Copies a verified backup into schemas that are set up and empty, whole or not at all.</summary>
+    public static async Task RestoreAsync(
+        Archive backup,
+        NpgsqlDataSource database,
+        IEnumerable<ServiceDefinition> services,
+        Action<long> progress,
+        CancellationToken cancel
+    )
+    {
+        await using var connection = await database.OpenConnectionAsync(cancel);
+        await using var transaction = await connection.BeginTransactionAsync(cancel);
+        await connection.RunAsync("set local synchronous_commit = on", cancel);
+        var done = 0L;
+        foreach (var service in services)
+        {
+            var (schema, seals, sequence) = (service.Name, backup.SealsOf(service), 0L);
+            await connection.RunAsync($"lock table {schema}.mt_events in share row exclusive mode", cancel);
+            await RequireEmptyAsync(connection, service, cancel);
+            await using (
+                var streams = await connection.BeginBinaryImportAsync(
+                    $"copy {schema}.mt_streams (id, version) from stdin (format binary)",
+                    cancel
+                )
+            )
+            {
+                foreach (var (stream, seal) in seals)
+                    await streams.WriteRowAsync(cancel, stream, seal.Events);
+                await streams.CompleteAsync(cancel);
+            }
+            await using (
+                var events = await connection.BeginBinaryImportAsync(
+                    $"copy {schema}.mt_events (seq_id, id, stream_id, version, type, timestamp, mt_dotnet_type, data) from stdin (format binary)",
+                    cancel
+                )
+            )
+            {
+                events.Timeout = TimeSpan.Zero;
+                foreach (var stream in seals.Keys)
+                {
+                    foreach (var stored in (await backup.ReadAsync(service, [stream], cancel))[stream])
+                    {
+                        await events.WriteRowAsync(
+                            cancel,
+                            ++sequence,
+                            stored.Link,
+                            stream,
+                            stored.Version,
+                            stored.Type,
+                            stored.StoredAt,
+                            ""
+                        );
+                        await events.WriteAsync(stored.Data, NpgsqlDbType.Jsonb, cancel);
+                        progress(++done);
+                    }
+                }
+                await events.CompleteAsync(cancel);
+            }
+            await connection.RunAsync(
+                $"select setval('{schema}.mt_events_sequence', {sequence + 1}, false); analyze {schema}.mt_events, {schema}.mt_streams",
+                cancel
+            );
+        }
+        foreach (var (schema, table, row) in backup.Rows)
+        {
+            await connection.ListAsync(
+                $"insert into {schema}.{table} select * from jsonb_populate_record(null::{schema}.{table}, $1::jsonb) returning 1",
+                _ => 1,
+                cancel,
+                row
+            );
+        }
+
+        await transaction.CommitAsync(cancel);
+    }
+
+    /// <exception cref="InputException">The service has events here.</exception>
+    public static async Task RequireEmptyAsync(
+        NpgsqlConnection connection,
+        ServiceDefinition service,
+        CancellationToken cancel
+    )
+    {
+        if (await connection.HasEventsAsync(service.Name, cancel))
+        {
+            throw new InputException(
+                $"The store already holds events of {service.Name}, and history is never replaced. Restore into a new --data-dir or an empty database."
+            );
+        }
+    }
+}

@@ -1,0 +1,81 @@
+using Kilobid.Dispatch;
+using Kilobid.Dispatch.Decisions;
+using Kilobid.Hosting;
+using Kilobid.Optimization;
+
+namespace Kilobid.Audit.Replays;
+
+internal static class DispatchAudit
+{
+    /// <summary>Makes a site's set-points for a day again, each from the events before it and the forecast in it.</summary>
+    public static async Task RemakeAsync(string site, LocalDate day, Replay replay, WorthTables tables)
+    {
+        var (state, prices) = (new DispatchDay(), (DayPrices?)null);
+        foreach (var cited in (await replay.ReadAsync(DispatchService.Definition, StreamId.Of(site, day))).Events)
+        {
+            if (cited.Fact is SetPointDecided decided)
+            {
+                var earlier =
+                    decided.CarriedFrom is { } start && state.LastGoodPlan is null
+                        ? await PlanOfAsync(site, day.PlusDays(-1), start, replay)
+                        : null;
+                var forecast = decided.NetLoadKw.IsEmpty
+                    ? null
+                    : new ForecastNoted(decided.Interval, decided.NetLoadKw, decided.PriceUsdPerMwh)
+                    {
+                        State = decided.State,
+                    };
+                prices ??= await PricesAsync(state, replay);
+                replay.Compare("set-point", cited, () =>
+                    state.Site is null
+                        ? null
+                        : WithRecordedTies(
+                            SetPointRules.Decide(
+                                state,
+                                decided.Interval,
+                                state.TelemetryOf(decided.Interval),
+                                forecast,
+                                new(Planners.For, earlier, prices, tables)
+                            ),
+                            decided,
+                            state.Site
+                        )
+                );
+            }
+            state = state.Fold(cited.Fact);
+        }
+    }
+
+    /// <summary>Each of these streams holds one thing, which never changes.</summary>
+    public static async ValueTask<DayPrices?> PricesAsync(DispatchDay day, Replay replay) =>
+        day.PriceStreams is var (model, today, tomorrow)
+            ? new(
+                (await replay.ReadAsync(DispatchService.Definition, model)).State<ModelWeek>().Model,
+                (await replay.ReadAsync(DispatchService.Definition, today)).State<ClearedDay>().Prices,
+                (await replay.ReadAsync(DispatchService.Definition, tomorrow)).State<ClearedDay>().Prices
+            )
+            : null;
+
+    // OR-Tools keeps its model, and breaks ties after the first step by that model's past, which is not on record.
+    private static SetPointDecided WithRecordedTies(SetPointDecided remade, SetPointDecided recorded, Site site) =>
+        site.Method.Solver == Solver.OrTools
+        && remade.CarriedFrom is null
+        && !recorded.PlanKw.IsEmpty
+        && remade.PlanKw[0].Value == recorded.PlanKw[0].Value
+            ? remade with
+            {
+                PlanKw = recorded.PlanKw,
+            }
+            : remade;
+
+    private static async Task<GoodPlan?> PlanOfAsync(string site, LocalDate day, Instant start, Replay replay)
+    {
+        var state = new DispatchDay();
+        foreach (var fact in (await replay.ReadAsync(DispatchService.Definition, StreamId.Of(site, day))).Facts)
+        {
+            if ((state = state.Fold(fact)).LastGoodPlan?.Start == start)
+                return state.LastGoodPlan;
+        }
+        return null;
+    }
+}

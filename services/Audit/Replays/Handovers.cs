@@ -1,0 +1,211 @@
+using Kilobid.Bidding;
+using Kilobid.Dispatch;
+using Kilobid.Dispatch.Decisions;
+using Kilobid.Forecasting;
+using Kilobid.Forecasting.Decisions;
+using Kilobid.Gateway;
+using Kilobid.Gateway.Decisions;
+using Kilobid.Hosting;
+using Kilobid.Settlement;
+using Kilobid.Settlement.Decisions;
+
+namespace Kilobid.Audit.Replays;
+
+/// <summary>
+/// Each service keeps its own copy of its inputs, so one that is sound in itself may still rest on what nobody sent.
+/// Where both ends of a message are on record, they must agree. One end alone may be on its way, or an integrator's.
+/// </summary>
+internal sealed class Handovers(Replay replay)
+{
+    public async Task CheckAsync(string site, LocalDate day)
+    {
+        var id = StreamId.Of(site, day);
+        var gateway = await replay.ReadAsync(GatewayService.Definition, id);
+        var forecasting = await replay.ReadAsync(ForecastingService.Definition, id);
+        var bidding = await replay.ReadAsync(BiddingService.Definition, id);
+        var dispatch = await replay.ReadAsync(DispatchService.Definition, id);
+        var settlement = await replay.ReadAsync(SettlementService.Definition, id);
+
+        foreach (var copies in (RecordedStream[])[forecasting, bidding, dispatch])
+            Same<MarketDayOpened>(copies, gateway, _ => 0);
+        Same<SiteHistoryLoaded>(forecasting, gateway, history => history.Intervals.Steps());
+        Same<DayAheadForecastIssued>(bidding, forecasting, _ => 0);
+        Same<RealTimeErrorsEstimated>(dispatch, forecasting, _ => 0);
+        Same<BidSubmitted>(gateway, bidding, bid => bid.Revision);
+        Same<AwardPublished>(dispatch, gateway, _ => 0);
+        Same<AwardPublished>(settlement, gateway, _ => 0);
+        Agree(
+            settlement,
+            (AccountOpened copy) => (0, new { copy.Market }),
+            gateway,
+            (MarketDayOpened sent) => (0, new { sent.Site.Market })
+        );
+        Agree(
+            forecasting,
+            (ForecastMade copy) => (copy.Previous is null ? null : copy.Interval - 1, new { Power = copy.Previous }),
+            gateway,
+            (IntervalEnded sent) => (sent.Interval, new { Power = (ResourcePower?)sent.Power })
+        );
+        var readLate = gateway
+            .Facts.OfType<AskedAgain>()
+            .Where(asked => asked.StoredKwh is not null)
+            .Select(asked => asked.Interval)
+            .ToHashSet();
+        Agree(
+            dispatch,
+            (TelemetryNoted copy) =>
+                (readLate.Contains(copy.Interval) ? copy.Interval : null, (KilowattHours?)copy.StoredKwh),
+            gateway,
+            (AskedAgain sent) => (sent.Interval, sent.StoredKwh)
+        );
+        Agree(
+            dispatch,
+            (TelemetryNoted copy) =>
+                (readLate.Contains(copy.Interval) ? null : copy.Interval - 1, new { copy.StoredKwh }),
+            gateway,
+            (IntervalEnded sent) => (sent.Interval, new { sent.StoredKwh })
+        );
+        Agree(
+            dispatch,
+            (TelemetryNoted copy) => (copy.Interval, new { copy.StoredKwh }),
+            gateway,
+            (DeliveryStarted sent) => (0, new { sent.StoredKwh })
+        );
+        Agree(
+            dispatch,
+            (SetPointDecided copy) =>
+                (
+                    copy.NetLoadKw.IsEmpty ? null : copy.Interval,
+                    new Horizon(copy.NetLoadKw, copy.PriceUsdPerMwh, copy.State)
+                ),
+            forecasting,
+            (ForecastMade sent) => (sent.Interval, new Horizon(sent.NetLoadKw, sent.PriceUsdPerMwh, sent.State))
+        );
+        Agree(
+            gateway,
+            (SetPointSent copy) => (copy.ClearedAt is null ? copy.Interval : null, new { copy.SetPointKw }),
+            dispatch,
+            (SetPointDecided sent) => (sent.Interval, new { sent.SetPointKw })
+        );
+
+        if (gateway.Facts.OfType<MarketDayOpened>().FirstOrDefault() is not { Site.Market: var market } opened)
+            return;
+        await CheckCurvesAsync(opened, gateway, dispatch);
+
+        // A reading with another status or time is a revision, and no copy.
+        var marketDay = market.Day(day);
+        Agree(
+            settlement,
+            (MeterNoted copy) =>
+                (
+                    copy.Status == Firmness.Preliminary && copy.KnownAt == marketDay.Interval(copy.Interval + 1).Start
+                        ? copy.Interval
+                        : null,
+                    new { copy.MeteredKw }
+                ),
+            gateway,
+            (IntervalEnded sent) => (sent.Interval, new { MeteredKw = sent.Power.NetLoadKw + sent.BatteryKw })
+        );
+
+        var prices = StreamId.Of(market.PricingPoint, day);
+        if (!replay.IsFirst($"copies of {prices}"))
+            return;
+        var published = await replay.ReadAsync(GatewayService.Definition, prices);
+        foreach (
+            var copies in (RecordedStream[])
+                [
+                    await replay.ReadAsync(ForecastingService.Definition, prices),
+                    await replay.ReadAsync(DispatchService.Definition, prices),
+                    await replay.ReadAsync(SettlementService.Definition, prices),
+                ]
+        )
+        {
+            Same<DayAheadPricesPublished>(copies, published, list => (list.Status, list.KnownAt));
+            Same<RealTimePricePublished>(copies, published, price =>
+                (price.Interval.Index, price.Status, price.KnownAt)
+            );
+        }
+    }
+
+    // What went to the battery is Dispatch's curve at a price that was published, and Dispatch had Forecasting's model.
+    private async Task CheckCurvesAsync(MarketDayOpened opened, RecordedStream gateway, RecordedStream dispatch)
+    {
+        if (!PriceModel.Serves(opened.Site))
+            return;
+        if (PriceModel.StreamOf(opened) is var model && replay.IsFirst($"copies of {model}"))
+        {
+            Same<PriceModelFitted>(
+                await replay.ReadAsync(DispatchService.Definition, model),
+                await replay.ReadAsync(ForecastingService.Definition, model),
+                _ => 0
+            );
+        }
+
+        var curves = dispatch.Facts.OfType<SetPointDecided>().ToLookup(one => one.Interval, one => one.Curve);
+        var feed = await replay.ReadAsync(
+            GatewayService.Definition,
+            StreamId.Of(opened.Site.Market.PricingPoint, opened.Day)
+        );
+        var published = feed
+            .Facts.SelectMany(fact =>
+                fact switch
+                {
+                    RealTimePricePublished price => [new RevisedPrice(price.Interval.Index, price.PriceUsdPerMwh)],
+                    PricesRevised { Market: PriceMarket.RealTime } revised => revised.Prices,
+                    _ => [],
+                }
+            )
+            .ToHashSet();
+        foreach (
+            var cited in gateway.Of<SetPointSent>(one =>
+                (one.ClearedAt is not null || one.Curve is not null) && curves.Contains(one.Interval)
+            )
+        )
+        {
+            var sent = (SetPointSent)cited.Fact;
+            replay.Compare("curve", cited, () => curves[sent.Interval].First() is not { } curve ? null
+                : sent.ClearedAt is not { } price ? sent with { Curve = curve }
+                : published.Contains(new(sent.Interval, price)) ? sent with { SetPointKw = curve.Clear(price) }
+                : null);
+        }
+    }
+
+    private void Same<T>(RecordedStream copies, RecordedStream originals, Func<T, object> key) =>
+        Agree(copies, (T copy) => (key(copy), copy), originals, (T sent) => (key(sent), sent));
+
+    // Each side gives the key that pairs its events, null for none, and what they must share.
+    private void Agree<TCopy, TSent, TShared>(
+        RecordedStream copies,
+        Func<TCopy, (object? Key, TShared Shared)> ofCopy,
+        RecordedStream originals,
+        Func<TSent, (object Key, TShared Shared)> ofSent
+    )
+    {
+        var sent = new Dictionary<object, (Cited Cited, TShared Shared)>();
+        foreach (var cited in originals.Of<TSent>())
+        {
+            var (key, shared) = ofSent((TSent)cited.Fact);
+            sent.TryAdd(key, (cited, shared));
+        }
+        foreach (var cited in copies.Of<TCopy>())
+        {
+            if (ofCopy((TCopy)cited.Fact) is ({ } key, var shared) && sent.TryGetValue(key, out var original))
+                replay.CompareCopy(cited, shared, original.Cited, original.Shared);
+        }
+    }
+
+    private sealed record Horizon(
+        ImmutableArray<Stretch<Kilowatts>> NetLoadKw,
+        ImmutableArray<Stretch<UsdPerMwh>> PriceUsdPerMwh,
+        PriceState? State
+    )
+    {
+        public bool Equals(Horizon? other) =>
+            other is not null
+            && State == other.State
+            && NetLoadKw.SequenceEqual(other.NetLoadKw)
+            && PriceUsdPerMwh.SequenceEqual(other.PriceUsdPerMwh);
+
+        public override int GetHashCode() => NetLoadKw.Length;
+    }
+}

@@ -1,0 +1,200 @@
+using System.Globalization;
+using Kilobid.TimeSeries;
+
+namespace Kilobid.DataFiles.SiteFiles;
+
+/// <summary>
+/// Reads typed values from a site's settings, and gathers all that is wrong so that one message tells it.
+/// </summary>
+public sealed class SettingsReader(SiteSettings settings)
+{
+    private const decimal Largest = 1_000_000_000;
+
+    private readonly HashSet<string> _known = new(StringComparer.OrdinalIgnoreCase);
+    private readonly List<string> _faults = [];
+
+    /// <summary>Every key that has been asked for.</summary>
+    public IEnumerable<string> Known => _known;
+
+    public bool HasSection(string key)
+    {
+        _known.Add(key);
+        if (settings[key] is not { } setting || setting.Text == "null")
+            return false;
+        if (setting.Text is null)
+            return true;
+        Fault(key, "must be a section in { }, or null to leave it out");
+        return false;
+    }
+
+    public string? Text(string key, string? requiredExample = null, bool list = false)
+    {
+        _known.Add(key);
+        if (settings[key] is { Text: null } || (settings[key] is { IsList: true } && !list))
+        {
+            Fault(key, "must be a single value, not a section or a list");
+        }
+        else if (settings[key] is { Text: { } text and not "null" })
+        {
+            return text.Trim();
+        }
+        else if (requiredExample is not null)
+        {
+            _faults.Add(
+                $"{settings.Path}: {key} is missing. Add it, as \"{key[(key.IndexOf('.') + 1)..]}\": {requiredExample}."
+            );
+        }
+
+        return null;
+    }
+
+    public decimal? Number(string key, string? requiredExample = null) =>
+        Read<decimal>(
+            key,
+            requiredExample,
+            "must be a number up to a billion, with a decimal point and no unit",
+            text =>
+                decimal.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out var number)
+                && Math.Abs(number) <= Largest
+                    ? number
+                    : null
+        );
+
+    public double Real(string key, double otherwise) => (double?)Number(key) ?? otherwise;
+
+    public double Real(string key, string requiredExample) => (double?)Number(key, requiredExample) ?? 0;
+
+    public int? Whole(string key, string? requiredExample = null) =>
+        Read<int>(key, requiredExample, "must be a whole number", text =>
+            int.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out var number) ? number : null
+        );
+
+    public bool Flag(string key) =>
+        Read<bool>(key, null, "must be true or false", text => bool.TryParse(text, out var flag) ? flag : null)
+        ?? false;
+
+    public LocalTime Time(string key, string requiredExample) =>
+        Read<LocalTime>(key, requiredExample, "must be a time of day on the 24-hour clock, as \"10:30\"", text =>
+            TimeOnly.TryParseExact(
+                text,
+                ["H:mm", "H:mm:ss"],
+                CultureInfo.InvariantCulture,
+                DateTimeStyles.None,
+                out var time
+            )
+                ? LocalTime.FromTimeOnly(time)
+                : null
+        ) ?? default;
+
+    public DateTimeZone Zone(string key, string requiredExample)
+    {
+        if (Text(key, requiredExample) is not { } name)
+            return DateTimeZone.Utc;
+        var zones = DateTimeZoneProviders.Tzdb;
+        var id = zones.Ids.FirstOrDefault(id => id.Equals(name, StringComparison.OrdinalIgnoreCase));
+
+        // "EST" is a real zone with no summer time, and never what someone who writes it means.
+        if (id is not null && (id.Contains('/') || id == "UTC"))
+            return zones[id];
+        var suggestion = Spelling.Suggest(name.Replace(' ', '_'), zones.Ids.Where(known => known.Contains('/')));
+        Fault(key, $"must be an IANA time zone, as {requiredExample}", suggestion);
+        return DateTimeZone.Utc;
+    }
+
+    public DateTimeZone? ZoneOrOffset(string key) =>
+        Text(key) is not { } text ? null
+        : !text.EndsWith("T", StringComparison.OrdinalIgnoreCase) && StampParser.Offset(text) is { } seconds
+            ? DateTimeZone.ForOffset(Offset.FromSeconds(seconds))
+        : text.Equals("GMT", StringComparison.OrdinalIgnoreCase) ? DateTimeZone.Utc
+        : Zone(key, "\"America/New_York\", or an offset, as \"UTC-5\"");
+
+    /// <summary>One text, or a list of them.</summary>
+    public string[] Texts(string key) => Text(key, list: true)?.Split('\n', StringSplitOptions.TrimEntries) ?? [];
+
+    public bool IsSection(string key)
+    {
+        _known.Add(key);
+        return settings[key] is { Text: null };
+    }
+
+    public T Choice<T>(string key, T otherwise)
+        where T : struct, Enum => Choice<T>(key) ?? otherwise;
+
+    public T? Choice<T>(string key)
+        where T : struct, Enum
+    {
+        if (Text(key) is not { } text)
+            return null;
+        if (Spelling.Parse<T>(text) is { } choice)
+            return choice;
+        Fault(
+            key,
+            $"must be one of {string.Join(", ", Spelling.Names<T>())}",
+            Spelling.Suggest(text, Spelling.Names<T>())
+        );
+        return null;
+    }
+
+    public void Fault(string key, string rule, string? suggestion = null)
+    {
+        var (text, origin, _) = settings[key] ?? new(null, settings.Path);
+        var shown = string.Concat((text ?? "").Select(c => char.IsControl(c) ? '?' : c));
+        var subject = text is null or "null" ? key : $"{key} is '{shown}', but it";
+        _faults.Add($"{origin}: {subject} {rule}.{(suggestion is null ? "" : $" {suggestion}")}");
+    }
+
+    /// <summary>Call once everything has been read: a key that nothing asked for is a mistake.</summary>
+    public void FaultUnknownKeys()
+    {
+        var unknown = settings.Keys.Where(key => !_known.Contains(key) && IsTopMost(key)).Order(StringComparer.Ordinal);
+        _faults.InsertRange(
+            0,
+            unknown.Select(key =>
+            {
+                var siblings = _known
+                    .Where(known => Parent(known).Equals(Parent(key), StringComparison.OrdinalIgnoreCase))
+                    .ToArray();
+                var elsewhere = _known.FirstOrDefault(known =>
+                    Leaf(known).Equals(Leaf(key), StringComparison.OrdinalIgnoreCase)
+                );
+                var remedy = elsewhere is not null
+                    ? $"Did you mean {elsewhere}?"
+                    : Spelling.Suggest(Leaf(key), siblings.Select(Leaf))
+                        ?? $"Remove it, or use one of {string.Join(", ", siblings.Select(Leaf))}.";
+                return $"{settings[key]!.Value.Origin}: {key} is not a setting. {remedy}";
+            })
+        );
+    }
+
+    /// <exception cref="InputException">Anything was wrong.</exception>
+    public void ThrowIfFaulty()
+    {
+        if (_faults.Count == 1)
+            throw new InputException(_faults[0]);
+        if (_faults.Count > 1)
+            throw new InputException($"The site has {_faults.Count} faults.\n  {string.Join("\n  ", _faults)}");
+    }
+
+    // What lies inside a wrong key is not reported as well.
+    private bool IsTopMost(string key) =>
+        Parent(key) is var parent
+        && (
+            settings[parent] is null
+            || _known.Any(known => Parent(known).Equals(parent, StringComparison.OrdinalIgnoreCase))
+        );
+
+    private static string Parent(string key) => key[..Math.Max(0, key.LastIndexOf('.'))];
+
+    private static string Leaf(string key) => key[(key.LastIndexOf('.') + 1)..];
+
+    private T? Read<T>(string key, string? requiredExample, string rule, Func<string, T?> parse)
+        where T : struct
+    {
+        if (Text(key, requiredExample) is not { } text)
+            return null;
+        var value = parse(text);
+        if (value is null)
+            Fault(key, rule);
+        return value;
+    }
+}

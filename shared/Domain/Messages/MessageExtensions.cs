@@ -1,0 +1,40 @@
+using System.Reflection;
+using System.Text.Json;
+
+namespace Kilobid.Domain;
+
+public static class MessageExtensions
+{
+    private static readonly JsonSerializerOptions Shared = ContractJson.CreateOptions();
+
+    extension(ContractJson)
+    {
+        public static JsonSerializerOptions Options => Shared;
+    }
+
+    extension(WireNameAttribute)
+    {
+        /// <summary>A wrapper's name comes before that of what it wraps.</summary>
+        public static string Of(Type type) =>
+            string.Join(
+                '.',
+                type.GenericTypeArguments.Select(Of)
+                    .Prepend(
+                        type.GetCustomAttribute<WireNameAttribute>()?.Name
+                            ?? throw new InvalidOperationException($"{type} has no wire name.")
+                    )
+            );
+    }
+
+    extension(ResourcePower power)
+    {
+        public Kilowatts NetLoadKw => power.LoadKw - power.SolarKw - power.WindKw;
+    }
+
+    extension(HourForecast hour)
+    {
+        /// <summary>The mean of real-time less day-ahead price, in USD/MWh.</summary>
+        public double ExpectedSpread =>
+            (double)(hour.SpreadUsdPerMwh?.Value ?? (hour.RealTimeUsdPerMwh.Value - hour.DayAheadUsdPerMwh.Value));
+    }
+}

@@ -1,0 +1,48 @@
+namespace Kilobid.Domain;
+
+/// <summary>What follows from a site's settings.</summary>
+public static class SiteExtensions
+{
+    extension(Site site)
+    {
+        public bool HasSolar => site.Solar is not null || site.HasMeteredSolar;
+        public bool HasWind => site.Wind is not null || site.HasMeteredWind;
+        public bool HasNetLoad => site.HasLoad || site.HasSolar || site.HasWind;
+
+        /// <summary>The battery, unless the strategy leaves it idle.</summary>
+        public Battery? BatteryInUse => site.Method.Strategy == Strategy.NoStorage ? null : site.Battery;
+
+        /// <summary>With its battery derated, or gone if the limit is zero.</summary>
+        public Site Limited(Kilowatts? limitKw) =>
+            limitKw?.Value < site.Battery?.PowerKw.Value
+                ? site with { Battery = limitKw.Value.Value > 0 ? site.Battery with { PowerKw = limitKw.Value } : null }
+                : site;
+    }
+
+    extension(Battery battery)
+    {
+        /// <summary>The least energy that plans leave in it.</summary>
+        public double FloorKwh => battery.EnergyKwh.ToDouble() * battery.LowerReserve;
+
+        public double CeilingKwh => battery.EnergyKwh.ToDouble() - (battery.EnergyKwh.ToDouble() * battery.UpperReserve);
+    }
+
+    extension(Method method)
+    {
+        /// <summary>A method that looks ahead is there to compare with the paper, so it learns nothing.</summary>
+        public ForecastKind ForecastsInUse =>
+            method.LooksAhead
+                ? ForecastKind.Persistence
+                : method.Forecasts
+                    ?? (method.Strategy == Strategy.EnergyValue ? ForecastKind.Learned : ForecastKind.Persistence);
+
+        public MarginKind MarginInUse =>
+            method.Margin ?? (method.ForecastsInUse == ForecastKind.Learned ? MarginKind.Empirical : MarginKind.Normal);
+
+        /// <summary>Only a margin has an α to move.</summary>
+        public SpreadBids? SpreadBidsInUse => method.Scenario == Scenario.Stochastic ? method.SpreadBids : null;
+
+        /// <summary>Whether decisions use data that had not been published when they were made.</summary>
+        public bool LooksAhead => method.Knowledge == Knowledge.Paper || method.Scenario == Scenario.Perfect;
+    }
+}

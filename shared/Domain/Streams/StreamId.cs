@@ -1,0 +1,31 @@
+using NodaTime.Text;
+
+namespace Kilobid.Domain;
+
+/// <summary>
+/// Streams are named after the facts that they hold, so a repeated message finds its own earlier effect.
+/// </summary>
+public static class StreamId
+{
+    // A site's name cannot start with '$', so the two kinds never meet.
+    private const string Prices = "$prices/";
+
+    public static string Of(string site, LocalDate day) => $"{site}/{day.Text()}";
+
+    public static string Of(PricingPoint point, LocalDate day) =>
+        $"{Prices}{Escape(point.Market)}/{Escape(point.Location)}/{point.RealTimeMinutes}/{day.Text()}";
+
+    public static bool IsPrices(string id) => id.StartsWith(Prices, StringComparison.Ordinal);
+
+    /// <summary>Null for a stream of prices.</summary>
+    public static string? SiteOf(string id) => IsPrices(id) ? null : id.Split('/')[0];
+
+    /// <summary>Null if the name is none that Kilobid gives. One more part may follow the day.</summary>
+    public static LocalDate? DayOf(string id) =>
+        id.Split('/').ElementAtOrDefault(IsPrices(id) ? 4 : 1) is { } text
+        && LocalDatePattern.Iso.Parse(text) is { Success: true, Value.Year: > 1 and < 9999 } day
+            ? day.Value
+            : null;
+
+    private static string Escape(string text) => Uri.EscapeDataString(text);
+}

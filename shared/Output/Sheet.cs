@@ -1,0 +1,122 @@
+using System.Globalization;
+using System.Text.Json;
+using System.Text.Json.Nodes;
+using Spectre.Console;
+
+namespace Kilobid.Output;
+
+public enum Format
+{
+    Table,
+    Json,
+    Csv,
+    Xlsx,
+}
+
+/// <param name="Key">Its JSON name. CSV has the same in snake case.</param>
+/// <param name="Decimals">How many a table shows; null for text.</param>
+public sealed record Column(string Key, string Title, int? Decimals = null);
+
+/// <summary>Rows of text and decimals, in any of the formats. Only a table rounds them.</summary>
+public sealed record Sheet(ImmutableArray<Column> Columns, IEnumerable<object?[]> Rows)
+{
+    private static readonly System.Buffers.SearchValues<char> NeedQuotes = System.Buffers.SearchValues.Create(
+        ",;\t\"\r\n"
+    );
+
+    /// <summary>A last row, which only a table shows.</summary>
+    public object?[]? Footer { get; init; }
+
+    public static string Show(object? cell, int? decimals) =>
+        cell is decimal number ? number.ToString($"N{decimals ?? 0}", CultureInfo.InvariantCulture) : $"{cell}";
+
+    public void Write(TextWriter to, Format format)
+    {
+        if (format == Format.Json)
+            to.WriteJson(ToJson());
+        else if (format == Format.Csv)
+            WriteCsv(to);
+        else
+            WriteTable(to);
+    }
+
+    /// <summary>For a sheet of one row, which in JSON is an object and no list.</summary>
+    public void WriteOne(TextWriter to, Format format)
+    {
+        if (format == Format.Json)
+            to.WriteJson(ToJson()[0]!);
+        else
+            Write(to, format);
+    }
+
+    public JsonArray ToJson() =>
+        [
+            .. Rows.Select(row => new JsonObject(
+                Columns.Select(
+                    (column, i) =>
+                        KeyValuePair.Create<string, JsonNode?>(
+                            column.Key,
+                            row[i] is decimal number ? number : (JsonNode?)(string?)row[i]
+                        )
+                )
+            )),
+        ];
+
+    public void WriteCsv(TextWriter to, bool withHeader = true)
+    {
+        if (withHeader)
+        {
+            to.Write(
+                string.Join(',', Columns.Select(column => JsonNamingPolicy.SnakeCaseLower.ConvertName(column.Key)))
+                    + '\n'
+            );
+        }
+
+        foreach (var row in Rows)
+            to.Write(string.Join(',', row.Select(CsvCell)) + '\n');
+    }
+
+    public void WriteTable(TextWriter to)
+    {
+        var table = new Table().Border(TableBorder.Square);
+        table.ShowFooters = Footer is not null;
+        foreach (var (i, column) in Columns.Index())
+        {
+            table.AddColumn(
+                new TableColumn(new Text(column.Title))
+                {
+                    Alignment = column.Decimals is null ? Justify.Left : Justify.Right,
+                    Footer = Cell(Footer?[i], column),
+                }
+            );
+        }
+
+        foreach (var row in Rows)
+            table.AddRow(Columns.Select((column, i) => Cell(row[i], column)));
+
+        var console = AnsiConsole.Create(
+            new()
+            {
+                Ansi = AnsiSupport.No,
+                Out = new AnsiConsoleOutput(to),
+                Enrichment = new() { UseDefaultEnrichers = false },
+            }
+        );
+        console.Profile.Width = 200;
+        console.Profile.Capabilities.Unicode = true;
+        console.Write(table);
+
+        static Text Cell(object? value, Column column) => new(Show(value, column.Decimals));
+    }
+
+    private static string CsvCell(object? cell) =>
+        cell switch
+        {
+            decimal number => number.ToString(CultureInfo.InvariantCulture),
+
+            // A spreadsheet would run it as a formula.
+            string and ['=' or '+' or '-' or '@' or '\t' or '\r', ..] => CsvCell($"'{cell}"),
+            string text when text.AsSpan().ContainsAny(NeedQuotes) => $"\"{text.Replace("\"", "\"\"")}\"",
+            _ => $"{cell}",
+        };
+}

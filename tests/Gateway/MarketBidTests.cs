@@ -1,0 +1,133 @@
+using System.Xml.Linq;
+using Kilobid.Gateway.Decisions;
+using Kilobid.Gateway.Live;
+
+namespace Kilobid.Tests.Gateway;
+
+public sealed class MarketBidTests
+{
+    private static readonly Instant Gate = NewYork.GateCloses(FallBack);
+    private static readonly SiteLink Emarket = new() { Bids = BidAdapter.IsoneEmarket, LocationId = "4008" };
+
+    private BidDesk _desk = new BidDesk().Fold(
+        new BidSubmitted(
+            "site",
+            FallBack,
+            1,
+            [
+                .. Enumerable
+                    .Range(0, 25)
+                    .Select(hour => new HourBid(
+                        new(hour == 0 ? -400 : 1249),
+                        default,
+                        new(hour == 0 ? -400 : 1000),
+                        default
+                    )),
+            ],
+            default,
+            null,
+            "test",
+            Gate - Duration.FromMinutes(15)
+        )
+    );
+
+    [Fact]
+    public void An_offer_is_sent_again_until_the_gate_and_is_not_taken_for_lost_after_it()
+    {
+        var first = Tick(-10).Published<SendOffer>();
+        Assert.Same(first.Offer, Tick(-1).Published<SendOffer>().Offer);
+        Assert.Empty(Tick(0).Messages);
+        Assert.Empty(Tick(600).Messages);
+    }
+
+    [Fact]
+    public void A_rejected_bid_is_not_repeated_and_its_day_has_no_award()
+    {
+        Tick(-10);
+        When(ref _desk, desk =>
+            desk.Note(new OfferAnswered("site", FallBack, 1, false, "No", Gate - Duration.FromMinutes(9)))
+        );
+        Assert.Empty(Tick(-5).Messages);
+        Assert.Equal(FallBack, Tick(600).Published<AwardMissed>().Day);
+    }
+
+    [Fact]
+    public void What_does_not_clear_comes_off_the_battery()
+    {
+        var award = _desk
+            .Decide(
+                new AwardReported(
+                    "site",
+                    FallBack,
+                    [default, new(600), .. Repeat(default(Kilowatts), 23)],
+                    "agent",
+                    Gate
+                ),
+                NewYork.Day(FallBack)
+            )
+            .Published<AwardPublished>();
+        Assert.Equal([0, 351, 0], award.Hours.Take(3).Select(hour => hour.BatteryKw.Value));
+    }
+
+    [Theory]
+    [InlineData(200, """<SubmitConfirmation transactionId="7"/>""", true, "Transaction 7")]
+    [InlineData(
+        500,
+        "<Fault><faultcode>Client</faultcode><detail><Reason>Market is closed</Reason></detail></Fault>",
+        false,
+        "Market is closed"
+    )]
+    public async Task A_demand_bid_is_in_tenths_of_a_megawatt_and_says_that_it_cannot_sell(
+        int status,
+        string reply,
+        bool accepted,
+        string detail
+    )
+    {
+        var (ask, sent) = (Tick(-10).Published<SendOffer>(), "");
+        await using var market = await LocalServer.StartAsync(
+            (_, body) =>
+            {
+                sent = body;
+                return (status, $"<Envelope><Body>{reply}</Body></Envelope>");
+            }
+        );
+        Assert.Equal((accepted, detail), await new EmarketBids(Api.Http, new(market.Url), null).SendAsync(ask, Cancel));
+        Assert.Equal(
+            ["2019-11-03T00:00:00-04:00 0.0", "2019-11-03T01:00:00-04:00 1.2", "2019-11-03T01:00:00-05:00 1.2"],
+            XDocument
+                .Parse(sent)
+                .Descendants()
+                .Where(element => element.Name.LocalName == "HourlyBid")
+                .Take(3)
+                .Select(hour => $"{hour.Attribute("time")!.Value} {hour.Value}")
+        );
+        Assert.Contains("cannot sell", AsJson(ask.Offer));
+    }
+
+    [Fact]
+    public void Under_a_hold_only_an_amendment_goes_out_and_rounding_keeps_to_the_grid_limit()
+    {
+        var (site, now) = (BatterySite with { Grid = new(new(350), null) }, Gate - Duration.FromMinutes(5));
+        var held = new Controls().With(
+            new("site", OperatorAction.Hold, null, null, "shift", "Works", now - Duration.FromMinutes(2))
+        );
+        Decision Decide() => _desk.Decide(new Tick("site", now), site, FallBack, new() { BidStepKw = new(200) }, held);
+        Assert.Empty(Decide().Messages);
+        _desk = _desk.Fold(
+            new BidAmended("site", FallBack, [new(1, new(340))], "shift", "Less", now - Duration.FromMinutes(1))
+        );
+        Assert.Equal(200, Decide().Published<BidOffered>().QuantityKw[1].Value);
+    }
+
+    private Decision Tick(int minutesAfterGate) =>
+        When(ref _desk, desk =>
+            desk.Decide(
+                new Tick("site", Gate + Duration.FromMinutes(minutesAfterGate)),
+                BatterySite,
+                FallBack,
+                Emarket,
+                new()
+            )
+        );
+}
