@@ -32,5 +32,5 @@ public class PathBenchmarks
     public decimal Settle() => Tally.Of(_recording.Site, _played).TotalUsd.Value;
 
     [Benchmark]
-    public decimal SolveBound() => Bound.Of(_recording).Value;
+    public decimal SolveBound() => Backtest.BoundOf(_recording).Value;
 }

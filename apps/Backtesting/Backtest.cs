@@ -3,6 +3,7 @@ using Kilobid.Bidding.Decisions;
 using Kilobid.Dispatch.Decisions;
 using Kilobid.Forecasting.Decisions;
 using Kilobid.Gateway.Decisions;
+using Kilobid.Markets;
 using Kilobid.Optimization;
 using Kilobid.Settlement.Decisions;
 using Kilobid.TimeSeries;
@@ -15,6 +16,7 @@ internal sealed record BacktestDay(
     PlayedDay Played,
     DayAheadForecastIssued Forecast,
     BidSubmitted Bid,
+    ImmutableArray<HourAward> Award,
     RealTimeErrorsEstimated Errors,
     DayPrices? Prices
 );
@@ -41,10 +43,20 @@ internal sealed class Backtest
     {
         (_recording, _site, _past) = (recording, recording.Site, Past.Of(recording));
         _dayAhead = new(_site, recording.Basis, _past);
-        _leadErrors = new(_site, recording.Basis, _past);
-        _fitter = new(_site.Market, _past);
+        _leadErrors = _past.Algorithms.Persistence.Run.LeadErrors(_site, recording.Basis, _past);
+        _fitter = _past.Algorithms.PriceModel.Run(_site.Market, _past);
         _battery = new(_site);
         (_netLoadKw, _prices) = (new double[_site.Method.Horizon], new double[_site.Method.Horizon]);
+    }
+
+    /// <summary>The most that the battery could have earned in the period, from its initial energy to a free end.</summary>
+    public static Usd BoundOf(Recording recording)
+    {
+        var (site, days) = (recording.Site, recording.Period.Select(date => recording[date]));
+        var prices = new List<double>();
+        foreach (var day in days)
+            prices.AddRange(day.RealTimePrices);
+        return Bound.Of(site, site.Method.Solver, [.. prices], days.SelectMany(day => day.NetLoadKw));
     }
 
     /// <summary>The days of the period in order, each played when it is asked for.</summary>
@@ -67,7 +79,7 @@ internal sealed class Backtest
         var forecaster = ForecasterOf(day.Date, played.Prices);
         var steps = Forecast(forecaster, _recording[day.Date], interval);
         var (netLoadKw, prices) = (_netLoadKw[..steps], _prices[..steps]);
-        var dispatcher = new Dispatcher(_site, day, played.Errors.ByLead, Auction.Clear(played.Bid));
+        var dispatcher = DispatchAlgorithms.Latest.For(_site)(_site, day, played.Errors.ByLead, played.Award);
         var view = View(played.Prices, day, interval, forecaster.States?.Read(interval), null);
         dispatcher.Choose(interval, storedKwh, netLoadKw, prices, Planners.For(_site.Method.Solver), view);
         var planned = dispatcher.PlanKw.Length;
@@ -80,29 +92,22 @@ internal sealed class Backtest
         var forecast = _recording.Vendor.InTime(_site.Market, day.Date).Over(_dayAhead.Forecast(day.Date), _site)
             ?? throw Uncovered(day);
         var errors = _leadErrors.Estimate(day.Date);
-        var bid = DayAheadProgram.Bid(_site, day.Date, forecast.Hours, planner, forecast.KnownAt);
-        var award = Auction.Clear(bid);
+        var bid = DayAheadProgram.Latest.Bid(_site, day.Date, forecast.Hours, forecast.KnownAt);
+        var dayAhead = Array.ConvertAll(recorded.DayAheadPrices, UsdPerMwh.Round);
+        var realTime = Array.ConvertAll(recorded.RealTimePrices, UsdPerMwh.Round);
+        UsdPerMwh? PriceOf(string? product, int hour) => product is null ? dayAhead[hour] : null;
+        ImmutableArray<Kilowatts> submitted = [.. bid.Hours.Select(hour => hour.QuantityKw)];
+        var award = Clearing.Clear(bid, submitted, PriceOf, _site.Market.ResultsDue(day.Date))?.Hours
+            ?? throw Uncovered(day);
 
         var (prices, view) = (PricesOf(recorded), (PriceView?)null);
         var forecaster = ForecasterOf(day.Date, prices);
-        var dispatcher = new Dispatcher(_site, day, errors.ByLead, award) { PlansAhead = false };
-        var count = day.Intervals;
-        var settlement = new TwoSettlement(
-            day,
-            [.. award.Select(hour => hour.ClearedKw)],
-            Array.ConvertAll(recorded.DayAheadPrices, UsdPerMwh.Round),
-            new Kilowatts[count],
-            Array.ConvertAll(recorded.RealTimePrices, UsdPerMwh.Round)
-        );
-        var played = new PlayedDay(
-            settlement,
-            bid.Hours,
-            new Kilowatts[count],
-            new Kilowatts[count],
-            new KilowattHours[count],
-            new double[count]
-        );
-        for (var i = 0; i < count; i++)
+        var dispatcher = DispatchAlgorithms.Latest.For(_site)(_site, day, errors.ByLead, award);
+        dispatcher.PlansAhead = false;
+        var metered = new Kilowatts[day.Intervals];
+        TradedInterval At(int i) => new(award[day.HourOf(i)].ClearedKw, metered[i], dayAhead[day.HourOf(i)], realTime[i]);
+        var played = new PlayedDay(new(_site.Market, day, At), bid.Hours);
+        for (var i = 0; i < metered.Length; i++)
         {
             var steps = Forecast(forecaster, recorded, i);
             view = View(prices, day, i, forecaster.States?.Read(i), view?.Basis);
@@ -114,17 +119,14 @@ internal sealed class Backtest
                 planner,
                 view
             );
-            var setPointKw =
-                choice.Offer is { Curve: var curve } && _site.Method.PriceTiming == PriceTiming.Current
-                    ? curve.Clear(settlement.RealTimePrices[i])
-                    : choice.SetPointKw;
+            var setPointKw = Clearing.SetPoint(_site, choice.SetPointKw, choice.Offer?.Curve, realTime[i]);
             (played.BatteryKw[i], storedKwh) = _battery.Run(storedKwh, setPointKw);
             (played.SetPointKw[i], played.StoredKwh[i]) = (setPointKw, storedKwh);
             played.ShortfallKw[i] = Kilowatts.Snap(choice.ShortfallKw);
-            settlement.MeteredKw[i] = Kilowatts.Round(recorded.NetLoadKw[i]) + played.BatteryKw[i];
+            metered[i] = Kilowatts.Round(recorded.NetLoadKw[i]) + played.BatteryKw[i];
         }
 
-        return new(played, forecast, bid, errors, prices);
+        return new(played, forecast, bid, award, errors, prices);
     }
 
     private DayPrices? PricesOf(RecordedDay day)
@@ -141,7 +143,7 @@ internal sealed class Backtest
     private RealTimeForecaster ForecasterOf(LocalDate date, DayPrices? prices)
     {
         _past.HasPriceModel = prices is not null;
-        return new(_site, _recording.Basis, _past, date);
+        return _past.Algorithms.Persistence.Run.RealTime(_site, _recording.Basis, _past, date);
     }
 
     private PriceView? View(DayPrices? prices, MarketDay day, int interval, PriceState? state, WorthBasis? last) =>

@@ -1,21 +1,27 @@
-using Kilobid.Settlement.Decisions;
+using Kilobid.Markets;
 
 namespace Kilobid.Backtesting;
 
-/// <summary>What a site did on a day, by interval, whether a backtest or the services played it.</summary>
+/// <summary>What a site did on a day, by interval, whether a backtest or the services played it. Nothing is missing.</summary>
 /// <param name="Bid">By hour; empty if none stood at the gate.</param>
-/// <param name="StoredKwh">At each interval's end.</param>
-/// <param name="ShortfallKw">How far beyond a grid limit each set-point was planned.</param>
-internal sealed record PlayedDay(
-    TwoSettlement Settlement,
-    ImmutableArray<HourBid> Bid,
-    Kilowatts[] SetPointKw,
-    Kilowatts[] BatteryKw,
-    KilowattHours[] StoredKwh,
-    double[] ShortfallKw
-)
+internal sealed record PlayedDay(TradedDay Traded, ImmutableArray<HourBid> Bid)
 {
-    public MarketDay Day => Settlement.Day;
+    public MarketDay Day => Traded.Day;
 
-    public Kilowatts NetLoadKw(int interval) => Settlement.MeteredKw[interval] - BatteryKw[interval];
+    public Kilowatts[] SetPointKw { get; } = new Kilowatts[Traded.Day.Intervals];
+    public Kilowatts[] BatteryKw { get; } = new Kilowatts[Traded.Day.Intervals];
+
+    /// <summary>At each interval's end.</summary>
+    public KilowattHours[] StoredKwh { get; } = new KilowattHours[Traded.Day.Intervals];
+
+    /// <summary>How far beyond a grid limit each set-point was planned.</summary>
+    public double[] ShortfallKw { get; } = new double[Traded.Day.Intervals];
+
+    public Kilowatts MeteredKw(int interval) => Traded.At(interval).MeteredKw!.Value;
+
+    public Kilowatts NetLoadKw(int interval) => MeteredKw(interval) - BatteryKw[interval];
+
+    public UsdPerMwh DayAheadPrice(int interval) => Traded.At(interval).DayAheadPrice!.Value;
+
+    public UsdPerMwh RealTimePrice(int interval) => Traded.At(interval).RealTimePrice!.Value;
 }

@@ -1,3 +1,4 @@
+using Kilobid.Markets;
 using Kilobid.Optimization;
 using Kilobid.Settlement.Decisions;
 
@@ -20,10 +21,8 @@ internal sealed class Tally(Site site)
     private readonly List<(LocalDate Day, Usd Gain)> _spreadGains = [];
     private readonly GridLimits _grid = new(site.Grid);
 
-    // Σ USD/MWh × kW, and Σ kW, over intervals.
-    private decimal _batteryCost;
-    private decimal _netLoadCost;
-    private decimal _discharged;
+    private readonly BatteryValue _battery = new(site);
+    private decimal _netLoadUsdPerHour;
     private Excess _bids;
     private Excess _plans;
     private Excess _meter;
@@ -36,20 +35,20 @@ internal sealed class Tally(Site site)
 
     public Usd TotalUsd => Usd.Sum(_days.Select(day => day.TotalUsd));
 
-    public Usd WearUsd => OverIntervals(_discharged * (site.Battery?.WearUsdPerMwh.Value ?? 0));
+    public Usd WearUsd => _battery.WearUsd;
 
-    /// <summary>−Σ RT price × battery power × τ.</summary>
-    public Usd BatteryEarningsUsd => OverIntervals(-_batteryCost);
-
-    public Usd BatteryValueUsd => BatteryEarningsUsd - WearUsd;
+    public Usd BatteryValueUsd => _battery.ValueUsd;
 
     /// <summary>What the net load would cost with no bid and no battery.</summary>
-    public Usd NetLoadUsd => OverIntervals(_netLoadCost);
+    public Usd NetLoadUsd => site.Market.OverAnInterval(_netLoadUsdPerHour).ToCents();
 
     /// <summary>
     /// Σ (RT − DA price) × bid, and the rounding of the days, so that the parts make the total to the cent.
     /// </summary>
-    public Usd BidGainUsd => NetLoadUsd - BatteryEarningsUsd - TotalUsd;
+    public Usd BidGainUsd => NetLoadUsd - _battery.EarningsUsd - EnergyUsd;
+
+    /// <summary>The day-ahead and real-time amounts, without any further charge.</summary>
+    public Usd EnergyUsd => Usd.Sum(_days.Select(day => day[ChargeLine.DayAhead] + day[ChargeLine.RealTime]));
 
     /// <summary>The part of the gain on the bid that came from moving α by the hour; null if it never moves.</summary>
     public SpreadGain? SpreadGain => _spreadGains.Count > 0 ? SpreadGain.Of(_spreadGains) : null;
@@ -67,21 +66,18 @@ internal sealed class Tally(Site site)
 
     public void Add(PlayedDay day)
     {
-        var (settlement, hours) = (day.Settlement, site.Market.IntervalHours);
-        _days.Add(settlement.Statement());
+        var hours = site.Market.IntervalHours;
+        _days.Add(day.Traded.Statement());
         Intervals += day.BatteryKw.Length;
         for (var i = 0; i < day.BatteryKw.Length; i++)
         {
-            var (price, batteryKw) = (settlement.RealTimePrices[i].Value, day.BatteryKw[i].Value);
-            _netLoadCost += price * day.NetLoadKw(i).Value;
-            if (batteryKw != 0)
-                _batteryCost += price * batteryKw;
-            if (batteryKw < 0)
-                _discharged -= batteryKw;
+            var price = day.RealTimePrice(i);
+            _netLoadUsdPerHour += price.UsdPerHour(day.NetLoadKw(i));
+            _battery.Add(price, day.BatteryKw[i]);
             if (!_grid.Exist)
                 continue;
             _plans.Add(day.ShortfallKw[i], hours);
-            _meter.Add(_grid.Shortfall(settlement.MeteredKw[i].ToDouble()), hours);
+            _meter.Add(_grid.Shortfall(day.MeteredKw(i).ToDouble()), hours);
         }
 
         foreach (var hour in day.Bid)
@@ -93,17 +89,13 @@ internal sealed class Tally(Site site)
     // Σ (RT − DA price) × the quantity that the spread added × τ.
     private Usd SpreadGainOf(PlayedDay day)
     {
-        var (settlement, gain) = (day.Settlement, 0m);
+        var gain = 0m;
         for (var i = 0; i < day.BatteryKw.Length && !day.Bid.IsEmpty; i++)
         {
-            var hour = day.Day.HourOf(i);
-            var spread = settlement.RealTimePrices[i].Value - settlement.DayAheadPrices[hour].Value;
-            gain += spread * day.Bid[hour].SpreadKw.Value;
+            var added = day.Bid[day.Day.HourOf(i)].SpreadKw;
+            gain += day.RealTimePrice(i).UsdPerHour(added) - day.DayAheadPrice(i).UsdPerHour(added);
         }
 
-        return OverIntervals(gain);
+        return site.Market.OverAnInterval(gain).ToCents();
     }
-
-    private Usd OverIntervals(decimal priceTimesPower) =>
-        TwoSettlement.Cost(priceTimesPower, site.Market.RealTimeMinutes).ToCents();
 }

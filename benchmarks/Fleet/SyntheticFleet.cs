@@ -1,7 +1,7 @@
 using Kilobid.Cli.Demo;
 using Kilobid.DataFiles.SiteFiles;
 using Kilobid.Forecasting.Decisions;
-using Kilobid.Gateway.Live;
+using Kilobid.Gateway.Adapters;
 using Kilobid.Output;
 using Kilobid.TimeSeries;
 

@@ -9,20 +9,21 @@ internal static class BiddingService
 {
     public static ServiceDefinition Definition { get; } =
         new ServiceDefinition("bidding", typeof(BiddingService).Assembly)
-            .On<MarketDayOpened, BidDay>(m => StreamId.Of(m.Site.Name, m.Day), (day, m) => day.Decide(m, Planners.For))
-            .On<DayAheadForecastIssued, BidDay>(
+            .On(m => StreamId.Of(m.Site.Name, m.Day), (BidDay day, MarketDayOpened m) => day.Decide(m, DayAheadProgram.Latest))
+            .On(
                 m => StreamId.Of(m.Site, m.Day),
-                (day, m) => day.Decide(m, Planners.For)
+                (BidDay day, DayAheadForecastIssued m) => day.Decide(m, DayAheadProgram.Latest)
             )
             .On<BidOverdue>(m => [StreamId.Of(m.Site, m.Day), StreamId.Of(m.Site, m.Day.PlusDays(-1))], OnOverdueAsync);
 
     private static async ValueTask OnOverdueAsync(BidOverdue overdue, Journal journal)
     {
-        var id = StreamId.Of(overdue.Site, overdue.Day);
-        var day = await journal.LoadAsync<BidDay>(id);
         BidDay? earlier = null;
         for (var back = 1; back <= BidDay.OldestForecastDays && earlier?.Forecast is null; back++)
             earlier = await journal.LoadAsync<BidDay>(StreamId.Of(overdue.Site, overdue.Day.PlusDays(-back)));
-        journal.Apply<BidDay>(id, day.Decide(overdue, earlier, Planners.For));
+        await journal.DecideAsync(
+            StreamId.Of(overdue.Site, overdue.Day),
+            (BidDay day) => day.Decide(overdue, earlier, DayAheadProgram.Latest)
+        );
     }
 }

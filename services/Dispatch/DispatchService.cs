@@ -7,13 +7,15 @@ namespace Kilobid.Dispatch;
 /// <summary>Telemetry, forecasts and price models in; set-points and their offer curves out.</summary>
 internal static class DispatchService
 {
+    private delegate Decision<IDispatchEvent> Rule<in T>(DispatchDay day, T message, DispatchAids aids);
+
     public static ServiceDefinition Definition { get; } =
         new ServiceDefinition("dispatch", typeof(DispatchService).Assembly)
-            .On<PriceModelFitted, ModelWeek>(
+            .On(
                 m => PriceModel.StreamOf(m.PricingPoint, m.Week, m.PricesFrom),
-                (week, m) => week.Decide(m)
+                (ModelWeek week, PriceModelFitted m) => week.Decide(m)
             )
-            .On<DayAheadPricesPublished, ClearedDay>(m => StreamId.Of(m.PricingPoint, m.Day), (day, m) => day.Decide(m))
+            .On(m => StreamId.Of(m.PricingPoint, m.Day), (ClearedDay day, DayAheadPricesPublished m) => day.Decide(m))
             .Daily<MarketDayOpened>(m => m.Day, (day, m, aids) => day.Decide(m, aids))
             .Daily<RealTimeErrorsEstimated>(m => m.Day, (day, m, aids) => day.Decide(m, aids))
             .Daily<AwardPublished>(m => m.Day, (day, m, aids) => day.Decide(m, aids))
@@ -22,54 +24,40 @@ internal static class DispatchService
             .EachInterval<RealTimeForecastIssued>(m => m.Interval, (day, m, aids) => day.Decide(m, aids))
             .EachInterval<SetPointOverdue>(m => m.Interval, (day, m, aids) => day.Decide(m, aids));
 
-    private static ServiceDefinition Daily<T>(
-        this ServiceDefinition service,
-        Func<T, LocalDate> dayOf,
-        Func<DispatchDay, T, DispatchAids, Decision> decide
-    )
+    private static ServiceDefinition Daily<T>(this ServiceDefinition service, Func<T, LocalDate> dayOf, Rule<T> rule)
         where T : IMessage =>
-        service.On<T>(
-            m => [StreamId.Of(m.Site!, dayOf(m))],
-            async (m, journal) =>
-            {
-                var id = StreamId.Of(m.Site!, dayOf(m));
-                var day = await journal.LoadAsync<DispatchDay>(id);
-                journal.Apply<DispatchDay>(
-                    id,
-                    decide(day, m, new(Planners.For, null, await PricesAsync(day, journal)))
-                );
-            }
-        );
+        service.On<T>(m => [StreamId.Of(m.Site!, dayOf(m))], (m, journal) => DecideAsync(m, dayOf(m), rule, journal));
 
     private static ServiceDefinition EachInterval<T>(
         this ServiceDefinition service,
         Func<T, MarketInterval> intervalOf,
-        Func<DispatchDay, T, DispatchAids, Decision> decide
+        Rule<T> rule
     )
         where T : IMessage =>
         service.On<T>(
             m => StreamsOf(m.Site!, intervalOf(m)),
-            async (m, journal) =>
-            {
-                var date = intervalOf(m).Day;
-                var id = StreamId.Of(m.Site!, date);
-                var day = await journal.LoadAsync<DispatchDay>(id);
-                var earlierPlan = day.LastGoodPlan is null
-                    ? (await journal.LoadAsync<DispatchDay>(StreamId.Of(m.Site!, date.PlusDays(-1)))).LastGoodPlan
-                    : null;
-                journal.Apply<DispatchDay>(
-                    id,
-                    decide(day, m, new(Planners.For, earlierPlan, await PricesAsync(day, journal)))
-                );
-            }
+            (m, journal) => DecideAsync(m, intervalOf(m).Day, rule, journal, mayCarryOn: true)
         );
 
-    private static async ValueTask<DayPrices?> PricesAsync(DispatchDay day, Journal journal) =>
+    private static async ValueTask DecideAsync<T>(T m, LocalDate date, Rule<T> rule, Journal journal, bool mayCarryOn = false)
+        where T : IMessage
+    {
+        var id = StreamId.Of(m.Site!, date);
+        var day = await journal.LoadAsync<DispatchDay>(id);
+        var earlierPlan =
+            mayCarryOn && day.LastGoodPlan is null
+                ? (await journal.LoadAsync<DispatchDay>(StreamId.Of(m.Site!, date.PlusDays(-1)))).LastGoodPlan
+                : null;
+        var aids = new DispatchAids(Planners.For, earlierPlan, await day.PricesAsync(journal));
+        await journal.DecideAsync(id, (DispatchDay state) => rule(state, m, aids));
+    }
+
+    public static async ValueTask<DayPrices?> PricesAsync(this DispatchDay day, IStreams streams) =>
         day.PriceStreams is var (model, today, tomorrow)
             ? new(
-                (await journal.LoadAsync<ModelWeek>(model)).Model,
-                (await journal.LoadAsync<ClearedDay>(today)).Prices,
-                (await journal.LoadAsync<ClearedDay>(tomorrow)).Prices
+                (await streams.LoadAsync<ModelWeek>(model)).Model,
+                (await streams.LoadAsync<ClearedDay>(today)).Prices,
+                (await streams.LoadAsync<ClearedDay>(tomorrow)).Prices
             )
             : null;
 

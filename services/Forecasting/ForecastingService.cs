@@ -1,5 +1,6 @@
 using Kilobid.Forecasting.Decisions;
 using Kilobid.Hosting;
+using Decision = Kilobid.Domain.Decision<Kilobid.Contracts.IForecastingEvent>;
 
 namespace Kilobid.Forecasting;
 
@@ -14,14 +15,14 @@ internal static class ForecastingService
                 OnHistoryAsync
             )
             .On<MarketDayOpened>(m => [StreamId.Of(m.Site.Name, m.Day), .. PastLoader.SummaryStreams(m)], OnOpenedAsync)
-            .On<VendorForecastReceived, ForecastDay>(m => StreamId.Of(m.Site, m.Day), (day, m) => day.Decide(m))
-            .On<IntervalMeasured, ForecastDay>(
+            .On(m => StreamId.Of(m.Site, m.Day), (ForecastDay day, VendorForecastReceived m) => day.Decide(m))
+            .On(
                 m => StreamId.Of(m.Site, m.Interval.Day),
-                (day, m) => day.Decide(new PowerMeasured(m.Interval.Index, m.Power))
+                (ForecastDay day, IntervalMeasured m) => day.Decide(new PowerMeasured(m.Interval.Index, m.Power))
             )
             .On<BidOverdue>(m => [StreamId.Of(m.Site, m.Day)], OnBidOverdueAsync)
             .On<TelemetryReported>(StreamsOf, OnTelemetryAsync)
-            .On<SetPointOverdue, ForecastDay>(m => StreamId.Of(m.Site, m.Interval.Day), (day, m) => day.Decide(m));
+            .On(m => StreamId.Of(m.Site, m.Interval.Day), (ForecastDay day, SetPointOverdue m) => day.Decide(m));
 
     private static IEnumerable<string> StreamsOf(TelemetryReported telemetry)
     {
@@ -38,16 +39,15 @@ internal static class ForecastingService
 
     private static async ValueTask OnHistoryAsync(SiteHistoryLoaded history, Journal journal)
     {
-        var id = StreamId.Of(history.Site.Name, history.Day);
-        journal.Apply<ForecastDay>(id, (await journal.LoadAsync<ForecastDay>(id)).Decide(history));
+        await journal.DecideAsync(StreamId.Of(history.Site.Name, history.Day), (ForecastDay day) => day.Decide(history));
         await PastLoader.SummaryAsync(history.Site, history.Site.Market.Day(history.Day), new JournalSource(journal));
     }
 
     private static async ValueTask OnOpenedAsync(MarketDayOpened opened, Journal journal)
     {
         var id = StreamId.Of(opened.Site.Name, opened.Day);
-        var opening = (await journal.LoadAsync<ForecastDay>(id)).Decide(opened);
-        var day = journal.Apply<ForecastDay>(id, opening);
+        var isNew = (await journal.LoadAsync<ForecastDay>(id)).Opened is null;
+        var day = await journal.DecideAsync(id, (ForecastDay state) => state.Decide(opened));
         if (day.HasDayAheadForecast)
             return;
 
@@ -57,9 +57,9 @@ internal static class ForecastingService
             && (await journal.LoadAsync<PriceForecastDay>(request.Stream)).Made is null
         )
         {
-            journal.Apply<ForecastDay>(id, opening.Events.IsEmpty ? Decision.Nothing : new([], [request]));
+            await journal.DecideAsync(id, (ForecastDay _) => new Decision([], isNew ? [request] : []));
             if (!day.HasGivenUp)
-                journal.Apply<ForecastDay>(id, Decision.Wait("the forecast of its location's prices"));
+                journal.Wait("the forecast of its location's prices");
             return;
         }
 
@@ -85,7 +85,7 @@ internal static class ForecastingService
         var isPartial =
             decision.Events is [DayAheadForecastIssued issued, ..]
             && issued is { Fallback: not null } or { Vendor: not null } or { IncompleteDays: > 0 };
-        journal.Apply<ForecastDay>(id, Decision.RecordIf(isPartial, source.Read) + decision);
+        await journal.DecideAsync(id, (ForecastDay _) => Decision.RecordIf(isPartial, source.Read) + decision);
     }
 
     private static async ValueTask OnTelemetryAsync(TelemetryReported telemetry, Journal journal)
@@ -94,7 +94,7 @@ internal static class ForecastingService
         var day = await journal.LoadAsync<ForecastDay>(id);
         if (day.Opened is not { } opened)
         {
-            journal.Apply<ForecastDay>(id, Decision.Wait("its day to open"));
+            journal.Wait("its day to open");
             return;
         }
 
@@ -103,13 +103,13 @@ internal static class ForecastingService
             var yesterday = opened.Site.Market.Day(opened.Day.PlusDays(-1));
             var earlier = StreamId.Of(telemetry.Site, yesterday.Date);
             var measured = new PowerMeasured(yesterday.Intervals - 1, power);
-            journal.Apply<ForecastDay>(earlier, (await journal.LoadAsync<ForecastDay>(earlier)).Decide(measured));
+            await journal.DecideAsync(earlier, (ForecastDay before) => before.Decide(measured));
 
             // Now, while the day is in memory: at bidding time it would be 288 events a site to read again.
             await PastLoader.SummaryAsync(opened.Site, yesterday, new JournalSource(journal));
         }
 
         var past = await PastLoader.ForRealTimeAsync(opened, new JournalSource(journal));
-        journal.Apply<ForecastDay>(id, day.Decide(telemetry, past));
+        await journal.DecideAsync(id, (ForecastDay state) => state.Decide(telemetry, past));
     }
 }

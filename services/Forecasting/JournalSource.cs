@@ -4,7 +4,7 @@ using Kilobid.Hosting;
 namespace Kilobid.Forecasting;
 
 /// <summary>The past as the running service has it. Summaries, and the days behind them, stay out of its cache.</summary>
-internal sealed class JournalSource(Journal journal) : PastLoader.ISource
+internal sealed class JournalSource(Journal journal) : IStreams
 {
     private readonly List<string> _loaded = [];
 
@@ -28,9 +28,10 @@ internal sealed class JournalSource(Journal journal) : PastLoader.ISource
 
     public ValueTask PrefetchAsync(IEnumerable<string> ids) => journal.PrefetchAsync(ids);
 
-    public void Keep(string site, DaySummarized summary)
+    /// <summary>Stores the summary of a whole day, after which the day's own stream need not be read.</summary>
+    public async ValueTask KeepAsync(string site, DaySummarized summary)
     {
-        journal.Apply<StoredSummary>(StoredSummary.StreamOf(site, summary.Day), Decision.Record(summary));
+        await journal.DecideAsync(StoredSummary.StreamOf(site, summary.Day), (StoredSummary stored) => stored.Decide(summary));
         journal.Release(StreamId.Of(site, summary.Day));
     }
 }

@@ -1,26 +1,15 @@
 using Kilobid.Forecasting.Decisions;
+using Kilobid.Hosting;
 
 namespace Kilobid.Forecasting;
 
 /// <summary>Gathers from the streams the record that a forecast reads.</summary>
 internal static class PastLoader
 {
-    /// <summary>The service's journal, or the history that an audit replays.</summary>
-    public interface ISource
-    {
-        ValueTask<TState> LoadAsync<TState>(string id)
-            where TState : IStreamState<TState>, new();
-
-        ValueTask PrefetchAsync(IEnumerable<string> ids);
-
-        /// <summary>Offers the summary of a whole day, after which the day's own stream need not be read.</summary>
-        void Keep(string site, DaySummarized summary);
-    }
-
     public static IEnumerable<string> SummaryStreams(MarketDayOpened opened) =>
         PowerDays(opened).Select(day => StoredSummary.StreamOf(opened.Site.Name, day));
 
-    public static async ValueTask<Past> ForDayAheadAsync(MarketDayOpened opened, bool makeDo, ISource source)
+    public static async ValueTask<Past> ForDayAheadAsync(MarketDayOpened opened, bool makeDo, IStreams source)
     {
         var (site, day, _, _) = opened;
         var past = new Past(site.Market);
@@ -44,7 +33,7 @@ internal static class PastLoader
         return past;
     }
 
-    public static async ValueTask<Past> ForRealTimeAsync(MarketDayOpened opened, ISource source)
+    public static async ValueTask<Past> ForRealTimeAsync(MarketDayOpened opened, IStreams source)
     {
         var site = opened.Site;
         var past = new Past(site.Market);
@@ -64,7 +53,7 @@ internal static class PastLoader
         return past;
     }
 
-    public static async ValueTask<Past> ForLearningAsync(Market market, DateInterval days, ISource source)
+    public static async ValueTask<Past> ForLearningAsync(Market market, DateInterval days, IStreams source)
     {
         var (past, point, unsummarized) = (new Past(market), market.PricingPoint, new List<LocalDate>());
         await source.PrefetchAsync(days.Select(date => StoredPrices.StreamOf(point, date)));
@@ -82,14 +71,14 @@ internal static class PastLoader
         return past;
     }
 
-    public static async ValueTask<DaySummarized> SummaryAsync(Site site, MarketDay day, ISource source)
+    public static async ValueTask<DaySummarized> SummaryAsync(Site site, MarketDay day, IStreams source)
     {
         if (await StoredSummaryAsync(site, day.Date, source) is { } stored)
             return stored;
         var measured = await source.LoadAsync<ForecastDay>(StreamId.Of(site.Name, day.Date));
         var summary = DaySummarized.Of(day, ForecastRules.LeadsOf(site), measured.PowerOf(day));
-        if (measured.HasAllPower(day))
-            source.Keep(site.Name, summary);
+        if (measured.HasAllPower(day) && source is JournalSource journal)
+            await journal.KeepAsync(site.Name, summary);
         return summary;
     }
 
@@ -100,12 +89,12 @@ internal static class PastLoader
                 .Where(day => day >= opened.Basis.HistoryFrom)
             : [];
 
-    private static async ValueTask AddPricesAsync(Past past, Site site, DateInterval days, ISource source)
+    private static async ValueTask AddPricesAsync(Past past, Site site, DateInterval days, IStreams source)
     {
         foreach (var date in days)
             (await source.LoadAsync<PriceDay>(StreamId.Of(site.Market.PricingPoint, date))).CopyTo(past[date]);
     }
 
-    private static async ValueTask<DaySummarized?> StoredSummaryAsync(Site site, LocalDate day, ISource source) =>
+    private static async ValueTask<DaySummarized?> StoredSummaryAsync(Site site, LocalDate day, IStreams source) =>
         (await source.LoadAsync<StoredSummary>(StoredSummary.StreamOf(site.Name, day))).Summary;
 }

@@ -1,5 +1,6 @@
 using Kilobid.Forecasting.Decisions;
 using Kilobid.Hosting;
+using Decision = Kilobid.Domain.Decision<Kilobid.Domain.ILearningEvent>;
 
 namespace Kilobid.Forecasting;
 
@@ -8,25 +9,18 @@ internal static class PriceRoutes
 {
     public static ServiceDefinition Prices(this ServiceDefinition service) =>
         service
-            .On<PriceHistoryLoaded, PriceDay>(m => StreamId.Of(m.PricingPoint, m.Day), (day, m) => day.Decide(m))
-            .On<DayAheadPricesPublished, PriceDay>(m => StreamId.Of(m.PricingPoint, m.Day), (day, m) => day.Decide(m))
-            .On<DayAheadPricesMissed, PriceDay>(m => StreamId.Of(m.PricingPoint, m.Day), (day, m) => day.Decide(m))
+            .On(m => StreamId.Of(m.PricingPoint, m.Day), (PriceDay day, PriceHistoryLoaded m) => day.Decide(m))
+            .On(m => StreamId.Of(m.PricingPoint, m.Day), (PriceDay day, DayAheadPricesPublished m) => day.Decide(m))
+            .On(m => StreamId.Of(m.PricingPoint, m.Day), (PriceDay day, DayAheadPricesMissed m) => day.Decide(m))
             .On<RealTimePricePublished>(m => [StreamId.Of(m.PricingPoint, m.Interval.Day)], OnPriceAsync)
             .On<PriceForecastRequested>(m => [m.Stream, m.ModelStream], OnRequestAsync);
 
     private static async ValueTask OnPriceAsync(RealTimePricePublished price, Journal journal)
     {
         var (point, date) = (price.PricingPoint, price.Interval.Day);
-        var id = StreamId.Of(point, date);
-        var day = journal.Apply<PriceDay>(id, (await journal.LoadAsync<PriceDay>(id)).Decide(price));
+        var day = await journal.DecideAsync(StreamId.Of(point, date), (PriceDay prices) => prices.Decide(price));
         if (day.Summary(point) is { } summary)
-        {
-            var stored = await journal.LoadAsync<StoredPrices>(StoredPrices.StreamOf(point, date));
-            journal.Apply<StoredPrices>(
-                StoredPrices.StreamOf(point, date),
-                Decision.RecordIf(stored.Summary is null, summary)
-            );
-        }
+            await journal.DecideAsync(StoredPrices.StreamOf(point, date), (StoredPrices stored) => stored.Decide(summary));
     }
 
     private static async ValueTask OnRequestAsync(PriceForecastRequested request, Journal journal)
@@ -38,7 +32,7 @@ internal static class PriceRoutes
         var past = await PastLoader.ForLearningAsync(request.Market, days, new JournalSource(journal));
         if (PriceForecastDay.Awaited(request, days, past) is { } awaited)
         {
-            journal.Apply<PriceForecastDay>(request.Stream, Decision.Wait($"the prices of {awaited.Text()}"));
+            journal.Wait($"the prices of {awaited.Text()}");
             return;
         }
 
@@ -53,7 +47,8 @@ internal static class PriceRoutes
             )
         );
         if (needsModel && PriceForecastDay.Fit(request, past) is { } fitted)
-            journal.Apply<ModelWeek>(request.ModelStream, new([request, read, fitted], [fitted]));
-        journal.Apply<PriceForecastDay>(request.Stream, new([request, read, PriceForecastDay.Make(request, past)], []));
+            await journal.DecideAsync(request.ModelStream, (ModelWeek _) => new Decision([request, read, fitted], [fitted]));
+        var made = PriceForecastDay.Make(request, past);
+        await journal.DecideAsync(request.Stream, (PriceForecastDay _) => new Decision([request, read, made], []));
     }
 }

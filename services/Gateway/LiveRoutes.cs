@@ -1,3 +1,4 @@
+using Kilobid.Gateway.Adapters;
 using Kilobid.Gateway.Decisions;
 using Kilobid.Hosting;
 
@@ -8,8 +9,8 @@ internal static class LiveRoutes
 {
     public static ServiceDefinition Live(this ServiceDefinition service) =>
         service
-            .On<SiteConfigured, OperatedSite>(m => LiveSite.StreamOf(m.Site.Name), (site, m) => site.Live.Decide(m))
-            .On<OperatorActed, OperatedSite>(m => LiveSite.StreamOf(m.Site), (site, m) => site.Live.Decide(m))
+            .On(m => LiveSite.StreamOf(m.Site.Name), (OperatedSite site, SiteConfigured m) => site.Live.Decide(m))
+            .On(m => LiveSite.StreamOf(m.Site), (OperatedSite site, OperatorActed m) => site.Live.Decide(m))
             .On<HistoryUploaded>(m => [LiveSite.StreamOf(m.Site), StreamId.Of(m.Site, m.Day)], OnHistoryAsync)
             .On<ReadingsReceived>(
                 m =>
@@ -28,13 +29,13 @@ internal static class LiveRoutes
                     ],
                 OnTickAsync
             )
-            .On<PricesReported, PriceFeed>(
+            .On(
                 m => StreamId.Of(m.Calendar.PricingPoint, m.Day),
-                (feed, m) => feed.Decide(m)
+                (PriceFeed feed, PricesReported m) => feed.Decide(m)
             )
-            .On<PriceHistoryUploaded, PriceFeed>(
+            .On(
                 m => StreamId.Of(m.PricingPoint, m.Day),
-                (feed, m) =>
+                (PriceFeed feed, PriceHistoryUploaded m) =>
                     feed.Decide(
                         new PriceHistoryLoaded(
                             m.PricingPoint,
@@ -46,31 +47,26 @@ internal static class LiveRoutes
                     )
             )
             .On<PriceTick>(_ => [], OnPriceTickAsync)
-            .On<BidAmended, SiteDay>(m => StreamId.Of(m.Site, m.Day), (day, m) => day.Desk.Note(m))
-            .On<BidApproved, SiteDay>(m => StreamId.Of(m.Site, m.Day), (day, m) => day.Desk.Note(m))
-            .On<OfferAnswered, SiteDay>(m => StreamId.Of(m.Site, m.Day), (day, m) => day.Desk.Note(m))
-            .On<AwardReported, SiteDay>(
+            .On(m => StreamId.Of(m.Site, m.Day), (SiteDay day, BidAmended m) => day.Bid.Note(m))
+            .On(m => StreamId.Of(m.Site, m.Day), (SiteDay day, BidApproved m) => day.Bid.Note(m))
+            .On(m => StreamId.Of(m.Site, m.Day), (SiteDay day, OfferAnswered m) => day.Bid.Note(m))
+            .On(
                 m => StreamId.Of(m.Site, m.Day),
-                (day, m) => day.OnceOpen(_ => day.Desk.Decide(m, day.Day))
+                (SiteDay day, AwardReported m) => day.OnceOpen(_ => day.Bid.Decide(m, day.Day))
             );
 
     private static async ValueTask OnHistoryAsync(HistoryUploaded history, Journal journal)
     {
-        var (siteId, id) = (LiveSite.StreamOf(history.Site), StreamId.Of(history.Site, history.Day));
-        var site = await journal.LoadAsync<OperatedSite>(siteId);
-        journal.Apply<OperatedSite>(
-            siteId,
-            site.Live.Configured is null ? Decision.Wait("its site to be added") : site.NoteHistory(history.Day)
-        );
-        if (site.Live.Configured is { } configured)
+        var siteId = LiveSite.StreamOf(history.Site);
+        if ((await journal.LoadAsync<OperatedSite>(siteId)).Live.Configured is not { } configured)
         {
-            journal.Apply<SiteDay>(
-                id,
-                (await journal.LoadAsync<SiteDay>(id)).Decide(
-                    new SiteHistoryLoaded(configured.Site, history.Day, history.Intervals, history.KnownAt)
-                )
-            );
+            journal.Wait("its site to be added");
+            return;
         }
+
+        var loaded = new SiteHistoryLoaded(configured.Site, history.Day, history.Intervals, history.KnownAt);
+        await journal.DecideAsync(siteId, (OperatedSite site) => site.NoteHistory(history.Day));
+        await journal.DecideAsync(StreamId.Of(history.Site, history.Day), (SiteDay day) => day.Decide(loaded));
     }
 
     private static async ValueTask OnReadingsAsync(ReadingsReceived received, Journal journal)
@@ -79,8 +75,8 @@ internal static class LiveRoutes
         foreach (var hour in received.Readings.GroupBy(reading => ReadingHour.StreamOf(name, reading.MeasuredAt)))
         {
             var decision = (await journal.LoadAsync<ReadingHour>(hour.Key)).Decide(hour);
-            journal.Apply<ReadingHour>(hour.Key, decision);
-            fresh.AddRange(decision.Events.OfType<ReadingsNoted>().SelectMany(noted => noted.Readings));
+            await journal.DecideAsync(hour.Key, (ReadingHour _) => decision);
+            fresh.AddRange(decision.Events.SelectMany(noted => noted.Readings));
         }
         if (
             (await journal.LoadAsync<OperatedSite>(LiveSite.StreamOf(name))).Live.Configured?.Site.Market
@@ -91,39 +87,15 @@ internal static class LiveRoutes
         }
 
         // A reading holds into the interval after its own.
-        foreach (
-            var interval in fresh
-                .SelectMany(reading =>
-                    (MarketInterval[])
-                        [
-                            market.IntervalAt(reading.MeasuredAt),
-                            market.IntervalAt(reading.MeasuredAt + market.IntervalLength),
-                        ]
-                )
-                .Distinct()
-        )
+        var length = market.IntervalLength;
+        var instants = fresh.SelectMany(reading => (Instant[])[reading.MeasuredAt, reading.MeasuredAt + length]);
+        foreach (var interval in instants.Select(market.IntervalAt).Distinct())
         {
             var id = StreamId.Of(name, interval.Day);
-            if (
-                await journal.LoadAsync<SiteDay>(id) is { Link: not null, Site: { } site, Device: var device }
-                && interval.Index < device.Running
-            )
+            if (await journal.LoadAsync<SiteDay>(id) is { Link: not null, Site: { } site } day && interval.Index < day.Device.Running)
             {
-                journal.Apply<SiteDay>(
-                    id,
-                    device.Remeasure(
-                        site,
-                        interval,
-                        await ReadingsAsync(
-                            name,
-                            market,
-                            interval.Start,
-                            interval.Start + market.IntervalLength,
-                            journal
-                        ),
-                        received.KnownAt
-                    )
-                );
+                var readings = await ReadingsAsync(name, market, interval.Start, interval.Start + length, journal);
+                await journal.DecideAsync(id, (SiteDay _) => day.Device.Remeasure(site, interval, readings, received.KnownAt));
             }
         }
     }
@@ -131,47 +103,41 @@ internal static class LiveRoutes
     private static async ValueTask OnTickAsync(Tick tick, Journal journal)
     {
         var (name, now, siteId) = (tick.Site, tick.Now, LiveSite.StreamOf(tick.Site));
-        var site = await journal.LoadAsync<OperatedSite>(siteId);
-        if (site.Live.Configured?.Site.Market is not { } market)
+        var operated = await journal.LoadAsync<OperatedSite>(siteId);
+        if (operated.Live.Configured is not { Site.Market: var market, Retired: var isRetired })
             return;
-        var (running, controls) = (market.IntervalAt(now), site.Controls);
+
+        var (running, controls) = (market.IntervalAt(now), operated.Controls);
         var (days, feeds) = (new List<SiteDay>(), new List<PriceFeed>());
         var readings = await ReadingsAsync(name, market, running.Start - market.IntervalLength, now, journal);
-        foreach (var date in site.DaysDue(running.Day))
+        foreach (var date in operated.DaysDue(running.Day))
         {
             var id = StreamId.Of(name, date);
-            var day = journal.Apply<SiteDay>(id, site.Open(await journal.LoadAsync<SiteDay>(id), date, now));
+            days.Add(await journal.DecideAsync(id, (SiteDay day) => operated.Open(day, date, now)));
             feeds.Add(await journal.LoadAsync<PriceFeed>(StreamId.Of(market.PricingPoint, date)));
-            if (day is { Link: { } link, Site: { } settings, Device: var device })
-            {
-                // After an outage there are earlier intervals to close.
-                var from = day.Day.Interval(Math.Max(0, device.Running)).Start;
-                var since =
-                    from < running.Start - market.IntervalLength && device.Running < day.Day.Intervals
-                        ? await ReadingsAsync(name, market, from, Instant.Min(now, day.Day.End), journal)
-                        : readings;
-                day = journal.Apply<SiteDay>(id, day.Desk.Decide(tick, settings, date, link, controls));
-                day = journal.Apply<SiteDay>(
-                    id,
-                    device.Clear(settings, day.Day, feeds[^1].RealTimePrice(device.Running), now)
-                );
-                var hasPrice =
-                    date != running.Day
-                    || PricesSeen(settings, running).All(one => feeds[one.Day < date ? ^2 : ^1].HasRealTime(one.Index));
-                day = journal.Apply<SiteDay>(
-                    id,
-                    day.Device.Decide(tick, settings, day.Day, since, controls.At(running.Start), hasPrice)
-                );
-            }
-            days.Add(day);
+            if (days[^1] is not { Link: not null, Site: { } site, Day: var marketDay, Device.Running: var begun })
+                continue;
+
+            // After an outage there are earlier intervals to close.
+            var from = marketDay.Interval(Math.Max(0, begun)).Start;
+            var since =
+                from < running.Start - market.IntervalLength && begun < marketDay.Intervals
+                    ? await ReadingsAsync(name, market, from, Instant.Min(now, marketDay.End), journal)
+                    : readings;
+            var hasPrice =
+                date != running.Day
+                || PricesSeen(site, running).All(one => feeds[one.Day < date ? ^2 : ^1].HasRealTime(one.Index));
+            var deviceTick = new DeviceTick(now, since, controls.At(running.Start), hasPrice);
+            await journal.DecideAsync(id, (SiteDay day) => day.TickBid(now, controls, feeds[^1], BidAdapters.RulesOf));
+            await journal.DecideAsync(id, (SiteDay day) => day.Device.Clear(site, marketDay, feeds[^1].RealTimePrice(begun), now));
+            days[^1] = await journal.DecideAsync(id, (SiteDay day) => day.Device.Decide(deviceTick, site, marketDay));
         }
-        site = journal.Apply<OperatedSite>(
+
+        if (!isRetired)
+            await journal.DecideAsync(siteId, (OperatedSite site) => site.NoteHistory(running.Day.PlusDays(1)));
+        await journal.DecideAsync(
             siteId,
-            site.Live.Configured.Retired ? Decision.Nothing : site.NoteHistory(running.Day.PlusDays(1))
-        );
-        journal.Apply<OperatedSite>(
-            siteId,
-            site.Reach(running.Day) + site.Watch(now, [.. days[^3..]], [.. feeds[^3..]], readings)
+            (OperatedSite site) => site.Reach(running.Day) + site.Watch(now, [.. days[^3..]], [.. feeds[^3..]], readings)
         );
     }
 
@@ -188,17 +154,10 @@ internal static class LiveRoutes
     private static async ValueTask OnPriceTickAsync(PriceTick tick, Journal journal)
     {
         var (point, tomorrow) = (tick.Market.PricingPoint, tick.Market.IntervalAt(tick.Now).Day.PlusDays(1));
-        foreach (
-            var date in ((LocalDate[])[tomorrow.PlusDays(-1), tomorrow]).Where(date =>
-                tick.Now >= tick.Market.ResultsDue(date)
-            )
-        )
+        foreach (var date in new DateInterval(tomorrow.PlusDays(-1), tomorrow).Where(day => tick.Now >= tick.Market.ResultsDue(day)))
         {
-            var id = StreamId.Of(point, date);
-            journal.Apply<PriceFeed>(
-                id,
-                (await journal.LoadAsync<PriceFeed>(id)).Decide(new DayAheadPricesMissed(point, date, tick.Now))
-            );
+            var missed = new DayAheadPricesMissed(point, date, tick.Now);
+            await journal.DecideAsync(StreamId.Of(point, date), (PriceFeed feed) => feed.Decide(missed));
         }
     }
 

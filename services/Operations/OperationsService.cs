@@ -17,17 +17,17 @@ internal static class OperationsService
             ServesApi = true,
             Adapter = context => new OperationsAdapter(context),
         }
-            .Kept<SiteConfigured, LiveSite>(m => LiveSite.StreamOf(m.Site.Name), (site, m) => site.Decide(m))
-            .Kept<OperatorActed, LiveSite>(m => LiveSite.StreamOf(m.Site), (site, m) => site.Decide(m))
-            .Kept<AlertChanged, LiveSite>(m => LiveSite.StreamOf(m.Site), (site, m) => site.Decide(m))
+            .Kept(m => LiveSite.StreamOf(m.Site.Name), (LiveSite site, SiteConfigured m) => site.Decide(m))
+            .Kept(m => LiveSite.StreamOf(m.Site), (LiveSite site, OperatorActed m) => site.Decide(m))
+            .Kept(m => LiveSite.StreamOf(m.Site), (LiveSite site, AlertChanged m) => site.Decide(m))
             .OfDay<DayAheadForecastIssued>(m => m.Day)
-            .On<HistoryUploaded, DayRecord>(m => StreamId.Of(m.Site, m.Day), (day, m) => day.Decide(m))
-            .On<MarketDayOpened, DayRecord>(m => StreamId.Of(m.Site.Name, m.Day), (day, m) => day.Decide(m))
-            .On<PriceHistoryUploaded, UploadedPrices>(
+            .On(m => StreamId.Of(m.Site, m.Day), (DayRecord day, HistoryUploaded m) => day.Decide(m))
+            .On(m => StreamId.Of(m.Site.Name, m.Day), (DayRecord day, MarketDayOpened m) => day.Decide(m))
+            .On(
                 m => StreamId.Of(m.PricingPoint, m.Day),
-                (day, m) => day.Decide(m)
+                (UploadedPrices day, PriceHistoryUploaded m) => day.Decide(m)
             )
-            .On<DayKept, KeptDay>(m => KeptDay.StreamOf(m.Site, m.Day), (day, m) => day.Decide(m))
+            .On(m => KeptDay.StreamOf(m.Site, m.Day), (KeptDay day, DayKept m) => day.Decide(m))
             .OfDay<BidSubmitted>(m => m.Day)
             .OfDay<BidAmended>(m => m.Day)
             .OfDay<BidApproved>(m => m.Day)
@@ -46,21 +46,22 @@ internal static class OperationsService
             .Shown<PricesRevised>(m => StreamId.Of(m.PricingPoint, m.Day));
 
     private static ServiceDefinition OfDay<T>(this ServiceDefinition service, Func<T, LocalDate> dayOf)
-        where T : IMessage =>
-        service.Kept<T, DayRecord>(m => StreamId.Of(m.Site!, dayOf(m)), (day, m) => day.Decide(m));
+        where T : IMessage, IOperationsEvent =>
+        service.Kept(m => StreamId.Of(m.Site!, dayOf(m)), (DayRecord day, T m) => day.Decide(m));
 
-    private static ServiceDefinition Kept<T, TState>(
+    private static ServiceDefinition Kept<T, TState, TEvent>(
         this ServiceDefinition service,
         Func<T, string> stream,
-        Func<TState, T, Decision> decide
+        Func<TState, T, Decision<TEvent>> decide
     )
         where T : IMessage
-        where TState : IStreamState<TState>, new() =>
+        where TState : IStreamState<TState, TEvent>, new()
+        where TEvent : class =>
         service.On<T>(
             m => [stream(m)],
             async (m, journal) =>
             {
-                journal.Apply<TState>(stream(m), decide(await journal.LoadAsync<TState>(stream(m)), m));
+                await journal.DecideAsync(stream(m), (TState state) => decide(state, m));
                 journal.Show(m.Site!, m);
             }
         );

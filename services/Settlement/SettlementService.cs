@@ -23,9 +23,9 @@ internal static class SettlementService
             .Prices<DayAheadPricesPublished>(m => (m.PricingPoint, m.Day))
             .Prices<RealTimePricePublished>(m => (m.PricingPoint, m.Interval.Day))
             .Prices<PricesRevised>(m => (m.PricingPoint, m.Day))
-            .On<PricesWatched, PriceWatchers>(
+            .On(
                 m => PriceWatchers.StreamOf(m.PricingPoint, m.Day),
-                (sites, m) => sites.Decide(m)
+                (PriceWatchers sites, PricesWatched m) => sites.Decide(m)
             )
             .Account<MarketDayOpened>(m => m.Day, (day, m) => day.Decide(m))
             .Account<AwardPublished>(m => m.Day, (day, m) => day.Decide(m))
@@ -33,28 +33,21 @@ internal static class SettlementService
             .Account<MeterRead>(m => m.Interval.Day, (day, m) => day.Decide(m))
             .Account<MeterRevised>(m => m.Day, (day, m) => day.Decide(m))
             .Account<StatementDue>(m => m.Day, (day, m) => day.Decide(m))
-            .Account<PricesChanged>(m => m.Day, (_, _) => Decision.Nothing);
+            .Account<PricesChanged>(m => m.Day, (_, _) => Decision<ISettlementEvent>.Nothing);
 
     private static ServiceDefinition Prices<T>(
         this ServiceDefinition service,
         Func<T, (PricingPoint Point, LocalDate Day)> key
     )
-        where T : IMessage =>
+        where T : IMessage, IPriceEvent =>
         service.On<T>(
             m => [StreamId.Of(key(m).Point, key(m).Day), PriceWatchers.StreamOf(key(m).Point, key(m).Day)],
             async (m, journal) =>
             {
                 var (point, day) = key(m);
-                var (id, watchers) = (StreamId.Of(point, day), PriceWatchers.StreamOf(point, day));
-                var decision = (await journal.LoadAsync<PriceDay>(id)).Decide(m);
-                journal.Apply<PriceDay>(id, decision);
-                if (!decision.Events.IsEmpty)
-                {
-                    journal.Apply<PriceWatchers>(
-                        watchers,
-                        (await journal.LoadAsync<PriceWatchers>(watchers)).TellAll(day)
-                    );
-                }
+                var known = (await journal.LoadAsync<PriceDay>(StreamId.Of(point, day))).Count;
+                if ((await journal.DecideAsync(StreamId.Of(point, day), (PriceDay prices) => prices.Decide(m))).Count > known)
+                    await journal.DecideAsync(PriceWatchers.StreamOf(point, day), (PriceWatchers sites) => sites.TellAll(day));
             }
         );
 
@@ -62,7 +55,7 @@ internal static class SettlementService
     private static ServiceDefinition Account<T>(
         this ServiceDefinition service,
         Func<T, LocalDate> dayOf,
-        Func<AccountDay, T, Decision> decide
+        Func<AccountDay, T, Decision<ISettlementEvent>> decide
     )
         where T : IMessage =>
         service.On<T>(
@@ -70,11 +63,11 @@ internal static class SettlementService
             async (m, journal) =>
             {
                 var id = StreamId.Of(m.Site!, dayOf(m));
-                var day = journal.Apply<AccountDay>(id, decide(await journal.LoadAsync<AccountDay>(id), m));
+                var day = await journal.DecideAsync(id, (AccountDay account) => decide(account, m));
                 if (day is not { IsDue: true, Opened: { } opened })
                     return;
                 var prices = await journal.LoadAsync<PriceDay>(StreamId.Of(opened.Market.PricingPoint, opened.Day));
-                journal.Apply<AccountDay>(id, day.Settle(prices));
+                await journal.DecideAsync(id, (AccountDay account) => account.Settle(prices));
             }
         );
 }

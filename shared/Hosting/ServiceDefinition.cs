@@ -36,19 +36,16 @@ public sealed class ServiceDefinition(string name, Assembly assembly)
             .Where(type => !type.IsGenericTypeDefinition && type.IsDefined(typeof(WireNameAttribute)));
 
     /// <summary>A message that is decided on one stream.</summary>
-    public ServiceDefinition On<TMessage, TState>(
+    public ServiceDefinition On<TMessage, TState, TEvent>(
         Func<TMessage, string> stream,
-        Func<TState, TMessage, Decision> decide
+        Func<TState, TMessage, Decision<TEvent>> decide
     )
         where TMessage : IMessage
-        where TState : IStreamState<TState>, new() =>
+        where TState : IStreamState<TState, TEvent>, new()
+        where TEvent : class =>
         On<TMessage>(
             message => [stream(message)],
-            async (message, journal) =>
-            {
-                var id = stream(message);
-                journal.Apply<TState>(id, decide(await journal.LoadAsync<TState>(id), message));
-            }
+            async (message, journal) => await journal.DecideAsync(stream(message), (TState state) => decide(state, message))
         );
 
     /// <param name="streams">What it will most likely load. A unit of work fetches these in one query.</param>

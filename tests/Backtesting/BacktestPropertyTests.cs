@@ -1,4 +1,5 @@
 using Kilobid.Backtesting;
+using Kilobid.Markets;
 using Kilobid.TimeSeries;
 
 namespace Kilobid.Tests.Backtesting;
@@ -93,7 +94,7 @@ public sealed class BacktestPropertyTests
                     var recorded = recording[day.Day.Date];
                     Assert.Equal(
                         recorded.LoadKw[i] - recorded.SolarKw[i] - recorded.WindKw[i] + kw,
-                        day.Settlement.MeteredKw[i].ToDouble(),
+                        day.MeteredKw(i).ToDouble(),
                         1e-6
                     );
                     moved += kw == 0 ? 0 : 1;
@@ -116,14 +117,14 @@ public sealed class BacktestPropertyTests
                 AnyPeriod(random)
             );
             var tally = recording.Total();
-            Assert.True(tally.BatteryValueUsd.Value <= Bound.Of(recording).Value + 0.02m);
+            Assert.True(tally.BatteryValueUsd.Value <= Backtest.BoundOf(recording).Value + 0.02m);
 
             var gain = recording
                 .Play()
-                .SelectMany(day => day.Played.Settlement.Intervals())
+                .SelectMany(day => day.Played.Traded.Intervals(), (_, interval) => interval.Traded)
                 .Sum(line =>
-                    (line.RealTimePrice.Value - line.DayAheadPrice.Value)
-                    * line.ClearedKw.Value
+                    (line.RealTimePrice!.Value.Value - line.DayAheadPrice!.Value.Value)
+                    * line.ClearedKw!.Value.Value
                     * site.Market.RealTimeMinutes
                     / 60_000
                 );

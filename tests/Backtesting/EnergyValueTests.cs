@@ -2,7 +2,7 @@ using Kilobid.Backtesting;
 using Kilobid.DataFiles.SiteFiles;
 using Kilobid.Dispatch.Decisions;
 using Kilobid.Forecasting.Decisions;
-using Kilobid.Gateway.Live;
+using Kilobid.Gateway.Adapters;
 using Kilobid.Optimization;
 using Kilobid.TimeSeries;
 using NodaTime.Text;
@@ -30,7 +30,7 @@ public sealed class EnergyValueTests
         var settings = SiteSettings.Read(Checkout.RealCase($"{site}.json")).With("forecasts=persistence", "test");
         var period = new DateInterval(LocalDatePattern.Iso.Parse(from).Value, LocalDatePattern.Iso.Parse(to).Value);
         var recording = await new RecordingLoader().LoadAsync(SiteFile.From(settings), period);
-        var bound = Bound.Of(recording).Value;
+        var bound = Backtest.BoundOf(recording).Value;
         double Capture(PriceTiming timing) =>
             (double)(
                 100

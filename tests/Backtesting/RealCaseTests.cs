@@ -41,7 +41,7 @@ public sealed class RealCaseTests
             row.Check(
                 row.Field switch
                 {
-                    "boundUsd" => Bound.Of(recording).Value,
+                    "boundUsd" => Backtest.BoundOf(recording).Value,
                     "totalUsd" => recording.Total().TotalUsd.Value,
                     _ => recording.Total().BatteryValueUsd.Value,
                 }

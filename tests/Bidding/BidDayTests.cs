@@ -53,7 +53,7 @@ public sealed class BidDayTests
             FullSite.Using(m => m with { Scenario = Scenario.Perfect, Strategy = Strategy.DayAheadSchedule }),
             new(July1, July1)
         );
-        var settlement = recording.Play()[0].Played.Settlement;
+        var settlement = recording.Play()[0].Played.Traded;
         Assert.All(settlement.MeteredKw.Chunk(12).Zip(settlement.ClearedKw), hour =>
             Assert.Equal(hour.Second.ToDouble(), hour.First.Average(kw => kw.ToDouble()), 0.01)
         );
@@ -80,13 +80,13 @@ public sealed class BidDayTests
     public void It_bids_once_whichever_input_comes_first()
     {
         var (day, forecast) = (new BidDay(), Forecast(July1, _ => Hour(100)));
-        Assert.Empty(When(ref day, d => d.Decide(forecast, Planners.For)).Messages);
+        Assert.Empty(When(ref day, d => d.Decide(forecast, DayAheadProgram.Latest)).Messages);
         Assert.Equal(
             1,
-            When(ref day, d => d.Decide(Opening(Deterministic, July1), Planners.For)).Published<BidSubmitted>().Revision
+            When(ref day, d => d.Decide(Opening(Deterministic, July1), DayAheadProgram.Latest)).Messages.Only<BidSubmitted>().Revision
         );
-        Assert.Empty(day.Decide(forecast, Planners.For).Events);
-        Assert.Empty(day.Decide(new BidOverdue("site", July1, default), null, Planners.For).Events);
+        Assert.Empty(day.Decide(forecast, DayAheadProgram.Latest).Events);
+        Assert.Empty(day.Decide(new BidOverdue("site", July1, default), null, DayAheadProgram.Latest).Events);
     }
 
     [Fact]
@@ -96,11 +96,11 @@ public sealed class BidDayTests
         var earlier = new BidDay().FoldAll([Opening(site, eve), Forecast(eve, hour => Hour(hour))]);
         var day = new BidDay().Fold(Opening(site, FallBack));
 
-        var bid = When(ref day, d => d.Decide(new BidOverdue("site", FallBack, default), earlier, Planners.For))
-            .Published<BidSubmitted>();
+        var bid = When(ref day, d => d.Decide(new BidOverdue("site", FallBack, default), earlier, DayAheadProgram.Latest))
+            .Messages.Only<BidSubmitted>();
         Assert.Equal(new(FallbackCause.LateForecast, FallbackAction.LastGoodForecast), bid.Fallback);
         Assert.Equal([0, 1, .. Enumerable.Range(1, 23)], bid.Hours.Select(hour => (int)hour.QuantityKw.Value));
-        Assert.Equal(2, day.Decide(Forecast(FallBack, _ => Hour(5)), Planners.For).Published<BidSubmitted>().Revision);
+        Assert.Equal(2, day.Decide(Forecast(FallBack, _ => Hour(5)), DayAheadProgram.Latest).Messages.Only<BidSubmitted>().Revision);
     }
 
     [Fact]
@@ -108,8 +108,8 @@ public sealed class BidDayTests
     {
         var bid = new BidDay()
             .Fold(Opening(Deterministic, July1))
-            .Decide(new BidOverdue("site", July1, default), null, Planners.For)
-            .Published<BidSubmitted>();
+            .Decide(new BidOverdue("site", July1, default), null, DayAheadProgram.Latest)
+            .Messages.Only<BidSubmitted>();
         Assert.Equal(
             (FallbackAction.RealTimeOnly, 24),
             (bid.Fallback!.Action, bid.Hours.Count(hour => hour.QuantityKw == default))
@@ -130,5 +130,5 @@ public sealed class BidDayTests
         );
 
     private static BidSubmitted Bid(Site site, LocalDate day, Func<int, HourForecast> hour) =>
-        new BidDay().Fold(Opening(site, day)).Decide(Forecast(day, hour), Planners.For).Published<BidSubmitted>();
+        new BidDay().Fold(Opening(site, day)).Decide(Forecast(day, hour), DayAheadProgram.Latest).Messages.Only<BidSubmitted>();
 }

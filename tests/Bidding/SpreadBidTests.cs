@@ -94,5 +94,5 @@ public sealed class SpreadBidTests
         };
 
     private static HourBid Bid(Site site, HourForecast hour) =>
-        DayAheadProgram.Bid(site, July1, [.. Repeat(hour, 24)], Planners.For(Solver.Exact), default).Hours[0];
+        DayAheadProgram.Latest.Bid(site, July1, [.. Repeat(hour, 24)], default).Hours[0];
 }

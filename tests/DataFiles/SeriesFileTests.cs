@@ -1,6 +1,7 @@
 using System.Globalization;
 using Kilobid.DataFiles;
 using Kilobid.DataFiles.SiteFiles;
+using Kilobid.Markets;
 using Kilobid.Settlement.Decisions;
 using Kilobid.TimeSeries;
 
@@ -357,7 +358,7 @@ public sealed class SeriesFileTests : IDisposable
     private static decimal Parse(string number) => decimal.Parse(number, CultureInfo.InvariantCulture);
 
     private static Usd Cost(double price, double kw) =>
-        TwoSettlement.Cost(UsdPerMwh.Round(price).Value * Kilowatts.Round(kw).Value, 5);
+        NewYork.OverAnInterval(UsdPerMwh.Round(price).UsdPerHour(Kilowatts.Round(kw)));
 
     private static string Reading(Outcome outcome) => string.Join('|', outcome.Lines).Replace(',', ' ');
 

@@ -1,5 +1,6 @@
 using Kilobid.Dispatch.Decisions;
 using Kilobid.Optimization;
+using Decision = Kilobid.Domain.Decision<Kilobid.Contracts.IDispatchEvent>;
 
 namespace Kilobid.Tests.Dispatch;
 
@@ -30,7 +31,7 @@ public sealed class DispatchDayTests
         );
 
         var setPoint = When(ref _day, day => day.Decide(Forecast(interval.Index, -10, -20), Aids))
-            .Published<SetPointIssued>();
+            .Messages.Only<SetPointIssued>();
         Assert.Equal([new(200), new Kilowatts(800)], setPoint.PlanKw.Values());
         Assert.Equal(
             (At("2019-07-01T18:00Z"), new Kilowatts(200), At("2019-07-01T18:05Z")),
@@ -132,7 +133,7 @@ public sealed class DispatchDayTests
     {
         Step(Noon, 500, Forecast(Noon, 90, 90, 90));
         var old = Telemetry(Noon + 2, 500) with { MeasuredAt = Today.Interval(Noon + 1).Start };
-        SetPointIssued[] setPoints = [Overdue(Noon + 1), _day.Decide(old, Aids).Published<SetPointIssued>()];
+        SetPointIssued[] setPoints = [Overdue(Noon + 1), _day.Decide(old, Aids).Messages.Only<SetPointIssued>()];
         Assert.All(setPoints, setPoint =>
             Assert.Equal(
                 (default, new(FallbackCause.StaleTelemetry, FallbackAction.Idle)),
@@ -192,12 +193,12 @@ public sealed class DispatchDayTests
     )
     {
         When(ref _day, day => day.Decide(Telemetry(index, storedKwh), aids ?? Aids));
-        return When(ref _day, day => day.Decide(forecast, aids ?? Aids)).Published<SetPointIssued>();
+        return When(ref _day, day => day.Decide(forecast, aids ?? Aids)).Messages.Only<SetPointIssued>();
     }
 
     private SetPointIssued Overdue(int index) =>
         When(ref _day, day => day.Decide(new SetPointOverdue("site", Today.Interval(index), default), Aids))
-            .Published<SetPointIssued>();
+            .Messages.Only<SetPointIssued>();
 
     private sealed class BrokenPlanner : IPlanner
     {

@@ -1,6 +1,7 @@
 using Kilobid.Dispatch.Decisions;
 using Kilobid.Gateway.Decisions;
 using Kilobid.Optimization;
+using Decision = Kilobid.Domain.Decision<Kilobid.Contracts.IDispatchEvent>;
 
 namespace Kilobid.Tests.Dispatch;
 
@@ -52,7 +53,7 @@ public sealed class OfferCurveTests
             manualKw is { } kw ? new(kw) : null,
             limitKw is { } limit ? new(limit) : null
         );
-        var issued = Decide(Prices, new(0, 0), control).Published<SetPointIssued>();
+        var issued = Decide(Prices, new(0, 0), control).Messages.Only<SetPointIssued>();
         Assert.Equal(((decimal?)mostKw, (decimal?)leastKw), (issued.Curve?.Kw[0].Value, issued.Curve?.Kw[^1].Value));
         Assert.Null(issued.Fallback);
         Assert.Contains(issued.SetPointKw, issued.Curve?.Kw ?? [new(manualKw ?? 0)]);
@@ -70,16 +71,18 @@ public sealed class OfferCurveTests
     public void Without_a_state_it_falls_back_and_says_so() =>
         Assert.Equal(
             new(FallbackCause.MissingHistory, FallbackAction.RecedingHorizon),
-            Decide(Prices, null).Published<SetPointIssued>().Fallback
+            Decide(Prices, null).Messages.Only<SetPointIssued>().Fallback
         );
 
     [Fact]
     public void The_simulator_waits_for_the_price_and_clears_the_curve_against_it()
     {
-        var plant = new Plant().Fold(new DeliveryStarted(new(500)));
-        Assert.NotNull(plant.Decide(Issued, Site, Day).WaitingFor);
-        Assert.Equal(-500, plant.Decide(Issued, Site, Day, new(90)).Published<SetPointDelivered>().SetPointKw.Value);
-        Assert.Equal(0, plant.Decide(Issued, ValueSite, Day).Published<SetPointDelivered>().SetPointKw.Value);
+        var device = new DeviceDay().Fold(new DeliveryStarted(new(500)));
+        Assert.NotNull(SimulatedDevice.Decide(device, Issued, Site, Day, null).WaitingFor);
+        Assert.Equal((-500, 0), (Delivered(Site, new(90)), Delivered(ValueSite, null)));
+
+        decimal Delivered(Site site, UsdPerMwh? price) =>
+            SimulatedDevice.Decide(device, Issued, site, Day, price).Messages.Only<SetPointDelivered>().SetPointKw.Value;
     }
 
     [Fact]
@@ -89,14 +92,14 @@ public sealed class OfferCurveTests
             new DeviceDay().Fold(new IntervalBegun(0, null, false)),
             Day.Start + Duration.FromSeconds(30)
         );
-        Assert.Null(device.Decide(Issued, ValueSite, Day).Published<DeviceSetPoint>().Curve);
-        Assert.Equal(Curve, When(ref device, day => day.Decide(Issued, Site, Day)).Published<DeviceSetPoint>().Curve);
+        Assert.Null(device.Decide(Issued, ValueSite, Day).Messages.Only<DeviceSetPoint>().Curve);
+        Assert.Equal(Curve, When(ref device, day => day.Decide(Issued, Site, Day)).Messages.Only<DeviceSetPoint>().Curve);
         Assert.Empty(device.Clear(Site, Day, null, soon).Messages);
         Assert.Empty(device.Clear(Site, Day, new(10), Day.Interval(1).Start).Messages);
 
         Assert.Equal(
             new("site", Day.Start, Day.Interval(1).Start, new(800)),
-            When(ref device, day => day.Clear(Site, Day, new(10), soon)).Published<DeviceSetPoint>()
+            When(ref device, day => day.Clear(Site, Day, new(10), soon)).Messages.Only<DeviceSetPoint>()
         );
         Assert.Empty(device.Clear(Site, Day, new(99), soon).Messages);
     }

@@ -1,6 +1,7 @@
 using Kilobid.Backtesting.Scoring;
 using Kilobid.Forecasting.Decisions;
-using Kilobid.Gateway.Live;
+using Kilobid.Gateway.Adapters;
+using Kilobid.Markets;
 using Kilobid.Output;
 using Kilobid.TimeSeries;
 

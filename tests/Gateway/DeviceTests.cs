@@ -1,4 +1,5 @@
 using Kilobid.Gateway.Decisions;
+using Decision = Kilobid.Domain.Decision<Kilobid.Contracts.IDeviceEvent>;
 
 namespace Kilobid.Tests.Gateway;
 
@@ -37,7 +38,7 @@ public sealed class DeviceTests
         for (var i = 0; i < 3; i++)
         {
             When(ref device, state =>
-                state.Decide(new Tick("site", Day.Interval(i).Start), BatterySite, Day, readings, null)
+                state.Decide(new DeviceTick(Day.Interval(i).Start, readings), BatterySite, Day)
             );
             device = device.Fold(new SetPointSent(i, new(1000)));
         }
@@ -77,36 +78,51 @@ public sealed class DeviceTests
     public void Stored_energy_is_carried_on_from_when_it_was_read() =>
         Assert.Equal(
             500 + (600 * 0.85m / 15),
-            Tick(300, Of(Reading(60, 600))).Published<TelemetryReported>().StoredKwh.Value
+            Tick(300, Of(Reading(60, 600))).Messages.Only<TelemetryReported>().StoredKwh.Value
         );
 
     [Fact]
     public void A_reading_that_comes_just_after_the_start_still_gets_a_set_point()
     {
         Assert.Empty(Tick(300, Of(Reading(0, 0))).Messages.OfType<SetPointOverdue>());
-        Assert.Equal(1, Tick(330, Of(Reading(0, 0), Reading(300, 0))).Published<TelemetryReported>().Interval.Index);
+        Assert.Equal(1, Tick(330, Of(Reading(0, 0), Reading(300, 0))).Messages.Only<TelemetryReported>().Interval.Index);
     }
 
     [Fact]
     public void A_late_price_is_waited_for_and_then_done_without()
     {
         var readings = Of(Reading(290, 0));
-        Assert.False(Tick(300, readings, hasPrice: false).Published<TelemetryReported>().WithoutPrice);
-        Assert.True(Tick(330, readings, hasPrice: false).Published<TelemetryReported>().WithoutPrice);
-        Assert.Equal(1, Tick(360, readings, hasPrice: false).Published<SetPointOverdue>().Interval.Index);
+        Assert.False(Tick(300, readings, hasPrice: false).Messages.Only<TelemetryReported>().WithoutPrice);
+        Assert.True(Tick(330, readings, hasPrice: false).Messages.Only<TelemetryReported>().WithoutPrice);
+        Assert.Equal(1, Tick(360, readings, hasPrice: false).Messages.Only<SetPointOverdue>().Interval.Index);
     }
 
     [Fact]
     public void A_day_that_an_outage_cut_short_is_due_for_its_statement_at_the_one_tick_that_it_gets()
     {
         Tick(300, Of(Reading(0, 0)));
-        Assert.Equal(July1, Tick(4 * 86_400, Of()).Published<StatementDue>().Day);
+        Assert.Equal(July1, Tick(4 * 86_400, Of()).Messages.Only<StatementDue>().Day);
         Assert.Empty(Tick((4 * 86_400) + 30, Of()).Messages);
+    }
+
+    [Fact]
+    public void An_interval_that_got_no_set_point_says_so_as_in_a_replay()
+    {
+        var readings = Of(Reading(0, 0), Reading(290, 0));
+        Tick(0, readings);
+        Assert.Equal(FallbackCause.NoSetPoint, Tick(300, readings).Events.OfType<IntervalEnded>().Single().Fallback?.Cause);
+    }
+
+    [Fact]
+    public void The_set_point_of_the_day_before_is_no_miss_at_midnight()
+    {
+        Tick(0, Of(Reading(-10, 1000)));
+        Assert.Equal((0, 0), (_device.Running, _device.Misses));
     }
 
     private Decision Tick(int second, Readings readings, bool hasPrice = true) =>
         When(ref _device, device =>
-            device.Decide(new Tick("site", Second(second)), BatterySite, Day, readings, null, hasPrice)
+            device.Decide(new DeviceTick(Second(second), readings, HasPrice: hasPrice), BatterySite, Day)
         );
 
     private static Instant Second(int second) => Day.Start + Duration.FromSeconds(second);

@@ -1,6 +1,7 @@
 using System.Xml.Linq;
+using Kilobid.Gateway.Adapters;
 using Kilobid.Gateway.Decisions;
-using Kilobid.Gateway.Live;
+using Decision = Kilobid.Domain.Decision<Kilobid.Contracts.IBidEvent>;
 
 namespace Kilobid.Tests.Gateway;
 
@@ -9,7 +10,7 @@ public sealed class MarketBidTests
     private static readonly Instant Gate = NewYork.GateCloses(FallBack);
     private static readonly SiteLink Emarket = new() { Bids = BidAdapter.IsoneEmarket, LocationId = "4008" };
 
-    private BidDesk _desk = new BidDesk().Fold(
+    private MarketBid _bid = new MarketBid().Fold(
         new BidSubmitted(
             "site",
             FallBack,
@@ -32,10 +33,10 @@ public sealed class MarketBidTests
     );
 
     [Fact]
-    public void An_offer_is_sent_again_until_the_gate_and_is_not_taken_for_lost_after_it()
+    public void A_submission_is_sent_again_until_the_gate_and_is_not_taken_for_lost_after_it()
     {
-        var first = Tick(-10).Published<SendOffer>();
-        Assert.Same(first.Offer, Tick(-1).Published<SendOffer>().Offer);
+        var first = Tick(-10).Messages.Only<SendBid>();
+        Assert.Same(first.Submission, Tick(-1).Messages.Only<SendBid>().Submission);
         Assert.Empty(Tick(0).Messages);
         Assert.Empty(Tick(600).Messages);
     }
@@ -44,17 +45,17 @@ public sealed class MarketBidTests
     public void A_rejected_bid_is_not_repeated_and_its_day_has_no_award()
     {
         Tick(-10);
-        When(ref _desk, desk =>
-            desk.Note(new OfferAnswered("site", FallBack, 1, false, "No", Gate - Duration.FromMinutes(9)))
+        When(ref _bid, bid =>
+            bid.Note(new OfferAnswered("site", FallBack, 1, false, "No", Gate - Duration.FromMinutes(9)))
         );
         Assert.Empty(Tick(-5).Messages);
-        Assert.Equal(FallBack, Tick(600).Published<AwardMissed>().Day);
+        Assert.Equal(FallBack, Tick(600).Messages.Only<AwardMissed>().Day);
     }
 
     [Fact]
     public void What_does_not_clear_comes_off_the_battery()
     {
-        var award = _desk
+        var award = _bid
             .Decide(
                 new AwardReported(
                     "site",
@@ -65,7 +66,7 @@ public sealed class MarketBidTests
                 ),
                 NewYork.Day(FallBack)
             )
-            .Published<AwardPublished>();
+            .Messages.Only<AwardPublished>();
         Assert.Equal([0, 351, 0], award.Hours.Take(3).Select(hour => hour.BatteryKw.Value));
     }
 
@@ -84,7 +85,7 @@ public sealed class MarketBidTests
         string detail
     )
     {
-        var (ask, sent) = (Tick(-10).Published<SendOffer>(), "");
+        var (ask, sent) = (Tick(-10).Messages.Only<SendBid>(), "");
         await using var market = await LocalServer.StartAsync(
             (_, body) =>
             {
@@ -102,7 +103,7 @@ public sealed class MarketBidTests
                 .Take(3)
                 .Select(hour => $"{hour.Attribute("time")!.Value} {hour.Value}")
         );
-        Assert.Contains("cannot sell", AsJson(ask.Offer));
+        Assert.Contains("cannot sell", AsJson(ask.Submission));
     }
 
     [Fact]
@@ -112,22 +113,16 @@ public sealed class MarketBidTests
         var held = new Controls().With(
             new("site", OperatorAction.Hold, null, null, "shift", "Works", now - Duration.FromMinutes(2))
         );
-        Decision Decide() => _desk.Decide(new Tick("site", now), site, FallBack, new() { BidStepKw = new(200) }, held);
+        Decision Decide() => _bid.Tick(now, new(site, FallBack, new() { BidStepKw = new(200) }, new(), held));
         Assert.Empty(Decide().Messages);
-        _desk = _desk.Fold(
+        _bid = _bid.Fold(
             new BidAmended("site", FallBack, [new(1, new(340))], "shift", "Less", now - Duration.FromMinutes(1))
         );
-        Assert.Equal(200, Decide().Published<BidOffered>().QuantityKw[1].Value);
+        Assert.Equal(200, Decide().Messages.Only<BidOffered>().QuantityKw[1].Value);
     }
 
     private Decision Tick(int minutesAfterGate) =>
-        When(ref _desk, desk =>
-            desk.Decide(
-                new Tick("site", Gate + Duration.FromMinutes(minutesAfterGate)),
-                BatterySite,
-                FallBack,
-                Emarket,
-                new()
-            )
+        When(ref _bid, bid =>
+            bid.Tick(Gate + Duration.FromMinutes(minutesAfterGate), new(BatterySite, FallBack, Emarket, EmarketBids.Kind.Rules, new()))
         );
 }

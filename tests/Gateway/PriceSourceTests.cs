@@ -1,4 +1,4 @@
-using Kilobid.Gateway.Live;
+using Kilobid.Gateway.Adapters;
 using Kilobid.Hosting;
 using Microsoft.AspNetCore.Http;
 using Microsoft.Extensions.Configuration;

@@ -1,6 +1,7 @@
 using Kilobid.Backtesting.Studies;
 using Kilobid.Gateway.Decisions;
 using Kilobid.Gateway.Replay;
+using Decision = Kilobid.Domain.Decision<Kilobid.Contracts.IBidEvent>;
 
 namespace Kilobid.Tests.Gateway;
 
@@ -8,8 +9,8 @@ public sealed class SimulatorTests
 {
     private static readonly MarketDay Today = NewYork.Day(July1);
 
-    private Plant _plant = new Plant().Fold(new DeliveryStarted(new(500)));
-    private Auction _auction = new();
+    private DeviceDay _device = new DeviceDay().Fold(new DeliveryStarted(new(500)));
+    private SiteDay _day = new SiteDay().Fold(Opening(BatterySite, July1));
 
     [Fact]
     public void Fault_8_losses_are_taken_once()
@@ -33,18 +34,18 @@ public sealed class SimulatorTests
     [Fact]
     public void An_old_set_point_never_reaches_the_battery_and_the_gap_is_recorded()
     {
-        var ended = When(ref _plant, plant =>
-            plant.Decide(new EndInterval("site", Today.Interval(0), default), BatterySite, Today)
+        var ended = When(ref _device, device =>
+            SimulatedDevice.Decide(device, new EndInterval("site", Today.Interval(0), default), BatterySite, Today)
         );
         Assert.Equal(
             new(FallbackCause.NoSetPoint, FallbackAction.Idle),
             Assert.IsType<IntervalEnded>(Assert.Single(ended.Events)).Fallback
         );
 
-        var late = When(ref _plant, plant => plant.Decide(SetPoint(0, 600), BatterySite, Today));
+        var late = When(ref _device, device => SimulatedDevice.Decide(device, SetPoint(0, 600), BatterySite, Today, null));
         Assert.IsType<SetPointExpired>(Assert.Single(late.Events));
         Assert.Empty(late.Messages);
-        Assert.Null(_plant.SetPointKw);
+        Assert.Null(_device.SetPointKw);
     }
 
     [Fact]
@@ -53,24 +54,54 @@ public sealed class SimulatorTests
         Assert.Null(Submit(2, 24, 70).Refusal);
         Assert.Null(Submit(1, 24, 10).Refusal);
         Assert.Equal(BidRefusal.WrongNumberOfHours, Submit(3, 23, 80).Refusal);
-        When(ref _auction, auction => auction.Decide(new CloseGate("site", July1, NewYork.GateCloses(July1))));
+        Assert.Empty(Tick(NewYork.GateCloses(July1) - Duration.FromSeconds(30)).Messages.OfType<SendBid>());
+        Tick(NewYork.GateCloses(July1));
         Assert.Equal(BidRefusal.GateClosed, Submit(4, 24, 90).Refusal);
         Assert.Equal(
             Repeat(new HourAward(new(70), default), 24),
-            _auction.Decide(new PublishAward("site", July1, default)).Published<AwardPublished>().Hours
+            Tick(NewYork.ResultsDue(July1)).Messages.Only<AwardPublished>().Hours
         );
     }
 
     [Fact]
     public void With_no_bid_it_is_chased_once_and_then_there_is_no_award()
     {
-        When(ref _auction, auction => auction.Decide(new CheckBid("site", July1, default))).Published<BidOverdue>();
-        Assert.Empty(_auction.Decide(new CheckBid("site", July1, default)).Messages);
-        Assert.NotNull(_auction.Decide(new PublishAward("site", July1, default)).WaitingFor);
-        _auction
-            .Fold(new GateClosed(default))
-            .Decide(new PublishAward("site", July1, default))
-            .Published<AwardMissed>();
+        Tick(MarketBid.OverdueAt(NewYork, July1)).Messages.Only<BidOverdue>();
+        Assert.Empty(Tick(NewYork.GateCloses(July1)).Messages);
+        Tick(NewYork.ResultsDue(July1)).Messages.Only<AwardMissed>();
+    }
+
+    [Fact]
+    public void A_plan_that_format_1_stored_with_no_submission_still_clears()
+    {
+        Submit(1, 24, 70);
+        _day = _day.Fold(new GateClosed(NewYork.GateCloses(July1)));
+        Assert.Equal(new(70), Tick(NewYork.ResultsDue(July1)).Messages.Only<AwardPublished>().Hours[0].ClearedKw);
+    }
+
+    [Fact]
+    public void Price_steps_wait_for_the_day_ahead_prices_and_clear_at_them()
+    {
+        Submit(1, 24, 70, new([new(70), new(20)], [new(35)]));
+        Tick(NewYork.BiddingOpens(July1));
+        Assert.Empty(Tick(NewYork.ResultsDue(July1)).Messages);
+        var prices = new PriceFeed().Fold(new Facts(July1) { DayAhead = hour => 34 + hour }.DayAheadPrices);
+        Assert.Equal(
+            [70, 20],
+            Tick(NewYork.ResultsDue(July1), prices).Messages.Only<AwardPublished>().Hours[..2].Select(hour => hour.ClearedKw.Value)
+        );
+    }
+
+    [Fact]
+    public void An_interval_stores_two_events_and_sends_nothing_to_real_equipment()
+    {
+        var sent = When(ref _device, device => SimulatedDevice.Decide(device, SetPoint(0, 600), BatterySite, Today, null));
+        var both = sent + SimulatedDevice.Decide(_device, new EndInterval("site", Today.Interval(0), default), BatterySite, Today);
+        Assert.Equal([typeof(SetPointSent), typeof(IntervalEnded)], both.Events.Select(fact => fact.GetType()));
+        Assert.Equal(
+            [typeof(SetPointDelivered), typeof(TelemetryReported), typeof(MeterRead)],
+            both.Messages.Select(message => message.GetType())
+        );
     }
 
     [Fact]
@@ -125,25 +156,28 @@ public sealed class SimulatorTests
 
     private MeterRead Run(int index, decimal kw)
     {
-        When(ref _plant, plant => plant.Decide(SetPoint(index, kw), BatterySite, Today));
-        return When(ref _plant, plant =>
-                plant.Decide(new EndInterval("site", Today.Interval(index), default), BatterySite, Today)
+        When(ref _device, device => SimulatedDevice.Decide(device, SetPoint(index, kw), BatterySite, Today, null));
+        return When(ref _device, device =>
+                SimulatedDevice.Decide(device, new EndInterval("site", Today.Interval(index), default), BatterySite, Today)
             )
-            .Published<MeterRead>();
+            .Messages.Only<MeterRead>();
     }
 
-    private BidAnswered Submit(int revision, int hours, decimal kw)
+    private Decision Tick(Instant now, PriceFeed? prices = null) =>
+        When(ref _day, day => day.TickBid(now, new(), prices ?? new(), _ => SimulatedMarket.Rules));
+
+    private BidAnswered Submit(int revision, int hours, decimal kw, OfferCurve? curve = null)
     {
         var bid = new BidSubmitted(
             "site",
             July1,
             revision,
-            [.. Repeat(new HourBid(new(kw), default, default, default), hours)],
+            [.. Repeat(new HourBid(new(kw), default, default, default) { Curve = curve }, hours)],
             default,
             null,
             "test",
             NewYork.BiddingOpens(July1)
         );
-        return When(ref _auction, auction => auction.Decide(bid, NewYork)).Published<BidAnswered>();
+        return When(ref _day, day => day.Bid.Decide(bid, NewYork)).Messages.Only<BidAnswered>();
     }
 }

@@ -2,7 +2,7 @@ using System.Globalization;
 using Deque.AxeCore.Playwright;
 using Kilobid.Backtesting.Reports;
 using Kilobid.Cli.Demo;
-using Kilobid.Gateway.Live;
+using Kilobid.Gateway.Adapters;
 using Kilobid.Operations.Api;
 using Microsoft.Playwright;
 using static Microsoft.Playwright.Assertions;
@@ -170,7 +170,7 @@ public sealed class ConsoleTests(RunningConsole console) : IClassFixture<Running
         await _page.ShowsAsync("amended 1 hour: A hot evening");
         await _page.PressAsync("Approve");
         await _page.ConfirmAsync("Seen");
-        await _page.ShowsAsync("Offer 1 accepted");
+        await _page.ShowsAsync("Submission 1 accepted");
         var offer = (await console.Admin.GetAsync($"sites/cold-store/bids/{await Field("Day").InputValueAsync()}"))
             .Get<OfferView[]>("offers")
             .Single();

@@ -1,4 +1,5 @@
 using Kilobid.Audit.Replays;
+using Kilobid.Markets;
 using Kilobid.Settlement.Decisions;
 
 namespace Kilobid.Tests.Settlement;
@@ -18,7 +19,7 @@ public sealed class AccountDayTests
             ClearedKw = bid,
             MeteredKw = metered,
         }.Replay();
-        Assert.All(settlement.Intervals(), line => Assert.Equal(new(usd), line.DayAheadUsd + line.RealTimeUsd));
+        Assert.All(settlement.Intervals(), line => Assert.Equal(new(usd), line.TotalUsd));
         Assert.Equal(new(288 * usd), settlement.Statement().TotalUsd);
     }
 
@@ -28,7 +29,7 @@ public sealed class AccountDayTests
         var settlement = new Facts(SpringForward).Replay();
         Assert.Equal(
             (23, 276, new Usd(690)),
-            (settlement.ClearedKw.Length, settlement.Intervals().Count(), settlement.Statement().TotalUsd)
+            (settlement.Statement().Hours, settlement.Intervals().Count(), settlement.Statement().TotalUsd)
         );
         Assert.Equal(23, Synthetic.Record(FullSite, new(SpringForward, SpringForward)).Play()[0].Bid.Hours.Length);
     }
@@ -46,7 +47,7 @@ public sealed class AccountDayTests
                     _ => 30,
                 },
         }.Replay();
-        var prices = settlement.Intervals().ToDictionary(line => line.Start, line => line.DayAheadPrice.Value);
+        var prices = settlement.Intervals().ToDictionary(line => line.Start, line => line.Traded.DayAheadPrice!.Value.Value);
         Assert.Equal((300, 20m, 50m), (prices.Count, prices[At("2019-11-03T05:00Z")], prices[At("2019-11-03T06:00Z")]));
         Assert.Equal(new(760), settlement.Statement().TotalUsd);
         Assert.Equal(25, Synthetic.Record(FullSite, new(FallBack, FallBack)).Play()[0].Bid.Hours.Length);
@@ -63,15 +64,14 @@ public sealed class AccountDayTests
                 RealTime = 40,
             }
                 .Replay()
-                .Statement()
-                .RealTimeUsd
+                .Statement()[ChargeLine.RealTime]
         );
 
     [Fact]
     public void With_no_award_the_day_is_real_time_only()
     {
         var facts = new Facts(July1) { ClearedKw = null };
-        var settled = facts.Account().Settle(facts.Prices()).Published<DaySettled>();
+        var settled = facts.Account().Settle(facts.Prices()).Messages.Only<DaySettled>();
         Assert.Equal(
             (new Usd(0), new Usd(960), FallbackAction.RealTimeOnly),
             (settled.DayAheadUsd, settled.RealTimeUsd, settled.Fallback!.Action)
@@ -88,9 +88,9 @@ public sealed class AccountDayTests
         var watched = Assert.IsType<PricesWatched>(
             Assert.Single(When(ref account, day => day.Settle(prices)).Messages)
         );
-        When(ref watchers, sites => sites.Decide(watched)).Published<PricesChanged>();
-        Assert.Equal(new("site", July1), watchers.TellAll(July1).Published<PricesChanged>());
-        Assert.Equal(1, When(ref account, day => day.Settle(facts.Prices())).Published<DaySettled>().Version);
+        When(ref watchers, sites => sites.Decide(watched)).Messages.Only<PricesChanged>();
+        Assert.Equal(new("site", July1), watchers.TellAll(July1).Messages.Only<PricesChanged>());
+        Assert.Equal(1, When(ref account, day => day.Settle(facts.Prices())).Messages.Only<DaySettled>().Version);
         Assert.Empty(account.Settle(facts.Prices()).Events);
     }
 
@@ -111,14 +111,14 @@ public sealed class AccountDayTests
                     .. facts.RealTimePrices.Where(price => price.Interval.Index != 37),
                 ])
             );
-        var lines = day.Lines().ToArray();
+        var lines = day.Traded().Intervals().ToArray();
         Assert.Equal(
-            (0, new Usd(0), StatementStatus.Preliminary),
-            (lines[36].RealTimePrice, lines[36].RealTimeUsd, lines[36].Status)
+            (new UsdPerMwh(0), new Usd(0), StatementStatus.Preliminary),
+            (lines[36].Traded.RealTimePrice, lines[36][ChargeLine.RealTime], day.StatusOf(36))
         );
         Assert.Equal(
             (null, null, StatementStatus.Incomplete),
-            (lines[37].RealTimePrice, lines[37].RealTimeUsd, lines[37].Status)
+            (lines[37].Traded.RealTimePrice, lines[37][ChargeLine.RealTime], day.StatusOf(37))
         );
         Assert.Equal(
             new(SettlementFact.RealTimePrice, At("2019-07-01T07:05Z"), At("2019-07-01T07:10Z")),

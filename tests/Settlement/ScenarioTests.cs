@@ -1,5 +1,6 @@
 using System.Globalization;
 using Kilobid.Cli.Output;
+using Kilobid.Markets;
 
 namespace Kilobid.Tests.Settlement;
 

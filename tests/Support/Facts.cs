@@ -1,4 +1,5 @@
 using Kilobid.Audit.Replays;
+using Kilobid.Markets;
 using Kilobid.Settlement.Decisions;
 
 namespace Kilobid.Tests.Support;
@@ -51,12 +52,12 @@ internal sealed record Facts(LocalDate Date)
 
     public AccountDay Account()
     {
-        var account = new AccountDay().Fold(Award);
+        var account = new AccountDay().FoldAll([Award]);
         When(ref account, day => day.Decide(Opened));
         foreach (var reading in Readings)
             When(ref account, day => day.Decide(reading));
         return account;
     }
 
-    public TwoSettlement Replay() => Account().With(Prices()).KnownPart();
+    public TradedDay Replay() => Account().With(Prices()).Traded();
 }

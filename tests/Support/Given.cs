@@ -61,13 +61,14 @@ internal static class Given
     public static string AsJson(object? value) => JsonSerializer.Serialize(value, ContractJson.Options);
 
     /// <summary>Decides an input and folds what follows, as a service does.</summary>
-    public static Decision When<TState>(ref TState state, Func<TState, Decision> decide)
-        where TState : IStreamState<TState>, new()
+    public static Decision<TEvent> When<TState, TEvent>(ref TState state, Func<TState, Decision<TEvent>> decide)
+        where TState : IStreamState<TState, TEvent>
+        where TEvent : class
     {
         var decision = decide(state);
         state = state.FoldAll(decision.Events);
         return decision;
     }
 
-    public static T Published<T>(this Decision decision) => Assert.Single(decision.Messages.OfType<T>());
+    public static T Only<T>(this ImmutableArray<IMessage> messages) => Assert.Single(messages.OfType<T>());
 }

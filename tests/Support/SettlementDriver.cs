@@ -20,7 +20,7 @@ internal sealed class SettlementDriver
         foreach (var message in messages)
         {
             if (message.Site is null)
-                _priceEvents.AddRange(When(ref _prices, day => day.Decide(message)).Events);
+                _priceEvents.AddRange(When(ref _prices, day => day.Decide((IPriceEvent)message)).Events);
             else
                 _accountEvents.AddRange(When(ref _account, day => Decide(day, message)).Events);
             if (message.Site is not null || !isNoticeLate())
@@ -32,7 +32,7 @@ internal sealed class SettlementDriver
 
     public SettlementDriver Take(params IEnumerable<IMessage> messages) => Take(messages, () => false);
 
-    private static Decision Decide(AccountDay day, IMessage message) =>
+    private static Decision<ISettlementEvent> Decide(AccountDay day, IMessage message) =>
         message switch
         {
             MarketDayOpened opened => day.Decide(opened),

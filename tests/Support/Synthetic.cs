@@ -1,7 +1,7 @@
 using Kilobid.Backtesting;
 using Kilobid.Cli;
 using Kilobid.Forecasting.Decisions;
-using Kilobid.Gateway.Live;
+using Kilobid.Gateway.Adapters;
 using Kilobid.TimeSeries;
 
 namespace Kilobid.Tests.Support;

@@ -49,7 +49,7 @@ internal static class Assumptions
             yield return (
                 "Battery",
                 $"{b.PowerKw.Value.Plain()} kW and {b.EnergyKwh.Value.Plain()} kWh, starting at {b.InitialEnergyKwh.Value.Plain()} kWh. "
-                    + $"Efficiency {b.ChargeEfficiency} in, {b.DischargeEfficiency} out and {b.SelfDischargeEfficiency} over an interval; reserves "
+                    + $"Efficiency {b.ChargeEfficiency} in, {b.DischargeEfficiency} out and {b.SelfDischargeEfficiency} over an interval; unused shares "
                     + $"{b.LowerReserve:0.#%} and {b.UpperReserve:0.#%}; wear ${b.WearUsdPerMwh.Value.Plain()} for each MWh discharged. It follows every set-point."
             );
         }

@@ -29,6 +29,9 @@ internal sealed record BacktestView(Tally Tally, Usd BoundUsd)
                     Tally.BidGainUsd.Value >= 0 ? "Less the gain on the bid" : "Plus the loss on the bid",
                     (default(Usd) - Tally.BidGainUsd).Cents(),
                 ],
+                .. Tally.TotalUsd == Tally.EnergyUsd
+                    ? []
+                    : (object?[][])[["Plus further charges", (Tally.TotalUsd - Tally.EnergyUsd).Cents()]],
             ]
         )
         {

@@ -1,3 +1,4 @@
+using Kilobid.Markets;
 using Kilobid.Output;
 
 namespace Kilobid.Backtesting.Reports;
@@ -20,15 +21,13 @@ internal static class IntervalsFile
             "meteredKw",
             "marginKw",
             "shortfallKw",
-            "dayAheadUsd",
-            "realTimeUsd",
         }.Select(key => new Column(key, key)),
     ];
 
     public static void WriteIntervals(this OutputFile file, PlayedDay day, bool isFirst)
     {
         var rows = day
-            .Settlement.Intervals()
+            .Traded.Intervals()
             .Select(
                 (line, i) =>
                 {
@@ -39,18 +38,18 @@ internal static class IntervalsFile
                         day.SetPointKw[i].Value,
                         day.StoredKwh[i].Value,
                         day.NetLoadKw(i).Value,
-                        line.DayAheadPrice.Value,
-                        line.RealTimePrice.Value,
+                        day.DayAheadPrice(i).Value,
+                        day.RealTimePrice(i).Value,
                         day.BatteryKw[i].Value,
-                        line.MeteredKw.Value,
+                        day.MeteredKw(i).Value,
                         bid?.MarginKw.Value ?? 0,
                         (decimal)day.ShortfallKw[i],
-                        decimal.Round(line.DayAheadUsd.Value, 8),
-                        decimal.Round(line.RealTimeUsd.Value, 8),
+                        .. line.Lines.Select(one => decimal.Round(one.AmountUsd!.Value.Value, 8)),
                     ];
                     return (object?[])[line.Start.Text(), .. numbers.Select(Json.Plain)];
                 }
             );
-        file.Write(writer => new Sheet(Columns, rows).WriteCsv(writer, withHeader: isFirst));
+        var charges = day.Traded.Interval(0).Lines.Select(line => ChargeColumns.Of(line.Charge));
+        file.Write(writer => new Sheet([.. Columns, .. charges], rows).WriteCsv(writer, withHeader: isFirst));
     }
 }

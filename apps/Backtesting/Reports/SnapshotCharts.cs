@@ -1,4 +1,5 @@
 using Kilobid.Backtesting.Studies;
+using Kilobid.Markets;
 using Kilobid.Optimization;
 using Kilobid.TimeSeries;
 
@@ -104,7 +105,7 @@ internal sealed class SnapshotCharts
                     "Actual",
                     0,
                     Stroke.Solid,
-                    Hourly((day, hour) => day.Played.Settlement.DayAheadPrices[hour].ToDouble())
+                    Hourly((day, hour) => day.Played.DayAheadPrice(hour * day.Played.Traded.Market.IntervalsPerHour).ToDouble())
                 ),
                 new(
                     "Forecast",
@@ -165,7 +166,7 @@ internal sealed class SnapshotCharts
             "Real-time price",
             "$/MWh",
             [
-                new("Actual", 0, Stroke.Solid, Done((day, i) => day.Settlement.RealTimePrices[i].ToDouble(), end)),
+                new("Actual", 0, Stroke.Solid, Done((day, i) => day.RealTimePrice(i).ToDouble(), end)),
                 new("Forecast", 1, Stroke.Dashed, Ahead(_snapshot.Prices)),
             ]
         );
@@ -223,7 +224,7 @@ internal sealed class SnapshotCharts
                 new("Done", 0, Stroke.Solid, done, Sloped: true),
                 new("Planned", 1, Stroke.Dashed, planned, Sloped: true),
                 new(
-                    "Within the reserves",
+                    "Within the energy limits",
                     3,
                     Stroke.Band,
                     [new(done[0].From - Step, end, model.CeilingKwh, model.FloorKwh)]

@@ -1,4 +1,5 @@
 using System.Text.Json.Nodes;
+using Kilobid.Markets;
 using Kilobid.Output;
 using Kilobid.Settlement.Decisions;
 using Kilobid.TimeSeries;
@@ -12,15 +13,7 @@ internal sealed record StatementView(string Site, IReadOnlyList<DayStatement> Da
 
     private const int MostDaysInATable = 62;
 
-    public static readonly ImmutableArray<Column> Amounts =
-    [
-        new("hours", "Hours", 0),
-        new("clearedKwh", "Cleared kWh", 0),
-        new("meteredKwh", "Metered kWh", 0),
-        new("dayAheadUsd", "Day-ahead $", 2),
-        new("realTimeUsd", "Real-time $", 2),
-        new("totalUsd", "Total $", 2),
-    ];
+    public ChargeColumns Columns => field ??= new(Days);
 
     public DateInterval Period => new(Days[0].Day, Days[^1].Day);
 
@@ -29,53 +22,39 @@ internal sealed record StatementView(string Site, IReadOnlyList<DayStatement> Da
     public static JsonObject ToJson(ImmutableArray<FilledValues> filled) =>
         new(filled.Select(one => KeyValuePair.Create<string, JsonNode?>(one.Kind.Key, one.Intervals)));
 
-    public static Sheet BySite(IReadOnlyList<StatementView> sites) =>
-        new([new("site", "Site"), .. Amounts], sites.Select(site => Row(site.Site, site.Days)))
-        {
-            Footer = Row("Total", [.. sites.SelectMany(site => site.Days)]),
-        };
-
-    public static Sheet BySiteAndDay(IEnumerable<StatementView> sites) =>
-        new(
-            [new("site", "Site"), new("day", "Day"), .. Amounts],
-            sites.SelectMany(site => site.ByDay().Rows.Select(row => (object?[])[site.Site, .. row]))
-        );
-
-    public static JsonObject Totals(JsonObject to, IReadOnlyList<DayStatement> days)
+    public static Sheet BySite(IReadOnlyList<StatementView> sites)
     {
-        to["dayAheadUsd"] = Usd.Sum(days.Select(day => day.DayAheadUsd)).Cents();
-        to["realTimeUsd"] = Usd.Sum(days.Select(day => day.RealTimeUsd)).Cents();
-        to["totalUsd"] = Usd.Sum(days.Select(day => day.TotalUsd)).Cents();
-        return to;
+        var columns = new ChargeColumns(sites.SelectMany(site => site.Days));
+        return new([new("site", "Site"), .. columns.All], sites.Select(site => columns.Row(site.Site, site.Days)))
+        {
+            Footer = columns.Row("Total", sites.SelectMany(site => site.Days)),
+        };
     }
 
-    public Sheet ByDay() =>
-        new([new("day", "Day"), .. Amounts], Days.Select(day => Row(day.Day.Text(), [day])))
-        {
-            Footer = Row("Total", Days),
-        };
+    public static Sheet BySiteAndDay(IReadOnlyList<StatementView> sites)
+    {
+        var columns = new ChargeColumns(sites.SelectMany(site => site.Days));
+        return new(
+            [new("site", "Site"), new("day", "Day"), .. columns.All],
+            sites.SelectMany(site => site.Days, (site, day) => (object?[])[site.Site, .. columns.Row(day.Day.Text(), [day])])
+        );
+    }
 
-    public Sheet ByMonth() =>
-        new(
-            [new("month", "Month"), .. Amounts],
-            Days.GroupBy(day => day.Day.Text()[..7]).Select(month => Row(month.Key, [.. month]))
-        )
-        {
-            Footer = Row("Total", Days),
-        };
+    public Sheet ByDay() => By(new("day", "Day"), day => day.Text());
+
+    public Sheet ByMonth() => By(new("month", "Month"), day => day.Text()[..7]);
 
     /// <summary>By day, or by month if that would be too long to read.</summary>
     public Sheet Readable() => Days.Count <= MostDaysInATable ? ByDay() : ByMonth();
 
     public JsonObject ToJson() =>
-        Totals(
+        Columns.AddTo(
             new()
             {
                 ["site"] = Site,
                 ["from"] = Period.Start.Text(),
                 ["to"] = Period.End.Text(),
-            },
-            Days
+            }
         );
 
     /// <summary>As the result of playing the period with a method.</summary>
@@ -98,14 +77,9 @@ internal sealed record StatementView(string Site, IReadOnlyList<DayStatement> Da
         to.WriteLine(SignNote);
     }
 
-    public static object?[] Row(string label, IReadOnlyList<DayStatement> days) =>
-        [
-            label,
-            (decimal)days.Sum(day => day.Hours),
-            days.Sum(day => day.ClearedKwh.Value).Plain(),
-            days.Sum(day => day.MeteredKwh.Value).Plain(),
-            Usd.Sum(days.Select(day => day.DayAheadUsd)).Cents(),
-            Usd.Sum(days.Select(day => day.RealTimeUsd)).Cents(),
-            Usd.Sum(days.Select(day => day.TotalUsd)).Cents(),
-        ];
+    private Sheet By(Column column, Func<LocalDate, string> label) =>
+        new([column, .. Columns.All], Days.GroupBy(day => label(day.Day), Columns.Row))
+        {
+            Footer = Columns.Row("Total", Days),
+        };
 }

@@ -1,4 +1,5 @@
 using Kilobid.Forecasting.Decisions;
+using Kilobid.Markets;
 using Kilobid.Optimization;
 using Kilobid.TimeSeries;
 

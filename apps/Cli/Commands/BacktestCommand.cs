@@ -44,7 +44,7 @@ internal sealed class BacktestCommand : KilobidCommand
         var recording = await loader.LoadAsync(file, period);
         Terminal.Warn([.. recording.Warnings, .. file.Site.Method.LookAheadWarnings()]);
 
-        var bound = Task.Run(() => Bound.Of(recording));
+        var bound = Task.Run(() => Backtest.BoundOf(recording));
         var runs = new Runs(loader, period);
         var run = runs.Add(file);
         foreach (var day in new Backtest(recording).Play(Interrupt.Finish))

@@ -9,6 +9,7 @@ using Kilobid.Cli.Resettling;
 using Kilobid.DataFiles;
 using Kilobid.DataFiles.SiteFiles;
 using Kilobid.LocalHost;
+using Kilobid.Markets;
 using Kilobid.Output;
 using Kilobid.Settlement;
 using Kilobid.Settlement.Decisions;
@@ -131,7 +132,7 @@ internal sealed class ReconcileCommand : AuditCommand
                     && account.At(asOf).Facts is var facts
                 )
                 {
-                    reconciliation.Add(facts.Day, [.. facts.Lines()], expected);
+                    reconciliation.Add(facts.Traded(), expected);
                 }
                 else if (covered.Contains(day))
                 {

@@ -49,11 +49,10 @@ internal sealed class ReplayCommand : AuditCommand
                     counts.Select(kind => KeyValuePair.Create<string, JsonNode?>(kind.Key, kind.Value))
                 ),
             };
-            (facts["dayAheadUsd"], facts["realTimeUsd"], facts["totalUsd"]) = (
-                replay.DayAheadUsd.Cents(),
-                replay.RealTimeUsd.Cents(),
-                (replay.DayAheadUsd + replay.RealTimeUsd).Cents()
-            );
+            var total = Usd.Sum(replay.Totals.Values);
+            foreach (var (charge, amount) in replay.Totals)
+                facts[ChargeColumns.Of(charge).Key] = amount.Cents();
+            facts["totalUsd"] = total.Cents();
             return Report(
                 Terminal.Results,
                 format,
@@ -64,7 +63,7 @@ internal sealed class ReplayCommand : AuditCommand
                     ? "Passed: no difference."
                     : $"Failed: {count:N0} {(count == 1 ? "difference" : "differences")}.",
                 $"Made again: {(counts.Count == 0 ? "nothing, as those days hold only history" : string.Join(", ", counts.Select(kind => $"{kind.Value:N0} {kind.Key}{(kind.Value == 1 ? "" : "s")}")))}.",
-                $"From the events alone, the statements come to {(replay.DayAheadUsd + replay.RealTimeUsd).Dollars()}."
+                $"From the events alone, the statements come to {total.Dollars()}."
             );
         };
     }

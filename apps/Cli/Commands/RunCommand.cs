@@ -118,7 +118,7 @@ internal sealed class RunCommand : KilobidCommand
         }
         else if (format == Format.Json)
         {
-            var fleet = StatementView.Totals([], [.. statements.SelectMany(statement => statement.Days)]);
+            var fleet = new ChargeColumns(statements.SelectMany(statement => statement.Days)).AddTo([]);
             fleet["sites"] = new JsonArray([.. results.Select(result => result.ToJson())]);
             to.WriteJson(fleet);
         }

@@ -1,7 +1,7 @@
 using Kilobid.Cli.Output;
 using Kilobid.DataFiles.SiteFiles;
 using Kilobid.Forecasting.Decisions;
-using Kilobid.Gateway.Live;
+using Kilobid.Gateway.Adapters;
 using Kilobid.LocalHost;
 using Kilobid.Operations.Security;
 using Kilobid.Output;

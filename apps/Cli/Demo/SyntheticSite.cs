@@ -1,5 +1,5 @@
 using Kilobid.Cli.Output;
-using Kilobid.Gateway.Live;
+using Kilobid.Gateway.Adapters;
 using Kilobid.Output;
 using Kilobid.TimeSeries;
 

@@ -1,3 +1,5 @@
+using Kilobid.Markets;
+
 namespace Kilobid.Cli.Output;
 
 internal static class SettlementWords

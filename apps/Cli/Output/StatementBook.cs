@@ -1,5 +1,6 @@
 using System.Text.Json.Nodes;
 using Kilobid.Backtesting.Reports;
+using Kilobid.Markets;
 using Kilobid.Output;
 using Kilobid.Settlement.Decisions;
 
@@ -40,38 +41,35 @@ internal sealed record StatementBook(string? Site, DateInterval Period, Instant?
     private string Title =>
         $"{Site ?? $"Fleet of {Days.DistinctBy(day => day.Site).Count():N0}"}, {Period.Text()}{(AsOf is { } then ? $", as of {then.Exact()}" : "")}";
 
-    public static Sheet ByVersion(IEnumerable<DaySettled> versions, bool withSite) =>
-        WithSite(
+    private ChargeColumns Columns => field ??= new([.. Days.Select(DayStatement.Of)]);
+
+    public static Sheet ByVersion(IReadOnlyList<DaySettled> versions, bool withSite)
+    {
+        var columns = new ChargeColumns(versions.Select(DayStatement.Of));
+        object?[] Row(DaySettled one) =>
+            [
+                one.Day.Text(),
+                (decimal)one.Version,
+                one.KnownAt.Exact(),
+                one.Status.Name(),
+                .. columns.AmountsOf([DayStatement.Of(one)]),
+                Usd.Sum(one.Lines.Select(line => line.ChangeUsd)).Cents(),
+                SettlementWords.Cause(one),
+            ];
+        return WithSite(
             withSite,
             [
                 new("day", "Day"),
                 new("version", "Version", 0),
                 new("knownAt", "Known at"),
                 Status,
-                new("dayAheadUsd", "Day-ahead $", 2),
-                new("realTimeUsd", "Real-time $", 2),
-                new("totalUsd", "Total $", 2),
+                .. columns.Amounts(),
                 new("changeUsd", "Change $", 2),
                 new("cause", "Cause"),
             ],
-            versions.Select(one =>
-                (
-                    one.Site,
-                    (object?[])
-                        [
-                            one.Day.Text(),
-                            (decimal)one.Version,
-                            one.KnownAt.Exact(),
-                            one.Status.Name(),
-                            one.DayAheadUsd.Cents(),
-                            one.RealTimeUsd.Cents(),
-                            (one.DayAheadUsd + one.RealTimeUsd).Cents(),
-                            (one.DayAheadChangeUsd + one.RealTimeChangeUsd).Cents(),
-                            SettlementWords.Cause(one),
-                        ]
-                )
-            )
+            versions.Select(one => (one.Site, Row(one)))
         );
+    }
 
     public void Add(StatedDay day)
     {
@@ -120,8 +118,7 @@ internal sealed record StatementBook(string? Site, DateInterval Period, Instant?
             new(
                 [new("what", "Statement"), new("value", Title, 2)],
                 [
-                    .. StatementView
-                        .Amounts.Append(Status)
+                    .. Columns.All.Append(Status)
                         .Zip(total[1..], (column, value) => (object?[])[column.Title, value]),
                     ["Signs", StatementView.SignNote],
                 ]
@@ -138,28 +135,16 @@ internal sealed record StatementBook(string? Site, DateInterval Period, Instant?
             ? new([new("site", "Site"), .. columns], rows.Select(row => (object?[])[row.Site, .. row.Cells]))
             : new([.. columns], rows.Select(row => row.Cells));
 
-    private static DayStatement[] Amounts(IEnumerable<DaySettled> days) =>
-        [
-            .. days.Select(day => new DayStatement(
-                day.Day,
-                day.Hours,
-                day.ClearedKwh,
-                day.MeteredKwh,
-                day.DayAheadUsd,
-                day.RealTimeUsd
-            )),
-        ];
-
-    private static object?[] Row(string label, IEnumerable<DaySettled> days) =>
-        [.. StatementView.Row(label, Amounts(days)), days.Min(day => day.Status).Name()];
-
     private static decimal? Fine(Usd? amount) => amount is { } known ? decimal.Round(known.Value, 8).Plain() : null;
+
+    private object?[] Row(string label, IEnumerable<DaySettled> days) =>
+        [.. Columns.Row(label, [.. days.Select(DayStatement.Of)]), days.Min(day => day.Status).Name()];
 
     private JsonObject ToJson()
     {
         JsonObject result = Site is null ? [] : new() { ["site"] = Site };
         (result["from"], result["to"], result["asOf"]) = (Period.Start.Text(), Period.End.Text(), AsOf?.Exact());
-        StatementView.Totals(result, Amounts(Days));
+        Columns.AddTo(result);
         result["status"] = Days.Min(day => day.Status).Name();
         result["missing"] = Missing().ToJson();
         if (Site is null)
@@ -187,15 +172,15 @@ internal sealed record StatementBook(string? Site, DateInterval Period, Instant?
             Detail.Interval => ByInterval(),
             Detail.Version => ByVersion(Versions, isFleet),
             Detail.Site => new(
-                [new("site", "Site"), .. StatementView.Amounts, Status],
-                Days.GroupBy(day => day.Site, Row)
+                [new("site", "Site"), .. Columns.All, Status],
+                Days.GroupBy(day => day.Site, (site, days) => Row(site, days))
             )
             {
                 Footer = Row("Total", Days),
             },
             Detail.Month => WithSite(
                 isFleet,
-                [new("month", "Month"), .. StatementView.Amounts, Status],
+                [new("month", "Month"), .. Columns.All, Status],
                 Days.GroupBy(
                     day => (day.Site, Month: day.Day.Text()[..7]),
                     (key, days) => (key.Site, Row(key.Month, days))
@@ -208,7 +193,7 @@ internal sealed record StatementBook(string? Site, DateInterval Period, Instant?
                 isFleet,
                 [
                     new("day", "Day"),
-                    .. StatementView.Amounts,
+                    .. Columns.All,
                     Status,
                     new("version", "Version", 0),
                     new("missing", "Missing"),
@@ -240,30 +225,21 @@ internal sealed record StatementBook(string? Site, DateInterval Period, Instant?
                 new("meteredKw", "Metered kW", 1),
                 new("dayAheadUsdPerMwh", "Day-ahead $/MWh", 2),
                 new("realTimeUsdPerMwh", "Real-time $/MWh", 2),
-                new("dayAheadUsd", "Day-ahead $", 4),
-                new("realTimeUsd", "Real-time $", 4),
-                new("totalUsd", "Total $", 4),
+                .. Columns.Amounts(decimals: 4),
                 Status,
             ],
-            _facts.SelectMany(day =>
-                day.Lines()
-                    .Select(line =>
-                        (
-                            day.Site,
-                            (object?[])
-                                [
-                                    line.Start.Text(),
-                                    line.ClearedKw?.Plain(),
-                                    line.MeteredKw?.Plain(),
-                                    line.DayAheadPrice?.Plain(),
-                                    line.RealTimePrice?.Plain(),
-                                    Fine(line.DayAheadUsd),
-                                    Fine(line.RealTimeUsd),
-                                    Fine(line.DayAheadUsd + line.RealTimeUsd),
-                                    line.Status.Name(),
-                                ]
-                        )
-                    )
-            )
+            _facts.SelectMany(day => day.Traded().Intervals().Select((one, i) => (day.Site, Row(one, day.StatusOf(i)))))
         );
+
+    private object?[] Row(IntervalStatement interval, StatementStatus status) =>
+        [
+            interval.Start.Text(),
+            interval.Traded.ClearedKw?.Value.Plain(),
+            interval.Traded.MeteredKw?.Value.Plain(),
+            interval.Traded.DayAheadPrice?.Value.Plain(),
+            interval.Traded.RealTimePrice?.Value.Plain(),
+            .. Columns.Charges.Select(charge => Fine(interval[charge])),
+            Fine(interval.TotalUsd),
+            status.Name(),
+        ];
 }

@@ -7,6 +7,7 @@ using Kilobid.Dispatch.Decisions;
 using Kilobid.Gateway;
 using Kilobid.Gateway.Decisions;
 using Kilobid.LocalHost;
+using Kilobid.Markets;
 using Kilobid.Output;
 using Kilobid.Settlement;
 using Kilobid.Settlement.Decisions;
@@ -51,7 +52,7 @@ internal sealed class StoredResult(Site site, ImmutableArray<FilledValues> fille
         {
             // As it was played. Later versions are the statement's to show.
             var first = history.Account.OfType<DaySettled>().First(version => version.Missing.IsEmpty);
-            var settlement = history.Of(first).Facts.KnownPart();
+            var settlement = history.Of(first).Facts.Traded();
             if (history.Account.OfType<DaySettled>().Last() != first)
                 result._revised.Add(first.Day);
             var id = StreamId.Of(recording.Site.Name, settlement.Day.Date);
@@ -90,21 +91,13 @@ internal sealed class StoredResult(Site site, ImmutableArray<FilledValues> fille
     }
 
     private PlayedDay Rebuild(
-        TwoSettlement settlement,
+        TradedDay settlement,
         IReadOnlyList<object> gateway,
         IEnumerable<SetPointDecided> decisions
     )
     {
-        var count = settlement.Day.Intervals;
         var bid = gateway.OfType<BidSubmitted>().MaxBy(accepted => accepted.Revision);
-        var day = new PlayedDay(
-            settlement,
-            bid?.Hours ?? [],
-            new Kilowatts[count],
-            new Kilowatts[count],
-            new KilowattHours[count],
-            new double[count]
-        );
+        var day = new PlayedDay(settlement, bid?.Hours ?? []);
         Count(bid is null ? new(FallbackCause.NoAward, FallbackAction.RealTimeOnly) : bid.Fallback);
 
         var decided = decisions.ToDictionary(decision => decision.Interval);

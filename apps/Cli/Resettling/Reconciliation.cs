@@ -1,5 +1,6 @@
 using Kilobid.Cli.Output;
 using Kilobid.DataFiles;
+using Kilobid.Markets;
 using Kilobid.Output;
 using Kilobid.Settlement.Decisions;
 using Kilobid.TimeSeries;
@@ -12,19 +13,17 @@ internal sealed class Reconciliation
     // Half of the last decimal that the file writes is rounding, but never more than this: their whole numbers may be exact.
     private static readonly Measure[] Measures =
     [
-        new(BillColumns.Meter, "MeteredKwh", "metered kWh", "quantity", 0.5, line => line.MeteredKw),
-        new(BillColumns.Cleared, "ClearedKwh", "cleared kWh", "quantity", 0.5, line => line.ClearedKw),
+        new(BillColumns.Meter, "MeteredKwh", "metered kWh", "quantity", 0.5, line => line.Traded.MeteredKw?.Value),
+        new(BillColumns.Cleared, "ClearedKwh", "cleared kWh", "quantity", 0.5, line => line.Traded.ClearedKw?.Value),
         new(SeriesKind.RealTimePrice, "RealTimeUsdPerMwh", "real-time $/MWh", "price", 0.005, line =>
-            line.RealTimePrice
+            line.Traded.RealTimePrice?.Value
         ),
         new(SeriesKind.DayAheadPrice, "DayAheadUsdPerMwh", "day-ahead $/MWh", "price", 0.005, line =>
-            line.DayAheadPrice
+            line.Traded.DayAheadPrice?.Value
         ),
-        new(BillColumns.DayAheadAmount, "DayAheadUsd", "day-ahead $", "amount", 0.005, line => line.DayAheadUsd?.Value),
-        new(BillColumns.RealTimeAmount, "RealTimeUsd", "real-time $", "amount", 0.005, line => line.RealTimeUsd?.Value),
-        new(BillColumns.Total, "TotalUsd", "total $", "amount", 0.005, line =>
-            (line.DayAheadUsd + line.RealTimeUsd)?.Value
-        ),
+        new(BillColumns.DayAheadAmount, "DayAheadUsd", "day-ahead $", "amount", 0.005, line => line[ChargeLine.DayAhead]?.Value),
+        new(BillColumns.RealTimeAmount, "RealTimeUsd", "real-time $", "amount", 0.005, line => line[ChargeLine.RealTime]?.Value),
+        new(BillColumns.Total, "TotalUsd", "total $", "amount", 0.005, line => line.TotalUsd?.Value),
     ];
 
     private readonly (Measure Measure, SeriesReading Theirs)[] _columns;
@@ -87,8 +86,10 @@ internal sealed class Reconciliation
         );
 
     /// <param name="expected">What their file should cover. What it lacks of that is missing in theirs.</param>
-    public void Add(MarketDay day, StatementLine[] lines, Interval expected)
+    public void Add(TradedDay traded, Interval expected)
     {
+        var (day, lines) = (traded.Day, traded.Intervals().ToArray());
+
         // Day-ahead prices are hourly whatever the step of the rest.
         var minutes = Enumerable
             .Range(1, 60)
@@ -128,13 +129,13 @@ internal sealed class Reconciliation
                 : null,
             };
             if (cause is not null)
-                _differences.Add((start, cause, Money(ours, values, step), values));
+                _differences.Add((start, cause, Money(traded, first, count, values, step), values));
         }
     }
 
     private static decimal? Tidy(double? value) => value is { } known ? decimal.Round((decimal)known, 6).Plain() : null;
 
-    private static double? Ours(Measure measure, StatementLine[] lines, Duration step) =>
+    private static double? Ours(Measure measure, IntervalStatement[] lines, Duration step) =>
         lines.Any(line => measure.Of(line) is null) ? null
         : measure.Cause == "amount" ? (double)lines.Sum(measure.Of)!.Value
         : (double)lines.Average(measure.Of)!.Value * measure.Scale(step);
@@ -148,7 +149,7 @@ internal sealed class Reconciliation
     }
 
     // By their amounts if they give any; else ours, settled again with their prices and quantities in place of ours.
-    private decimal? Money(StatementLine[] lines, (double? Ours, double? Theirs)[] values, Duration step)
+    private decimal? Money(TradedDay day, int first, int count, (double? Ours, double? Theirs)[] values, Duration step)
     {
         var shifts = _columns
             .Zip(values)
@@ -162,26 +163,19 @@ internal sealed class Reconciliation
             return Shift(BillColumns.Total) * hours;
         if (shifts.ContainsKey(BillColumns.DayAheadAmount) || shifts.ContainsKey(BillColumns.RealTimeAmount))
             return (Shift(BillColumns.DayAheadAmount) + Shift(BillColumns.RealTimeAmount)) * hours;
-        var changes = lines
-            .Select(line =>
-            {
-                var (cleared, metered) = (
-                    line.ClearedKw + Shift(BillColumns.Cleared),
-                    line.MeteredKw + Shift(BillColumns.Meter)
-                );
-                var cost =
-                    ((line.DayAheadPrice + Shift(SeriesKind.DayAheadPrice)) * cleared)
-                    + ((line.RealTimePrice + Shift(SeriesKind.RealTimePrice)) * (metered - cleared));
-                return cost is { } known
-                    ? (
-                        TwoSettlement.Cost(known, (int)step.TotalMinutes / lines.Length)
-                        - line.DayAheadUsd
-                        - line.RealTimeUsd
-                    )?.Value
-                    : null;
-            })
-            .ToArray();
-        return changes.Contains(null) ? null : changes.Sum();
+        Kilowatts? Power(Kilowatts? ours, SeriesKind kind) => ours?.Value + Shift(kind) is { } kw ? new(kw) : null;
+        UsdPerMwh? Price(UsdPerMwh? ours, SeriesKind kind) => ours?.Value + Shift(kind) is { } price ? new(price) : null;
+        TradedInterval Shifted(TradedInterval ours) =>
+            new(
+                Power(ours.ClearedKw, BillColumns.Cleared),
+                Power(ours.MeteredKw, BillColumns.Meter),
+                Price(ours.DayAheadPrice, SeriesKind.DayAheadPrice),
+                Price(ours.RealTimePrice, SeriesKind.RealTimePrice)
+            );
+        var theirs = day with { At = i => Shifted(day.At(i)) };
+        return Enumerable
+            .Range(first, count)
+            .Aggregate((decimal?)0, (sum, i) => sum + (theirs.Interval(i).TotalUsd - day.Interval(i).TotalUsd)?.Value);
     }
 
     private sealed record Measure(
@@ -190,7 +184,7 @@ internal sealed class Reconciliation
         string Title,
         string Cause,
         double MostRounding,
-        Func<StatementLine, decimal?> Of
+        Func<IntervalStatement, decimal?> Of
     )
     {
         public int Decimals => Cause == "quantity" ? 3 : 2;

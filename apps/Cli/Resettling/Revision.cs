@@ -1,6 +1,7 @@
+using Kilobid.DataFiles;
+using Kilobid.Markets;
 using Kilobid.Settlement.Decisions;
 using Kilobid.TimeSeries;
-using Kilobid.DataFiles;
 
 namespace Kilobid.Cli.Resettling;
 
@@ -94,9 +95,8 @@ internal sealed record Revision(
     public static bool HasTakenEffect(IMessage message, AccountHistory history) =>
         (
             message is MeterRevised meter
-                ? new AccountDay().FoldAll(history.Account).Decide(meter)
-                : new PriceDay().FoldAll(history.Prices).Decide(message)
+                ? new AccountDay().FoldAll(history.Account).Decide(meter).Events.IsEmpty
+                : new PriceDay().FoldAll(history.Prices).Decide((IPriceEvent)message).Events.IsEmpty
         )
-            .Events
-            .IsEmpty && history.IsUpToDate;
+            && history.IsUpToDate;
 }

@@ -25,15 +25,7 @@ internal sealed class CurveExplanation(IntervalRecord record, Cited decision, Ci
             return null;
         }
 
-        var before = new DispatchDay().FoldAll(
-            record.Dispatch.Facts.TakeWhile(fact => !ReferenceEquals(fact, decided))
-        );
-        var choice = new Dispatcher(
-            record.Site.Limited(noted.Control?.BatteryLimitKw),
-            record.Day,
-            before.Errors ?? [],
-            []
-        ).Choose(
+        var choice = record.DispatcherOf(decided, noted).Choose(
             decided.Interval,
             noted.StoredKwh.ToDouble(),
             decided.NetLoadKw.Unpack(),
@@ -46,7 +38,7 @@ internal sealed class CurveExplanation(IntervalRecord record, Cited decision, Ci
 
     public string Why =>
         Decided.Curve!.Kw.Length == 1
-            ? "its reserves and the grid limits left it no choice"
+            ? "its energy limits and the grid limits left it no choice"
             : $"the curve gives that at the expected price of {Price(offer.ExpectedUsdPerMwh.Value)}";
 
     public IEnumerable<ExplanationLine> Known()

@@ -30,20 +30,16 @@ internal sealed class Explanation(IntervalRecord record)
 
     private CurveExplanation? Curve => _curve ??= CurveExplanation.Of(record, _decision, _telemetry);
 
-    private int Hour => record.Day.HourOf(_index);
-
     public IEnumerable<ExplanationLine> Lines() =>
-        [Settings(), .. Bid(), .. Known(), .. Decision(), .. Curve?.Cleared() ?? [], .. Outcome(), .. Money()];
-
-    private static string Trade(Kilowatts power) =>
-        power.Value == 0 ? "trade nothing" : $"{(power.Value > 0 ? "buy" : "sell")} {Kw(power)}";
-
-    private static string Billed(Usd? amount) =>
-        amount is not { Value: var usd } ? "is not known"
-        : usd < 0 ? $"paid the site {new Usd(-usd).Dollars()}"
-        : $"cost {new Usd(usd).Dollars()}";
-
-    private string Clock(Instant at) => $"{at.InZone(_site.Market.TimeZone):HH:mm}";
+        [
+            Settings(),
+            .. new BidExplanation(record).Lines(),
+            .. Known(),
+            .. Decision(),
+            .. Curve?.Cleared() ?? [],
+            .. Outcome(),
+            .. new MoneyExplanation(record, _ended).Lines(),
+        ];
 
     private ExplanationLine Settings() =>
         Line(
@@ -51,70 +47,6 @@ internal sealed class Explanation(IntervalRecord record)
             $"{(_site.Battery is { } b ? $"A battery of {Kw(b.PowerKw)} and {b.EnergyKwh.Value:#,0.#} kWh" : "No battery")}, in {_site.Market.Name} at {_site.Market.Location}. Method: {_site.Method.Describe()}.",
             record.Opening
         );
-
-    private IEnumerable<ExplanationLine> Bid()
-    {
-        var standing = record
-            .Gateway.Of<BidSubmitted>()
-            .Select(one => ((BidSubmitted)one.Fact).Revision)
-            .DefaultIfEmpty()
-            .Max();
-        if (
-            record.Bidding.Of<BidSubmitted>(one => standing == 0 || one.Revision == standing).LastOrDefault()
-                is { Fact: BidSubmitted bid } made
-            && bid.Hours.ElementAtOrDefault(Hour) is { } hour
-        )
-        {
-            var forecast = bid.Fallback is null ? record.Bidding.Of<DayAheadForecastIssued>().FirstOrDefault() : null;
-            var basis = forecast?.Fact is DayAheadForecastIssued { Hours: var hours }
-                ? $"Net load was forecast at {hours[Hour].NetLoadKw.Value:#,0.#} kW and the margin was {hour.MarginKw.Value:#,0.#} kW. Prices were forecast at "
-                    + $"{Price(hours[Hour].DayAheadUsdPerMwh.Value)} day-ahead and {Price(hours[Hour].RealTimeUsdPerMwh.Value)} in real time"
-                : $"The day's forecast was late, so it fell back ({bid.Fallback?.Action.Name()})";
-            yield return Line(
-                "bid",
-                $"At {Clock(bid.KnownAt)} {(bid.KnownAt < record.Day.Start ? "the day before" : "that day")}, the bid for this hour was to {Trade(hour.QuantityKw)}. {basis}, and the battery was scheduled to {Doing(hour.BatteryKw)}.",
-                forecast,
-                made
-            );
-        }
-        foreach (var amended in record.Gateway.Of<BidAmended>(one => one.Hours.Any(hour => hour.Hour == Hour)))
-        {
-            var (_, _, hours, by, reason, _) = (BidAmended)amended.Fact;
-            yield return Line(
-                "bid",
-                $"{by} amended it to {Trade(hours.First(hour => hour.Hour == Hour).QuantityKw)}: {reason}",
-                amended
-            );
-        }
-        foreach (var offered in record.Gateway.Of<BidOffered>())
-        {
-            var offer = (BidOffered)offered.Fact;
-            var answer = record.Gateway.Of<OfferAnswered>(one => one.Number == offer.Number).FirstOrDefault();
-            yield return Line(
-                "bid",
-                $"Offer {offer.Number} ({offer.Adapter.Name()}) was to {Trade(offer.QuantityKw[Hour])}, and was "
-                    + (
-                        answer?.Fact is OfferAnswered said
-                            ? $"{(said.Accepted ? "accepted" : "rejected")}: {said.Detail}"
-                            : "never answered."
-                    ),
-                offered,
-                answer
-            );
-        }
-        if (record.Account.Of<AwardPublished>().FirstOrDefault() is { Fact: AwardPublished award } awarded)
-        {
-            yield return Line(
-                "bid",
-                $"The award was to {Trade(award.Hours.ElementAtOrDefault(Hour).ClearedKw)}.",
-                awarded
-            );
-        }
-        else if (record.Account.Of<AwardMissed>().FirstOrDefault() is { } missed)
-        {
-            yield return Line("bid", "No bid stood when the gate closed, so the day traded in real time only.", missed);
-        }
-    }
 
     private IEnumerable<ExplanationLine> Known()
     {
@@ -181,7 +113,7 @@ internal sealed class Explanation(IntervalRecord record)
             );
             yield return Line(
                 "known",
-                $"Up to {Clock(end)}, {(isTrue ? "the true prices" : "day-ahead prices")} ran from {Price(low.Value)} at {Clock(low.At)} to {Price(high.Value)} at {Clock(high.At)}.",
+                $"Up to {record.Clock(end)}, {(isTrue ? "the true prices" : "day-ahead prices")} ran from {Price(low.Value)} at {record.Clock(low.At)} to {Price(high.Value)} at {record.Clock(high.At)}.",
                 [
                     .. record.PricesSeen.Where(one =>
                         !isTrue
@@ -205,7 +137,7 @@ internal sealed class Explanation(IntervalRecord record)
         }
         var (parts, step) = (new List<string>(), _index);
         foreach (var (steps, power) in decided.PlanKw.Take(MostPlanParts))
-            parts.Add($"{Doing(power)} until {Clock(record.Day.Interval(step += steps).Start)}");
+            parts.Add($"{Doing(power)} until {record.Clock(record.Day.Interval(step += steps).Start)}");
         if (_site.Battery is not null)
         {
             yield return Line(
@@ -227,15 +159,7 @@ internal sealed class Explanation(IntervalRecord record)
             && !decided.PriceUsdPerMwh.IsEmpty
         )
         {
-            var before = new DispatchDay().FoldAll(
-                record.Dispatch.Facts.TakeWhile(fact => !ReferenceEquals(fact, decided))
-            );
-            worth = new Dispatcher(
-                _site.Limited(telemetry.Control?.BatteryLimitKw),
-                record.Day,
-                before.Errors ?? [],
-                before.Award ?? []
-            ).Worth(
+            worth = record.DispatcherOf(decided, telemetry).Worth(
                 telemetry.StoredKwh.ToDouble(),
                 decided.NetLoadKw.Unpack(),
                 decided.PriceUsdPerMwh.Unpack(),
@@ -251,7 +175,7 @@ internal sealed class Explanation(IntervalRecord record)
                     + (
                         worth is { Last: { } last, DischargeAbove: { } above }
                             ? $"The energy held was worth {Price((decimal)last)}, so after losses and wear discharging paid above {Price((decimal)above)}."
-                            : "There was none above the reserve to discharge."
+                            : "There was none above the floor to discharge."
                     ),
                 _telemetry,
                 _decision
@@ -312,7 +236,7 @@ internal sealed class Explanation(IntervalRecord record)
                 )
                     + (
                         decided.CarriedFrom is { } from
-                            ? $", and the plan of {Clock(from)} was carried on"
+                            ? $", and the plan of {record.Clock(from)} was carried on"
                             : ", and no earlier plan reached this far"
                     ),
             };
@@ -322,7 +246,7 @@ internal sealed class Explanation(IntervalRecord record)
         {
             return manual.Value == 0
                 ? "an operator held the site, or had set it to idle"
-                : $"an operator had set it to {Doing(manual)}, and it followed as far as its rating and reserves allowed";
+                : $"an operator had set it to {Doing(manual)}, and it followed as far as its rating and energy limits allowed";
         }
 
         if (control?.BatteryLimitKw?.Value == 0)
@@ -330,7 +254,7 @@ internal sealed class Explanation(IntervalRecord record)
         if (_site.Limited(control?.BatteryLimitKw).BatteryInUse is not { } battery)
             return _site.Battery is null ? "the site has no battery" : "the strategy leaves the battery idle";
         if (_site.Method.Strategy == Strategy.DayAheadSchedule)
-            return "the strategy follows the schedule behind the bid, as far as the reserves and grid limits allow, whatever the real-time price";
+            return "the strategy follows the schedule behind the bid, as far as the energy and grid limits allow, whatever the real-time price";
 
         if (decided.State is not null)
             return Curve?.Why ?? "of a price model that is not on record";
@@ -348,12 +272,12 @@ internal sealed class Explanation(IntervalRecord record)
                 : $"at {Price(price.Value)} neither charging nor discharging paid better than waiting";
         }
         return !(margin > -tie)
-            ? $"it had to, to {(_site.Grid is null ? "" : "keep to a grid limit or ")}return within its reserves, although {Price(price.Value)} did not pay"
+            ? $"it had to, to {(_site.Grid is null ? "" : "keep to a grid limit or ")}return within its energy limits, although {Price(price.Value)} did not pay"
             : $"{Price(price.Value)} was {(margin > tie ? "" : "at or ")}{verb}. "
                 + (
                     Math.Abs(kw) >= battery.PowerKw.Value - 0.001m
                         ? $"That is its full power{(control is null ? "" : ", as an operator had derated it")}"
-                        : $"More would not have paid, or would have crossed a reserve{(_site.Grid is null ? "" : " or a grid limit")}"
+                        : $"More would not have paid, or would have crossed an energy limit{(_site.Grid is null ? "" : " or a grid limit")}"
                 );
     }
 
@@ -381,74 +305,5 @@ internal sealed class Explanation(IntervalRecord record)
             sent,
             _ended
         );
-    }
-
-    private IEnumerable<ExplanationLine> Money()
-    {
-        if (AccountHistory.PricesOf(record.Account.Facts) is null)
-            yield break;
-        var (statement, facts) = new AccountHistory([.. record.Account.Facts], [.. record.PricesSettled.Facts]).At(
-            Instant.MaxValue
-        );
-        var line = facts.Lines().ElementAt(_index);
-        var (dayAhead, realTime, reading) = (
-            Source(record.PricesSettled, SettlementFact.DayAheadPrice, Hour),
-            Source(record.PricesSettled, SettlementFact.RealTimePrice, _index),
-            Source(record.Account, SettlementFact.MeterReading, _index)
-        );
-        yield return Line(
-            "money",
-            line is { ClearedKw: { } cleared, DayAheadPrice: { } price }
-                ? $"Day-ahead, {cleared:#,0.#} kW at {Price(price)} {Billed(line.DayAheadUsd)} in this interval."
-                : "The award or the day-ahead price is missing.",
-            record.Account.Of<AwardPublished>().FirstOrDefault(),
-            dayAhead
-        );
-        yield return Line(
-            "money",
-            line is { ClearedKw: { } bought, MeteredKw: { } metered, RealTimePrice: { } spot }
-                ? $"In real time, the {facts.Metered[_index]!.Value.Status.Name()} reading of {metered:#,0.#} kW was {Kw(new(metered - bought))} {(metered < bought ? "under" : "over")} the award, "
-                    + $"which at the {facts.Prices.RealTime[_index]!.Value.Status.Name()} price of {Price(spot)} {Billed(line.RealTimeUsd)}."
-                : "The award, the reading or the real-time price is missing, so the real-time amount is not known.",
-            reading,
-            realTime
-        );
-        if (_ended?.Fact is IntervalEnded { BatteryKw.Value: not 0 and var kw } && line.RealTimePrice is { } paid)
-        {
-            var wear = TwoSettlement.Cost(
-                Math.Max(0, -kw) * (_site.Battery?.WearUsdPerMwh.Value ?? 0),
-                record.Day.RealTimeMinutes
-            );
-            var cost = TwoSettlement.Cost(paid * kw, record.Day.RealTimeMinutes);
-            yield return Line(
-                "money",
-                $"Against an idle battery, the set-point {(cost.Value < 0 ? "earned" : "cost")} {new Usd(Math.Abs(cost.Value)).Dollars()}"
-                    + (
-                        wear.Value > 0 ? $", before {wear.Dollars()} of wear."
-                        : kw > 0 ? ", for energy to use later."
-                        : "."
-                    ),
-                _ended,
-                realTime
-            );
-        }
-        yield return Line(
-            "money",
-            (
-                statement.Version > 0
-                    ? $"Version {statement.Version} of the day's statement is {statement.Status.Name()}, and"
-                    : "The day has no statement yet. What is known of it"
-            ) + $" comes to {(statement.DayAheadUsd + statement.RealTimeUsd).Dollars()}.",
-            record.Account.Of<DaySettled>().LastOrDefault()
-        );
-
-        Cited? Source(RecordedStream stream, SettlementFact fact, int index) =>
-            facts.Of(fact).ElementAt(index) is not { } standing
-                ? null
-                : stream.Events.FirstOrDefault(one =>
-                    GivenFigures.Of(one.Fact) is { } given
-                    && given.Fact == fact
-                    && given.Figures.Contains((index, standing))
-                );
     }
 }

@@ -32,6 +32,17 @@ internal sealed record IntervalRecord(
     public Site Site => ((MarketDayOpened)Opening.Fact).Site;
     public MarketDay Day => Site.Market.Day(Interval.Day);
 
+    public int Hour => Day.HourOf(Interval.Index);
+
+    /// <summary>The time of day in the market.</summary>
+    public string Clock(Instant at) => $"{at.InZone(Site.Market.TimeZone):HH:mm}";
+
+    /// <summary>In the version that made a set-point, and with what Dispatch knew by then.</summary>
+    public Dispatcher DispatcherOf(SetPointDecided decided, TelemetryNoted telemetry) =>
+        new DispatchDay()
+            .FoldAll(Dispatch.Facts.TakeWhile(fact => !ReferenceEquals(fact, decided)))
+            .DispatcherFor(telemetry, DispatchAlgorithms.Latest.As(decided.Algorithm));
+
     /// <summary>The real-time price of an interval as Forecasting first had it.</summary>
     public (Cited? Cited, UsdPerMwh? Price) PriceSeen(MarketInterval interval) =>
         PricesSeen
@@ -89,7 +100,7 @@ internal sealed record IntervalRecord(
                 await replay.ReadAsync(SettlementService.Definition, StreamId.Of(market.PricingPoint, date)),
                 await replay.ReadAsync(GatewayService.Definition, LiveSite.StreamOf(site)),
                 await replay.ReadAsync(DispatchService.Definition, PriceModel.StreamOf((MarketDayOpened)opening.Fact)),
-                await DispatchAudit.PricesAsync(new DispatchDay().Fold(opening.Fact), replay)
+                await dispatch.State<DispatchDay>().PricesAsync(replay.StreamsOf(DispatchService.Definition))
             );
         }
         return null;

@@ -23,14 +23,15 @@ internal static class BiddingAudit
             if (cited.Fact is BidSubmitted bid)
             {
                 replay.Compare("bid", cited, () =>
-                    state.Forecast is null
-                        ? state
-                            .Decide(new BidOverdue(site, day, bid.KnownAt), earlier, Planners.For)
-                            .Messages.SingleOrDefault()
-                        : state.NextBid(Planners.For)
-                );
+                {
+                    var program = replay.Algorithms.Bidding.As(bid.Algorithm);
+                    return state.Forecast is null
+                        ? state.Decide(new BidOverdue(site, day, bid.KnownAt), earlier, program).Messages.SingleOrDefault()
+                        : state.NextBid(program);
+                });
             }
-            state = state.Fold(cited.Fact);
+
+            state = state.FoldAll([cited.Fact]);
         }
     }
 }

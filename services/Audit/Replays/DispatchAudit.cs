@@ -25,7 +25,7 @@ internal static class DispatchAudit
                     {
                         State = decided.State,
                     };
-                prices ??= await PricesAsync(state, replay);
+                prices ??= await state.PricesAsync(replay.StreamsOf(DispatchService.Definition));
                 replay.Compare("set-point", cited, () =>
                     state.Site is null
                         ? null
@@ -35,26 +35,16 @@ internal static class DispatchAudit
                                 decided.Interval,
                                 state.TelemetryOf(decided.Interval),
                                 forecast,
-                                new(Planners.For, earlier, prices, tables)
+                                new(Planners.For, earlier, prices, tables, replay.Algorithms.Dispatch.As(decided.Algorithm))
                             ),
                             decided,
                             state.Site
                         )
                 );
             }
-            state = state.Fold(cited.Fact);
+            state = state.FoldAll([cited.Fact]);
         }
     }
-
-    /// <summary>Each of these streams holds one thing, which never changes.</summary>
-    public static async ValueTask<DayPrices?> PricesAsync(DispatchDay day, Replay replay) =>
-        day.PriceStreams is var (model, today, tomorrow)
-            ? new(
-                (await replay.ReadAsync(DispatchService.Definition, model)).State<ModelWeek>().Model,
-                (await replay.ReadAsync(DispatchService.Definition, today)).State<ClearedDay>().Prices,
-                (await replay.ReadAsync(DispatchService.Definition, tomorrow)).State<ClearedDay>().Prices
-            )
-            : null;
 
     // OR-Tools keeps its model, and breaks ties after the first step by that model's past, which is not on record.
     private static SetPointDecided WithRecordedTies(SetPointDecided remade, SetPointDecided recorded, Site site) =>
@@ -73,7 +63,7 @@ internal static class DispatchAudit
         var state = new DispatchDay();
         foreach (var fact in (await replay.ReadAsync(DispatchService.Definition, StreamId.Of(site, day))).Facts)
         {
-            if ((state = state.Fold(fact)).LastGoodPlan?.Start == start)
+            if ((state = state.FoldAll([fact])).LastGoodPlan?.Start == start)
                 return state.LastGoodPlan;
         }
         return null;

@@ -34,26 +34,33 @@ internal static class ForecastingAudit
 
         var unanswered = state.Opened is { } opened ? new ForecastDay().Fold(opened) : new();
         var history = stream.Facts.OfType<HistoryRead>().FirstOrDefault();
-        var (dayAhead, past) = (Decision.Nothing, (Past?)null);
+        Past? past = null;
+        Func<object?> errors = () => null;
+        var algorithms = replay.Algorithms.Forecasting;
         foreach (var cited in stream.Events)
         {
-            if (cited.Fact is VendorForecastReceived)
-                unanswered = unanswered.Fold(cited.Fact);
-            if (cited.Fact is DayAheadForecastIssued && state.Opened is not null)
+            if (cited.Fact is VendorForecastReceived vendor)
+                unanswered = unanswered.Fold(vendor);
+            if (cited.Fact is DayAheadForecastIssued issued)
             {
-                dayAhead = unanswered.DecideDayAhead(
-                    await PastLoader.ForDayAheadAsync(state.Opened, history is not null, new Recorded(replay, history)),
-                    history is not null
-                );
+                var streams = replay.StreamsOf(ForecastingService.Definition, id => history?.Streams.GetValueOrDefault(id));
+                var before = state.Opened is null
+                    ? null
+                    : await PastLoader.ForDayAheadAsync(state.Opened, history is not null, streams);
+
+                // The errors come with the forecast, and name the version of persistence where it does not.
+                var named = $"{issued.Algorithm}+{stream.Facts.OfType<RealTimeErrorsEstimated>().FirstOrDefault()?.Algorithm}";
+                var remade = new Lazy<ImmutableArray<IForecastingEvent>>(() =>
+                {
+                    before?.Algorithms = algorithms.As(named);
+                    return before is null ? [] : unanswered.DecideDayAhead(before, history is not null).Events;
+                });
+                replay.Compare("forecast", cited, () => remade.Value.OfType<DayAheadForecastIssued>().FirstOrDefault());
+                errors = () => remade.Value.OfType<RealTimeErrorsEstimated>().FirstOrDefault();
             }
 
-            if (cited.Fact is DayAheadForecastIssued or RealTimeErrorsEstimated)
-            {
-                replay.Compare("forecast", cited, () =>
-                    dayAhead.Events.FirstOrDefault(fact => fact.GetType() == cited.Fact.GetType())
-                );
-            }
-
+            if (cited.Fact is RealTimeErrorsEstimated)
+                replay.Compare("forecast", cited, errors);
             if (cited.Fact is not ForecastMade made)
                 continue;
             if (state.Opened is not null)
@@ -65,18 +72,15 @@ internal static class ForecastingAudit
                 // A live site's first model may come in the course of a day.
                 now.HasPriceModel = made.State is not null;
                 var interval = now[day].Day.Interval(made.Interval);
+                var telemetry = new TelemetryReported(site, interval, default, default, made.Previous, default)
+                {
+                    WithoutPrice = made.WithoutPrice,
+                };
                 replay.Compare("forecast", cited, () =>
-                    unanswered
-                        .Decide(
-                            new TelemetryReported(site, interval, default, default, made.Previous, default)
-                            {
-                                WithoutPrice = made.WithoutPrice,
-                            },
-                            now,
-                            made.Unpriced
-                        )
-                        .Events.SingleOrDefault()
-                );
+                {
+                    now.Algorithms = algorithms with { Persistence = algorithms.Persistence.As(made.Algorithm) };
+                    return unanswered.Decide(telemetry, now, made.Unpriced).Events.SingleOrDefault();
+                });
             }
             else
             {
@@ -91,29 +95,12 @@ internal static class ForecastingAudit
         Replay replay
     )
     {
-        var past = await PastLoader.ForRealTimeAsync(opened, new Recorded(replay, null));
+        var past = await PastLoader.ForRealTimeAsync(opened, replay.StreamsOf(ForecastingService.Definition));
         foreach (var date in RealTimeForecaster.DaysRead(opened.Site, opened.Basis, opened.Day))
         {
             if (past[date].DayAheadMissed = uncleared.Contains(date))
                 past[date].DayAheadPrices = [];
         }
         return past;
-    }
-
-    /// <summary>The streams as they are, or as far as a forecast had read them.</summary>
-    private sealed class Recorded(Replay replay, HistoryRead? history) : PastLoader.ISource
-    {
-        public async ValueTask<TState> LoadAsync<TState>(string id)
-            where TState : IStreamState<TState>, new()
-        {
-            var stream = await replay.ReadAsync(ForecastingService.Definition, id);
-            return history is null
-                ? stream.State<TState>()
-                : new TState().FoldAll(stream.Facts.Take((int)history.Streams.GetValueOrDefault(id)));
-        }
-
-        public ValueTask PrefetchAsync(IEnumerable<string> ids) => ValueTask.CompletedTask;
-
-        public void Keep(string site, DaySummarized summary) { }
     }
 }

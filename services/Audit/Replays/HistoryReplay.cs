@@ -13,9 +13,8 @@ internal sealed class HistoryReplay(Replay replay)
 {
     public Replay Replay => replay;
 
-    /// <summary>Of every day, from all its facts; as is the next.</summary>
-    public Usd DayAheadUsd { get; private set; }
-    public Usd RealTimeUsd { get; private set; }
+    /// <summary>What each charge comes to over all days, from all their facts.</summary>
+    public OrderedDictionary<string, Usd> Totals { get; } = new() { [ChargeLine.DayAhead] = default, [ChargeLine.RealTime] = default };
 
     /// <summary>Each site and day that any service has a stream for, in order. An export's supporting days are left out.</summary>
     public static async Task<(string Site, LocalDate Day)[]> DaysAsync(IHistory history, CancellationToken cancel)
@@ -45,8 +44,8 @@ internal sealed class HistoryReplay(Replay replay)
                 progress(Interlocked.Increment(ref done), days.Length)
             )
         );
-        foreach (var part in parts)
-            (DayAheadUsd, RealTimeUsd) = (DayAheadUsd + part.DayAheadUsd, RealTimeUsd + part.RealTimeUsd);
+        foreach (var (charge, amount) in parts.SelectMany(part => part.Totals))
+            Totals[charge] = Totals.GetValueOrDefault(charge) + amount;
     }
 
     private async Task RemakeAsync(IEnumerable<(string Site, LocalDate Day)> days, Action dayDone)
@@ -92,7 +91,7 @@ internal sealed class HistoryReplay(Replay replay)
 
     private async Task SettleAsync(string site, LocalDate day, Replay _)
     {
-        if (await SettlementAudit.RemakeAsync(site, day, replay) is { } statement)
-            (DayAheadUsd, RealTimeUsd) = (DayAheadUsd + statement.DayAheadUsd, RealTimeUsd + statement.RealTimeUsd);
+        foreach (var line in (await SettlementAudit.RemakeAsync(site, day, replay))?.Lines ?? [])
+            Totals[line.Charge] = Totals.GetValueOrDefault(line.Charge) + line.AmountUsd;
     }
 }

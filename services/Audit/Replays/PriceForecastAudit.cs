@@ -28,55 +28,29 @@ internal static class PriceForecastAudit
                 request is not null && stream.Facts.OfType<PricesRead>().FirstOrDefault() is { } read
                     ? await PastAsync(request.Market, read, replay)
                     : null;
-            foreach (var cited in stream.Of<PriceForecastMade>())
-                replay.Compare("forecast", cited, () => past is null ? null : PriceForecastDay.Make(request!, past));
-            foreach (var cited in stream.Of<PriceModelFitted>())
-                replay.Compare("model", cited, () => past is null ? null : PriceForecastDay.Fit(request!, past));
+            Past? As(string recorded)
+            {
+                past?.Algorithms = replay.Algorithms.Forecasting.As(recorded);
+                return past;
+            }
+
+            foreach (var cited in stream.Events)
+            {
+                if (cited.Fact is PriceForecastMade made)
+                    replay.Compare("forecast", cited, () => As(made.Algorithm) is { } known ? PriceForecastDay.Make(request!, known) : null);
+                if (cited.Fact is PriceModelFitted fitted)
+                    replay.Compare("model", cited, () => As(fitted.Algorithm) is { } known ? PriceForecastDay.Fit(request!, known) : null);
+            }
         }
     }
 
-    private static async Task<Past> PastAsync(Market market, PricesRead read, Replay replay)
+    // A day that was not whole had no summary yet, and only so many events.
+    private static ValueTask<Past> PastAsync(Market market, PricesRead read, Replay replay)
     {
-        var (past, point, service) = (new Past(market), market.PricingPoint, ForecastingService.Definition);
-        var days = read
-            .Events.Values()
-            .Select((events, index) => (Date: read.From.PlusDays(index), Events: events))
-            .Where(day => day.Events != 0);
-        foreach (var batch in days.Chunk(Replay.DaysPerPrefetch))
-        {
-            await replay.PrefetchAsync(
-                service,
-                batch.Where(day => day.Events == PricesRead.Whole).Select(day => StoredPrices.StreamOf(point, day.Date))
-            );
-            var unsummarized = new List<(LocalDate Date, long Events)>();
-            foreach (var (date, events) in batch)
-            {
-                if (
-                    events == PricesRead.Whole
-                    && (await replay.ReadAsync(service, StoredPrices.StreamOf(point, date))).State<StoredPrices>().Summary
-                        is { } summary
-                )
-                {
-                    past[date].Take(summary);
-                }
-                else
-                {
-                    unsummarized.Add((date, events));
-                }
-            }
-
-            await replay.PrefetchAsync(service, unsummarized.Select(day => StreamId.Of(point, day.Date)));
-            foreach (var (date, events) in unsummarized)
-            {
-                var stream = await replay.ReadAsync(service, StreamId.Of(point, date));
-                (
-                    events == PricesRead.Whole
-                        ? stream.State<PriceDay>()
-                        : new PriceDay().FoldAll(stream.Facts.Take((int)events))
-                ).CopyTo(past[date]);
-            }
-        }
-
-        return past;
+        var had = new Dictionary<string, long?>();
+        var days = new DateInterval(read.From, read.From.PlusDays(read.Events.Steps() - 1));
+        foreach (var (date, events) in days.Zip(read.Events.Values()).Where(day => day.Second != PricesRead.Whole))
+            (had[StoredPrices.StreamOf(market.PricingPoint, date)], had[StreamId.Of(market.PricingPoint, date)]) = (0, events);
+        return PastLoader.ForLearningAsync(market, days, replay.StreamsOf(ForecastingService.Definition, had.GetValueOrDefault));
     }
 }

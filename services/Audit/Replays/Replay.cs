@@ -11,8 +11,8 @@ namespace Kilobid.Audit.Replays;
 /// </summary>
 internal sealed class Replay(IHistory history, CancellationToken cancel)
 {
-    /// <summary>As many days of a location's prices as are sure to be kept until they are used.</summary>
-    public const int DaysPerPrefetch = 24;
+    // As many days of a location's prices as are sure to be kept until they are used.
+    private const int StreamsPerPrefetch = 24;
 
     private const int EventsPerTurn = 8000;
 
@@ -25,6 +25,8 @@ internal sealed class Replay(IHistory history, CancellationToken cancel)
     private Dictionary<(string, string), RecordedStream> _recent = [];
     private Dictionary<(string, string), RecordedStream> _older = [];
     private int _eventsInTurn;
+
+    public Algorithms Algorithms { get; init; } = Algorithms.Released;
 
     public Findings Differences { get; } = new();
 
@@ -52,7 +54,7 @@ internal sealed class Replay(IHistory history, CancellationToken cancel)
             new ParallelOptions { MaxDegreeOfParallelism = Math.Min(Environment.ProcessorCount, MostAtOnce) },
             async (index, _) =>
             {
-                var part = parts[index] = new(history, cancel) { OnRead = OnRead, Turn = turn };
+                var part = parts[index] = new(history, cancel) { OnRead = OnRead, Turn = turn, Algorithms = Algorithms };
                 await remake(index, part);
                 (part._recent, part._older) = ([], []);
             }
@@ -69,8 +71,12 @@ internal sealed class Replay(IHistory history, CancellationToken cancel)
         return Keep(key, _older.Remove(key, out stream) ? stream : Open(service, (await FetchAsync(service, [id]))[id]));
     }
 
+    /// <param name="eventsOf">How many events of each stream a decision had; null for all.</param>
+    public IStreams StreamsOf(ServiceDefinition service, Func<string, long?>? eventsOf = null) =>
+        new RecordedStreams(this, service, eventsOf);
+
     /// <summary>Reads in one query those that are not at hand.</summary>
-    public async ValueTask PrefetchAsync(ServiceDefinition service, IEnumerable<string> ids)
+    private async ValueTask PrefetchAsync(ServiceDefinition service, IEnumerable<string> ids)
     {
         var wanted = ids.Where(id => !_recent.ContainsKey((service.Name, id)) && !_older.ContainsKey((service.Name, id)))
             .ToArray();
@@ -204,6 +210,30 @@ internal sealed class Replay(IHistory history, CancellationToken cancel)
             if (_unreadable.Add(finding))
                 Differences.Add(finding);
             return null;
+        }
+    }
+
+    // A long list is read a part at a time, as each part is reached.
+    private sealed class RecordedStreams(Replay replay, ServiceDefinition service, Func<string, long?>? eventsOf) : IStreams
+    {
+        private readonly Dictionary<string, string[]> _parts = [];
+
+        public async ValueTask<TState> LoadAsync<TState>(string id)
+            where TState : IStreamState<TState>, new()
+        {
+            if (eventsOf?.Invoke(id) is var events && events == 0)
+                return new();
+            if (_parts.Remove(id, out var part))
+                await replay.PrefetchAsync(service, part);
+            var stream = await replay.ReadAsync(service, id);
+            return events is { } count ? new TState().FoldAll(stream.Facts.Take((int)count)) : stream.State<TState>();
+        }
+
+        public ValueTask PrefetchAsync(IEnumerable<string> ids)
+        {
+            foreach (var part in ids.Where(id => eventsOf?.Invoke(id) != 0).Chunk(StreamsPerPrefetch))
+                _parts[part[0]] = part;
+            return ValueTask.CompletedTask;
         }
     }
 }

@@ -1,4 +1,5 @@
 using Kilobid.Hosting;
+using Kilobid.Markets;
 using Kilobid.Settlement;
 using Kilobid.Settlement.Decisions;
 
@@ -27,12 +28,17 @@ internal static class SettlementAudit
             return null;
         }
         var prices = (await replay.ReadAsync(SettlementService.Definition, pricesId)).State<PriceDay>();
-        var account = new AccountDay();
+        var (account, algorithm) = (new AccountDay(), replay.Algorithms.Settlement);
         foreach (var cited in stream.Events)
         {
             if (cited.Fact is DaySettled version)
-                replay.Compare("statement", cited, () => account.NextVersion(prices.After(version.PriceEvents)));
-            account = account.Fold(cited.Fact);
+            {
+                replay.Compare("statement", cited, () =>
+                    account.NextVersion(prices.After(version.PriceEvents), algorithm = replay.Algorithms.Settlement.As(version.Algorithm))
+                );
+            }
+
+            account = account.FoldAll([cited.Fact]);
         }
         if (
             account is { Settled.PriceEvents: var seen }
@@ -45,6 +51,6 @@ internal static class SettlementAudit
             );
         }
 
-        return account.With(prices).KnownPart().Statement();
+        return (account.With(prices) with { Algorithm = algorithm }).Traded().Statement();
     }
 }

@@ -1,9 +1,10 @@
 using Kilobid.Optimization;
+using Decision = Kilobid.Domain.Decision<Kilobid.Contracts.IBiddingEvent>;
 
 namespace Kilobid.Bidding.Decisions;
 
 /// <summary>One site and delivery day: its forecast, and the bids made for it.</summary>
-internal sealed record BidDay : IStreamState<BidDay>
+internal sealed record BidDay : IStreamState<BidDay, IBiddingEvent>
 {
     /// <summary>How many days back a forecast may come from when the day's own is late.</summary>
     public const int OldestForecastDays = 7;
@@ -14,17 +15,17 @@ internal sealed record BidDay : IStreamState<BidDay>
 
     public int Revision { get; private init; }
 
-    public Decision Decide(MarketDayOpened opened, Func<Solver, IPlanner> planners) =>
-        Opened is null ? BidIfReady(opened, planners) : Decision.Nothing;
+    public Decision Decide(MarketDayOpened opened, Algorithm<BidProgram> program) =>
+        Opened is null ? BidIfReady(opened, program) : Decision.Nothing;
 
     /// <summary>
     /// A forecast that comes after a fallback bid still makes a bid; the market judges whether it is in time.
     /// </summary>
-    public Decision Decide(DayAheadForecastIssued forecast, Func<Solver, IPlanner> planners) =>
-        Forecast is null ? BidIfReady(forecast, planners) : Decision.Nothing;
+    public Decision Decide(DayAheadForecastIssued forecast, Algorithm<BidProgram> program) =>
+        Forecast is null ? BidIfReady(forecast, program) : Decision.Nothing;
 
     /// <param name="earlier">The latest earlier day that has a forecast, if there is one.</param>
-    public Decision Decide(BidOverdue overdue, BidDay? earlier, Func<Solver, IPlanner> planners)
+    public Decision Decide(BidOverdue overdue, BidDay? earlier, Algorithm<BidProgram> program)
     {
         if (Revision > 0)
             return Decision.Nothing;
@@ -42,7 +43,7 @@ internal sealed record BidDay : IStreamState<BidDay>
                     [.. Enumerable.Repeat(new HourBid(default, default, default, default), day.Hours)],
                     default,
                     new(FallbackCause.LateForecast, FallbackAction.RealTimeOnly),
-                    DayAheadProgram.AlgorithmOf(site),
+                    program.NameFor(site),
                     overdue.KnownAt
                 )
             );
@@ -50,19 +51,13 @@ internal sealed record BidDay : IStreamState<BidDay>
 
         var (clock, oldClock) = (new ClockHours(site.Market, day), new ClockHours(oldMarket, oldMarket.Day(old.Day)));
         var hours = Enumerable.Range(0, day.Hours).Select(hour => old.Hours[oldClock.Find(clock[hour]).First]);
-        var bid = DayAheadProgram.Bid(
-            site.Limited(Opened.BatteryLimitKw),
-            date,
-            [.. hours],
-            planners(site.Method.Solver),
-            overdue.KnownAt
-        );
+        var bid = program.Bid(site.Limited(Opened.BatteryLimitKw), date, [.. hours], overdue.KnownAt);
         bid = bid with { Fallback = new(FallbackCause.LateForecast, FallbackAction.LastGoodForecast) };
         return new([new ForecastBorrowed(old.Day), bid], [bid]);
     }
 
     /// <summary>The bid that the day's own forecast makes; null until the day is open and has one.</summary>
-    public BidSubmitted? NextBid(Func<Solver, IPlanner> planners)
+    public BidSubmitted? NextBid(Algorithm<BidProgram> program)
     {
         if (this is not { Opened: (var site, var date, _, _), Forecast: { } forecast })
             return null;
@@ -72,27 +67,22 @@ internal sealed record BidDay : IStreamState<BidDay>
                 $"The forecast for {date.Text()} has {forecast.Hours.Length} hours. Give one for each of the day's {hours}."
             );
         }
-        return DayAheadProgram.Bid(
-            site.Limited(Opened.BatteryLimitKw),
-            date,
-            forecast.Hours,
-            planners(site.Method.Solver),
-            forecast.KnownAt
-        ) with
+        return program.Bid(site.Limited(Opened.BatteryLimitKw), date, forecast.Hours, forecast.KnownAt) with
         {
             Revision = Revision + 1,
         };
     }
 
-    public BidDay Fold(object fact) =>
+    public BidDay Fold(IBiddingEvent fact) =>
         fact switch
         {
             MarketDayOpened opened => this with { Opened = opened },
             DayAheadForecastIssued forecast => this with { Forecast = forecast },
             BidSubmitted bid => this with { Revision = bid.Revision },
-            _ => this,
+            ForecastBorrowed => this,
+            _ => throw StreamState.Foreign(fact),
         };
 
-    private Decision BidIfReady(object input, Func<Solver, IPlanner> planners) =>
-        Fold(input).NextBid(planners) is { } bid ? new([input, bid], [bid]) : Decision.Record(input);
+    private Decision BidIfReady(IBiddingEvent input, Algorithm<BidProgram> program) =>
+        Fold(input).NextBid(program) is { } bid ? new([input, bid], [bid]) : Decision.Record(input);
 }

@@ -2,6 +2,12 @@ using Kilobid.Optimization;
 
 namespace Kilobid.Bidding.Decisions;
 
+/// <summary>A version of the day-ahead program: a bid's hours, and how far from its start the schedule has to end.</summary>
+internal delegate (ImmutableArray<HourBid> Hours, KilowattHours MissedEndKwh) BidProgram(
+    Site site,
+    ImmutableArray<HourForecast> forecast
+);
+
 /// <summary>Program (17): the battery's hourly schedule, and the bid that follows from it.</summary>
 /// <remarks>
 /// The chance constraint (19) is taken as an equality: purchase = forecast + margin + charge − discharge. As an
@@ -10,14 +16,26 @@ namespace Kilobid.Bidding.Decisions;
 /// </remarks>
 internal static class DayAheadProgram
 {
+    public static Algorithm<BidProgram> Latest { get; } = new Algorithm<BidProgram>("day-ahead").Add(Solve);
+
     public static BidSubmitted Bid(
+        this Algorithm<BidProgram> program,
         Site site,
         LocalDate day,
         ImmutableArray<HourForecast> forecast,
-        IPlanner planner,
         Instant now
     )
     {
+        var (hours, missedEndKwh) = program.Run(site, forecast);
+        return new(site.Name, day, 1, hours, missedEndKwh, null, program.NameFor(site), now);
+    }
+
+    public static string NameFor(this Algorithm<BidProgram> program, Site site) =>
+        $"{program.Name}/{site.Method.Solver.Name()}{(site.Method.SpreadBidsInUse is null ? "" : "/spread.1")}";
+
+    private static (ImmutableArray<HourBid>, KilowattHours) Solve(Site site, ImmutableArray<HourForecast> forecast)
+    {
+        var planner = Planners.For(site.Method.Solver);
         var (chance, grid) = (new ChanceConstraint(site.Method), new GridLimits(site.Grid));
         var bands = forecast.Select(chance.BandOf).ToArray();
         var scheduleKw = new double[forecast.Length];
@@ -58,13 +76,8 @@ internal static class DayAheadProgram
                 };
             }
         );
-        return new(site.Name, day, 1, [.. hours], KilowattHours.Round(missedEndKwh), null, AlgorithmOf(site), now);
+        return ([.. hours], KilowattHours.Round(missedEndKwh));
     }
-
-    /// <summary>Named in every bid. Change it with any change to a result.</summary>
-    public static string AlgorithmOf(Site site) =>
-        (site.Method.Solver == Solver.Exact ? "day-ahead.1/exact" : "day-ahead.1/or-tools")
-        + (site.Method.SpreadBidsInUse is null ? "" : "/spread.1");
 
     private static double PriceOf(HourForecast hour, Objective objective) =>
         objective == Objective.Spread ? 0 - hour.ExpectedSpread : hour.DayAheadUsdPerMwh.ToDouble();

@@ -1,4 +1,5 @@
 using Kilobid.Optimization;
+using Decision = Kilobid.Domain.Decision<Kilobid.Contracts.DayAheadPricesPublished>;
 
 namespace Kilobid.Dispatch.Decisions;
 
@@ -19,14 +20,12 @@ internal sealed record DayPrices(PriceModel? Model, double[] ThisDay, double[] N
 }
 
 /// <summary>The day-ahead prices of one pricing point and day. The first stand.</summary>
-internal sealed record ClearedDay : IStreamState<ClearedDay>
+internal sealed record ClearedDay : IStreamState<ClearedDay, DayAheadPricesPublished>
 {
     public double[] Prices { get; private init; } = [];
 
     public Decision Decide(DayAheadPricesPublished prices) => Decision.RecordIf(Prices.Length == 0, prices);
 
-    public ClearedDay Fold(object fact) =>
-        fact is DayAheadPricesPublished published
-            ? new() { Prices = [.. published.PricesUsdPerMwh.Select(price => price.ToDouble())] }
-            : this;
+    public ClearedDay Fold(DayAheadPricesPublished fact) =>
+        new() { Prices = [.. fact.PricesUsdPerMwh.Select(price => price.ToDouble())] };
 }

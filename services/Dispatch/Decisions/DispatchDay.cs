@@ -1,4 +1,5 @@
 using Kilobid.Optimization;
+using Decision = Kilobid.Domain.Decision<Kilobid.Contracts.IDispatchEvent>;
 
 namespace Kilobid.Dispatch.Decisions;
 
@@ -6,18 +7,20 @@ namespace Kilobid.Dispatch.Decisions;
 /// <param name="EarlierPlan">The last good plan of the day before.</param>
 /// <param name="Prices">What the day's <see cref="DispatchDay.PriceStreams"/> hold.</param>
 /// <param name="Tables">Null for those that the whole process shares.</param>
+/// <param name="Algorithms">Null for the latest.</param>
 internal readonly record struct DispatchAids(
     Func<Solver, IPlanner> Planners,
     GoodPlan? EarlierPlan = null,
     DayPrices? Prices = null,
-    WorthTables? Tables = null
+    WorthTables? Tables = null,
+    DispatchAlgorithms? Algorithms = null
 );
 
 /// <summary>
 /// One site and day. Inputs come in any order; an interval is decided once, when the last of its inputs is in or the
 /// Gateway says that it is overdue.
 /// </summary>
-internal sealed record DispatchDay : IStreamState<DispatchDay>
+internal sealed record DispatchDay : IStreamState<DispatchDay, IDispatchEvent>
 {
     public Site? Site { get; private init; }
 
@@ -47,6 +50,10 @@ internal sealed record DispatchDay : IStreamState<DispatchDay>
     private bool HasDailyInputs =>
         Site is not null
         && (GoesWithout || (Errors is not null && (Award is not null || !SetPointRules.NeedsAward(Site))));
+
+    /// <summary>For a day that is open, with what is known of it so far.</summary>
+    public Dispatcher DispatcherFor(TelemetryNoted telemetry, DispatchAlgorithms algorithms) =>
+        algorithms.For(Site!)(Site!.Limited(telemetry.Control?.BatteryLimitKw), Day, Errors ?? [], Award ?? []);
 
     /// <summary>Until the interval is decided.</summary>
     public TelemetryNoted? TelemetryOf(int interval) => Telemetry.GetValueOrDefault(interval);
@@ -128,7 +135,7 @@ internal sealed record DispatchDay : IStreamState<DispatchDay>
         return Issue(decided, overdue.KnownAt);
     }
 
-    public DispatchDay Fold(object fact) =>
+    public DispatchDay Fold(IDispatchEvent fact) =>
         fact switch
         {
             MarketDayOpened opened => this with
@@ -157,7 +164,7 @@ internal sealed record DispatchDay : IStreamState<DispatchDay>
                     GoesWithout || decided.Fallback?.Cause is FallbackCause.NoAward or FallbackCause.LateErrorEstimate,
                 LastGoodPlan = Better(decided),
             },
-            _ => this,
+            _ => throw StreamState.Foreign(fact),
         };
 
     private GoodPlan? Better(SetPointDecided decided)
@@ -179,7 +186,7 @@ internal sealed record DispatchDay : IStreamState<DispatchDay>
     }
 
     // Records an input, and decides every interval that it completes.
-    private Decision Note(object input, DispatchAids aids)
+    private Decision Note(IDispatchEvent input, DispatchAids aids)
     {
         var (day, decision) = (Fold(input), Decision.Record(input));
         if (!day.HasDailyInputs)

@@ -20,7 +20,7 @@ internal readonly record struct PriceView(WorthBasis Basis, PriceState State, Wo
 
 /// <summary>What stored energy is worth to the rest of a plan, in USD/MWh, and the prices at which to act on it.</summary>
 /// <param name="Next">Of one more kWh; null if there is no room for it.</param>
-/// <param name="Last">Of the last kWh held; null if there is none above the reserve.</param>
+/// <param name="Last">Of the last kWh held; null if there is none above the floor.</param>
 internal readonly record struct EnergyWorth(double? Next, double? Last, double? ChargeBelow, double? DischargeAbove);
 
 /// <summary>Chooses the set-points of one site and day, by the site's strategy.</summary>
@@ -53,16 +53,10 @@ internal sealed class Dispatcher
     }
 
     /// <summary>A backtest has no use for the later steps of an energy-value plan, which cost more than the first.</summary>
-    public bool PlansAhead { get; init; } = true;
+    public bool PlansAhead { get; set; } = true;
 
     /// <summary>The plan behind the last choice, from its set-point on.</summary>
     public ReadOnlySpan<double> PlanKw => _planKw.AsSpan(0, _steps);
-
-    /// <summary>Named in every set-point. Change it with any change to a result.</summary>
-    public static string AlgorithmOf(Site site) =>
-        PriceModel.Serves(site) ? "energy-value.1"
-        : site.Method.Solver == Solver.Exact ? "dispatch.1/exact"
-        : "dispatch.1/or-tools";
 
     /// <param name="netLoadKw">The forecast for each step of the horizon, as are the prices.</param>
     /// <param name="view">Without one, energy-value is the receding horizon.</param>
@@ -128,9 +122,9 @@ internal sealed class Dispatcher
 
     /// <summary>A step of an older plan, cut to what the battery can do from the energy that it really has.</summary>
     public Kilowatts CarryOn(Kilowatts planned, double storedKwh) =>
-        _battery is null ? default : Kilowatts.TowardIdle(WithinReserves(_battery, planned.ToDouble(), storedKwh));
+        _battery is null ? default : Kilowatts.TowardIdle(WithinLimits(_battery, planned.ToDouble(), storedKwh));
 
-    /// <summary>An operator's set-point, cut as far as idle where it would cross the rating or a reserve.</summary>
+    /// <summary>An operator's set-point, cut as far as idle where it would cross the rating or an energy limit.</summary>
     public Kilowatts ByHand(Kilowatts asked, double storedKwh) =>
         _site.Battery is not { PowerKw.Value: > 0 } battery
             ? default
@@ -138,7 +132,7 @@ internal sealed class Dispatcher
                 Math.Clamp(
                     Kilowatts
                         .TowardIdle(
-                            WithinReserves(BatteryModel.ByInterval(battery, _site.Market), asked.ToDouble(), storedKwh)
+                            WithinLimits(BatteryModel.ByInterval(battery, _site.Market), asked.ToDouble(), storedKwh)
                         )
                         .Value,
                     Math.Min(0, asked.Value),
@@ -163,7 +157,7 @@ internal sealed class Dispatcher
         }
     }
 
-    // The set-point gives way to the grid limits and then to the reserves. Later steps show the schedule as it stands.
+    // The set-point gives way to the grid limits and then to the energy limits. Later steps show the schedule as it stands.
     private void FollowSchedule(
         BatteryModel battery,
         int interval,
@@ -182,9 +176,9 @@ internal sealed class Dispatcher
 
         if (!room.IsEmpty)
             plan[0] = Math.Clamp(plan[0], room[0].LeastKw, room[0].MostKw);
-        plan[0] = WithinReserves(battery, plan[0], storedKwh);
+        plan[0] = WithinLimits(battery, plan[0], storedKwh);
     }
 
-    private static double WithinReserves(BatteryModel battery, double kw, double storedKwh) =>
+    private static double WithinLimits(BatteryModel battery, double kw, double storedKwh) =>
         battery.Limit(kw, storedKwh, battery.FloorKwh, battery.CeilingKwh);
 }

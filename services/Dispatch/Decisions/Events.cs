@@ -5,7 +5,7 @@ namespace Kilobid.Dispatch.Decisions;
 // The stream gives the site and the day, and the day's opening gives the settings.
 
 [WireName("telemetry-noted.v1")]
-internal sealed record TelemetryNoted(int Interval, KilowattHours StoredKwh, Instant KnownAt)
+internal sealed record TelemetryNoted(int Interval, KilowattHours StoredKwh, Instant KnownAt) : IDispatchEvent
 {
     /// <summary>How long before it was reported the stored energy was read.</summary>
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
@@ -23,7 +23,7 @@ internal sealed record ForecastNoted(
     int Interval,
     ImmutableArray<Stretch<Kilowatts>> NetLoadKw,
     ImmutableArray<Stretch<UsdPerMwh>> PriceUsdPerMwh
-)
+) : IDispatchEvent
 {
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
     public PriceState? State { get; init; }
@@ -40,7 +40,7 @@ internal sealed record SetPointDecided(
     ImmutableArray<Stretch<Kilowatts>> PlanKw,
     Kilowatts PurchaseKw,
     string Algorithm
-)
+) : IDispatchEvent
 {
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
     public Kilowatts ShortfallKw { get; init; }

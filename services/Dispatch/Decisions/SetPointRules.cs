@@ -20,20 +20,15 @@ internal static class SetPointRules
         DispatchAids aids
     )
     {
-        var site = day.Site!;
-        var idle = new SetPointDecided(interval, [], [], [new(1, default)], default, Dispatcher.AlgorithmOf(site));
+        var (site, algorithms) = (day.Site!, aids.Algorithms ?? DispatchAlgorithms.Latest);
+        var idle = new SetPointDecided(interval, [], [], [new(1, default)], default, algorithms.NameFor(site));
         if (telemetry is null || IsStale(site, telemetry))
             return idle with { Fallback = new(FallbackCause.StaleTelemetry, FallbackAction.Idle) };
 
-        var dispatcher = new Dispatcher(
-            site.Limited(telemetry.Control?.BatteryLimitKw),
-            day.Day,
-            day.Errors ?? [],
-            day.Award ?? []
-        );
+        var dispatcher = day.DispatcherFor(telemetry, algorithms);
         var (start, storedKwh) = (day.Day.Interval(interval).Start, telemetry.StoredKwh.ToDouble());
 
-        // Even by hand, the battery keeps to its rating and its reserves. A hold is idle, wherever the energy stands.
+        // Even by hand, the battery keeps to its rating and its energy limits. A hold is idle, wherever the energy stands.
         if (telemetry.Control?.SetPointKw is { } manual)
             return idle with { PlanKw = [new(1, manual.Value == 0 ? default : dispatcher.ByHand(manual, storedKwh))] };
         if (forecast is null)

@@ -17,8 +17,8 @@ internal sealed class DayAheadForecaster(
     /// <summary>How many days back it looks for a price or for generation when it makes do.</summary>
     public const int FurthestDays = 8;
 
-    private readonly PersistenceForecaster _persistence = new(site, basis, past, makeDo);
-    private readonly NetLoadForecaster _netLoad = new(site, past);
+    private readonly PersistenceForecaster _persistence = past.Algorithms.Persistence.Run.DayAhead(site, basis, past, makeDo);
+    private readonly NetLoadForecaster _netLoad = past.Algorithms.NetLoad.Run(site, past);
     private PriceForecaster? _prices;
 
     /// <summary>Null if something that it needs is not in the record.</summary>
@@ -52,14 +52,14 @@ internal sealed class DayAheadForecaster(
                     (hour, h) => With(With(hour, netLoad?[clock[h]], errors?.Of(clock[h])), prices?[h])
                 ),
             ],
-            Algorithm = ForecastRules.AlgorithmOf(site, prices is not null, netLoad is not null),
+            Algorithm = past.Algorithms.NameFor(site, prices is not null, netLoad is not null),
             IncompleteDays = incompleteDays,
         };
     }
 
     private ImmutableArray<HourOutlook>? PriceForecasts(LocalDate date) =>
         priceForecasts is null
-            ? (_prices ??= new(site.Market, past)).Forecast(
+            ? (_prices ??= past.Algorithms.Prices.Run(site.Market, past)).Forecast(
                 date,
                 basis.PricesFrom ?? date.PlusDays(-PriceForecaster.HistoryDays)
             )

@@ -13,7 +13,7 @@ internal sealed record ForecastMade(
     ImmutableArray<Stretch<Kilowatts>> NetLoadKw,
     ImmutableArray<Stretch<UsdPerMwh>> PriceUsdPerMwh,
     string Algorithm
-)
+) : IForecastingEvent
 {
     /// <summary>The days whose day-ahead prices were known not to have been published, if there were any.</summary>
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
@@ -33,16 +33,16 @@ internal sealed record ForecastMade(
 
 /// <summary>How many events of each stream a forecast had, when it had to go without some of its history.</summary>
 [WireName("history-read.v1")]
-internal sealed record HistoryRead(ImmutableSortedDictionary<string, long> Streams);
+internal sealed record HistoryRead(ImmutableSortedDictionary<string, long> Streams) : IForecastingEvent;
 
 /// <summary>The set-point fell due before a price or a reading came, so the interval has no forecast.</summary>
 [WireName("forecast-abandoned.v1")]
-internal sealed record ForecastAbandoned(int Interval);
+internal sealed record ForecastAbandoned(int Interval) : IForecastingEvent;
 
 /// <summary>The bid fell due with too little history for any forecast.</summary>
 [WireName("day-ahead-abandoned.v1")]
-internal sealed record DayAheadAbandoned;
+internal sealed record DayAheadAbandoned : IForecastingEvent;
 
 /// <summary>A reading that no forecast of this day holds, such as that of its last interval.</summary>
 [WireName("power-measured.v1")]
-internal sealed record PowerMeasured(int Interval, ResourcePower Power);
+internal sealed record PowerMeasured(int Interval, ResourcePower Power) : IForecastingEvent;

@@ -1,7 +1,9 @@
+using Decision = Kilobid.Domain.Decision<Kilobid.Contracts.IForecastingEvent>;
+
 namespace Kilobid.Forecasting.Decisions;
 
 /// <summary>One site and day: its measured power, and the forecasts made for it.</summary>
-internal sealed record ForecastDay : IStreamState<ForecastDay>
+internal sealed record ForecastDay : IStreamState<ForecastDay, IForecastingEvent>
 {
     public MarketDayOpened? Opened { get; private init; }
 
@@ -46,7 +48,8 @@ internal sealed record ForecastDay : IStreamState<ForecastDay>
         DayAheadForecastIssued? Make(bool makeDo) =>
             vendor.Over(
                 new DayAheadForecaster(site, basis, past, makeDo, _ => past.PriceForecast?.Hours).Forecast(day),
-                site
+                site,
+                past.Algorithms
             );
 
         // The price forecast comes with the week's price model, so a day that has bid has that too.
@@ -59,7 +62,7 @@ internal sealed record ForecastDay : IStreamState<ForecastDay>
                 : Decision.Wait($"the prices and readings that come before {day.Text()}");
         }
 
-        var errors = new LeadErrorEstimator(site, basis, past).Estimate(day);
+        var errors = past.Algorithms.Persistence.Run.LeadErrors(site, basis, past).Estimate(day);
         return new([forecast, errors], [forecast, errors]);
     }
 
@@ -83,7 +86,7 @@ internal sealed record ForecastDay : IStreamState<ForecastDay>
 
         var lastNetLoadKw = site.HasNetLoad ? previous?.NetLoadKw.ToDouble() ?? double.NaN : 0;
         var (netLoad, prices) = (new double[site.Method.Horizon], new double[site.Method.Horizon]);
-        var forecaster = new RealTimeForecaster(site, basis, past, day);
+        var forecaster = past.Algorithms.Persistence.Run.RealTime(site, basis, past, day);
         var steps = forecaster.Forecast(interval.Index, lastNetLoadKw, netLoad, prices, telemetry.WithoutPrice);
         if (steps == 0)
             return Decision.Wait("a price or a reading");
@@ -95,7 +98,7 @@ internal sealed record ForecastDay : IStreamState<ForecastDay>
             previous,
             RunLengths.Pack("net-load forecast", interval.Start, step, netLoad.AsSpan(0, steps), Kilowatts.Round),
             RunLengths.Pack("price forecast", interval.Start, step, prices.AsSpan(0, steps), UsdPerMwh.Round),
-            ForecastRules.Algorithm
+            past.Algorithms.Persistence.Name
         )
         {
             Uncleared = past.Uncleared,
@@ -123,7 +126,7 @@ internal sealed record ForecastDay : IStreamState<ForecastDay>
         );
     }
 
-    public ForecastDay Fold(object fact) =>
+    public ForecastDay Fold(IForecastingEvent fact) =>
         fact switch
         {
             MarketDayOpened opened => this with { Opened = opened },
@@ -140,7 +143,8 @@ internal sealed record ForecastDay : IStreamState<ForecastDay>
             PowerMeasured measured => WithPower(measured.Interval, measured.Power),
             ForecastMade made => WithAnswer(made.Interval, made.Previous),
             ForecastAbandoned abandoned => WithAnswer(abandoned.Interval, null),
-            _ => this,
+            HistoryRead or RealTimeErrorsEstimated => this,
+            _ => throw StreamState.Foreign(fact),
         };
 
     private ForecastDay WithAnswer(int interval, ResourcePower? previous) =>

@@ -5,9 +5,6 @@ namespace Kilobid.Forecasting.Decisions;
 /// <summary>Which days a site's forecasts read.</summary>
 internal static class ForecastRules
 {
-    /// <summary>Named in every forecast that uses persistence. Change it with any change to a result.</summary>
-    public const string Algorithm = "persistence.1";
-
     public const int LoadLagDays = 7;
 
     /// <summary>Two years, and the week for which a price model stays in use.</summary>
@@ -41,16 +38,6 @@ internal static class ForecastRules
     /// </summary>
     public static LocalDate AwaitedFrom(Site site, ForecastBasis basis, LocalDate day) =>
         basis.PricesFrom is null ? day.PlusDays(-NeedsOf(site).WantedPowerDays) : PowerDays(site, basis, day).Start;
-
-    /// <summary>The name of a day-ahead forecast, which says what part of it fell back to persistence.</summary>
-    public static string AlgorithmOf(Site site, bool learnedPrices, bool learnedNetLoad) =>
-        (learnedPrices, learnedNetLoad) switch
-        {
-            (false, false) => Algorithm,
-            (true, false) => PriceForecaster.Algorithm + (site.HasNetLoad ? $"+{Algorithm}" : ""),
-            (false, true) => $"{Algorithm}+{NetLoadForecaster.Algorithm}",
-            (true, true) => $"{PriceForecaster.Algorithm}+{NetLoadForecaster.Algorithm}",
-        };
 
     private static HistoryNeeds PersistenceNeeds(Site site)
     {

@@ -15,7 +15,7 @@ internal sealed class LeadErrorEstimator(Site site, ForecastBasis basis, Past pa
         var window = ForecastRules.ErrorDays(site, basis, date);
         if (_last is not { } last || last.Days != window)
             _last = last = (window, Pool(window));
-        return new(site.Name, date, last.ByLead, ForecastRules.Algorithm, site.Market.BiddingOpens(date));
+        return new(site.Name, date, last.ByLead, past.Algorithms.Persistence.Name, site.Market.BiddingOpens(date));
     }
 
     private ImmutableArray<ForecastError> Pool(DateInterval? window)

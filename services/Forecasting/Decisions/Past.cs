@@ -13,6 +13,9 @@ internal sealed class Past(Market market)
     public PastDay this[LocalDate date] =>
         _days.TryGetValue(date, out var day) ? day : _days[date] = new(market, market.Day(date));
 
+    /// <summary>The versions that forecast from it. Only an audit takes others than the latest.</summary>
+    public ForecastAlgorithms Algorithms { get; set; } = ForecastAlgorithms.Latest;
+
     /// <summary>Whether the day that is being forecast has a price model.</summary>
     public bool HasPriceModel { get; set; }
 

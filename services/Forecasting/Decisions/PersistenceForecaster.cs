@@ -40,7 +40,7 @@ internal sealed class PersistenceForecaster(Site site, ForecastBasis basis, Past
         }
 
         var fallback = makeDo ? new Fallback(FallbackCause.MissingHistory, FallbackAction.OlderHistory) : null;
-        return new(site.Name, date, hours.MoveToImmutable(), fallback, ForecastRules.Algorithm, madeAt);
+        return new(site.Name, date, hours.MoveToImmutable(), fallback, past.Algorithms.Persistence.Name, madeAt);
     }
 
     /// <summary>The quantiles of the errors that set a day's margin; null if they are too few.</summary>

@@ -1,9 +1,11 @@
+using Decision = Kilobid.Domain.Decision<Kilobid.Contracts.IPriceEvent>;
+
 namespace Kilobid.Forecasting.Decisions;
 
 /// <summary>
 /// The prices of one pricing point and day, as far as they have come. The first value of each stands.
 /// </summary>
-internal sealed record PriceDay : IStreamState<PriceDay>
+internal sealed record PriceDay : IStreamState<PriceDay, IPriceEvent>
 {
     private double[] DayAhead { get; init; } = [];
 
@@ -28,7 +30,7 @@ internal sealed record PriceDay : IStreamState<PriceDay>
             history
         );
 
-    public PriceDay Fold(object fact) =>
+    public PriceDay Fold(IPriceEvent fact) =>
         fact switch
         {
             DayAheadPricesPublished prices => this with { DayAhead = Doubles(prices.PricesUsdPerMwh) },
@@ -46,7 +48,7 @@ internal sealed record PriceDay : IStreamState<PriceDay>
                     [.. history.RealTimeUsdPerMwh.Select((price, i) => RealTime[i] ?? price.ToDouble())]
                 ),
             },
-            _ => this,
+            _ => throw StreamState.Foreign(fact),
         };
 
     /// <summary>Null until it has every price.</summary>

@@ -21,7 +21,8 @@ internal static class VendorForecasts
     public static DayAheadForecastIssued? Over(
         this VendorForecastReceived? vendor,
         DayAheadForecastIssued? ours,
-        Site site
+        Site site,
+        ForecastAlgorithms? algorithms = null
     )
     {
         if (vendor is null)
@@ -62,7 +63,7 @@ internal static class VendorForecasts
                 vendor.Day,
                 [.. hours.OfType<HourForecast>()],
                 ours?.Fallback,
-                ours?.Algorithm ?? ForecastRules.Algorithm,
+                ours?.Algorithm ?? (algorithms ?? ForecastAlgorithms.Latest).Persistence.Name,
                 site.Market.BiddingOpens(vendor.Day)
             )
             {

@@ -5,13 +5,14 @@ namespace Kilobid.Gateway.Decisions;
 // The stream gives the site and the day.
 
 [WireName("gate-closed.v1")]
-internal sealed record GateClosed(Instant At);
+internal sealed record GateClosed(Instant At) : IBidEvent;
 
+/// <summary>The day's first interval has begun, with this energy.</summary>
 [WireName("delivery-started.v1")]
-internal sealed record DeliveryStarted(KilowattHours StoredKwh);
+internal sealed record DeliveryStarted(KilowattHours StoredKwh) : IDeviceEvent;
 
 [WireName("set-point-sent.v1")]
-internal sealed record SetPointSent(int Interval, Kilowatts SetPointKw)
+internal sealed record SetPointSent(int Interval, Kilowatts SetPointKw) : IDeviceEvent
 {
     /// <summary>The price against which Dispatch's curve gave it, if it did.</summary>
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
@@ -20,25 +21,17 @@ internal sealed record SetPointSent(int Interval, Kilowatts SetPointKw)
     /// <summary>A curve that went with it to a live device, because the price had not come.</summary>
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
     public OfferCurve? Curve { get; init; }
-
-    /// <summary>Whether the set-point's curve is to be cleared against its interval's price.</summary>
-    public static bool NeedsPrice(Site site, SetPointIssued setPoint) =>
-        setPoint.Curve is not null && site.Method.PriceTiming == PriceTiming.Current;
-
-    /// <param name="price">Null leaves the set-point as it was issued.</param>
-    public static SetPointSent Of(SetPointIssued setPoint, UsdPerMwh? price) =>
-        setPoint.Curve is { } curve && price is { } known
-            ? new(setPoint.Interval.Index, curve.Clear(known)) { ClearedAt = known }
-            : new(setPoint.Interval.Index, setPoint.SetPointKw);
 }
 
 /// <summary>It came after its time, and was not sent to the battery.</summary>
 [WireName("set-point-expired.v1")]
-internal sealed record SetPointExpired(int Interval, Kilowatts SetPointKw);
+internal sealed record SetPointExpired(int Interval, Kilowatts SetPointKw) : IDeviceEvent;
 
+/// <summary>An interval is measured, and the next has begun.</summary>
 /// <param name="StoredKwh">At the interval's end.</param>
 [WireName("interval-ended.v1")]
 internal sealed record IntervalEnded(int Interval, ResourcePower Power, Kilowatts BatteryKw, KilowattHours StoredKwh)
+    : IDeviceEvent
 {
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
     public Fallback? Fallback { get; init; }

@@ -2,29 +2,29 @@ namespace Kilobid.Gateway.Decisions;
 
 /// <summary>The day is operated on the wall clock, with this link.</summary>
 [WireName("day-linked.v1")]
-internal sealed record DayLinked(SiteLink Link);
+internal sealed record DayLinked(SiteLink Link) : IGatewayEvent;
 
-/// <summary>Every interval before this one is over. A day's last is closed by the one past its end.</summary>
+/// <summary>An interval has begun after a gap, or with more to say. A day's last is closed by the one past its end.</summary>
 /// <param name="Followed">Whether the battery was at its set-point as the one before ended; null if that is unknown.</param>
 /// <param name="IsBlind">There was no fresh reading to ask for a set-point with.</param>
 [WireName("interval-begun.v1")]
-internal sealed record IntervalBegun(int Interval, bool? Followed, bool IsBlind = false);
+internal sealed record IntervalBegun(int Interval, bool? Followed, bool IsBlind = false) : IDeviceEvent;
 
 /// <summary>A set-point was asked for after the interval's start: with a reading that came since, or without the price.</summary>
 /// <param name="StoredKwh">Null if it had been reported before.</param>
 [WireName("asked-again.v1")]
-internal sealed record AskedAgain(int Interval, KilowattHours? StoredKwh);
+internal sealed record AskedAgain(int Interval, KilowattHours? StoredKwh) : IDeviceEvent;
 
 /// <summary>The clock has reached this day. After an outage, the days since are caught up.</summary>
 [WireName("day-reached.v1")]
-internal sealed record DayReached(LocalDate Day);
+internal sealed record DayReached(LocalDate Day) : ISiteEvent;
 
 /// <summary>Late readings have changed or completed an interval.</summary>
 [WireName("interval-remeasured.v1")]
-internal sealed record IntervalRemeasured(int Interval, ResourcePower Power, Kilowatts BatteryKw);
+internal sealed record IntervalRemeasured(int Interval, ResourcePower Power, Kilowatts BatteryKw) : IDeviceEvent;
 
 [WireName("readings-noted.v1")]
 internal sealed record ReadingsNoted(ImmutableArray<DeviceReading> Readings);
 
 [WireName("history-began.v1")]
-internal sealed record HistoryBegan(LocalDate Day);
+internal sealed record HistoryBegan(LocalDate Day) : ISiteEvent;

@@ -1,7 +1,9 @@
+using Decision = Kilobid.Domain.Decision<Kilobid.Contracts.ISiteEvent>;
+
 namespace Kilobid.Gateway.Decisions;
 
 /// <summary>A live site as the Gateway knows it: when its days open, and what is wrong with it.</summary>
-internal sealed record OperatedSite : IStreamState<OperatedSite>
+internal sealed record OperatedSite : IStreamState<OperatedSite, ISiteEvent>
 {
     private const int MissesBeforeAlert = 2;
     private const int MostDaysCaughtUp = 31;
@@ -22,7 +24,7 @@ internal sealed record OperatedSite : IStreamState<OperatedSite>
     public Decision NoteHistory(LocalDate day) => Decision.RecordIf(!(HistoryFrom <= day), new HistoryBegan(day));
 
     /// <summary>Opens a day whose time has come. One that opens after its gate trades in real time only.</summary>
-    public Decision Open(SiteDay day, LocalDate date, Instant now)
+    public Decision<IGatewayEvent> Open(SiteDay day, LocalDate date, Instant now)
     {
         if (
             day.Site is not null
@@ -31,7 +33,7 @@ internal sealed record OperatedSite : IStreamState<OperatedSite>
             || site.Market.Day(date).End <= Live.Configured.KnownAt
         )
         {
-            return Decision.Nothing;
+            return Decision<IGatewayEvent>.Nothing;
         }
 
         var opened = new MarketDayOpened(site, date, new(HistoryFrom ?? date), now)
@@ -76,7 +78,7 @@ internal sealed record OperatedSite : IStreamState<OperatedSite>
         [
             (
                 AlertKind.GateNear,
-                days[2] is { Link: not null, Desk: { IsClosed: false, Bid: var bid } }
+                days[2] is { Link: not null, Bid: { IsClosed: false, History: var bid } }
                 && now >= market.BiddingOpens(tomorrow) + BidTime
                 && Unbid(bid, now) is { } why
                     ? $"The gate for {tomorrow.Text()} closes at {market.GateCloses(tomorrow).Text()}, and {why}."
@@ -86,7 +88,7 @@ internal sealed record OperatedSite : IStreamState<OperatedSite>
                 AlertKind.AwardMissing,
                 days[1..]
                     .FirstOrDefault(day =>
-                        day is { Link: not null, Desk.Bid: { Award: null, IsAwardMissed: false } }
+                        day is { Link: not null, Bid.History: { Award: null, IsAwardMissed: false } }
                         && now >= market.ResultsDue(day.Day.Date) + LateBy
                     )
                     is { } late
@@ -127,7 +129,7 @@ internal sealed record OperatedSite : IStreamState<OperatedSite>
         );
     }
 
-    public OperatedSite Fold(object fact) =>
+    public OperatedSite Fold(ISiteEvent fact) =>
         fact switch
         {
             HistoryBegan began => this with { HistoryFrom = began.Day },
@@ -135,10 +137,10 @@ internal sealed record OperatedSite : IStreamState<OperatedSite>
             _ => this with { Live = Live.Fold(fact) },
         };
 
-    private string? Unbid(LiveBid bid, Instant now) =>
-        bid.Offers.Values.LastOrDefault() is { } last
+    private string? Unbid(BidHistory bid, Instant now) =>
+        bid.Submissions.Values.LastOrDefault() is { } last
         && bid.Answers.GetValueOrDefault(last.Number) is { Accepted: false } refusal
-            ? $"offer {last.Number} was rejected: {refusal.Detail.TrimEnd('.')}"
+            ? $"submission {last.Number} was rejected: {refusal.Detail.TrimEnd('.')}"
         : bid.Accepted is not null ? null
         : Live.Controls.Has(OperatorAction.Hold, now) ? "the site is held"
         : bid.Unanswered is not null ? "the market has not answered"

@@ -1,23 +1,28 @@
+using Kilobid.Markets;
+using Decision = Kilobid.Domain.Decision<Kilobid.Contracts.IPriceEvent>;
+
 namespace Kilobid.Gateway.Decisions;
 
 /// <summary>
 /// What has been published for one pricing point and day, so that each price goes out once for all its sites.
 /// </summary>
-internal sealed record PriceFeed : IStreamState<PriceFeed>
+internal sealed record PriceFeed : IStreamState<PriceFeed, IPriceEvent>
 {
     public bool HasDayAhead => Cleared is not null;
 
     private DayAheadPricesPublished? Cleared { get; init; }
     private bool HasMissed { get; init; }
-    private Slots<(UsdPerMwh Price, Firmness Status)> DayAhead { get; init; }
-    private Slots<(UsdPerMwh Price, Firmness Status)> RealTime { get; init; }
+    private StandingFigures Standing { get; init; }
     private (int DayAhead, int RealTime) History { get; init; } = (-1, -1);
 
-    public bool HasRealTime(int interval) => RealTime[interval] is not null;
+    public bool HasRealTime(int interval) => Standing.RealTime[interval] is not null;
 
-    public UsdPerMwh? RealTimePrice(int interval) => interval < 0 ? null : RealTime[interval]?.Price;
+    public UsdPerMwh? RealTimePrice(int interval) => Standing.RealTime.Price(interval);
 
-    public bool IsComplete(MarketDay day) => HasDayAhead && RealTime.HasFirst(day.Intervals);
+    /// <summary>Only energy has prices.</summary>
+    public UsdPerMwh? DayAheadPrice(string? product, int hour) => product is null ? Standing.DayAhead.Price(hour) : null;
+
+    public bool IsComplete(MarketDay day) => HasDayAhead && Standing.RealTime.HasFirst(day.Intervals);
 
     /// <summary>
     /// A replay's last day stores the next day's prices. When one carries on they are sent again, as first stored, for a
@@ -42,7 +47,7 @@ internal sealed record PriceFeed : IStreamState<PriceFeed>
     {
         var (calendar, date, market, prices, status, source, now) = report;
         var (day, point, isDayAhead) = (calendar.Day(date), calendar.PricingPoint, market == PriceMarket.DayAhead);
-        var (known, count) = isDayAhead ? (DayAhead, day.Hours) : (RealTime, day.Intervals);
+        var (known, count) = isDayAhead ? (Standing.DayAhead, day.Hours) : (Standing.RealTime, day.Intervals);
         if (
             prices.Any(one => one.Index < 0 || one.Index >= count)
             || prices.DistinctBy(one => one.Index).Count() < prices.Length
@@ -67,7 +72,7 @@ internal sealed record PriceFeed : IStreamState<PriceFeed>
                 )
                 : Decision.Wait($"all {count} day-ahead prices of {date.Text()}");
         }
-        IMessage[] fresh =
+        RealTimePricePublished[] fresh =
         [
             .. prices
                 .Where(one => known[one.Index] is null)
@@ -79,7 +84,9 @@ internal sealed record PriceFeed : IStreamState<PriceFeed>
         ImmutableArray<RevisedPrice> revised =
         [
             .. prices.Where(one =>
-                known[one.Index] is { } old && old.Status <= status && old != (one.PriceUsdPerMwh, status)
+                known[one.Index] is { } old
+                && (old.Value, old.Status) != (one.PriceUsdPerMwh.Value, status)
+                && new Figure(one.PriceUsdPerMwh.Value, status, now, source).Outranks(old)
             ),
         ];
         return new Decision([.. fresh], [.. fresh])
@@ -89,21 +96,12 @@ internal sealed record PriceFeed : IStreamState<PriceFeed>
             );
     }
 
-    public PriceFeed Fold(object fact) =>
+    public PriceFeed Fold(IPriceEvent fact) =>
         fact switch
         {
-            DayAheadPricesPublished prices => this with
-            {
-                Cleared = prices,
-                DayAhead = DayAhead.With(0, [.. prices.PricesUsdPerMwh.Select(price => (price, prices.Status))]),
-            },
+            DayAheadPricesPublished prices => this with { Cleared = prices, Standing = Standing.With(prices) },
             DayAheadPricesMissed => this with { HasMissed = true },
-            RealTimePricePublished price => this with
-            {
-                RealTime = RealTime.With(price.Interval.Index, (price.PriceUsdPerMwh, price.Status)),
-            },
-            PricesRevised { Market: PriceMarket.DayAhead } revised => this with { DayAhead = With(DayAhead, revised) },
-            PricesRevised revised => this with { RealTime = With(RealTime, revised) },
+            RealTimePricePublished or PricesRevised => this with { Standing = Standing.With(fact) },
             PriceHistoryLoaded history => this with
             {
                 History = (
@@ -111,9 +109,6 @@ internal sealed record PriceFeed : IStreamState<PriceFeed>
                     Math.Max(History.RealTime, history.RealTimeUsdPerMwh.Length)
                 ),
             },
-            _ => this,
+            _ => throw StreamState.Foreign(fact),
         };
-
-    private static Slots<(UsdPerMwh, Firmness)> With(Slots<(UsdPerMwh, Firmness)> known, PricesRevised revised) =>
-        revised.Prices.Aggregate(known, (slots, one) => slots.With(one.Index, (one.PriceUsdPerMwh, revised.Status)));
 }

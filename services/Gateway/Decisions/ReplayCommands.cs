@@ -10,14 +10,21 @@ internal sealed record Play<T>(T Fact) : IMessage
     string? IMessage.Site => Fact.Site;
 }
 
+/// <summary>A tick of a day's bid. The three kinds differ only in when the replay sends them.</summary>
+internal interface IBidTick : IMessage
+{
+    LocalDate Day { get; }
+    Instant Now { get; }
+}
+
 [WireName("replay.check-bid.v1")]
-internal sealed record CheckBid(string Site, LocalDate Day, Instant Now) : IMessage;
+internal sealed record CheckBid(string Site, LocalDate Day, Instant Now) : IBidTick;
 
 [WireName("replay.close-gate.v1")]
-internal sealed record CloseGate(string Site, LocalDate Day, Instant Now) : IMessage;
+internal sealed record CloseGate(string Site, LocalDate Day, Instant Now) : IBidTick;
 
 [WireName("replay.publish-award.v1")]
-internal sealed record PublishAward(string Site, LocalDate Day, Instant Now) : IMessage;
+internal sealed record PublishAward(string Site, LocalDate Day, Instant Now) : IBidTick;
 
 /// <param name="CarriesOn">The battery starts where the day before ends, and not from its initial energy.</param>
 /// <param name="Previous">The power of the interval before midnight, if it was recorded.</param>

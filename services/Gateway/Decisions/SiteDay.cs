@@ -1,7 +1,9 @@
+using Decision = Kilobid.Domain.Decision<Kilobid.Contracts.IGatewayEvent>;
+
 namespace Kilobid.Gateway.Decisions;
 
-/// <summary>All that passes the Gateway for one site and day: its auction, and then its delivery.</summary>
-internal sealed record SiteDay : IStreamState<SiteDay>
+/// <summary>All that passes the Gateway for one site and day: its bid, and then its delivery.</summary>
+internal sealed record SiteDay : IStreamState<SiteDay, IGatewayEvent>
 {
     private static readonly SiteValidator Validator = new();
 
@@ -9,17 +11,14 @@ internal sealed record SiteDay : IStreamState<SiteDay>
 
     public MarketDay Day { get; private init; }
 
-    public Auction Auction { get; private init; } = new();
-
-    public Plant Plant { get; private init; } = new();
-
-    /// <summary>Null in a replay. With it, the desk and the device stand in place of the auction and the plant.</summary>
-    public SiteLink? Link { get; private init; }
-    public BidDesk Desk { get; private init; } = new();
+    public MarketBid Bid { get; private init; } = new();
     public DeviceDay Device { get; private init; } = new();
 
+    /// <summary>Null in a replay, whose market and device are both simulated.</summary>
+    public SiteLink? Link { get; private init; }
+
     /// <summary>The stored energy at midnight, once the day is over.</summary>
-    public KilowattHours? EndKwh => Site is not null && Plant.Running == Day.Intervals ? Plant.StoredKwh : null;
+    public KilowattHours? EndKwh => Site is not null && Device.Running == Day.Intervals ? Device.StoredKwh : null;
 
     private int HistoryIntervals { get; init; }
 
@@ -38,20 +37,27 @@ internal sealed record SiteDay : IStreamState<SiteDay>
         Decision.AnnounceIf(history.Intervals.Steps() > HistoryIntervals, history);
 
     /// <summary>Whatever else happens on a day comes after its opening.</summary>
-    public Decision OnceOpen(Func<Site, Decision> decide) =>
-        Site is null ? Decision.Wait("its day to open") : decide(Site);
+    public Decision<TEvent> OnceOpen<TEvent>(Func<Site, Decision<TEvent>> decide)
+        where TEvent : class, IGatewayEvent => Site is null ? Decision<TEvent>.Wait("its day to open") : decide(Site);
 
-    public SiteDay Fold(object fact) =>
+    /// <param name="rulesOf">What the market behind each adapter takes.</param>
+    public Decision<IBidEvent> TickBid(Instant now, Controls controls, PriceFeed prices, Func<BidAdapter, BidRules> rulesOf) =>
+        OnceOpen(site =>
+            Link is { Bids: not BidAdapter.Shadow } link
+                ? Bid.Tick(now, new(site, Day.Date, link, rulesOf(link.Bids), controls))
+                : SimulatedMarket.Tick(Bid, now, new(site, Day.Date, Link ?? new(), SimulatedMarket.Rules, controls), prices)
+        );
+
+    public SiteDay Fold(IGatewayEvent fact) =>
         fact switch
         {
             MarketDayOpened opened => this with { Site = opened.Site, Day = opened.Site.Market.Day(opened.Day) },
             SiteHistoryLoaded history => this with { HistoryIntervals = history.Intervals.Steps() },
             DayLinked linked => this with { Link = linked.Link },
-            _ when Link is not null || fact is BidAmended or BidApproved => this with
-            {
-                Desk = Desk.Fold(fact),
-                Device = Device.Fold(fact),
-            },
-            _ => this with { Auction = Auction.Fold(fact), Plant = Plant.Fold(fact) },
+            VendorForecastReceived => this,
+            GateClosed closed when Link is null => this with { Bid = SimulatedMarket.WithPlanStanding(Bid).Fold(closed) },
+            IBidEvent step => this with { Bid = Bid.Fold(step) },
+            IDeviceEvent step => this with { Device = Device.Fold(step) },
+            _ => throw StreamState.Foreign(fact),
         };
 }

@@ -75,7 +75,7 @@ internal sealed class Ledger
         _unfinished.TryGetValue((answer.Site, answer.Day), out var day)
         && (
             answer.Interval is { } interval
-                ? interval < day.Plant.Running || (interval == day.Plant.Running && day.Plant.SetPointKw is not null)
-                : day.Auction.HasAnswered
+                ? interval < day.Device.Running || (interval == day.Device.Running && day.Device.SetPointKw is not null)
+                : day.Bid.HasAnswered
         );
 }

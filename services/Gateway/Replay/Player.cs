@@ -18,15 +18,13 @@ internal sealed class Player(TimeSpan? deadline, TimeProvider time)
     // Repeats and late answers look just like early ones, and must not pile up.
     private const int MostEarlyAnswers = 100_000;
 
-    private static readonly Duration BidOverdueAfter = Duration.FromMinutes(10);
-    private static readonly Duration SetPointOverdueAfter = Duration.FromSeconds(30);
 
     private readonly Lock _lock = new();
     private readonly Dictionary<Answer, IMessage> _awaited = [];
     private readonly HashSet<Answer> _early = [];
     private TaskCompletionSource _allHeard = new();
 
-    /// <summary>Raised when a moment is over, with its moment.</summary>
+    /// <summary>Raised when a moment is over, with its messages.</summary>
     public event Action<IReadOnlyList<ScheduledMessage>>? Played;
 
     /// <summary>One of the answers that it is waiting for, if any.</summary>
@@ -107,11 +105,7 @@ internal sealed class Player(TimeSpan? deadline, TimeProvider time)
             foreach (var scheduled in moment)
             {
                 if (scheduled.Awaits is { } answer && !_early.Remove(answer) && !answered(answer))
-                {
-                    _awaited[answer] = answer.Interval is { } index
-                        ? new CheckSetPoint(answer.Site, new(answer.Day, index, scheduled.At), scheduled.At + SetPointOverdueAfter)
-                        : new CheckBid(answer.Site, answer.Day, scheduled.At + BidOverdueAfter);
-                }
+                    _awaited[answer] = scheduled.Chase!;
             }
 
             _allHeard = new(TaskCreationOptions.RunContinuationsAsynchronously);

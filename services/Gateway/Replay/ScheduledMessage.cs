@@ -12,4 +12,13 @@ internal readonly record struct Answer(string Site, LocalDate Day, int? Interval
 /// <summary>A command for the simulator, and when in the recorded world it is due.</summary>
 /// <param name="Awaits">What the services owe in return.</param>
 /// <param name="StartsDay">It belongs to the day that starts at its instant, and not to the one that ends then.</param>
-internal readonly record struct ScheduledMessage(Instant At, IMessage Command, Answer? Awaits = null, bool StartsDay = false);
+internal readonly record struct ScheduledMessage(
+    Instant At,
+    IMessage Command,
+    Answer? Awaits = null,
+    bool StartsDay = false
+)
+{
+    /// <summary>The tick to send if the answer does not come in time.</summary>
+    public IMessage? Chase { get; init; }
+}

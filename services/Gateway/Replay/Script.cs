@@ -4,7 +4,7 @@ using Kilobid.TimeSeries;
 namespace Kilobid.Gateway.Replay;
 
 /// <summary>
-/// One site's recorded history as moment, each at the instant when it became known. Every track is in time order.
+/// One site's recorded history as scheduled messages, each at the instant when it became known. Every track is in time order.
 /// </summary>
 /// <param name="delivered">The days that earlier replays finished. They are not played again.</param>
 internal sealed class Script(Recording recording, IReadOnlySet<LocalDate> delivered)
@@ -33,7 +33,7 @@ internal sealed class Script(Recording recording, IReadOnlySet<LocalDate> delive
             recording.Days[^1].Day.Date
         );
 
-    public IEnumerable<IEnumerable<ScheduledMessage>> SiteTracks => [History(SiteHistory), Auctions(), Deliveries()];
+    public IEnumerable<IEnumerable<ScheduledMessage>> SiteTracks => [History(SiteHistory), Bids(), Deliveries()];
 
     public IEnumerable<IEnumerable<ScheduledMessage>> PriceTracks => [History(PriceHistory), DayAheadPrices(), RealTimePrices()];
 
@@ -86,21 +86,27 @@ internal sealed class Script(Recording recording, IReadOnlySet<LocalDate> delive
             )
             : null;
 
-    private IEnumerable<ScheduledMessage> Auctions()
+    private IEnumerable<ScheduledMessage> Bids()
     {
         foreach (var day in Days)
         {
             var (opens, closes, results) = (
                 _market.BiddingOpens(day),
                 _market.GateCloses(day),
-                _market.ResultsDue(day)
+                Instant.Max(_market.GateCloses(day), _market.ResultsDue(day))
             );
             var opened = new MarketDayOpened(_site, day, recording.Basis, opens);
             foreach (var forecast in recording.Vendor.Where(one => one.Day == day && one.KnownAt <= opens))
                 yield return new(opens, new Play<VendorForecastReceived>(forecast));
-            yield return new(opens, new Play<MarketDayOpened>(opened), new Answer(_site.Name, day, null));
+            yield return new(opens, new Play<MarketDayOpened>(opened), new Answer(_site.Name, day, null))
+            {
+                Chase = new CheckBid(_site.Name, day, MarketBid.OverdueAt(_market, day)),
+            };
+
+            // The last tick that a live day has before its gate submits the plan.
+            yield return new(closes - Tick.Period, new CheckBid(_site.Name, day, closes - Tick.Period));
             yield return new(closes, new CloseGate(_site.Name, day, closes));
-            yield return new(Instant.Max(closes, results), new PublishAward(_site.Name, day, results));
+            yield return new(results, new PublishAward(_site.Name, day, results));
         }
     }
 
@@ -114,18 +120,20 @@ internal sealed class Script(Recording recording, IReadOnlySet<LocalDate> delive
                 ? before.PowerIn(before.Day.Intervals - 1)
                 : (ResourcePower?)null;
             var start = new StartDelivery(_site.Name, date, Plays(eve) || delivered.Contains(eve), previous);
-            yield return new(day.Start, start, new Answer(_site.Name, date, 0), StartsDay: true);
+            yield return Beginning(day.Interval(0), start);
             for (var next = 1; next <= intervals; next++)
             {
                 var end = new EndInterval(_site.Name, day.Interval(next - 1), recorded.PowerIn(next - 1));
-                yield return new(
-                    day.Interval(next).Start,
-                    end,
-                    next < intervals ? new Answer(_site.Name, date, next) : null
-                );
+                yield return next < intervals ? Beginning(day.Interval(next), end) : new(day.End, end);
             }
         }
     }
+
+    private ScheduledMessage Beginning(MarketInterval interval, IMessage command) =>
+        new(interval.Start, command, new Answer(_site.Name, interval.Day, interval.Index), StartsDay: interval.Index == 0)
+        {
+            Chase = new CheckSetPoint(_site.Name, interval, DeviceDay.OverdueAt(_market, interval.Start)),
+        };
 
     // The last plans of a day reach into the next, so that day's prices are published even if it is not played.
     private IEnumerable<ScheduledMessage> DayAheadPrices()

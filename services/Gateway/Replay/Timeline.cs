@@ -24,7 +24,7 @@ internal sealed class Timeline
     /// <summary>Ends each site's script at its next midnight, so that only whole days are played.</summary>
     public void StopAtMidnight() => _stoppedAt ??= _now ?? Instant.MinValue;
 
-    /// <summary>The moment of the next instant that has any; empty at the end.</summary>
+    /// <summary>The messages of the next instant that has any; empty at the end.</summary>
     public List<ScheduledMessage> Next()
     {
         var moment = new List<ScheduledMessage>();

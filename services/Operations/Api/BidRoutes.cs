@@ -34,7 +34,7 @@ internal static class BidRoutes
             ),
         ];
 
-    public static BidView View(Market market, LocalDate day, LiveBid bid) =>
+    public static BidView View(Market market, LocalDate day, BidHistory bid) =>
         new(
             day,
             market.GateCloses(day),
@@ -42,12 +42,12 @@ internal static class BidRoutes
             [.. bid.Amendments],
             bid.Wanted,
             bid.IsApproved,
-            [.. bid.Offers.Values.Select(offer => new OfferView(offer, bid.Answers.GetValueOrDefault(offer.Number)))],
+            [.. bid.Submissions.Values.Select(offer => new OfferView(offer, bid.Answers.GetValueOrDefault(offer.Number)))],
             bid.Award?.Hours,
             bid.IsAwardMissed && bid.Award is null
         );
 
-    private static async Task<LiveBid> BidAsync(Call call) =>
+    private static async Task<BidHistory> BidAsync(Call call) =>
         (await call.Backend.LoadAsync<DayRecord>(StreamId.Of(call.Name, call.Day), call.Cancel)).Bid;
 
     private static async Task<Site> BeforeGateAsync(Call call)
@@ -63,8 +63,8 @@ internal static class BidRoutes
             );
     }
 
-    private static Task<Receipt> SendAsync(Call call, IMessage fact) =>
-        call.Backend.SendAsync(fact, call.Now, async () => !(await BidAsync(call)).Lacks(fact), call.Cancel);
+    private static Task<Receipt> SendAsync(Call call, IBidEvent fact) =>
+        call.Backend.SendAsync((IMessage)fact, call.Now, async () => !(await BidAsync(call)).Lacks(fact), call.Cancel);
 
     private static async Task<Receipt> AmendAsync(Call call, AmendmentRequest request)
     {
@@ -136,7 +136,7 @@ internal static class BidRoutes
         }
 
         var offers = bid
-            .Offers.Values.Where(offer =>
+            .Submissions.Values.Where(offer =>
                 offer.Adapter != BidAdapter.Shadow && bid.Answers.GetValueOrDefault(offer.Number)?.Accepted != false
             )
             .ToArray();

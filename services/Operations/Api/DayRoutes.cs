@@ -54,7 +54,7 @@ internal static class DayRoutes
             day.Start,
             site,
             series,
-            series.CostsUsd(day, record.Bid),
+            series.CostsUsd(site.Market, day, record.Bid),
             record.Forecast?.Hours,
             BidRoutes.View(site.Market, day.Date, record.Bid),
             last

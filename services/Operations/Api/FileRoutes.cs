@@ -1,7 +1,8 @@
+using Kilobid.DataFiles;
+using Kilobid.Markets;
 using Kilobid.Operations.Decisions;
 using Kilobid.Operations.Security;
 using Kilobid.TimeSeries;
-using Kilobid.DataFiles;
 
 namespace Kilobid.Operations.Api;
 

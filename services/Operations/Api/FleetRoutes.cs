@@ -84,7 +84,7 @@ internal static class FleetRoutes
             var subjects = Subjects(site, now[site.Name]);
             var costs = DaySeries
                 .Of(site, day, [.. messages[subjects[0]], .. messages[subjects[1]]], null)
-                .CostsUsd(day, new DayRecord().FoldAll(streams[subjects[0]]).Bid)
+                .CostsUsd(site.Market, day, new DayRecord().FoldAll(streams[subjects[0]]).Bid)
                 .OfType<Usd>()
                 .ToArray();
             return new(

@@ -1,3 +1,4 @@
+using Kilobid.Markets;
 using Kilobid.TimeSeries;
 
 namespace Kilobid.Operations.Api;

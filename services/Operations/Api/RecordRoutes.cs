@@ -1,5 +1,6 @@
 using System.Text.Json;
 using Kilobid.Hosting;
+using Kilobid.Markets;
 using Kilobid.Operations.Decisions;
 using Kilobid.Operations.Security;
 using Microsoft.Extensions.DependencyInjection;
@@ -122,15 +123,19 @@ internal static class RecordRoutes
         var market = (await call.SiteAsync()).Site.Market;
         var day = market.Day(call.Day);
         var stream = StreamId.Of(market.PricingPoint, day.Date);
-        var prices = StandingPrices.Of(
+        var prices = StandingFigures.Of(
             (await call.Backend.Days.ReadAsync([stream], withSetPoints: false, call.Cancel))[stream]
         );
-        ImmutableArray<StandingPrice> Standing(PriceMarket which, Duration step) =>
-            [.. prices[which].Select(one => new StandingPrice(day.Start + (step * one.Index), one.Price, one.Status))];
+        ImmutableArray<StandingPrice> Standing(Figures figures, Duration step) =>
+            [
+                .. from i in Enumerable.Range(0, (int)((day.End - day.Start) / step))
+                where figures[i] is not null
+                select new StandingPrice(day.Start + (step * i), figures.Price(i)!.Value, figures[i]!.Value.Status),
+            ];
         return new(
             day.Date,
-            Standing(PriceMarket.DayAhead, Duration.FromHours(1)),
-            Standing(PriceMarket.RealTime, market.IntervalLength)
+            Standing(prices.DayAhead, Duration.FromHours(1)),
+            Standing(prices.RealTime, market.IntervalLength)
         );
     }
 

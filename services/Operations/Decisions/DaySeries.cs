@@ -1,3 +1,4 @@
+using Kilobid.Markets;
 using Kilobid.Optimization;
 
 namespace Kilobid.Operations.Decisions;
@@ -20,66 +21,42 @@ internal sealed record DaySeries(
     /// <summary>Lays recent messages, in any order, over what was kept of the day.</summary>
     public static DaySeries Of(Site site, MarketDay day, IReadOnlyList<IMessage> messages, DaySeries? kept)
     {
-        var prices = StandingPrices.Of(messages);
-        var reads = messages.OfType<MeterRead>().OrderBy(one => (one.Status, one.KnownAt)).ToArray();
-        var metered = reads
-            .Select(one => (one.Interval.Index, one.MeteredKw, one.Status, one.KnownAt))
-            .Concat(
-                messages
-                    .OfType<MeterRevised>()
-                    .SelectMany(list =>
-                        list.Readings.Select(one => (one.Index, one.MeteredKw, list.Status, list.KnownAt))
-                    )
-            )
-            .OrderBy(one => (one.Status, one.KnownAt));
-        var realTime = Lay(
-            day.Intervals,
-            kept?.RealTimeUsdPerMwh,
-            prices[PriceMarket.RealTime].Select(one => (one.Index, one.Price))
-        );
+        var standing = StandingFigures.Of(messages);
+        var reads = messages.OfType<MeterRead>().OrderBy(one => new Figure(0, one.Status, one.KnownAt), Figure.Rank).ToArray();
 
         // A curve was cleared against the first price of its interval, whatever that became later.
-        var first = Lay(
-            day.Intervals,
-            null,
-            messages.OfType<RealTimePricePublished>().Select(one => (one.Interval.Index, one.PriceUsdPerMwh))
-        );
+        var first = Lay<RealTimePricePublished, UsdPerMwh>(day.Intervals, null, messages.OfType<RealTimePricePublished>(), one => (one.Interval, one.PriceUsdPerMwh));
         var issued = messages.OfType<SetPointIssued>().ToArray();
         Kilowatts Sent(SetPointIssued one) =>
-            site.Method.PriceTiming == PriceTiming.Current && first.ElementAtOrDefault(one.Interval.Index) is { } price
-                ? one.Curve?.Clear(price) ?? one.SetPointKw
-                : one.SetPointKw;
+            Clearing.SetPoint(site, one.SetPointKw, one.Curve, first.ElementAtOrDefault(one.Interval.Index));
         return new(
-            Lay(day.Hours, kept?.DayAheadUsdPerMwh, prices[PriceMarket.DayAhead].Select(one => (one.Index, one.Price))),
-            realTime,
-            Lay(day.Intervals, kept?.MeteredKw, metered.Select(one => (one.Index, one.MeteredKw))),
-            Lay(day.Intervals, kept?.BatteryKw, reads.Select(one => (one.Interval.Index, one.BatteryKw))),
-            Lay(day.Intervals, kept?.SetPointKw, issued.Select(one => (one.Interval.Index, Sent(one)))),
-            Lay(day.Intervals, kept?.StoredKwh, reads.Select(one => (one.Interval.Index, one.StoredKwh))),
-            Lay(
-                day.Intervals,
-                kept?.WorthUsdPerMwh,
-                issued
-                    .Where(one => one.WorthUsdPerMwh is not null)
-                    .Select(one => (one.Interval.Index, one.WorthUsdPerMwh!.Value))
-            )
+            Lay(day.Hours, kept?.DayAheadUsdPerMwh, standing.DayAhead.Price),
+            Lay(day.Intervals, kept?.RealTimeUsdPerMwh, standing.RealTime.Price),
+            Lay(day.Intervals, kept?.MeteredKw, standing.Metered.Power),
+            Lay<MeterRead, Kilowatts>(day.Intervals, kept?.BatteryKw, reads, one => (one.Interval, one.BatteryKw)),
+            Lay<SetPointIssued, Kilowatts>(day.Intervals, kept?.SetPointKw, issued, one => (one.Interval, Sent(one))),
+            Lay<MeterRead, KilowattHours>(day.Intervals, kept?.StoredKwh, reads, one => (one.Interval, one.StoredKwh)),
+            Lay<SetPointIssued, UsdPerMwh>(day.Intervals, kept?.WorthUsdPerMwh, issued, one => (one.Interval, one.WorthUsdPerMwh))
         );
     }
 
-    /// <summary>(DA × cleared + RT × (metered − cleared)) × τ, not rounded. It is for looking at; statements are Settlement's.</summary>
-    public ImmutableArray<Usd?> CostsUsd(MarketDay day, LiveBid bid) =>
+    /// <summary>Each interval's charges, not rounded to cents. Statements are Settlement's.</summary>
+    public ImmutableArray<Usd?> CostsUsd(Market market, MarketDay day, BidHistory bid)
+    {
+        TradedInterval At(int i) =>
+            new(
+                bid.Award?.Hours[day.HourOf(i)].ClearedKw ?? (bid.IsAwardMissed ? default(Kilowatts) : null),
+                MeteredKw[i],
+                DayAheadUsdPerMwh[day.HourOf(i)],
+                RealTimeUsdPerMwh[i]
+            );
+        return
         [
-            .. MeteredKw.Select(
-                (metered, i) =>
-                    (bid.Award?.Hours[day.HourOf(i)].ClearedKw.Value ?? (bid.IsAwardMissed ? 0 : (decimal?)null))
-                        is { } cleared
-                    && (DayAheadUsdPerMwh[day.HourOf(i)]?.Value * cleared)
-                        + (RealTimeUsdPerMwh[i]?.Value * (metered?.Value - cleared))
-                        is { } cost
-                        ? new Usd(decimal.Round(cost * day.RealTimeMinutes / 60_000, 6))
-                        : (Usd?)null
-            ),
+            .. new TradedDay(market, day, At)
+                .Intervals()
+                .Select(one => one.TotalUsd is { } cost ? new Usd(decimal.Round(cost.Value, 6)) : (Usd?)null),
         ];
+    }
 
     /// <summary>Null without a battery, or while a price or a reading is missing.</summary>
     public BatteryResult? Value(Site site)
@@ -94,45 +71,36 @@ internal sealed record DaySeries(
             return null;
         }
 
+        var value = new BatteryValue(site);
+        foreach (var (price, power) in RealTimeUsdPerMwh.Zip(BatteryKw))
+            value.Add(price!.Value, power!.Value);
         var model = BatteryModel.ByInterval(battery, site.Market);
-        var (prices, kw) = (
-            RealTimeUsdPerMwh.Select(one => one!.Value.ToDouble()).ToArray(),
-            BatteryKw.Select(one => one!.Value.ToDouble()).ToArray()
+        var bound = Bound.Of(
+            site,
+            Solver.Exact,
+            [.. RealTimeUsdPerMwh.Select(price => price!.Value.ToDouble())],
+            MeteredKw.Zip(BatteryKw, (metered, power) => metered!.Value.ToDouble() - power!.Value.ToDouble()),
+            (StoredKwh[0]!.Value.ToDouble() - model.StoredAfter(0, BatteryKw[0]!.Value.ToDouble())) / model.Retention,
+            StoredKwh[^1]!.Value.ToDouble()
         );
-        var wear = kw.Sum(one => Math.Max(0, -one)) * model.WearUsdPerMwh * model.StepHours / 1000;
-        var earned = -prices.Zip(kw, (price, power) => price * power).Sum() * model.StepHours / 1000;
-        var grid = new GridLimits(site.Grid);
-        var program = new StorageProgram(
-            model,
-            (StoredKwh[0]!.Value.ToDouble() - model.StoredAfter(0, kw[0])) / model.Retention,
-            prices
-        )
-        {
-            EndKwh = StoredKwh[^1]!.Value.ToDouble(),
-            Room = grid.Exist
-                ? MeteredKw.Zip(kw, (metered, power) => grid.Room(metered!.Value.ToDouble() - power, default)).ToArray()
-                : [],
-        };
-        return new(
-            Cents(earned - wear),
-            Cents(wear),
-            Cents(-Planners.For(Solver.Exact).Solve(program, new double[kw.Length]).CostUsd)
-        );
-
-        static Usd Cents(double usd) => new Usd((decimal)usd).ToCents();
+        return new(value.ValueUsd, value.WearUsd, bound);
     }
 
-    private static ImmutableArray<T?> Lay<T>(
+    private static ImmutableArray<T?> Lay<T>(int count, ImmutableArray<T?>? kept, Func<int, T?> recent)
+        where T : struct =>
+        [.. Enumerable.Range(0, count).Select(i => recent(i) ?? (kept?.Length == count ? kept.Value[i] : null))];
+
+    // Of several messages for an interval, the last that has a value.
+    private static ImmutableArray<T?> Lay<TMessage, T>(
         int count,
         ImmutableArray<T?>? kept,
-        IEnumerable<(int Index, T Value)> values
+        IEnumerable<TMessage> messages,
+        Func<TMessage, (MarketInterval Interval, T? Value)> read
     )
         where T : struct
     {
-        var laid = kept?.Length == count ? [.. kept.Value] : new T?[count];
-        foreach (var (index, value) in values.Where(one => one.Index >= 0 && one.Index < count))
-            laid[index] = value;
-        return [.. laid];
+        var values = messages.Select(read).ToLookup(one => one.Interval.Index, one => one.Value);
+        return Lay(count, kept, i => values[i].LastOrDefault(value => value is not null));
     }
 }
 

@@ -1,7 +1,9 @@
+using Decision = Kilobid.Domain.Decision<Kilobid.Contracts.PriceHistoryUploaded>;
+
 namespace Kilobid.Operations.Decisions;
 
 /// <summary>The prices that were first uploaded for a location and day, so that an upload that will not count can be told.</summary>
-internal sealed record UploadedPrices : IStreamState<UploadedPrices>
+internal sealed record UploadedPrices : IStreamState<UploadedPrices, PriceHistoryUploaded>
 {
     private PriceHistoryUploaded? First { get; init; }
 
@@ -14,5 +16,5 @@ internal sealed record UploadedPrices : IStreamState<UploadedPrices>
 
     public Decision Decide(PriceHistoryUploaded uploaded) => Decision.RecordIf(First is null, uploaded);
 
-    public UploadedPrices Fold(object fact) => new() { First = fact as PriceHistoryUploaded };
+    public UploadedPrices Fold(PriceHistoryUploaded fact) => new() { First = fact };
 }

@@ -1,10 +1,13 @@
+using Kilobid.Markets;
+using Decision = Kilobid.Domain.Decision<Kilobid.Contracts.ISettlementEvent>;
+
 namespace Kilobid.Settlement.Decisions;
 
 /// <summary>
 /// The quantities of one site and day, and the versions of its statement. The first is issued when nothing is missing,
 /// or when a fact comes late; after that, one for every change.
 /// </summary>
-internal sealed record AccountDay : IStreamState<AccountDay>
+internal sealed record AccountDay : IStreamState<AccountDay, ISettlementEvent>
 {
     // The last price and the last reading come just after midnight, in either order, and make one version.
     private static readonly Duration Grace = Duration.FromHours(1);
@@ -63,30 +66,28 @@ internal sealed record AccountDay : IStreamState<AccountDay>
         if (prices.Count < Settled?.PriceEvents)
             return Decision.Wait("the prices that its last version rests on");
         var account = this;
-        List<IMessage> facts = IsWatching
-            ? []
-            : [new PricesWatched(Opened!.Site, Opened.Market.PricingPoint, Day.Date)];
+        var decision = Decision.AnnounceIf(!IsWatching, new PricesWatched(Opened!.Site, Opened.Market.PricingPoint, Day.Date));
         foreach (var step in Settled is null ? [prices] : prices.StepsFrom(Settled.PriceEvents))
         {
             if (account.NextVersion(step) is { } version)
             {
-                facts.Add(version);
+                decision += Decision.Announce(version);
                 account = account.Fold(version);
             }
         }
-        return new([.. facts], [.. facts]);
+        return decision;
     }
 
     /// <summary>Null if nothing has changed, or if it is too early for a first version.</summary>
-    public DaySettled? NextVersion(PriceDay prices)
+    public DaySettled? NextVersion(PriceDay prices, Algorithm<ImmutableArray<ICharge>>? algorithm = null)
     {
         var before = Settled is null
             ? ((DaySettled, DayFacts)?)null
             : (
                 Settled,
-                new DayFacts(Opened!.Site, Day, AsSettled.Award, AsSettled.Metered, prices.After(Settled.PriceEvents))
+                new DayFacts(Opened!, Day, AsSettled.Award, AsSettled.Metered, prices.After(Settled.PriceEvents))
             );
-        var next = With(prices).Statement(before);
+        var next = (With(prices) with { Algorithm = algorithm ?? Charges.Latest }).Statement(before);
         if (Settled is null && !next.Missing.IsEmpty && DueAt is { } due)
         {
             return next with { KnownAt = Instant.Max(next.KnownAt, due) };
@@ -96,9 +97,9 @@ internal sealed record AccountDay : IStreamState<AccountDay>
     }
 
     /// <summary>For a day that is open.</summary>
-    public DayFacts With(PriceDay prices) => new(Opened!.Site, Day, Award, Metered, prices);
+    public DayFacts With(PriceDay prices) => new(Opened!, Day, Award, Metered, prices);
 
-    public AccountDay Fold(object fact) =>
+    public AccountDay Fold(ISettlementEvent fact) =>
         fact switch
         {
             AccountOpened opened => this with { Opened = opened, Day = opened.Market.Day(opened.Day) },
@@ -120,10 +121,10 @@ internal sealed record AccountDay : IStreamState<AccountDay>
                 Metered = Metered.With(readings),
                 LastKnownAt = Instant.Max(LastKnownAt, knownAt),
             },
-            _ => this,
+            _ => throw StreamState.Foreign(fact),
         };
 
-    private Decision Note(object readings) =>
+    private Decision Note(ISettlementEvent readings) =>
         Decision.RecordIf(Metered.Lacks(GivenFigures.Of(readings)!.Value.Figures, Kilowatts.Most), readings);
 
     private bool IsLate(Instant knownAt) => knownAt > Day.End + Grace;

@@ -1,3 +1,5 @@
+using Kilobid.Markets;
+
 namespace Kilobid.Settlement.Decisions;
 
 /// <summary>A day's statement, and the facts behind it.</summary>
@@ -29,7 +31,10 @@ internal sealed record AccountHistory(IReadOnlyList<object> Account, IReadOnlyLi
             version,
             new AccountDay()
                 .FoldAll(Account.TakeWhile(fact => !ReferenceEquals(fact, version)))
-                .With(new PriceDay().FoldAll(Prices.Take(version.PriceEvents)))
+                .With(new PriceDay().FoldAll(Prices.Take(version.PriceEvents))) with
+            {
+                Algorithm = Charges.Latest.As(version.Algorithm),
+            }
         );
 
     /// <summary>The last version by then; before the first, what was known.</summary>

@@ -1,24 +1,18 @@
+using Kilobid.Markets;
+
 namespace Kilobid.Settlement.Decisions;
 
 /// <summary>What cleared in each hour; empty if the day is known to have no award.</summary>
 internal sealed record Award(ImmutableArray<HourAward> Hours, Instant KnownAt);
 
-/// <summary>One interval of a statement. What is missing, or rests on something missing, is null. Amounts are not rounded.</summary>
-internal sealed record StatementLine(
-    Instant Start,
-    decimal? ClearedKw,
-    decimal? MeteredKw,
-    decimal? DayAheadPrice,
-    decimal? RealTimePrice,
-    Usd? DayAheadUsd,
-    Usd? RealTimeUsd,
-    StatementStatus Status
-);
-
 /// <summary>The award, readings and prices that stand for a site and day, and the statement that they make.</summary>
-internal sealed record DayFacts(string Site, MarketDay Day, Award? Award, Figures Metered, PriceDay Prices)
+internal sealed record DayFacts(AccountOpened Account, MarketDay Day, Award? Award, Figures Metered, PriceDay Prices)
 {
     private static readonly SettlementFact[] Kinds = Enum.GetValues<SettlementFact>();
+
+    public string Site => Account.Site;
+
+    public Algorithm<ImmutableArray<ICharge>> Algorithm { get; init; } = Charges.Latest;
 
     /// <summary>When the last of them became known.</summary>
     public Instant KnownAt => Kinds.SelectMany(Of).Max(figure => figure?.KnownAt) ?? Instant.MinValue;
@@ -46,7 +40,12 @@ internal sealed record DayFacts(string Site, MarketDay Day, Award? Award, Figure
     /// <param name="before">With the facts that it rested on; null for the first.</param>
     public DaySettled Statement((DaySettled Version, DayFacts Facts)? before)
     {
-        var (known, last) = (KnownPart().Statement(), before?.Version);
+        var (known, last) = (Traded().Statement(), before?.Version);
+        var earlier = last is null ? null : DayStatement.Of(last);
+        var lines = known
+            .Lines.Select(line => line with { ChangeUsd = line.AmountUsd - (earlier?[line.Charge] ?? default) })
+            .ToImmutableArray();
+        var (dayAhead, realTime) = (lines[0], lines[1]);
         return new(
             Site,
             Day.Date,
@@ -55,47 +54,32 @@ internal sealed record DayFacts(string Site, MarketDay Day, Award? Award, Figure
             Day.Hours,
             known.ClearedKwh,
             known.MeteredKwh,
-            known.DayAheadUsd,
-            known.RealTimeUsd,
-            known.DayAheadUsd - (last?.DayAheadUsd ?? default),
-            known.RealTimeUsd - (last?.RealTimeUsd ?? default),
+            dayAhead.AmountUsd,
+            realTime.AmountUsd,
+            dayAhead.ChangeUsd,
+            realTime.ChangeUsd,
             CausesSince(before?.Facts),
             Missing,
             Award is { Hours.IsEmpty: true } ? new(FallbackCause.NoAward, FallbackAction.RealTimeOnly) : null,
             Prices.Count,
-            TwoSettlement.Algorithm,
+            Algorithm.Name,
             Instant.Max(KnownAt, last?.KnownAt ?? Instant.MinValue)
-        );
+        )
+        {
+            Lines = lines,
+        };
     }
 
-    public IEnumerable<StatementLine> Lines() =>
-        KnownPart()
-            .Intervals()
-            .Select(
-                (line, i) =>
-                {
-                    var (cleared, metered, dayAhead, realTime) = (
-                        Cleared(Day.HourOf(i)),
-                        Metered[i],
-                        Prices.DayAhead[Day.HourOf(i)],
-                        Prices.RealTime[i]
-                    );
-                    return new StatementLine(
-                        line.Start,
-                        cleared?.Value,
-                        metered?.Value,
-                        dayAhead?.Value,
-                        realTime?.Value,
-                        cleared is null || dayAhead is null ? null : line.DayAheadUsd,
-                        cleared is null || metered is null || realTime is null ? null : line.RealTimeUsd,
-                        StatusOf([cleared, metered, dayAhead, realTime])
-                    );
-                }
-            );
+    public StatementStatus StatusOf(int interval) =>
+        StatusOf([
+            Cleared(Day.HourOf(interval)),
+            Metered[interval],
+            Prices.DayAhead[Day.HourOf(interval)],
+            Prices.RealTime[interval],
+        ]);
 
-    /// <summary>The whole day, if nothing is missing. An hour or interval that lacks anything adds nothing to it.</summary>
     /// <exception cref="InputException">The award or the day-ahead prices are those of a day of another length.</exception>
-    public TwoSettlement KnownPart()
+    public TradedDay Traded()
     {
         if (
             (Prices.ListedHours > 0 && Prices.ListedHours != Day.Hours)
@@ -107,16 +91,14 @@ internal sealed record DayFacts(string Site, MarketDay Day, Award? Award, Figure
                     + $"{Award?.Hours.Length ?? 0} hours of award. Check the site's time zone."
             );
         }
-        return new(
-            Day,
-            [.. Of(SettlementFact.Award).Select(cleared => new Kilowatts(cleared?.Value ?? 0))],
-            [.. Of(SettlementFact.DayAheadPrice).Select(price => new UsdPerMwh(price?.Value ?? 0))],
-            [.. Of(SettlementFact.MeterReading).Select(read => new Kilowatts(read?.Value ?? 0))],
-            [
-                .. Of(SettlementFact.RealTimePrice)
-                    .Select((price, i) => new UsdPerMwh(Award is null || Metered[i] is null ? 0 : price?.Value ?? 0)),
-            ]
-        );
+        TradedInterval At(int i) =>
+            new(
+                Award?.Hours.ElementAtOrDefault(Day.HourOf(i)).ClearedKw,
+                Metered.Power(i),
+                Prices.DayAhead.Price(Day.HourOf(i)),
+                Prices.RealTime.Price(i)
+            );
+        return new(Account.Market, Day, At) { Algorithm = Algorithm };
     }
 
     /// <summary>By hour or by interval, as the fact comes.</summary>

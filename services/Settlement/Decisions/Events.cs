@@ -1,4 +1,5 @@
 using System.Text.Json.Serialization;
+using Kilobid.Markets;
 
 namespace Kilobid.Settlement.Decisions;
 
@@ -6,13 +7,15 @@ namespace Kilobid.Settlement.Decisions;
 
 /// <summary>Of a day's settings, Settlement keeps only the market.</summary>
 [WireName("account-opened.v1")]
-internal sealed record AccountOpened(string Site, Market Market, LocalDate Day);
+internal sealed record AccountOpened(string Site, Market Market, LocalDate Day) : ISettlementEvent;
 
 [WireName("meter-noted.v1")]
-internal sealed record MeterNoted(int Interval, Kilowatts MeteredKw, Instant KnownAt)
+internal sealed record MeterNoted(int Interval, Kilowatts MeteredKw, Instant KnownAt) : ISettlementEvent, IGivesFigures
 {
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
     public Firmness Status { get; init; }
+
+    GivenFigures IGivesFigures.Figures => GivenFigures.Reading(Interval, MeteredKw, Status, KnownAt);
 }
 
 /// <summary>
@@ -20,7 +23,7 @@ internal sealed record MeterNoted(int Interval, Kilowatts MeteredKw, Instant Kno
 /// replicas, so this and the next travel as messages.
 /// </summary>
 [WireName("prices-watched.v1")]
-internal sealed record PricesWatched(string By, PricingPoint PricingPoint, LocalDate Day) : IMessage;
+internal sealed record PricesWatched(string By, PricingPoint PricingPoint, LocalDate Day) : IMessage, ISettlementEvent;
 
 [WireName("prices-changed.v1")]
 internal sealed record PricesChanged(string Site, LocalDate Day) : IMessage;

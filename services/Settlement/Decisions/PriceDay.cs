@@ -1,10 +1,13 @@
+using Kilobid.Markets;
+using Decision = Kilobid.Domain.Decision<Kilobid.Contracts.IPriceEvent>;
+
 namespace Kilobid.Settlement.Decisions;
 
 /// <summary>Every price given for one pricing point and day, kept once for all its sites.</summary>
-internal sealed record PriceDay : IStreamState<PriceDay>
+internal sealed record PriceDay : IStreamState<PriceDay, IPriceEvent>
 {
-    public Figures DayAhead { get; private init; }
-    public Figures RealTime { get; private init; }
+    public Figures DayAhead => Standing.DayAhead;
+    public Figures RealTime => Standing.RealTime;
 
     /// <summary>How many events it has.</summary>
     public int Count => Events.Count;
@@ -12,11 +15,11 @@ internal sealed record PriceDay : IStreamState<PriceDay>
     /// <summary>The length of the day's firmest whole list of day-ahead prices; 0 if there is none.</summary>
     public int ListedHours => (int)(List?.Value ?? 0);
 
+    private StandingFigures Standing { get; init; }
     private Figure? List { get; init; }
-    private ImmutableList<object> Events { get; init; } = [];
+    private ImmutableList<IPriceEvent> Events { get; init; } = [];
 
-    /// <param name="prices">Any of the messages that give prices.</param>
-    public Decision Decide(IMessage prices) =>
+    public Decision Decide(IPriceEvent prices) =>
         Decision.RecordIf(
             GivenFigures.Of(prices) is var (fact, _, given)
                 && (fact == SettlementFact.DayAheadPrice ? DayAhead : RealTime).Lacks(given, UsdPerMwh.Most),
@@ -42,17 +45,15 @@ internal sealed record PriceDay : IStreamState<PriceDay>
         yield return this;
     }
 
-    public PriceDay Fold(object fact)
+    public PriceDay Fold(IPriceEvent fact)
     {
-        var given = GivenFigures.Of(fact);
         var list = fact is DayAheadPricesPublished day
             ? new Figure(day.PricesUsdPerMwh.Length, day.Status, day.KnownAt)
             : (Figure?)null;
         return new()
         {
             Events = Events.Add(fact),
-            DayAhead = given?.Fact == SettlementFact.DayAheadPrice ? DayAhead.With(given.Value.Figures) : DayAhead,
-            RealTime = given?.Fact == SettlementFact.RealTimePrice ? RealTime.With(given.Value.Figures) : RealTime,
+            Standing = Standing.With(fact),
             List = list is { } newer && (List is not { } older || newer.Outranks(older)) ? list : List,
         };
     }

@@ -1,7 +1,9 @@
+using Decision = Kilobid.Domain.Decision<Kilobid.Settlement.Decisions.PricesWatched>;
+
 namespace Kilobid.Settlement.Decisions;
 
 /// <summary>The sites to tell of a day's new prices. Apart from the prices, so that a large fleet does not swell those.</summary>
-internal sealed record PriceWatchers : IStreamState<PriceWatchers>
+internal sealed record PriceWatchers : IStreamState<PriceWatchers, PricesWatched>
 {
     private ImmutableSortedSet<string> Sites { get; init; } = ImmutableSortedSet.Create<string>(StringComparer.Ordinal);
 
@@ -13,6 +15,5 @@ internal sealed record PriceWatchers : IStreamState<PriceWatchers>
 
     public Decision TellAll(LocalDate day) => new([], [.. Sites.Select(site => new PricesChanged(site, day))]);
 
-    public PriceWatchers Fold(object fact) =>
-        fact is PricesWatched watched ? new() { Sites = Sites.Add(watched.By) } : this;
+    public PriceWatchers Fold(PricesWatched fact) => new() { Sites = Sites.Add(fact.By) };
 }

@@ -2,7 +2,7 @@ using System.Text.Json.Serialization;
 
 namespace Kilobid.Contracts;
 
-/// <summary>A price-taker's quantity for each hour of a delivery day.</summary>
+/// <summary>A site's bid for each hour of a delivery day.</summary>
 /// <param name="Revision">From 1. Of the bids that beat the gate, the highest revision stands.</param>
 /// <param name="MissedEndKwh">How far from the initial energy the schedule has to end, if it cannot return.</param>
 [WireName("bid-submitted.v1")]
@@ -15,7 +15,18 @@ public sealed record BidSubmitted(
     Fallback? Fallback,
     string Algorithm,
     Instant KnownAt
-) : IMessage;
+) : IMessage, IBidEvent, IBiddingEvent
+{
+    /// <summary>What is offered of products other than energy, if anything.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
+    public ImmutableArray<ProductOffer>? Products { get; init; }
+}
+
+/// <param name="Hours">For each hour, the capacity that is offered at each of the product's prices.</param>
+public sealed record ProductOffer(string Product, ImmutableArray<OfferCurve> Hours);
+
+/// <param name="ClearedKw">By hour.</param>
+public sealed record ProductAward(string Product, ImmutableArray<Kilowatts> ClearedKw);
 
 /// <param name="QuantityKw">A demand bid when positive, a supply bid when negative.</param>
 /// <param name="MarginKw">The part of the quantity that covers the forecast's error.</param>
@@ -26,12 +37,16 @@ public sealed record HourBid(Kilowatts QuantityKw, Kilowatts MarginKw, Kilowatts
     /// <summary>How far the expected spread moved the quantity from that of the site's usual α.</summary>
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
     public Kilowatts SpreadKw { get; init; }
+
+    /// <summary>Price steps: the quantity at each day-ahead price. Without them it is bid at any price.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
+    public OfferCurve? Curve { get; init; }
 }
 
 /// <summary>The market took a bid or, if there is a refusal, did not.</summary>
 [WireName("bid-answered.v1")]
 public sealed record BidAnswered(string Site, LocalDate Day, int Revision, BidRefusal? Refusal, Instant KnownAt)
-    : IMessage;
+    : IMessage, IBidEvent;
 
 public enum BidRefusal
 {
@@ -42,7 +57,12 @@ public enum BidRefusal
 /// <summary>What cleared in each hour.</summary>
 [WireName("award-published.v1")]
 public sealed record AwardPublished(string Site, LocalDate Day, ImmutableArray<HourAward> Hours, Instant KnownAt)
-    : IMessage;
+    : IMessage, IBidEvent, IDispatchEvent, ISettlementEvent
+{
+    /// <summary>What cleared of products other than energy, if any was offered.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
+    public ImmutableArray<ProductAward>? Products { get; init; }
+}
 
 /// <param name="BatteryKw">The battery's schedule behind the cleared quantity.</param>
 [method: JsonConstructor]
@@ -50,8 +70,9 @@ public readonly record struct HourAward(Kilowatts ClearedKw, Kilowatts BatteryKw
 
 /// <summary>No bid stood when the gate closed, so the whole day trades in real time.</summary>
 [WireName("award-missed.v1")]
-public sealed record AwardMissed(string Site, LocalDate Day, Instant KnownAt) : IMessage;
+public sealed record AwardMissed(string Site, LocalDate Day, Instant KnownAt)
+    : IMessage, IBidEvent, IDispatchEvent, ISettlementEvent;
 
 /// <summary>The gate is near and the market has no bid: bid now, from whatever is at hand.</summary>
 [WireName("bid-overdue.v1")]
-public sealed record BidOverdue(string Site, LocalDate Day, Instant KnownAt) : IMessage;
+public sealed record BidOverdue(string Site, LocalDate Day, Instant KnownAt) : IMessage, IBidEvent;

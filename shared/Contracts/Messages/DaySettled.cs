@@ -26,7 +26,29 @@ public sealed record DaySettled(
     int PriceEvents,
     string Algorithm,
     Instant KnownAt
-) : IMessage;
+) : IMessage, ISettlementEvent, IOperationsEvent
+{
+    /// <summary>Every charge of the day. The first two are the day-ahead and the real-time amount.</summary>
+    public ImmutableArray<ChargeLine> Lines
+    {
+        get =>
+            [
+                new(ChargeLine.DayAhead, DayAheadUsd, DayAheadChangeUsd),
+                new(ChargeLine.RealTime, RealTimeUsd, RealTimeChangeUsd),
+                .. field.IsDefault ? [] : field,
+            ];
+        init => field = value.IsDefault || value.Length <= 2 ? default : value[2..];
+    }
+}
+
+/// <summary>One charge of a day, in whole cents. A cost is positive.</summary>
+/// <param name="Charge">Its name, as <c>real-time</c>.</param>
+/// <param name="ChangeUsd">Since the version of the statement before.</param>
+public sealed record ChargeLine(string Charge, Usd AmountUsd, Usd ChangeUsd)
+{
+    public const string DayAhead = "day-ahead";
+    public const string RealTime = "real-time";
+}
 
 public enum StatementStatus
 {

@@ -34,7 +34,7 @@ public sealed record SiteHistoryLoaded(
     LocalDate Day,
     ImmutableArray<Stretch<ResourcePower>> Intervals,
     Instant KnownAt
-) : IMessage
+) : IMessage, IGatewayEvent, IForecastingEvent
 {
     string IMessage.Site => Site.Name;
 }
@@ -72,7 +72,7 @@ public sealed record SetPointIssued(
 
 /// <summary>An interval is running and the battery has no set-point for it: give one now.</summary>
 [WireName("set-point-overdue.v1")]
-public sealed record SetPointOverdue(string Site, MarketInterval Interval, Instant KnownAt) : IMessage;
+public sealed record SetPointOverdue(string Site, MarketInterval Interval, Instant KnownAt) : IMessage, IDeviceEvent;
 
 /// <summary>A set-point reached the battery.</summary>
 [WireName("set-point-delivered.v1")]

@@ -49,7 +49,7 @@ public sealed record HistoryUploaded(
     LocalDate Day,
     ImmutableArray<Stretch<ResourcePower>> Intervals,
     Instant KnownAt
-) : IMessage;
+) : IMessage, IOperationsEvent;
 
 /// <summary>A past day's prices to learn from, for the Gateway to pass on. Nothing settles on them.</summary>
 [WireName("price-history-uploaded.v1")]
@@ -86,7 +86,7 @@ public sealed record BidOffered(
     BidAdapter Adapter,
     string? Note,
     Instant KnownAt
-) : IMessage;
+) : IMessage, IBidEvent;
 
 /// <param name="Detail">The market's reference, or its reason.</param>
 [WireName("offer-answered.v1")]
@@ -97,9 +97,9 @@ public sealed record OfferAnswered(
     bool Accepted,
     string Detail,
     Instant KnownAt
-) : IMessage;
+) : IMessage, IBidEvent;
 
-/// <summary>What the market cleared of a live site's bid, by hour. It may be less than was offered.</summary>
+/// <summary>What the market cleared of a live site's bid, by hour. It may be less than was bid.</summary>
 [WireName("award-reported.v1")]
 public sealed record AwardReported(
     string Site,
@@ -107,7 +107,7 @@ public sealed record AwardReported(
     ImmutableArray<Kilowatts> ClearedKw,
     string By,
     Instant KnownAt
-) : IMessage;
+) : IMessage, IBidEvent;
 
 /// <summary>A vendor's forecast of each hour of a day. The last one issued before bidding opens replaces ours.</summary>
 [WireName("vendor-forecast-received.v1")]
@@ -118,7 +118,7 @@ public sealed record VendorForecastReceived(
     Instant IssuedAt,
     ImmutableArray<VendorHour> Hours,
     Instant KnownAt
-) : IMessage;
+) : IMessage, IGatewayEvent, IForecastingEvent;
 
 /// <summary>What is null stays ours. Net load comes with its error.</summary>
 public sealed record VendorHour(

@@ -7,7 +7,7 @@ namespace Kilobid.Contracts;
 /// <param name="By">The name of the key, or the token's subject.</param>
 [WireName("site-configured.v1")]
 public sealed record SiteConfigured(Site Site, SiteLink Link, bool Retired, string By, string Reason, Instant KnownAt)
-    : IMessage
+    : IMessage, ISiteEvent
 {
     string IMessage.Site => Site.Name;
 }
@@ -24,7 +24,7 @@ public sealed record OperatorActed(
     string By,
     string Reason,
     Instant KnownAt
-) : IMessage;
+) : IMessage, ISiteEvent;
 
 public enum OperatorAction
 {
@@ -52,7 +52,7 @@ public sealed record BidAmended(
     string By,
     string Reason,
     Instant KnownAt
-) : IMessage;
+) : IMessage, IBidEvent;
 
 /// <param name="Hour">Counted from 0 at local midnight.</param>
 [method: JsonConstructor]
@@ -67,11 +67,12 @@ public sealed record BidApproved(
     string By,
     string Reason,
     Instant KnownAt
-) : IMessage;
+) : IMessage, IBidEvent;
 
 /// <summary>An alert is raised, or has cleared.</summary>
 [WireName("alert-changed.v1")]
-public sealed record AlertChanged(string Site, AlertKind Kind, bool Active, string Detail, Instant KnownAt) : IMessage;
+public sealed record AlertChanged(string Site, AlertKind Kind, bool Active, string Detail, Instant KnownAt)
+    : IMessage, ISiteEvent;
 
 public enum AlertKind
 {

@@ -1,7 +1,7 @@
 namespace Kilobid.Contracts;
 
-/// <summary>What a battery is to do at each real-time price of one interval. Charging is positive.</summary>
-/// <param name="Kw">Falling. The first holds below every price of the other list, which is one shorter.</param>
+/// <summary>Power as a step function of a price. For energy, buying and charging are positive.</summary>
+/// <param name="Kw">For energy, falling. The first holds below every price of the other list, which is one shorter.</param>
 /// <param name="FromUsdPerMwh">Rising. From each of these prices up, the next power holds.</param>
 public sealed record OfferCurve(ImmutableArray<Kilowatts> Kw, ImmutableArray<UsdPerMwh> FromUsdPerMwh)
 {

@@ -23,9 +23,6 @@ public sealed record PriceModel(
     [property: JsonPropertyName("tiltsPerMille")] int[] AdjustmentsPerMille
 )
 {
-    /// <summary>Named in every model. Change it with any change to a result.</summary>
-    public const string Algorithm = "gap-chain.1";
-
     public const int Bins = 16;
     public const int MeanNodes = 7;
     public const int States = MeanNodes * Bins;

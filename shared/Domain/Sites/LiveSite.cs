@@ -1,7 +1,9 @@
+using Decision = Kilobid.Domain.Decision<Kilobid.Contracts.ISiteEvent>;
+
 namespace Kilobid.Domain;
 
 /// <summary>What lasts beyond a day of a live site: its settings, the operator's hand and its alerts.</summary>
-public sealed record LiveSite : IStreamState<LiveSite>
+public sealed record LiveSite : IStreamState<LiveSite, ISiteEvent>
 {
     private static readonly SiteValidator Validator = new();
 
@@ -9,7 +11,7 @@ public sealed record LiveSite : IStreamState<LiveSite>
     public Controls Controls { get; private init; } = new();
     public ImmutableDictionary<AlertKind, AlertChanged> Alerts { get; private init; } = [];
 
-    private ImmutableHashSet<object> Seen { get; init; } = [];
+    private ImmutableHashSet<OperatorActed> Seen { get; init; } = [];
 
     public static string StreamOf(string site) => $"{site}/site";
 
@@ -64,12 +66,12 @@ public sealed record LiveSite : IStreamState<LiveSite>
     public Decision Decide(AlertChanged alert) =>
         Decision.RecordIf(!(Alerts.GetValueOrDefault(alert.Kind)?.KnownAt >= alert.KnownAt), alert);
 
-    public LiveSite Fold(object fact) =>
+    public LiveSite Fold(ISiteEvent fact) =>
         fact switch
         {
             SiteConfigured configured => this with { Configured = configured },
             OperatorActed acted => this with { Controls = Controls.With(acted), Seen = Seen.Add(acted) },
             AlertChanged alert => this with { Alerts = Alerts.SetItem(alert.Kind, alert) },
-            _ => this,
+            _ => throw StreamState.Foreign(fact),
         };
 }

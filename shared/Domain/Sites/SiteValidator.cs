@@ -121,8 +121,8 @@ public sealed class SiteValidator : AbstractValidator<Site>
             kept => kept is >= 0.9 and <= 1,
             "must be from 0.9 to 1: it is the share of energy kept over one real-time interval, so 1 is no loss"
         );
-        Reserve("battery.lowerReserve", site => site.Battery!.LowerReserve);
-        Reserve("battery.upperReserve", site => site.Battery!.UpperReserve);
+        UnusedShare("battery.lowerReserve", site => site.Battery!.LowerReserve);
+        UnusedShare("battery.upperReserve", site => site.Battery!.UpperReserve);
         NotNegative("battery.wearUsdPerMwh", site => site.Battery!.WearUsdPerMwh.ToDouble());
     }
 
@@ -185,7 +185,7 @@ public sealed class SiteValidator : AbstractValidator<Site>
     private void Share(string field, Func<Site, double> value) =>
         Require(field, value, share => share is > 0 and <= 1, "must be above 0 and at most 1; write 85% as 0.85");
 
-    private void Reserve(string field, Func<Site, double> value) =>
+    private void UnusedShare(string field, Func<Site, double> value) =>
         Require(field, value, share => share is >= 0 and <= 0.5, "must be from 0 to 0.5; write 10% as 0.1");
 
     private void Require<T>(string field, Func<Site, T> value, Func<T, bool> holds, string remedy) =>

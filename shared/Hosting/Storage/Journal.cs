@@ -6,7 +6,7 @@ namespace Kilobid.Hosting;
 
 /// <summary>What a unit of work reads, appends and publishes, until it is committed as one.</summary>
 /// <param name="pricesAreOurs">Whether this replica is the one that appends to the price streams.</param>
-public sealed class Journal(EventStore store, StreamCache cache, bool pricesAreOurs, CancellationToken cancel)
+public sealed class Journal(EventStore store, StreamCache cache, bool pricesAreOurs, CancellationToken cancel) : IStreams
 {
     private readonly Dictionary<string, FoldedStream> _streams = [];
     private readonly Dictionary<string, IEnumerable<IEvent>> _fetched = [];
@@ -48,7 +48,6 @@ public sealed class Journal(EventStore store, StreamCache cache, bool pricesAreO
         return (TState)stream.State;
     }
 
-    /// <summary>Reads in one query those of the streams that are not at hand.</summary>
     public async ValueTask PrefetchAsync(IEnumerable<string> ids)
     {
         var missing = ids.Where(id =>
@@ -62,15 +61,18 @@ public sealed class Journal(EventStore store, StreamCache cache, bool pricesAreO
             _fetched[id] = events[id];
     }
 
-    /// <summary>Carries out a decision on a stream that has been loaded.</summary>
-    public TState Apply<TState>(string id, Decision decision)
-        where TState : IStreamState<TState>, new()
+    /// <summary>Loads a stream, decides on its state, and carries that out.</summary>
+    /// <returns>The new state.</returns>
+    public async ValueTask<TState> DecideAsync<TState, TEvent>(string id, Func<TState, Decision<TEvent>> decide)
+        where TState : IStreamState<TState, TEvent>, new()
+        where TEvent : class
     {
-        var before = _streams[id];
-        var state = ((TState)before.State).FoldAll(decision.Events);
+        var state = await LoadAsync<TState>(id);
+        var (before, decision) = (_streams[id], decide(state));
         if (decision.Events.Length > 0)
         {
-            _appends.Add((id, before, decision.Events));
+            state = decision.Events.Aggregate(state, (folded, fact) => folded.Fold(fact));
+            _appends.Add((id, before, ImmutableArray<object>.CastUp(decision.Events)));
             _streams[id] = before with { State = state, Version = before.Version + decision.Events.Length };
         }
 
@@ -78,6 +80,9 @@ public sealed class Journal(EventStore store, StreamCache cache, bool pricesAreO
         WaitingFor ??= decision.WaitingFor;
         return state;
     }
+
+    /// <summary>The message came too early, and is to be handled again.</summary>
+    public void Wait(string missing) => WaitingFor ??= missing;
 
     /// <summary>How many events a stream that has been loaded has.</summary>
     public long VersionOf(string id) => _streams[id].Version;

@@ -8,9 +8,6 @@ internal readonly record struct NetLoadForecast(Kilowatts Kw, ForecastError Erro
 /// <summary>Learns a site's load and its generation apart, afresh for each delivery day.</summary>
 internal sealed class NetLoadForecaster(Site site, Past past)
 {
-    /// <summary>Named in every forecast. Change it with any change to a result.</summary>
-    public const string Algorithm = "learned-net-load.1";
-
     /// <summary>How many days before the delivery day it reads.</summary>
     public const int HistoryDays = 98;
 

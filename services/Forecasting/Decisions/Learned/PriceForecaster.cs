@@ -8,9 +8,6 @@ namespace Kilobid.Forecasting.Decisions;
 /// </summary>
 internal sealed class PriceForecaster(Market market, Past past)
 {
-    /// <summary>Named in every forecast. Change it with any change to a result.</summary>
-    public const string Algorithm = "learned-prices.1";
-
     /// <summary>How many days before the delivery day it reads.</summary>
     public const int HistoryDays = ExampleDays + PriceFeatures.Days;
 

@@ -1,7 +1,7 @@
 namespace Kilobid.Forecasting.Decisions;
 
 /// <summary>What was learned of one location's prices for one delivery day, once for all its sites.</summary>
-internal sealed record PriceForecastDay : IStreamState<PriceForecastDay>
+internal sealed record PriceForecastDay : IStreamState<PriceForecastDay, ILearningEvent>
 {
     public PriceForecastMade? Made { get; private init; }
 
@@ -19,28 +19,31 @@ internal sealed record PriceForecastDay : IStreamState<PriceForecastDay>
 
     public static PriceForecastMade Make(PriceForecastRequested request, Past past) =>
         new(
-            new PriceForecaster(request.Market, past).Forecast(request.Day, request.Days(withModel: false).Start),
-            PriceForecaster.Algorithm
+            past.Algorithms.Prices.Run(request.Market, past).Forecast(request.Day, request.Days(withModel: false).Start),
+            past.Algorithms.Prices.Name
         );
 
     /// <summary>Null with too little history.</summary>
     public static PriceModelFitted? Fit(PriceForecastRequested request, Past past)
     {
         var (market, week) = (request.Market, PriceModel.WeekOf(request.Day));
-        return new PriceModelFitter(market, past).Fit(week, request.PricesFrom) is { } model
-            ? new(market.PricingPoint, week, request.PricesFrom, model, PriceModel.Algorithm, request.KnownAt)
+        return past.Algorithms.PriceModel.Run(market, past).Fit(week, request.PricesFrom) is { } model
+            ? new(market.PricingPoint, week, request.PricesFrom, model, past.Algorithms.PriceModel.Name, request.KnownAt)
             : null;
     }
 
-    public PriceForecastDay Fold(object fact) => fact is PriceForecastMade made ? new() { Made = made } : this;
+    public PriceForecastDay Fold(ILearningEvent fact) => fact is PriceForecastMade made ? new() { Made = made } : this;
 }
 
 /// <summary>The stream, of one event, that holds the summary of a location's whole day.</summary>
-internal sealed record StoredPrices : IStreamState<StoredPrices>
+internal sealed record StoredPrices : IStreamState<StoredPrices, PricesSummarized>
 {
     public PricesSummarized? Summary { get; private init; }
 
     public static string StreamOf(PricingPoint point, LocalDate day) => $"{StreamId.Of(point, day)}/digest";
 
-    public StoredPrices Fold(object fact) => new() { Summary = fact as PricesSummarized };
+    public Decision<PricesSummarized> Decide(PricesSummarized summary) =>
+        Decision<PricesSummarized>.RecordIf(Summary is null, summary);
+
+    public StoredPrices Fold(PricesSummarized fact) => new() { Summary = fact };
 }

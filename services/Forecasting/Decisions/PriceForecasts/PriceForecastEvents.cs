@@ -5,7 +5,8 @@ namespace Kilobid.Forecasting.Decisions;
 /// <summary>A site needs what is learned of its location's prices for a day. Forecasting sends this to itself.</summary>
 /// <param name="PricesFrom">As in <see cref="ForecastBasis.PricesFrom"/>, but no earlier than what is read.</param>
 [WireName("forecasting.outlook-requested.v1")]
-internal sealed record PriceForecastRequested(Market Market, LocalDate Day, LocalDate? PricesFrom, Instant KnownAt) : IMessage
+internal sealed record PriceForecastRequested(Market Market, LocalDate Day, LocalDate? PricesFrom, Instant KnownAt)
+    : IMessage, ILearningEvent
 {
     /// <summary>Sites that bid at other times, or whose histories start apart, know other things.</summary>
     [JsonIgnore]
@@ -42,7 +43,7 @@ internal sealed record PriceForecastRequested(Market Market, LocalDate Day, Loca
 /// <summary>What the record held of each day's prices when something was learned from them.</summary>
 /// <param name="Events">By day: how many events its stream had, or <see cref="Whole"/>.</param>
 [WireName("prices-read.v1")]
-internal sealed record PricesRead(LocalDate From, ImmutableArray<Stretch<long>> Events)
+internal sealed record PricesRead(LocalDate From, ImmutableArray<Stretch<long>> Events) : ILearningEvent
 {
     /// <summary>All its prices, which never change.</summary>
     public const long Whole = -1;
@@ -50,7 +51,7 @@ internal sealed record PricesRead(LocalDate From, ImmutableArray<Stretch<long>> 
 
 /// <param name="Hours">Null with too little history.</param>
 [WireName("outlook-made.v1")]
-internal sealed record PriceForecastMade(ImmutableArray<HourOutlook>? Hours, string Algorithm);
+internal sealed record PriceForecastMade(ImmutableArray<HourOutlook>? Hours, string Algorithm) : ILearningEvent;
 
 /// <summary>A whole day's prices in one event, so that a year of them is not a hundred thousand.</summary>
 [WireName("prices-digested.v1")]

@@ -1,8 +1,9 @@
 // What was known at an instant, why the battery did what it did, and the events behind each line.
 
 import { get, now, sitePath, useLoading } from "../api.js";
-import { addDays, dayOf, fromLocal, iso, local, moment, sum, usd, words, zoneName } from "../format.js";
+import { addDays, dayOf, fromLocal, iso, local, moment, usd, words, zoneName } from "../format.js";
 import { badge, button, card, empty, h, link, loaded, muted, siteLink, table } from "../parts.js";
+import { cost } from "./money.js";
 import { Verification } from "./system.js";
 
 const { useEffect, useRef, useState } = preactHooks;
@@ -71,7 +72,7 @@ export function Audit({ site: { site }, query, user }) {
               { title: "Day", cell: (one) => link(siteLink(site.name, "money", { day: one.day }), one.day) },
               { title: "Version", numeric: true, cell: (one) => one.version },
               { title: "Status", cell: (one) => words(one.status) },
-              { title: "Cost", numeric: true, cell: (one) => usd(sum([one.dayAheadUsd, one.realTimeUsd])) },
+              { title: "Cost", numeric: true, cell: (one) => usd(cost([one])) },
             ]),
       ),
     ),

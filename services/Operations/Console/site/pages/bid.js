@@ -24,8 +24,8 @@ function standing(bid, needsApproval) {
   if (needsApproval && !bid.approved) return badge("Awaits approval", "warn");
   if (!last?.answer) return badge(last ? "Sent, no answer yet" : "Not sent yet", "warn");
   return last.answer.accepted
-    ? badge(`Offer ${last.offer.number} accepted`, "good")
-    : badge(`Offer ${last.offer.number} rejected`, "bad");
+    ? badge(`Submission ${last.offer.number} accepted`, "good")
+    : badge(`Submission ${last.offer.number} rejected`, "bad");
 }
 
 /** @param {import("../parts.js").SiteProps} props */
@@ -104,7 +104,7 @@ function Hours({ view, site, user, reload }) {
       h(
         Confirm,
         {
-          label: isRejected ? "Offer again" : "Approve",
+          label: isRejected ? "Submit again" : "Approve",
           kind: "primary",
           title: `Approve the bid of ${name} for ${day}`,
           submit: post("approvals", { quantityKw: bid.wantedKw }),
@@ -142,7 +142,7 @@ function Hours({ view, site, user, reload }) {
     })),
     ...bid.offers.map(({ offer, answer }) => ({
       at: offer.knownAt,
-      what: `Offer ${offer.number} (${offer.adapter}) ${answer ? `was ${answer.accepted ? "accepted" : "rejected"}: ${answer.detail}` : "has no answer yet."} ${offer.note ?? ""}`,
+      what: `Submission ${offer.number} (${offer.adapter}) ${answer ? `was ${answer.accepted ? "accepted" : "rejected"}: ${answer.detail}` : "has no answer yet."} ${offer.note ?? ""}`,
     })),
   ].toSorted((a, b) => Date.parse(b.at) - Date.parse(a.at));
 
@@ -232,10 +232,10 @@ function Hours({ view, site, user, reload }) {
     ),
     history.length > 0 &&
       card(
-        "Amendments and offers",
+        "Amendments and submissions",
         null,
         table(
-          "Amendments and offers",
+          "Amendments and submissions",
           history,
           [
             { title: "When", cell: (one) => moment(one.at, zone) },

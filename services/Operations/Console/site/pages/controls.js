@@ -13,14 +13,14 @@ const CONTROLS = [
   {
     action: "hold",
     label: "Hold",
-    about: "The battery idles and no offer is sent. A bid that was accepted still stands.",
+    about: "The battery idles and no bid is sent. A bid that was accepted still stands.",
     end: "release",
     endLabel: "Release",
   },
   {
     action: "manual-set-point",
     label: "Set power by hand",
-    about: "The battery keeps to its rating and its reserves, but not to grid limits.",
+    about: "The battery keeps to its rating and its energy limits, but not to grid limits.",
     end: "release",
     endLabel: "Release",
   },
@@ -41,7 +41,7 @@ const CONTROLS = [
   {
     action: "require-approval",
     label: "Require approval",
-    about: "No offer goes out until somebody approves it.",
+    about: "No bid goes out until somebody approves it.",
     end: "waive-approval",
     endLabel: "Waive",
   },

@@ -31,22 +31,29 @@ function status(days) {
       : badge("Final", "good");
 }
 
+/** @param {Api["DaySettled"][]} days */
+const charges = (days) => [...new Set(days.flatMap((day) => day.lines ?? []).map((line) => line.charge))];
+
+/** @param {string} charge */
+const chargeTitle = (charge) => charge.charAt(0).toUpperCase() + charge.slice(1);
+
+/** What some days cost, in one charge or in all. @param {Api["DaySettled"][]} days @param {string} [charge] */
+export const cost = (days, charge) =>
+  sum(days.flatMap((day) => day.lines ?? []).map((line) => (!charge || line.charge === charge ? line.amountUsd : 0)));
+
+/** @param {Result[]} results */
+const statementsOf = (results) => results.map((one) => one.statement);
+
 /** @param {Result[]} results */
 function totals(results) {
   const [saving, bound] = [
     sum(results.map((one) => one.battery?.savingUsd)),
     sum(results.map((one) => one.battery?.boundUsd)),
   ];
-  const [dayAhead, realTime] = [
-    sum(results.map((one) => one.statement.dayAheadUsd)),
-    sum(results.map((one) => one.statement.realTimeUsd)),
-  ];
 
   // A day that ends fuller than it began may have a bound below zero, of which no share can be taken.
   return {
-    dayAhead,
-    realTime,
-    total: sum([dayAhead, realTime]),
+    total: cost(statementsOf(results)),
     saving,
     capture: saving !== null && bound !== null && bound > 0 ? saving / bound : null,
   };
@@ -75,11 +82,11 @@ function Year({ site, query }) {
   /** @param {string} title @param {[string, Result[]][]} groups @param {string} key */
   function statements(title, groups, key) {
     const all = totals(groups.flatMap(([, results]) => results));
-    /** @type {(title: string, of: keyof typeof all, wide?: boolean) => import("../parts.js").Column<[string, Result[]]>} */
-    const amount = (title, of, wide) => ({
+    const days = groups.flatMap(([, results]) => statementsOf(results));
+    /** @type {(title: string, of: keyof typeof all) => import("../parts.js").Column<[string, Result[]]>} */
+    const amount = (title, of) => ({
       title,
       numeric: true,
-      wide,
       cell: ([, results]) => usd(totals(results)[of]),
       foot: usd(all[of]),
     });
@@ -92,8 +99,13 @@ function Year({ site, query }) {
         wide: true,
         cell: ([, results]) => (key === "day" ? results[0]?.statement.version : results.length),
       },
-      amount("Day-ahead", "dayAhead", true),
-      amount("Real-time", "realTime", true),
+      ...charges(days).map((charge) => ({
+        title: chargeTitle(charge),
+        numeric: true,
+        wide: true,
+        cell: (/** @type {[string, Result[]]} */ [, results]) => usd(cost(statementsOf(results), charge)),
+        foot: usd(cost(days, charge)),
+      })),
       amount("Cost", "total"),
       !!site.battery && amount("Saving", "saving"),
       !!site.battery && {
@@ -124,8 +136,7 @@ function Year({ site, query }) {
             "day",
             "version",
             "status",
-            "day_ahead_usd",
-            "real_time_usd",
+            ...charges(statementsOf(items)).map((charge) => `${charge.replaceAll("-", "_")}_usd`),
             "total_usd",
             "saving_usd",
             "wear_usd",
@@ -136,9 +147,8 @@ function Year({ site, query }) {
             one.day,
             one.version,
             one.status,
-            one.dayAheadUsd,
-            one.realTimeUsd,
-            sum([one.dayAheadUsd, one.realTimeUsd]),
+            ...charges(statementsOf(items)).map((charge) => cost([one], charge)),
+            cost([one]),
             battery?.savingUsd,
             battery?.wearUsd,
             battery?.boundUsd,
@@ -234,9 +244,12 @@ function Day({ site, day }) {
     return [
       last &&
         figures([
-          ["Cost", usd(sum([last.dayAheadUsd, last.realTimeUsd])), status([last])],
+          ["Cost", usd(cost([last])), status([last])],
           ["Day-ahead", usd(last.dayAheadUsd), `${kwh(last.clearedKwh)} cleared`],
           ["Real-time", usd(last.realTimeUsd), `${kwh(last.meteredKwh)} metered`],
+          ...charges([last])
+            .slice(2)
+            .map((charge) => /** @type {[string, string]} */ ([chargeTitle(charge), usd(cost([last], charge))])),
         ]),
       card(
         `Versions of ${day}`,
@@ -253,11 +266,11 @@ function Day({ site, day }) {
                 { title: "Version", cell: (one) => one.version },
                 { title: "Known at", wide: true, cell: (one) => moment(one.knownAt, zone) },
                 { title: "Status", wide: true, cell: (one) => status([one]) },
-                { title: "Cost", numeric: true, cell: (one) => usd(sum([one.dayAheadUsd, one.realTimeUsd])) },
+                { title: "Cost", numeric: true, cell: (one) => usd(cost([one])) },
                 {
                   title: "Change",
                   numeric: true,
-                  cell: (one) => (one.version === 1 ? "–" : usd(sum([one.dayAheadChangeUsd, one.realTimeChangeUsd]))),
+                  cell: (one) => (one.version === 1 ? "–" : usd(sum((one.lines ?? []).map((line) => line.changeUsd)))),
                 },
                 { title: "Cause", cell: (one) => causes(one, zone) },
               ],

@@ -50,8 +50,8 @@ const SECTIONS = [
       ["site.battery.chargeEfficiency", "Charge efficiency", "number", "Above 0, up to 1"],
       ["site.battery.dischargeEfficiency", "Discharge efficiency", "number?"],
       ["site.battery.selfDischargeEfficiency", "Share left after an interval", "number?", "1 if empty"],
-      ["site.battery.lowerReserve", "Lower reserve", "number?", "A share of the capacity"],
-      ["site.battery.upperReserve", "Upper reserve", "number?"],
+      ["site.battery.lowerReserve", "Unused at the bottom", "number?", "A share of the capacity"],
+      ["site.battery.upperReserve", "Unused at the top", "number?"],
     ],
   ],
   [

@@ -1,0 +1,93 @@
+using Kilobid.Audit.Replays;
+using Kilobid.Dispatch.Decisions;
+using Kilobid.Forecasting.Decisions;
+using Kilobid.Gateway.Decisions;
+using Kilobid.Hosting;
+using Kilobid.Markets;
+using Kilobid.Optimization;
+using Kilobid.Settlement.Decisions;
+using static Kilobid.Audit.Explanations.Words;
+
+namespace Kilobid.Audit.Explanations;
+
+/// <summary>The part of an explanation that tells what the interval cost.</summary>
+/// <param name="ended">The Gateway's measurement of it, if there is one.</param>
+internal sealed class MoneyExplanation(IntervalRecord record, Cited? ended)
+{
+    private readonly int _index = record.Interval.Index;
+
+    public IEnumerable<ExplanationLine> Lines()
+    {
+        if (AccountHistory.PricesOf(record.Account.Facts) is null)
+            yield break;
+        var (statement, facts) = new AccountHistory([.. record.Account.Facts], [.. record.PricesSettled.Facts]).At(
+            Instant.MaxValue
+        );
+        var line = facts.Traded().Interval(_index);
+        var (dayAhead, realTime, reading) = (
+            Source(record.PricesSettled, SettlementFact.DayAheadPrice, record.Hour),
+            Source(record.PricesSettled, SettlementFact.RealTimePrice, _index),
+            Source(record.Account, SettlementFact.MeterReading, _index)
+        );
+        yield return Line(
+            "money",
+            line.Traded is { ClearedKw.Value: var cleared, DayAheadPrice.Value: var price }
+                ? $"Day-ahead, {cleared:#,0.#} kW at {Price(price)} {Billed(line[ChargeLine.DayAhead])} in this interval."
+                : "The award or the day-ahead price is missing.",
+            record.Account.Of<AwardPublished>().FirstOrDefault(),
+            dayAhead
+        );
+        yield return Line(
+            "money",
+            line.Traded is { ClearedKw.Value: var bought, MeteredKw.Value: var metered, RealTimePrice.Value: var spot }
+                ? $"In real time, the {facts.Metered[_index]!.Value.Status.Name()} reading of {metered:#,0.#} kW was {Kw(new(metered - bought))} {(metered < bought ? "under" : "over")} the award, "
+                    + $"which at the {facts.Prices.RealTime[_index]!.Value.Status.Name()} price of {Price(spot)} {Billed(line[ChargeLine.RealTime])}."
+                : "The award, the reading or the real-time price is missing, so the real-time amount is not known.",
+            reading,
+            realTime
+        );
+        foreach (var (charge, amount) in line.Lines.Skip(2))
+            yield return Line("money", $"The {charge} charge {Billed(amount)} in this interval.", reading);
+
+        if (ended?.Fact is IntervalEnded { BatteryKw: { Value: not 0 and var kw } power } && line.Traded.RealTimePrice is { } paid)
+        {
+            var value = new BatteryValue(record.Site);
+            value.Add(paid, power);
+            var (earned, wear) = (value.EarningsUsd, value.WearUsd);
+            yield return Line(
+                "money",
+                $"Against an idle battery, the set-point {(earned.Value > 0 ? "earned" : "cost")} {new Usd(Math.Abs(earned.Value)).Dollars()}"
+                    + (
+                        wear.Value > 0 ? $", before {wear.Dollars()} of wear."
+                        : kw > 0 ? ", for energy to use later."
+                        : "."
+                    ),
+                ended,
+                realTime
+            );
+        }
+        yield return Line(
+            "money",
+            (
+                statement.Version > 0
+                    ? $"Version {statement.Version} of the day's statement is {statement.Status.Name()}, and"
+                    : "The day has no statement yet. What is known of it"
+            ) + $" comes to {DayStatement.Of(statement).TotalUsd.Dollars()}.",
+            record.Account.Of<DaySettled>().LastOrDefault()
+        );
+
+        Cited? Source(RecordedStream stream, SettlementFact fact, int index) =>
+            facts.Of(fact).ElementAt(index) is not { } standing
+                ? null
+                : stream.Events.FirstOrDefault(one =>
+                    GivenFigures.Of(one.Fact) is { } given
+                    && given.Fact == fact
+                    && given.Figures.Contains((index, standing))
+                );
+    }
+
+    private static string Billed(Usd? amount) =>
+        amount is not { Value: var usd } ? "is not known"
+        : usd < 0 ? $"paid the site {new Usd(-usd).Dollars()}"
+        : $"cost {new Usd(usd).Dollars()}";
+}

@@ -1,0 +1,28 @@
+using Kilobid.Gateway.Decisions;
+using Kilobid.Hosting;
+
+namespace Kilobid.Gateway.Adapters;
+
+/// <summary>Takes a submission to a market. Sending the same one again must not make a second bid.</summary>
+internal interface IBidAdapter
+{
+    /// <returns>Whether it was accepted, with the market's reference or its reason.</returns>
+    /// <exception cref="HttpRequestException">There is no answer either way.</exception>
+    Task<(bool Accepted, string Detail)> SendAsync(SendBid ask, CancellationToken cancel);
+}
+
+/// <param name="UrlKey">The setting without which there is no such adapter.</param>
+internal sealed record BidAdapterKind(BidRules Rules, string UrlKey, Func<AdapterSettings, HttpClient, IBidAdapter> Create);
+
+/// <summary>The adapters of real markets. Shadow trading has <see cref="SimulatedMarket"/>.</summary>
+internal static class BidAdapters
+{
+    public static IReadOnlyDictionary<BidAdapter, BidAdapterKind> All { get; } =
+        new Dictionary<BidAdapter, BidAdapterKind>
+        {
+            [BidAdapter.Http] = HttpBids.Kind,
+            [BidAdapter.IsoneEmarket] = EmarketBids.Kind,
+        };
+
+    public static BidRules RulesOf(BidAdapter adapter) => All[adapter].Rules;
+}

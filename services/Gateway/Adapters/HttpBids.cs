@@ -1,0 +1,61 @@
+using System.Net;
+using System.Text.Json;
+using Kilobid.Gateway.Decisions;
+using Kilobid.Hosting;
+
+namespace Kilobid.Gateway.Adapters;
+
+/// <summary>Kilobid's own protocol for a scheduling agent's gateway. docs/integration.md specifies it.</summary>
+internal sealed class HttpBids(HttpClient http, Uri agent, string secret) : IBidAdapter
+{
+    private const string Url = "Bids:Url";
+
+    public static BidAdapterKind Kind { get; } =
+        new(new(), Url, (settings, http) => new HttpBids(http, settings.Address(Url)!, settings.Required("Bids:Secret")));
+
+    public async Task<(bool Accepted, string Detail)> SendAsync(SendBid ask, CancellationToken cancel)
+    {
+        var ((site, date, number, quantities, _, _, _), market, link) = ask;
+        var (id, start) = ($"{Uri.EscapeDataString(site)}/{date.Text()}/{number}", market.Day(date).Start);
+        var bid = new
+        {
+            Id = id,
+            Site = site,
+            Market = market.Name,
+            market.Location,
+            link.LocationId,
+            Day = date,
+            Number = number,
+            GateClosesAt = market.GateCloses(date),
+            Hours = quantities.Select((kw, hour) => new { Start = start + Duration.FromHours(hour), QuantityKw = kw }),
+        };
+        using var request = SignedRequest.Create(new(agent, "bids"), id, bid, secret);
+        using var reply = await http.SendAsync(request, cancel);
+
+        // Only a plain yes or no is an answer. Anything else may be a proxy's, and the bid may or may not have arrived.
+        try
+        {
+            if (
+                reply.StatusCode is HttpStatusCode.OK
+                && JsonSerializer.Deserialize<Answer>(
+                    await reply.Content.ReadAsByteArrayAsync(cancel),
+                    ContractJson.Options
+                )
+                    is { } answer
+                && answer.Id == id
+            )
+            {
+                return (answer.Accepted, answer.Detail ?? "");
+            }
+        }
+        catch (JsonException)
+        {
+            // Told below.
+        }
+        throw new HttpRequestException(
+            $"{agent.Host} answers {(int)reply.StatusCode}, and not with the bid's id and whether it is accepted."
+        );
+    }
+
+    private sealed record Answer(string Id, bool Accepted, string? Detail = null);
+}

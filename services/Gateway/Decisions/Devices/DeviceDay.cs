@@ -1,0 +1,200 @@
+using Kilobid.Markets;
+using Decision = Kilobid.Domain.Decision<Kilobid.Contracts.IDeviceEvent>;
+
+namespace Kilobid.Gateway.Decisions;
+
+/// <summary>What the clock brings a site's device.</summary>
+/// <param name="HasPrice">Whether the real-time price that the running interval's plan starts from is published.</param>
+internal readonly record struct DeviceTick(Instant Now, IDevice Device, OperatorControl? Control = null, bool HasPrice = true);
+
+/// <summary>A site's device through one day, live or replayed: its intervals, their set-points and what was measured.</summary>
+internal sealed record DeviceDay : IStreamState<DeviceDay, IDeviceEvent>
+{
+    // A share of the rating: inverters ramp, and lose a little.
+    private const decimal Tolerance = 0.05m;
+    private static readonly Duration Grace = Duration.FromHours(1);
+
+    /// <summary>The interval that has begun last; -1 before the first, and one past the last when the day is over.</summary>
+    public int Running { get; private init; } = -1;
+
+    /// <summary>In how many intervals in a row the battery was off its set-point.</summary>
+    public int Misses { get; private init; }
+
+    public KilowattHours? StoredKwh { get; private init; }
+
+    /// <summary>That of the running interval, once it has one.</summary>
+    public Kilowatts? SetPointKw { get; private init; }
+
+    private OfferCurve? Curve { get; init; }
+    private bool IsChased { get; init; }
+    private bool IsBlind { get; init; }
+    private bool HasAskedAgain { get; init; }
+    private bool IsOver { get; init; }
+    private Slots<bool> Answered { get; init; }
+    private Slots<(ResourcePower Power, Kilowatts BatteryKw)> Measured { get; init; }
+
+    /// <summary>When Dispatch is told to decide an interval from whatever it has.</summary>
+    public static Instant OverdueAt(Market market, Instant start) => start + (market.IntervalLength / 10);
+
+    /// <summary>Closes the intervals that have ended, and asks for the set-point of the one that runs.</summary>
+    public Decision Decide(DeviceTick tick, Site site, MarketDay day)
+    {
+        var (now, device, length) = (tick.Now, tick.Device, site.Market.IntervalLength);
+        var index = (int)Math.Min(day.Intervals, Math.Floor((now - day.Start) / length));
+        if (Running == day.Intervals)
+            return Due(site, day, now);
+        if (index < 0 || index < Running)
+            return Decision.Nothing;
+
+        var interval = day.Interval(index);
+        var report = device.Report(site, interval, now) is { } fresh ? fresh with { Control = tick.Control } : null;
+        if (index == Running)
+            return SetPointKw is null && !IsChased ? Chase(tick, site, interval, report) : Decision.Nothing;
+
+        var closed = index == 0 && report is not null ? Decision.Record(new DeliveryStarted(report.StoredKwh)) : Decision.Nothing;
+        for (var ended = Math.Max(0, Running); ended < index; ended++)
+        {
+            if (device.Over(day.Interval(ended).Start, length) is not { } measured)
+                continue;
+            if (ended == index - 1 && report is not null)
+                measured = measured with { StoredKwh = report.StoredKwh };
+            var wasSent = ended == Running && SetPointKw is not null;
+            var end = new IntervalEnded(ended, measured.Power, measured.BatteryKw, measured.StoredKwh)
+            {
+                Fallback = wasSent ? null : new(FallbackCause.NoSetPoint, FallbackAction.Idle),
+            };
+            closed += new Decision([end], Reports(site, day.Interval(ended), measured, now));
+        }
+
+        // An interval's end begins the next, so a second event is stored only if it says more.
+        var begun = new IntervalBegun(index, Followed(device, site, interval), IsBlind: report is null);
+        var hasBegun = closed.Events is [.., var last] && (last is not IntervalEnded before || before.Interval == index - 1);
+        closed += Decision.RecordIf(!hasBegun || begun is not { Followed: null, IsBlind: false }, begun);
+
+        // After an outage, the tick that closes a day may be the last that it gets.
+        return index == day.Intervals ? closed + Due(site, day, now)
+            : report is null ? closed
+            : new Decision([], [report]) + closed;
+    }
+
+    /// <summary>Measures an interval that has ended again, after late readings.</summary>
+    public Decision Remeasure(Site site, MarketInterval interval, IDevice device, Instant now) =>
+        interval.Index < Running
+        && device.Over(interval.Start, site.Market.IntervalLength) is (var power, var batteryKw, _) measured
+        && Measured[interval.Index] != (power, batteryKw)
+            ? new([new IntervalRemeasured(interval.Index, power, batteryKw)], Reports(site, interval, measured, now))
+            : Decision.Nothing;
+
+    /// <param name="price">The interval's own, if it has come. Without it, a curve goes to the device with the set-point.</param>
+    public Decision Decide(SetPointIssued setPoint, Site site, MarketDay day, UsdPerMwh? price = null)
+    {
+        var interval = setPoint.Interval;
+        day.Require(interval);
+        if (Answered[interval.Index] is not null)
+            return Decision.Nothing;
+        if (interval.Index > Running)
+            return Decision.Wait("its interval to start");
+        if (interval.Index < Running || setPoint.ExpiresAt <= interval.Start)
+            return Decision.Record(new SetPointExpired(interval.Index, setPoint.SetPointKw));
+
+        var curve = Clearing.CurveToClear(site, setPoint.Curve);
+        var sent = new SetPointSent(interval.Index, Clearing.SetPoint(site, setPoint.SetPointKw, curve, price))
+        {
+            ClearedAt = curve is null ? null : price,
+            Curve = price is null ? curve : null,
+        };
+        return Send(sent, site, interval, setPoint.ExpiresAt, setPoint.KnownAt);
+    }
+
+    /// <summary>Clears the running interval's curve, once its price has come.</summary>
+    public Decision Clear(Site site, MarketDay day, UsdPerMwh? price, Instant now) =>
+        Curve is not null && price is { } known && day.Interval(Running + 1).Start is var end && now < end
+            ? Send(new(Running, Curve.Clear(known)) { ClearedAt = known }, site, day.Interval(Running), end, now)
+            : Decision.Nothing;
+
+    public DeviceDay Fold(IDeviceEvent fact) =>
+        fact switch
+        {
+            DeliveryStarted started => Begin(0) with { StoredKwh = started.StoredKwh },
+            IntervalEnded ended => Begin(ended.Interval + 1) with
+            {
+                Measured = Measured.With(ended.Interval, (ended.Power, ended.BatteryKw)),
+                StoredKwh = ended.StoredKwh,
+            },
+            IntervalBegun begun => Begin(begun.Interval) with
+            {
+                IsBlind = begun.IsBlind,
+                Misses = begun.Followed is not { } followed ? Misses : followed ? 0 : Misses + 1,
+            },
+            SetPointSent sent => this with
+            {
+                SetPointKw = sent.SetPointKw,
+                Curve = sent.Curve,
+                Answered = Answered.With(sent.Interval, true),
+            },
+            SetPointExpired expired => this with { Answered = Answered.With(expired.Interval, true) },
+            AskedAgain => this with { HasAskedAgain = true },
+            StatementDue => this with { IsOver = true },
+            SetPointOverdue => this with { IsChased = true },
+            IntervalRemeasured again => this with
+            {
+                Measured = Measured.With(again.Interval, (again.Power, again.BatteryKw)),
+            },
+            _ => throw StreamState.Foreign(fact),
+        };
+
+    private static Decision Send(SetPointSent sent, Site site, MarketInterval interval, Instant expiresAt, Instant now) =>
+        new(
+            [sent],
+            [
+                new DeviceSetPoint(site.Name, interval.Start, expiresAt, sent.SetPointKw) { Curve = sent.Curve },
+                new SetPointDelivered(site.Name, interval, sent.SetPointKw, now),
+            ]
+        );
+
+    private static ImmutableArray<IMessage> Reports(Site site, MarketInterval interval, Measurement measured, Instant now)
+    {
+        var (power, batteryKw, storedKwh) = measured;
+        return
+        [
+            new MeterRead(site.Name, interval, power.NetLoadKw + batteryKw, batteryKw, storedKwh, now),
+            new IntervalMeasured(site.Name, interval, power, batteryKw, storedKwh, now),
+        ];
+    }
+
+    private DeviceDay Begin(int interval) =>
+        new()
+        {
+            Running = interval,
+            Misses = Misses,
+            StoredKwh = StoredKwh,
+            IsOver = IsOver,
+            Answered = Answered,
+            Measured = Measured,
+        };
+
+    // Unknown after a gap, and where a device may have cleared a curve against a price that never came here.
+    private bool? Followed(IDevice device, Site site, MarketInterval next) =>
+        Running >= 0
+        && next.Index == Running + 1
+        && Curve is null
+        && site.Battery is { } battery
+        && device.BatteryKwBefore(next.Start, site.Market.IntervalLength / 2) is { } doing
+            ? Math.Abs((doing - (SetPointKw ?? default)).Value) <= Tolerance * battery.PowerKw.Value
+            : null;
+
+    private Decision Due(Site site, MarketDay day, Instant now) =>
+        Decision.AnnounceIf(!IsOver && now > day.End + Grace, new StatementDue(site.Name, day.Date, now));
+
+    // It asks once more if a reading has only just come, or the price has not; after that the set-point is overdue.
+    private Decision Chase(DeviceTick tick, Site site, MarketInterval interval, TelemetryReported? report)
+    {
+        var isDue = tick.Now >= OverdueAt(site.Market, interval.Start);
+        return report is not null && !HasAskedAgain && (IsBlind || (isDue && !tick.HasPrice))
+            ? new(
+                [new AskedAgain(interval.Index, IsBlind ? report.StoredKwh : null)],
+                [report with { WithoutPrice = !tick.HasPrice }]
+            )
+            : Decision.AnnounceIf(isDue, new SetPointOverdue(site.Name, interval, tick.Now));
+    }
+}

@@ -1,0 +1,17 @@
+namespace Kilobid.Gateway.Decisions;
+
+/// <summary>Mean power over an interval, and the stored energy at its end.</summary>
+internal readonly record struct Measurement(ResourcePower Power, Kilowatts BatteryKw, KilowattHours StoredKwh);
+
+/// <summary>What a site's battery and meter tell: from a real device's readings, or from the simulator.</summary>
+internal interface IDevice
+{
+    /// <summary>Null if too little of the span was measured.</summary>
+    Measurement? Over(Instant start, Duration length);
+
+    /// <summary>The state from which to plan an interval; null if nothing fresh is known.</summary>
+    TelemetryReported? Report(Site site, MarketInterval interval, Instant now);
+
+    /// <summary>The battery's power just before an instant, if it was read within a span of it.</summary>
+    Kilowatts? BatteryKwBefore(Instant at, Duration within);
+}

@@ -1,0 +1,57 @@
+using Decision = Kilobid.Domain.Decision<Kilobid.Contracts.IDeviceEvent>;
+
+namespace Kilobid.Gateway.Decisions;
+
+/// <summary>
+/// The device of a replay: a simulated battery behind recorded load and generation. It turns the replay's commands into
+/// the ticks that a live day gets, and takes the messages that would go to real equipment.
+/// </summary>
+/// <param name="Previous">The power of the interval that has just ended, if it was recorded.</param>
+internal sealed record SimulatedDevice(KilowattHours StoredKwh, ResourcePower? Previous, Kilowatts BatteryKw = default)
+    : IDevice
+{
+    public static Decision Decide(DeviceDay device, StartDelivery start, Site site, MarketDay day, KilowattHours? carriedKwh)
+    {
+        if (device.Running >= 0)
+            return Decision.Nothing;
+        if (start.CarriesOn && carriedKwh is null)
+            return Decision.Wait("the day before to end");
+        var stored = new SimulatedBattery(site).Start(start.CarriesOn ? carriedKwh : null);
+        return device.Decide(new DeviceTick(day.Start, new SimulatedDevice(stored, start.Previous)), site, day);
+    }
+
+    /// <summary>A replay's clock stands still, so a curve can wait for its price.</summary>
+    public static Decision Decide(DeviceDay device, SetPointIssued setPoint, Site site, MarketDay day, UsdPerMwh? price) =>
+        device.Decide(setPoint, site, day, price) is var decision && decision.Events is [SetPointSent { Curve: not null }]
+            ? Decision.Wait("its interval's price")
+            : decision.Without<DeviceSetPoint>();
+
+    public static Decision Decide(DeviceDay device, CheckSetPoint check, Site site, MarketDay day) =>
+        device is { StoredKwh: { } stored } && check.Interval.Index == device.Running
+            ? device.Decide(new DeviceTick(check.Now, new SimulatedDevice(stored, null)), site, day)
+            : Decision.Nothing;
+
+    public static Decision Decide(DeviceDay device, EndInterval end, Site site, MarketDay day)
+    {
+        day.Require(end.Interval);
+        if (end.Interval.Index < device.Running)
+            return Decision.Nothing;
+        if (device.StoredKwh is not { } before || end.Interval.Index > device.Running)
+            return Decision.Wait("its interval to start");
+
+        var (batteryKw, stored) = new SimulatedBattery(site).Run(before, device.SetPointKw ?? default);
+        var tick = new DeviceTick(day.Interval(device.Running + 1).Start, new SimulatedDevice(stored, end.Power, batteryKw));
+
+        // Forecasting has the same power from the telemetry, which never fails here.
+        return device.Decide(tick, site, day).Without<IntervalMeasured>();
+    }
+
+    public Measurement? Over(Instant start, Duration length) =>
+        Previous is { } power ? new(power, BatteryKw, StoredKwh) : null;
+
+    public TelemetryReported Report(Site site, MarketInterval interval, Instant now) =>
+        new(site.Name, interval, StoredKwh, now, Previous, now);
+
+    // It follows as far as physics allows, so there is nothing to watch.
+    public Kilowatts? BatteryKwBefore(Instant at, Duration within) => null;
+}

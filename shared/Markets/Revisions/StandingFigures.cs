@@ -1,0 +1,18 @@
+namespace Kilobid.Markets;
+
+/// <summary>The prices and readings of a day that stand, whatever the order in which they came.</summary>
+/// <param name="DayAhead">By hour. The others are by interval.</param>
+public readonly record struct StandingFigures(Figures DayAhead, Figures RealTime, Figures Metered)
+{
+    public static StandingFigures Of(IEnumerable<object> facts) =>
+        facts.Aggregate(default(StandingFigures), (standing, fact) => standing.With(fact));
+
+    public StandingFigures With(object fact) =>
+        GivenFigures.Of(fact) switch
+        {
+            null => this,
+            (SettlementFact.DayAheadPrice, _, var given) => this with { DayAhead = DayAhead.With(given) },
+            (SettlementFact.RealTimePrice, _, var given) => this with { RealTime = RealTime.With(given) },
+            (_, _, var given) => this with { Metered = Metered.With(given) },
+        };
+}

@@ -1,0 +1,33 @@
+namespace Kilobid.Markets;
+
+/// <summary>What a day cost the site. An amount is negative when the site is paid.</summary>
+/// <param name="ClearedKwh">Bought day-ahead, less what was sold.</param>
+/// <param name="MeteredKwh">Drawn from the grid, less what was fed in.</param>
+public sealed record DayStatement(
+    LocalDate Day,
+    int Hours,
+    KilowattHours ClearedKwh,
+    KilowattHours MeteredKwh,
+    ImmutableArray<ChargeLine> Lines
+)
+{
+    public Usd TotalUsd => Usd.Sum(Lines.Select(line => line.AmountUsd));
+
+    /// <summary>Zero if the day has no such line.</summary>
+    public Usd this[string charge] => Lines.FirstOrDefault(line => line.Charge == charge)?.AmountUsd ?? default;
+
+    public static DayStatement Of(DaySettled version) =>
+        new(version.Day, version.Hours, version.ClearedKwh, version.MeteredKwh, version.Lines);
+}
+
+/// <summary>One interval of a statement. Amounts are not rounded, and are null where they rest on something missing.</summary>
+public sealed record IntervalStatement(
+    Instant Start,
+    TradedInterval Traded,
+    ImmutableArray<(string Charge, Usd? AmountUsd)> Lines
+)
+{
+    public Usd? TotalUsd => Lines.Aggregate((Usd?)default(Usd), (sum, line) => sum + line.AmountUsd);
+
+    public Usd? this[string charge] => Lines.FirstOrDefault(line => line.Charge == charge, ("", default(Usd))).Item2;
+}

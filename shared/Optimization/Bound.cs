@@ -1,0 +1,33 @@
+namespace Kilobid.Optimization;
+
+public static class Bound
+{
+    /// <summary>
+    /// The most that a site's battery could have earned after wear: the real-time program as printed, once over a whole
+    /// period, with the true prices and net load of each interval.
+    /// </summary>
+    /// <param name="netLoadKw">Read only if the site has a grid limit.</param>
+    /// <param name="startKwh">Null for the initial energy.</param>
+    /// <param name="endKwh">Null for a free end.</param>
+    public static Usd Of(
+        Site site,
+        Solver solver,
+        double[] prices,
+        IEnumerable<double> netLoadKw,
+        double? startKwh = null,
+        double? endKwh = null
+    )
+    {
+        if (site.Battery is not { } battery)
+            return default;
+        var (model, grid) = (BatteryModel.ByInterval(battery, site.Market), new GridLimits(site.Grid));
+        var program = new StorageProgram(model, startKwh ?? model.InitialKwh, prices)
+        {
+            EndKwh = endKwh,
+            Room = grid.Exist ? netLoadKw.Select(kw => grid.Room(kw, default)).ToArray() : [],
+        };
+
+        // A planner of its own, so that the thread's does not keep buffers the size of the period.
+        return new Usd((decimal)-Planners.Create(solver).Solve(program, new double[prices.Length]).CostUsd).ToCents();
+    }
+}
