@@ -55,8 +55,10 @@ internal sealed class LeanOrTools : IDisposable
         {
             if (prices[step] == _prices[step])
                 continue;
-            _objective.SetCoefficient(_steps[step].In, _battery.CostToStore(_prices[step] = prices[step]));
-            _objective.SetCoefficient(_steps[step].Out, -_battery.GainToRelease(prices[step]));
+            var price = _prices[step] = prices[step];
+            _objective.SetCoefficient(_steps[step].In, price / _battery.ChargeEfficiency);
+            var gain = (price - _battery.WearUsdPerMwh) * _battery.DischargeEfficiency;
+            _objective.SetCoefficient(_steps[step].Out, -gain);
         }
 
         return _solver.Solve(_parameters) == LinearSolver.ResultStatus.OPTIMAL

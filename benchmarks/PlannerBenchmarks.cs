@@ -4,12 +4,12 @@ using Kilobid.Optimization;
 
 namespace Kilobid.Benchmarks;
 
-/// <summary>The time of one plan, over consecutive programs that a backtest really meets.</summary>
+/// <summary>The time to build and solve one program, over consecutive ones that a backtest really meets.</summary>
 public class PlannerBenchmarks : IDisposable
 {
     private const int Programs = 2000;
 
-    private readonly BatteryModel _battery;
+    private readonly StorageProgram _program;
     private readonly Snapshot[] _programs;
     private readonly double[] _plan;
     private readonly ExactPlanner _exact = new();
@@ -21,7 +21,7 @@ public class PlannerBenchmarks : IDisposable
     {
         var recording = Subject.Current.Load();
         var (site, backtest) = (recording.Site, new Backtest(recording));
-        _battery = BatteryModel.ByInterval(site.Battery!, site.Market);
+        _program = new(BatteryModel.ByInterval(site.Battery!, site.Market));
         _programs =
         [
             .. backtest
@@ -34,7 +34,7 @@ public class PlannerBenchmarks : IDisposable
         if (_programs.Length < Programs)
             throw new InvalidOperationException($"Give a period of at least {Programs} intervals.");
         _plan = new double[site.Method.Horizon];
-        (_clp, _glop) = (new("CLP", _battery, _plan.Length), new("GLOP", _battery, _plan.Length));
+        (_clp, _glop) = (new("CLP", _program.Battery, _plan.Length), new("GLOP", _program.Battery, _plan.Length));
     }
 
     [Benchmark(Baseline = true, OperationsPerInvoke = Programs)]
@@ -61,7 +61,7 @@ public class PlannerBenchmarks : IDisposable
     {
         var cost = 0.0;
         foreach (var program in _programs)
-            cost += planner.Solve(new(_battery, program.StoredKwh, program.Prices), _plan).CostUsd;
+            cost += planner.Solve(_program.ForArbitrage(program.StoredKwh, program.Prices), _plan).CostUsd;
         return cost;
     }
 }

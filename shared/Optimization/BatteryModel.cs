@@ -1,3 +1,5 @@
+using System.Runtime.CompilerServices;
+
 namespace Kilobid.Optimization;
 
 /// <summary>A battery over steps of one length, in kW, kWh, hours and USD/MWh. Charging is positive.</summary>
@@ -59,6 +61,7 @@ internal sealed class BatteryModel
         (Retention * storedKwh) + (kw * (kw > 0 ? KwhInPerKw : KwhOutPerKw));
 
     /// <summary>The single charge or discharge that moves this much into the store in a step.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public double PowerFor(double changeKwh) => changeKwh / (changeKwh > 0 ? KwhInPerKw : KwhOutPerKw);
 
     /// <summary>The power nearest to the one asked for that is within the rating and ends within a range.</summary>
@@ -72,7 +75,7 @@ internal sealed class BatteryModel
 
     /// <summary>
     /// The power that the first step may take if the grid's room is to be kept in all steps, as far as it can be. The
-    /// rating and the reserves come first, then the first step's room, then that of later ones.
+    /// rating and the energy limits come first, then the first step's room, then that of later ones.
     /// </summary>
     public PowerRange Range(double storedKwh, ReadOnlySpan<PowerRange> room)
     {
@@ -102,10 +105,4 @@ internal sealed class BatteryModel
 
         return new(Limit(leastKw, storedKwh, FloorKwh, CeilingKwh), Limit(mostKw, storedKwh, FloorKwh, CeilingKwh));
     }
-
-    /// <summary>What one more stored kWh costs to buy, in USD/MWh.</summary>
-    public double CostToStore(double price) => price / ChargeEfficiency;
-
-    /// <summary>What one stored kWh fetches after wear, in USD/MWh.</summary>
-    public double GainToRelease(double price) => (price - WearUsdPerMwh) * DischargeEfficiency;
 }

@@ -1,39 +1,95 @@
+using System.Numerics;
+
 namespace Kilobid.Optimization;
 
 /// <summary>
-/// The linear program behind the day-ahead schedule (17), the real-time plan (18) and the bound:
-/// minimise Σ (k (c − d) + wear × d) τ, within the battery's power and reserves.
+/// The linear program behind every plan: minimise Σ (f(c) + f(−d)) τ within each step's limits on power and stored
+/// energy, where f is the step's cost curve of battery power, piecewise linear and zero at idle.
 /// </summary>
-internal readonly ref struct StorageProgram(BatteryModel battery, double startKwh, ReadOnlySpan<double> prices)
+/// <remarks>
+/// Each side of f is convex by itself, and c and d climb their own sides. So a step charges and discharges at once for
+/// as long as the next kWh stored (slope / η_c) costs less than the next one released fetches (slope × η_d), as at a
+/// negative price. The cost counts both, and the plan nets them.
+/// </remarks>
+internal sealed class StorageProgram(BatteryModel battery)
 {
+    private StepRun[] _runs = [];
+    private bool[] _startsRun = [];
+
     public BatteryModel Battery { get; } = battery;
 
-    /// <summary>May lie outside the reserves; the plan then returns as fast as it can.</summary>
-    public double StartKwh { get; } = startKwh;
-
-    /// <summary>k for each step, in USD/MWh.</summary>
-    public ReadOnlySpan<double> Prices { get; } = prices;
+    /// <summary>May lie outside the energy limits; the plan then returns as fast as it can.</summary>
+    public double StartKwh { get; private set; }
 
     /// <summary>Where the plan is to end, or null to end anywhere.</summary>
     public double? EndKwh { get; init; }
 
-    /// <summary>What the grid connection leaves the battery in each step; empty if it has no limits.</summary>
-    public ReadOnlySpan<PowerRange> Room { get; init; }
+    public int Length { get; private set; }
+
+    /// <summary>Each run lies at the index of its first step. The entries between them mean nothing.</summary>
+    public ReadOnlySpan<StepRun> Runs => _runs.AsSpan(0, Length);
+
+    public List<Bend> Bends { get; } = [];
+
+    /// <summary>Over all steps: one on each side of idle, and one for each bend.</summary>
+    public int MostSegments { get; private set; }
+
+    public StepRange this[int step] => this[step..(step + 1)];
+
+    public StepRange this[Range steps]
+    {
+        get
+        {
+            var (first, count) = steps.GetOffsetAndLength(Length);
+            SplitAt(first);
+            SplitAt(first + count);
+            return new(_runs.AsSpan(first, count), this, first);
+        }
+    }
+
+    /// <summary>Starts over in the same memory, with straight curves and the battery's own limits.</summary>
+    /// <param name="slopes">One for each step, in USD/MWh.</param>
+    public void Reset(double startKwh, ReadOnlySpan<double> slopes)
+    {
+        PlanningException.ThrowUnless(double.IsFinite(startKwh), "stored energy", 0);
+        PlanningException.ThrowUnless(double.IsFinite(EndKwh ?? 0), "stored energy", slopes.Length);
+        if (_runs.Length < slopes.Length)
+            (_runs, _startsRun) = (new StepRun[slopes.Length], new bool[slopes.Length]);
+        (StartKwh, Length, MostSegments) = (startKwh, slopes.Length, 2 * slopes.Length);
+        _startsRun.AsSpan().Clear();
+        Bends.Clear();
+
+        Limits power = new(-Battery.PowerKw, Battery.PowerKw);
+        Limits energy = new(Battery.FloorKwh, Battery.CeilingKwh);
+        for (var (first, end) = (0, 1); first < slopes.Length; first = end++)
+        {
+            var slope = slopes[first];
+            PlanningException.ThrowUnless(double.IsFinite(slope), "cost", first);
+            while (end + Vector<double>.Count <= slopes.Length && Vector.Create(slopes[end..]) == Vector.Create(slope))
+                end += Vector<double>.Count;
+            while (end < slopes.Length && slopes[end] == slope)
+                end++;
+            _runs[first] = new(slope, slope, power, energy, end - first);
+            _startsRun[first] = true;
+        }
+    }
+
+    /// <returns>The bend's index. Neighbours that get the same bend share it, so they stay equal.</returns>
+    public int AddBend(Bend bend, int steps)
+    {
+        MostSegments += steps;
+        if (Bends.Count == 0 || Bends[^1] != bend)
+            Bends.Add(bend);
+        return Bends.Count - 1;
+    }
+
+    private void SplitAt(int step)
+    {
+        if (step == Length || _startsRun[step])
+            return;
+        var first = _startsRun.AsSpan(0, step).LastIndexOf(true);
+        _runs[step] = _runs[first] with { Steps = first + _runs[first].Steps - step };
+        _runs[first].Steps = step - first;
+        _startsRun[step] = true;
+    }
 }
-
-/// <param name="CostUsd">The objective of the program as printed, before charge and discharge are netted.</param>
-/// <param name="MissedEndKwh">The planned end minus the end asked for, where that is out of reach.</param>
-internal readonly record struct PlanOutcome(double CostUsd, double MissedEndKwh);
-
-/// <summary>Solves storage programs. An instance keeps working memory, so it serves one thread at a time.</summary>
-internal interface IPlanner
-{
-    /// <summary>
-    /// Writes one signed power for each step: the single charge or discharge with the optimum's change in stored
-    /// energy. Among equally good first steps it takes the one nearest to idle.
-    /// </summary>
-    /// <exception cref="PlanningException">There is no answer to trust.</exception>
-    PlanOutcome Solve(in StorageProgram program, Span<double> planKw);
-}
-
-internal sealed class PlanningException(string message) : Exception(message);

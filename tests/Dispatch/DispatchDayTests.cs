@@ -201,7 +201,7 @@ public sealed class DispatchDayTests
 
     private sealed class BrokenPlanner : IPlanner
     {
-        public PlanOutcome Solve(in StorageProgram program, Span<double> planKw)
+        public PlanOutcome Solve(StorageProgram program, Span<double> planKw)
         {
             planKw.Fill(999);
             throw new PlanningException("Infeasible.");

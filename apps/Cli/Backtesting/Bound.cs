@@ -26,7 +26,7 @@ internal static class Bound
 
         // A planner of its own, so that the thread's does not keep buffers the size of the period.
         var planner = Planners.Create(site.Method.Solver);
-        var program = new StorageProgram(model, model.InitialKwh, prices.ToArray()) { Room = room.ToArray() };
+        var program = new StorageProgram(model).ForArbitrage(model.InitialKwh, prices.ToArray(), room.ToArray());
         return new Usd((decimal)-planner.Solve(program, new double[prices.Count]).CostUsd).ToCents();
     }
 }

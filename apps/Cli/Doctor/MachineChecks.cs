@@ -80,6 +80,7 @@ internal static class MachineChecks
     {
         var site = SiteFile.From(SiteSettings.Parse("the synthetic site", SyntheticSite.Json)).Site;
         var battery = BatteryModel.ByHour(site.Battery!, site.Market);
-        return Planners.For(solver).Solve(new(battery, battery.FloorKwh, [10, 200]), new double[2]).CostUsd;
+        var program = new StorageProgram(battery).ForArbitrage(battery.FloorKwh, [10, 200]);
+        return Planners.For(solver).Solve(program, new double[2]).CostUsd;
     }
 }

@@ -29,12 +29,8 @@ internal static class DayAheadProgram
             PowerRange[] room = grid.Exist
                 ? [.. forecast.Select((hour, h) => grid.Room(hour.NetLoadKw.ToDouble(), bands[h]))]
                 : [];
-            var program = new StorageProgram(model, model.InitialKwh, prices)
-            {
-                EndKwh = model.InitialKwh,
-                Room = room,
-            };
-            missedEndKwh = planner.Solve(program, scheduleKw).MissedEndKwh;
+            var program = new StorageProgram(model) { EndKwh = model.InitialKwh };
+            missedEndKwh = planner.Solve(program.ForArbitrage(model.InitialKwh, prices, room), scheduleKw).MissedEndKwh;
         }
 
         SpreadBid? spread = site.Method.SpreadBidsInUse is { } limits ? new(site, limits) : null;

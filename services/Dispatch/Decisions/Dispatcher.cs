@@ -34,6 +34,7 @@ internal sealed class Dispatcher
     private readonly PowerRange[] _bands;
     private readonly PowerRange[] _room;
     private readonly double[] _planKw;
+    private StorageProgram? _program;
     private int _steps;
 
     /// <param name="errors">Of the net-load forecast, by lead; empty for no margin.</param>
@@ -88,7 +89,7 @@ internal sealed class Dispatcher
         else if (view is { } known)
             offer = ByWorth(_battery, interval, storedKwh, known, _battery.Range(storedKwh, room));
         else if (_site.Method.Strategy != Strategy.DayAheadSchedule)
-            planner.Solve(new(_battery, storedKwh, prices[.._steps]) { Room = room }, plan);
+            planner.Solve((_program ??= new(_battery)).ForArbitrage(storedKwh, prices[.._steps], room), plan);
         else
             FollowSchedule(_battery, interval, storedKwh, room, plan);
 
@@ -110,11 +111,12 @@ internal sealed class Dispatcher
                 .Select(step => _grid.Room(netLoadKw[step], _bands[step])),
         ];
         var (kept, nudge) = (storedKwh * battery.Retention, battery.CapacityKwh / 10_000);
+        var program = new StorageProgram(battery);
         double Cost(double kwh) =>
             steps < 2
                 ? 0
                 : planner
-                    .Solve(new(battery, kwh, prices.AsSpan(1..steps)) { Room = room }, new double[steps - 1])
+                    .Solve(program.ForArbitrage(kwh, prices.AsSpan(1..steps), room), new double[steps - 1])
                     .CostUsd;
         double? next = kept + nudge <= battery.CeilingKwh ? 1000 * (Cost(kept) - Cost(kept + nudge)) / nudge : null;
         double? last = kept - nudge >= battery.FloorKwh ? 1000 * (Cost(kept - nudge) - Cost(kept)) / nudge : null;

@@ -102,17 +102,13 @@ internal sealed record DaySeries(
         var wear = kw.Sum(one => Math.Max(0, -one)) * model.WearUsdPerMwh * model.StepHours / 1000;
         var earned = -prices.Zip(kw, (price, power) => price * power).Sum() * model.StepHours / 1000;
         var grid = new GridLimits(site.Grid);
-        var program = new StorageProgram(
-            model,
+        var program = new StorageProgram(model) { EndKwh = StoredKwh[^1]!.Value.ToDouble() }.ForArbitrage(
             (StoredKwh[0]!.Value.ToDouble() - model.StoredAfter(0, kw[0])) / model.Retention,
-            prices
-        )
-        {
-            EndKwh = StoredKwh[^1]!.Value.ToDouble(),
-            Room = grid.Exist
+            prices,
+            grid.Exist
                 ? MeteredKw.Zip(kw, (metered, power) => grid.Room(metered!.Value.ToDouble() - power, default)).ToArray()
-                : [],
-        };
+                : []
+        );
         return new(
             Cents(earned - wear),
             Cents(wear),

@@ -1,3 +1,5 @@
+using System.Runtime.CompilerServices;
+
 namespace Kilobid.Optimization;
 
 /// <summary>
@@ -19,31 +21,43 @@ internal sealed class WorthCurve
         _pieces[0] = new(0, ceilingKwh - floorKwh);
     }
 
-    /// <summary>
-    /// Steps back over a stage that can raise the stored energy by <paramref name="cheap"/> and then by
-    /// <paramref name="dear"/>, starting from its least change.
-    /// </summary>
-    /// <returns>For each of the two, the levels of stored energy at which it is worth just what it costs.</returns>
-    public (Levels Cheap, Levels Dear) StepBack(Piece cheap, Piece dear, double leastChangeKwh)
+    /// <summary>Marks each segment with the levels at which stored energy is worth just what it costs.</summary>
+    /// <param name="segments">The cheapest first.</param>
+    public void Mark(Span<Segment> segments)
     {
-        MakeRoom();
+        MakeRoom(segments.Length);
+        var (pieces, index, end, level) = (_pieces, _first, _end, _leastKwh);
+        for (var next = segments.Length - 1; next >= 0; next--)
+        {
+            // Moves on past the pieces that are worth more, and looks on past those that tie.
+            ref var segment = ref segments[next];
+            var (worth, tolerance) = (segment.Worth, Tolerance(segment.Worth));
+            while (index < end && pieces[index].Worth > worth + tolerance)
+                level += pieces[index++].WidthKwh;
+            var tiedTo = level;
+            for (var i = index; i < end && pieces[i].Worth >= worth - tolerance; i++)
+                tiedTo += pieces[i].WidthKwh;
+            (segment.Place, segment.LowestLevelKwh, segment.HighestLevelKwh) = (index, level, tiedTo);
+        }
+    }
+
+    /// <summary>Steps back over the stage whose segments were just marked: each becomes a piece.</summary>
+    public void StepBack(in Stage stage, ReadOnlySpan<Segment> segments)
+    {
         var pieces = _pieces;
-        var (index, level) = (_first, _leastKwh);
-        var dearLevels = Find(pieces, dear.Worth, ref index, ref level);
-        var dearAt = index;
-        var cheapLevels = Find(pieces, cheap.Worth, ref index, ref level);
+        var leastChangeKwh = stage.Steps * stage.LeastKwh;
+        var (mostChangeKwh, from, shift) = (leastChangeKwh, _end - 1, segments.Length);
+        foreach (ref readonly var segment in segments)
+        {
+            for (; from >= segment.Place; from--)
+                pieces[from + shift] = pieces[from];
+            pieces[from + shift--] = new(segment.Worth, segment.WidthKwh);
+            mostChangeKwh += segment.WidthKwh;
+        }
 
-        for (var i = _end - 1; i >= index; i--)
-            pieces[i + 2] = pieces[i];
-        pieces[index + 1] = cheap;
-        for (var i = index - 1; i >= dearAt; i--)
-            pieces[i + 1] = pieces[i];
-        pieces[dearAt] = dear;
-        _end += 2;
-
-        _leastKwh -= leastChangeKwh + cheap.WidthKwh + dear.WidthKwh;
+        _end += segments.Length;
+        _leastKwh -= mostChangeKwh;
         _mostKwh -= leastChangeKwh;
-        return (cheapLevels, dearLevels);
     }
 
     /// <summary>A kWh before the step is only a share of one after it.</summary>
@@ -57,6 +71,7 @@ internal sealed class WorthCurve
     /// <summary>
     /// Cuts what lies under the floor from the dear end, and what lies over the ceiling from the cheap end.
     /// </summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public void Trim(double floorKwh, double ceilingKwh)
     {
         var pieces = _pieces;
@@ -78,31 +93,16 @@ internal sealed class WorthCurve
     /// <summary>Worths this close are a tie: 17 / 0.85 is 20 on paper but not in binary.</summary>
     public static double Tolerance(double worth) => 1e-12 * (1 + Math.Abs(worth));
 
-    // Moves on past the pieces that are worth more, and looks on past those that tie.
-    private Levels Find(Piece[] pieces, double worth, ref int index, ref double level)
+    private void MakeRoom(int more)
     {
-        var (tolerance, end) = (Tolerance(worth), _end);
-        while (index < end && pieces[index].Worth > worth + tolerance)
-            level += pieces[index++].WidthKwh;
-        var tiedTo = level;
-        for (var i = index; i < end && pieces[i].Worth >= worth - tolerance; i++)
-            tiedTo += pieces[i].WidthKwh;
-        return new(level, tiedTo);
-    }
-
-    private void MakeRoom()
-    {
-        if (_end + 2 <= _pieces.Length)
+        if (_end + more <= _pieces.Length)
             return;
         var count = _end - _first;
-        var roomy = 2 * (count + 2) <= _pieces.Length ? _pieces : new Piece[4 * (count + 2)];
+        var roomy = 2 * (count + more) <= _pieces.Length ? _pieces : new Piece[4 * (count + more)];
         Array.Copy(_pieces, _first, roomy, 0, count);
         (_pieces, _first, _end) = (roomy, 0, count);
     }
 
     /// <param name="Worth">In USD per MWh stored.</param>
-    internal record struct Piece(double Worth, double WidthKwh);
-
-    /// <summary>Below the lowest, stored energy is worth more than a price; above the highest, less.</summary>
-    internal readonly record struct Levels(double LowestKwh, double HighestKwh);
+    private record struct Piece(double Worth, double WidthKwh);
 }

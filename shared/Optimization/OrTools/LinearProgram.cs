@@ -18,30 +18,28 @@ internal sealed class LinearProgram : IDisposable
 
     private readonly MPSolverParameters _parameters = new();
     private readonly Google.OrTools.LinearSolver.Objective _objective;
-    private readonly (Variable In, Variable Out, Variable Stored)[] _variables;
+    private readonly (Column[] In, Column[] Out, Column Stored)[] _steps;
     private readonly Constraint _firstBalance;
-    private readonly Stage[] _loaded;
-    private BatteryModel? _loadedBattery;
 
+    /// <param name="shape">With the most segments on one side of any curve.</param>
     /// <param name="isSchedule">
     /// Every step will be used, so ties are broken in each: earlier ones stay nearer idle.
     /// </param>
-    public LinearProgram(int steps, double retention, bool isSchedule)
+    public LinearProgram((int Steps, int Segments, double Retention) shape, bool isSchedule)
     {
-        (Steps, Retention) = (steps, retention);
+        var (steps, segments, retention) = Shape = shape;
         _objective = _solver.Objective();
-        _variables = new (Variable, Variable, Variable)[steps];
-        _loaded = new Stage[steps];
+        _steps = new (Column[], Column[], Column)[steps];
         _firstBalance = _solver.MakeConstraint(0, 0);
+        Column[] NewSide() => [.. Enumerable.Range(0, segments).Select(_ => new Column(NewVariable(0)))];
         for (var step = 0; step < steps; step++)
         {
-            var (into, outOf, stored) = _variables[step] = (NewVariable(0), NewVariable(0), NewVariable(0));
+            _steps[step] = (NewSide(), NewSide(), new(NewVariable(0)));
             var balance = step == 0 ? _firstBalance : _solver.MakeConstraint(0, 0);
-            balance.SetCoefficient(stored, 1);
-            balance.SetCoefficient(into, -1);
-            balance.SetCoefficient(outOf, 1);
+            balance.SetCoefficient(_steps[step].Stored.Variable, 1);
+            AddChange(balance, step, -1);
             if (step > 0)
-                balance.SetCoefficient(_variables[step - 1].Stored, -retention);
+                balance.SetCoefficient(_steps[step - 1].Stored.Variable, -retention);
             if (isSchedule)
                 ChargeForMovement(step, MovementCost * (steps - step) / 4);
             else if (step == 0)
@@ -56,49 +54,46 @@ internal sealed class LinearProgram : IDisposable
         _parameters.SetDoubleParam(MPSolverParameters.DoubleParam.DUAL_TOLERANCE, 1e-9);
     }
 
-    public int Steps { get; }
+    public (int Steps, int Segments, double Retention) Shape { get; }
 
-    public double Retention { get; }
-
-    public void Solve(BatteryModel battery, double startKwh, ReadOnlySpan<Stage> stages)
+    public void Solve(double startKwh, Stages stages)
     {
-        _firstBalance.SetBounds(Retention * startKwh, Retention * startKwh);
-        for (var step = 0; step < stages.Length; step++)
+        _firstBalance.SetBounds(Shape.Retention * startKwh, Shape.Retention * startKwh);
+        for (var step = 0; step < _steps.Length; step++)
         {
-            // Each call crosses into native code, so only what changed is sent.
-            var (stage, old) = (stages[step], _loaded[step]);
-            var (into, outOf, stored) = _variables[step];
-            if (stage.Price != old.Price || battery != _loadedBattery)
+            var (stage, (into, outOf, stored)) = (stages.Laid[step], _steps[step]);
+            for (var i = 0; i < Shape.Segments; i++)
             {
-                _objective.SetCoefficient(into, battery.CostToStore(stage.Price));
-                _objective.SetCoefficient(outOf, -battery.GainToRelease(stage.Price));
+                var charge = stage.FirstCharging + i < stage.End ? stages.Segments[stage.FirstCharging + i] : default;
+                var discharge = stage.First + i < stage.FirstCharging ? stages.Segments[stage.First + i] : default;
+                into[i].Load(_objective, charge.Worth, charge.LeastKwh, charge.MostKwh);
+                outOf[i].Load(_objective, -discharge.Worth, -discharge.MostKwh, -discharge.LeastKwh);
             }
 
-            if ((stage.LeastIn, stage.MostIn) != (old.LeastIn, old.MostIn))
-                into.SetBounds(stage.LeastIn, stage.MostIn);
-            if ((stage.LeastOut, stage.MostOut) != (old.LeastOut, old.MostOut))
-                outOf.SetBounds(stage.LeastOut, stage.MostOut);
-            if ((stage.FloorKwh, stage.CeilingKwh) != (old.FloorKwh, old.CeilingKwh))
-                stored.SetBounds(stage.FloorKwh, stage.CeilingKwh);
-            _loaded[step] = stage;
+            stored.Load(_objective, 0, stage.FloorKwh, stage.CeilingKwh);
         }
 
-        _loadedBattery = battery;
         var status = _solver.Solve(_parameters);
         if (status != LinearSolver.ResultStatus.OPTIMAL)
             throw new PlanningException($"OR-Tools ended with the status {status}.");
     }
 
     /// <returns>The cost in USD, without the cost on movement.</returns>
-    public double Read(BatteryModel battery, ReadOnlySpan<Stage> stages, Span<double> planKw)
+    public double Read(BatteryModel battery, Span<double> planKw)
     {
         var cost = 0.0;
-        for (var step = 0; step < stages.Length; step++)
+        for (var step = 0; step < _steps.Length; step++)
         {
-            var (into, outOf) = (_variables[step].In.SolutionValue(), _variables[step].Out.SolutionValue());
-            var price = stages[step].Price;
-            cost += (battery.CostToStore(price) * into) - (battery.GainToRelease(price) * outOf);
-            planKw[step] = battery.PowerFor(into - outOf);
+            var change = 0.0;
+            for (var i = 0; i < Shape.Segments; i++)
+            {
+                var (into, outOf) = (_steps[step].In[i], _steps[step].Out[i]);
+                var (inKwh, outKwh) = (into.Variable.SolutionValue(), outOf.Variable.SolutionValue());
+                cost += (into.Cost * inKwh) + (outOf.Cost * outKwh);
+                change += inKwh - outKwh;
+            }
+
+            planKw[step] = battery.PowerFor(change);
         }
 
         GC.KeepAlive(_solver);
@@ -113,16 +108,43 @@ internal sealed class LinearProgram : IDisposable
 
     private Variable NewVariable(double most) => _solver.MakeNumVar(0, most, "");
 
+    private void AddChange(Constraint row, int step, double sign)
+    {
+        foreach (var (into, outOf) in _steps[step].In.Zip(_steps[step].Out))
+        {
+            row.SetCoefficient(into.Variable, sign);
+            row.SetCoefficient(outOf.Variable, -sign);
+        }
+    }
+
     // in − out = up − down, and both up and down cost a little.
     private void ChargeForMovement(int step, double cost)
     {
         var (up, down) = (NewVariable(double.PositiveInfinity), NewVariable(double.PositiveInfinity));
         var net = _solver.MakeConstraint(0, 0);
-        net.SetCoefficient(_variables[step].In, 1);
-        net.SetCoefficient(_variables[step].Out, -1);
+        AddChange(net, step, 1);
         net.SetCoefficient(up, -1);
         net.SetCoefficient(down, 1);
         _objective.SetCoefficient(up, cost);
         _objective.SetCoefficient(down, cost);
+    }
+
+    // Each call crosses into native code, so only what changed is sent.
+    private sealed class Column(Variable variable)
+    {
+        private (double, double) _bounds;
+
+        public Variable Variable => variable;
+
+        public double Cost { get; private set; }
+
+        public void Load(Google.OrTools.LinearSolver.Objective objective, double cost, double least, double most)
+        {
+            if (cost != Cost)
+                objective.SetCoefficient(variable, cost);
+            if ((least, most) != _bounds)
+                variable.SetBounds(least, most);
+            (Cost, _bounds) = (cost, (least, most));
+        }
     }
 }

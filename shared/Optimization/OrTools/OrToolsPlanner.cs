@@ -1,6 +1,6 @@
 namespace Kilobid.Optimization;
 
-/// <summary>The storage program in OR-Tools: one charge, discharge and stored-energy variable for each step.</summary>
+/// <summary>The storage program in OR-Tools: a variable for each step's stored energy and for each segment.</summary>
 internal sealed class OrToolsPlanner : IPlanner, IDisposable
 {
     private const int LongestKeptSteps = 2016;
@@ -8,37 +8,27 @@ internal sealed class OrToolsPlanner : IPlanner, IDisposable
     private readonly Stages _stages = new();
     private LinearProgram? _kept;
 
-    public PlanOutcome Solve(in StorageProgram program, Span<double> planKw)
+    public PlanOutcome Solve(StorageProgram program, Span<double> planKw)
     {
-        var stages = _stages.Lay(program, merge: false);
+        var segments = 1;
+        foreach (var stage in _stages.Lay(program, merge: false))
+            segments = Math.Max(segments, Math.Max(stage.FirstCharging - stage.First, stage.End - stage.FirstCharging));
+        var shape = (program.Length, segments, program.Battery.Retention);
 
         // A kept model is several times faster, but it breaks ties after the first step by its own past. That is
         // harmless in a receding horizon, and would change a bid.
-        if (program.EndKwh is not null || stages.Length > LongestKeptSteps)
-        {
-            using var fresh = new LinearProgram(stages.Length, program.Battery.Retention, program.EndKwh is not null);
-            return Solve(fresh, program, stages, planKw);
-        }
-
-        if (_kept is null || _kept.Steps != stages.Length || _kept.Retention != program.Battery.Retention)
+        var isSchedule = program.EndKwh is not null;
+        using var fresh = isSchedule || program.Length > LongestKeptSteps ? new LinearProgram(shape, isSchedule) : null;
+        if (fresh is null && _kept?.Shape != shape)
         {
             _kept?.Dispose();
-            _kept = new LinearProgram(stages.Length, program.Battery.Retention, isSchedule: false);
+            _kept = new LinearProgram(shape, isSchedule: false);
         }
 
-        return Solve(_kept, program, stages, planKw);
+        var model = fresh ?? _kept!;
+        model.Solve(program.StartKwh, _stages);
+        return new(model.Read(program.Battery, planKw), _stages.MissedEndKwh);
     }
 
     public void Dispose() => _kept?.Dispose();
-
-    private PlanOutcome Solve(
-        LinearProgram model,
-        in StorageProgram program,
-        ReadOnlySpan<Stage> stages,
-        Span<double> planKw
-    )
-    {
-        model.Solve(program.Battery, program.StartKwh, stages);
-        return new(model.Read(program.Battery, stages, planKw), _stages.MissedEndKwh);
-    }
 }

@@ -4,7 +4,7 @@ namespace Kilobid.Optimization;
 /// All of a battery that the worth of its energy depends on. Size does not count, and the rest is rounded, so that like
 /// batteries share one table. Offers use each battery's own figures.
 /// </summary>
-/// <param name="ChargeShare">The share of the room between the reserves that one step can fill.</param>
+/// <param name="ChargeShare">The share of the room between floor and ceiling that one step can fill.</param>
 /// <param name="DischargeShare">The share of it that one step can empty.</param>
 internal readonly record struct BatteryShape(
     float ChargeShare,

@@ -79,7 +79,7 @@ internal sealed class WorthTable
     /// <summary>
     /// At the interval's end. The state is that after its price if the battery follows a curve, else that at its start.
     /// </summary>
-    /// <param name="fill">From 0 at the lower reserve to 1 at the upper.</param>
+    /// <param name="fill">From 0 at the floor to 1 at the ceiling.</param>
     public double Worth(int interval, StatePlace state, double fill)
     {
         var place = Fast.Clamp((fill * Levels) - 0.5, 0, Levels - 1);
