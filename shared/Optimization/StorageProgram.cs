@@ -1,4 +1,5 @@
 using System.Numerics;
+using System.Runtime.CompilerServices;
 
 namespace Kilobid.Optimization;
 
@@ -49,6 +50,7 @@ internal sealed class StorageProgram(BatteryModel battery)
 
     /// <summary>Starts over in the same memory, with straight curves and the battery's own limits.</summary>
     /// <param name="slopes">One for each step, in USD/MWh.</param>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)] // Vector<T> is not compiled ahead of time.
     public void Reset(double startKwh, ReadOnlySpan<double> slopes)
     {
         PlanningException.ThrowUnless(double.IsFinite(startKwh), "stored energy", 0);
@@ -87,7 +89,9 @@ internal sealed class StorageProgram(BatteryModel battery)
     {
         if (step == Length || _startsRun[step])
             return;
-        var first = _startsRun.AsSpan(0, step).LastIndexOf(true);
+        var first = step - 1;
+        while (!_startsRun[first])
+            first--;
         _runs[step] = _runs[first] with { Steps = first + _runs[first].Steps - step };
         _runs[first].Steps = step - first;
         _startsRun[step] = true;
