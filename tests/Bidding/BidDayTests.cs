@@ -53,9 +53,9 @@ public sealed class BidDayTests
             FullSite.Using(m => m with { Scenario = Scenario.Perfect, Strategy = Strategy.DayAheadSchedule }),
             new(July1, July1)
         );
-        var settlement = recording.Play()[0].Played.Traded;
-        Assert.All(settlement.MeteredKw.Chunk(12).Zip(settlement.ClearedKw), hour =>
-            Assert.Equal(hour.Second.ToDouble(), hour.First.Average(kw => kw.ToDouble()), 0.01)
+        var intervals = recording.Play()[0].Played.Traded.Intervals().Select(interval => interval.Traded);
+        Assert.All(intervals.Chunk(12), hour =>
+            Assert.Equal(hour[0].ClearedKw!.Value.ToDouble(), hour.Average(one => one.MeteredKw!.Value.ToDouble()), 0.01)
         );
     }
 
