@@ -7,13 +7,10 @@ namespace Kilobid.Operations;
 /// <summary>The HTTP API and the console. It keeps its own copy of what it shows; what comes every interval only passes through its feed.</summary>
 internal static class OperationsService
 {
-    public static ReadModel Alerts { get; } =
-        new("alerts", typeof(AlertChanged), "data ->> 'kind' as kind, (data ->> 'knownAt')::timestamptz as known_at");
-
     public static ServiceDefinition Definition { get; } =
         new ServiceDefinition("operations", typeof(OperationsService).Assembly)
         {
-            ReadModels = [Roster.Model, Alerts],
+            ReadModels = [Roster.Model, AlertHistory.Model],
             ServesApi = true,
             Adapter = context => new OperationsAdapter(context),
         }

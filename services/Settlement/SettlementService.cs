@@ -6,20 +6,8 @@ namespace Kilobid.Settlement;
 /// <summary>Awards, prices and meter readings in; statements out.</summary>
 internal static class SettlementService
 {
-    /// <summary>A row for each version, so that a fleet's statement need not read every reading and price.</summary>
-    public static ReadModel Statements { get; } =
-        new(
-            "statements",
-            typeof(DaySettled),
-            """
-            data ->> 'site' as site, (data ->> 'day')::date as day, (data ->> 'version')::int as version,
-            data ->> 'status' as status, (data ->> 'dayAheadUsd')::numeric as day_ahead_usd,
-            (data ->> 'realTimeUsd')::numeric as real_time_usd, (data ->> 'knownAt')::timestamptz as known_at
-            """
-        );
-
     public static ServiceDefinition Definition { get; } =
-        new ServiceDefinition("settlement", typeof(SettlementService).Assembly) { ReadModels = [Statements] }
+        new ServiceDefinition("settlement", typeof(SettlementService).Assembly) { ReadModels = [Statements.Model] }
             .Prices<DayAheadPricesPublished>(m => (m.PricingPoint, m.Day))
             .Prices<RealTimePricePublished>(m => (m.PricingPoint, m.Interval.Day))
             .Prices<PricesRevised>(m => (m.PricingPoint, m.Day))

@@ -35,7 +35,7 @@ internal sealed class StatementReader(EventStore store)
         var versions = new List<DaySettled>();
         foreach (var ids in days.Select(day => StreamId.Of(day.Site, day.Day)).Chunk(1000))
         {
-            var found = await SettlementService.Statements.ReadAsync<DaySettled>(store, ids, cancel);
+            var found = await Statements.Model.ReadAsync<DaySettled>(store, ids, cancel);
             versions.AddRange(ids.SelectMany(id => found[id].OrderBy(version => version.Version)));
         }
         return versions;

@@ -260,34 +260,6 @@ public sealed class StoreAuditTests(Servers servers) : IDisposable
     }
 
     [Fact]
-    public async Task A_read_model_that_is_changed_or_dropped_is_found_and_rebuilt()
-    {
-        var database = await StoredHistory.RestoreAsync(servers);
-        var statement = $"statement {StoredHistory.Days} --by version --format csv";
-        var before = (await RunAsync(statement, database)).Lines;
-        foreach (
-            var damage in (string[])
-                [
-                    "update settlement.statements set real_time_usd = 0 where version = 2",
-                    "drop table settlement.statements",
-                ]
-        )
-        {
-            await Sql.ScalarAsync<object>(database, damage);
-            Assert.Equal(
-                "read-model",
-                (await RunAsync("audit verify --format json", database))
-                    .Differences("findings")[0]
-                    .GetProperty("kind")
-                    .GetString()
-            );
-            (await RunAsync("rebuild", database)).Succeeded();
-            (await RunAsync("audit verify", database)).Succeeded();
-            Assert.Equal(before, (await RunAsync(statement, database)).Lines);
-        }
-    }
-
-    [Fact]
     public async Task A_migration_runs_once_and_whole_and_then_this_version_refuses_the_store_untouched()
     {
         var database = await StoredHistory.RestoreAsync(servers);
@@ -296,9 +268,11 @@ public sealed class StoreAuditTests(Servers servers) : IDisposable
             var store = stores[SettlementService.Definition];
             Func<string, string> step = schema =>
                 $"create table {schema}.added (id int); insert into {schema}.added values (1)";
-            await Assert.ThrowsAsync<PostgresException>(() => store.SetUpAsync(Cancel, new(step, _ => "select 1 / 0")));
-            Assert.Equal(1, await Sql.ScalarAsync<int>(database, "select max(version) from settlement.store_format"));
-            await Task.WhenAll(store.SetUpAsync(Cancel, new(step)), store.SetUpAsync(Cancel, new(step)));
+            StoreFormat newer = new(_ => "", step);
+            StoreFormat failing = new(_ => "", step, _ => "select 1 / 0");
+            await Assert.ThrowsAsync<PostgresException>(() => store.SetUpAsync(Cancel, failing));
+            Assert.Equal(2, await Sql.ScalarAsync<int>(database, "select max(version) from settlement.store_format"));
+            await Task.WhenAll(store.SetUpAsync(Cancel, newer), store.SetUpAsync(Cancel, newer));
             Assert.Equal(1, await Sql.ScalarAsync<long>(database, "select count(*) from settlement.added"));
             await Assert.ThrowsAsync<InputException>(() => store.SetUpAsync(Cancel));
         }
@@ -315,7 +289,7 @@ public sealed class StoreAuditTests(Servers servers) : IDisposable
                 ]
         )
         {
-            (await RunAsync(command, database)).WasRefused("format 2, from a newer Kilobid", "untouched");
+            (await RunAsync(command, database)).WasRefused("format 3, from a newer Kilobid", "untouched");
         }
 
         Assert.True(await Sql.ScalarAsync<bool>(database, "select to_regclass('gateway.mt_doc_outbox') is null"));

@@ -59,7 +59,7 @@ public sealed class PackageTests : IDisposable
             http.DefaultRequestHeaders.Authorization = new("Bearer", row.Split(',')[1]);
             using var reply = await http.GetAsync(new Uri($"{row.Split(',')[0]}/api/v1/sites"), Cancel);
             Assert.Equal(System.Net.HttpStatusCode.OK, reply.StatusCode);
-            Assert.Contains("holds a store of format 1", (await Run("doctor --format csv --data-dir", data)).Output);
+            Assert.Contains("holds a store of format 2", (await Run("doctor --format csv --data-dir", data)).Output);
         }
         finally
         {

@@ -1,6 +1,6 @@
 using System.CommandLine;
 using Kilobid.Audit;
-using Kilobid.Cli.Output;
+using Kilobid.Hosting;
 using Kilobid.LocalHost;
 using Kilobid.Output;
 using Kilobid.Settlement;
@@ -28,18 +28,14 @@ internal sealed class RebuildCommand : KilobidCommand
         await stores.SetUpAsync(cancel);
         var rows = new List<object?[]>();
         await using var connection = await stores.Database.OpenConnectionAsync(cancel);
-        foreach (
-            var (service, model) in Schemas.All.SelectMany(service =>
-                service.ReadModels.Select(model => (service, model))
-            )
-        )
+        foreach (var service in Schemas.All)
         {
-            await using var transaction = await connection.BeginTransactionAsync(cancel);
-            rows.Add([
-                $"{service.Name}.{model.Table}",
-                (decimal)await model.RebuildAsync(service.Name, connection, cancel),
-            ]);
-            await transaction.CommitAsync(cancel);
+            foreach (var projection in ReadModelProjection.Of(service))
+            {
+                await using var transaction = await connection.BeginTransactionAsync(cancel);
+                rows.Add([projection.Name, (decimal)await projection.RebuildAsync(connection, cancel)]);
+                await transaction.CommitAsync(cancel);
+            }
         }
         new Sheet([new("readModel", "Rebuilt"), new("rows", "Rows", 0)], rows).Write(Terminal.Results, format);
         return ExitStatus.Done;

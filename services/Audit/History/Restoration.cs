@@ -67,6 +67,8 @@ internal static class Restoration
                 $"select setval('{schema}.mt_events_sequence', {sequence + 1}, false); analyze {schema}.mt_events, {schema}.mt_streams",
                 cancel
             );
+            foreach (var projection in ReadModelProjection.Of(service))
+                await projection.RebuildAsync(connection, cancel);
         }
         foreach (var (schema, table, row) in backup.Rows)
         {

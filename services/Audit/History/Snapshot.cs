@@ -131,33 +131,18 @@ internal sealed class Snapshot : IHistory
         CancellationToken cancel
     )
     {
-        foreach (var model in service.ReadModels.Where(_ => _present.Contains(service)))
+        foreach (var projection in ReadModelProjection.Of(service).Where(_ => _present.Contains(service)))
         {
-            // One that a store from before it lacks is made when its service next starts.
-            if (
-                !await _connection.HasTableAsync($"{service.Name}.{model.Table}", cancel)
-                && !await _connection.AskAsync<bool>(
-                    $"select to_regproc('{service.Name}.fill_{model.Table}') is not null",
-                    cancel
-                )
-            )
-            {
+            var table = projection.Name.Split('.')[1];
+            if (await IsFromBeforeAsync(service.Name, table, cancel))
                 continue;
-            }
 
-            var remedy =
-                $"The table {model.Table} is not what the events make. If they are sound, kilobid rebuild mends it.";
+            var remedy = $"The table {table} is not what the events make. If they are sound, kilobid rebuild mends it.";
             await _transaction.SaveAsync("model", cancel);
             try
             {
-                foreach (
-                    var stream in (
-                        await _connection.ListAsync(model.Differing(service.Name), row => row.GetString(0), cancel)
-                    ).Where(scope.Holds)
-                )
-                {
+                foreach (var stream in (await projection.DifferingAsync(_connection, cancel)).Where(scope.Holds))
                     findings.Add(new(service.Name, stream, null, "read-model", remedy));
-                }
             }
             catch (PostgresException e)
                 when (e.SqlState is ['2', '2', ..] or ['4', '2', ..] and not PostgresErrorCodes.InsufficientPrivilege)
@@ -173,4 +158,10 @@ internal sealed class Snapshot : IHistory
         await _transaction.DisposeAsync();
         await _connection.DisposeAsync();
     }
+
+    // A store gets a newer read model when it is migrated. Format 1 has a function for each one that it should have.
+    private async Task<bool> IsFromBeforeAsync(string schema, string table, CancellationToken cancel) =>
+        !await _connection.HasTableAsync($"{schema}.{table}", cancel)
+        && await StoreFormat.Current.ReadAsync(schema, _connection, cancel) < StoreFormat.Current.Version
+        && await _connection.AskAsync<bool>($"select to_regproc('{schema}.fill_{table}') is null", cancel);
 }

@@ -37,9 +37,9 @@ internal sealed class Backend(AdapterContext context) : IDisposable
     /// <summary>Those that are raised now.</summary>
     public async Task<AlertChanged[]> AlertsAsync(CancellationToken cancel)
     {
-        if (await OperationsService.Alerts.CountAsync(Store, cancel) is var count && count != _alerts.Item1)
+        if (await AlertHistory.Model.CountAsync(Store, cancel) is var count && count != _alerts.Item1)
         {
-            var latest = await OperationsService.Alerts.LatestAsync<AlertChanged>(Store, "stream_id, kind", cancel);
+            var latest = await AlertHistory.Model.LatestAsync<AlertChanged>(Store, "stream_id, kind", cancel);
             _alerts = new(count, [.. latest.Where(alert => alert.Active)]);
         }
 

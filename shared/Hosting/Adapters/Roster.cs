@@ -9,8 +9,7 @@ public sealed class Roster(EventStore store)
     );
 
     /// <summary>For the definition of a service that stores sites.</summary>
-    public static ReadModel Model { get; } =
-        new("sites", typeof(SiteConfigured), "(data ->> 'knownAt')::timestamptz as known_at");
+    public static ReadModel Model { get; } = ReadModel.Of("sites", (SiteConfigured e) => new { e.KnownAt });
 
     public ImmutableSortedDictionary<string, SiteConfigured> Sites => _read.Item2;
 

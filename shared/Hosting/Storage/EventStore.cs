@@ -1,6 +1,7 @@
+using System.Text.Json.Serialization;
 using JasperFx;
 using JasperFx.Events;
-using System.Text.Json.Serialization;
+using JasperFx.Events.Projections;
 using Marten;
 using Npgsql;
 using Weasel.Core;
@@ -33,6 +34,8 @@ public sealed class EventStore : IAsyncDisposable
             options.Events.EnableBigIntEvents = true;
             foreach (var type in service.EventTypes)
                 options.Events.MapEventType(type, WireNameAttribute.Of(type));
+            foreach (var projection in ReadModelProjection.Of(service))
+                options.Projections.Add(projection, ProjectionLifecycle.Inline);
             options.Schema.For<OutboxEntry>().DocumentAlias("outbox");
             options.Schema.For<HeldMessage>().DocumentAlias("held");
         });
@@ -61,10 +64,10 @@ public sealed class EventStore : IAsyncDisposable
         await format.UpgradeAsync(Service.Name, found, connection, cancel);
         if (Service.ServesApi && !await connection.HasTableAsync($"{Service.Name}.feed", cancel))
             await connection.RunAsync(Feed.Create(Service.Name) + KeyValueStore.Create(Service.Name), cancel);
-        foreach (var model in Service.ReadModels)
+        foreach (var projection in ReadModelProjection.Of(Service))
         {
-            if (!await connection.HasTableAsync($"{Service.Name}.{model.Table}", cancel))
-                await model.RebuildAsync(Service.Name, connection, cancel);
+            if (!await connection.HasTableAsync(projection.Name, cancel))
+                await projection.RebuildAsync(connection, cancel);
         }
         await turn.CommitAsync(cancel);
     }

@@ -1,4 +1,5 @@
 using System.Text.Json;
+using Npgsql;
 
 namespace Kilobid.Hosting;
 
@@ -6,7 +7,7 @@ namespace Kilobid.Hosting;
 public sealed class KeyValueStore<T>(EventStore store, string kind)
     where T : class
 {
-    private string Table => $"{store.Service.Name}.shelf";
+    private string Table => $"{store.Service.Name}.key_values";
 
     public async Task<T?> GetAsync(string id, CancellationToken cancel) =>
         (await RunAsync($"select body from {Table} where kind = $1 and id = $2", cancel, id)).SingleOrDefault();
@@ -47,17 +48,24 @@ public sealed class KeyValueStore<T>(EventStore store, string kind)
     private async Task<List<T>> RunAsync(string sql, CancellationToken cancel, params object[] parameters)
     {
         await using var connection = await store.Database.OpenConnectionAsync(cancel);
-        return await connection.ListAsync(
-            sql,
-            row => JsonSerializer.Deserialize<T>(row.GetString(0), ContractJson.Options)!,
-            cancel,
-            [kind, .. parameters]
-        );
+        try
+        {
+            return await connection.ListAsync(sql, Read, cancel, [kind, .. parameters]);
+        }
+        catch (PostgresException e) when (e.SqlState == PostgresErrorCodes.UndefinedTable)
+        {
+            // Its name in format 1. "kilobid keys" migrates nothing, because older services may be running.
+            sql = sql.Replace(".key_values", ".shelf");
+            return await connection.ListAsync(sql, Read, cancel, [kind, .. parameters]);
+        }
+
+        static T Read(NpgsqlDataReader row) => JsonSerializer.Deserialize<T>(row.GetString(0), ContractJson.Options)!;
     }
 }
 
 public static class KeyValueStore
 {
     public static string Create(string schema) =>
-        $"create table {schema}.shelf (kind text, id text, body jsonb not null, at timestamptz not null default now(), primary key (kind, id));";
+        $"create table {schema}.key_values (kind text, id text, body jsonb not null, "
+        + "at timestamptz not null default now(), primary key (kind, id));";
 }

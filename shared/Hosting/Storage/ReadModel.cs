@@ -3,13 +3,30 @@ using Npgsql;
 
 namespace Kilobid.Hosting;
 
-/// <summary>
-/// A table with a row for each event of one type. A trigger fills it in the event's own transaction, so it is never
-/// behind and cannot step over a late commit.
-/// </summary>
-/// <param name="Columns">SQL over the event's <c>data</c>. The table also has <c>stream_id</c> and the whole event as <c>body</c>.</param>
-public sealed record ReadModel(string Table, Type Event, string Columns)
+/// <summary>A table with a row for each event of one type, written in the event's own transaction.</summary>
+/// <param name="Columns">As SQL. The table also has <c>stream_id</c>, and the whole event as <c>body</c>.</param>
+/// <param name="ValuesOf">An event's values for those columns, as JSON.</param>
+public sealed record ReadModel(string Table, Type Event, string Columns, Func<object, string> ValuesOf)
 {
+    private static readonly JsonSerializerOptions RowJson = new(ContractJson.Options)
+    {
+        PropertyNamingPolicy = JsonNamingPolicy.SnakeCaseLower,
+    };
+
+    /// <param name="row">Each of its properties is a column, named in snake case.</param>
+    public static ReadModel Of<TEvent, TRow>(string table, Func<TEvent, TRow> row)
+    {
+        var columns = typeof(TRow)
+            .GetProperties()
+            .Select(one => $"\"{RowJson.PropertyNamingPolicy!.ConvertName(one.Name)}\" {SqlType(one.PropertyType)}");
+        return new(
+            table,
+            typeof(TEvent),
+            string.Join(", ", columns),
+            e => JsonSerializer.Serialize(row((TEvent)e), RowJson)
+        );
+    }
+
     public async Task<ILookup<string, T>> ReadAsync<T>(EventStore store, string[] streams, CancellationToken cancel)
     {
         await using var connection = await store.Database.OpenConnectionAsync(cancel);
@@ -53,35 +70,16 @@ public sealed record ReadModel(string Table, Type Event, string Columns)
         );
     }
 
-    /// <summary>Makes it again from the events. Call inside a transaction; appends wait for its end.</summary>
-    /// <returns>How many rows it has.</returns>
-    public async Task<int> RebuildAsync(string schema, NpgsqlConnection connection, CancellationToken cancel)
-    {
-        // Emptied and not dropped, so that grants stay and readers see the old rows until the commit.
-        await connection.RunAsync(
-            $"""
-            lock table {schema}.mt_events in share row exclusive mode;
-            create table if not exists {schema}.{Table} as {RowsOf($"{schema}.mt_events")} with no data;
-            create index if not exists {Table}_by_stream on {schema}.{Table} (stream_id);
-            create or replace function {schema}.fill_{Table}() returns trigger language plpgsql as
-            $$ begin insert into {schema}.{Table} {RowsOf("(select new.*) added")}; return null; end $$;
-            drop trigger if exists fill_{Table} on {schema}.mt_events;
-            create trigger fill_{Table} after insert on {schema}.mt_events
-            for each row when (new.type = '{WireNameAttribute.Of(Event)}') execute function {schema}.fill_{Table}();
-            delete from {schema}.{Table};
-            """,
-            cancel
-        );
-        return await connection.RunAsync($"insert into {schema}.{Table} {RowsOf($"{schema}.mt_events")}", cancel);
-    }
-
-    /// <summary>The streams whose rows are not what their events make, as SQL.</summary>
-    public string Differing(string schema) =>
-        $"""
-            with made as ({RowsOf($"{schema}.mt_events")})
-            select distinct coalesce(stream_id, '') from ((table made except all table {schema}.{Table}) union all (table {schema}.{Table} except all table made)) odd
-            """;
-
-    private string RowsOf(string events) =>
-        $"select stream_id, {Columns}, data as body from {events} where type = '{WireNameAttribute.Of(Event)}'";
+    private static string SqlType(Type type) =>
+        type switch
+        {
+            _ when Nullable.GetUnderlyingType(type) is { } value => SqlType(value),
+            _ when type == typeof(string) || type.IsEnum => "text",
+            _ when type == typeof(bool) => "boolean",
+            _ when type == typeof(int) => "int",
+            _ when type == typeof(decimal) || type.GetInterface(typeof(IUnit<>).Name) is not null => "numeric",
+            _ when type == typeof(LocalDate) => "date",
+            _ when type == typeof(Instant) => "timestamptz",
+            _ => "jsonb",
+        };
 }

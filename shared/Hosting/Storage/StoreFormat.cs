@@ -11,7 +11,15 @@ public sealed class StoreFormat(params ImmutableArray<Func<string, string>> migr
 {
     public const string Guard = "append_only";
 
-    public static StoreFormat Current { get; } = new();
+    public static StoreFormat Current { get; } =
+        new(schema =>
+            // Projections fill the read models, in place of the triggers that go with these functions.
+            $"""
+                drop function if exists {schema}.fill_statements, {schema}.fill_sites, {schema}.fill_alerts cascade;
+                alter table if exists {schema}.shelf rename to key_values;
+                alter index if exists {schema}.shelf_pkey rename to key_values_pkey
+                """
+        );
 
     public int Version => migrations.Length + 1;
 
@@ -23,7 +31,7 @@ public sealed class StoreFormat(params ImmutableArray<Func<string, string>> migr
     /// <exception cref="InputException">It is a format that this version does not know.</exception>
     public async Task<int?> ReadAsync(string schema, NpgsqlConnection connection, CancellationToken cancel)
     {
-        if (!await connection.AskAsync<bool>($"select to_regclass('{schema}.store_format') is not null", cancel))
+        if (!await connection.HasTableAsync($"{schema}.store_format", cancel))
         {
             return await connection.HasEventsAsync(schema, cancel)
                 ? throw new InputException(
