@@ -14,7 +14,17 @@ public sealed class ArchitectureTests
         "Gateway",
         "Operations",
     ];
-    private static readonly string[] Shared = ["Contracts", "Optimization", "TimeSeries", "Hosting"];
+    private static readonly string[] Shared =
+    [
+        "Contracts",
+        "Domain",
+        "Markets",
+        "Optimization",
+        "TimeSeries",
+        "DataFiles",
+        "Hosting",
+        "Output",
+    ];
 
     // Stores, buses, files, networks, clocks, chance and waiting.
     private static readonly string[] Impure =
@@ -41,7 +51,8 @@ public sealed class ArchitectureTests
         "::GetSystemDefault(",
         "System.TimeZoneInfo",
         "System.Random",
-        "System.Guid::",
+        "System.Guid::NewGuid",
+        "System.Guid::CreateVersion7",
         "System.Threading.Tasks.",
     ];
 
@@ -68,6 +79,35 @@ public sealed class ArchitectureTests
     }
 
     [Fact]
+    public void Audit_is_an_executable_with_nothing_public_and_no_event_store_of_its_own()
+    {
+        using var module = Module("Audit");
+        Assert.NotNull(module.EntryPoint);
+        Assert.DoesNotContain(module.Types, type => type.IsPublic);
+        Assert.DoesNotContain(Uses(module.Types), use => use.Contains("Kilobid.Hosting.EventStore"));
+    }
+
+    [Fact]
+    public void Internals_are_visible_only_to_tests_and_those_of_services_to_the_hosts()
+    {
+        string[] tests = ["Kilobid.Tests", "Kilobid.Benchmarks"];
+        string[] hosts = ["kilobid", "Kilobid.Backtesting", "Kilobid.LocalHost", "Kilobid.Audit"];
+        Assert.All(Shared, library => Assert.Empty(FriendsOf(library).Except(tests)));
+        Assert.All(Services, service => Assert.Equal(hosts.Order(), FriendsOf(service).Except(tests).Order()));
+
+        static string[] FriendsOf(string project)
+        {
+            using var module = Module(project);
+            return
+            [
+                .. module
+                    .Assembly.CustomAttributes.Where(one => one.AttributeType.Name == "InternalsVisibleToAttribute")
+                    .Select(one => (string)one.ConstructorArguments[0].Value),
+            ];
+        }
+    }
+
+    [Fact]
     public void Each_service_has_a_schema_of_its_own() =>
         Assert.Equal(
             Services.Select(name => name.ToLowerInvariant()).Order(),
@@ -87,18 +127,20 @@ public sealed class ArchitectureTests
             .Types.Except(decisions)
             .Where(type => type.Namespace.StartsWith("Kilobid", StringComparison.Ordinal));
         Assert.DoesNotContain(Uses(decisions), use =>
-            use.Contains("Kilobid.TimeSeries.Files.") || outside.Any(type => use.Contains($"{type.FullName}::"))
+            use.Contains("Kilobid.DataFiles.") || outside.Any(type => use.Contains($"{type.FullName}::"))
         );
     }
 
     [Theory]
     [InlineData("Contracts")]
+    [InlineData("Domain")]
+    [InlineData("Markets")]
     [InlineData("Optimization")]
     [InlineData("TimeSeries")]
-    public void What_decisions_stand_on_is_as_pure_but_for_the_file_reader(string library)
+    public void What_decisions_stand_on_is_as_pure(string library)
     {
         using var module = Module(library);
-        Assert.Empty(ImpureUses(module.Types.Where(type => type.Namespace != "Kilobid.TimeSeries.Files")));
+        Assert.Empty(ImpureUses(module.Types));
     }
 
     [Fact]

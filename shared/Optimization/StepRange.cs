@@ -5,9 +5,17 @@ namespace Kilobid.Optimization;
 /// charging positive. A slope is what one more kW costs, in USD/MWh.
 /// </summary>
 /// <remarks>Where two limits leave nothing between them the earlier holds, at its end nearest to the later.</remarks>
-public readonly ref struct StepRange(Span<StepRun> runs, StorageProgram program, int first)
+public readonly ref struct StepRange
 {
-    private readonly Span<StepRun> _runs = runs;
+    private readonly Span<StepRun> _runs;
+    private readonly StorageProgram _program;
+    private readonly int _first;
+
+    internal StepRange(Span<StepRun> runs, StorageProgram program, int first)
+    {
+        _runs = runs;
+        (_program, _first) = (program, first);
+    }
 
     public void AddSlope(double slope) => Add(0, slope, slope);
 
@@ -19,7 +27,7 @@ public readonly ref struct StepRange(Span<StepRun> runs, StorageProgram program,
 
     public void LimitPower(double leastKw = double.NegativeInfinity, double mostKw = double.PositiveInfinity)
     {
-        PlanningException.ThrowUnless(leastKw <= mostKw, "power limit", first, "a range");
+        PlanningException.ThrowUnless(leastKw <= mostKw, "power limit", _first, "a range");
         for (var i = 0; i < _runs.Length; i += _runs[i].Steps)
             _runs[i].PowerKw = _runs[i].PowerKw.Tighten(leastKw, mostKw);
     }
@@ -27,22 +35,22 @@ public readonly ref struct StepRange(Span<StepRun> runs, StorageProgram program,
     /// <summary>Limits the energy that is stored at the end of each step.</summary>
     public void LimitEnergy(double floorKwh = double.NegativeInfinity, double ceilingKwh = double.PositiveInfinity)
     {
-        PlanningException.ThrowUnless(floorKwh <= ceilingKwh, "energy limit", first, "a range");
+        PlanningException.ThrowUnless(floorKwh <= ceilingKwh, "energy limit", _first, "a range");
         for (var i = 0; i < _runs.Length; i += _runs[i].Steps)
             _runs[i].EnergyKwh = _runs[i].EnergyKwh.Tighten(floorKwh, ceilingKwh);
     }
 
     private void Add(double kw, double below, double above)
     {
-        PlanningException.ThrowUnless(double.IsFinite(kw + below + above), "cost", first);
-        PlanningException.ThrowUnless(kw == 0 || below <= above, "cost", first, "convex");
+        PlanningException.ThrowUnless(double.IsFinite(kw + below + above), "cost", _first);
+        PlanningException.ThrowUnless(kw == 0 || below <= above, "cost", _first, "convex");
         for (var i = 0; i < _runs.Length; i += _runs[i].Steps)
         {
             ref var run = ref _runs[i];
             run.ChargeSlope += kw > 0 ? below : above;
             run.DischargeSlope += kw < 0 ? above : below;
             if (kw != 0)
-                run.LastBend = program.AddBend(new(kw, above - below, run.LastBend), run.Steps);
+                run.LastBend = _program.AddBend(new(kw, above - below, run.LastBend), run.Steps);
         }
     }
 }
