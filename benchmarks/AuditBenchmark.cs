@@ -1,7 +1,6 @@
 using System.Diagnostics;
 using Kilobid.Audit;
 using Kilobid.Audit.Replays;
-using Kilobid.Cli.Output;
 using Kilobid.LocalHost;
 using Kilobid.Output;
 

@@ -1,5 +1,4 @@
 using Kilobid.Cli.Demo;
-using Kilobid.Cli.Output;
 using Kilobid.DataFiles.SiteFiles;
 using Kilobid.LocalHost;
 using Kilobid.Operations;

@@ -6,7 +6,6 @@ using Kilobid.Cli.Demo;
 using Kilobid.DataFiles.SiteFiles;
 using Kilobid.Hosting;
 using Kilobid.LocalHost.Servers;
-using Kilobid.Output;
 using MQTTnet;
 using MQTTnet.Protocol;
 

@@ -1,6 +1,5 @@
 using BenchmarkDotNet.Attributes;
 using Kilobid.Backtesting;
-using Kilobid.Cli;
 using Kilobid.Forecasting.Decisions;
 using Kilobid.TimeSeries;
 

@@ -1,11 +1,9 @@
-using Kilobid.Backtesting.Studies;
 using Kilobid.Bidding.Decisions;
 using Kilobid.Dispatch.Decisions;
 using Kilobid.Forecasting.Decisions;
 using Kilobid.Gateway.Decisions;
 using Kilobid.Markets;
 using Kilobid.Optimization;
-using Kilobid.Settlement.Decisions;
 using Kilobid.TimeSeries;
 
 namespace Kilobid.Backtesting;

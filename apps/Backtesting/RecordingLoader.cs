@@ -1,5 +1,4 @@
 using System.Collections.Concurrent;
-using Kilobid.Backtesting.Studies;
 using Kilobid.DataFiles;
 using Kilobid.DataFiles.SiteFiles;
 using Kilobid.Forecasting.Decisions;

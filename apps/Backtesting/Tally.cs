@@ -1,6 +1,5 @@
 using Kilobid.Markets;
 using Kilobid.Optimization;
-using Kilobid.Settlement.Decisions;
 
 namespace Kilobid.Backtesting;
 

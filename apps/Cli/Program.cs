@@ -1,6 +1,5 @@
 using System.CommandLine;
 using Kilobid.Cli.Commands;
-using Kilobid.Cli.Output;
 using Kilobid.LocalHost;
 using Kilobid.Output;
 

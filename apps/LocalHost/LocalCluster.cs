@@ -1,4 +1,3 @@
-using Kilobid.Hosting;
 using Kilobid.LocalHost.Servers;
 
 namespace Kilobid.LocalHost;

@@ -1,14 +1,8 @@
 using Kilobid.Audit;
 using Kilobid.Audit.History;
-using Kilobid.Bidding;
-using Kilobid.Dispatch;
-using Kilobid.Forecasting;
-using Kilobid.Gateway;
 using Kilobid.Hosting;
 using Kilobid.LocalHost.Servers;
-using Kilobid.Operations;
 using Kilobid.Output;
-using Kilobid.Settlement;
 using Npgsql;
 
 namespace Kilobid.LocalHost;

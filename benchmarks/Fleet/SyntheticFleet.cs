@@ -2,7 +2,6 @@ using Kilobid.Cli.Demo;
 using Kilobid.DataFiles.SiteFiles;
 using Kilobid.Forecasting.Decisions;
 using Kilobid.Gateway.Adapters;
-using Kilobid.Output;
 using Kilobid.TimeSeries;
 
 namespace Kilobid.Benchmarks;

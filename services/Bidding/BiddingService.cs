@@ -1,6 +1,5 @@
 using Kilobid.Bidding.Decisions;
 using Kilobid.Hosting;
-using Kilobid.Optimization;
 
 namespace Kilobid.Bidding;
 

@@ -1,5 +1,3 @@
-using Kilobid.TimeSeries;
-
 namespace Kilobid.DataFiles;
 
 /// <summary>What no single cell can tell: the order of day and month, and the decimal mark.</summary>

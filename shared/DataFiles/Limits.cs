@@ -1,5 +1,3 @@
-using Kilobid.TimeSeries;
-
 namespace Kilobid.DataFiles;
 
 /// <summary>Far above real use; they keep a damaged or hostile file from taking the machine's time or memory.</summary>

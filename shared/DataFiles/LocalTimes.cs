@@ -1,5 +1,3 @@
-using Kilobid.TimeSeries;
-
 namespace Kilobid.DataFiles;
 
 /// <summary>Turns the stamps of a part into instants, across the clock changes and however files label them.</summary>

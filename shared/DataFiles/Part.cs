@@ -1,5 +1,3 @@
-using Kilobid.TimeSeries;
-
 namespace Kilobid.DataFiles;
 
 /// <summary>A row as it is written: neither its date nor its number may yet be certain.</summary>

@@ -1,5 +1,3 @@
-using Kilobid.TimeSeries;
-
 namespace Kilobid.DataFiles;
 
 /// <summary>Reads the rows of one table, and tells data from titles, footers and damage.</summary>

@@ -1,5 +1,3 @@
-using Kilobid.TimeSeries;
-
 namespace Kilobid.DataFiles;
 
 /// <summary>Reads a vendor's hourly forecasts: a row for each issue and hour, under fixed column names.</summary>

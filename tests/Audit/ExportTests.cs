@@ -4,7 +4,6 @@ using System.Text.Json.Nodes;
 using Kilobid.Audit;
 using Kilobid.Audit.History;
 using Kilobid.Hosting;
-using Kilobid.Output;
 
 namespace Kilobid.Tests.Audit;
 

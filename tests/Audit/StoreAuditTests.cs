@@ -1,10 +1,8 @@
 using Kilobid.Audit;
 using Kilobid.Audit.History;
-using Kilobid.Backtesting.Studies;
 using Kilobid.Hosting;
 using Kilobid.LocalHost;
 using Kilobid.LocalHost.Servers;
-using Kilobid.Output;
 using Kilobid.Settlement;
 using Npgsql;
 

@@ -1,5 +1,4 @@
 using Kilobid.Backtesting;
-using Kilobid.Markets;
 using Kilobid.TimeSeries;
 
 namespace Kilobid.Tests.Backtesting;

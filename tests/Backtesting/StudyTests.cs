@@ -1,5 +1,3 @@
-using Kilobid.Backtesting.Reports;
-using Kilobid.Output;
 using Microsoft.Playwright;
 
 namespace Kilobid.Tests.Backtesting;

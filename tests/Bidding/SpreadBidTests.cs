@@ -1,6 +1,5 @@
 using Kilobid.Backtesting;
 using Kilobid.Bidding.Decisions;
-using Kilobid.Cli;
 using Kilobid.Optimization;
 
 namespace Kilobid.Tests.Bidding;

@@ -1,5 +1,4 @@
 using System.Globalization;
-using Kilobid.Output;
 
 namespace Kilobid.Tests.Cli;
 

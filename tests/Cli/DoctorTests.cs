@@ -1,7 +1,6 @@
 using System.Net;
 using System.Net.Sockets;
 using System.Text.Json;
-using Kilobid.Backtesting.Studies;
 using Kilobid.Cli.Doctor;
 using Kilobid.LocalHost.Servers;
 using Microsoft.Extensions.Configuration;

@@ -1,6 +1,5 @@
 using System.Text.Json;
 using Kilobid.Backtesting.Scoring;
-using Kilobid.Output;
 
 namespace Kilobid.Tests.Cli;
 

@@ -1,7 +1,5 @@
 using System.IO.Compression;
 using System.Text.RegularExpressions;
-using Kilobid.Backtesting;
-using Kilobid.Backtesting.Studies;
 
 namespace Kilobid.Tests.Cli;
 

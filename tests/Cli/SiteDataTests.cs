@@ -1,8 +1,6 @@
 using System.Text.Json;
 using Json.Schema;
-using Kilobid.Backtesting;
 using Kilobid.DataFiles.SiteFiles;
-using Kilobid.Output;
 
 namespace Kilobid.Tests.Cli;
 

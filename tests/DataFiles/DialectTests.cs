@@ -1,7 +1,6 @@
 using System.Globalization;
 using System.Text;
 using Kilobid.DataFiles;
-using Kilobid.Output;
 using Kilobid.TimeSeries;
 
 namespace Kilobid.Tests.DataFiles;

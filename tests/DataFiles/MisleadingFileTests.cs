@@ -1,6 +1,3 @@
-using Kilobid.Backtesting.Reports;
-using Kilobid.Backtesting.Studies;
-
 namespace Kilobid.Tests.DataFiles;
 
 /// <summary>Files that look like one thing and hold another. Each is read right, or refused with its remedy.</summary>

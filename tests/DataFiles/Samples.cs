@@ -1,5 +1,3 @@
-using Kilobid.Backtesting.Reports;
-
 namespace Kilobid.Tests.DataFiles;
 
 /// <summary>Synthetic files in each publisher's layout. Every value is made up.</summary>

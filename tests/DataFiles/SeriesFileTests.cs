@@ -2,7 +2,6 @@ using System.Globalization;
 using Kilobid.DataFiles;
 using Kilobid.DataFiles.SiteFiles;
 using Kilobid.Markets;
-using Kilobid.Settlement.Decisions;
 using Kilobid.TimeSeries;
 
 namespace Kilobid.Tests.DataFiles;

@@ -1,8 +1,6 @@
 using Kilobid.Backtesting.Scoring;
 using Kilobid.Forecasting.Decisions;
 using Kilobid.Gateway.Adapters;
-using Kilobid.Markets;
-using Kilobid.Output;
 using Kilobid.TimeSeries;
 
 namespace Kilobid.Tests.Forecasting;

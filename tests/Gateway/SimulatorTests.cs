@@ -1,4 +1,3 @@
-using Kilobid.Backtesting.Studies;
 using Kilobid.Gateway.Decisions;
 using Kilobid.Gateway.Replay;
 using Decision = Kilobid.Domain.Decision<Kilobid.Contracts.IBidEvent>;

@@ -10,8 +10,6 @@ using Kilobid.Forecasting.Decisions;
 using Kilobid.Gateway;
 using Kilobid.Gateway.Decisions;
 using Kilobid.Hosting;
-using Kilobid.LocalHost;
-using Kilobid.Output;
 using Kilobid.Settlement;
 using Kilobid.Settlement.Decisions;
 using Marten.Services;

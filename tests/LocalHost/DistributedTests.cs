@@ -1,7 +1,6 @@
 using System.Globalization;
 using System.Text.Json;
 using Kilobid.Hosting;
-using Kilobid.Output;
 using RabbitMQ.Client;
 
 namespace Kilobid.Tests.LocalHost;

@@ -3,7 +3,6 @@ using System.Text.Json;
 using Kilobid.Audit;
 using Kilobid.Hosting;
 using Kilobid.Operations.Api;
-using Kilobid.Output;
 using MQTTnet;
 using MQTTnet.Protocol;
 

@@ -1,5 +1,4 @@
 using Kilobid.Audit;
-using Kilobid.Output;
 
 namespace Kilobid.Tests.LocalHost;
 

@@ -1,6 +1,5 @@
 using Kilobid.LocalHost.Servers;
 using Kilobid.Operations.Api;
-using Kilobid.Output;
 
 namespace Kilobid.Tests.LocalHost;
 

@@ -1,6 +1,5 @@
 using System.Globalization;
 using Deque.AxeCore.Playwright;
-using Kilobid.Backtesting.Reports;
 using Kilobid.Cli.Demo;
 using Kilobid.Gateway.Adapters;
 using Kilobid.Operations.Api;

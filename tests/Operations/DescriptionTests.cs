@@ -1,9 +1,7 @@
 using System.Text.Json.Nodes;
 using Json.Schema;
 using Kilobid.Audit;
-using Kilobid.Backtesting.Reports;
 using Kilobid.Operations.Api;
-using Kilobid.Output;
 
 namespace Kilobid.Tests.Operations;
 

@@ -1,5 +1,3 @@
-using Kilobid.Backtesting.Reports;
-using Kilobid.Backtesting.Studies;
 using Kilobid.Optimization;
 using LinearSolver = Google.OrTools.LinearSolver.Solver;
 

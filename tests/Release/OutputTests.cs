@@ -1,5 +1,3 @@
-using Kilobid.Tests.Live;
-
 namespace Kilobid.Tests.Release;
 
 /// <summary>Every command still exits as the release did, and prints its JSON fields and CSV columns.</summary>

@@ -1,5 +1,3 @@
-using Kilobid.Audit.Replays;
-using Kilobid.Markets;
 using Kilobid.Settlement.Decisions;
 
 namespace Kilobid.Tests.Settlement;

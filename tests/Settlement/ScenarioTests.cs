@@ -1,6 +1,4 @@
 using System.Globalization;
-using Kilobid.Cli.Output;
-using Kilobid.Markets;
 
 namespace Kilobid.Tests.Settlement;
 

@@ -1,6 +1,5 @@
 using System.Text;
 using System.Text.Json;
-using Kilobid.Output;
 
 namespace Kilobid.Tests.Support;
 

@@ -1,7 +1,5 @@
 using System.Diagnostics;
 using System.Text.Json;
-using Kilobid.Cli;
-using Kilobid.Cli.Output;
 using Kilobid.LocalHost;
 using Kilobid.Output;
 

@@ -1,7 +1,6 @@
 using System.Globalization;
 using System.Text.RegularExpressions;
 using Kilobid.Audit;
-using Kilobid.Backtesting.Studies;
 using Kilobid.LocalHost.Servers;
 
 namespace Kilobid.Tests.Support;

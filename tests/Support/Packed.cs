@@ -1,6 +1,5 @@
 using System.IO.Compression;
 using System.Text;
-using Kilobid.Output;
 using SpreadCheetah;
 using SpreadCheetah.Styling;
 

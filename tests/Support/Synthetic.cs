@@ -1,5 +1,4 @@
 using Kilobid.Backtesting;
-using Kilobid.Cli;
 using Kilobid.Forecasting.Decisions;
 using Kilobid.Gateway.Adapters;
 using Kilobid.TimeSeries;

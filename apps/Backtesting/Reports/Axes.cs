@@ -1,5 +1,3 @@
-using Kilobid.Output;
-
 namespace Kilobid.Backtesting.Reports;
 
 /// <summary>Round places for a chart's ticks.</summary>

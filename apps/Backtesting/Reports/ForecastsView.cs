@@ -1,6 +1,5 @@
 using System.Text.Json.Nodes;
 using Kilobid.Backtesting.Scoring;
-using Kilobid.Markets;
 using Kilobid.Output;
 
 namespace Kilobid.Backtesting.Reports;

@@ -1,4 +1,3 @@
-using Kilobid.Markets;
 using Kilobid.Output;
 
 namespace Kilobid.Backtesting.Reports;

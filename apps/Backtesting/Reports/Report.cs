@@ -1,6 +1,5 @@
 using Kilobid.Backtesting.Studies;
 using Kilobid.DataFiles.SiteFiles;
-using Kilobid.Markets;
 using Kilobid.TimeSeries;
 using static Kilobid.Backtesting.Reports.Html;
 

@@ -1,5 +1,4 @@
 using Kilobid.Backtesting.Studies;
-using Kilobid.Markets;
 using Kilobid.Optimization;
 using Kilobid.TimeSeries;
 

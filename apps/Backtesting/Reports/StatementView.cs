@@ -1,7 +1,6 @@
 using System.Text.Json.Nodes;
 using Kilobid.Markets;
 using Kilobid.Output;
-using Kilobid.Settlement.Decisions;
 using Kilobid.TimeSeries;
 
 namespace Kilobid.Backtesting.Reports;

@@ -1,5 +1,4 @@
 using Kilobid.Forecasting.Decisions;
-using Kilobid.Markets;
 using Kilobid.Optimization;
 using Kilobid.TimeSeries;
 

@@ -2,8 +2,6 @@ using System.CommandLine;
 using System.Text.Json.Nodes;
 using Kilobid.Audit;
 using Kilobid.Audit.History;
-using Kilobid.Backtesting.Reports;
-using Kilobid.Cli.Output;
 using Kilobid.LocalHost;
 using Kilobid.Output;
 

@@ -1,7 +1,5 @@
 using System.CommandLine;
 using Kilobid.Audit;
-using Kilobid.Backtesting.Studies;
-using Kilobid.Cli.Output;
 using Kilobid.Hosting;
 using Kilobid.LocalHost;
 using Kilobid.LocalHost.Servers;

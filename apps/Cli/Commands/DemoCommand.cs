@@ -1,6 +1,5 @@
 using System.CommandLine;
 using Kilobid.Backtesting;
-using Kilobid.Backtesting.Reports;
 using Kilobid.Cli.Demo;
 using Kilobid.Cli.Output;
 using Kilobid.DataFiles.SiteFiles;

@@ -1,7 +1,5 @@
 using System.CommandLine;
-using Kilobid.Backtesting.Studies;
 using Kilobid.Cli.Doctor;
-using Kilobid.Cli.Output;
 using Kilobid.Hosting;
 using Kilobid.LocalHost;
 using Kilobid.Output;

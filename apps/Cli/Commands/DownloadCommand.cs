@@ -1,9 +1,7 @@
 using System.CommandLine;
-using Kilobid.Cli.Output;
 using Kilobid.Gateway.Adapters;
 using Kilobid.Hosting;
 using Kilobid.LocalHost;
-using Kilobid.Markets;
 using Kilobid.Output;
 using Kilobid.TimeSeries;
 using Microsoft.Extensions.Configuration;

@@ -2,7 +2,6 @@ using System.CommandLine;
 using System.Text.Json.Nodes;
 using Kilobid.Audit.Explanations;
 using Kilobid.Audit.History;
-using Kilobid.Cli.Output;
 using Kilobid.LocalHost;
 using Kilobid.Output;
 

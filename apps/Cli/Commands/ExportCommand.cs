@@ -3,8 +3,6 @@ using System.IO.Compression;
 using Kilobid.Audit;
 using Kilobid.Audit.History;
 using Kilobid.Audit.Replays;
-using Kilobid.Backtesting.Reports;
-using Kilobid.Cli.Output;
 using Kilobid.LocalHost;
 using Kilobid.Output;
 

@@ -1,5 +1,4 @@
 using System.CommandLine;
-using Kilobid.Cli.Output;
 using Kilobid.DataFiles.SiteFiles;
 using Kilobid.Output;
 

@@ -1,5 +1,4 @@
 using System.CommandLine;
-using Kilobid.Cli.Output;
 using Kilobid.LocalHost;
 using Kilobid.Operations;
 using Kilobid.Operations.Api;

@@ -1,7 +1,6 @@
 using System.CommandLine;
 using Kilobid.Audit;
 using Kilobid.Audit.History;
-using Kilobid.Cli.Output;
 using Kilobid.Hosting;
 using Kilobid.LocalHost;
 using Kilobid.Output;

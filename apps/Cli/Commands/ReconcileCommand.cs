@@ -2,16 +2,11 @@ using System.CommandLine;
 using System.Text.Json.Nodes;
 using Kilobid.Audit.History;
 using Kilobid.Audit.Replays;
-using Kilobid.Backtesting.Reports;
-using Kilobid.Backtesting.Studies;
-using Kilobid.Cli.Output;
 using Kilobid.Cli.Resettling;
 using Kilobid.DataFiles;
 using Kilobid.DataFiles.SiteFiles;
 using Kilobid.LocalHost;
-using Kilobid.Markets;
 using Kilobid.Output;
-using Kilobid.Settlement;
 using Kilobid.Settlement.Decisions;
 using Kilobid.TimeSeries;
 

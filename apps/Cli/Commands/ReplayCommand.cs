@@ -3,7 +3,6 @@ using System.Text.Json.Nodes;
 using Kilobid.Audit.History;
 using Kilobid.Audit.Replays;
 using Kilobid.Backtesting.Reports;
-using Kilobid.Cli.Output;
 using Kilobid.LocalHost;
 using Kilobid.Output;
 

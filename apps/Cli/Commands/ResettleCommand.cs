@@ -1,9 +1,7 @@
 using System.CommandLine;
-using Kilobid.Backtesting.Studies;
 using Kilobid.Cli.Output;
 using Kilobid.Cli.Resettling;
 using Kilobid.LocalHost;
-using Kilobid.Markets;
 using Kilobid.Output;
 using Kilobid.Settlement;
 using Kilobid.TimeSeries;

@@ -1,8 +1,6 @@
 using System.CommandLine;
 using Kilobid.Audit;
 using Kilobid.Audit.History;
-using Kilobid.Backtesting.Reports;
-using Kilobid.Cli.Output;
 using Kilobid.LocalHost;
 using Kilobid.Output;
 

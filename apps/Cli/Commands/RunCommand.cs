@@ -3,7 +3,6 @@ using System.Globalization;
 using System.Text.Json.Nodes;
 using Kilobid.Backtesting;
 using Kilobid.Backtesting.Reports;
-using Kilobid.Backtesting.Studies;
 using Kilobid.Cli.Output;
 using Kilobid.DataFiles.SiteFiles;
 using Kilobid.LocalHost;

@@ -1,7 +1,6 @@
 using System.CommandLine;
 using Kilobid.Audit.History;
 using Kilobid.Audit.Replays;
-using Kilobid.Cli.Output;
 using Kilobid.Output;
 
 namespace Kilobid.Cli.Commands;

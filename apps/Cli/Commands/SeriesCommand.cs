@@ -1,5 +1,4 @@
 using System.CommandLine;
-using Kilobid.Backtesting.Studies;
 using Kilobid.Cli.Output;
 using Kilobid.LocalHost;
 using Kilobid.Output;

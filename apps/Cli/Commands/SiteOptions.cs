@@ -1,6 +1,4 @@
 using System.CommandLine;
-using Kilobid.Backtesting.Reports;
-using Kilobid.Cli.Output;
 using Kilobid.Output;
 
 namespace Kilobid.Cli.Commands;

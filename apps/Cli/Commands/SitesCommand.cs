@@ -1,7 +1,5 @@
 using System.CommandLine;
-using Kilobid.Backtesting.Studies;
 using Kilobid.Cli.Api;
-using Kilobid.Cli.Output;
 using Kilobid.DataFiles.SiteFiles;
 using Kilobid.LocalHost;
 using Kilobid.Operations.Api;

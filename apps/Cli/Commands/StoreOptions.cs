@@ -1,5 +1,4 @@
 using System.CommandLine;
-using Kilobid.Cli.Output;
 using Kilobid.Hosting;
 using Kilobid.LocalHost;
 using Kilobid.Output;

@@ -1,4 +1,3 @@
-using Kilobid.Cli.Output;
 using Kilobid.Output;
 using Kilobid.Settlement;
 

@@ -2,7 +2,6 @@ using System.CommandLine;
 using Kilobid.Backtesting;
 using Kilobid.Backtesting.Reports;
 using Kilobid.Backtesting.Studies;
-using Kilobid.Cli.Output;
 using Kilobid.DataFiles.SiteFiles;
 using Kilobid.LocalHost;
 using Kilobid.Output;

@@ -1,11 +1,9 @@
 using System.CommandLine;
 using System.Net;
 using Kilobid.Cli.Demo;
-using Kilobid.Cli.Output;
 using Kilobid.DataFiles.SiteFiles;
 using Kilobid.Hosting;
 using Kilobid.LocalHost;
-using Kilobid.LocalHost.Servers;
 using Kilobid.Operations;
 using Kilobid.Output;
 using Microsoft.Extensions.Configuration;

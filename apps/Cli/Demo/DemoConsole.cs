@@ -1,4 +1,3 @@
-using Kilobid.Cli.Output;
 using Kilobid.DataFiles.SiteFiles;
 using Kilobid.Forecasting.Decisions;
 using Kilobid.Gateway.Adapters;

@@ -1,6 +1,5 @@
 using Kilobid.Cli.Output;
 using Kilobid.Gateway.Adapters;
-using Kilobid.Output;
 using Kilobid.TimeSeries;
 
 namespace Kilobid.Cli.Demo;

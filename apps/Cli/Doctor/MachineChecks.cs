@@ -5,7 +5,6 @@ using Kilobid.Cli.Demo;
 using Kilobid.DataFiles.SiteFiles;
 using Kilobid.LocalHost.Servers;
 using Kilobid.Optimization;
-using Kilobid.Output;
 using NodaTime.TimeZones;
 
 namespace Kilobid.Cli.Doctor;

@@ -1,6 +1,5 @@
 using System.Runtime.InteropServices;
 using System.Text;
-using Kilobid.Backtesting.Studies;
 using Kilobid.LocalHost;
 using Kilobid.LocalHost.Servers;
 

@@ -1,4 +1,3 @@
-using Kilobid.Backtesting.Studies;
 using Kilobid.Hosting;
 using Microsoft.Extensions.Configuration;
 

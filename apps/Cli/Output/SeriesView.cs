@@ -1,5 +1,4 @@
 using System.Text.Json.Nodes;
-using Kilobid.Backtesting.Reports;
 using Kilobid.DataFiles;
 using Kilobid.Output;
 using Kilobid.TimeSeries;

@@ -1,5 +1,3 @@
-using Kilobid.Markets;
-
 namespace Kilobid.Cli.Output;
 
 internal static class SettlementWords

@@ -1,7 +1,6 @@
 using System.Text.Json.Nodes;
 using Kilobid.Backtesting;
 using Kilobid.Backtesting.Reports;
-using Kilobid.Cli.Output;
 using Kilobid.Dispatch;
 using Kilobid.Dispatch.Decisions;
 using Kilobid.Gateway;
@@ -10,7 +9,6 @@ using Kilobid.LocalHost;
 using Kilobid.Markets;
 using Kilobid.Output;
 using Kilobid.Settlement;
-using Kilobid.Settlement.Decisions;
 using Kilobid.TimeSeries;
 
 namespace Kilobid.Cli.Output;

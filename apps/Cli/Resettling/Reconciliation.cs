@@ -1,8 +1,6 @@
-using Kilobid.Cli.Output;
 using Kilobid.DataFiles;
 using Kilobid.Markets;
 using Kilobid.Output;
-using Kilobid.Settlement.Decisions;
 using Kilobid.TimeSeries;
 
 namespace Kilobid.Cli.Resettling;

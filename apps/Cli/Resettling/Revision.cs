@@ -1,5 +1,4 @@
 using Kilobid.DataFiles;
-using Kilobid.Markets;
 using Kilobid.Settlement.Decisions;
 using Kilobid.TimeSeries;
 

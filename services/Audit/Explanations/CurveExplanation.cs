@@ -2,7 +2,6 @@ using Kilobid.Audit.Replays;
 using Kilobid.Dispatch.Decisions;
 using Kilobid.Forecasting.Decisions;
 using Kilobid.Gateway.Decisions;
-using Kilobid.Hosting;
 using Kilobid.Optimization;
 using static Kilobid.Audit.Explanations.Words;
 

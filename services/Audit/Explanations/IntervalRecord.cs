@@ -4,7 +4,6 @@ using Kilobid.Dispatch;
 using Kilobid.Dispatch.Decisions;
 using Kilobid.Forecasting;
 using Kilobid.Gateway;
-using Kilobid.Hosting;
 using Kilobid.Settlement;
 
 namespace Kilobid.Audit.Explanations;

@@ -1,10 +1,6 @@
 using Kilobid.Audit.Replays;
-using Kilobid.Dispatch.Decisions;
-using Kilobid.Forecasting.Decisions;
 using Kilobid.Gateway.Decisions;
-using Kilobid.Hosting;
 using Kilobid.Markets;
-using Kilobid.Optimization;
 using Kilobid.Settlement.Decisions;
 using static Kilobid.Audit.Explanations.Words;
 

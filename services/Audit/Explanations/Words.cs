@@ -1,5 +1,4 @@
 using Kilobid.Audit.Replays;
-using Kilobid.Hosting;
 
 namespace Kilobid.Audit.Explanations;
 

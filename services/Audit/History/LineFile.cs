@@ -1,5 +1,4 @@
 using System.IO.Compression;
-using Kilobid.Hosting;
 
 namespace Kilobid.Audit.History;
 

@@ -1,5 +1,4 @@
 using System.Security.Cryptography;
-using Kilobid.Hosting;
 
 namespace Kilobid.Audit.History;
 

@@ -1,7 +1,5 @@
 using Kilobid.Bidding;
 using Kilobid.Bidding.Decisions;
-using Kilobid.Hosting;
-using Kilobid.Optimization;
 
 namespace Kilobid.Audit.Replays;
 

@@ -1,6 +1,5 @@
 using Kilobid.Dispatch;
 using Kilobid.Dispatch.Decisions;
-using Kilobid.Hosting;
 using Kilobid.Optimization;
 
 namespace Kilobid.Audit.Replays;

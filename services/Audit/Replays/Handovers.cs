@@ -5,7 +5,6 @@ using Kilobid.Forecasting;
 using Kilobid.Forecasting.Decisions;
 using Kilobid.Gateway;
 using Kilobid.Gateway.Decisions;
-using Kilobid.Hosting;
 using Kilobid.Settlement;
 using Kilobid.Settlement.Decisions;
 

@@ -1,6 +1,5 @@
 using Kilobid.Forecasting;
 using Kilobid.Forecasting.Decisions;
-using Kilobid.Hosting;
 
 namespace Kilobid.Audit.Replays;
 

@@ -1,5 +1,3 @@
-using Kilobid.Hosting;
-
 namespace Kilobid.Audit.Replays;
 
 /// <summary>An event, and where it stands.</summary>

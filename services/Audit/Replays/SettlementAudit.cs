@@ -1,4 +1,3 @@
-using Kilobid.Hosting;
 using Kilobid.Markets;
 using Kilobid.Settlement;
 using Kilobid.Settlement.Decisions;

@@ -1,4 +1,3 @@
-using Kilobid.Optimization;
 using Decision = Kilobid.Domain.Decision<Kilobid.Contracts.IBiddingEvent>;
 
 namespace Kilobid.Bidding.Decisions;

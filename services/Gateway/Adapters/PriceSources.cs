@@ -4,7 +4,6 @@ using System.Net.Http.Headers;
 using System.Text;
 using Kilobid.DataFiles;
 using Kilobid.Hosting;
-using Kilobid.Markets;
 using Kilobid.TimeSeries;
 
 namespace Kilobid.Gateway.Adapters;

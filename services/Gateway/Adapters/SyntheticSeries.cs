@@ -1,4 +1,3 @@
-using Kilobid.Markets;
 using Kilobid.TimeSeries;
 
 namespace Kilobid.Gateway.Adapters;

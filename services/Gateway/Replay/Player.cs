@@ -1,5 +1,3 @@
-using Kilobid.Gateway.Decisions;
-
 namespace Kilobid.Gateway.Replay;
 
 /// <summary>

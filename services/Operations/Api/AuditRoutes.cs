@@ -1,5 +1,4 @@
 using System.Globalization;
-using Kilobid.Hosting;
 using Kilobid.Operations.Security;
 
 namespace Kilobid.Operations.Api;

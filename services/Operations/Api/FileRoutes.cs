@@ -1,5 +1,4 @@
 using Kilobid.DataFiles;
-using Kilobid.Markets;
 using Kilobid.Operations.Decisions;
 using Kilobid.Operations.Security;
 using Kilobid.TimeSeries;

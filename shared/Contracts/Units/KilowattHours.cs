@@ -6,5 +6,5 @@ namespace Kilobid.Contracts;
 [JsonConverter(typeof(UnitConverter<KilowattHours>))]
 public readonly record struct KilowattHours(decimal Value) : IUnit<KilowattHours>
 {
-    static KilowattHours IUnit<KilowattHours>.Of(decimal value) => new(value);
+    static KilowattHours IUnit<KilowattHours>.Create(decimal value) => new(value);
 }

@@ -10,5 +10,5 @@ public readonly record struct Kilowatts(decimal Value) : IUnit<Kilowatts>
 
     public static Kilowatts operator -(Kilowatts a, Kilowatts b) => new(a.Value - b.Value);
 
-    static Kilowatts IUnit<Kilowatts>.Of(decimal value) => new(value);
+    static Kilowatts IUnit<Kilowatts>.Create(decimal value) => new(value);
 }

@@ -9,7 +9,7 @@ public interface IUnit<TSelf>
 {
     decimal Value { get; }
 
-    static abstract TSelf Of(decimal value);
+    static abstract TSelf Create(decimal value);
 }
 
 /// <summary>A quantity is a bare JSON number; the field's name carries the unit.</summary>
@@ -17,7 +17,7 @@ internal sealed class UnitConverter<T> : JsonConverter<T>
     where T : struct, IUnit<T>
 {
     public override T Read(ref Utf8JsonReader reader, Type typeToConvert, JsonSerializerOptions options) =>
-        T.Of(reader.GetDecimal());
+        T.Create(reader.GetDecimal());
 
     // The division drops the zeros after the last significant decimal.
     public override void Write(Utf8JsonWriter writer, T value, JsonSerializerOptions options) =>

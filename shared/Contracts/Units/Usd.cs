@@ -13,5 +13,5 @@ public readonly record struct Usd(decimal Value) : IUnit<Usd>
     /// <summary>Rounded to cents, half away from zero.</summary>
     public Usd ToCents() => new(decimal.Round(Value, 2, MidpointRounding.AwayFromZero));
 
-    static Usd IUnit<Usd>.Of(decimal value) => new(value);
+    static Usd IUnit<Usd>.Create(decimal value) => new(value);
 }

@@ -6,5 +6,5 @@ namespace Kilobid.Contracts;
 [JsonConverter(typeof(UnitConverter<UsdPerMwh>))]
 public readonly record struct UsdPerMwh(decimal Value) : IUnit<UsdPerMwh>
 {
-    static UsdPerMwh IUnit<UsdPerMwh>.Of(decimal value) => new(value);
+    static UsdPerMwh IUnit<UsdPerMwh>.Create(decimal value) => new(value);
 }

@@ -1,5 +1,4 @@
 using System.Globalization;
-using Kilobid.TimeSeries;
 
 namespace Kilobid.DataFiles;
 

@@ -1,5 +1,3 @@
-using Kilobid.TimeSeries;
-
 namespace Kilobid.DataFiles;
 
 /// <summary>Which pass of the autumn's repeated hour a row says that it is in.</summary>

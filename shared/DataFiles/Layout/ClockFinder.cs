@@ -1,5 +1,4 @@
 using System.Text.RegularExpressions;
-using Kilobid.TimeSeries;
 
 namespace Kilobid.DataFiles;
 

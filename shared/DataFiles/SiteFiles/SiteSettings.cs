@@ -1,5 +1,4 @@
 using System.Text.Json;
-using Kilobid.TimeSeries;
 
 namespace Kilobid.DataFiles.SiteFiles;
 

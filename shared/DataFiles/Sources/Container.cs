@@ -1,5 +1,4 @@
 using System.IO.Compression;
-using Kilobid.TimeSeries;
 
 namespace Kilobid.DataFiles;
 

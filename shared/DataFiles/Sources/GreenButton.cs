@@ -1,5 +1,3 @@
-using Kilobid.TimeSeries;
-
 namespace Kilobid.DataFiles;
 
 /// <summary>A Green Button (ESPI) feed as a table of its electric readings, with each channel as a location.</summary>

@@ -1,5 +1,3 @@
-using Kilobid.TimeSeries;
-
 namespace Kilobid.DataFiles;
 
 /// <summary>A stream whose first bytes can be looked at before it is read, and whose every read is counted.</summary>

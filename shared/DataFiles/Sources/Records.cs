@@ -1,5 +1,3 @@
-using Kilobid.TimeSeries;
-
 namespace Kilobid.DataFiles;
 
 /// <summary>The named fields of a JSON object or an XML element, under the name of what holds them.</summary>

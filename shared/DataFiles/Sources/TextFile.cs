@@ -1,5 +1,4 @@
 using System.Text;
-using Kilobid.TimeSeries;
 
 namespace Kilobid.DataFiles;
 

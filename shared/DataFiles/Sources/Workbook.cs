@@ -1,7 +1,6 @@
 using System.Globalization;
 using System.Text;
 using ExcelDataReader;
-using Kilobid.TimeSeries;
 
 namespace Kilobid.DataFiles;
 

@@ -1,5 +1,4 @@
 using System.Xml;
-using Kilobid.TimeSeries;
 
 namespace Kilobid.DataFiles;
 
