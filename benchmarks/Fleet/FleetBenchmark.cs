@@ -98,7 +98,9 @@ internal sealed class FleetBenchmark(
             if (moment.Contains("bids"))
             {
                 var which = days++ == 0 ? "the first day" : "an ordinary day";
-                Console.WriteLine($"  all bids for {which}: {(await MeasureAsync([.. moment["bids"]])).Answered:0.0} s");
+                Console.WriteLine(
+                    $"  all bids for {which}: {(await MeasureAsync([.. moment["bids"]])).Answered:0.0} s"
+                );
             }
         }
 
@@ -118,7 +120,9 @@ internal sealed class FleetBenchmark(
     }
 
     // From sending the moment's commands until the last answer is heard, and until the last event is stored.
-    private async Task<(double Answered, double Stored, long Events, long Bytes)> MeasureAsync(ScheduledMessage[] moment)
+    private async Task<(double Answered, double Stored, long Events, long Bytes)> MeasureAsync(
+        ScheduledMessage[] moment
+    )
     {
         var (events, bytes) = (await EventsAsync(), await BytesAsync());
         var heard = answers.Expect(moment.Count(scheduled => scheduled.Awaits is not null));

@@ -18,7 +18,11 @@ internal static class AuditQueries
             _ => throw new ArgumentOutOfRangeException(nameof(query)),
         };
 
-    private static async Task<IntervalExplained?> ExplainAsync(Snapshot snapshot, ExplainInterval ask, CancellationToken cancel)
+    private static async Task<IntervalExplained?> ExplainAsync(
+        Snapshot snapshot,
+        ExplainInterval ask,
+        CancellationToken cancel
+    )
     {
         if (await IntervalRecord.FindAsync(new(snapshot, cancel), ask.Site, ask.At) is not { } record)
             return null;

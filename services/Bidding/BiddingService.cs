@@ -8,7 +8,10 @@ internal static class BiddingService
 {
     public static ServiceDefinition Definition { get; } =
         new ServiceDefinition("bidding", typeof(BiddingService).Assembly)
-            .On(m => StreamId.Of(m.Site.Name, m.Day), (BidDay day, MarketDayOpened m) => day.Decide(m, DayAheadProgram.Latest))
+            .On(
+                m => StreamId.Of(m.Site.Name, m.Day),
+                (BidDay day, MarketDayOpened m) => day.Decide(m, DayAheadProgram.Latest)
+            )
             .On(
                 m => StreamId.Of(m.Site, m.Day),
                 (BidDay day, DayAheadForecastIssued m) => day.Decide(m, DayAheadProgram.Latest)

@@ -39,7 +39,13 @@ internal static class DispatchService
             (m, journal) => DecideAsync(m, intervalOf(m).Day, rule, journal, mayCarryOn: true)
         );
 
-    private static async ValueTask DecideAsync<T>(T m, LocalDate date, Rule<T> rule, Journal journal, bool mayCarryOn = false)
+    private static async ValueTask DecideAsync<T>(
+        T m,
+        LocalDate date,
+        Rule<T> rule,
+        Journal journal,
+        bool mayCarryOn = false
+    )
         where T : IMessage
     {
         var id = StreamId.Of(m.Site!, date);

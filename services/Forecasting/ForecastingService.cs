@@ -39,7 +39,9 @@ internal static class ForecastingService
 
     private static async ValueTask OnHistoryAsync(SiteHistoryLoaded history, Journal journal)
     {
-        await journal.DecideAsync(StreamId.Of(history.Site.Name, history.Day), (ForecastDay day) => day.Decide(history));
+        await journal.DecideAsync(StreamId.Of(history.Site.Name, history.Day), (ForecastDay day) =>
+            day.Decide(history)
+        );
         await PastLoader.SummaryAsync(history.Site, history.Site.Market.Day(history.Day), new JournalSource(journal));
     }
 

@@ -31,7 +31,9 @@ internal sealed class JournalSource(Journal journal) : IStreams
     /// <summary>Stores the summary of a whole day, after which the day's own stream need not be read.</summary>
     public async ValueTask KeepAsync(string site, DaySummarized summary)
     {
-        await journal.DecideAsync(StoredSummary.StreamOf(site, summary.Day), (StoredSummary stored) => stored.Decide(summary));
+        await journal.DecideAsync(StoredSummary.StreamOf(site, summary.Day), (StoredSummary stored) =>
+            stored.Decide(summary)
+        );
         journal.Release(StreamId.Of(site, summary.Day));
     }
 }

@@ -92,10 +92,15 @@ internal static class LiveRoutes
         foreach (var interval in instants.Select(market.IntervalAt).Distinct())
         {
             var id = StreamId.Of(name, interval.Day);
-            if (await journal.LoadAsync<SiteDay>(id) is { Link: not null, Site: { } site } day && interval.Index < day.Device.Running)
+            if (
+                await journal.LoadAsync<SiteDay>(id) is { Link: not null, Site: { } site } day
+                && interval.Index < day.Device.Running
+            )
             {
                 var readings = await ReadingsAsync(name, market, interval.Start, interval.Start + length, journal);
-                await journal.DecideAsync(id, (SiteDay _) => day.Device.Remeasure(site, interval, readings, received.KnownAt));
+                await journal.DecideAsync(id, (SiteDay _) =>
+                    day.Device.Remeasure(site, interval, readings, received.KnownAt)
+                );
             }
         }
     }
@@ -115,7 +120,7 @@ internal static class LiveRoutes
             var id = StreamId.Of(name, date);
             days.Add(await journal.DecideAsync(id, (SiteDay day) => operated.Open(day, date, now)));
             feeds.Add(await journal.LoadAsync<PriceFeed>(StreamId.Of(market.PricingPoint, date)));
-            if (days[^1] is not { Link: not null, Site: { } site, Day: var marketDay, Device.Running: var begun })
+            if (days[^1] is not { Link: { } link, Site: { } site, Day: var marketDay, Device.Running: var begun })
                 continue;
 
             // After an outage there are earlier intervals to close.
@@ -128,16 +133,16 @@ internal static class LiveRoutes
                 date != running.Day
                 || PricesSeen(site, running).All(one => feeds[one.Day < date ? ^2 : ^1].HasRealTime(one.Index));
             var deviceTick = new DeviceTick(now, since, controls.At(running.Start), hasPrice);
-            await journal.DecideAsync(id, (SiteDay day) => day.TickBid(now, controls, feeds[^1], BidAdapters.RulesOf));
-            await journal.DecideAsync(id, (SiteDay day) => day.Device.Clear(site, marketDay, feeds[^1].RealTimePrice(begun), now));
+            var (rules, price) = (BidAdapters.RulesOf(link.Bids), feeds[^1].RealTimePrice(begun));
+            await journal.DecideAsync(id, (SiteDay day) => day.TickBid(now, rules, controls, feeds[^1]));
+            await journal.DecideAsync(id, (SiteDay day) => day.Device.Clear(site, marketDay, price, now));
             days[^1] = await journal.DecideAsync(id, (SiteDay day) => day.Device.Decide(deviceTick, site, marketDay));
         }
 
         if (!isRetired)
             await journal.DecideAsync(siteId, (OperatedSite site) => site.NoteHistory(running.Day.PlusDays(1)));
-        await journal.DecideAsync(
-            siteId,
-            (OperatedSite site) => site.Reach(running.Day) + site.Watch(now, [.. days[^3..]], [.. feeds[^3..]], readings)
+        await journal.DecideAsync(siteId, (OperatedSite site) =>
+            site.Reach(running.Day) + site.Watch(now, [.. days[^3..]], [.. feeds[^3..]], readings)
         );
     }
 
@@ -154,7 +159,11 @@ internal static class LiveRoutes
     private static async ValueTask OnPriceTickAsync(PriceTick tick, Journal journal)
     {
         var (point, tomorrow) = (tick.Market.PricingPoint, tick.Market.IntervalAt(tick.Now).Day.PlusDays(1));
-        foreach (var date in new DateInterval(tomorrow.PlusDays(-1), tomorrow).Where(day => tick.Now >= tick.Market.ResultsDue(day)))
+        foreach (
+            var date in new DateInterval(tomorrow.PlusDays(-1), tomorrow).Where(day =>
+                tick.Now >= tick.Market.ResultsDue(day)
+            )
+        )
         {
             var missed = new DayAheadPricesMissed(point, date, tick.Now);
             await journal.DecideAsync(StreamId.Of(point, date), (PriceFeed feed) => feed.Decide(missed));

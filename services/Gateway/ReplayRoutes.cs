@@ -9,7 +9,10 @@ internal static class ReplayRoutes
     public static ServiceDefinition Replay(this ServiceDefinition service) =>
         service
             .Play(m => StreamId.Of(m.PricingPoint, m.Day), (PriceFeed feed, PriceHistoryLoaded m) => feed.Decide(m))
-            .Play(m => StreamId.Of(m.PricingPoint, m.Day), (PriceFeed feed, DayAheadPricesPublished m) => feed.Decide(m))
+            .Play(
+                m => StreamId.Of(m.PricingPoint, m.Day),
+                (PriceFeed feed, DayAheadPricesPublished m) => feed.Decide(m)
+            )
             .Play(m => StreamId.Of(m.PricingPoint, m.Day), (PriceFeed feed, DayAheadPricesMissed m) => feed.Decide(m))
             .Play(
                 m => StreamId.Of(m.PricingPoint, m.Interval.Day),
@@ -24,11 +27,13 @@ internal static class ReplayRoutes
             .On<StartDelivery>(m => [StreamId.Of(m.Site, m.Day), StreamId.Of(m.Site, m.Day.PlusDays(-1))], OnStartAsync)
             .On(
                 m => StreamId.Of(m.Site, m.Interval.Day),
-                (SiteDay day, CheckSetPoint m) => day.OnceOpen(site => SimulatedDevice.Decide(day.Device, m, site, day.Day))
+                (SiteDay day, CheckSetPoint m) =>
+                    day.OnceOpen(site => SimulatedDevice.Decide(day.Device, m, site, day.Day))
             )
             .On(
                 m => StreamId.Of(m.Site, m.Interval.Day),
-                (SiteDay day, EndInterval m) => day.OnceOpen(site => SimulatedDevice.Decide(day.Device, m, site, day.Day))
+                (SiteDay day, EndInterval m) =>
+                    day.OnceOpen(site => SimulatedDevice.Decide(day.Device, m, site, day.Day))
             );
 
     private static async ValueTask OnBidTickAsync(IBidTick tick, Journal journal)
@@ -37,7 +42,9 @@ internal static class ReplayRoutes
         var prices = (await journal.LoadAsync<SiteDay>(id)).Site is { } site
             ? await journal.LoadAsync<PriceFeed>(StreamId.Of(site.Market.PricingPoint, tick.Day))
             : new();
-        var after = await journal.DecideAsync(id, (SiteDay day) => day.TickBid(tick.Now, new(), prices, _ => SimulatedMarket.Rules));
+        var after = await journal.DecideAsync(id, (SiteDay day) =>
+            day.TickBid(tick.Now, SimulatedMarket.Rules, new(), prices)
+        );
 
         // No later tick would come for price steps whose prices are still on their way.
         if (tick is PublishAward && after.Bid.History is { Award: null, IsAwardMissed: false })
@@ -47,9 +54,8 @@ internal static class ReplayRoutes
     private static async ValueTask OnStartAsync(StartDelivery start, Journal journal)
     {
         var before = await journal.LoadAsync<SiteDay>(StreamId.Of(start.Site, start.Day.PlusDays(-1)));
-        await journal.DecideAsync(
-            StreamId.Of(start.Site, start.Day),
-            (SiteDay day) => day.OnceOpen(site => SimulatedDevice.Decide(day.Device, start, site, day.Day, before.EndKwh))
+        await journal.DecideAsync(StreamId.Of(start.Site, start.Day), (SiteDay day) =>
+            day.OnceOpen(site => SimulatedDevice.Decide(day.Device, start, site, day.Day, before.EndKwh))
         );
     }
 

@@ -33,9 +33,10 @@ internal static class SettlementService
             async (m, journal) =>
             {
                 var (point, day) = key(m);
-                var known = (await journal.LoadAsync<PriceDay>(StreamId.Of(point, day))).Count;
-                if ((await journal.DecideAsync(StreamId.Of(point, day), (PriceDay prices) => prices.Decide(m))).Count > known)
-                    await journal.DecideAsync(PriceWatchers.StreamOf(point, day), (PriceWatchers sites) => sites.TellAll(day));
+                var (id, watchers) = (StreamId.Of(point, day), PriceWatchers.StreamOf(point, day));
+                var known = (await journal.LoadAsync<PriceDay>(id)).Count;
+                if ((await journal.DecideAsync(id, (PriceDay prices) => prices.Decide(m))).Count > known)
+                    await journal.DecideAsync(watchers, (PriceWatchers sites) => sites.TellAll(day));
             }
         );
 

@@ -24,7 +24,9 @@ public sealed record Algorithm<T>(string Family)
     /// <param name="recorded">Names, joined by <c>+</c> or <c>/</c>.</param>
     public Algorithm<T> As(string recorded)
     {
-        var named = Array.Find(recorded.Split('+', '/'), part => part.StartsWith($"{Family}.", StringComparison.Ordinal));
+        var named = Array.Find(recorded.Split('+', '/'), part =>
+            part.StartsWith($"{Family}.", StringComparison.Ordinal)
+        );
         if (named is null)
             return At(1);
         return int.TryParse(named.AsSpan(Family.Length + 1), NumberStyles.None, null, out var version)

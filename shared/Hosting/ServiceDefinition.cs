@@ -45,7 +45,8 @@ public sealed class ServiceDefinition(string name, Assembly assembly)
         where TEvent : class =>
         On<TMessage>(
             message => [stream(message)],
-            async (message, journal) => await journal.DecideAsync(stream(message), (TState state) => decide(state, message))
+            async (message, journal) =>
+                await journal.DecideAsync(stream(message), (TState state) => decide(state, message))
         );
 
     /// <param name="streams">What it will most likely load. A unit of work fetches these in one query.</param>

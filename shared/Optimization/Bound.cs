@@ -22,7 +22,11 @@ public static class Bound
             return default;
         var (model, grid) = (BatteryModel.ByInterval(battery, site.Market), new GridLimits(site.Grid));
         var room = grid.Exist ? netLoadKw.Select(kw => grid.Room(kw, default)).ToArray() : [];
-        var program = new StorageProgram(model) { EndKwh = endKwh }.ForArbitrage(startKwh ?? model.InitialKwh, prices, room);
+        var program = new StorageProgram(model) { EndKwh = endKwh }.ForArbitrage(
+            startKwh ?? model.InitialKwh,
+            prices,
+            room
+        );
 
         // A planner of its own, so that the thread's does not keep buffers the size of the period.
         return new Usd((decimal)-Planners.Create(solver).Solve(program, new double[prices.Length]).CostUsd).ToCents();

@@ -86,7 +86,11 @@ public sealed class AlgorithmVersionTests
         public Task<Dictionary<string, long?>> ListAsync(ServiceDefinition service, CancellationToken cancel) =>
             history.ListAsync(service, cancel);
 
-        public async Task<ILookup<string, StoredEvent>> ReadAsync(ServiceDefinition service, string[] streams, CancellationToken cancel) =>
+        public async Task<ILookup<string, StoredEvent>> ReadAsync(
+            ServiceDefinition service,
+            string[] streams,
+            CancellationToken cancel
+        ) =>
             (await history.ReadAsync(service, streams, cancel))
                 .SelectMany(stream => stream.Select(stored => Replace(service, stored, stream)))
                 .ToLookup(stored => stored.Stream);
@@ -98,7 +102,10 @@ public sealed class AlgorithmVersionTests
             if ((service.Name, stored.Type, StreamId.DayOf(stored.Stream)?.Day) != ("bidding", "bid-submitted.v1", 2))
                 return stored;
             T Read<T>() =>
-                JsonSerializer.Deserialize<T>(stream.First(one => one.Type == WireNameAttribute.Of(typeof(T))).Data, ContractJson.Options)!;
+                JsonSerializer.Deserialize<T>(
+                    stream.First(one => one.Type == WireNameAttribute.Of(typeof(T))).Data,
+                    ContractJson.Options
+                )!;
             var bid = new BidDay().Fold(Read<MarketDayOpened>()).Fold(Read<DayAheadForecastIssued>()).NextBid(program)!;
             Assert.NotEqual(AsJson(Read<BidSubmitted>().Hours), AsJson(bid.Hours));
             return stored with { Data = JsonSerializer.SerializeToUtf8Bytes(bid, ContractJson.Options) };

@@ -6,6 +6,7 @@ using NodaTime.Text;
 namespace Kilobid.Tests.Backtesting;
 
 /// <summary>The expected results of the real cases, which a separate program worked out with another solver.</summary>
+[Slow]
 public sealed class RealCaseTests
 {
     [Fact]

@@ -55,7 +55,11 @@ public sealed class BidDayTests
         );
         var intervals = recording.Play()[0].Played.Traded.Intervals().Select(interval => interval.Traded);
         Assert.All(intervals.Chunk(12), hour =>
-            Assert.Equal(hour[0].ClearedKw!.Value.ToDouble(), hour.Average(one => one.MeteredKw!.Value.ToDouble()), 0.01)
+            Assert.Equal(
+                hour[0].ClearedKw!.Value.ToDouble(),
+                hour.Average(one => one.MeteredKw!.Value.ToDouble()),
+                0.01
+            )
         );
     }
 
@@ -83,7 +87,9 @@ public sealed class BidDayTests
         Assert.Empty(When(ref day, d => d.Decide(forecast, DayAheadProgram.Latest)).Messages);
         Assert.Equal(
             1,
-            When(ref day, d => d.Decide(Opening(Deterministic, July1), DayAheadProgram.Latest)).Messages.Only<BidSubmitted>().Revision
+            When(ref day, d => d.Decide(Opening(Deterministic, July1), DayAheadProgram.Latest))
+                .Messages.Only<BidSubmitted>()
+                .Revision
         );
         Assert.Empty(day.Decide(forecast, DayAheadProgram.Latest).Events);
         Assert.Empty(day.Decide(new BidOverdue("site", July1, default), null, DayAheadProgram.Latest).Events);
@@ -96,11 +102,16 @@ public sealed class BidDayTests
         var earlier = new BidDay().FoldAll([Opening(site, eve), Forecast(eve, hour => Hour(hour))]);
         var day = new BidDay().Fold(Opening(site, FallBack));
 
-        var bid = When(ref day, d => d.Decide(new BidOverdue("site", FallBack, default), earlier, DayAheadProgram.Latest))
+        var bid = When(ref day, d =>
+            d.Decide(new BidOverdue("site", FallBack, default), earlier, DayAheadProgram.Latest)
+        )
             .Messages.Only<BidSubmitted>();
         Assert.Equal(new(FallbackCause.LateForecast, FallbackAction.LastGoodForecast), bid.Fallback);
         Assert.Equal([0, 1, .. Enumerable.Range(1, 23)], bid.Hours.Select(hour => (int)hour.QuantityKw.Value));
-        Assert.Equal(2, day.Decide(Forecast(FallBack, _ => Hour(5)), DayAheadProgram.Latest).Messages.Only<BidSubmitted>().Revision);
+        Assert.Equal(
+            2,
+            day.Decide(Forecast(FallBack, _ => Hour(5)), DayAheadProgram.Latest).Messages.Only<BidSubmitted>().Revision
+        );
     }
 
     [Fact]
@@ -130,5 +141,8 @@ public sealed class BidDayTests
         );
 
     private static BidSubmitted Bid(Site site, LocalDate day, Func<int, HourForecast> hour) =>
-        new BidDay().Fold(Opening(site, day)).Decide(Forecast(day, hour), DayAheadProgram.Latest).Messages.Only<BidSubmitted>();
+        new BidDay()
+            .Fold(Opening(site, day))
+            .Decide(Forecast(day, hour), DayAheadProgram.Latest)
+            .Messages.Only<BidSubmitted>();
 }

@@ -3,6 +3,7 @@ using System.Diagnostics;
 namespace Kilobid.Tests.Cli;
 
 /// <summary>The launcher as a real process, with a private PostgreSQL.</summary>
+[Slow]
 public sealed class LauncherTests : IDisposable
 {
     private const string Days = "--from 2025-07-01 --to 2025-07-10 --format json";

@@ -4,6 +4,7 @@ using System.Text.RegularExpressions;
 namespace Kilobid.Tests.Cli;
 
 /// <summary>The two packages, made from the launcher's build and used outside the checkout.</summary>
+[Slow]
 public sealed class PackageTests : IDisposable
 {
     private readonly Scratch _scratch = new();

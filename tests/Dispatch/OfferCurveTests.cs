@@ -82,7 +82,10 @@ public sealed class OfferCurveTests
         Assert.Equal((-500, 0), (Delivered(Site, new(90)), Delivered(ValueSite, null)));
 
         decimal Delivered(Site site, UsdPerMwh? price) =>
-            SimulatedDevice.Decide(device, Issued, site, Day, price).Messages.Only<SetPointDelivered>().SetPointKw.Value;
+            SimulatedDevice
+                .Decide(device, Issued, site, Day, price)
+                .Messages.Only<SetPointDelivered>()
+                .SetPointKw.Value;
     }
 
     [Fact]
@@ -93,7 +96,10 @@ public sealed class OfferCurveTests
             Day.Start + Duration.FromSeconds(30)
         );
         Assert.Null(device.Decide(Issued, ValueSite, Day).Messages.Only<DeviceSetPoint>().Curve);
-        Assert.Equal(Curve, When(ref device, day => day.Decide(Issued, Site, Day)).Messages.Only<DeviceSetPoint>().Curve);
+        Assert.Equal(
+            Curve,
+            When(ref device, day => day.Decide(Issued, Site, Day)).Messages.Only<DeviceSetPoint>().Curve
+        );
         Assert.Empty(device.Clear(Site, Day, null, soon).Messages);
         Assert.Empty(device.Clear(Site, Day, new(10), Day.Interval(1).Start).Messages);
 

@@ -85,7 +85,10 @@ public sealed class DeviceTests
     public void A_reading_that_comes_just_after_the_start_still_gets_a_set_point()
     {
         Assert.Empty(Tick(300, Of(Reading(0, 0))).Messages.OfType<SetPointOverdue>());
-        Assert.Equal(1, Tick(330, Of(Reading(0, 0), Reading(300, 0))).Messages.Only<TelemetryReported>().Interval.Index);
+        Assert.Equal(
+            1,
+            Tick(330, Of(Reading(0, 0), Reading(300, 0))).Messages.Only<TelemetryReported>().Interval.Index
+        );
     }
 
     [Fact]
@@ -110,7 +113,10 @@ public sealed class DeviceTests
     {
         var readings = Of(Reading(0, 0), Reading(290, 0));
         Tick(0, readings);
-        Assert.Equal(FallbackCause.NoSetPoint, Tick(300, readings).Events.OfType<IntervalEnded>().Single().Fallback?.Cause);
+        Assert.Equal(
+            FallbackCause.NoSetPoint,
+            Tick(300, readings).Events.OfType<IntervalEnded>().Single().Fallback?.Cause
+        );
     }
 
     [Fact]

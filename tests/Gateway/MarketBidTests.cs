@@ -123,6 +123,9 @@ public sealed class MarketBidTests
 
     private Decision Tick(int minutesAfterGate) =>
         When(ref _bid, bid =>
-            bid.Tick(Gate + Duration.FromMinutes(minutesAfterGate), new(BatterySite, FallBack, Emarket, EmarketBids.Kind.Rules, new()))
+            bid.Tick(
+                Gate + Duration.FromMinutes(minutesAfterGate),
+                new(BatterySite, FallBack, Emarket, EmarketBids.Kind.Rules, new())
+            )
         );
 }

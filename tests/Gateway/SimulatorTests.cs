@@ -41,7 +41,9 @@ public sealed class SimulatorTests
             Assert.IsType<IntervalEnded>(Assert.Single(ended.Events)).Fallback
         );
 
-        var late = When(ref _device, device => SimulatedDevice.Decide(device, SetPoint(0, 600), BatterySite, Today, null));
+        var late = When(ref _device, device =>
+            SimulatedDevice.Decide(device, SetPoint(0, 600), BatterySite, Today, null)
+        );
         Assert.IsType<SetPointExpired>(Assert.Single(late.Events));
         Assert.Empty(late.Messages);
         Assert.Null(_device.SetPointKw);
@@ -87,15 +89,22 @@ public sealed class SimulatorTests
         var prices = new PriceFeed().Fold(new Facts(July1) { DayAhead = hour => 34 + hour }.DayAheadPrices);
         Assert.Equal(
             [70, 20],
-            Tick(NewYork.ResultsDue(July1), prices).Messages.Only<AwardPublished>().Hours[..2].Select(hour => hour.ClearedKw.Value)
+            Tick(NewYork.ResultsDue(July1), prices)
+                .Messages.Only<AwardPublished>()
+                .Hours[..2]
+                .Select(hour => hour.ClearedKw.Value)
         );
     }
 
     [Fact]
     public void An_interval_stores_two_events_and_sends_nothing_to_real_equipment()
     {
-        var sent = When(ref _device, device => SimulatedDevice.Decide(device, SetPoint(0, 600), BatterySite, Today, null));
-        var both = sent + SimulatedDevice.Decide(_device, new EndInterval("site", Today.Interval(0), default), BatterySite, Today);
+        var sent = When(ref _device, device =>
+            SimulatedDevice.Decide(device, SetPoint(0, 600), BatterySite, Today, null)
+        );
+        var both =
+            sent
+            + SimulatedDevice.Decide(_device, new EndInterval("site", Today.Interval(0), default), BatterySite, Today);
         Assert.Equal([typeof(SetPointSent), typeof(IntervalEnded)], both.Events.Select(fact => fact.GetType()));
         Assert.Equal(
             [typeof(SetPointDelivered), typeof(TelemetryReported), typeof(MeterRead)],
@@ -157,13 +166,13 @@ public sealed class SimulatorTests
     {
         When(ref _device, device => SimulatedDevice.Decide(device, SetPoint(index, kw), BatterySite, Today, null));
         return When(ref _device, device =>
-                SimulatedDevice.Decide(device, new EndInterval("site", Today.Interval(index), default), BatterySite, Today)
-            )
+            SimulatedDevice.Decide(device, new EndInterval("site", Today.Interval(index), default), BatterySite, Today)
+        )
             .Messages.Only<MeterRead>();
     }
 
     private Decision Tick(Instant now, PriceFeed? prices = null) =>
-        When(ref _day, day => day.TickBid(now, new(), prices ?? new(), _ => SimulatedMarket.Rules));
+        When(ref _day, day => day.TickBid(now, SimulatedMarket.Rules, new(), prices ?? new()));
 
     private BidAnswered Submit(int revision, int hours, decimal kw, OfferCurve? curve = null)
     {

@@ -8,6 +8,7 @@ using Node = System.Collections.Generic.Dictionary<object, object>;
 namespace Kilobid.Tests.LocalHost;
 
 /// <summary>What can be checked of the Compose file and the image without a Docker engine.</summary>
+[Slow]
 public sealed class ComposeTests
 {
     private static readonly Dictionary<string, string> Passwords = new()

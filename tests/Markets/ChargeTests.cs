@@ -40,7 +40,11 @@ public sealed class ChargeTests
     [Fact]
     public void A_charge_that_does_not_apply_leaves_no_line()
     {
-        var elsewhere = new Facts(July1).Replay() with { Market = NewYork with { Name = "ERCOT" }, Algorithm = WithFee };
+        var elsewhere = new Facts(July1).Replay() with
+        {
+            Market = NewYork with { Name = "ERCOT" },
+            Algorithm = WithFee,
+        };
         Assert.Equal(["day-ahead", "real-time"], elsewhere.Statement().Lines.Select(line => line.Charge));
     }
 

@@ -23,9 +23,21 @@ public sealed class ClearingTests
     [InlineData(800, 39, 4, 800, 500, 0)]
     [InlineData(800, 40, 5, 300, 0, 200)] // A step holds from its own price up.
     [InlineData(600, 99, 5, 600, 300, 200)] // An amended hour is a plain quantity.
-    public void Each_product_clears_at_its_own_price(int submitted, int energy, int reserve, int kw, int battery, int held)
+    public void Each_product_clears_at_its_own_price(
+        int submitted,
+        int energy,
+        int reserve,
+        int kw,
+        int battery,
+        int held
+    )
     {
-        var award = Clearing.Clear(Plan, [new(submitted)], (product, _) => new(product is null ? energy : reserve), default)!;
+        var award = Clearing.Clear(
+            Plan,
+            [new(submitted)],
+            (product, _) => new(product is null ? energy : reserve),
+            default
+        )!;
         Assert.Equal(
             (new HourAward(new(kw), new(battery)), new Kilowatts(held)),
             (award.Hours.Single(), award.Products!.Value.Single().ClearedKw.Single())

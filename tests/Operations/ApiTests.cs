@@ -54,6 +54,7 @@ public sealed class RunningApi : IAsyncLifetime
     }
 }
 
+[Slow]
 public sealed class ApiTests(RunningApi running) : IClassFixture<RunningApi>
 {
     // Besides admin: Operator, Auditor, Gateway, Device. Written apart from the route table, so that a change to that shows.

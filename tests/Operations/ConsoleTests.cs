@@ -8,6 +8,7 @@ using static Microsoft.Playwright.Assertions;
 
 namespace Kilobid.Tests.Operations;
 
+[Slow]
 public sealed class ConsoleTests(RunningConsole console) : IClassFixture<RunningConsole>, IAsyncLifetime
 {
     private const string Markup = "<img src=x onerror=alert(1)>";

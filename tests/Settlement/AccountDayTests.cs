@@ -45,7 +45,9 @@ public sealed class AccountDayTests
                     _ => 30,
                 },
         }.Replay();
-        var prices = settlement.Intervals().ToDictionary(line => line.Start, line => line.Traded.DayAheadPrice!.Value.Value);
+        var prices = settlement
+            .Intervals()
+            .ToDictionary(line => line.Start, line => line.Traded.DayAheadPrice!.Value.Value);
         Assert.Equal((300, 20m, 50m), (prices.Count, prices[At("2019-11-03T05:00Z")], prices[At("2019-11-03T06:00Z")]));
         Assert.Equal(new(760), settlement.Statement().TotalUsd);
         Assert.Equal(25, Synthetic.Record(FullSite, new(FallBack, FallBack)).Play()[0].Bid.Hours.Length);

@@ -11,6 +11,7 @@ namespace Kilobid.Tests.Support;
 
 /// <summary>The tests that share the servers run one at a time, because some of them stop the servers.</summary>
 [CollectionDefinition(nameof(Servers))]
+[Slow]
 public sealed class SharingServers : ICollectionFixture<Servers>;
 
 /// <summary>

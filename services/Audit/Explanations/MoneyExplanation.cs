@@ -45,7 +45,10 @@ internal sealed class MoneyExplanation(IntervalRecord record, Cited? ended)
         foreach (var (charge, amount) in line.Lines.Skip(2))
             yield return Line("money", $"The {charge} charge {Billed(amount)} in this interval.", reading);
 
-        if (ended?.Fact is IntervalEnded { BatteryKw: { Value: not 0 and var kw } power } && line.Traded.RealTimePrice is { } paid)
+        if (
+            ended?.Fact is IntervalEnded { BatteryKw: { Value: not 0 and var kw } power }
+            && line.Traded.RealTimePrice is { } paid
+        )
         {
             var value = new BatteryValue(record.Site);
             value.Add(paid, power);

@@ -24,7 +24,9 @@ internal static class BiddingAudit
                 {
                     var program = replay.Algorithms.Bidding.As(bid.Algorithm);
                     return state.Forecast is null
-                        ? state.Decide(new BidOverdue(site, day, bid.KnownAt), earlier, program).Messages.SingleOrDefault()
+                        ? state
+                            .Decide(new BidOverdue(site, day, bid.KnownAt), earlier, program)
+                            .Messages.SingleOrDefault()
                         : state.NextBid(program);
                 });
             }

@@ -34,7 +34,13 @@ internal static class DispatchAudit
                                 decided.Interval,
                                 state.TelemetryOf(decided.Interval),
                                 forecast,
-                                new(Planners.For, earlier, prices, tables, replay.Algorithms.Dispatch.As(decided.Algorithm))
+                                new(
+                                    Planners.For,
+                                    earlier,
+                                    prices,
+                                    tables,
+                                    replay.Algorithms.Dispatch.As(decided.Algorithm)
+                                )
                             ),
                             decided,
                             state.Site

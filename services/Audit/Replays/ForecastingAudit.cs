@@ -42,13 +42,16 @@ internal static class ForecastingAudit
                 unanswered = unanswered.Fold(vendor);
             if (cited.Fact is DayAheadForecastIssued issued)
             {
-                var streams = replay.StreamsOf(ForecastingService.Definition, id => history?.Streams.GetValueOrDefault(id));
+                var streams = replay.StreamsOf(ForecastingService.Definition, id =>
+                    history?.Streams.GetValueOrDefault(id)
+                );
                 var before = state.Opened is null
                     ? null
                     : await PastLoader.ForDayAheadAsync(state.Opened, history is not null, streams);
 
                 // The errors come with the forecast, and name the version of persistence where it does not.
-                var named = $"{issued.Algorithm}+{stream.Facts.OfType<RealTimeErrorsEstimated>().FirstOrDefault()?.Algorithm}";
+                var named =
+                    $"{issued.Algorithm}+{stream.Facts.OfType<RealTimeErrorsEstimated>().FirstOrDefault()?.Algorithm}";
                 var remade = new Lazy<ImmutableArray<IForecastingEvent>>(() =>
                 {
                     before?.Algorithms = algorithms.As(named);

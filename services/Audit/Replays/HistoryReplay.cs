@@ -14,7 +14,8 @@ internal sealed class HistoryReplay(Replay replay)
     public Replay Replay => replay;
 
     /// <summary>What each charge comes to over all days, from all their facts.</summary>
-    public OrderedDictionary<string, Usd> Totals { get; } = new() { [ChargeLine.DayAhead] = default, [ChargeLine.RealTime] = default };
+    public OrderedDictionary<string, Usd> Totals { get; } =
+        new() { [ChargeLine.DayAhead] = default, [ChargeLine.RealTime] = default };
 
     /// <summary>Each site and day that any service has a stream for, in order. An export's supporting days are left out.</summary>
     public static async Task<(string Site, LocalDate Day)[]> DaysAsync(IHistory history, CancellationToken cancel)

@@ -27,18 +27,18 @@ internal static class PriceForecastAudit
                 request is not null && stream.Facts.OfType<PricesRead>().FirstOrDefault() is { } read
                     ? await PastAsync(request.Market, read, replay)
                     : null;
-            Past? As(string recorded)
+            object? Remake(string recorded, Func<PriceForecastRequested, Past, object?> decide)
             {
                 past?.Algorithms = replay.Algorithms.Forecasting.As(recorded);
-                return past;
+                return past is null ? null : decide(request!, past);
             }
 
             foreach (var cited in stream.Events)
             {
                 if (cited.Fact is PriceForecastMade made)
-                    replay.Compare("forecast", cited, () => As(made.Algorithm) is { } known ? PriceForecastDay.Make(request!, known) : null);
+                    replay.Compare("forecast", cited, () => Remake(made.Algorithm, PriceForecastDay.Make));
                 if (cited.Fact is PriceModelFitted fitted)
-                    replay.Compare("model", cited, () => As(fitted.Algorithm) is { } known ? PriceForecastDay.Fit(request!, known) : null);
+                    replay.Compare("model", cited, () => Remake(fitted.Algorithm, PriceForecastDay.Fit));
             }
         }
     }
@@ -46,10 +46,11 @@ internal static class PriceForecastAudit
     // A day that was not whole had no summary yet, and only so many events.
     private static ValueTask<Past> PastAsync(Market market, PricesRead read, Replay replay)
     {
-        var had = new Dictionary<string, long?>();
+        var (point, had) = (market.PricingPoint, new Dictionary<string, long?>());
         var days = new DateInterval(read.From, read.From.PlusDays(read.Events.Steps() - 1));
         foreach (var (date, events) in days.Zip(read.Events.Values()).Where(day => day.Second != PricesRead.Whole))
-            (had[StoredPrices.StreamOf(market.PricingPoint, date)], had[StreamId.Of(market.PricingPoint, date)]) = (0, events);
-        return PastLoader.ForLearningAsync(market, days, replay.StreamsOf(ForecastingService.Definition, had.GetValueOrDefault));
+            (had[StoredPrices.StreamOf(point, date)], had[StreamId.Of(point, date)]) = (0, events);
+        var streams = replay.StreamsOf(ForecastingService.Definition, had.GetValueOrDefault);
+        return PastLoader.ForLearningAsync(market, days, streams);
     }
 }

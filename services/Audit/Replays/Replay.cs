@@ -54,7 +54,12 @@ internal sealed class Replay(IHistory history, CancellationToken cancel)
             new ParallelOptions { MaxDegreeOfParallelism = Math.Min(Environment.ProcessorCount, MostAtOnce) },
             async (index, _) =>
             {
-                var part = parts[index] = new(history, cancel) { OnRead = OnRead, Turn = turn, Algorithms = Algorithms };
+                var part = parts[index] = new(history, cancel)
+                {
+                    OnRead = OnRead,
+                    Turn = turn,
+                    Algorithms = Algorithms,
+                };
                 await remake(index, part);
                 (part._recent, part._older) = ([], []);
             }
@@ -214,7 +219,8 @@ internal sealed class Replay(IHistory history, CancellationToken cancel)
     }
 
     // A long list is read a part at a time, as each part is reached.
-    private sealed class RecordedStreams(Replay replay, ServiceDefinition service, Func<string, long?>? eventsOf) : IStreams
+    private sealed class RecordedStreams(Replay replay, ServiceDefinition service, Func<string, long?>? eventsOf)
+        : IStreams
     {
         private readonly Dictionary<string, string[]> _parts = [];
 

@@ -33,8 +33,10 @@ internal static class SettlementAudit
             if (cited.Fact is DaySettled version)
             {
                 replay.Compare("statement", cited, () =>
-                    account.NextVersion(prices.After(version.PriceEvents), algorithm = replay.Algorithms.Settlement.As(version.Algorithm))
-                );
+                {
+                    algorithm = replay.Algorithms.Settlement.As(version.Algorithm);
+                    return account.NextVersion(prices.After(version.PriceEvents), algorithm);
+                });
             }
 
             account = account.FoldAll([cited.Fact]);

@@ -9,13 +9,18 @@ internal delegate Dispatcher DispatcherFactory(
 );
 
 /// <param name="Planned">The paper's strategies.</param>
-internal sealed record DispatchAlgorithms(Algorithm<DispatcherFactory> Planned, Algorithm<DispatcherFactory> EnergyValue)
+internal sealed record DispatchAlgorithms(
+    Algorithm<DispatcherFactory> Planned,
+    Algorithm<DispatcherFactory> EnergyValue
+)
 {
     public static DispatchAlgorithms Latest { get; } =
         new(
-            new Algorithm<DispatcherFactory>("dispatch").Add((site, day, errors, award) => new(site, day, errors, award)),
-            new Algorithm<DispatcherFactory>("energy-value").Add((site, day, errors, award) => new(site, day, errors, award))
+            new Algorithm<DispatcherFactory>("dispatch").Add(First),
+            new Algorithm<DispatcherFactory>("energy-value").Add(First)
         );
+
+    private static DispatcherFactory First => (site, day, errors, award) => new(site, day, errors, award);
 
     public DispatchAlgorithms As(string recorded) => new(Planned.As(recorded), EnergyValue.As(recorded));
 

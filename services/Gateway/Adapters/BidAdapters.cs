@@ -12,7 +12,11 @@ internal interface IBidAdapter
 }
 
 /// <param name="UrlKey">The setting without which there is no such adapter.</param>
-internal sealed record BidAdapterKind(BidRules Rules, string UrlKey, Func<AdapterSettings, HttpClient, IBidAdapter> Create);
+internal sealed record BidAdapterKind(
+    BidRules Rules,
+    string UrlKey,
+    Func<AdapterSettings, HttpClient, IBidAdapter> Create
+);
 
 /// <summary>The adapters of real markets. Shadow trading has <see cref="SimulatedMarket"/>.</summary>
 internal static class BidAdapters
@@ -24,5 +28,6 @@ internal static class BidAdapters
             [BidAdapter.IsoneEmarket] = EmarketBids.Kind,
         };
 
-    public static BidRules RulesOf(BidAdapter adapter) => All[adapter].Rules;
+    public static BidRules RulesOf(BidAdapter adapter) =>
+        adapter == BidAdapter.Shadow ? SimulatedMarket.Rules : All[adapter].Rules;
 }

@@ -42,7 +42,10 @@ internal sealed class BidSender : IDisposable
         {
             var (accepted, detail) = _adapters.GetValueOrDefault(adapter) is { } market
                 ? await market.SendAsync(ask, cancel)
-                : (false, $"Nothing was sent, because {AdapterSettings.Variable(BidAdapters.All[adapter].UrlKey)} is not set.");
+                : (
+                    false,
+                    $"Nothing was sent, because {AdapterSettings.Variable(BidAdapters.All[adapter].UrlKey)} is not set."
+                );
             var printable = string.Concat(
                 detail.EnumerateRunes().Where(letter => !System.Text.Rune.IsControl(letter)).Take(MostDetailChars)
             );

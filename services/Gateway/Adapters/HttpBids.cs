@@ -11,7 +11,9 @@ internal sealed class HttpBids(HttpClient http, Uri agent, string secret) : IBid
     private const string Url = "Bids:Url";
 
     public static BidAdapterKind Kind { get; } =
-        new(new(), Url, (settings, http) => new HttpBids(http, settings.Address(Url)!, settings.Required("Bids:Secret")));
+        new(new(), Url, (settings, http) =>
+            new HttpBids(http, settings.Address(Url)!, settings.Required("Bids:Secret"))
+        );
 
     public async Task<(bool Accepted, string Detail)> SendAsync(SendBid ask, CancellationToken cancel)
     {

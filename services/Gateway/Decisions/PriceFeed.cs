@@ -20,7 +20,8 @@ internal sealed record PriceFeed : IStreamState<PriceFeed, IPriceEvent>
     public UsdPerMwh? RealTimePrice(int interval) => Standing.RealTime.Price(interval);
 
     /// <summary>Only energy has prices.</summary>
-    public UsdPerMwh? DayAheadPrice(string? product, int hour) => product is null ? Standing.DayAhead.Price(hour) : null;
+    public UsdPerMwh? DayAheadPrice(string? product, int hour) =>
+        product is null ? Standing.DayAhead.Price(hour) : null;
 
     public bool IsComplete(MarketDay day) => HasDayAhead && Standing.RealTime.HasFirst(day.Intervals);
 

@@ -40,13 +40,15 @@ internal sealed record SiteDay : IStreamState<SiteDay, IGatewayEvent>
     public Decision<TEvent> OnceOpen<TEvent>(Func<Site, Decision<TEvent>> decide)
         where TEvent : class, IGatewayEvent => Site is null ? Decision<TEvent>.Wait("its day to open") : decide(Site);
 
-    /// <param name="rulesOf">What the market behind each adapter takes.</param>
-    public Decision<IBidEvent> TickBid(Instant now, Controls controls, PriceFeed prices, Func<BidAdapter, BidRules> rulesOf) =>
+    /// <param name="rules">What the market behind the day's bid adapter takes.</param>
+    public Decision<IBidEvent> TickBid(Instant now, BidRules rules, Controls controls, PriceFeed prices) =>
         OnceOpen(site =>
-            Link is { Bids: not BidAdapter.Shadow } link
-                ? Bid.Tick(now, new(site, Day.Date, link, rulesOf(link.Bids), controls))
-                : SimulatedMarket.Tick(Bid, now, new(site, Day.Date, Link ?? new(), SimulatedMarket.Rules, controls), prices)
-        );
+        {
+            var terms = new BidTerms(site, Day.Date, Link ?? new(), rules, controls);
+            return terms.Link.Bids == BidAdapter.Shadow
+                ? SimulatedMarket.Tick(Bid, now, terms, prices)
+                : Bid.Tick(now, terms);
+        });
 
     public SiteDay Fold(IGatewayEvent fact) =>
         fact switch
@@ -55,7 +57,10 @@ internal sealed record SiteDay : IStreamState<SiteDay, IGatewayEvent>
             SiteHistoryLoaded history => this with { HistoryIntervals = history.Intervals.Steps() },
             DayLinked linked => this with { Link = linked.Link },
             VendorForecastReceived => this,
-            GateClosed closed when Link is null => this with { Bid = SimulatedMarket.WithPlanStanding(Bid).Fold(closed) },
+            GateClosed closed when Link is null => this with
+            {
+                Bid = SimulatedMarket.WithPlanStanding(Bid).Fold(closed),
+            },
             IBidEvent step => this with { Bid = Bid.Fold(step) },
             IDeviceEvent step => this with { Device = Device.Fold(step) },
             _ => throw StreamState.Foreign(fact),

@@ -35,7 +35,8 @@ internal sealed class Script(Recording recording, IReadOnlySet<LocalDate> delive
 
     public IEnumerable<IEnumerable<ScheduledMessage>> SiteTracks => [History(SiteHistory), Bids(), Deliveries()];
 
-    public IEnumerable<IEnumerable<ScheduledMessage>> PriceTracks => [History(PriceHistory), DayAheadPrices(), RealTimePrices()];
+    public IEnumerable<IEnumerable<ScheduledMessage>> PriceTracks =>
+        [History(PriceHistory), DayAheadPrices(), RealTimePrices()];
 
     private bool LooksAtTomorrow => _site.Method.Horizon > 1 || PriceModel.Serves(_site);
 
@@ -130,7 +131,12 @@ internal sealed class Script(Recording recording, IReadOnlySet<LocalDate> delive
     }
 
     private ScheduledMessage Beginning(MarketInterval interval, IMessage command) =>
-        new(interval.Start, command, new Answer(_site.Name, interval.Day, interval.Index), StartsDay: interval.Index == 0)
+        new(
+            interval.Start,
+            command,
+            new Answer(_site.Name, interval.Day, interval.Index),
+            StartsDay: interval.Index == 0
+        )
         {
             Chase = new CheckSetPoint(_site.Name, interval, DeviceDay.OverdueAt(_market, interval.Start)),
         };

@@ -3,7 +3,10 @@ namespace Kilobid.Gateway.Replay;
 /// <summary>The scripts of several sites merged into moments, in time order.</summary>
 internal sealed class Timeline
 {
-    private readonly PriorityQueue<(IEnumerator<ScheduledMessage> Track, Market Market), (Instant At, int Order)> _tracks = new();
+    private readonly PriorityQueue<
+        (IEnumerator<ScheduledMessage> Track, Market Market),
+        (Instant At, int Order)
+    > _tracks = new();
     private readonly Dictionary<Market, Instant> _midnights = [];
     private Instant? _now;
     private Instant? _stoppedAt;

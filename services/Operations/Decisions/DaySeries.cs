@@ -22,21 +22,24 @@ internal sealed record DaySeries(
     public static DaySeries Of(Site site, MarketDay day, IReadOnlyList<IMessage> messages, DaySeries? kept)
     {
         var standing = StandingFigures.Of(messages);
-        var reads = messages.OfType<MeterRead>().OrderBy(one => new Figure(0, one.Status, one.KnownAt), Figure.Rank).ToArray();
+        var reads = messages.OfType<MeterRead>().ToLookup(one => one.Interval.Index);
+        var issued = messages.OfType<SetPointIssued>().ToLookup(one => one.Interval.Index);
+        var published = messages.OfType<RealTimePricePublished>().ToLookup(one => one.Interval.Index);
+        MeterRead? Read(int i) => reads[i].MaxBy(one => new Figure(0, one.Status, one.KnownAt), Figure.Rank);
 
         // A curve was cleared against the first price of its interval, whatever that became later.
-        var first = Lay<RealTimePricePublished, UsdPerMwh>(day.Intervals, null, messages.OfType<RealTimePricePublished>(), one => (one.Interval, one.PriceUsdPerMwh));
-        var issued = messages.OfType<SetPointIssued>().ToArray();
-        Kilowatts Sent(SetPointIssued one) =>
-            Clearing.SetPoint(site, one.SetPointKw, one.Curve, first.ElementAtOrDefault(one.Interval.Index));
+        Kilowatts? Sent(int i) =>
+            issued[i].LastOrDefault() is { } one
+                ? Clearing.SetPoint(site, one.SetPointKw, one.Curve, published[i].LastOrDefault()?.PriceUsdPerMwh)
+                : null;
         return new(
             Lay(day.Hours, kept?.DayAheadUsdPerMwh, standing.DayAhead.Price),
             Lay(day.Intervals, kept?.RealTimeUsdPerMwh, standing.RealTime.Price),
             Lay(day.Intervals, kept?.MeteredKw, standing.Metered.Power),
-            Lay<MeterRead, Kilowatts>(day.Intervals, kept?.BatteryKw, reads, one => (one.Interval, one.BatteryKw)),
-            Lay<SetPointIssued, Kilowatts>(day.Intervals, kept?.SetPointKw, issued, one => (one.Interval, Sent(one))),
-            Lay<MeterRead, KilowattHours>(day.Intervals, kept?.StoredKwh, reads, one => (one.Interval, one.StoredKwh)),
-            Lay<SetPointIssued, UsdPerMwh>(day.Intervals, kept?.WorthUsdPerMwh, issued, one => (one.Interval, one.WorthUsdPerMwh))
+            Lay(day.Intervals, kept?.BatteryKw, i => Read(i)?.BatteryKw),
+            Lay(day.Intervals, kept?.SetPointKw, Sent),
+            Lay(day.Intervals, kept?.StoredKwh, i => Read(i)?.StoredKwh),
+            Lay(day.Intervals, kept?.WorthUsdPerMwh, i => issued[i].LastOrDefault()?.WorthUsdPerMwh)
         );
     }
 
@@ -89,19 +92,6 @@ internal sealed record DaySeries(
     private static ImmutableArray<T?> Lay<T>(int count, ImmutableArray<T?>? kept, Func<int, T?> recent)
         where T : struct =>
         [.. Enumerable.Range(0, count).Select(i => recent(i) ?? (kept?.Length == count ? kept.Value[i] : null))];
-
-    // Of several messages for an interval, the last that has a value.
-    private static ImmutableArray<T?> Lay<TMessage, T>(
-        int count,
-        ImmutableArray<T?>? kept,
-        IEnumerable<TMessage> messages,
-        Func<TMessage, (MarketInterval Interval, T? Value)> read
-    )
-        where T : struct
-    {
-        var values = messages.Select(read).ToLookup(one => one.Interval.Index, one => one.Value);
-        return Lay(count, kept, i => values[i].LastOrDefault(value => value is not null));
-    }
 }
 
 /// <param name="SavingUsd">Against an idle battery with the same bid, after wear.</param>

@@ -66,7 +66,10 @@ internal sealed record AccountDay : IStreamState<AccountDay, ISettlementEvent>
         if (prices.Count < Settled?.PriceEvents)
             return Decision.Wait("the prices that its last version rests on");
         var account = this;
-        var decision = Decision.AnnounceIf(!IsWatching, new PricesWatched(Opened!.Site, Opened.Market.PricingPoint, Day.Date));
+        var decision = Decision.AnnounceIf(
+            !IsWatching,
+            new PricesWatched(Opened!.Site, Opened.Market.PricingPoint, Day.Date)
+        );
         foreach (var step in Settled is null ? [prices] : prices.StepsFrom(Settled.PriceEvents))
         {
             if (account.NextVersion(step) is { } version)

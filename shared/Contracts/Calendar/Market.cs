@@ -24,7 +24,9 @@ public sealed record Market(
     public MarketInterval IntervalAt(Instant instant)
     {
         var day = Day(instant.InZone(TimeZone).Date);
-        return day.Interval((int)((instant - day.Start).BclCompatibleTicks / (RealTimeMinutes * TimeSpan.TicksPerMinute)));
+        return day.Interval(
+            (int)((instant - day.Start).BclCompatibleTicks / TimeSpan.TicksPerMinute / RealTimeMinutes)
+        );
     }
 
     /// <summary>The first instant at which a bid for that delivery day is too late.</summary>

@@ -23,5 +23,6 @@ public sealed record ModelWeek : IStreamState<ModelWeek, ILearningEvent>
     public Decision<ILearningEvent> Decide(PriceModelFitted fitted) =>
         Decision<ILearningEvent>.RecordIf(Model is null, fitted);
 
-    public ModelWeek Fold(ILearningEvent fact) => fact is PriceModelFitted fitted ? new() { Model = fitted.Model } : this;
+    public ModelWeek Fold(ILearningEvent fact) =>
+        fact is PriceModelFitted fitted ? new() { Model = fitted.Model } : this;
 }

@@ -24,7 +24,8 @@ public static class SiteExtensions
         /// <summary>The least energy that plans leave in it.</summary>
         public double FloorKwh => battery.EnergyKwh.ToDouble() * battery.LowerReserve;
 
-        public double CeilingKwh => battery.EnergyKwh.ToDouble() - (battery.EnergyKwh.ToDouble() * battery.UpperReserve);
+        public double CeilingKwh =>
+            battery.EnergyKwh.ToDouble() - (battery.EnergyKwh.ToDouble() * battery.UpperReserve);
     }
 
     extension(Method method)

@@ -27,7 +27,11 @@ public sealed class EventStore : IAsyncDisposable
                 ContractJson.CreateOptions(),
                 EnumStorage.AsString,
                 Casing.CamelCase,
-                json => json.Converters.Insert(0, ContractJson.Options.Converters.OfType<JsonStringEnumConverter>().Single())
+                json =>
+                    json.Converters.Insert(
+                        0,
+                        ContractJson.Options.Converters.OfType<JsonStringEnumConverter>().Single()
+                    )
             );
             options.Events.StreamIdentity = StreamIdentity.AsString;
             options.Events.AppendMode = EventAppendMode.QuickWithServerTimestamps;

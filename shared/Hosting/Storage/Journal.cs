@@ -6,7 +6,8 @@ namespace Kilobid.Hosting;
 
 /// <summary>What a unit of work reads, appends and publishes, until it is committed as one.</summary>
 /// <param name="pricesAreOurs">Whether this replica is the one that appends to the price streams.</param>
-public sealed class Journal(EventStore store, StreamCache cache, bool pricesAreOurs, CancellationToken cancel) : IStreams
+public sealed class Journal(EventStore store, StreamCache cache, bool pricesAreOurs, CancellationToken cancel)
+    : IStreams
 {
     private readonly Dictionary<string, FoldedStream> _streams = [];
     private readonly Dictionary<string, IEnumerable<IEvent>> _fetched = [];

@@ -22,7 +22,8 @@ internal sealed record MarketBid : IStreamState<MarketBid, IBidEvent>
     private bool IsChased { get; init; }
 
     /// <summary>When Bidding is told to bid from whatever it has.</summary>
-    public static Instant OverdueAt(Market market, LocalDate day) => market.BiddingOpens(day) + Duration.FromMinutes(10);
+    public static Instant OverdueAt(Market market, LocalDate day) =>
+        market.BiddingOpens(day) + Duration.FromMinutes(10);
 
     /// <summary>Takes or refuses Bidding's plan. The next tick submits it.</summary>
     public Decision Decide(BidSubmitted plan, Market market)
@@ -57,7 +58,8 @@ internal sealed record MarketBid : IStreamState<MarketBid, IBidEvent>
 
         var hours = Clearing.Award(History.Planned, report.ClearedKw);
         return History.Award is null
-            ? Decision.Record(report) + Decision.Announce(new AwardPublished(report.Site, report.Day, hours, report.KnownAt))
+            ? Decision.Record(report)
+                + Decision.Announce(new AwardPublished(report.Site, report.Day, hours, report.KnownAt))
             : Decision.Nothing;
     }
 
@@ -109,7 +111,15 @@ internal sealed record MarketBid : IStreamState<MarketBid, IBidEvent>
         if (History.Submissions.Values.LastOrDefault() is { } last && !IsWorthRepeating(last, quantities))
             return Decision.Nothing;
         var number = History.Submissions.Count + 1;
-        var submission = new BidOffered(site.Name, day, number, quantities, link.Bids, rules.LeftOut(plan, wanted), now);
+        var submission = new BidOffered(
+            site.Name,
+            day,
+            number,
+            quantities,
+            link.Bids,
+            rules.LeftOut(plan, wanted),
+            now
+        );
         return new([submission], [submission, new SendBid(submission, site.Market, link)]);
     }
 

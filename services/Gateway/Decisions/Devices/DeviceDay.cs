@@ -5,7 +5,12 @@ namespace Kilobid.Gateway.Decisions;
 
 /// <summary>What the clock brings a site's device.</summary>
 /// <param name="HasPrice">Whether the real-time price that the running interval's plan starts from is published.</param>
-internal readonly record struct DeviceTick(Instant Now, IDevice Device, OperatorControl? Control = null, bool HasPrice = true);
+internal readonly record struct DeviceTick(
+    Instant Now,
+    IDevice Device,
+    OperatorControl? Control = null,
+    bool HasPrice = true
+);
 
 /// <summary>A site's device through one day, live or replayed: its intervals, their set-points and what was measured.</summary>
 internal sealed record DeviceDay : IStreamState<DeviceDay, IDeviceEvent>
@@ -51,7 +56,10 @@ internal sealed record DeviceDay : IStreamState<DeviceDay, IDeviceEvent>
         if (index == Running)
             return SetPointKw is null && !IsChased ? Chase(tick, site, interval, report) : Decision.Nothing;
 
-        var closed = index == 0 && report is not null ? Decision.Record(new DeliveryStarted(report.StoredKwh)) : Decision.Nothing;
+        var closed =
+            index == 0 && report is not null
+                ? Decision.Record(new DeliveryStarted(report.StoredKwh))
+                : Decision.Nothing;
         for (var ended = Math.Max(0, Running); ended < index; ended++)
         {
             if (device.Over(day.Interval(ended).Start, length) is not { } measured)
@@ -68,7 +76,8 @@ internal sealed record DeviceDay : IStreamState<DeviceDay, IDeviceEvent>
 
         // An interval's end begins the next, so a second event is stored only if it says more.
         var begun = new IntervalBegun(index, Followed(device, site, interval), IsBlind: report is null);
-        var hasBegun = closed.Events is [.., var last] && (last is not IntervalEnded before || before.Interval == index - 1);
+        var hasBegun =
+            closed.Events is [.., var last] && (last is not IntervalEnded before || before.Interval == index - 1);
         closed += Decision.RecordIf(!hasBegun || begun is not { Followed: null, IsBlind: false }, begun);
 
         // After an outage, the tick that closes a day may be the last that it gets.
@@ -143,7 +152,13 @@ internal sealed record DeviceDay : IStreamState<DeviceDay, IDeviceEvent>
             _ => throw StreamState.Foreign(fact),
         };
 
-    private static Decision Send(SetPointSent sent, Site site, MarketInterval interval, Instant expiresAt, Instant now) =>
+    private static Decision Send(
+        SetPointSent sent,
+        Site site,
+        MarketInterval interval,
+        Instant expiresAt,
+        Instant now
+    ) =>
         new(
             [sent],
             [
@@ -152,7 +167,12 @@ internal sealed record DeviceDay : IStreamState<DeviceDay, IDeviceEvent>
             ]
         );
 
-    private static ImmutableArray<IMessage> Reports(Site site, MarketInterval interval, Measurement measured, Instant now)
+    private static ImmutableArray<IMessage> Reports(
+        Site site,
+        MarketInterval interval,
+        Measurement measured,
+        Instant now
+    )
     {
         var (power, batteryKw, storedKwh) = measured;
         return

@@ -10,7 +10,13 @@ namespace Kilobid.Gateway.Decisions;
 internal sealed record SimulatedDevice(KilowattHours StoredKwh, ResourcePower? Previous, Kilowatts BatteryKw = default)
     : IDevice
 {
-    public static Decision Decide(DeviceDay device, StartDelivery start, Site site, MarketDay day, KilowattHours? carriedKwh)
+    public static Decision Decide(
+        DeviceDay device,
+        StartDelivery start,
+        Site site,
+        MarketDay day,
+        KilowattHours? carriedKwh
+    )
     {
         if (device.Running >= 0)
             return Decision.Nothing;
@@ -21,8 +27,15 @@ internal sealed record SimulatedDevice(KilowattHours StoredKwh, ResourcePower? P
     }
 
     /// <summary>A replay's clock stands still, so a curve can wait for its price.</summary>
-    public static Decision Decide(DeviceDay device, SetPointIssued setPoint, Site site, MarketDay day, UsdPerMwh? price) =>
-        device.Decide(setPoint, site, day, price) is var decision && decision.Events is [SetPointSent { Curve: not null }]
+    public static Decision Decide(
+        DeviceDay device,
+        SetPointIssued setPoint,
+        Site site,
+        MarketDay day,
+        UsdPerMwh? price
+    ) =>
+        device.Decide(setPoint, site, day, price) is var decision
+        && decision.Events is [SetPointSent { Curve: not null }]
             ? Decision.Wait("its interval's price")
             : decision.Without<DeviceSetPoint>();
 
@@ -40,7 +53,10 @@ internal sealed record SimulatedDevice(KilowattHours StoredKwh, ResourcePower? P
             return Decision.Wait("its interval to start");
 
         var (batteryKw, stored) = new SimulatedBattery(site).Run(before, device.SetPointKw ?? default);
-        var tick = new DeviceTick(day.Interval(device.Running + 1).Start, new SimulatedDevice(stored, end.Power, batteryKw));
+        var tick = new DeviceTick(
+            day.Interval(device.Running + 1).Start,
+            new SimulatedDevice(stored, end.Power, batteryKw)
+        );
 
         // Forecasting has the same power from the telemetry, which never fails here.
         return device.Decide(tick, site, day).Without<IntervalMeasured>();
