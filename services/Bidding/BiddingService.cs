@@ -8,15 +8,9 @@ internal static class BiddingService
 {
     public static ServiceDefinition Definition { get; } =
         new ServiceDefinition("bidding", typeof(BiddingService).Assembly)
-            .On(
-                m => StreamId.Of(m.Site.Name, m.Day),
-                (BidDay day, MarketDayOpened m) => day.Decide(m, DayAheadProgram.Latest)
-            )
-            .On(
-                m => StreamId.Of(m.Site, m.Day),
-                (BidDay day, DayAheadForecastIssued m) => day.Decide(m, DayAheadProgram.Latest)
-            )
-            .On<BidOverdue>(m => [StreamId.Of(m.Site, m.Day), StreamId.Of(m.Site, m.Day.PlusDays(-1))], OnOverdueAsync);
+            .On((BidDay day, MarketDayOpened m) => day.Decide(m, DayAheadProgram.Latest))
+            .On((BidDay day, DayAheadForecastIssued m) => day.Decide(m, DayAheadProgram.Latest))
+            .On<BidOverdue>(m => [StreamId.Of(m), StreamId.Of(m.Site, m.Day.PlusDays(-1))], OnOverdueAsync);
 
     private static async ValueTask OnOverdueAsync(BidOverdue overdue, Journal journal)
     {
@@ -24,7 +18,7 @@ internal static class BiddingService
         for (var back = 1; back <= BidDay.OldestForecastDays && earlier?.Forecast is null; back++)
             earlier = await journal.LoadAsync<BidDay>(StreamId.Of(overdue.Site, overdue.Day.PlusDays(-back)));
         await journal.DecideAsync(
-            StreamId.Of(overdue.Site, overdue.Day),
+            StreamId.Of(overdue),
             (BidDay day) => day.Decide(overdue, earlier, DayAheadProgram.Latest)
         );
     }

@@ -11,18 +11,15 @@ internal static class ForecastingService
         new ServiceDefinition("forecasting", typeof(ForecastingService).Assembly)
             .Prices()
             .On<SiteHistoryLoaded>(
-                m => [StreamId.Of(m.Site.Name, m.Day), StoredSummary.StreamOf(m.Site.Name, m.Day)],
+                m => [StreamId.Of(m), StoredSummary.StreamOf(m.Site.Name, m.Day)],
                 OnHistoryAsync
             )
-            .On<MarketDayOpened>(m => [StreamId.Of(m.Site.Name, m.Day), .. PastLoader.SummaryStreams(m)], OnOpenedAsync)
-            .On(m => StreamId.Of(m.Site, m.Day), (ForecastDay day, VendorForecastReceived m) => day.Decide(m))
-            .On(
-                m => StreamId.Of(m.Site, m.Interval.Day),
-                (ForecastDay day, IntervalMeasured m) => day.Decide(new PowerMeasured(m.Interval.Index, m.Power))
-            )
-            .On<BidOverdue>(m => [StreamId.Of(m.Site, m.Day)], OnBidOverdueAsync)
+            .On<MarketDayOpened>(m => [StreamId.Of(m), .. PastLoader.SummaryStreams(m)], OnOpenedAsync)
+            .On((ForecastDay day, VendorForecastReceived m) => day.Decide(m))
+            .On((ForecastDay day, IntervalMeasured m) => day.Decide(new PowerMeasured(m.Interval.Index, m.Power)))
+            .On<BidOverdue>(OnBidOverdueAsync)
             .On<TelemetryReported>(StreamsOf, OnTelemetryAsync)
-            .On(m => StreamId.Of(m.Site, m.Interval.Day), (ForecastDay day, SetPointOverdue m) => day.Decide(m));
+            .On((ForecastDay day, SetPointOverdue m) => day.Decide(m));
 
     private static IEnumerable<string> StreamsOf(TelemetryReported telemetry)
     {
@@ -39,7 +36,7 @@ internal static class ForecastingService
 
     private static async ValueTask OnHistoryAsync(SiteHistoryLoaded history, Journal journal)
     {
-        await journal.DecideAsync(StreamId.Of(history.Site.Name, history.Day), (ForecastDay day) =>
+        await journal.DecideAsync(StreamId.Of(history), (ForecastDay day) =>
             day.Decide(history)
         );
         await PastLoader.SummaryAsync(history.Site, history.Site.Market.Day(history.Day), new JournalSource(journal));
@@ -47,7 +44,7 @@ internal static class ForecastingService
 
     private static async ValueTask OnOpenedAsync(MarketDayOpened opened, Journal journal)
     {
-        var id = StreamId.Of(opened.Site.Name, opened.Day);
+        var id = StreamId.Of(opened);
         var isNew = (await journal.LoadAsync<ForecastDay>(id)).Opened is null;
         var day = await journal.DecideAsync(id, (ForecastDay state) => state.Decide(opened));
         if (day.HasDayAheadForecast)
@@ -70,7 +67,7 @@ internal static class ForecastingService
 
     private static async ValueTask OnBidOverdueAsync(BidOverdue overdue, Journal journal)
     {
-        var id = StreamId.Of(overdue.Site, overdue.Day);
+        var id = StreamId.Of(overdue);
         var day = await journal.LoadAsync<ForecastDay>(id);
         if (day is { Opened: not null, HasDayAheadForecast: false })
             await ForecastAsync(id, day, overdue: true, journal);
@@ -92,7 +89,7 @@ internal static class ForecastingService
 
     private static async ValueTask OnTelemetryAsync(TelemetryReported telemetry, Journal journal)
     {
-        var id = StreamId.Of(telemetry.Site, telemetry.Interval.Day);
+        var id = StreamId.Of(telemetry);
         var day = await journal.LoadAsync<ForecastDay>(id);
         if (day.Opened is not { } opened)
         {

@@ -9,10 +9,10 @@ internal static class PriceRoutes
 {
     public static ServiceDefinition Prices(this ServiceDefinition service) =>
         service
-            .On(m => StreamId.Of(m.PricingPoint, m.Day), (PriceDay day, PriceHistoryLoaded m) => day.Decide(m))
-            .On(m => StreamId.Of(m.PricingPoint, m.Day), (PriceDay day, DayAheadPricesPublished m) => day.Decide(m))
-            .On(m => StreamId.Of(m.PricingPoint, m.Day), (PriceDay day, DayAheadPricesMissed m) => day.Decide(m))
-            .On<RealTimePricePublished>(m => [StreamId.Of(m.PricingPoint, m.Interval.Day)], OnPriceAsync)
+            .On((PriceDay day, PriceHistoryLoaded m) => day.Decide(m))
+            .On((PriceDay day, DayAheadPricesPublished m) => day.Decide(m))
+            .On((PriceDay day, DayAheadPricesMissed m) => day.Decide(m))
+            .On<RealTimePricePublished>(OnPriceAsync)
             .On<PriceForecastRequested>(m => [m.Stream, m.ModelStream], OnRequestAsync);
 
     private static async ValueTask OnPriceAsync(RealTimePricePublished price, Journal journal)

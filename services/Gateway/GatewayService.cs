@@ -17,11 +17,8 @@ internal static class GatewayService
         }
             .Live()
             .Replay()
-            .On(
-                m => StreamId.Of(m.Site, m.Day),
-                (SiteDay day, BidSubmitted m) => day.OnceOpen(site => day.Bid.Decide(m, site.Market))
-            )
-            .On<SetPointIssued>(m => [StreamId.Of(m.Site, m.Interval.Day)], OnSetPointAsync);
+            .On((SiteDay day, BidSubmitted m) => day.OnceOpen(site => day.Bid.Decide(m, site.Market)))
+            .On<SetPointIssued>(OnSetPointAsync);
 
     private static string? MissedDeadline(object fact) =>
         fact switch
@@ -35,7 +32,7 @@ internal static class GatewayService
 
     private static async ValueTask OnSetPointAsync(SetPointIssued setPoint, Journal journal)
     {
-        var (id, interval) = (StreamId.Of(setPoint.Site, setPoint.Interval.Day), setPoint.Interval);
+        var (id, interval) = (StreamId.Of(setPoint), setPoint.Interval);
         var price =
             (await journal.LoadAsync<SiteDay>(id)).Site is { Market.PricingPoint: var point } opened
             && Clearing.CurveToClear(opened, setPoint.Curve) is not null

@@ -11,7 +11,7 @@ internal static class LiveRoutes
         service
             .On(m => LiveSite.StreamOf(m.Site.Name), (OperatedSite site, SiteConfigured m) => site.Live.Decide(m))
             .On(m => LiveSite.StreamOf(m.Site), (OperatedSite site, OperatorActed m) => site.Live.Decide(m))
-            .On<HistoryUploaded>(m => [LiveSite.StreamOf(m.Site), StreamId.Of(m.Site, m.Day)], OnHistoryAsync)
+            .On<HistoryUploaded>(m => [LiveSite.StreamOf(m.Site), StreamId.Of(m)], OnHistoryAsync)
             .On<ReadingsReceived>(
                 m =>
                     [
@@ -34,7 +34,6 @@ internal static class LiveRoutes
                 (PriceFeed feed, PricesReported m) => feed.Decide(m)
             )
             .On(
-                m => StreamId.Of(m.PricingPoint, m.Day),
                 (PriceFeed feed, PriceHistoryUploaded m) =>
                     feed.Decide(
                         new PriceHistoryLoaded(
@@ -47,13 +46,10 @@ internal static class LiveRoutes
                     )
             )
             .On<PriceTick>(_ => [], OnPriceTickAsync)
-            .On(m => StreamId.Of(m.Site, m.Day), (SiteDay day, BidAmended m) => day.Bid.Note(m))
-            .On(m => StreamId.Of(m.Site, m.Day), (SiteDay day, BidApproved m) => day.Bid.Note(m))
-            .On(m => StreamId.Of(m.Site, m.Day), (SiteDay day, OfferAnswered m) => day.Bid.Note(m))
-            .On(
-                m => StreamId.Of(m.Site, m.Day),
-                (SiteDay day, AwardReported m) => day.OnceOpen(_ => day.Bid.Decide(m, day.Day))
-            );
+            .On((SiteDay day, BidAmended m) => day.Bid.Note(m))
+            .On((SiteDay day, BidApproved m) => day.Bid.Note(m))
+            .On((SiteDay day, OfferAnswered m) => day.Bid.Note(m))
+            .On((SiteDay day, AwardReported m) => day.OnceOpen(_ => day.Bid.Decide(m, day.Day)));
 
     private static async ValueTask OnHistoryAsync(HistoryUploaded history, Journal journal)
     {
@@ -66,7 +62,7 @@ internal static class LiveRoutes
 
         var loaded = new SiteHistoryLoaded(configured.Site, history.Day, history.Intervals, history.KnownAt);
         await journal.DecideAsync(siteId, (OperatedSite site) => site.NoteHistory(history.Day));
-        await journal.DecideAsync(StreamId.Of(history.Site, history.Day), (SiteDay day) => day.Decide(loaded));
+        await journal.DecideAsync(StreamId.Of(history), (SiteDay day) => day.Decide(loaded));
     }
 
     private static async ValueTask OnReadingsAsync(ReadingsReceived received, Journal journal)

@@ -8,37 +8,29 @@ internal static class ReplayRoutes
 {
     public static ServiceDefinition Replay(this ServiceDefinition service) =>
         service
-            .Play(m => StreamId.Of(m.PricingPoint, m.Day), (PriceFeed feed, PriceHistoryLoaded m) => feed.Decide(m))
-            .Play(
-                m => StreamId.Of(m.PricingPoint, m.Day),
-                (PriceFeed feed, DayAheadPricesPublished m) => feed.Decide(m)
-            )
-            .Play(m => StreamId.Of(m.PricingPoint, m.Day), (PriceFeed feed, DayAheadPricesMissed m) => feed.Decide(m))
-            .Play(
-                m => StreamId.Of(m.PricingPoint, m.Interval.Day),
-                (PriceFeed feed, RealTimePricePublished m) => feed.Decide(m)
-            )
-            .Play(m => StreamId.Of(m.Site, m.Day), (SiteDay day, VendorForecastReceived m) => day.Decide(m))
-            .Play(m => StreamId.Of(m.Site.Name, m.Day), (SiteDay day, SiteHistoryLoaded m) => day.Decide(m))
-            .Play(m => StreamId.Of(m.Site.Name, m.Day), (SiteDay day, MarketDayOpened m) => day.Decide(m))
-            .On<CheckBid>(m => [StreamId.Of(m.Site, m.Day)], OnBidTickAsync)
-            .On<CloseGate>(m => [StreamId.Of(m.Site, m.Day)], OnBidTickAsync)
-            .On<PublishAward>(m => [StreamId.Of(m.Site, m.Day)], OnBidTickAsync)
-            .On<StartDelivery>(m => [StreamId.Of(m.Site, m.Day), StreamId.Of(m.Site, m.Day.PlusDays(-1))], OnStartAsync)
+            .Play((PriceFeed feed, PriceHistoryLoaded m) => feed.Decide(m))
+            .Play((PriceFeed feed, DayAheadPricesPublished m) => feed.Decide(m))
+            .Play((PriceFeed feed, DayAheadPricesMissed m) => feed.Decide(m))
+            .Play((PriceFeed feed, RealTimePricePublished m) => feed.Decide(m))
+            .Play((SiteDay day, VendorForecastReceived m) => day.Decide(m))
+            .Play((SiteDay day, SiteHistoryLoaded m) => day.Decide(m))
+            .Play((SiteDay day, MarketDayOpened m) => day.Decide(m))
+            .On<CheckBid>(OnBidTickAsync)
+            .On<CloseGate>(OnBidTickAsync)
+            .On<PublishAward>(OnBidTickAsync)
+            .On<StartDelivery>(m => [StreamId.Of(m), StreamId.Of(m.Site, m.Day.PlusDays(-1))], OnStartAsync)
             .On(
-                m => StreamId.Of(m.Site, m.Interval.Day),
                 (SiteDay day, CheckSetPoint m) =>
                     day.OnceOpen(site => SimulatedDevice.Decide(day.Device, m, site, day.Day))
             )
             .On(
-                m => StreamId.Of(m.Site, m.Interval.Day),
                 (SiteDay day, EndInterval m) =>
                     day.OnceOpen(site => SimulatedDevice.Decide(day.Device, m, site, day.Day))
             );
 
     private static async ValueTask OnBidTickAsync(IBidTick tick, Journal journal)
     {
-        var id = StreamId.Of(tick.Site!, tick.Day);
+        var id = StreamId.Of(tick);
         var prices = (await journal.LoadAsync<SiteDay>(id)).Site is { } site
             ? await journal.LoadAsync<PriceFeed>(StreamId.Of(site.Market.PricingPoint, tick.Day))
             : new();
@@ -54,17 +46,17 @@ internal static class ReplayRoutes
     private static async ValueTask OnStartAsync(StartDelivery start, Journal journal)
     {
         var before = await journal.LoadAsync<SiteDay>(StreamId.Of(start.Site, start.Day.PlusDays(-1)));
-        await journal.DecideAsync(StreamId.Of(start.Site, start.Day), (SiteDay day) =>
+        await journal.DecideAsync(StreamId.Of(start), (SiteDay day) =>
             day.OnceOpen(site => SimulatedDevice.Decide(day.Device, start, site, day.Day, before.EndKwh))
         );
     }
 
     private static ServiceDefinition Play<T, TState, TEvent>(
         this ServiceDefinition service,
-        Func<T, string> stream,
         Func<TState, T, Decision<TEvent>> decide
     )
-        where T : IMessage
+        where T : IDayMessage
         where TState : IStreamState<TState, TEvent>, new()
-        where TEvent : class => service.On(m => stream(m.Fact), (TState state, Play<T> m) => decide(state, m.Fact));
+        where TEvent : class =>
+        service.On(m => StreamId.Of(m.Fact), (TState state, Play<T> m) => decide(state, m.Fact));
 }

@@ -16,34 +16,31 @@ internal static class OperationsService
             .Kept(m => LiveSite.StreamOf(m.Site.Name), (LiveSite site, SiteConfigured m) => site.Decide(m))
             .Kept(m => LiveSite.StreamOf(m.Site), (LiveSite site, OperatorActed m) => site.Decide(m))
             .Kept(m => LiveSite.StreamOf(m.Site), (LiveSite site, AlertChanged m) => site.Decide(m))
-            .OfDay<DayAheadForecastIssued>(m => m.Day)
-            .On(m => StreamId.Of(m.Site, m.Day), (DayRecord day, HistoryUploaded m) => day.Decide(m))
-            .On(m => StreamId.Of(m.Site.Name, m.Day), (DayRecord day, MarketDayOpened m) => day.Decide(m))
-            .On(
-                m => StreamId.Of(m.PricingPoint, m.Day),
-                (UploadedPrices day, PriceHistoryUploaded m) => day.Decide(m)
-            )
+            .OfDay<DayAheadForecastIssued>()
+            .On((DayRecord day, HistoryUploaded m) => day.Decide(m))
+            .On((DayRecord day, MarketDayOpened m) => day.Decide(m))
+            .On((UploadedPrices day, PriceHistoryUploaded m) => day.Decide(m))
             .On(m => KeptDay.StreamOf(m.Site, m.Day), (KeptDay day, DayKept m) => day.Decide(m))
-            .OfDay<BidSubmitted>(m => m.Day)
-            .OfDay<BidAmended>(m => m.Day)
-            .OfDay<BidApproved>(m => m.Day)
-            .OfDay<BidOffered>(m => m.Day)
-            .OfDay<OfferAnswered>(m => m.Day)
-            .OfDay<AwardPublished>(m => m.Day)
-            .OfDay<AwardMissed>(m => m.Day)
-            .OfDay<DaySettled>(m => m.Day)
+            .OfDay<BidSubmitted>()
+            .OfDay<BidAmended>()
+            .OfDay<BidApproved>()
+            .OfDay<BidOffered>()
+            .OfDay<OfferAnswered>()
+            .OfDay<AwardPublished>()
+            .OfDay<AwardMissed>()
+            .OfDay<DaySettled>()
             .Shown<DeviceSetPoint>(m => m.Site)
             .Shown<IntervalMeasured>(m => m.Site)
-            .Shown<SetPointIssued>(m => StreamId.Of(m.Site, m.Interval.Day))
-            .Shown<MeterRead>(m => StreamId.Of(m.Site, m.Interval.Day))
-            .Shown<MeterRevised>(m => StreamId.Of(m.Site, m.Day))
-            .Shown<DayAheadPricesPublished>(m => StreamId.Of(m.PricingPoint, m.Day))
-            .Shown<RealTimePricePublished>(m => StreamId.Of(m.PricingPoint, m.Interval.Day))
-            .Shown<PricesRevised>(m => StreamId.Of(m.PricingPoint, m.Day));
+            .Shown<SetPointIssued>(StreamId.Of)
+            .Shown<MeterRead>(StreamId.Of)
+            .Shown<MeterRevised>(StreamId.Of)
+            .Shown<DayAheadPricesPublished>(StreamId.Of)
+            .Shown<RealTimePricePublished>(StreamId.Of)
+            .Shown<PricesRevised>(StreamId.Of);
 
-    private static ServiceDefinition OfDay<T>(this ServiceDefinition service, Func<T, LocalDate> dayOf)
-        where T : IMessage, IOperationsEvent =>
-        service.Kept(m => StreamId.Of(m.Site!, dayOf(m)), (DayRecord day, T m) => day.Decide(m));
+    private static ServiceDefinition OfDay<T>(this ServiceDefinition service)
+        where T : IDayMessage, IOperationsEvent =>
+        service.Kept(m => StreamId.Of(m), (DayRecord day, T m) => day.Decide(m));
 
     private static ServiceDefinition Kept<T, TState, TEvent>(
         this ServiceDefinition service,

@@ -8,55 +8,43 @@ internal static class SettlementService
 {
     public static ServiceDefinition Definition { get; } =
         new ServiceDefinition("settlement", typeof(SettlementService).Assembly) { ReadModels = [Statements.Model] }
-            .Prices<DayAheadPricesPublished>(m => (m.PricingPoint, m.Day))
-            .Prices<RealTimePricePublished>(m => (m.PricingPoint, m.Interval.Day))
-            .Prices<PricesRevised>(m => (m.PricingPoint, m.Day))
-            .On(
-                m => PriceWatchers.StreamOf(m.PricingPoint, m.Day),
-                (PriceWatchers sites, PricesWatched m) => sites.Decide(m)
-            )
-            .Account<MarketDayOpened>(m => m.Day, (day, m) => day.Decide(m))
-            .Account<AwardPublished>(m => m.Day, (day, m) => day.Decide(m))
-            .Account<AwardMissed>(m => m.Day, (day, m) => day.Decide(m))
-            .Account<MeterRead>(m => m.Interval.Day, (day, m) => day.Decide(m))
-            .Account<MeterRevised>(m => m.Day, (day, m) => day.Decide(m))
-            .Account<StatementDue>(m => m.Day, (day, m) => day.Decide(m))
-            .Account<PricesChanged>(m => m.Day, (_, _) => Decision<ISettlementEvent>.Nothing);
+            .Prices<DayAheadPricesPublished>()
+            .Prices<RealTimePricePublished>()
+            .Prices<PricesRevised>()
+            .On(m => PriceWatchers.StreamOf(m), (PriceWatchers sites, PricesWatched m) => sites.Decide(m))
+            .Account<MarketDayOpened>((day, m) => day.Decide(m))
+            .Account<AwardPublished>((day, m) => day.Decide(m))
+            .Account<AwardMissed>((day, m) => day.Decide(m))
+            .Account<MeterRead>((day, m) => day.Decide(m))
+            .Account<MeterRevised>((day, m) => day.Decide(m))
+            .Account<StatementDue>((day, m) => day.Decide(m))
+            .Account<PricesChanged>((_, _) => Decision<ISettlementEvent>.Nothing);
 
-    private static ServiceDefinition Prices<T>(
-        this ServiceDefinition service,
-        Func<T, (PricingPoint Point, LocalDate Day)> key
-    )
-        where T : IMessage, IPriceEvent =>
+    private static ServiceDefinition Prices<T>(this ServiceDefinition service)
+        where T : IDayMessage, IPriceEvent =>
         service.On<T>(
-            m => [StreamId.Of(key(m).Point, key(m).Day), PriceWatchers.StreamOf(key(m).Point, key(m).Day)],
+            m => [StreamId.Of(m), PriceWatchers.StreamOf(m)],
             async (m, journal) =>
             {
-                var (point, day) = key(m);
-                var (id, watchers) = (StreamId.Of(point, day), PriceWatchers.StreamOf(point, day));
-                var known = (await journal.LoadAsync<PriceDay>(id)).Count;
-                if ((await journal.DecideAsync(id, (PriceDay prices) => prices.Decide(m))).Count > known)
-                    await journal.DecideAsync(watchers, (PriceWatchers sites) => sites.TellAll(day));
+                var known = (await journal.LoadAsync<PriceDay>(StreamId.Of(m))).Count;
+                if ((await journal.DecideAsync(StreamId.Of(m), (PriceDay prices) => prices.Decide(m))).Count > known)
+                    await journal.DecideAsync(PriceWatchers.StreamOf(m), (PriceWatchers sites) => sites.TellAll(m.Day));
             }
         );
 
     // Whichever message comes last settles the day.
     private static ServiceDefinition Account<T>(
         this ServiceDefinition service,
-        Func<T, LocalDate> dayOf,
         Func<AccountDay, T, Decision<ISettlementEvent>> decide
     )
-        where T : IMessage =>
-        service.On<T>(
-            m => [StreamId.Of(m.Site!, dayOf(m))],
-            async (m, journal) =>
-            {
-                var id = StreamId.Of(m.Site!, dayOf(m));
-                var day = await journal.DecideAsync(id, (AccountDay account) => decide(account, m));
-                if (day is not { IsDue: true, Opened: { } opened })
-                    return;
-                var prices = await journal.LoadAsync<PriceDay>(StreamId.Of(opened.Market.PricingPoint, opened.Day));
-                await journal.DecideAsync(id, (AccountDay account) => account.Settle(prices));
-            }
-        );
+        where T : IDayMessage =>
+        service.On<T>(async (m, journal) =>
+        {
+            var id = StreamId.Of(m);
+            var day = await journal.DecideAsync(id, (AccountDay account) => decide(account, m));
+            if (day is not { IsDue: true, Opened: { } opened })
+                return;
+            var prices = await journal.LoadAsync<PriceDay>(StreamId.Of(opened.Market.PricingPoint, opened.Day));
+            await journal.DecideAsync(id, (AccountDay account) => account.Settle(prices));
+        });
 }

@@ -35,7 +35,17 @@ public sealed class ServiceDefinition(string name, Assembly assembly)
             .SelectMany(one => one.GetTypes())
             .Where(type => !type.IsGenericTypeDefinition && type.IsDefined(typeof(WireNameAttribute)));
 
-    /// <summary>A message that is decided on one stream.</summary>
+    /// <summary>A message that is decided on the stream of its day.</summary>
+    public ServiceDefinition On<TMessage, TState, TEvent>(Func<TState, TMessage, Decision<TEvent>> decide)
+        where TMessage : IDayMessage
+        where TState : IStreamState<TState, TEvent>, new()
+        where TEvent : class => On(message => StreamId.Of(message), decide);
+
+    /// <summary>The same, with a handler that may load other streams too.</summary>
+    public ServiceDefinition On<TMessage>(Func<TMessage, Journal, ValueTask> handle)
+        where TMessage : IDayMessage => On<TMessage>(message => [StreamId.Of(message)], handle);
+
+    /// <summary>A message that is decided on another stream.</summary>
     public ServiceDefinition On<TMessage, TState, TEvent>(
         Func<TMessage, string> stream,
         Func<TState, TMessage, Decision<TEvent>> decide

@@ -11,9 +11,8 @@ internal sealed record Play<T>(T Fact) : IMessage
 }
 
 /// <summary>A tick of a day's bid. The three kinds differ only in when the replay sends them.</summary>
-internal interface IBidTick : IMessage
+internal interface IBidTick : IDayMessage
 {
-    LocalDate Day { get; }
     Instant Now { get; }
 }
 
@@ -29,10 +28,10 @@ internal sealed record PublishAward(string Site, LocalDate Day, Instant Now) : I
 /// <param name="CarriesOn">The battery starts where the day before ends, and not from its initial energy.</param>
 /// <param name="Previous">The power of the interval before midnight, if it was recorded.</param>
 [WireName("replay.start-delivery.v1")]
-internal sealed record StartDelivery(string Site, LocalDate Day, bool CarriesOn, ResourcePower? Previous) : IMessage;
+internal sealed record StartDelivery(string Site, LocalDate Day, bool CarriesOn, ResourcePower? Previous) : IDayMessage;
 
 [WireName("replay.check-set-point.v1")]
-internal sealed record CheckSetPoint(string Site, MarketInterval Interval, Instant Now) : IMessage;
+internal sealed record CheckSetPoint(string Site, MarketInterval Interval, Instant Now) : IIntervalMessage;
 
 [WireName("replay.end-interval.v1")]
-internal sealed record EndInterval(string Site, MarketInterval Interval, ResourcePower Power) : IMessage;
+internal sealed record EndInterval(string Site, MarketInterval Interval, ResourcePower Power) : IIntervalMessage;

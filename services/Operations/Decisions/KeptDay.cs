@@ -7,7 +7,7 @@ internal interface IKeptDayEvent;
 /// <summary>A day's intervals as they stood at a version of its statement, to outlast the feed. Operations sends it to itself.</summary>
 [WireName("operations.day-kept.v1")]
 internal sealed record DayKept(string Site, LocalDate Day, int Version, DaySeries Series, BatteryResult? Battery)
-    : IMessage, IKeptDayEvent;
+    : IDayMessage, IKeptDayEvent;
 
 /// <summary>Stored apart from the intervals, so that a year's results are read without them.</summary>
 [WireName("day-valued.v1")]

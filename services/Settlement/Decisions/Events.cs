@@ -23,7 +23,9 @@ internal sealed record MeterNoted(int Interval, Kilowatts MeteredKw, Instant Kno
 /// replicas, so this and the next travel as messages.
 /// </summary>
 [WireName("prices-watched.v1")]
-internal sealed record PricesWatched(string By, PricingPoint PricingPoint, LocalDate Day) : IMessage, ISettlementEvent;
+internal sealed record PricesWatched(string By, PricingPoint PricingPoint, LocalDate Day)
+    : IDayMessage,
+        ISettlementEvent;
 
 [WireName("prices-changed.v1")]
-internal sealed record PricesChanged(string Site, LocalDate Day) : IMessage;
+internal sealed record PricesChanged(string Site, LocalDate Day) : IDayMessage;

@@ -7,7 +7,7 @@ internal sealed record PriceWatchers : IStreamState<PriceWatchers, PricesWatched
 {
     private ImmutableSortedSet<string> Sites { get; init; } = ImmutableSortedSet.Create<string>(StringComparer.Ordinal);
 
-    public static string StreamOf(PricingPoint point, LocalDate day) => $"{StreamId.Of(point, day)}/watchers";
+    public static string StreamOf(IDayMessage prices) => $"{StreamId.Of(prices)}/watchers";
 
     /// <summary>It is told at once, as a price may have come since it looked.</summary>
     public Decision Decide(PricesWatched watched) =>

@@ -15,7 +15,7 @@ public sealed record BidSubmitted(
     Fallback? Fallback,
     string Algorithm,
     Instant KnownAt
-) : IMessage, IBidEvent, IBiddingEvent
+) : IDayMessage, IBidEvent, IBiddingEvent
 {
     /// <summary>What is offered of products other than energy, if anything.</summary>
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
@@ -46,7 +46,7 @@ public sealed record HourBid(Kilowatts QuantityKw, Kilowatts MarginKw, Kilowatts
 /// <summary>The market took a bid or, if there is a refusal, did not.</summary>
 [WireName("bid-answered.v1")]
 public sealed record BidAnswered(string Site, LocalDate Day, int Revision, BidRefusal? Refusal, Instant KnownAt)
-    : IMessage, IBidEvent;
+    : IDayMessage, IBidEvent;
 
 public enum BidRefusal
 {
@@ -57,7 +57,7 @@ public enum BidRefusal
 /// <summary>What cleared in each hour.</summary>
 [WireName("award-published.v1")]
 public sealed record AwardPublished(string Site, LocalDate Day, ImmutableArray<HourAward> Hours, Instant KnownAt)
-    : IMessage, IBidEvent, IDispatchEvent, ISettlementEvent
+    : IDayMessage, IBidEvent, IDispatchEvent, ISettlementEvent
 {
     /// <summary>What cleared of products other than energy, if any was offered.</summary>
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
@@ -71,8 +71,8 @@ public readonly record struct HourAward(Kilowatts ClearedKw, Kilowatts BatteryKw
 /// <summary>No bid stood when the gate closed, so the whole day trades in real time.</summary>
 [WireName("award-missed.v1")]
 public sealed record AwardMissed(string Site, LocalDate Day, Instant KnownAt)
-    : IMessage, IBidEvent, IDispatchEvent, ISettlementEvent;
+    : IDayMessage, IBidEvent, IDispatchEvent, ISettlementEvent;
 
 /// <summary>The gate is near and the market has no bid: bid now, from whatever is at hand.</summary>
 [WireName("bid-overdue.v1")]
-public sealed record BidOverdue(string Site, LocalDate Day, Instant KnownAt) : IMessage, IBidEvent;
+public sealed record BidOverdue(string Site, LocalDate Day, Instant KnownAt) : IDayMessage, IBidEvent;

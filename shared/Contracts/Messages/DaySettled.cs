@@ -26,7 +26,7 @@ public sealed record DaySettled(
     int PriceEvents,
     string Algorithm,
     Instant KnownAt
-) : IMessage, ISettlementEvent, IOperationsEvent
+) : IDayMessage, ISettlementEvent, IOperationsEvent
 {
     /// <summary>Every charge of the day. The first two are the day-ahead and the real-time amount.</summary>
     public ImmutableArray<ChargeLine> Lines

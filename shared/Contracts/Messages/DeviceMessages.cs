@@ -13,7 +13,7 @@ public sealed record TelemetryReported(
     Instant MeasuredAt,
     ResourcePower? Previous,
     Instant KnownAt
-) : IMessage
+) : IIntervalMessage
 {
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
     public OperatorControl? Control { get; init; }
@@ -34,7 +34,7 @@ public sealed record SiteHistoryLoaded(
     LocalDate Day,
     ImmutableArray<Stretch<ResourcePower>> Intervals,
     Instant KnownAt
-) : IMessage, IGatewayEvent, IForecastingEvent
+) : IDayMessage, IGatewayEvent, IForecastingEvent
 {
     string IMessage.Site => Site.Name;
 }
@@ -56,7 +56,7 @@ public sealed record SetPointIssued(
     Fallback? Fallback,
     string Algorithm,
     Instant KnownAt
-) : IMessage
+) : IIntervalMessage
 {
     /// <summary>
     /// What stands behind an energy-value set-point, which is its power at the expected price. With current price
@@ -72,12 +72,14 @@ public sealed record SetPointIssued(
 
 /// <summary>An interval is running and the battery has no set-point for it: give one now.</summary>
 [WireName("set-point-overdue.v1")]
-public sealed record SetPointOverdue(string Site, MarketInterval Interval, Instant KnownAt) : IMessage, IDeviceEvent;
+public sealed record SetPointOverdue(string Site, MarketInterval Interval, Instant KnownAt)
+    : IIntervalMessage,
+        IDeviceEvent;
 
 /// <summary>A set-point reached the battery.</summary>
 [WireName("set-point-delivered.v1")]
 public sealed record SetPointDelivered(string Site, MarketInterval Interval, Kilowatts SetPointKw, Instant KnownAt)
-    : IMessage;
+    : IIntervalMessage;
 
 /// <summary>Mean power over an interval that has ended.</summary>
 /// <param name="MeteredKw">At the grid connection: net load + battery.</param>
@@ -91,7 +93,7 @@ public sealed record MeterRead(
     Kilowatts BatteryKw,
     KilowattHours StoredKwh,
     Instant KnownAt
-) : IMessage
+) : IIntervalMessage
 {
     /// <summary>Preliminary if left out.</summary>
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]

@@ -11,7 +11,7 @@ public sealed record DayAheadForecastIssued(
     Fallback? Fallback,
     string Algorithm,
     Instant KnownAt
-) : IMessage, IForecastingEvent, IBiddingEvent, IOperationsEvent
+) : IDayMessage, IForecastingEvent, IBiddingEvent, IOperationsEvent
 {
     /// <summary>Whose forecast stands in it, if not only ours.</summary>
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
@@ -52,7 +52,7 @@ public sealed record RealTimeErrorsEstimated(
     ImmutableArray<ForecastError> ByLead,
     string Algorithm,
     Instant KnownAt
-) : IMessage, IForecastingEvent, IDispatchEvent;
+) : IDayMessage, IForecastingEvent, IDispatchEvent;
 
 /// <summary>What is expected of each step of the horizon that starts with an interval.</summary>
 [WireName("real-time-forecast-issued.v1")]
@@ -63,7 +63,7 @@ public sealed record RealTimeForecastIssued(
     ImmutableArray<Stretch<UsdPerMwh>> PriceUsdPerMwh,
     string Algorithm,
     Instant KnownAt
-) : IMessage
+) : IIntervalMessage
 {
     /// <summary>Given if the site's battery is run on a price model, and there is one.</summary>
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]

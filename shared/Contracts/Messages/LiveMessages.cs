@@ -40,7 +40,7 @@ public sealed record IntervalMeasured(
     Kilowatts BatteryKw,
     KilowattHours StoredKwh,
     Instant KnownAt
-) : IMessage;
+) : IIntervalMessage;
 
 /// <summary>Past power of a live site, for the Gateway to pass on.</summary>
 [WireName("history-uploaded.v1")]
@@ -49,7 +49,7 @@ public sealed record HistoryUploaded(
     LocalDate Day,
     ImmutableArray<Stretch<ResourcePower>> Intervals,
     Instant KnownAt
-) : IMessage, IOperationsEvent;
+) : IDayMessage, IOperationsEvent;
 
 /// <summary>A past day's prices to learn from, for the Gateway to pass on. Nothing settles on them.</summary>
 [WireName("price-history-uploaded.v1")]
@@ -59,7 +59,7 @@ public sealed record PriceHistoryUploaded(
     ImmutableArray<UsdPerMwh> DayAheadUsdPerMwh,
     ImmutableArray<UsdPerMwh> RealTimeUsdPerMwh,
     Instant KnownAt
-) : IMessage;
+) : IDayMessage;
 
 /// <summary>Prices as a feed has them now. The Gateway publishes those that are new, and revises those that differ.</summary>
 /// <param name="Calendar">The market of any site at the location.</param>
@@ -86,7 +86,7 @@ public sealed record BidOffered(
     BidAdapter Adapter,
     string? Note,
     Instant KnownAt
-) : IMessage, IBidEvent;
+) : IDayMessage, IBidEvent;
 
 /// <param name="Detail">The market's reference, or its reason.</param>
 [WireName("offer-answered.v1")]
@@ -97,7 +97,7 @@ public sealed record OfferAnswered(
     bool Accepted,
     string Detail,
     Instant KnownAt
-) : IMessage, IBidEvent;
+) : IDayMessage, IBidEvent;
 
 /// <summary>What the market cleared of a live site's bid, by hour. It may be less than was bid.</summary>
 [WireName("award-reported.v1")]
@@ -107,7 +107,7 @@ public sealed record AwardReported(
     ImmutableArray<Kilowatts> ClearedKw,
     string By,
     Instant KnownAt
-) : IMessage, IBidEvent;
+) : IDayMessage, IBidEvent;
 
 /// <summary>A vendor's forecast of each hour of a day. The last one issued before bidding opens replaces ours.</summary>
 [WireName("vendor-forecast-received.v1")]
@@ -118,7 +118,7 @@ public sealed record VendorForecastReceived(
     Instant IssuedAt,
     ImmutableArray<VendorHour> Hours,
     Instant KnownAt
-) : IMessage, IGatewayEvent, IForecastingEvent;
+) : IDayMessage, IGatewayEvent, IForecastingEvent;
 
 /// <summary>What is null stays ours. Net load comes with its error.</summary>
 public sealed record VendorHour(

@@ -5,7 +5,7 @@ namespace Kilobid.Contracts;
 /// <summary>A site is about to bid for a delivery day. The settings in it hold for the whole of that day.</summary>
 [WireName("market-day-opened.v1")]
 public sealed record MarketDayOpened(Site Site, LocalDate Day, ForecastBasis Basis, Instant KnownAt)
-    : IMessage, IGatewayEvent, IForecastingEvent, IBiddingEvent, IDispatchEvent, IOperationsEvent
+    : IDayMessage, IGatewayEvent, IForecastingEvent, IBiddingEvent, IDispatchEvent, IOperationsEvent
 {
     /// <summary>What an operator has derated the battery to for the start of that day. The bid keeps to it.</summary>
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
@@ -37,7 +37,7 @@ public sealed record DayAheadPricesPublished(
     LocalDate Day,
     ImmutableArray<UsdPerMwh> PricesUsdPerMwh,
     Instant KnownAt
-) : IMessage, IPriceEvent
+) : IDayMessage, IPriceEvent
 {
     /// <summary>Final if left out.</summary>
     public Firmness Status { get; init; } = Firmness.Final;
@@ -46,7 +46,7 @@ public sealed record DayAheadPricesPublished(
 /// <summary>A day's results were due and there were no prices, so plans go on with a forecast of them.</summary>
 [WireName("day-ahead-prices-missed.v1")]
 public sealed record DayAheadPricesMissed(PricingPoint PricingPoint, LocalDate Day, Instant KnownAt)
-    : IMessage, IPriceEvent;
+    : IDayMessage, IPriceEvent;
 
 [WireName("real-time-price-published.v1")]
 public sealed record RealTimePricePublished(
@@ -54,7 +54,7 @@ public sealed record RealTimePricePublished(
     MarketInterval Interval,
     UsdPerMwh PriceUsdPerMwh,
     Instant KnownAt
-) : IMessage, IPriceEvent
+) : IIntervalMessage, IPriceEvent
 {
     /// <summary>Preliminary if left out.</summary>
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
@@ -71,4 +71,4 @@ public sealed record PriceHistoryLoaded(
     ImmutableArray<UsdPerMwh> DayAheadUsdPerMwh,
     ImmutableArray<UsdPerMwh> RealTimeUsdPerMwh,
     Instant KnownAt
-) : IMessage, IPriceEvent;
+) : IDayMessage, IPriceEvent;

@@ -52,7 +52,7 @@ public sealed record BidAmended(
     string By,
     string Reason,
     Instant KnownAt
-) : IMessage, IBidEvent;
+) : IDayMessage, IBidEvent;
 
 /// <param name="Hour">Counted from 0 at local midnight.</param>
 [method: JsonConstructor]
@@ -67,7 +67,7 @@ public sealed record BidApproved(
     string By,
     string Reason,
     Instant KnownAt
-) : IMessage, IBidEvent;
+) : IDayMessage, IBidEvent;
 
 /// <summary>An alert is raised, or has cleared.</summary>
 [WireName("alert-changed.v1")]

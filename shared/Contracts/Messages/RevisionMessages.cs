@@ -27,7 +27,7 @@ public sealed record PricesRevised(
     Firmness Status,
     string Source,
     Instant KnownAt
-) : IMessage, IPriceEvent;
+) : IDayMessage, IPriceEvent;
 
 /// <param name="Index">The hour, for a day-ahead price, or the interval, counted from 0 at local midnight.</param>
 [method: JsonConstructor]
@@ -42,7 +42,7 @@ public sealed record MeterRevised(
     Firmness Status,
     string Source,
     Instant KnownAt
-) : IMessage, ISettlementEvent;
+) : IDayMessage, ISettlementEvent;
 
 [method: JsonConstructor]
 public readonly record struct RevisedReading(int Index, Kilowatts MeteredKw);

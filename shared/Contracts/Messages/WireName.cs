@@ -8,10 +8,3 @@ public sealed class WireNameAttribute(string name) : Attribute
 {
     public string Name { get; } = name;
 }
-
-/// <summary>Something that travels on the bus.</summary>
-public interface IMessage
-{
-    /// <summary>The site whose messages it keeps order with; null for prices, which belong to no site.</summary>
-    string? Site => null;
-}

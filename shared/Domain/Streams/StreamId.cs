@@ -15,6 +15,10 @@ public static class StreamId
     public static string Of(PricingPoint point, LocalDate day) =>
         $"{Prices}{Escape(point.Market)}/{Escape(point.Location)}/{point.RealTimeMinutes}/{day.Text()}";
 
+    /// <summary>The stream of the day that a message is about.</summary>
+    public static string Of(IDayMessage message) =>
+        message.Site is { } site ? Of(site, message.Day) : Of(message.PricingPoint!, message.Day);
+
     public static bool IsPrices(string id) => id.StartsWith(Prices, StringComparison.Ordinal);
 
     /// <summary>Null for a stream of prices.</summary>
