@@ -19,6 +19,7 @@ public sealed class EnergyValueTests
     [InlineData("houston-battery", "2017-01-01", "2017-12-30", 46.0, 76.8)]
     [InlineData("nyc", "2017-03-01", "2018-01-24", 36.0, 64.9)]
     [InlineData("boston", "2017-03-01", "2018-01-24", 35.4, 35.4)] // Hourly prices, held for five-minute intervals.
+    [Slow]
     public async Task On_real_prices_it_beats_the_trial_and_the_receding_horizon(
         string site,
         string from,

@@ -11,6 +11,7 @@ public sealed class StudyTests : IDisposable
     public void Dispose() => _scratch.Dispose();
 
     [Fact]
+    [Slow]
     public async Task Every_cell_equals_the_backtest_that_it_stands_for()
     {
         var study = (
@@ -93,6 +94,7 @@ public sealed class StudyTests : IDisposable
         9,
         false
     )]
+    [Slow]
     public async Task The_report_opens_offline_in_a_browser_with_its_charts_and_keeps_text_as_text(
         string command,
         string options,

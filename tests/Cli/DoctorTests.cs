@@ -7,6 +7,7 @@ using Microsoft.Extensions.Configuration;
 
 namespace Kilobid.Tests.Cli;
 
+[Slow]
 public sealed class DoctorTests : IDisposable
 {
     private const string Secret = "hunter2";

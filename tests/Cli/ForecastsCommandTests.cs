@@ -12,6 +12,7 @@ public sealed class ForecastsCommandTests : IDisposable
     public void Dispose() => _scratch.Dispose();
 
     [Fact]
+    [Slow]
     public async Task On_the_real_New_York_site_the_learned_forecasts_meet_their_targets()
     {
         var result = await RealAsync("nyc", "2017-03-01", "2018-01-24");
@@ -23,6 +24,7 @@ public sealed class ForecastsCommandTests : IDisposable
     [Theory]
     [InlineData("west-battery", "2019-06-01", "2019-08-31")]
     [InlineData("houston-battery", "2017-06-01", "2017-08-31")]
+    [Slow]
     public async Task Both_prices_beat_persistence_in_other_real_zones(string site, string from, string to)
     {
         var result = await RealAsync(site, from, to);

@@ -40,7 +40,7 @@ public sealed class ComposeTests
     public async Task Each_service_has_settings_that_bind_and_a_program_in_the_published_output()
     {
         var services = await ServicesAsync();
-        foreach (var name in Schemas.All.Select(service => service.Name))
+        foreach (var name in Schemas.All.Select(service => service.Name).Append(AuditService.Name))
         {
             var variables = ((Node)services[name]["environment"]).Select(pair =>
                 KeyValuePair.Create($"{pair.Key}".Replace("__", ":"), (string?)pair.Value)
