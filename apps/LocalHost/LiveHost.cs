@@ -1,6 +1,7 @@
 using Kilobid.Audit;
 using Kilobid.Hosting;
 using Kilobid.Operations;
+using Kilobid.Operations.Api;
 using Kilobid.Operations.Security;
 using Microsoft.AspNetCore.Builder;
 using Microsoft.AspNetCore.Hosting;
@@ -17,25 +18,15 @@ internal sealed class LiveHost : IAsyncDisposable
     private readonly CancellationTokenSource _stop = new();
     private readonly List<IAdapter> _adapters = [];
     private readonly List<Task> _running = [];
+    private readonly ServiceHealth _health = new();
     private Transport? _transport;
     private OneProcess? _services;
+    private AuditService? _audit;
     private WebApplication? _web;
 
     public Uri Address => new(_web!.Urls.First());
-    public ApiKeys Keys { get; private set; } = null!;
-    public Sessions Sessions { get; private set; } = null!;
-
-    /// <summary>Only what a restart would mend.</summary>
-    private string? WhyNotLive =>
-        _services!.Replicas.Any(replica => replica.HasDied) ? "the loop that decides has stopped" : null;
-
-    private string? WhyNotReady =>
-        WhyNotLive
-        ?? (
-            !_services!.Replicas.All(replica => replica.DatabaseAnswers) ? "PostgreSQL does not answer"
-            : _transport!.IsConnected ? null
-            : "RabbitMQ does not answer"
-        );
+    public ApiKeys Keys => _web!.Services.GetRequiredService<ApiKeys>();
+    public Sessions Sessions => _web!.Services.GetRequiredService<Sessions>();
 
     /// <param name="only">The services to run here, if not the usual ones.</param>
     public static async Task<LiveHost> StartAsync(
@@ -68,25 +59,26 @@ internal sealed class LiveHost : IAsyncDisposable
                 logs,
                 cancel
             );
-            (host.Keys, host.Sessions) = (
-                new(stores[OperationsService.Definition]),
-                new(stores[OperationsService.Definition])
+            AdapterContext[] contexts = [];
+            var web = host._web = host.BuildWeb(address, configuration, settings, () =>
+                contexts.Single(context => context.Store.Service.ServesApi)
             );
-            var contexts = host
-                ._services.Replicas.Select(replica => new AdapterContext(replica, transport, settings, logs))
-                .Where(context => context.Store.Service.Adapter is not null)
+            contexts = host._services.Replicas
+                .Where(replica => replica.Store.Service.Adapter is not null)
+                .Select(replica => new AdapterContext(replica, transport, settings, logs, web.Services))
                 .ToArray();
             host._adapters.AddRange(contexts.Select(context => context.Store.Service.Adapter!(context)));
             await host._services.StartAsync(cancel);
-            await host.ServeAsync(address, configuration, cancel);
+
+            // Also beside a broker's own Audit service, since a deployment may have none.
+            host._audit = await AuditService.StartAsync(stores.ReadOnlyDatabase, transport, logs, cancel);
+            host._health.Watch(transport, host._services.Replicas);
+            await ListenAsync(web, address, cancel);
             host._running.AddRange(
                 contexts.Zip(host._adapters, (context, adapter) =>
                     Task.Run(() => context.KeepRunningAsync(adapter, host._stop.Token))
                 )
             );
-            
-            // Also beside a broker's own Audit service, since a deployment may have none.
-            host._running.Add(new AuditService(stores.ReadOnlyDatabase, transport, logs).RunAsync(host._stop.Token));
             return host;
         }
         catch
@@ -116,7 +108,7 @@ internal sealed class LiveHost : IAsyncDisposable
         while (!cancel.IsCancellationRequested)
         {
             await Task.Delay(1000, cancel).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
-            if (WhyNotLive is { } fault)
+            if (_health.WhyNotLive is { } fault)
                 throw new UnavailableException($"Stopping, because {fault}. Start it again, and report this.");
         }
     }
@@ -127,27 +119,35 @@ internal sealed class LiveHost : IAsyncDisposable
         await _stop.CancelAsync();
         await Task.WhenAll(_running).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
         _adapters.ForEach(adapter => adapter.Dispose());
-        foreach (var part in new IAsyncDisposable?[] { _web, _services, _transport }.OfType<IAsyncDisposable>())
+        foreach (var part in new IAsyncDisposable?[] { _web, _audit, _services, _transport }.OfType<IAsyncDisposable>())
             await part.DisposeAsync();
         _stop.Dispose();
     }
 
-    private async Task ServeAsync(string address, IConfiguration configuration, CancellationToken cancel)
+    private WebApplication BuildWeb(
+        string address,
+        IConfiguration configuration,
+        AdapterSettings settings,
+        Func<AdapterContext> context
+    )
     {
         var builder = WebApplication.CreateEmptyBuilder(new() { ContentRootPath = AppContext.BaseDirectory });
         builder.WebHost.UseKestrel(server => server.Configure(configuration.GetSection("Kestrel"))).UseUrls(address);
-        builder.Services.AddRoutingCore().AddSingleton<IHostLifetime, NoSignals>();
-        _web = builder.Build();
-        var api = _adapters.Select(adapter => adapter.Api).Single(handler => handler is not null);
-        ServiceProgram.Serve(_web, () => WhyNotLive, () => WhyNotReady, () => api);
+        builder.Services.AddSingleton<IHostLifetime, NoSignals>().AddSingleton(_health).AddSingleton(_ => context());
+        return OperationsApi.Build(builder, settings);
+    }
+
+    private static async Task ListenAsync(WebApplication web, string address, CancellationToken cancel)
+    {
         try
         {
-            await _web.StartAsync(cancel);
+            await web.StartAsync(cancel);
         }
         catch (Exception e) when (e is IOException or System.Net.Sockets.SocketException or InvalidOperationException)
         {
             throw new UnavailableException(
-                $"The API cannot listen on {address}: {e.Message.Split('\n')[0].TrimEnd('.')}. Choose another --port or --listen."
+                $"The API cannot listen on {address}: {e.Message.Split('\n')[0].TrimEnd('.')}. "
+                    + "Choose another --port or --listen."
             );
         }
     }

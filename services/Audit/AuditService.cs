@@ -6,69 +6,81 @@ using Npgsql;
 
 namespace Kilobid.Audit;
 
-/// <summary>Answers Operations over the bus. It has no schema and keeps nothing, so any replica can take any request.</summary>
+/// <summary>Answers Operations over the bus. It keeps nothing, so any replica can take any request.</summary>
 internal sealed class AuditService(NpgsqlDataSource database, Transport transport, ILoggerFactory logs)
+    : IAsyncDisposable
 {
     public const string Name = "audit";
 
     private static readonly TimeSpan Heartbeat = TimeSpan.FromSeconds(3);
 
-    private readonly TaskCompletionSource<BusClient> _client = new();
+    private readonly CancellationTokenSource _stop = new();
+    private readonly BusClient _replies = BusClient.ForSending(transport, logs);
 
-    public bool IsListening => _client.Task.IsCompleted;
+    // Each answer holds a connection, and a backlog must not take those that the other services need.
+    private readonly SemaphoreSlim _turns = new(4);
+    private BusClient? _requests;
+    private bool _wasCutOff;
 
-    public bool DatabaseAnswers { get; private set; }
-
-    public async Task RunAsync(CancellationToken stop)
+    /// <summary>Returns once no request can be missed.</summary>
+    public static async Task<AuditService> StartAsync(
+        NpgsqlDataSource database,
+        Transport transport,
+        ILoggerFactory logs,
+        CancellationToken cancel
+    )
     {
-        await using var client = await BusClient.StartAsync(
-            transport,
-            [typeof(AuditRequested)],
-            request => _ = Task.Run(() => ReplyAsync((AuditRequested)request, stop), stop),
-            logs,
-            stop,
-            Name
-        );
-        _client.SetResult(client);
-        while (!stop.IsCancellationRequested)
-        {
-            DatabaseAnswers = await PingAsync(stop);
-            await Task.Delay(Heartbeat, stop).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
-        }
+        var audit = new AuditService(database, transport, logs);
+        Type[] requests = [typeof(AuditRequested)];
+        audit._requests = await BusClient.StartAsync(transport, requests, audit.Hear, logs, cancel, Name);
+        return audit;
     }
+
+    /// <summary>Call again and again, so that it hears requests after a long loss of the broker.</summary>
+    public async Task KeepListeningAsync(CancellationToken cancel)
+    {
+        var isCutOff = !transport.IsConnected;
+        if (_wasCutOff && !isCutOff)
+            await _requests!.RenewAsync(cancel);
+        _wasCutOff = isCutOff;
+    }
+
+    public async ValueTask DisposeAsync()
+    {
+        await _requests!.DisposeAsync();
+        await _stop.CancelAsync();
+        await _replies.DisposeAsync();
+        _stop.Dispose();
+    }
+
+    private void Hear(IMessage request) => _ = ReplyAsync((AuditRequested)request, _stop.Token);
 
     private async Task ReplyAsync(AuditRequested request, CancellationToken stop)
     {
-        var (client, answering) = (await _client.Task, AnswerAsync(request, stop));
+        var answering = Task.Run(() => AnswerAsync(request, stop), stop);
         while (await Task.WhenAny(answering, Task.Delay(Heartbeat, CancellationToken.None)) != answering)
-            await client.PublishAsync([new AuditReplied(request.Id, IsDone: false)]);
-        await client.PublishAsync([await answering]);
+            await _replies.PublishAsync([new AuditReplied(request.Id, IsDone: false)]);
+        await _replies.PublishAsync([await answering]);
     }
 
     private async Task<AuditReplied> AnswerAsync(AuditRequested request, CancellationToken stop)
     {
+        await _turns.WaitAsync(stop);
         try
         {
             await using var snapshot = await Snapshot.TakeAsync(database, Schemas.All, stop);
             var result = await AuditQueries.AnswerAsync(request.Query, snapshot, stop);
             return new(request.Id, IsDone: true, JsonSerializer.SerializeToElement(result, ContractJson.Options));
         }
-        catch (Exception e)
+        catch (Exception e) when (!stop.IsCancellationRequested)
         {
-            return new(request.Id, IsDone: true, Failure: e.Message);
+            logs.CreateLogger($"Kilobid.{Name}").HandlerFailed(WireNameAttribute.Of(typeof(AuditRequested)), null, e);
+            var failure = StoreFaults.IsPassing(e) ? e.Message : "This is a fault of Kilobid's. Its log has it.";
+            return new(request.Id, IsDone: true, Failure: failure);
         }
-    }
-
-    private async Task<bool> PingAsync(CancellationToken stop)
-    {
-        try
+        finally
         {
-            await using var ping = database.CreateCommand("select 1");
-            return await ping.ExecuteScalarAsync(stop) is not null;
-        }
-        catch (Exception e) when (e is OperationCanceledException || StoreFaults.IsPassing(e))
-        {
-            return false;
+            _turns.Release();
         }
     }
 }

@@ -19,6 +19,9 @@ internal sealed class AuditClient(AdapterContext context) : IAsyncDisposable
     public async Task<T?> AskAsync<T>(AuditQuery query, CancellationToken cancel)
         where T : class
     {
+        // A question that waited here for the broker would be asked long after its caller had gone.
+        if (!context.Transport.IsConnected)
+            throw new ApiProblem(503, "The broker does not answer, so the Audit service cannot be asked. Try again.");
         var id = Guid.NewGuid();
         var replies = (_asked[id] = Channel.CreateUnbounded<AuditReplied>()).Reader;
         try
@@ -34,6 +37,7 @@ internal sealed class AuditClient(AdapterContext context) : IAsyncDisposable
         }
         catch (TimeoutException)
         {
+            await (_bus?.RenewAsync(cancel) ?? Task.CompletedTask);
             throw new ApiProblem(503, "The Audit service does not answer. Check that it runs, and is ready.");
         }
         finally
@@ -53,7 +57,8 @@ internal sealed class AuditClient(AdapterContext context) : IAsyncDisposable
         await _turn.WaitAsync(cancel);
         try
         {
-            return _bus ??= await BusClient.StartAsync(context.Transport, [typeof(AuditReplied)], Hear, context.Logs, cancel);
+            Type[] replies = [typeof(AuditReplied)];
+            return _bus ??= await BusClient.StartAsync(context.Transport, replies, Hear, context.Logs, cancel);
         }
         finally
         {

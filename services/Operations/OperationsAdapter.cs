@@ -5,67 +5,56 @@ using Microsoft.Extensions.Logging;
 
 namespace Kilobid.Operations;
 
-/// <summary>Serves the API and the console, sends alerts to the webhook, keeps settled days and forgets what is old.</summary>
-internal sealed class OperationsAdapter : IAdapter
+/// <summary>Sends alerts to the webhook, keeps settled days and forgets what is old.</summary>
+internal sealed class OperationsAdapter(
+    AdapterContext context,
+    Roster roster,
+    Feed feed,
+    FeedCursors cursors,
+    Days days,
+    Sessions sessions,
+    Idempotency replies
+) : IAdapter
 {
-    private readonly AdapterContext _context;
-    private readonly Pipeline _pipeline;
-    private readonly Backend _backend;
-    private readonly HttpClient _http;
-    private readonly (Uri Address, string Secret)? _webhook;
-    private long _tidiedAt = long.MinValue / 2;
-    private int _failures;
-
-    public OperationsAdapter(AdapterContext context)
-    {
-        (_context, _backend, _http) = (context, new(context), context.Settings.CreateClient(mostBytes: 1 << 20));
-        _webhook = context.Settings.Address("Webhook:Url", asDirectory: false) is { } address
+    private readonly HttpClient _http = context.Settings.CreateClient(mostBytes: 1 << 20);
+    private readonly (Uri Address, string Secret)? _webhook =
+        context.Settings.Address("Webhook:Url", asDirectory: false) is { } address
             ? (address, context.Settings.Required("Webhook:Secret"))
             : null;
-        _pipeline = new(_backend, new Authenticator(new(context.Store), context.Settings), context);
-    }
-
-    public RequestDelegate Api => _pipeline.HandleAsync;
+    private long _tidiedAt = long.MinValue / 2;
+    private int _failures;
 
     public async Task RunAsync(CancellationToken stop)
     {
         // So that no request has to wait for a large fleet to be read.
-        await _backend.Roster.RefreshAsync(stop);
-        if (!_context.IsLeader)
+        await roster.RefreshAsync(stop);
+        if (!context.IsLeader)
             return;
         if (Environment.TickCount64 - _tidiedAt > TimeSpan.FromHours(1).TotalMilliseconds)
         {
-            await _backend.ForgetOldAsync(stop);
+            await replies.ForgetOldAsync(stop);
+            await sessions.ForgetOldAsync(stop);
+            if (await feed.ForgetOldAsync(stop) is > 0 and var id)
+                await cursors.PutAsync(FeedCursors.Forgotten, id, stop);
             _tidiedAt = Environment.TickCount64;
         }
-        await _backend.Days.KeepAsync(stop);
+        await days.KeepAsync(stop);
         if (_webhook is var (address, secret))
             await SendAlertsAsync(address, secret, stop);
     }
 
-    public void Dispose()
-    {
-        _pipeline.Dispose();
-        _backend.Dispose();
-        _http.Dispose();
-    }
+    public void Dispose() => _http.Dispose();
 
     // In order and at least once: the cursor moves only after an answer of 2xx.
     private async Task SendAlertsAsync(Uri address, string secret, CancellationToken stop)
     {
         const string cursor = "webhook";
-        var newest = await _backend.Feed.NewestAsync(stop);
-        var sent = (await _backend.Cursors.GetAsync(cursor, stop))?.Id ?? 0;
+        var newest = await feed.NewestAsync(stop);
+        var sent = await cursors.GetAsync(cursor, stop);
         if (sent >= newest)
             return;
-        var alerts = await _backend.Feed.ReadAsync(
-            sent,
-            [],
-            [WireNameAttribute.Of(typeof(AlertChanged))],
-            100,
-            newestFirst: false,
-            stop
-        );
+        var type = WireNameAttribute.Of(typeof(AlertChanged));
+        var alerts = await feed.ReadAsync(sent, [], [type], 100, newestFirst: false, stop);
         foreach (var alert in alerts)
         {
             try
@@ -77,14 +66,14 @@ internal sealed class OperationsAdapter : IAdapter
             catch (Exception e) when (AdapterSettings.IsNetworkFault(e, stop))
             {
                 if (_failures++ == 0)
-                    _context.Log.WebhookFailed(e.Message);
+                    context.Log.WebhookFailed(e.Message);
                 await Task.Delay(Backoff.After(_failures + 5), stop);
                 return;
             }
-            await _backend.Cursors.PutAsync(cursor, new(alert.Id), stop);
+            await cursors.PutAsync(cursor, alert.Id, stop);
         }
         if (alerts.Count == 0)
-            await _backend.Cursors.PutAsync(cursor, new(newest), stop);
+            await cursors.PutAsync(cursor, newest, stop);
     }
 }
 
@@ -94,5 +83,5 @@ internal static partial class Log
     public static partial void WebhookFailed(this ILogger log, string reason);
 
     [LoggerMessage(31, LogLevel.Error, "{Method} {Route} failed")]
-    public static partial void RequestFailed(this ILogger log, string method, string route, Exception fault);
+    public static partial void RequestFailed(this ILogger log, string method, string? route, Exception fault);
 }

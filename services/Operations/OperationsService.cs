@@ -15,7 +15,7 @@ internal static class OperationsService
         {
             ReadModels = [Roster.Model, Alerts],
             ServesApi = true,
-            Adapter = context => new OperationsAdapter(context),
+            Adapter = context => ActivatorUtilities.CreateInstance<OperationsAdapter>(context.Services),
         }
             .Kept<SiteConfigured, LiveSite>(m => LiveSite.StreamOf(m.Site.Name), (site, m) => site.Decide(m))
             .Kept<OperatorActed, LiveSite>(m => LiveSite.StreamOf(m.Site), (site, m) => site.Decide(m))

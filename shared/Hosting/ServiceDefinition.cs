@@ -22,7 +22,7 @@ public sealed class ServiceDefinition(string name, Assembly assembly)
     /// <summary>The deadline that one of its events shows to have been missed, if any, for the metrics.</summary>
     public Func<object, string?> MissedDeadline { get; init; } = _ => null;
 
-    /// <summary>Whether it has a feed and a key-value store, and its adapter answers for every route but health.</summary>
+    /// <summary>Whether it has a feed and a key-value store.</summary>
     public bool ServesApi { get; init; }
 
     public Func<AdapterContext, IAdapter>? Adapter { get; init; }

@@ -222,10 +222,8 @@ public sealed class ApiTests(RunningApi running) : IClassFixture<RunningApi>
     [Fact]
     public async Task Too_much_and_too_fast_are_refused()
     {
-        (await Admin.SendAsync("POST", "sites/ours/telemetry", new string(' ', Pipeline.MostBodyBytes + 1))).WasRefused(
-            413,
-            "4 MB"
-        );
+        var tooMuch = new string(' ', StrictBinding.MostBodyBytes + 1);
+        (await Admin.SendAsync("POST", "sites/ours/telemetry", tooMuch)).WasRefused(413, "4 MB");
         await Command.EventuallyAsync("429", async () =>
             (
                 await Task.WhenAll(Enumerable.Range(0, 50).Select(_ => (Admin with { Key = null }).GetAsync("sites")))
@@ -292,6 +290,42 @@ public sealed class ApiTests(RunningApi running) : IClassFixture<RunningApi>
     [InlineData("history", "[1,", "")]
     public async Task Bad_input_is_a_problem_that_names_the_field(string route, string body, string words) =>
         (await Admin.SendAsync("POST", $"sites/ours/{route}", body)).WasRefused(400, words);
+
+    [Theory]
+    [InlineData("sites?limit=many", "limit must be a whole number")]
+    [InlineData("sites?limit=0", "limit must be from 1 to 1000")]
+    [InlineData("sites?Limit=1", "Limit is no parameter")]
+    [InlineData("sites/ours?site=ours", "site is no parameter")]
+    [InlineData("sites/ours/bids/tomorrow", "day must be a day, as 2025-07-01")]
+    [InlineData("sites/ours/statements?asOf=2025-07-01", "asOf must be an instant")]
+    public async Task A_bad_parameter_is_a_problem_that_names_it(string path, string words) =>
+        (await Admin.GetAsync(path)).WasRefused(400, words);
+
+    [Theory]
+    [InlineData("""{"reason":"a","reason":"b"}""", "Duplicate")]
+    [InlineData("""{"Reason":"a"}""", "Reason")]
+    [InlineData("""{"reason":null}""", "$.reason")]
+    [InlineData("null", "cannot be null")]
+    [InlineData("", "It is empty")]
+    public async Task A_body_is_read_strictly(string body, string words) =>
+        (await Admin.SendAsync("POST", "sites/ours/retirement", body)).WasRefused(400, words);
+
+    [Fact]
+    public async Task Only_a_caller_with_a_credential_learns_that_a_route_or_a_method_is_unknown()
+    {
+        (await Admin.GetAsync("nothing")).WasRefused(404, "no such route");
+        (await Admin.SendAsync("DELETE", "sites/ours")).WasRefused(405, "GET, PUT");
+        Assert.Contains((await (Admin with { Key = null }).GetAsync("nothing")).Status, (int[])[401, 429]);
+    }
+
+    [Fact]
+    public async Task A_refusal_frees_its_idempotency_key_and_a_secret_is_not_kept_for_a_repeat()
+    {
+        Task<Reply> AddAsync(string name) => Admin.SendAsync("POST", "keys", new { name, role = "auditor" }, "key-2");
+        Assert.Equal(400, (await AddAsync(" ")).Status);
+        Assert.Equal(201, (await AddAsync("once")).Status);
+        (await AddAsync("once")).WasRefused(409, "its secret is not kept");
+    }
 
     [Fact]
     public async Task The_command_line_adds_lists_and_retires_a_site_and_lists_come_in_pages()

@@ -24,7 +24,7 @@ internal sealed class ApiClient(Uri address, string key) : IDisposable
         {
             var page = await SendAsync<Page<T>>(
                 HttpMethod.Get,
-                $"{path}?limit={Call.LargestPage}&after={Uri.EscapeDataString(next)}",
+                $"{path}?limit={Paging.LargestPage}&after={Uri.EscapeDataString(next)}",
                 null,
                 cancel
             );
@@ -40,7 +40,7 @@ internal sealed class ApiClient(Uri address, string key) : IDisposable
         {
             for (var tries = 1; ; tries++)
             {
-                using var request = new HttpRequestMessage(method, $"{Route.Prefix[1..]}{path}")
+                using var request = new HttpRequestMessage(method, $"{OperationsApi.Prefix[1..]}{path}")
                 {
                     Content = body is null ? null : JsonContent.Create(body, options: ContractJson.Options),
                 };

@@ -2,7 +2,6 @@ using System.CommandLine;
 using Kilobid.Cli.Output;
 using Kilobid.LocalHost;
 using Kilobid.Operations;
-using Kilobid.Operations.Api;
 using Kilobid.Operations.Security;
 using Kilobid.Output;
 

@@ -1,38 +1,39 @@
-using Kilobid.Operations.Decisions;
 using Kilobid.Operations.Security;
 
 namespace Kilobid.Operations.Api;
 
+internal sealed record AmendmentRequest(ImmutableArray<AmendedHour> Hours, string Reason);
+
+/// <param name="QuantityKw">The bid's <c>wantedKw</c> as the approver saw it.</param>
+internal sealed record ApprovalRequest(ImmutableArray<Kilowatts> QuantityKw, string Reason);
+
+internal sealed record AwardRequest(ImmutableArray<Kilowatts> ClearedKw);
+
+internal sealed record OfferView(BidOffered Offer, OfferAnswered? Answer);
+
+/// <param name="WantedKw">The plan with its amendments.</param>
+internal sealed record BidView(
+    LocalDate Day,
+    Instant GateClosesAt,
+    BidSubmitted? Planned,
+    ImmutableArray<BidAmended> Amendments,
+    ImmutableArray<Kilowatts>? WantedKw,
+    bool Approved,
+    ImmutableArray<OfferView> Offers,
+    ImmutableArray<HourAward>? Award,
+    bool AwardMissed
+);
+
 internal static class BidRoutes
 {
-    public static IEnumerable<Route> All =>
-        [
-            Route.Get(
-                "/sites/{site}/bids/{day}",
-                "A day's bid as planned, amended, offered and cleared.",
-                Route.Readers,
-                "",
-                async call => View((await call.SiteAsync()).Site.Market, call.Day, await BidAsync(call))
-            ),
-            Route.Post<AmendmentRequest>(
-                "/sites/{site}/bids/{day}/amendments",
-                "Set some hours' quantities, before the gate.",
-                [Role.Operator],
-                AmendAsync
-            ),
-            Route.Post<ApprovalRequest>(
-                "/sites/{site}/bids/{day}/approvals",
-                "Approve the bid as it stands, or have a rejected one offered again.",
-                [Role.Operator],
-                ApproveAsync
-            ),
-            Route.Post<AwardRequest>(
-                "/sites/{site}/bids/{day}/award",
-                "Report what the market cleared in each hour. It cannot be changed afterwards.",
-                [Role.Operator, Role.Gateway],
-                AwardAsync
-            ),
-        ];
+    public static void Map(IEndpointRouteBuilder api)
+    {
+        var bid = api.MapGroup("/sites/{site}/bids");
+        bid.MapGet("/{day}", ViewAsync).RequireAuthorization(Policies.Readers);
+        bid.MapPost("/{day}/amendments", AmendAsync).RequireAuthorization(Policies.Operators);
+        bid.MapPost("/{day}/approvals", ApproveAsync).RequireAuthorization(Policies.Operators);
+        bid.MapPost("/{day}/award", AwardAsync).RequireAuthorization(Policies.Suppliers);
+    }
 
     public static BidView View(Market market, LocalDate day, LiveBid bid) =>
         new(
@@ -42,34 +43,20 @@ internal static class BidRoutes
             [.. bid.Amendments],
             bid.Wanted,
             bid.IsApproved,
-            [.. bid.Offers.Values.Select(offer => new OfferView(offer, bid.Answers.GetValueOrDefault(offer.Number)))],
+            [.. bid.Offers.Values.Select(sent => new OfferView(sent, bid.Answers.GetValueOrDefault(sent.Number)))],
             bid.Award?.Hours,
             bid.IsAwardMissed && bid.Award is null
         );
 
-    private static async Task<LiveBid> BidAsync(Call call) =>
-        (await call.Backend.LoadAsync<DayRecord>(StreamId.Of(call.Name, call.Day), call.Cancel)).Bid;
+    [EndpointSummary("A day's bid as planned, amended, submitted and cleared.")]
+    private static async Task<BidView> ViewAsync(SiteCall call, IsoDay day) =>
+        View(call.Site.Market, day, (await call.DayAsync(day)).Bid);
 
-    private static async Task<Site> BeforeGateAsync(Call call)
+    [EndpointSummary("Set some hours' quantities, before the gate.")]
+    private static Task<Accepted<Receipt>> AmendAsync(SiteCall call, IsoDay day, AmendmentRequest request)
     {
-        var site = (await call.SiteAsync()).Site;
-
-        // An offer leaves with the next tick, which must come before the gate.
-        return call.Now + Duration.FromSeconds(45) < site.Market.GateCloses(call.Day)
-            ? site
-            : throw new ApiProblem(
-                409,
-                $"It is too late to reach the market: the gate for {call.Day.Text()} is at {site.Market.GateCloses(call.Day).Text()}."
-            );
-    }
-
-    private static Task<Receipt> SendAsync(Call call, IMessage fact) =>
-        call.Backend.SendAsync(fact, call.Now, async () => !(await BidAsync(call)).Lacks(fact), call.Cancel);
-
-    private static async Task<Receipt> AmendAsync(Call call, AmendmentRequest request)
-    {
-        var site = await BeforeGateAsync(call);
-        var hours = site.Market.Day(call.Day).Hours;
+        RequireOpenGate(call, day);
+        var (site, hours) = (call.Site, call.Site.Market.Day(day).Hours);
         if (
             request.Hours.IsEmpty
             || request.Hours.Any(one => one.Hour < 0 || one.Hour >= hours)
@@ -79,7 +66,7 @@ internal static class BidRoutes
             throw new InputException($"Give at least one hour from 0 to {hours - 1}, and each once.");
         }
 
-        Call.RequireWithin("quantityKw", request.Hours.Select(one => (decimal?)one.QuantityKw.Value), Kilowatts.Most);
+        Require.Within("quantityKw", request.Hours.Select(one => one.QuantityKw), Kilowatts.Most);
         if (
             request.Hours.Any(one =>
                 one.QuantityKw.Value > site.Grid?.ImportLimitKw?.Value
@@ -90,77 +77,76 @@ internal static class BidRoutes
             throw new InputException("quantityKw is beyond what the site's grid connection carries.");
         }
 
-        return await SendAsync(
-            call,
-            new BidAmended(
-                call.Name,
-                call.Day,
-                request.Hours,
-                call.Caller.Name,
-                Call.Text("reason", request.Reason),
-                call.Now
-            )
-        );
+        var reason = Require.Text("reason", request.Reason);
+        return SendAsync(call, day, new BidAmended(call.Name, day, request.Hours, call.Caller.Name, reason, call.Now));
     }
 
-    private static async Task<Receipt> ApproveAsync(Call call, ApprovalRequest request)
+    [EndpointSummary("Approve the bid as it stands, or have a rejected one submitted again.")]
+    private static async Task<Accepted<Receipt>> ApproveAsync(SiteCall call, IsoDay day, ApprovalRequest request)
     {
-        await BeforeGateAsync(call);
-        return (await BidAsync(call)).Wanted?.SequenceEqual(request.QuantityKw) == true
-            ? await SendAsync(
-                call,
-                new BidApproved(
-                    call.Name,
-                    call.Day,
-                    request.QuantityKw,
-                    call.Caller.Name,
-                    Call.Text("reason", request.Reason),
-                    call.Now
-                )
-            )
-            : throw new ApiProblem(
+        RequireOpenGate(call, day);
+        if ((await call.DayAsync(day)).Bid.Wanted?.SequenceEqual(request.QuantityKw) != true)
+        {
+            throw new ApiProblem(
                 409,
-                "The bid has not been made yet, or is not as quantityKw has it. Read it again, and approve its wantedKw."
+                "The bid has not been made yet, or is not as quantityKw has it. "
+                    + "Read it again, and approve its wantedKw."
             );
+        }
+
+        var (by, reason) = (call.Caller.Name, Require.Text("reason", request.Reason));
+        return await SendAsync(call, day, new BidApproved(call.Name, day, request.QuantityKw, by, reason, call.Now));
     }
 
-    private static async Task<Receipt> AwardAsync(Call call, AwardRequest request)
+    [EndpointSummary("Report what the market cleared in each hour. It cannot be changed afterwards.")]
+    private static async Task<Accepted<Receipt>> AwardAsync(SiteCall call, IsoDay day, AwardRequest request)
     {
-        var (market, bid) = ((await call.SiteAsync()).Site.Market, await BidAsync(call));
-        DataRoutes.RequireHours("clearedKw", request.ClearedKw.Length, market.Day(call.Day));
+        var (market, bid) = (call.Site.Market, (await call.DayAsync(day)).Bid);
+        Require.Hours("clearedKw", request.ClearedKw.Length, market.Day(day));
         if (bid.Award is { } known)
         {
             return known.Hours.Select(hour => hour.ClearedKw).SequenceEqual(request.ClearedKw)
-                ? new(known.KnownAt)
+                ? new Receipt(known.KnownAt).Accepted()
                 : throw new ApiProblem(409, "Another award is already on record for that day.");
         }
 
-        var offers = bid
-            .Offers.Values.Where(offer =>
-                offer.Adapter != BidAdapter.Shadow && bid.Answers.GetValueOrDefault(offer.Number)?.Accepted != false
-            )
+        var submissions = bid.Offers.Values
+            .Where(sent => sent.Adapter != BidAdapter.Shadow)
+            .Where(sent => bid.Answers.GetValueOrDefault(sent.Number)?.Accepted != false)
             .ToArray();
-        if (call.Now < market.GateCloses(call.Day) || offers.Length == 0)
+        if (call.Now < market.GateCloses(day) || submissions.Length == 0)
             throw new ApiProblem(409, "The gate is still open, or no bid for that day is with the market.");
         foreach (var (hour, kw) in request.ClearedKw.Index())
         {
-            if (
-                !offers.Any(offer =>
-                    kw.Value >= Math.Min(0, offer.QuantityKw[hour].Value)
-                    && kw.Value <= Math.Max(0, offer.QuantityKw[hour].Value)
-                )
-            )
+            var submittedKw = Array.ConvertAll(submissions, sent => sent.QuantityKw[hour].Value);
+            if (!submittedKw.Any(bidKw => kw.Value >= Math.Min(0, bidKw) && kw.Value <= Math.Max(0, bidKw)))
             {
                 throw new InputException(
-                    $"clearedKw[{hour}] is {kw.Value}, and {offers[^1].QuantityKw[hour].Value} was offered. An award lies between 0 and the offer, in kW, with buying positive."
+                    $"clearedKw[{hour}] is {kw.Value}, and {submittedKw[^1]} was submitted. "
+                        + "An award lies between 0 and the bid, in kW, with buying positive."
                 );
             }
         }
-        return await call.Backend.SendAsync(
-            new AwardReported(call.Name, call.Day, request.ClearedKw, call.Caller.Name, call.Now),
-            call.Now,
-            async () => (await BidAsync(call)).Award is not null,
-            call.Cancel
+
+        return await call.SendAsync(
+            new AwardReported(call.Name, day, request.ClearedKw, call.Caller.Name, call.Now),
+            async () => (await call.DayAsync(day)).Bid.Award is not null
         );
     }
+
+    // A submission leaves with the next tick, which must come before the gate.
+    private static void RequireOpenGate(SiteCall call, LocalDate day)
+    {
+        var gate = call.Site.Market.GateCloses(day);
+        if (call.Now + Duration.FromSeconds(45) >= gate)
+        {
+            throw new ApiProblem(
+                409,
+                $"It is too late to reach the market: the gate for {day.Text()} is at {gate.Text()}."
+            );
+        }
+    }
+
+    private static Task<Accepted<Receipt>> SendAsync(SiteCall call, LocalDate day, IMessage fact) =>
+        call.SendAsync(fact, async () => !(await call.DayAsync(day)).Bid.Lacks(fact));
 }

@@ -2,60 +2,38 @@ using Kilobid.Operations.Security;
 
 namespace Kilobid.Operations.Api;
 
+internal sealed record TimedPrice(Instant Start, UsdPerMwh PriceUsdPerMwh);
+
+internal sealed record PricesRequest(PriceMarket Market, Firmness Status, ImmutableArray<TimedPrice> Prices);
+
+internal sealed record TimedReading(Instant Start, Kilowatts MeteredKw);
+
+internal sealed record MeterRequest(Firmness Status, ImmutableArray<TimedReading> Readings);
+
+internal sealed record ForecastRequest(string Vendor, Instant IssuedAt, ImmutableArray<VendorHour> Hours);
+
 /// <summary>What comes in from devices, markets and vendors.</summary>
 internal static class DataRoutes
 {
-    private static readonly Role[] Suppliers = [Role.Operator, Role.Gateway];
-
-    public static IEnumerable<Route> All =>
-        [
-            Route.Post<Telemetry>(
-                "/sites/{site}/telemetry",
-                "Send readings, at any rate and however late.",
-                [Role.Gateway, Role.Device],
-                async (call, telemetry) =>
-                    await call.SiteAsync() is { Link.Device: DeviceKind.External } site
-                        ? await call.SendAsync(telemetry.Received(site.Site, call.Now))
-                        : throw new ApiProblem(409, "The site's device is simulated.")
-            ),
-            Route.Post<PricesRequest>(
-                "/sites/{site}/prices",
-                "Send or revise prices of the site's location, for every site there.",
-                Suppliers,
-                PricesAsync
-            ),
-            Route.Post<MeterRequest>(
-                "/sites/{site}/meter-readings",
-                "Send or revise the readings that settle, at the grid connection.",
-                Suppliers,
-                MeterAsync
-            ),
-            Route.Post<ForecastRequest>(
-                "/sites/{site}/forecasts/{day}",
-                "Send a vendor's forecast of each hour. It is used if it comes before bidding opens.",
-                Suppliers,
-                ForecastAsync
-            ),
-        ];
-
-    public static void RequireHours(string name, int count, MarketDay day)
+    public static void Map(IEndpointRouteBuilder api)
     {
-        if (count != day.Hours)
-        {
-            throw new InputException(
-                $"{name} has {count} entries. Give one for each of the {day.Hours} hours of {day.Date.Text()}."
-            );
-        }
+        api.MapPost("/sites/{site}/telemetry", TelemetryAsync).RequireAuthorization(Policies.Devices);
+        api.MapPost("/sites/{site}/prices", PricesAsync).RequireAuthorization(Policies.Suppliers);
+        api.MapPost("/sites/{site}/meter-readings", MeterAsync).RequireAuthorization(Policies.Suppliers);
+        api.MapPost("/sites/{site}/forecasts/{day}", ForecastAsync).RequireAuthorization(Policies.Suppliers);
     }
 
-    private static async Task<Receipt> PricesAsync(Call call, PricesRequest request)
+    [EndpointSummary("Send readings, at any rate and however late.")]
+    private static Task<Accepted<Receipt>> TelemetryAsync(SiteCall call, Telemetry telemetry) =>
+        call.Link.Device == DeviceKind.External
+            ? call.SendAsync(telemetry.Received(call.Site, call.Now))
+            : throw new ApiProblem(409, "The site's device is simulated.");
+
+    [EndpointSummary("Send or revise prices of the site's location, for every site there.")]
+    private static Task<Accepted<Receipt>> PricesAsync(SiteCall call, PricesRequest request)
     {
-        var (market, isDayAhead) = ((await call.SiteAsync()).Site.Market, request.Market == PriceMarket.DayAhead);
-        Call.RequireWithin(
-            "priceUsdPerMwh",
-            request.Prices.Select(one => (decimal?)one.PriceUsdPerMwh.Value),
-            UsdPerMwh.Most
-        );
+        var (market, isDayAhead) = (call.Site.Market, request.Market == PriceMarket.DayAhead);
+        Require.Within("priceUsdPerMwh", request.Prices.Select(one => one.PriceUsdPerMwh), UsdPerMwh.Most);
         var days = ByDay(
             "prices",
             request.Prices,
@@ -65,8 +43,8 @@ internal static class DataRoutes
             call.Now + (isDayAhead ? Duration.FromDays(2) : market.IntervalLength)
         );
         foreach (var day in days.Where(_ => isDayAhead && request.Status != Firmness.Corrected))
-            RequireHours($"prices, for {day.Key.Text()},", day.Count(), market.Day(day.Key));
-        return await call.SendAsync([
+            Require.Hours($"prices, for {day.Key.Text()},", day.Count(), market.Day(day.Key));
+        return call.SendAsync([
             .. days.Select(day => new PricesReported(
                 market,
                 day.Key,
@@ -79,11 +57,12 @@ internal static class DataRoutes
         ]);
     }
 
-    private static async Task<Receipt> MeterAsync(Call call, MeterRequest request)
+    [EndpointSummary("Send or revise the readings that settle, at the grid connection.")]
+    private static Task<Accepted<Receipt>> MeterAsync(SiteCall call, MeterRequest request)
     {
-        var market = (await call.SiteAsync()).Site.Market;
-        Call.RequireWithin("meteredKw", request.Readings.Select(one => (decimal?)one.MeteredKw.Value), Kilowatts.Most);
-        return await call.SendAsync([
+        var market = call.Site.Market;
+        Require.Within("meteredKw", request.Readings.Select(one => one.MeteredKw), Kilowatts.Most);
+        return call.SendAsync([
             .. ByDay("readings", request.Readings, one => one.Start, market, 1, call.Now)
                 .Select(day => new MeterRevised(
                     call.Name,
@@ -96,10 +75,11 @@ internal static class DataRoutes
         ]);
     }
 
-    private static async Task<Receipt> ForecastAsync(Call call, ForecastRequest request)
+    [EndpointSummary("Send a vendor's forecast of each hour. It is used if it comes before bidding opens.")]
+    private static Task<Accepted<Receipt>> ForecastAsync(SiteCall call, IsoDay day, ForecastRequest request)
     {
-        var market = (await call.SiteAsync()).Site.Market;
-        RequireHours("hours", request.Hours.Length, market.Day(call.Day));
+        var market = call.Site.Market;
+        Require.Hours("hours", request.Hours.Length, market.Day(day));
         if (
             request.Hours.Any(hour =>
                 hour.NetLoadKw is null != hour.NetLoadError is null || hour.NetLoadError?.DeviationKw.Value < 0
@@ -111,38 +91,26 @@ internal static class DataRoutes
             );
         }
 
-        Call.RequireWithin(
-            "Power",
-            request.Hours.SelectMany(hour =>
-                (decimal?[])
-                    [hour.NetLoadKw?.Value, hour.NetLoadError?.MeanKw.Value, hour.NetLoadError?.DeviationKw.Value]
-            ),
-            Kilowatts.Most
-        );
-        Call.RequireWithin(
-            "A price",
-            request.Hours.SelectMany(hour =>
-                (decimal?[])[hour.DayAheadUsdPerMwh?.Value, hour.RealTimeUsdPerMwh?.Value]
-            ),
-            UsdPerMwh.Most
-        );
+        foreach (var hour in request.Hours)
+        {
+            Kilowatts?[] power = [hour.NetLoadKw, hour.NetLoadError?.MeanKw, hour.NetLoadError?.DeviationKw];
+            UsdPerMwh?[] prices = [hour.DayAheadUsdPerMwh, hour.RealTimeUsdPerMwh];
+            Require.Within("Power", power.OfType<Kilowatts>(), Kilowatts.Most);
+            Require.Within("A price", prices.OfType<UsdPerMwh>(), UsdPerMwh.Most);
+        }
+
         if (request.IssuedAt > call.Now + Duration.FromMinutes(5))
             throw new InputException("issuedAt is in the future.");
-        return call.Now > market.BiddingOpens(call.Day)
-            ? throw new ApiProblem(
+        if (market.BiddingOpens(day) is var opens && call.Now > opens)
+        {
+            throw new ApiProblem(
                 409,
-                $"Bidding for {call.Day.Text()} opened at {market.BiddingOpens(call.Day).Text()}, with Kilobid's own forecast."
-            )
-            : await call.SendAsync(
-                new VendorForecastReceived(
-                    call.Name,
-                    call.Day,
-                    Call.Text("vendor", request.Vendor),
-                    request.IssuedAt,
-                    request.Hours,
-                    call.Now
-                )
+                $"Bidding for {day.Value.Text()} opened at {opens.Text()}, with Kilobid's own forecast."
             );
+        }
+
+        var (vendor, issuedAt) = (Require.Text("vendor", request.Vendor), request.IssuedAt);
+        return call.SendAsync(new VendorForecastReceived(call.Name, day, vendor, issuedAt, request.Hours, call.Now));
     }
 
     // Each item with its place in its market day, counted in steps of so many intervals.
@@ -158,23 +126,17 @@ internal static class DataRoutes
         if (items.IsEmpty || items.DistinctBy(startOf).Count() < items.Length)
             throw new InputException($"Give at least one of {name}, and each start once.");
         return items
-            .Select(
-                (item, i) =>
-                {
-                    var start = startOf(item);
-                    var interval =
-                        start <= latest && start.InUtc().Year >= 1990
-                            ? market.IntervalAt(start)
-                            : throw new InputException(
-                                $"{name}[{i}].start is {start.Exact()}, which cannot be known yet or is too long ago."
-                            );
-                    return interval.Start == start && interval.Index % step == 0
-                        ? (interval.Day, Index: interval.Index / step, item)
-                        : throw new InputException(
-                            $"{name}[{i}].start is {start.Exact()}, which starts no {step * market.RealTimeMinutes}-minute interval."
-                        );
-                }
-            )
-            .ToLookup(one => one.Day, one => (one.Index, one.item));
+            .Select((item, i) => (Interval: IntervalAt(startOf(item), i), Item: item))
+            .ToLookup(one => one.Interval.Day, one => (one.Interval.Index / step, one.Item));
+
+        MarketInterval IntervalAt(Instant start, int i)
+        {
+            InputException Fault(string why) => new($"{name}[{i}].start is {start.Exact()}, which {why}.");
+            if (start > latest || start.InUtc().Year < 1990)
+                throw Fault("cannot be known yet or is too long ago");
+            return market.IntervalAt(start) is var interval && interval.Start == start && interval.Index % step == 0
+                ? interval
+                : throw Fault($"starts no {step * market.RealTimeMinutes}-minute interval");
+        }
     }
 }

@@ -1,4 +1,5 @@
 using Kilobid.Operations.Decisions;
+using Kilobid.Operations.Security;
 
 namespace Kilobid.Operations.Api;
 
@@ -22,72 +23,39 @@ internal sealed record DayResult(DaySettled Statement, BatteryResult? Battery);
 /// <summary>Whole days at a glance.</summary>
 internal static class DayRoutes
 {
-    public static IEnumerable<Route> All =>
-        [
-            Route.Get(
-                "/sites/{site}/days/{day}",
-                "A day by interval: prices, readings, set-points and costs, with its forecast and bid.",
-                Route.Readers,
-                "",
-                DayAsync
-            ),
-            Route.Get(
-                "/sites/{site}/results",
-                "Each day's last statement, with what the battery saved. At most 1,000 days from from.",
-                Route.Readers,
-                "from to",
-                ResultsAsync
-            ),
-        ];
-
-    private static async Task<DayView> DayAsync(Call call)
+    public static void Map(IEndpointRouteBuilder api)
     {
-        var configured = await call.SiteAsync();
-        var record = await call.Backend.LoadAsync<DayRecord>(StreamId.Of(call.Name, call.Day), call.Cancel);
-        var site = record.Site ?? configured.Site;
-        var (day, (series, last)) = (
-            site.Market.Day(call.Day),
-            await call.Backend.Days.SeriesAsync(site, call.Day, call.Cancel)
-        );
-        return new(
-            day.Date,
-            day.Start,
-            site,
-            series,
-            series.CostsUsd(day, record.Bid),
-            record.Forecast?.Hours,
-            BidRoutes.View(site.Market, day.Date, record.Bid),
-            last
-        );
+        api.MapGet("/sites/{site}/days/{day}", DayAsync).RequireAuthorization(Policies.Readers);
+        api.MapGet("/sites/{site}/results", ResultsAsync).RequireAuthorization(Policies.Readers);
     }
 
-    private static async Task<Page<DayResult>> ResultsAsync(Call call)
+    [EndpointSummary("A day by interval: prices, readings, set-points and costs, with its forecast and bid.")]
+    private static async Task<DayView> DayAsync(SiteCall call, IsoDay day, Days days)
     {
-        var today = (await call.SiteAsync()).Site.Market.IntervalAt(call.Now).Day;
-        var to = call.Query("to") is { } last ? Call.ToDay("to", last) : today;
-        var from = call.Query("from") is { } first ? Call.ToDay("from", first) : to.PlusYears(-1);
-        if (from > to || from.PlusDays(Call.LargestPage) <= to)
-            throw new InputException($"from must be no later than to, and within {Call.LargestPage:N0} days of it.");
-        var days = new DateInterval(from, to);
-        var statements = await call.Backend.Store.ReadAsync<DaySettled>(
-            days.Select(day => StreamId.Of(call.Name, day)),
-            call.Cancel
-        );
-        var values = await call.Backend.Store.ReadAsync<DayValued>(
-            days.Select(day => KeptDay.StreamOf(call.Name, day)),
-            call.Cancel
-        );
-        return new(
-            [
-                .. statements
-                    .Select(versions => versions.MaxBy(one => one.Version)!)
-                    .OrderBy(one => one.Day)
-                    .Select(one => new DayResult(
-                        one,
-                        values[KeptDay.StreamOf(call.Name, one.Day)].MaxBy(value => value.Version)?.Battery
-                    )),
-            ],
-            null
-        );
+        var record = await call.DayAsync(day);
+        var site = record.Site ?? call.Site;
+        var (series, last) = await days.SeriesAsync(site, day, call.Cancel);
+        var (marketDay, bid) = (site.Market.Day(day), BidRoutes.View(site.Market, day, record.Bid));
+        var costs = series.CostsUsd(marketDay, record.Bid);
+        return new(day, marketDay.Start, site, series, costs, record.Forecast?.Hours, bid, last);
+    }
+
+    [EndpointSummary("Each day's last statement, with what the battery saved. At most 1,000 days from from.")]
+    private static async Task<Page<DayResult>> ResultsAsync(SiteCall call, IsoDay? from, IsoDay? to)
+    {
+        var last = to?.Value ?? call.Site.Market.IntervalAt(call.Now).Day;
+        var first = from?.Value ?? last.PlusYears(-1);
+        if (first > last || first.PlusDays(Paging.LargestPage) <= last)
+            throw new InputException($"from must be no later than to, and within {Paging.LargestPage:N0} days of it.");
+        var (days, name, cancel) = (new DateInterval(first, last), call.Name, call.Cancel);
+        var statements = await call.Store.ReadAsync<DaySettled>(days.Select(day => StreamId.Of(name, day)), cancel);
+        var values = await call.Store.ReadAsync<DayValued>(days.Select(day => KeptDay.StreamOf(name, day)), cancel);
+        var results =
+            from versions in statements
+            let statement = versions.MaxBy(one => one.Version)!
+            let value = values[KeptDay.StreamOf(name, statement.Day)].MaxBy(one => one.Version)
+            orderby statement.Day
+            select new DayResult(statement, value?.Battery);
+        return new([.. results], null);
     }
 }

@@ -1,11 +1,12 @@
 using System.Collections.Frozen;
 using System.Text.Json;
+using Kilobid.Hosting;
 using Kilobid.Operations.Decisions;
 
 namespace Kilobid.Operations.Api;
 
 /// <summary>Gathers days' intervals from the feed, and keeps those of settled days for good.</summary>
-internal sealed class Days(Backend backend)
+internal sealed class Days(EventStore store, Feed feed, FeedCursors cursors, Publisher publisher)
 {
     private const string CursorId = "days";
 
@@ -28,7 +29,7 @@ internal sealed class Days(Backend backend)
         CancellationToken cancel
     ) =>
         (
-            await backend.Feed.ReadAllAsync(
+            await feed.ReadAllAsync(
                 [.. streams.Distinct()],
                 [
                     .. Types
@@ -51,7 +52,7 @@ internal sealed class Days(Backend backend)
     {
         string[] streams = [StreamId.Of(site.Name, day), StreamId.Of(site.Market.PricingPoint, day)];
         IMessage[] messages = [.. (await ReadAsync(streams, withSetPoints: true, cancel)).SelectMany(stream => stream)];
-        var kept = (await backend.LoadAsync<KeptDay>(KeptDay.StreamOf(site.Name, day), cancel)).Kept;
+        var kept = (await store.LoadAsync<KeptDay>(KeptDay.StreamOf(site.Name, day), cancel)).Kept;
         return (
             DaySeries.Of(site, site.Market.Day(day), messages, kept?.Series),
             messages.OfType<SetPointIssued>().MaxBy(one => one.Interval.Index)
@@ -61,12 +62,12 @@ internal sealed class Days(Backend backend)
     /// <summary>Call again and again. It stays a turn behind, since a statement may overtake its day's last price.</summary>
     public async Task KeepAsync(CancellationToken cancel)
     {
-        var (done, until) = ((await backend.Cursors.GetAsync(CursorId, cancel))?.Id ?? 0, _seen);
-        _seen = await backend.Feed.NewestAsync(cancel);
+        var (done, until) = (await cursors.GetAsync(CursorId, cancel), _seen);
+        _seen = await feed.NewestAsync(cancel);
         if (done >= until)
             return;
         const int most = 500;
-        var entries = await backend.Feed.ReadAsync(
+        var entries = await feed.ReadAsync(
             done,
             [],
             [WireNameAttribute.Of(typeof(DaySettled))],
@@ -77,20 +78,14 @@ internal sealed class Days(Backend backend)
         var (due, kept) = (entries.FindAll(entry => entry.Id <= until), new List<IMessage>());
         foreach (var settled in due.Select(entry => entry.Data.Deserialize<DaySettled>(ContractJson.Options)!))
         {
-            if (
-                (await backend.LoadAsync<DayRecord>(StreamId.Of(settled.Site, settled.Day), cancel)).Site
-                is not { } site
-            )
-            {
+            if ((await store.LoadAsync<DayRecord>(StreamId.Of(settled.Site, settled.Day), cancel)).Site is not { } site)
                 continue;
-            }
-
             var (series, _) = await SeriesAsync(site, settled.Day, cancel);
             kept.Add(new DayKept(site.Name, settled.Day, settled.Version, series, series.Value(site)));
         }
 
         if (kept.Count > 0)
-            await backend.SendAsync(kept, backend.Now, cancel);
-        await backend.Cursors.PutAsync(CursorId, new(due.Count == most ? due[^1].Id : until), cancel);
+            await publisher.SendAsync(kept, cancel);
+        await cursors.PutAsync(CursorId, due.Count == most ? due[^1].Id : until, cancel);
     }
 }

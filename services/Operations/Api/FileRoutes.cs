@@ -1,7 +1,7 @@
+using Kilobid.DataFiles;
 using Kilobid.Operations.Decisions;
 using Kilobid.Operations.Security;
 using Kilobid.TimeSeries;
-using Kilobid.DataFiles;
 
 namespace Kilobid.Operations.Api;
 
@@ -32,21 +32,13 @@ internal static class FileRoutes
     private const int PowerDays = 100;
     private const int PriceDays = 740;
 
-    public static IEnumerable<Route> All =>
-        [
-            Route.Send<HistoryFiles, UploadView>(
-                "POST",
-                "/sites/{site}/history-files",
-                "Upload history as files: all of the site's load and generation, both prices, or all of these.",
-                [Role.Operator],
-                202,
-                UploadAsync
-            ),
-        ];
+    public static void Map(IEndpointRouteBuilder api) =>
+        api.MapPost("/sites/{site}/history-files", UploadAsync).RequireAuthorization(Policies.Operators);
 
-    private static async Task<UploadView> UploadAsync(Call call, HistoryFiles request)
+    [EndpointSummary("Upload history as files: all of the site's load and generation, both prices, or all of these.")]
+    private static async Task<Accepted<UploadView>> UploadAsync(SiteCall call, HistoryFiles request)
     {
-        var site = (await call.SiteAsync()).Site;
+        var site = call.Site;
         if (request.Files.IsEmpty || request.Files.DistinctBy(file => file.Kind).Count() < request.Files.Length)
         {
             throw new InputException(
@@ -60,7 +52,8 @@ internal static class FileRoutes
         if (Array.Find(series, one => one.Kind == SeriesKind.DayAheadPrice && one.StepSeconds < 3600) is { } fine)
         {
             throw new InputException(
-                $"{fine.Source} has a price every {fine.StepSeconds / 60} minutes, and day-ahead prices are hourly. Check that the files are not swapped."
+                $"{fine.Source} has a price every {fine.StepSeconds / 60} minutes, and day-ahead prices are hourly. "
+                    + "Check that the files are not swapped."
             );
         }
 
@@ -75,28 +68,25 @@ internal static class FileRoutes
         );
         if ((priceFiles > 0 && prices.IsEmpty) || (series.Length > priceFiles && power.IsEmpty))
         {
+            var spans = series.Select(one => $"{one.Source} runs from {one.Start.Text()} to {one.End.Text()}.");
             throw new InputException(
-                $"The files have no day in common within the last {PowerDays} days for load and generation, or {PriceDays} for prices, so nothing was taken. "
-                    + string.Join(
-                        " ",
-                        series.Select(one => $"{one.Source} runs from {one.Start.Text()} to {one.End.Text()}.")
-                    )
+                $"The files have no day in common within the last {PowerDays} days for load and generation, "
+                    + $"or {PriceDays} for prices, so nothing was taken. "
+                    + string.Join(" ", spans)
             );
         }
 
-        var uploads = prices.IsEmpty ? [] : HistoryRoutes.Uploads(call, new PriceHistoryRequest(site.Market, prices));
+        if (!prices.IsEmpty && !call.Caller.Sites.IsEmpty)
+            throw new ApiProblem(403, Policies.NeedsAllSites);
+        var uploads = prices.IsEmpty ? [] : HistoryRoutes.Uploads(new(site.Market, prices), call.Now);
         static string StreamOf(PriceHistoryUploaded day) => StreamId.Of(day.PricingPoint, day.Day);
-        var known = await call.Backend.Store.ReadAsync(uploads.Select(StreamOf), call.Cancel);
+        var known = await call.Store.ReadAsync(uploads.Select(StreamOf), call.Cancel);
         var differing = uploads.Count(day => new UploadedPrices().FoldAll(known[StreamOf(day)]).DifferFrom(day));
         await call.SendAsync([.. uploads, .. await HistoryRoutes.UploadsAsync(call, new HistoryRequest(power))]);
         var warnings = readings.SelectMany(reading => reading.Warnings).ToImmutableArray();
-        return new(
-            power.Length,
-            prices.Length - differing,
-            differing == 0
-                ? warnings
-                : warnings.Add($"Other prices are on record for {differing} of the days, and those stand.")
-        );
+        if (differing > 0)
+            warnings = warnings.Add($"Other prices are on record for {differing} of the days, and those stand.");
+        return TypedResults.Accepted((string?)null, new UploadView(power.Length, prices.Length - differing, warnings));
     }
 
     private static SeriesReading Read(HistoryFile file, Site site)
@@ -120,12 +110,12 @@ internal static class FileRoutes
         };
         try
         {
-            return SeriesFile.Read(Call.Text("name", file.Name), Convert.FromBase64String(file.Base64), options);
+            return SeriesFile.Read(Require.Text("name", file.Name), Convert.FromBase64String(file.Base64), options);
         }
         catch (Exception e) when (e is InputException or FormatException)
         {
             var detail = e is InputException ? e.Message : $"{file.Name} is not Base64.";
-            throw new ApiProblem(400, detail) { Errors = [new(file.Kind, detail)] };
+            throw new ApiProblem(400, detail, new FieldFault(file.Kind, detail));
         }
     }
 }

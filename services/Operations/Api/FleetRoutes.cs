@@ -1,4 +1,6 @@
+using Kilobid.Hosting;
 using Kilobid.Operations.Decisions;
+using Kilobid.Operations.Security;
 
 namespace Kilobid.Operations.Api;
 
@@ -38,45 +40,48 @@ internal sealed record FleetView(
 /// <summary>Every site at a glance. Only the page that is asked for is read in detail.</summary>
 internal static class FleetRoutes
 {
-    public static IEnumerable<Route> All =>
-        [
-            Route.Get(
-                "/fleet",
-                "The state of each site, those with alerts first. search looks in names, markets and locations.",
-                Route.Staff,
-                "search skip limit",
-                FleetAsync
-            ),
-        ];
+    public static void Map(IEndpointRouteBuilder api) =>
+        api.MapGet("/fleet", FleetAsync).RequireAuthorization(Policies.Staff);
 
-    private static async Task<FleetView> FleetAsync(Call call)
+    [EndpointSummary("The state of each site, those with alerts first. search looks in names, markets and locations.")]
+    private static async Task<FleetView> FleetAsync(
+        string? search,
+        int? skip,
+        int? limit,
+        Caller caller,
+        Roster roster,
+        ActiveAlerts active,
+        Days days,
+        EventStore store,
+        LiveClock clock,
+        CancellationToken cancel
+    )
     {
-        var skip =
-            call.Query("skip") is not { } text ? 0
-            : int.TryParse(text, out var number) && number >= 0 ? number
-            : throw new InputException("skip must be a whole number, 0 or more.");
-        await call.Backend.Roster.RefreshAsync(call.Cancel);
-        var alerts = (await call.Backend.AlertsAsync(call.Cancel)).ToLookup(alert => alert.Site);
-        var all = call.Backend.Roster.Sites.Values.Where(one => call.Caller.Reaches(one.Site.Name)).ToArray();
-        var words = call.Query("search")?.Split(' ', StringSplitOptions.RemoveEmptyEntries) ?? [];
+        if (skip < 0)
+            throw new InputException("skip must be a whole number, 0 or more.");
+        var instant = clock.Now;
+        await roster.RefreshAsync(cancel);
+        var alerts = (await active.ListAsync(cancel)).ToLookup(alert => alert.Site);
+        var all = roster.Sites.Values.Where(one => caller.Reaches(one.Site.Name)).ToArray();
+        var words = search?.Split(' ', StringSplitOptions.RemoveEmptyEntries) ?? [];
         var found = Array.FindAll(all, one => words.All(word => Mentions(one.Site, word)));
         var page = found
             .OrderBy(one => (one.Retired, !alerts.Contains(one.Site.Name)))
-            .Skip(skip)
-            .Take(call.Limit)
+            .Skip(skip ?? 0)
+            .Take(new Paging { Limit = limit }.Size)
             .ToArray();
 
-        var now = page.ToDictionary(one => one.Site.Name, one => one.Site.Market.IntervalAt(call.Now));
-        var streams = await call.Backend.Store.ReadAsync(
+        var now = page.ToDictionary(one => one.Site.Name, one => one.Site.Market.IntervalAt(instant));
+        var streams = await store.ReadAsync(
             page.SelectMany(one =>
                 (string[])[LiveSite.StreamOf(one.Site.Name), StreamId.Of(one.Site.Name, now[one.Site.Name].Day)]
             ),
-            call.Cancel
+            cancel
         );
-        var messages = await call.Backend.Days.ReadAsync(
+        var messages = await days.ReadAsync(
             page.SelectMany(one => Subjects(one.Site, now[one.Site.Name])),
             withSetPoints: false,
-            call.Cancel
+            cancel
         );
         FleetRow Row(SiteConfigured configured)
         {
@@ -91,13 +96,13 @@ internal static class FleetRoutes
                 site,
                 configured.Retired,
                 [.. alerts[site.Name].OrderBy(alert => alert.Kind)],
-                [.. new LiveSite().FoldAll(streams[LiveSite.StreamOf(site.Name)]).Controls.InForce(call.Now)],
+                [.. new LiveSite().FoldAll(streams[LiveSite.StreamOf(site.Name)]).Controls.InForce(instant)],
                 subjects
                     .SelectMany(subject => messages[subject])
                     .OfType<MeterRead>()
                     .MaxBy(read => (read.Interval.Start, read.KnownAt)),
                 costs.Length > 0 ? Usd.Sum(costs).ToCents() : null,
-                NextDeadline(site.Market, day.Date, call.Now)
+                NextDeadline(site.Market, day.Date, instant)
             );
         }
 

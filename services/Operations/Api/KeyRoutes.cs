@@ -1,29 +1,33 @@
+using Kilobid.Operations.Security;
+
 namespace Kilobid.Operations.Api;
 
 /// <summary>API keys, which only an admin manages.</summary>
 internal static class KeyRoutes
 {
-    public static IEnumerable<Route> All =>
-        [
-            Route.Get("/keys", "List the API keys, without their secrets.", [], "limit after", ListAsync),
-            Route.Send<KeyRequest, NewKey>(
-                "POST",
-                "/keys",
-                "Make an API key. Its secret is shown this once.",
-                [],
-                201,
-                (call, request) => call.Backend.Keys.AddAsync(request, call.Caller.Name, call.Cancel)
-            ) with
-            {
-                IsSecret = true,
-            },
-            Route.Act("DELETE", "/keys/{id}", "Revoke an API key, at once.", [], RevokeAsync),
-        ];
+    public static void Map(IEndpointRouteBuilder api)
+    {
+        api.MapGet("/keys", ListAsync).RequireAuthorization(Policies.Admins);
+        api.MapPost("/keys", AddAsync).RequireAuthorization(Policies.Admins);
+        api.MapDelete("/keys/{id}", RevokeAsync).RequireAuthorization(Policies.Admins);
+    }
 
-    private static async Task<Page<KeyView>> ListAsync(Call call) =>
-        call.PageOf(await call.Backend.Keys.ListAsync(call.Cancel), key => key.Id);
+    [EndpointSummary("List the API keys, without their secrets.")]
+    private static async Task<Page<KeyView>> ListAsync(
+        [AsParameters] Paging paging,
+        ApiKeys keys,
+        CancellationToken cancel
+    ) => paging.Of(await keys.ListAsync(cancel), key => key.Id);
 
-    private static async Task<KeyView> RevokeAsync(Call call) =>
-        await call.Backend.Keys.RevokeAsync(call.Values["id"], call.Cancel)
-        ?? throw new ApiProblem(404, "There is no key with that id.");
+    [EndpointSummary("Make an API key. Its secret is shown this once."), SecretReply]
+    private static async Task<Created<NewKey>> AddAsync(
+        KeyRequest request,
+        Caller caller,
+        ApiKeys keys,
+        CancellationToken cancel
+    ) => TypedResults.Created((string?)null, await keys.AddAsync(request, caller.Name, cancel));
+
+    [EndpointSummary("Revoke an API key, at once.")]
+    private static async Task<KeyView> RevokeAsync(string id, ApiKeys keys, CancellationToken cancel) =>
+        await keys.RevokeAsync(id, cancel) ?? throw new ApiProblem(404, "There is no key with that id.");
 }

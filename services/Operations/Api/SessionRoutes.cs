@@ -1,4 +1,5 @@
 using System.Reflection;
+using Kilobid.Hosting;
 using Kilobid.Operations.Security;
 
 namespace Kilobid.Operations.Api;
@@ -17,35 +18,37 @@ internal sealed record SessionView(
 /// <summary>Signing in to the console.</summary>
 internal static class SessionRoutes
 {
-    public const string Path = "/session";
-
     private static readonly string Version = typeof(SessionRoutes)
         .Assembly.GetCustomAttribute<AssemblyInformationalVersionAttribute>()!
         .InformationalVersion;
 
-    public static IEnumerable<Route> All =>
-        [
-            Route.Get(Path, "Who the credential is, and the time by Kilobid's clock.", Route.Staff, "", call =>
-                Task.FromResult(View(call))
-            ),
-            Route.Act(
-                "POST",
-                Path,
-                "Sign a browser in: the reply sets the console's cookie.",
-                Route.Staff,
-                async call =>
-                {
-                    await call.Backend.Sessions.BeginAsync(call.Http, call.Caller);
-                    return View(call);
-                }
-            ),
-            Route.Act("DELETE", Path, "Sign the browser out.", Route.Staff, async call =>
-            {
-                await call.Backend.Sessions.EndAsync(call.Http);
-                return new Receipt(call.Now);
-            }),
-        ];
+    public static void Map(IEndpointRouteBuilder api)
+    {
+        api.MapGet("/session", View).RequireAuthorization(Policies.Staff);
+        api.MapPost("/session", BeginAsync).RequireAuthorization(Policies.Staff);
+        api.MapDelete("/session", EndAsync).RequireAuthorization(Policies.Staff);
+    }
 
-    private static SessionView View(Call call) =>
-        new(call.Caller.Name, call.Caller.Role, call.Caller.Sites, call.Now, call.Backend.ClockRate, Version);
+    [EndpointSummary("Who the credential is, and the time by Kilobid's clock.")]
+    private static SessionView View(Caller caller, LiveClock clock) =>
+        new(caller.Name, caller.Role, caller.Sites, clock.Now, clock.Rate, Version);
+
+    [EndpointSummary("Sign a browser in: the reply sets the console's cookie."), TakesLink]
+    private static async Task<SessionView> BeginAsync(
+        Caller caller,
+        Sessions sessions,
+        LiveClock clock,
+        HttpContext http
+    )
+    {
+        await sessions.BeginAsync(http, caller);
+        return View(caller, clock);
+    }
+
+    [EndpointSummary("Sign the browser out.")]
+    private static async Task<Receipt> EndAsync(Sessions sessions, LiveClock clock, HttpContext http)
+    {
+        await sessions.EndAsync(http);
+        return new(clock.Now);
+    }
 }

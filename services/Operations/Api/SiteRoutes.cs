@@ -1,105 +1,113 @@
+using Kilobid.Hosting;
 using Kilobid.Operations.Security;
 
 namespace Kilobid.Operations.Api;
+
+internal sealed record SiteRequest(Site Site, SiteLink? Link = null, string? Reason = null);
+
+internal sealed record Explained(string Reason);
+
+internal sealed record SiteView(
+    Site Site,
+    SiteLink Link,
+    bool Retired,
+    string By,
+    Instant KnownAt,
+    ImmutableArray<OperatorActed> Controls,
+    ImmutableArray<AlertChanged> Alerts
+);
+
+internal sealed record ControlRequest(
+    OperatorAction Action,
+    string Reason,
+    Kilowatts? Kw = null,
+    Instant? Until = null
+);
 
 /// <summary>Sites, the operator's hand and alerts.</summary>
 internal static class SiteRoutes
 {
     private static readonly Duration LongestManual = Duration.FromDays(1);
 
-    public static IEnumerable<Route> All =>
-        [
-            Route.Get("/sites", "List the sites.", Route.Everyone, "limit after", ListAsync),
-            Route.Get(
-                "/sites/{site}",
-                "A site, with the controls and alerts that are in force.",
-                Route.Everyone,
-                "",
-                ViewAsync
-            ),
-            Route.Send<SiteRequest, Receipt>(
-                "PUT",
-                "/sites/{site}",
-                "Add or change a site. Its settings hold from the next day that opens.",
-                [],
-                202,
-                PutAsync
-            ),
-            Route.Post<Explained>("/sites/{site}/retirement", "Retire a site. Its record stays.", [], RetireAsync),
-            Route.Post<ControlRequest>(
-                "/sites/{site}/controls",
-                "Hold, set, derate or release a site from the next interval, or require approval of its bids.",
-                [Role.Operator],
-                ControlAsync
-            ),
-            Route.Get(
-                "/sites/{site}/controls",
-                "Every action that operators have taken on a site.",
-                Route.Staff,
-                "limit after",
-                ActionsAsync
-            ),
-            Route.Get("/alerts", "The alerts that are raised now.", Route.Readers, "limit after", AlertsAsync),
-        ];
-
-    private static async Task<Page<SiteConfigured>> ListAsync(Call call)
+    public static void Map(IEndpointRouteBuilder api)
     {
-        await call.Backend.Roster.RefreshAsync(call.Cancel);
-        var reached = call.Backend.Roster.Sites.Values.Where(one => call.Caller.Reaches(one.Site.Name));
-        return call.PageOf(reached, one => one.Site.Name);
+        api.MapGet("/sites", ListAsync).RequireAuthorization(Policies.Everyone);
+        api.MapGet("/sites/{site}", ViewAsync).RequireAuthorization(Policies.Everyone);
+        api.MapPut("/sites/{site}", PutAsync).RequireAuthorization(Policies.Admins);
+        api.MapPost("/sites/{site}/retirement", RetireAsync).RequireAuthorization(Policies.Admins);
+        api.MapPost("/sites/{site}/controls", ControlAsync).RequireAuthorization(Policies.Operators);
+        api.MapGet("/sites/{site}/controls", ActionsAsync).RequireAuthorization(Policies.Staff);
+        api.MapGet("/alerts", AlertsAsync).RequireAuthorization(Policies.Readers);
     }
 
-    private static async Task<SiteView> ViewAsync(Call call)
+    [EndpointSummary("List the sites.")]
+    private static async Task<Page<SiteConfigured>> ListAsync(
+        [AsParameters] Paging paging,
+        Caller caller,
+        Roster roster,
+        CancellationToken cancel
+    )
     {
-        var (site, link, retired, by, _, knownAt) = await call.SiteAsync();
-        var live = await LiveAsync(call);
+        await roster.RefreshAsync(cancel);
+        return paging.Of(roster.Sites.Values.Where(one => caller.Reaches(one.Site.Name)), one => one.Site.Name);
+    }
+
+    [EndpointSummary("A site, with the controls and alerts that are in force.")]
+    private static async Task<SiteView> ViewAsync(SiteCall call)
+    {
+        var live = await call.LiveAsync();
+        var (site, link, retired, by, _, knownAt) = live.Configured!;
         var alerts = live.Alerts.Values.Where(alert => alert.Active).OrderBy(alert => alert.Kind);
         return new(site, link, retired, by, knownAt, [.. live.Controls.InForce(call.Now)], [.. alerts]);
     }
 
-    private static async Task<Receipt> RetireAsync(Call call, Explained request)
+    [EndpointSummary("Add or change a site. Its settings hold from the next day that opens.")]
+    private static async Task<Accepted<Receipt>> PutAsync(
+        string site,
+        SiteRequest request,
+        Roster roster,
+        HttpContext http
+    )
     {
-        var (site, link, _, _, _, _) = await call.SiteAsync();
-        var reason = Call.Text("reason", request.Reason);
-        return await ConfigureAsync(call, new(site, link, Retired: true, call.Caller.Name, reason, call.Now));
+        var (name, link) = (request.Site.Name, request.Link ?? new());
+        if (name != site)
+            throw new InputException($"site.name is '{name}', and the path names '{site}'. Make them the same.");
+        await roster.RefreshAsync(http.RequestAborted);
+        RequireFit(request.Site, link, roster.Sites);
+        return await ConfigureAsync(new(http, request.Site, link), retired: false, request.Reason ?? "none given");
     }
 
-    private static async Task<Page<OperatorActed>> ActionsAsync(Call call)
+    [EndpointSummary("Retire a site. Its record stays.")]
+    private static Task<Accepted<Receipt>> RetireAsync(SiteCall call, Explained request) =>
+        ConfigureAsync(call, retired: true, request.Reason);
+
+    [EndpointSummary("Every action that operators have taken on a site.")]
+    private static async Task<Page<OperatorActed>> ActionsAsync(SiteCall call, [AsParameters] Paging paging)
     {
-        await call.SiteAsync();
-        var events = await call.Backend.Store.ReadAsync(LiveSite.StreamOf(call.Name), call.Cancel);
-        return call.PageOf(events.OfType<OperatorActed>(), acted => $"{acted.KnownAt.ToUnixTimeTicks():D19}");
+        var events = await call.Store.ReadAsync(LiveSite.StreamOf(call.Name), call.Cancel);
+        return paging.Of(events.OfType<OperatorActed>(), acted => $"{acted.KnownAt.ToUnixTimeTicks():D19}");
     }
 
-    private static async Task<Page<AlertChanged>> AlertsAsync(Call call)
+    [EndpointSummary("The alerts that are raised now.")]
+    private static async Task<Page<AlertChanged>> AlertsAsync(
+        [AsParameters] Paging paging,
+        Caller caller,
+        ActiveAlerts alerts,
+        CancellationToken cancel
+    )
     {
-        var reached = (await call.Backend.AlertsAsync(call.Cancel)).Where(alert => call.Caller.Reaches(alert.Site));
-        return call.PageOf(reached, alert => $"{alert.Site}/{alert.Kind.Name()}");
+        var reached = (await alerts.ListAsync(cancel)).Where(alert => caller.Reaches(alert.Site));
+        return paging.Of(reached, alert => $"{alert.Site}/{alert.Kind.Name()}");
     }
 
-    private static Task<LiveSite> LiveAsync(Call call) =>
-        call.Backend.LoadAsync<LiveSite>(LiveSite.StreamOf(call.Name), call.Cancel);
-
-    private static async Task<Receipt> PutAsync(Call call, SiteRequest request)
+    private static void RequireFit(Site site, SiteLink link, ImmutableSortedDictionary<string, SiteConfigured> sites)
     {
-        var (site, link) = (request.Site, request.Link ?? new());
-        if (site.Name != call.Name)
-        {
-            throw new InputException(
-                $"site.name is '{site.Name}', and the path names '{call.Name}'. Make them the same."
-            );
-        }
-
         if (LiveSite.Faults(site, link).ToArray() is [var (field, fault), ..] faults)
         {
-            throw new ApiProblem(400, $"The site's {field[(field.IndexOf('.') + 1)..]} {fault}.")
-            {
-                Errors = [.. faults.Select(one => new FieldFault(one.Field, one.Fault))],
-            };
+            var errors = Array.ConvertAll(faults, one => new FieldFault(one.Field, one.Fault));
+            throw new ApiProblem(400, $"The site's {field[(field.IndexOf('.') + 1)..]} {fault}.", errors);
         }
 
-        await call.Backend.Roster.RefreshAsync(call.Cancel);
-        var sites = call.Backend.Roster.Sites;
         if (
             sites.GetValueOrDefault(site.Name)?.Site.Market is { } market
             && (market.PricingPoint, market.TimeZone) != (site.Market.PricingPoint, site.Market.TimeZone)
@@ -107,7 +115,8 @@ internal static class SiteRoutes
         {
             throw new ApiProblem(
                 409,
-                "A site cannot move to another market, location, interval or time zone. Retire it, and add one with another name."
+                "A site cannot move to another market, location, interval or time zone. "
+                    + "Retire it, and add one with another name."
             );
         }
 
@@ -126,7 +135,8 @@ internal static class SiteRoutes
         {
             throw new ApiProblem(
                 409,
-                $"Sites at one location share its prices, and {unlike.Site.Name} has {unlike.Link.Prices.Name()} prices in {unlike.Site.Market.TimeZone.Id}. Use the same, or another location."
+                $"Sites at one location share its prices, and {unlike.Site.Name} has {unlike.Link.Prices.Name()} "
+                    + $"prices in {unlike.Site.Market.TimeZone.Id}. Use the same, or another location."
             );
         }
 
@@ -143,27 +153,22 @@ internal static class SiteRoutes
         {
             throw new ApiProblem(
                 409,
-                $"{rival.Site.Name} already bids at that location through eMarket, which takes one bid for it. Join the two as one site."
+                $"{rival.Site.Name} already bids at that location through eMarket, which takes one bid for it. "
+                    + "Join the two as one site."
             );
         }
-
-        return await ConfigureAsync(
-            call,
-            new(site, link, false, call.Caller.Name, Call.Text("reason", request.Reason ?? "none given"), call.Now)
-        );
     }
 
-    private static Task<Receipt> ConfigureAsync(Call call, SiteConfigured configured) =>
-        call.Backend.SendAsync(
-            configured,
-            call.Now,
-            async () => (await LiveAsync(call)).Configured?.KnownAt >= call.Now,
-            call.Cancel
+    private static Task<Accepted<Receipt>> ConfigureAsync(SiteCall call, bool retired, string why) =>
+        call.SendAsync(
+            new SiteConfigured(call.Site, call.Link, retired, call.Caller.Name, Require.Text("reason", why), call.Now),
+            async () => (await call.LiveAsync()).Configured?.KnownAt >= call.Now
         );
 
-    private static async Task<Receipt> ControlAsync(Call call, ControlRequest request)
+    [EndpointSummary("Hold, set, derate or release a site from the next interval, or require approval of its bids.")]
+    private static Task<Accepted<Receipt>> ControlAsync(SiteCall call, ControlRequest request)
     {
-        var (action, battery) = (request.Action, (await call.SiteAsync()).Site.Battery);
+        var (action, battery) = (request.Action, call.Site.Battery);
         var takesKw = action is OperatorAction.ManualSetPoint or OperatorAction.Derate;
         var fault =
             takesKw != request.Kw is not null ? $"{action.Name()} {(takesKw ? "needs" : "takes no")} kw"
@@ -180,20 +185,8 @@ internal static class SiteRoutes
             : null;
         if (fault is not null)
             throw new InputException($"{fault}.");
-        var acted = new OperatorActed(
-            call.Name,
-            action,
-            request.Kw,
-            request.Until,
-            call.Caller.Name,
-            Call.Text("reason", request.Reason),
-            call.Now
-        );
-        return await call.Backend.SendAsync(
-            acted,
-            call.Now,
-            async () => (await LiveAsync(call)).Decide(acted).Events.IsEmpty,
-            call.Cancel
-        );
+        var reason = Require.Text("reason", request.Reason);
+        var acted = new OperatorActed(call.Name, action, request.Kw, request.Until, call.Caller.Name, reason, call.Now);
+        return call.SendAsync(acted, async () => (await call.LiveAsync()).Decide(acted).Events.IsEmpty);
     }
 }

@@ -3,7 +3,7 @@ using Kilobid.Hosting;
 namespace Kilobid.Operations.Api;
 
 /// <summary>Runs one verification at a time beside the requests, since a large store takes minutes.</summary>
-internal sealed class Verifier(EventStore store) : IDisposable
+internal sealed class Verifier(EventStore store, AuditClient audit) : IDisposable
 {
     private const string Last = "last";
 
@@ -14,13 +14,13 @@ internal sealed class Verifier(EventStore store) : IDisposable
     public async Task<VerificationView?> LastAsync(CancellationToken cancel) =>
         _running ?? await _stored.GetAsync(Last, cancel);
 
-    public Task<VerificationView> StartAsync(AuditClient audit, string by)
+    public VerificationView Start(string by)
     {
         var begun = new VerificationView(by, SystemClock.Instance.GetCurrentInstant(), null, 0, 0, 0, [], null);
         var running = Interlocked.CompareExchange(ref _running, begun, null);
         if (running is null)
-            _ = Task.Run(() => RunAsync(audit, begun, _stop.Token));
-        return Task.FromResult(running ?? begun);
+            _ = Task.Run(() => RunAsync(begun, _stop.Token));
+        return running ?? begun;
     }
 
     public void Dispose()
@@ -29,13 +29,14 @@ internal sealed class Verifier(EventStore store) : IDisposable
         _stop.Dispose();
     }
 
-    private async Task RunAsync(AuditClient audit, VerificationView view, CancellationToken stop)
+    private async Task RunAsync(VerificationView view, CancellationToken stop)
     {
         try
         {
             try
             {
-                var (streams, events, count, findings) = (await audit.AskAsync<StoreVerified>(new VerifyStore(), stop))!;
+                var verified = await audit.AskAsync<StoreVerified>(new VerifyStore(), stop);
+                var (streams, events, count, findings) = verified!;
                 view = view with { Streams = streams, Events = events, Count = count, Findings = findings };
             }
             catch (Exception e) when (!stop.IsCancellationRequested)

@@ -5,6 +5,21 @@ using Kilobid.Operations.Api;
 
 namespace Kilobid.Operations.Security;
 
+internal sealed record KeyRequest(string Name, Role Role, ImmutableArray<string>? Sites = null);
+
+/// <param name="Secret">Shown this once.</param>
+internal sealed record NewKey(KeyView Key, string Secret);
+
+internal sealed record KeyView(
+    string Id,
+    string Name,
+    Role Role,
+    ImmutableArray<string> Sites,
+    string CreatedBy,
+    Instant CreatedAt,
+    Instant? RevokedAt
+);
+
 /// <summary>Keys are <c>kb_ID_SECRET</c>. The secret is 256 random bits, so a plain hash of it is safe to store.</summary>
 internal sealed class ApiKeys(EventStore store)
 {
@@ -17,27 +32,19 @@ internal sealed class ApiKeys(EventStore store)
     public async Task<NewKey> AddAsync(KeyRequest request, string by, CancellationToken cancel)
     {
         var sites = request.Sites ?? [];
-        if (Caller.NeedsSites(request.Role) ? sites.IsEmpty : request.Role == Role.Admin && !sites.IsEmpty)
+        if (!Caller.Fits(request.Role, sites))
         {
             throw new InputException(
                 "A gateway's or a device's key needs the sites that it is for, and an admin's takes none."
             );
         }
 
-        request = new(
-            Call.Text(
-                "name",
-                request.Name.Length <= 100 ? request.Name : throw new InputException("name may have 100 characters.")
-            ),
-            request.Role,
-            [.. sites.Select(site => Call.Text("A site", site))]
-        );
-        return await TryAddAsync(
-            RandomNumberGenerator.GetHexString(FirstId.Length, lowercase: true),
-            request,
-            by,
-            cancel
-        ) ?? await AddAsync(request, by, cancel);
+        if (request.Name.Length > 100)
+            throw new InputException("name may have 100 characters.");
+        var name = Require.Text("name", request.Name);
+        request = new(name, request.Role, [.. sites.Select(site => Require.Text("A site", site))]);
+        var id = RandomNumberGenerator.GetHexString(FirstId.Length, lowercase: true);
+        return await TryAddAsync(id, request, by, cancel) ?? await AddAsync(request, by, cancel);
     }
 
     /// <summary>Null unless this is the store's very first start. Its id is fixed, so that two starts cannot both make one.</summary>
@@ -73,18 +80,9 @@ internal sealed class ApiKeys(EventStore store)
 
     private async Task<NewKey?> TryAddAsync(string id, KeyRequest request, string by, CancellationToken cancel)
     {
-        var (secret, key) = (
-            $"{Prefix}{id}_{RandomNumberGenerator.GetHexString(64, lowercase: true)}",
-            new KeyView(
-                id,
-                request.Name,
-                request.Role,
-                request.Sites ?? [],
-                by,
-                SystemClock.Instance.GetCurrentInstant(),
-                null
-            )
-        );
+        var secret = $"{Prefix}{id}_{RandomNumberGenerator.GetHexString(64, lowercase: true)}";
+        var now = SystemClock.Instance.GetCurrentInstant();
+        var key = new KeyView(id, request.Name, request.Role, request.Sites ?? [], by, now, null);
         return await _stored.AddAsync(id, new(key, Hash(secret)), cancel) ? new(key, secret) : null;
     }
 

@@ -1,3 +1,5 @@
+using System.Security.Claims;
+
 namespace Kilobid.Operations.Security;
 
 internal enum Role
@@ -25,7 +27,22 @@ internal sealed record Caller(string Id, string Name, Role Role, ImmutableArray<
     /// <summary>When its token or its sign-in ends.</summary>
     public DateTimeOffset? Until { get; init; }
 
-    public static bool NeedsSites(Role role) => role is Role.Gateway or Role.Device;
+    /// <summary>Null for a request with no valid credential.</summary>
+    public static Caller? Of(ClaimsPrincipal user) => (user.Identity as Identity)?.Caller;
 
-    public bool Reaches(string site) => Sites.Contains(site) || (Sites.IsEmpty && !NeedsSites(Role));
+    public static ValueTask<Caller?> BindAsync(HttpContext http) => new(Of(http.User));
+
+    /// <summary>A gateway or a device needs the sites that it is for, and an admin takes none.</summary>
+    public static bool Fits(Role role, ImmutableArray<string> sites) =>
+        role is Role.Gateway or Role.Device ? !sites.IsEmpty : role != Role.Admin || sites.IsEmpty;
+
+    public bool Reaches(string site) => Sites.Contains(site) || (Sites.IsEmpty && Fits(Role, Sites));
+
+    public ClaimsPrincipal ToPrincipal(string scheme) => new(new Identity(this, scheme));
+
+    private sealed class Identity(Caller caller, string scheme)
+        : ClaimsIdentity([new(ClaimTypes.Name, caller.Name), new(ClaimTypes.Role, caller.Role.Name())], scheme)
+    {
+        public Caller Caller => caller;
+    }
 }

@@ -73,7 +73,7 @@ internal sealed class Sessions(EventStore store)
         {
             HttpOnly = true,
             SameSite = SameSiteMode.Strict,
-            Path = Api.Route.Prefix,
+            Path = Api.OperationsApi.Prefix,
 
             // Behind a proxy with TLS, only the browser's own word tells.
             Secure =

@@ -1,19 +1,22 @@
-using Microsoft.AspNetCore.Http;
-
 namespace Kilobid.Hosting;
 
 /// <summary>The part of a service that faces the clock or the outside, and talks to the rest only by messages.</summary>
 public interface IAdapter : IDisposable
 {
-    /// <summary>Answers HTTP requests, if it serves any.</summary>
-    RequestDelegate? Api => null;
-
     /// <summary>It is run again a moment after it ends or fails, until the service stops.</summary>
     Task RunAsync(CancellationToken stop);
 }
 
-public sealed class AdapterContext(Replica replica, Transport transport, AdapterSettings settings, ILoggerFactory logs)
+public sealed class AdapterContext(
+    Replica replica,
+    Transport transport,
+    AdapterSettings settings,
+    ILoggerFactory logs,
+    IServiceProvider services
+)
 {
+    /// <summary>Those of the process's web host.</summary>
+    public IServiceProvider Services => services;
     public EventStore Store => replica.Store;
     public Transport Transport => transport;
     public AdapterSettings Settings => settings;

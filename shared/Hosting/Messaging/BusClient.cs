@@ -8,6 +8,7 @@ public sealed class BusClient : IAsyncDisposable
     private readonly CancellationTokenSource _stop = new();
     private readonly Sender _sender;
     private Func<Task> _stopListening = () => Task.CompletedTask;
+    private Func<CancellationToken, Task> _declare = _ => Task.CompletedTask;
     private int _unsafe;
 
     private BusClient(Transport transport, ILoggerFactory logs) =>
@@ -42,8 +43,15 @@ public sealed class BusClient : IAsyncDisposable
             },
             cancel
         );
-        return new(transport, logs) { _stopListening = stopListening };
+        return new(transport, logs)
+        {
+            _stopListening = stopListening,
+            _declare = token => transport.DeclareAsync([subscription], token),
+        };
     }
+
+    /// <summary>Its queue expires during a long disconnection, and comes back with no bindings until this.</summary>
+    public Task RenewAsync(CancellationToken cancel) => _declare(cancel);
 
     /// <returns>A task that ends when the transport has them all. It outlasts an outage of the broker.</returns>
     public Task PublishAsync(IEnumerable<IMessage> messages)

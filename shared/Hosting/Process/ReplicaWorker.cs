@@ -1,20 +1,14 @@
-using Microsoft.Extensions.Hosting;
-
 namespace Kilobid.Hosting;
 
 /// <summary>Runs a replica of a service that has a schema, and its adapter.</summary>
-internal sealed class ReplicaWorker(
-    ServiceDefinition service,
-    ServiceSettings settings,
-    ILoggerFactory logs,
-    IHostApplicationLifetime lifetime
-) : ServiceWorker(service.Name, settings, logs, lifetime)
+internal sealed class ReplicaWorker(ServiceDefinition service, IServiceProvider services)
+    : ServiceWorker(service.Name, services)
 {
-    private Replica? _replica;
-
-    public override string? WhyNotLive => _replica is { HasDied: true } ? "the loop that decides has stopped" : null;
-
-    protected override bool? DatabaseAnswers => _replica?.DatabaseAnswers;
+    public AdapterContext Context
+    {
+        get => field ?? throw new InvalidOperationException("The broker has not answered yet.");
+        private set;
+    }
 
     protected override async Task RunAsync(Transport transport, CancellationToken stop)
     {
@@ -22,9 +16,9 @@ internal sealed class ReplicaWorker(
         await using var store = new EventStore(service, database);
         await using var replica = new Replica(store, transport, Settings.Options, Logs);
         ServiceMetrics.Watch(replica);
-        var context = new AdapterContext(replica, transport, Settings.Adapter, Logs);
-        using var adapter = await UntilItWorksAsync(() => Task.FromResult(service.Adapter?.Invoke(context)), stop);
-        _replica = await UntilItWorksAsync(
+        Context = new(replica, transport, Settings.Adapter, Logs, Services);
+        using var adapter = await UntilItWorksAsync(() => Task.FromResult(service.Adapter?.Invoke(Context)), stop);
+        await UntilItWorksAsync(
             async () =>
             {
                 await replica.SetUpAsync(stop);
@@ -34,9 +28,9 @@ internal sealed class ReplicaWorker(
             stop
         );
 
-        Api = adapter?.Api;
-        var running = adapter is null ? Task.Delay(Timeout.Infinite, stop) : context.KeepRunningAsync(adapter, stop);
+        Health.Watch(transport, replica);
+        var running = adapter is null ? Task.Delay(Timeout.Infinite, stop) : Context.KeepRunningAsync(adapter, stop);
         await running.ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
-        (_replica, Api) = (null, null);
+        Health.Drain();
     }
 }

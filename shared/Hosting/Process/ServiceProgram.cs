@@ -1,6 +1,5 @@
 using MassTransit.Logging;
 using Microsoft.AspNetCore.Builder;
-using Microsoft.AspNetCore.Http;
 using Microsoft.Extensions.Configuration;
 using Microsoft.Extensions.Configuration.Memory;
 using Microsoft.Extensions.DependencyInjection;
@@ -11,11 +10,12 @@ using Prometheus;
 
 namespace Kilobid.Hosting;
 
+/// <summary>Builds the web host of a process: its services, middleware and routes, health among them.</summary>
+public delegate WebApplication BuildWebHost(WebApplicationBuilder builder, AdapterSettings settings);
+
 /// <summary>The whole of a service's executable: a replica, with health, metrics, logs and traces around it.</summary>
 public static class ServiceProgram
 {
-    private const string ReadyPath = "/health/ready";
-
     private static readonly Dictionary<string, string?> Defaults = new()
     {
         ["Logging:LogLevel:Default"] = "Warning",
@@ -27,11 +27,15 @@ public static class ServiceProgram
         ["Logging:Console:FormatterOptions:UseUtcTimestamp"] = "true",
     };
 
-    public static Task<int> RunAsync(ServiceDefinition service, string[] args) =>
-        RunAsync<ReplicaWorker>(service.Name, service, args);
+    /// <param name="build">Null for one that serves only health and metrics, to anyone.</param>
+    public static Task<int> RunAsync(ServiceDefinition service, string[] args, BuildWebHost? build = null) =>
+        RunAsync<ReplicaWorker>(service.Name, args, (builder, settings) =>
+        {
+            builder.Services.AddSingleton(service).AddSingleton(all => all.GetRequiredService<ReplicaWorker>().Context);
+            return (build ?? BuildPlain)(builder, settings);
+        });
 
-    /// <param name="service">Null for one that has no schema.</param>
-    public static async Task<int> RunAsync<TWorker>(string name, ServiceDefinition? service, string[] args)
+    public static async Task<int> RunAsync<TWorker>(string name, string[] args, BuildWebHost? build = null)
         where TWorker : ServiceWorker
     {
         if (args is ["--probe", var address])
@@ -46,20 +50,12 @@ public static class ServiceProgram
                 new MemoryConfigurationSource { InitialData = Defaults }
             );
             var settings = ServiceSettings.From(builder.Configuration);
-            builder.Services.AddSingleton(settings).AddSingleton<ServiceWorker, TWorker>();
-            if (service is not null)
-                builder.Services.AddSingleton(service);
-            builder.Services.AddHostedService(services => services.GetRequiredService<ServiceWorker>());
+            builder.Services.AddSingleton(settings).AddSingleton<ServiceHealth>().AddSingleton<TWorker>();
+            builder.Services.AddHostedService(services => services.GetRequiredService<TWorker>());
             AddTraces(builder, name);
 
-            await using var app = builder.Build();
-            var worker = app.Services.GetRequiredService<ServiceWorker>();
-            Serve(
-                app,
-                () => worker.WhyNotLive,
-                () => worker.WhyNotLive ?? worker.WhyNotReady,
-                service is { ServesApi: true } ? () => worker.Api : null
-            );
+            await using var app = (build ?? BuildPlain)(builder, settings.Adapter);
+            var worker = app.Services.GetRequiredService<TWorker>();
             await app.RunAsync();
             return worker.Refusal is { } refusal ? throw refusal : 0;
         }
@@ -72,32 +68,13 @@ public static class ServiceProgram
         }
     }
 
-    /// <param name="api">It answers for all but health, metrics included. Without one, metrics are open.</param>
-    public static void Serve(
-        WebApplication app,
-        Func<string?> whyNotLive,
-        Func<string?> whyNotReady,
-        Func<RequestDelegate?>? api
-    )
+    private static WebApplication BuildPlain(WebApplicationBuilder builder, AdapterSettings _)
     {
-        app.MapGet("/health/live", () => Health(whyNotLive()));
-        app.MapGet(ReadyPath, () => Health(whyNotReady()));
-        Metrics.SuppressDefaultMetrics(new() { SuppressProcessMetrics = false });
-        if (api is null)
-        {
-            app.MapMetrics();
-        }
-        else
-        {
-            app.MapFallback("{**path}", http =>
-                api()?.Invoke(http)
-                ?? Results.Problem("The service is starting or draining.", statusCode: 503).ExecuteAsync(http)
-            );
-        }
+        var app = builder.Build();
+        ServiceHealth.Map(app);
+        app.MapMetrics();
+        return app;
     }
-
-    private static IResult Health(string? fault) =>
-        Results.Text($"{fault ?? "ok"}\n", statusCode: fault is null ? 200 : 503);
 
     // Nothing is traced, and nothing leaves the machine, unless a collector is named.
     private static void AddTraces(WebApplicationBuilder builder, string name)
@@ -121,7 +98,7 @@ public static class ServiceProgram
             {
                 Timeout = TimeSpan.FromSeconds(5),
             };
-            using var reply = await http.GetAsync(new Uri(new(address), ReadyPath));
+            using var reply = await http.GetAsync(new Uri(new(address), ServiceHealth.ReadyPath));
             Console.Write(await reply.Content.ReadAsStringAsync());
             return reply.IsSuccessStatusCode ? 0 : 1;
         }
