@@ -1,5 +1,4 @@
 using Kilobid.Hosting;
-using Kilobid.Operations.Api;
 using Kilobid.Operations.Decisions;
 
 namespace Kilobid.Operations;
