@@ -1,6 +1,5 @@
 using BenchmarkDotNet.Attributes;
 using Kilobid.Backtesting;
-using Kilobid.Cli;
 using Kilobid.Forecasting.Decisions;
 using Kilobid.TimeSeries;
 
@@ -32,5 +31,5 @@ public class PathBenchmarks
     public decimal Settle() => Tally.Of(_recording.Site, _played).TotalUsd.Value;
 
     [Benchmark]
-    public decimal SolveBound() => Bound.Of(_recording).Value;
+    public decimal SolveBound() => Backtest.BoundOf(_recording).Value;
 }

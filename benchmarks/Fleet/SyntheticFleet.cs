@@ -1,8 +1,7 @@
 using Kilobid.Cli.Demo;
 using Kilobid.DataFiles.SiteFiles;
 using Kilobid.Forecasting.Decisions;
-using Kilobid.Gateway.Live;
-using Kilobid.Output;
+using Kilobid.Gateway.Adapters;
 using Kilobid.TimeSeries;
 
 namespace Kilobid.Benchmarks;

@@ -1,6 +1,5 @@
 using Kilobid.Backtesting;
 using Kilobid.Bidding.Decisions;
-using Kilobid.Cli;
 using Kilobid.Optimization;
 
 namespace Kilobid.Tests.Bidding;
@@ -94,5 +93,5 @@ public sealed class SpreadBidTests
         };
 
     private static HourBid Bid(Site site, HourForecast hour) =>
-        DayAheadProgram.Bid(site, July1, [.. Repeat(hour, 24)], Planners.For(Solver.Exact), default).Hours[0];
+        DayAheadProgram.Latest.Bid(site, July1, [.. Repeat(hour, 24)], default).Hours[0];
 }

@@ -1,7 +1,6 @@
 using Kilobid.Backtesting.Scoring;
 using Kilobid.Forecasting.Decisions;
-using Kilobid.Gateway.Live;
-using Kilobid.Output;
+using Kilobid.Gateway.Adapters;
 using Kilobid.TimeSeries;
 
 namespace Kilobid.Tests.Forecasting;

@@ -1,5 +1,4 @@
 using System.Globalization;
-using Kilobid.Cli.Output;
 
 namespace Kilobid.Tests.Settlement;
 

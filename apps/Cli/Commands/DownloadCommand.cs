@@ -1,6 +1,5 @@
 using System.CommandLine;
-using Kilobid.Cli.Output;
-using Kilobid.Gateway.Live;
+using Kilobid.Gateway.Adapters;
 using Kilobid.Hosting;
 using Kilobid.LocalHost;
 using Kilobid.Output;

@@ -3,7 +3,6 @@ using System.Globalization;
 using System.Text.Json.Nodes;
 using Kilobid.Backtesting;
 using Kilobid.Backtesting.Reports;
-using Kilobid.Backtesting.Studies;
 using Kilobid.Cli.Output;
 using Kilobid.DataFiles.SiteFiles;
 using Kilobid.LocalHost;
@@ -118,7 +117,7 @@ internal sealed class RunCommand : KilobidCommand
         }
         else if (format == Format.Json)
         {
-            var fleet = StatementView.Totals([], [.. statements.SelectMany(statement => statement.Days)]);
+            var fleet = new ChargeColumns(statements.SelectMany(statement => statement.Days)).AddTo([]);
             fleet["sites"] = new JsonArray([.. results.Select(result => result.ToJson())]);
             to.WriteJson(fleet);
         }

@@ -1,7 +1,5 @@
 using Kilobid.Bidding;
 using Kilobid.Bidding.Decisions;
-using Kilobid.Hosting;
-using Kilobid.Optimization;
 
 namespace Kilobid.Audit.Replays;
 
@@ -23,14 +21,15 @@ internal static class BiddingAudit
             if (cited.Fact is BidSubmitted bid)
             {
                 replay.Compare("bid", cited, () =>
-                    state.Forecast is null
-                        ? state
-                            .Decide(new BidOverdue(site, day, bid.KnownAt), earlier, Planners.For)
-                            .Messages.SingleOrDefault()
-                        : state.NextBid(Planners.For)
-                );
+                {
+                    var program = replay.Algorithms.Bidding.As(bid.Algorithm);
+                    return state.Forecast is null
+                        ? state.Decide(new BidOverdue(site, day, bid.KnownAt), earlier, program).Messages.SingleOrDefault()
+                        : state.NextBid(program);
+                });
             }
-            state = state.Fold(cited.Fact);
+
+            state = state.FoldAll([cited.Fact]);
         }
     }
 }

@@ -20,7 +20,7 @@ internal readonly record struct PriceView(WorthBasis Basis, PriceState State, Wo
 
 /// <summary>What stored energy is worth to the rest of a plan, in USD/MWh, and the prices at which to act on it.</summary>
 /// <param name="Next">Of one more kWh; null if there is no room for it.</param>
-/// <param name="Last">Of the last kWh held; null if there is none above the reserve.</param>
+/// <param name="Last">Of the last kWh held; null if there is none above the floor.</param>
 internal readonly record struct EnergyWorth(double? Next, double? Last, double? ChargeBelow, double? DischargeAbove);
 
 /// <summary>Chooses the set-points of one site and day, by the site's strategy.</summary>
@@ -34,6 +34,7 @@ internal sealed class Dispatcher
     private readonly PowerRange[] _bands;
     private readonly PowerRange[] _room;
     private readonly double[] _planKw;
+    private StorageProgram? _program;
     private int _steps;
 
     /// <param name="errors">Of the net-load forecast, by lead; empty for no margin.</param>
@@ -53,16 +54,10 @@ internal sealed class Dispatcher
     }
 
     /// <summary>A backtest has no use for the later steps of an energy-value plan, which cost more than the first.</summary>
-    public bool PlansAhead { get; init; } = true;
+    public bool PlansAhead { get; set; } = true;
 
     /// <summary>The plan behind the last choice, from its set-point on.</summary>
     public ReadOnlySpan<double> PlanKw => _planKw.AsSpan(0, _steps);
-
-    /// <summary>Named in every set-point. Change it with any change to a result.</summary>
-    public static string AlgorithmOf(Site site) =>
-        PriceModel.Serves(site) ? "energy-value.1"
-        : site.Method.Solver == Solver.Exact ? "dispatch.1/exact"
-        : "dispatch.1/or-tools";
 
     /// <param name="netLoadKw">The forecast for each step of the horizon, as are the prices.</param>
     /// <param name="view">Without one, energy-value is the receding horizon.</param>
@@ -88,7 +83,7 @@ internal sealed class Dispatcher
         else if (view is { } known)
             offer = ByWorth(_battery, interval, storedKwh, known, _battery.Range(storedKwh, room));
         else if (_site.Method.Strategy != Strategy.DayAheadSchedule)
-            planner.Solve(new(_battery, storedKwh, prices[.._steps]) { Room = room }, plan);
+            planner.Solve((_program ??= new(_battery)).ForArbitrage(storedKwh, prices[.._steps], room), plan);
         else
             FollowSchedule(_battery, interval, storedKwh, room, plan);
 
@@ -110,11 +105,12 @@ internal sealed class Dispatcher
                 .Select(step => _grid.Room(netLoadKw[step], _bands[step])),
         ];
         var (kept, nudge) = (storedKwh * battery.Retention, battery.CapacityKwh / 10_000);
+        var program = new StorageProgram(battery);
         double Cost(double kwh) =>
             steps < 2
                 ? 0
                 : planner
-                    .Solve(new(battery, kwh, prices.AsSpan(1..steps)) { Room = room }, new double[steps - 1])
+                    .Solve(program.ForArbitrage(kwh, prices.AsSpan(1..steps), room), new double[steps - 1])
                     .CostUsd;
         double? next = kept + nudge <= battery.CeilingKwh ? 1000 * (Cost(kept) - Cost(kept + nudge)) / nudge : null;
         double? last = kept - nudge >= battery.FloorKwh ? 1000 * (Cost(kept - nudge) - Cost(kept)) / nudge : null;
@@ -128,9 +124,9 @@ internal sealed class Dispatcher
 
     /// <summary>A step of an older plan, cut to what the battery can do from the energy that it really has.</summary>
     public Kilowatts CarryOn(Kilowatts planned, double storedKwh) =>
-        _battery is null ? default : Kilowatts.TowardIdle(WithinReserves(_battery, planned.ToDouble(), storedKwh));
+        _battery is null ? default : Kilowatts.TowardIdle(WithinLimits(_battery, planned.ToDouble(), storedKwh));
 
-    /// <summary>An operator's set-point, cut as far as idle where it would cross the rating or a reserve.</summary>
+    /// <summary>An operator's set-point, cut as far as idle where it would cross the rating or an energy limit.</summary>
     public Kilowatts ByHand(Kilowatts asked, double storedKwh) =>
         _site.Battery is not { PowerKw.Value: > 0 } battery
             ? default
@@ -138,7 +134,7 @@ internal sealed class Dispatcher
                 Math.Clamp(
                     Kilowatts
                         .TowardIdle(
-                            WithinReserves(BatteryModel.ByInterval(battery, _site.Market), asked.ToDouble(), storedKwh)
+                            WithinLimits(BatteryModel.ByInterval(battery, _site.Market), asked.ToDouble(), storedKwh)
                         )
                         .Value,
                     Math.Min(0, asked.Value),
@@ -163,7 +159,7 @@ internal sealed class Dispatcher
         }
     }
 
-    // The set-point gives way to the grid limits and then to the reserves. Later steps show the schedule as it stands.
+    // The set-point gives way to the grid limits and then to the energy limits. Later steps show the schedule as it stands.
     private void FollowSchedule(
         BatteryModel battery,
         int interval,
@@ -182,9 +178,9 @@ internal sealed class Dispatcher
 
         if (!room.IsEmpty)
             plan[0] = Math.Clamp(plan[0], room[0].LeastKw, room[0].MostKw);
-        plan[0] = WithinReserves(battery, plan[0], storedKwh);
+        plan[0] = WithinLimits(battery, plan[0], storedKwh);
     }
 
-    private static double WithinReserves(BatteryModel battery, double kw, double storedKwh) =>
+    private static double WithinLimits(BatteryModel battery, double kw, double storedKwh) =>
         battery.Limit(kw, storedKwh, battery.FloorKwh, battery.CeilingKwh);
 }

@@ -9,9 +9,9 @@ internal sealed class ActiveAlerts(EventStore store)
 
     public async Task<AlertChanged[]> ListAsync(CancellationToken cancel)
     {
-        if (await OperationsService.Alerts.CountAsync(store, cancel) is var count && count != _read.Item1)
+        if (await AlertHistory.Model.CountAsync(store, cancel) is var count && count != _read.Item1)
         {
-            var latest = await OperationsService.Alerts.LatestAsync<AlertChanged>(store, "stream_id, kind", cancel);
+            var latest = await AlertHistory.Model.LatestAsync<AlertChanged>(store, "stream_id, kind", cancel);
             _read = new(count, [.. latest.Where(alert => alert.Active)]);
         }
 

@@ -35,7 +35,7 @@ internal static class BidRoutes
         bid.MapPost("/{day}/award", AwardAsync).RequireAuthorization(Policies.Suppliers);
     }
 
-    public static BidView View(Market market, LocalDate day, LiveBid bid) =>
+    public static BidView View(Market market, LocalDate day, BidHistory bid) =>
         new(
             day,
             market.GateCloses(day),
@@ -43,7 +43,7 @@ internal static class BidRoutes
             [.. bid.Amendments],
             bid.Wanted,
             bid.IsApproved,
-            [.. bid.Offers.Values.Select(sent => new OfferView(sent, bid.Answers.GetValueOrDefault(sent.Number)))],
+            [.. bid.Submissions.Values.Select(one => new OfferView(one, bid.Answers.GetValueOrDefault(one.Number)))],
             bid.Award?.Hours,
             bid.IsAwardMissed && bid.Award is null
         );
@@ -110,7 +110,7 @@ internal static class BidRoutes
                 : throw new ApiProblem(409, "Another award is already on record for that day.");
         }
 
-        var submissions = bid.Offers.Values
+        var submissions = bid.Submissions.Values
             .Where(sent => sent.Adapter != BidAdapter.Shadow)
             .Where(sent => bid.Answers.GetValueOrDefault(sent.Number)?.Accepted != false)
             .ToArray();
@@ -147,6 +147,6 @@ internal static class BidRoutes
         }
     }
 
-    private static Task<Accepted<Receipt>> SendAsync(SiteCall call, LocalDate day, IMessage fact) =>
-        call.SendAsync(fact, async () => !(await call.DayAsync(day)).Bid.Lacks(fact));
+    private static Task<Accepted<Receipt>> SendAsync(SiteCall call, LocalDate day, IBidEvent fact) =>
+        call.SendAsync((IMessage)fact, async () => !(await call.DayAsync(day)).Bid.Lacks(fact));
 }

@@ -36,7 +36,7 @@ internal static class DayRoutes
         var site = record.Site ?? call.Site;
         var (series, last) = await days.SeriesAsync(site, day, call.Cancel);
         var (marketDay, bid) = (site.Market.Day(day), BidRoutes.View(site.Market, day, record.Bid));
-        var costs = series.CostsUsd(marketDay, record.Bid);
+        var costs = series.CostsUsd(site.Market, marketDay, record.Bid);
         return new(day, marketDay.Start, site, series, costs, record.Forecast?.Hours, bid, last);
     }
 

@@ -1,5 +1,6 @@
 using System.Text.Json;
 using Kilobid.Hosting;
+using Kilobid.Markets;
 using Kilobid.Operations.Decisions;
 using Kilobid.Operations.Security;
 
@@ -45,15 +46,16 @@ internal static class RecordRoutes
     private static async Task<PricesView> PricesAsync(SiteCall call, IsoDay day, Days days)
     {
         var market = call.Site.Market;
-        var (start, stream) = (market.Day(day).Start, StreamId.Of(market.PricingPoint, day));
-        var prices = StandingPrices.Of((await days.ReadAsync([stream], withSetPoints: false, call.Cancel))[stream]);
-        ImmutableArray<StandingPrice> Standing(PriceMarket which, Duration step) =>
-            [.. prices[which].Select(one => new StandingPrice(start + (step * one.Index), one.Price, one.Status))];
-        return new(
-            day,
-            Standing(PriceMarket.DayAhead, Duration.FromHours(1)),
-            Standing(PriceMarket.RealTime, market.IntervalLength)
-        );
+        var (start, end, stream) = (market.Day(day).Start, market.Day(day).End, StreamId.Of(market.PricingPoint, day));
+        var prices = StandingFigures.Of((await days.ReadAsync([stream], withSetPoints: false, call.Cancel))[stream]);
+        ImmutableArray<StandingPrice> Standing(Figures figures, Duration step) =>
+            [
+                .. from i in Enumerable.Range(0, (int)((end - start) / step))
+                where figures[i] is not null
+                select new StandingPrice(start + (step * i), figures.Price(i)!.Value, figures[i]!.Value.Status),
+            ];
+        var dayAhead = Standing(prices.DayAhead, Duration.FromHours(1));
+        return new(day, dayAhead, Standing(prices.RealTime, market.IntervalLength));
     }
 
     [EndpointSummary("The forecast that a day's bid stood on.")]
