@@ -5,6 +5,7 @@ using Kilobid.Operations.Api;
 using Kilobid.Operations.Security;
 using Microsoft.AspNetCore.Builder;
 using Microsoft.AspNetCore.Hosting;
+using Microsoft.AspNetCore.Routing;
 using Microsoft.Extensions.Configuration;
 using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.Hosting;
@@ -19,6 +20,7 @@ internal sealed class LiveHost : IAsyncDisposable
     private readonly List<IAdapter> _adapters = [];
     private readonly List<Task> _running = [];
     private readonly ServiceHealth _health = new();
+    private AdapterContext[] _contexts = [];
     private Transport? _transport;
     private OneProcess? _services;
     private AuditService? _audit;
@@ -42,6 +44,7 @@ internal sealed class LiveHost : IAsyncDisposable
         var (host, settings) = (new LiveHost(), new AdapterSettings(configuration));
         try
         {
+            var building = Task.Run(() => host.BuildWeb(address, configuration, settings), cancel);
             var transport = host._transport = await (
                 broker is null
                     ? InMemoryTransport.StartAsync(logs, cancel)
@@ -59,11 +62,8 @@ internal sealed class LiveHost : IAsyncDisposable
                 logs,
                 cancel
             );
-            AdapterContext[] contexts = [];
-            var web = host._web = host.BuildWeb(address, configuration, settings, () =>
-                contexts.Single(context => context.Store.Service.ServesApi)
-            );
-            contexts = host._services.Replicas
+            var web = host._web = await building;
+            var contexts = host._contexts = host._services.Replicas
                 .Where(replica => replica.Store.Service.Adapter is not null)
                 .Select(replica => new AdapterContext(replica, transport, settings, logs, web.Services))
                 .ToArray();
@@ -124,17 +124,17 @@ internal sealed class LiveHost : IAsyncDisposable
         _stop.Dispose();
     }
 
-    private WebApplication BuildWeb(
-        string address,
-        IConfiguration configuration,
-        AdapterSettings settings,
-        Func<AdapterContext> context
-    )
+    private WebApplication BuildWeb(string address, IConfiguration configuration, AdapterSettings settings)
     {
         var builder = WebApplication.CreateEmptyBuilder(new() { ContentRootPath = AppContext.BaseDirectory });
         builder.WebHost.UseKestrel(server => server.Configure(configuration.GetSection("Kestrel"))).UseUrls(address);
-        builder.Services.AddSingleton<IHostLifetime, NoSignals>().AddSingleton(_health).AddSingleton(_ => context());
-        return OperationsApi.Build(builder, settings);
+        builder.Services.AddSingleton<IHostLifetime, NoSignals>().AddSingleton(_health);
+        builder.Services.AddSingleton(_ => _contexts.Single(context => context.Store.Service.ServesApi));
+        var web = OperationsApi.Build(builder, settings);
+
+        // Making the routes' serializers is slow the first time, so it is done while the stores are set up.
+        _ = ((IEndpointRouteBuilder)web).DataSources.Sum(routes => routes.Endpoints.Count);
+        return web;
     }
 
     private static async Task ListenAsync(WebApplication web, string address, CancellationToken cancel)

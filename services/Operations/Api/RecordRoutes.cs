@@ -1,7 +1,6 @@
 using System.Text.Json;
 using Kilobid.Hosting;
 using Kilobid.Markets;
-using Kilobid.Operations.Decisions;
 using Kilobid.Operations.Security;
 
 namespace Kilobid.Operations.Api;
