@@ -11,7 +11,7 @@ internal static class OperationsService
         {
             ReadModels = [Roster.Model, AlertHistory.Model],
             ServesApi = true,
-            Adapter = context => new OperationsAdapter(context),
+            Adapter = context => ActivatorUtilities.CreateInstance<OperationsAdapter>(context.Services),
         }
             .Kept(m => LiveSite.StreamOf(m.Site.Name), (LiveSite site, SiteConfigured m) => site.Decide(m))
             .Kept(m => LiveSite.StreamOf(m.Site), (LiveSite site, OperatorActed m) => site.Decide(m))

@@ -1,7 +1,6 @@
 using System.CommandLine;
 using Kilobid.LocalHost;
 using Kilobid.Operations;
-using Kilobid.Operations.Api;
 using Kilobid.Operations.Security;
 using Kilobid.Output;
 
