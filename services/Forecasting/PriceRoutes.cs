@@ -19,10 +19,9 @@ internal static class PriceRoutes
     {
         var (point, date) = (price.PricingPoint, price.Interval.Day);
         var day = await journal.DecideAsync(StreamId.Of(point, date), (PriceDay prices) => prices.Decide(price));
+        var id = StoredPrices.StreamOf(point, date);
         if (day.Summary(point) is { } summary)
-            await journal.DecideAsync(StoredPrices.StreamOf(point, date), (StoredPrices stored) =>
-                stored.Decide(summary)
-            );
+            await journal.DecideAsync(id, (StoredPrices stored) => stored.Decide(summary));
     }
 
     private static async ValueTask OnRequestAsync(PriceForecastRequested request, Journal journal)
@@ -49,9 +48,11 @@ internal static class PriceRoutes
             )
         );
         if (needsModel && PriceForecastDay.Fit(request, past) is { } fitted)
-            await journal.DecideAsync(request.ModelStream, (ModelWeek _) =>
-                new Decision([request, read, fitted], [fitted])
-            );
+        {
+            var decision = new Decision([request, read, fitted], [fitted]);
+            await journal.DecideAsync(request.ModelStream, (ModelWeek _) => decision);
+        }
+
         var made = PriceForecastDay.Make(request, past);
         await journal.DecideAsync(request.Stream, (PriceForecastDay _) => new Decision([request, read, made], []));
     }
