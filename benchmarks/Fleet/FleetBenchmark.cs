@@ -31,7 +31,6 @@ internal sealed class FleetBenchmark(
                 new(directory.FullName, create: true),
                 Subject.Programs,
                 Schemas.Deciding.Select(service => service.Name),
-                
                 1,
                 Console.Error.WriteLine,
                 default
