@@ -6,24 +6,15 @@ internal static class Conventions
     /// <param name="all">Every part of the series: a day's file may be told by its neighbours.</param>
     public static Func<Part, DateOrder> DateOrders(IReadOnlyList<Part> all, SeriesOptions options, Action<string> warn)
     {
-        var together = new Lazy<DateOrder[]>(() =>
-            Fitting(
-                [
-                    .. all.SelectMany(LooseDates)
-                        .DistinctBy(row => row.Time.Stamp with { Seconds = 0, OffsetSeconds = 0 }),
-                ],
-                out _
-            )
-        );
+        var days = all.SelectMany(LooseDates).DistinctBy(row => row.Time.Stamp with { Seconds = 0, OffsetSeconds = 0 });
+        var together = new Lazy<DateOrder[]>(() => Fitting([.. days], out _));
         return part =>
         {
             var dates = LooseDates(part).ToArray();
             if (dates.Length == 0)
                 return DateOrder.Ymd;
-            var (first, usual) = (
-                dates[0].Time.Stamp,
-                dates[0].Time.Stamp.Form == DateForm.Dotted ? DateOrder.Dmy : part.Publisher.DateOrder
-            );
+            var first = dates[0].Time.Stamp;
+            var usual = first.Form == DateForm.Dotted ? DateOrder.Dmy : part.Publisher.DateOrder;
             var fitting = Fitting(dates, out var byRun);
             if (options.DateOrder is not null || fitting.Length == 0)
             {
@@ -60,7 +51,7 @@ internal static class Conventions
                 : throw part.Fault(
                     dates[0].Line,
                     $"in {first.DateText}, day and month cannot be told apart. Give their order with "
-                        + $"{string.Join(" or ", fitting.Select(order => options.Spell("dateOrder", order.Name())))}."
+                        + $"{options.SpellEither("dateOrder", fitting.Select(order => order.Name()))}."
                 );
         };
     }
@@ -89,37 +80,23 @@ internal static class Conventions
             return DecimalMark.Point;
 
         // Every number is like 1,234 or 1.234. Other columns may tell, and else the custom of the separator.
-        var others = part
-            .Table.Sample.SelectMany(row => row)
-            .Select(cell => Number.Parse(cell))
-            .Where(number => !number.IsMissing)
-            .ToArray();
-        var (points, commas) = (
-            others.Any(number => double.IsNaN(number.WithComma)),
-            others.Any(number => double.IsNaN(number.WithPoint))
-        );
-        var (line, withPoint, withComma) = (
-            part.Rows[doubtful].Line,
-            part.Rows[doubtful].WithPoint,
-            part.Rows[doubtful].WithComma
-        );
+        var others = part.Table.Sample.SelectMany(row => row).Select(cell => Number.Parse(cell)).ToArray();
+        var points = others.Any(number => double.IsNaN(number.WithComma) && !number.IsMissing);
+        var commas = others.Any(number => double.IsNaN(number.WithPoint) && !number.IsMissing);
+        if (points != commas)
+            return points ? DecimalMark.Point : DecimalMark.Comma;
+        var (_, withPoint, withComma, line, _, _) = part.Rows[doubtful];
         var hasPoint = Math.Abs(withPoint) < Math.Abs(withComma);
 
         // Thousands are not marked in every row, all the more so beside numbers just under a thousand.
         var someWhole = part.Rows.Exists(row => row.WithPoint == row.WithComma && Math.Abs(row.WithPoint) >= 100);
-        return points != commas
-            ? points
-                ? DecimalMark.Point
-                : DecimalMark.Comma
-            : hasPoint && !someWhole && part.Table.Separator != ';'
-                ? DecimalMark.Point
-                : !hasPoint && someWhole && part.Table.Separator == ','
-                    ? DecimalMark.Point
-                    : throw part.Fault(
-                        line,
-                        $"the number is {withPoint} with a decimal point and {withComma} with a decimal comma, and no other row tells which. "
-                            + $"Give {options.Spell("decimal", "point")} or {options.Spell("decimal", "comma")}."
-                    );
+        if (hasPoint ? !someWhole && part.Table.Separator != ';' : someWhole && part.Table.Separator == ',')
+            return DecimalMark.Point;
+        throw part.Fault(
+            line,
+            $"the number is {withPoint} with a decimal point and {withComma} with a decimal comma, and no other row "
+                + $"tells which. Give {options.SpellEither("decimal", "point", "comma")}."
+        );
     }
 
     // The first row of each run of one date.

@@ -57,7 +57,7 @@ internal sealed record DispatchStamps(Part Part, SeriesOptions Options, int Usua
         InputException Doubt(string what, string minutes) =>
             part.Fault(
                 part.Rows[0].Line,
-                $"{part.Rows[0].Time.Stamp} {what}. Give {options.Spell("minutes", "5")} or {options.Spell("minutes", minutes)}."
+                $"{part.Rows[0].Time.Stamp} {what}. Give {options.SpellEither("minutes", "5", minutes)}."
             );
     }
 

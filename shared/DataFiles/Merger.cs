@@ -3,7 +3,7 @@ using Kilobid.TimeSeries;
 namespace Kilobid.DataFiles;
 
 /// <summary>Joins the readings of all parts into one series, with one value for each step.</summary>
-internal sealed class Merger(IReadOnlyList<Part> parts, SeriesOptions options, Action<string> warn)
+internal sealed class Merger(Part[] parts, SeriesOptions options, Action<string> warn)
 {
     // Jitter leaves a sliver of the first or last step uncovered.
     private const double LeastCover = 0.9;
@@ -14,7 +14,7 @@ internal sealed class Merger(IReadOnlyList<Part> parts, SeriesOptions options, A
     public Series Merge(string source, List<Reading> readings, int step)
     {
         var single = FollowEachOther(readings) ? readings : OnePerSpan([.. readings.OrderBy(reading => reading.Start)]);
-        var stated = Array.ConvertAll([.. parts], part => part.Clock is { End: not null } or { Length: not null });
+        var stated = Array.ConvertAll(parts, part => part.Clock is { End: not null } or { Length: not null });
         foreach (var reading in single)
         {
             if (reading.Length < step && reading.Length >= 60 && 3600 % reading.Length == 0 && stated[reading.Part])
@@ -82,17 +82,9 @@ internal sealed class Merger(IReadOnlyList<Part> parts, SeriesOptions options, A
         var (single, conflicts) = (new List<Reading>(readings.Count), new List<(Reading A, Reading B)>());
         for (int i = 0, end; i < readings.Count; i = end)
         {
-            for (
-                end = i + 1;
-                end < readings.Count
-                    && readings[end].Start == readings[i].Start
-                    && readings[end].Length == readings[i].Length;
-
-            )
-            {
+            var span = (readings[i].Start, readings[i].Length);
+            for (end = i + 1; end < readings.Count && (readings[end].Start, readings[end].Length) == span;)
                 end++;
-            }
-
             if (single is [.., var before] && before.End > readings[i].Start)
             {
                 throw new InputException(
@@ -144,7 +136,7 @@ internal sealed class Merger(IReadOnlyList<Part> parts, SeriesOptions options, A
         };
     }
 
-    private string Where(Reading reading) => parts[reading.Part].Table.Grid.At(reading.Line);
+    private string Where(Reading reading) => parts[reading.Part].At(reading.Line);
 
     private static string Time(Reading reading) => Instant.FromUnixTimeSeconds(reading.Start).Text();
 }

@@ -20,16 +20,18 @@ internal readonly record struct RawRow(
 /// <summary>What one table gave to a series.</summary>
 internal sealed record Part(Table Table, Clock Clock, Publisher Publisher, ValueColumn Value, List<RawRow> Rows)
 {
-    public List<Unit> Units { get; } = Value.Unit is { } unit ? [unit] : [];
+    public List<Unit> Units { get; } = Value.Terms[0].Unit is { } unit ? [unit] : [];
 
     public string Source => Table.Grid.Source;
 
-    public InputException Fault(int line, string problem) => new($"{Table.Grid.At(line)}: {problem}");
+    public string At(int line) => Table.Grid.At(line);
+
+    public InputException Fault(int line, string problem) => new($"{At(line)}: {problem}");
 }
 
 /// <summary>A value in the kind's own unit, over its true span in seconds since 1970.</summary>
 /// <param name="Part">With the line, where it came from.</param>
-public readonly record struct Reading(long Start, int Length, double Value, int Version, int Part, int Line)
+internal readonly record struct Reading(long Start, int Length, double Value, int Version, int Part, int Line)
 {
     public long End => Start + Length;
 }

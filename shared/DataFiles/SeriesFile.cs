@@ -24,11 +24,17 @@ public sealed record SeriesReading(
 /// <summary>Reads a series from files as publishers write them and people save them.</summary>
 public sealed class SeriesFile
 {
+    /// <summary>Part of the refusal of a download that is sound and empty.</summary>
+    public const string NotPublished = "it is a reply with no rows, as when the period is not published yet";
+
     private const int MostWarnings = 20;
 
     private readonly SeriesOptions _options;
     private readonly Locations _locations;
-    private readonly List<(Part Part, bool HasLocations)> _parts = [];
+    private readonly List<Part> _parts = [];
+
+    // The parts whose rows are void if the wanted location turns up elsewhere.
+    private readonly List<Part> _located = [];
     private readonly List<string> _warnings = [];
     private bool _lacksColumn;
 
@@ -42,7 +48,7 @@ public sealed class SeriesFile
     public static SeriesReading Read(string source, byte[] download, SeriesOptions options)
     {
         var file = new SeriesFile(options);
-        file.Open(source, container => container.Open(download));
+        file.Open(source, download);
         return file.Join(source);
     }
 
@@ -51,33 +57,21 @@ public sealed class SeriesFile
     {
         var file = new SeriesFile(options);
         foreach (var path in paths)
-            file.Open(path, container => container.Open());
+            file.Open(path);
         return file._lacksColumn && file._parts.Count == 0 ? null : file.Join(source);
     }
 
-    private void Open(string path, Action<Container> open)
+    private void Open(string path, byte[]? download = null)
     {
         var (tables, passed) = (0, new List<Grid>());
         try
         {
-            open(new Container(path, grid =>
-                {
-                    if (Take(grid))
-                        tables++;
-                    else
-                        passed.Add(grid with { Emptiness = HeaderFinder.WhyNone(grid), Views = [] });
-                }));
+            new Container(path, TakeOrPass).Open(download);
         }
         catch (Exception e) when (e is FileNotFoundException or DirectoryNotFoundException)
         {
-            throw new InputException(
-                $"The {_options.Kind.Name} file {path} does not exist. "
-                    + (
-                        _options.Section is { } section
-                            ? $"Correct {section}; it is relative to the site file."
-                            : "Check the path."
-                    )
-            );
+            var remedy = _options.Recheck("path");
+            throw new InputException($"The {_options.Kind.Name} file {path} does not exist. {remedy}");
         }
         catch (Exception e) when (e is IOException or UnauthorizedAccessException)
         {
@@ -96,6 +90,14 @@ public sealed class SeriesFile
         // A workbook's notes and empty sheets are no news.
         foreach (var grid in passed.Where(grid => grid.Sheet is null))
             Warn($"{grid.Source} is passed over: {grid.Emptiness}.");
+
+        void TakeOrPass(Grid grid)
+        {
+            if (Take(grid))
+                tables++;
+            else
+                passed.Add(grid with { Emptiness = HeaderFinder.WhyNone(grid), Views = [] });
+        }
     }
 
     private bool Take(Grid grid)
@@ -103,7 +105,7 @@ public sealed class SeriesFile
         if (HeaderFinder.Find(grid) is not var (table, clock))
             return false;
         var publisher = Publisher.Of(table);
-        if (ValueColumn.Find(table, clock, publisher, _options, Warn) is not { } value)
+        if (new ValueFinder(table, clock, publisher, _options, Warn).Find() is not { } value)
             return _lacksColumn = true;
         var length = table.Beside(
             value.First,
@@ -114,14 +116,10 @@ public sealed class SeriesFile
         );
         var part = new Part(table, clock with { Length = length }, publisher, value, []);
         var reader = new TableReader(part, _options, _locations, Warn);
-        _parts.Add((part, reader.HasLocations));
-        reader.Read(startOver: () =>
-            _parts.ForEach(earlier =>
-            {
-                if (earlier.HasLocations || earlier.Part.Table.Grid.Sheet is not null)
-                    earlier.Part.Rows.Clear();
-            })
-        );
+        _parts.Add(part);
+        if (reader.HasLocations || grid.Sheet is not null)
+            _located.Add(part);
+        reader.Read(startOver: () => _located.ForEach(earlier => earlier.Rows.Clear()));
         if (_locations.IsMatched && !reader.HasLocations && grid.Sheet is not null)
             part.Rows.Clear();
         return true;
@@ -130,11 +128,12 @@ public sealed class SeriesFile
     private SeriesReading Join(string source)
     {
         _locations.RequireOne(source, Warn);
-        var parts = _parts.Select(one => one.Part).Where(part => part.Rows.Exists(row => !row.IsBlank)).ToArray();
+        var parts = _parts.Where(part => part.Rows.Exists(row => !row.IsBlank)).ToArray();
         if (parts.Length == 0)
         {
             throw new InputException(
-                $"{source} has no value of {_options.Kind.Name} in any row. Download it again, or name another column with {_options.Spell(_options.ColumnOption, "NAME")}."
+                $"{source} has no value of {_options.Kind.Name} in any row. "
+                    + $"Download it again, or name another column with {_options.SpellColumn()}."
             );
         }
 
@@ -147,7 +146,8 @@ public sealed class SeriesFile
             if (part.Rows.FindIndex(row => row.IsBlank) is >= 0 and var blank)
             {
                 Warn(
-                    $"{part.Table.Grid.At(part.Rows[blank].Line)} has no {_options.Kind.Name}. Such rows count as missing: {part.Rows.Count(row => row.IsBlank):N0} in all."
+                    $"{part.At(part.Rows[blank].Line)} has no {_options.Kind.Name}. "
+                        + $"Such rows count as missing: {part.Rows.Count(row => row.IsBlank):N0} in all."
                 );
             }
         }
@@ -185,12 +185,8 @@ public sealed class SeriesFile
     {
         var mark = Conventions.DecimalMarkOf(part, _options);
         var values = part.Rows.Where(row => !row.IsBlank).Take(500).Select(row => row.With(mark)).ToArray();
-        return Math.Pow(
-            10,
-            -Enumerable
-                .Range(0, 9)
-                .FirstOrDefault(places => values.All(value => Math.Abs(Math.Round(value, places) - value) < 1e-11), 9)
-        );
+        bool AreEnough(int places) => values.All(value => Math.Abs(Math.Round(value, places) - value) < 1e-11);
+        return Math.Pow(10, -Enumerable.Range(0, 9).FirstOrDefault(AreEnough, 9));
     }
 
     private void Warn(string warning)

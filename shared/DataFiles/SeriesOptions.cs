@@ -16,14 +16,14 @@ public enum DateOrder
     Ymd,
 }
 
-public enum DecimalMark
+internal enum DecimalMark
 {
     Point,
     Comma,
 }
 
 /// <summary>Which of an interval's differing values holds.</summary>
-public enum Duplicates
+internal enum Duplicates
 {
     First,
     Last,
@@ -31,7 +31,7 @@ public enum Duplicates
     Mean,
 }
 
-public enum CutOff
+internal enum CutOff
 {
     Refuse,
     Keep,
@@ -45,11 +45,11 @@ public sealed record SeriesOptions(SeriesKind Kind)
     public string? Column { get; init; }
     public string? Unit { get; init; }
     public Stamps? Stamps { get; init; }
-    public int? Minutes { get; init; }
+    internal int? Minutes { get; init; }
     public DateOrder? DateOrder { get; init; }
-    public DecimalMark? Decimal { get; init; }
-    public Duplicates? Duplicates { get; init; }
-    public CutOff CutOff { get; init; }
+    internal DecimalMark? Decimal { get; init; }
+    internal Duplicates? Duplicates { get; init; }
+    internal CutOff CutOff { get; init; }
     public Fill Fill { get; init; }
     public Interpolation Interpolation { get; init; }
 
@@ -71,4 +71,15 @@ public sealed record SeriesOptions(SeriesKind Kind)
         Section is null
             ? $"--{System.Text.Json.JsonNamingPolicy.KebabCaseLower.ConvertName(key)} {(value.Contains(' ') ? $"\"{value}\"" : value)}"
             : $"\"{key}\": \"{value}\" in {Section}";
+
+    internal string SpellEither(string key, params IEnumerable<string> values) =>
+        string.Join(" or ", values.Select(value => Spell(key, value)));
+
+    internal string SpellColumn(string name = "NAME") => Spell(ColumnOption, name);
+
+    internal string SpellUnit(string unit) => Spell(UnitOption, unit);
+
+    /// <summary>The remedy for a path or a pattern that finds no file.</summary>
+    internal string Recheck(string what) =>
+        Section is null ? $"Check the {what}." : $"Correct {Section}; it is relative to the site file.";
 }

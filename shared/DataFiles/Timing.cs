@@ -38,20 +38,13 @@ internal sealed class Timing
         }
 
         PlaceParts();
+        var isHourly = part.Publisher.RealTimeStampsAreEnds || part.Clock is { Hour: not null, Minute: null };
         var stated =
             options.Minutes * 60
             ?? _dispatch?.Usual
-            ?? (
-                part.Rows.Exists(row => row.Time.Length > 0)
-                    ? Commonest([.. part.Rows.Select(row => row.Time.Length <= Hour ? row.Time.Length : 0L)])
-                    : null
-            )
+            ?? CommonestLength()
             ?? part.Publisher.Minutes(part.Table) * 60
-            ?? (
-                part.Publisher.RealTimeStampsAreEnds || part.Clock is { Hour: not null, Minute: null }
-                    ? Hour
-                    : (int?)null
-            );
+            ?? (isHourly ? Hour : null);
         (Step, IsStepStated) = (Nice(stated ?? FindStep()), stated is not null);
         Stamps = said ?? FindStamps();
 
@@ -99,7 +92,7 @@ internal sealed class Timing
             if (own > Hour && length <= Hour)
             {
                 _warn(
-                    $"{_part.Table.Grid.At(row.Line)} covers {own / 60} minutes, and is read as {length / 60}, as asked."
+                    $"{_part.At(row.Line)} covers {own / 60} minutes, and is read as {length / 60}, as asked."
                 );
             }
 
@@ -249,7 +242,7 @@ internal sealed class Timing
                 throw _part.Fault(
                     row.Line,
                     $"{row.Time.Stamp} stands at the end of its day, as 24:00 would, and the file does not say which end of an interval it marks. "
-                        + $"Give {_options.Spell("stamps", "end")} or {_options.Spell("stamps", "start")}."
+                        + $"Give {_options.SpellEither("stamps", "end", "start")}."
                 );
             }
 
@@ -279,7 +272,7 @@ internal sealed class Timing
         {
             throw _part.Fault(
                 _part.Rows[0].Line,
-                $"column {column.Text.AsSpan().Quote()} counts only to {most}, so the length of an interval cannot be told. "
+                $"column {column.Text.Quote()} counts only to {most}, so the length of an interval cannot be told. "
                     + $"Give it with {_options.Spell("minutes", $"{(most <= 2 ? 60 / most : seconds / 60)}")}, or whichever it is."
             );
         }
@@ -298,6 +291,11 @@ internal sealed class Timing
         _local[index] += seconds;
     }
 
+    private long? CommonestLength() =>
+        _part.Rows.Exists(row => row.Time.Length > 0)
+            ? Commonest([.. _part.Rows.Select(row => row.Time.Length <= Hour ? row.Time.Length : 0L)])
+            : null;
+
     private long FindStep()
     {
         var at = new long[_local.Length];
@@ -307,12 +305,10 @@ internal sealed class Timing
         for (var i = 1; i < at.Length; i++)
             at[i - 1] = at[i] - at[i - 1];
         return Commonest(at.AsSpan(..^1))
-            ?? (
-                _options.Kind.Key == SeriesKind.DayAheadPrice.Key
-                    ? Hour
-                    : throw new InputException(
-                        $"{_part.Source} has one row of {_options.Kind.Name}, so its step cannot be told. Give it with {_options.Spell("minutes", "5")}."
-                    )
+            ?? (_options.Kind.Key == SeriesKind.DayAheadPrice.Key ? (long?)Hour : null)
+            ?? throw new InputException(
+                $"{_part.Source} has one row of {_options.Kind.Name}, so its step cannot be told. "
+                    + $"Give it with {_options.Spell("minutes", "5")}."
             );
     }
 
@@ -345,7 +341,8 @@ internal sealed class Timing
             ? Stamps.Start
             : throw _part.Fault(
                 _part.Rows[0].Line,
-                $"the file does not say which end of an interval it marks, and {doubt}. Give {_options.Spell("stamps", "end")} or {_options.Spell("stamps", "start")}."
+                $"the file does not say which end of an interval it marks, and {doubt}. "
+                    + $"Give {_options.SpellEither("stamps", "end", "start")}."
             );
     }
 

@@ -47,15 +47,9 @@ public static class VendorFile
     {
         static int Column(string[] row, string name) =>
             Array.FindIndex(row, cell => Heading.KeyOf(cell) == Heading.KeyOf(name));
-        var (view, at) = grid
-            .Views.Select(view =>
-                (
-                    view,
-                    view.Top.ToList()
-                        .FindIndex(row => Column(row, "issued_at") >= 0 && Column(row, "interval_start") >= 0)
-                )
-            )
-            .FirstOrDefault(one => one.Item2 >= 0);
+        static bool IsHeader(string[] row) => Column(row, "issued_at") >= 0 && Column(row, "interval_start") >= 0;
+        var view = grid.Views.FirstOrDefault(view => view.Top.Exists(IsHeader));
+        var at = view?.Top.FindIndex(IsHeader) ?? -1;
         var columns = Array.ConvertAll(Values, name => view is null ? -1 : Column(view.Top[at], name));
         if (view is null || columns.Max() < 0 || at + 1 == view.Top.Count)
         {
@@ -81,19 +75,17 @@ public static class VendorFile
                         $"{name} is {row[Column(header, name)].Quote()}. Write it with its offset, as 2025-07-01T04:00Z."
                     );
             var (issued, start) = (Time("issued_at"), Time("interval_start"));
-            var values = columns
-                .Select(
-                    (column, i) =>
-                        row[column].IsMissing() ? null
-                        : Number.Parse(row[column]).WithPoint is >= -1e9 and <= 1e9 and var value
-                        && !row[column].Contains(',')
-                        && row.Count <= header.Length
-                            ? (double?)value
-                        : throw Fault(
-                            $"{Values[i]} is {row[column].Quote()}. Give a number with a decimal point and no separator, as 1234.5."
-                        )
-                )
-                .ToArray();
+            double? Value(int column, int i) =>
+                row[column].IsMissing() ? null
+                : Number.Parse(row[column]).WithPoint is >= -1e9 and <= 1e9 and var value
+                && !row[column].Contains(',')
+                && row.Count <= header.Length
+                    ? value
+                : throw Fault(
+                    $"{Values[i]} is {row[column].Quote()}. "
+                        + "Give a number with a decimal point and no separator, as 1234.5."
+                );
+            var values = columns.Select(Value).ToArray();
             if (values[0] is not null && !(values[2] >= 0))
                 throw Fault("net_load_kw has no error_deviation_kw of 0 or more, and the margin needs it.");
             if ((start - site.Market.Day(site.Market.IntervalAt(start).Day).Start).TotalSeconds % 3600 != 0)

@@ -12,9 +12,7 @@ public static class Spelling
 
     public static T? Parse<T>(string text)
         where T : struct, Enum =>
-        Enum.GetValues<T>()
-            .Select(choice => (T?)choice)
-            .FirstOrDefault(choice => Loose(choice!.Value.ToString()) == Loose(text));
+        Enum.GetValues<T>().Where(choice => Same(choice.ToString(), text)).Cast<T?>().FirstOrDefault();
 
     public static bool Same(string a, string b) => Loose(a) == Loose(b);
 
@@ -34,6 +32,16 @@ public static class Spelling
             .FirstOrDefault();
         return nearest is null ? null : $"Did you mean {nearest}?";
     }
+
+    /// <summary>Short and printable, for a message.</summary>
+    public static string Quote(this ReadOnlySpan<char> text, int most = 60)
+    {
+        var shown = text[..Math.Min(text.Length, most)].ToArray().Select(c => char.IsControl(c) ? '?' : c);
+        return $"'{string.Concat(shown)}{(text.Length > most ? "…" : "")}'";
+    }
+
+    public static string Quote(this IEnumerable<string> names, int most = 12) =>
+        string.Join(", ", names.Take(most).Select(name => name.Quote())) + (names.Skip(most).Any() ? " and more" : "");
 
     private static string Loose(string text) => text.Trim().Replace("-", "").Replace("_", "").ToLowerInvariant();
 

@@ -31,23 +31,15 @@ internal sealed class PricePoller(AdapterContext context, Roster roster, PriceSo
                 .ToArray();
             foreach (var gone in _asked.Keys.Except(wanted).ToArray())
                 _asked.Remove(gone);
-            if (
-                wanted.FirstOrDefault(query =>
-                    !(_asked.GetValueOrDefault(query).NextTry > now)
-                    && !(_backOff.GetValueOrDefault(query.Source).Until > now)
-                ) is
-                { } due
-            )
-            {
-                await AskAsync(due, client, cancel);
-            }
+            var due = wanted.FirstOrDefault(query =>
+                !(_asked.GetValueOrDefault(query).NextTry > now)
+                && !(_backOff.GetValueOrDefault(query.Source).Until > now)
+            );
+            var idleMilliseconds = Math.Clamp(context.Clock.Real(Often / 30).TotalMilliseconds, 20, 1000);
+            if (due is null)
+                await Task.Delay(TimeSpan.FromMilliseconds(idleMilliseconds), cancel);
             else
-            {
-                await Task.Delay(
-                    TimeSpan.FromMilliseconds(Math.Clamp(context.Clock.Real(Often / 30).TotalMilliseconds, 20, 1000)),
-                    cancel
-                );
-            }
+                await AskAsync(due, client, cancel);
         }
     }
 
@@ -56,20 +48,13 @@ internal sealed class PricePoller(AdapterContext context, Roster roster, PriceSo
         var (market, today) = (site.Site.Market, site.Site.Market.IntervalAt(now).Day);
         PriceQuery Query(int back, PriceMarket kind, bool final = false) =>
             new(site.Link.Prices, market, site.Link.LocationId, today.PlusDays(-back), kind, final);
+        PriceQuery[] Both(int back) => [Query(back, PriceMarket.DayAhead), Query(back, PriceMarket.RealTime)];
         return
         [
-            .. Enumerable
-                .Range(0, CatchUpDays)
-                .SelectMany(back =>
-                    (PriceQuery[])[Query(back, PriceMarket.DayAhead), Query(back, PriceMarket.RealTime)]
-                )
-                .Take(4),
+            .. Both(0),
+            .. Both(1),
             .. now >= market.GateCloses(today.PlusDays(1)) ? (PriceQuery[])[Query(-1, PriceMarket.DayAhead)] : [],
-            .. Enumerable
-                .Range(2, CatchUpDays - 2)
-                .SelectMany(back =>
-                    (PriceQuery[])[Query(back, PriceMarket.DayAhead), Query(back, PriceMarket.RealTime)]
-                ),
+            .. Enumerable.Range(2, CatchUpDays - 2).SelectMany(Both),
             .. Enumerable.Range(1, CatchUpDays - 1).Select(back => Query(back, PriceMarket.RealTime, final: true)),
         ];
     }
@@ -86,20 +71,7 @@ internal sealed class PricePoller(AdapterContext context, Roster roster, PriceSo
             var prices = await sources.FetchAsync(query, clock.Now, fromHour, cancel);
             if (prices.Length == query.Count || (!prices.IsEmpty && query.Kind == PriceMarket.RealTime))
             {
-                await client.StoreAsync(
-                    [
-                        new PricesReported(
-                            query.Market,
-                            query.Day,
-                            query.Kind,
-                            prices,
-                            query.Status,
-                            query.Source.Name(),
-                            clock.Now
-                        ),
-                    ],
-                    cancel
-                );
+                await client.StoreAsync([query.Report(prices, clock.Now)], cancel);
             }
 
             var perHour = (int)(Duration.FromHours(1) / query.Step);

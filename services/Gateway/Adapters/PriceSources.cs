@@ -1,6 +1,5 @@
 using System.Collections.Concurrent;
 using System.Net;
-using System.Net.Http.Headers;
 using System.Text;
 using Kilobid.DataFiles;
 using Kilobid.Hosting;
@@ -22,6 +21,10 @@ internal sealed record PriceQuery(
     public Firmness Status => Final || Kind == PriceMarket.DayAhead ? Firmness.Final : Firmness.Preliminary;
     public Duration Step => Kind == PriceMarket.DayAhead ? Duration.FromHours(1) : Market.IntervalLength;
     public int Count => (int)((Market.Day(Day).End - Market.Day(Day).Start) / Step);
+    public bool IsHourly => Market.RealTimeMinutes == 60;
+
+    public PricesReported Report(ImmutableArray<RevisedPrice> prices, Instant now) =>
+        new(Market, Day, Kind, prices, Status, Source.Name(), now);
 }
 
 /// <summary>The market is there and cannot be used just now.</summary>
@@ -73,18 +76,10 @@ internal sealed class PriceSources(AdapterSettings settings) : IDisposable
 
         foreach (var address in Addresses(query, now, fromHour))
         {
-            if (
-                Read(
-                    await GetAsync(address, query.Source == PriceSource.Isone, cancel)
-                        ?? await MonthAsync(query, now, cancel),
-                    address,
-                    query
-                ) is
-                { } some
-            )
-            {
+            var bytes = await GetAsync(address, query.Source == PriceSource.Isone, cancel)
+                ?? await MonthAsync(query, now, cancel);
+            if (bytes is not null && !SaysNoData(bytes) && Read(bytes, address, query) is { } some)
                 series.Add(some);
-            }
         }
 
         // What is said of an interval that has not begun is a look ahead.
@@ -100,45 +95,25 @@ internal sealed class PriceSources(AdapterSettings settings) : IDisposable
 
     public void Dispose() => _http.Dispose();
 
-    private static Series? Read(byte[]? bytes, Uri address, PriceQuery query)
-    {
-        if (
-            bytes is null
-            || (
-                bytes.Length < 200
-                && Encoding.UTF8.GetString(bytes).Trim() is var text
-                && (text.Length == 0 || text.Contains("No data exists", StringComparison.OrdinalIgnoreCase))
-            )
-        )
-        {
-            return null;
-        }
+    private static bool SaysNoData(byte[] bytes) =>
+        bytes.Length < 200
+        && Encoding.UTF8.GetString(bytes).Trim() is var text
+        && (text.Length == 0 || text.Contains("No data exists", StringComparison.OrdinalIgnoreCase));
 
+    private static Series? Read(byte[] bytes, Uri address, PriceQuery query)
+    {
+        var kind = query.Kind == PriceMarket.DayAhead ? SeriesKind.DayAheadPrice : SeriesKind.RealTimePrice;
+        var byName =
+            query.Source == PriceSource.Nyiso
+            || query is { Source: PriceSource.IsoneReports, IsHourly: true, Status: Firmness.Preliminary };
+        var location = byName ? query.Market.Location : query.LocationId ?? query.Market.Location;
         try
         {
-            var kind = query.Kind == PriceMarket.DayAhead ? SeriesKind.DayAheadPrice : SeriesKind.RealTimePrice;
-            var byName =
-                query.Source == PriceSource.Nyiso
-                || (
-                    query is
-                    {
-                        Source: PriceSource.IsoneReports,
-                        Market.RealTimeMinutes: 60,
-                        Kind: PriceMarket.RealTime,
-                        Final: false
-                    }
-                );
-            return SeriesFile
-                .Read(
-                    address.AbsolutePath,
-                    bytes,
-                    new(kind) { Location = byName ? query.Market.Location : query.LocationId ?? query.Market.Location }
-                )
-                .Series;
+            return SeriesFile.Read(address.AbsolutePath, bytes, new(kind) { Location = location }).Series;
         }
         catch (InputException e)
         {
-            return e.Message.Contains(Records.NotPublished, StringComparison.Ordinal)
+            return e.Message.Contains(SeriesFile.NotPublished, StringComparison.Ordinal)
                 ? null
                 : throw new FeedException(e.Message)
                 {
@@ -147,36 +122,36 @@ internal sealed class PriceSources(AdapterSettings settings) : IDisposable
         }
     }
 
-    private static string NyisoReport(PriceQuery query) =>
-        query.Kind == PriceMarket.DayAhead ? "damlbmp"
-        : query.Market.RealTimeMinutes == 60 ? "rtlbmp"
-        : "realtime";
+    private Uri NyisoFile(PriceQuery query, LocalDate day, string ending)
+    {
+        var report =
+            query.Kind == PriceMarket.DayAhead ? "damlbmp"
+            : query.IsHourly ? "rtlbmp"
+            : "realtime";
 
-    // A location that has a number of its own is a generator's node.
-    private static string NyisoNodes(PriceQuery query) => query.LocationId is null ? "zone" : "gen";
+        // A location that has a number of its own is a generator's node.
+        return new(_nyiso, $"{report}/{day:uuuuMMdd}{report}_{(query.LocationId is null ? "zone" : "gen")}{ending}");
+    }
 
     private IEnumerable<Uri> Addresses(PriceQuery query, Instant now, int fromHour)
     {
-        var (day, status, isHourly) = (
-            query.Day.Text().Replace("-", ""),
-            query.Final ? "final" : "prelim",
-            query.Market.RealTimeMinutes == 60
-        );
+        var (day, status) = ($"{query.Day:uuuuMMdd}", query.Final ? "final" : "prelim");
+        var service =
+            query.Kind == PriceMarket.DayAhead ? "hourlylmp/da/final"
+            : query.IsHourly ? $"hourlylmp/rt/{status}"
+            : $"fiveminutelmp/{status}";
         var local = now.InZone(query.Market.TimeZone);
         return query switch
         {
-            { Source: PriceSource.Isone } =>
-            [
-                new(
-                    _isone,
-                    $"{(query.Kind == PriceMarket.DayAhead ? "hourlylmp/da/final" : isHourly ? $"hourlylmp/rt/{status}" : $"fiveminutelmp/{status}")}/day/{day}/location/{query.LocationId}.json"
-                ),
-            ],
+            { Source: PriceSource.Isone } => [new(_isone, $"{service}/day/{day}/location/{query.LocationId}.json")],
             { Source: PriceSource.IsoneReports, Kind: PriceMarket.DayAhead } =>
             [
                 new(_reports, $"da-lmp/WW_DALMP_ISO_{day}.csv"),
             ],
-            { Source: PriceSource.IsoneReports } when isHourly => [new(_reports, $"rt-lmp/lmp_rt_{status}_{day}.csv")],
+            { Source: PriceSource.IsoneReports, IsHourly: true } =>
+            [
+                new(_reports, $"rt-lmp/lmp_rt_{status}_{day}.csv"),
+            ],
             { Source: PriceSource.IsoneReports } => Enumerable
                 .Range(0, 24 / BlockHours)
                 .Select(block => block * BlockHours)
@@ -187,7 +162,7 @@ internal sealed class PriceSources(AdapterSettings settings) : IDisposable
                 )),
             { Source: PriceSource.Nyiso } when !query.Final || local.Date >= query.Day.PlusDays(NyisoFinalAfterDays) =>
             [
-                new(_nyiso, $"{NyisoReport(query)}/{day}{NyisoReport(query)}_{NyisoNodes(query)}.csv"),
+                NyisoFile(query, query.Day, ".csv"),
             ],
             _ => [],
         };
@@ -198,10 +173,7 @@ internal sealed class PriceSources(AdapterSettings settings) : IDisposable
     {
         if (query.Source != PriceSource.Nyiso || now < query.Market.Day(query.Day).End + Duration.FromDays(1))
             return null;
-        var address = new Uri(
-            _nyiso,
-            $"{NyisoReport(query)}/{query.Day.Year:0000}{query.Day.Month:00}01{NyisoReport(query)}_{NyisoNodes(query)}_csv.zip"
-        );
+        var address = NyisoFile(query, query.Day.With(DateAdjusters.StartOfMonth), "_csv.zip");
         if (
             _month.TryGetValue(query.Kind, out var last)
             && last.Address == address
@@ -215,6 +187,14 @@ internal sealed class PriceSources(AdapterSettings settings) : IDisposable
         return (_month[query.Kind] = (address, await GetAsync(address, signIn: false, cancel))).Bytes;
     }
 
+    private static FeedException Refusal(Uri address, HttpResponseMessage reply)
+    {
+        var (isDenied, retry) = (reply.StatusCode == HttpStatusCode.Unauthorized, reply.Headers.RetryAfter);
+        var remedy = isDenied ? $" Check {AdapterSettings.Variable("Isone:User")} and its password." : "";
+        var message = $"{address.Host} answers {(int)reply.StatusCode} for {address.AbsolutePath}.{remedy}";
+        return new(message, retry?.Delta ?? (retry?.Date - DateTimeOffset.UtcNow)) { IsPassing = !isDenied };
+    }
+
     // Redirects are followed here, so that the password goes only to the server that it is for.
     private async Task<byte[]?> GetAsync(Uri first, bool signIn, CancellationToken cancel)
     {
@@ -226,12 +206,8 @@ internal sealed class PriceSources(AdapterSettings settings) : IDisposable
                 using var request = new HttpRequestMessage(HttpMethod.Get, address);
                 if (signIn && address.GetLeftPart(UriPartial.Authority) == first.GetLeftPart(UriPartial.Authority))
                 {
-                    request.Headers.Authorization = new AuthenticationHeaderValue(
-                        "Basic",
-                        Convert.ToBase64String(
-                            Encoding.UTF8.GetBytes($"{settings["Isone:User"]}:{settings["Isone:Password"]}")
-                        )
-                    );
+                    var login = Encoding.UTF8.GetBytes($"{settings["Isone:User"]}:{settings["Isone:Password"]}");
+                    request.Headers.Authorization = new("Basic", Convert.ToBase64String(login));
                 }
 
                 using var reply = await _http.SendAsync(request, cancel);
@@ -240,20 +216,7 @@ internal sealed class PriceSources(AdapterSettings settings) : IDisposable
                 if (reply.StatusCode == HttpStatusCode.NotFound)
                     return null;
                 if ((int)reply.StatusCode is not (>= 300 and < 400) || reply.Headers.Location is not { } next)
-                {
-                    throw new FeedException(
-                        $"{first.Host} answers {(int)reply.StatusCode} for {first.AbsolutePath}."
-                            + (
-                                reply.StatusCode == HttpStatusCode.Unauthorized
-                                    ? $" Check {AdapterSettings.Variable("Isone:User")} and its password."
-                                    : ""
-                            ),
-                        reply.Headers.RetryAfter?.Delta ?? (reply.Headers.RetryAfter?.Date - DateTimeOffset.UtcNow)
-                    )
-                    {
-                        IsPassing = reply.StatusCode != HttpStatusCode.Unauthorized,
-                    };
-                }
+                    throw Refusal(first, reply);
                 address = new(address, next);
                 if (address.Scheme != first.Scheme && address.Scheme != Uri.UriSchemeHttps)
                     break;

@@ -1,6 +1,6 @@
 namespace Kilobid.DataFiles;
 
-public static class Cell
+internal static class Cell
 {
     private static readonly string[] NoValue = ["-", "--", "—", "–", "n/a", "na", "#n/a", "null", "none", "missing"];
 
@@ -33,12 +33,4 @@ public static class Cell
     }
 
     public static bool IsMissing(this ReadOnlySpan<char> text) => text.IsEmpty || text.IsAny(NoValue);
-
-    /// <summary>Short and printable, for a message.</summary>
-    public static string Quote(this ReadOnlySpan<char> text, int most = 60) =>
-        $"'{string.Concat(text[..Math.Min(text.Length, most)].ToArray().Select(c => char.IsControl(c) ? '?' : c))}{(text.Length > most ? "…" : "")}'";
-
-    public static string Quote(this IEnumerable<string> names, int most = 12) =>
-        string.Join(", ", names.Take(most).Select(name => name.AsSpan().Quote()))
-        + (names.Skip(most).Any() ? " and more" : "");
 }

@@ -1,23 +1,23 @@
-using System.Text;
+using System.Text.RegularExpressions;
 
 namespace Kilobid.DataFiles;
 
 /// <summary>A column's name, compared with no regard to case, spacing or punctuation.</summary>
-public sealed class Heading
+internal sealed partial class Heading
 {
     private readonly HashSet<string> _words;
 
     public Heading(int index, string text)
     {
         (Index, Text, Key) = (index, text, KeyOf(text));
-        string[] words = [.. Split(text)];
-        Words = words;
+        var spelt = text.Replace("/", " per ").Replace("$", " usd ");
+        Words = [.. WordBreaks().Split(spelt).Where(word => word.Length > 0).Select(word => word.ToLowerInvariant())];
 
         // Neighbours also count as one word, so that "Day-Ahead", "day_ahead" and "DAYAHEAD" are alike.
         _words =
         [
-            .. words,
-            .. words.Zip(words.Skip(1), string.Concat),
+            .. Words,
+            .. Words.Zip(Words.Skip(1), string.Concat),
             .. text.ToLowerInvariant().Split(' ', '_', '(', ')', '[', ']', '/'),
             Key,
         ];
@@ -43,23 +43,7 @@ public sealed class Heading
     /// <summary>Also inside a word, as <c>start</c> in <c>INTERVALSTARTTIME</c>.</summary>
     public bool Holds(string parts) => parts.Split(' ').Any(Key.Contains);
 
-    private static IEnumerable<string> Split(string text)
-    {
-        var word = new StringBuilder();
-        for (var i = 0; i <= text.Length; i++)
-        {
-            var c = i < text.Length ? text[i] : ' ';
-            if (word.Length > 0 && (!char.IsLetterOrDigit(c) || (char.IsUpper(c) && char.IsLower(text[i - 1]))))
-            {
-                yield return word.ToString();
-                word.Clear();
-            }
-            if (char.IsLetterOrDigit(c))
-                word.Append(char.ToLowerInvariant(c));
-            else if (c == '/')
-                yield return "per";
-            else if (c == '$')
-                yield return "usd";
-        }
-    }
+    // Anything but a letter or a digit, and the hump in "loadKw".
+    [GeneratedRegex(@"[^\p{L}\p{Nd}]+|(?<=\p{Ll})(?=\p{Lu})")]
+    private static partial Regex WordBreaks();
 }

@@ -81,14 +81,8 @@ internal readonly record struct Number(double WithPoint, double WithComma, char 
         }
         var value = (first == 0 ? digits : -digits) / (double)scale;
         var couldBeGrouped = scale == 1000 && point - first <= 3 && text[first] != '0';
-        return new(
-            value,
-            point < 0 ? value
-                : couldBeGrouped
-                    ? value < 0 ? -digits
-                        : digits
-                : double.NaN
-        );
+        var withoutPoint = value < 0 ? -digits : digits;
+        return new(value, point < 0 ? value : couldBeGrouped ? withoutPoint : double.NaN);
     }
 
     private static bool IsAffix(char c, ref int negatives, ref char currency)

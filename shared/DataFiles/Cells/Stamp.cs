@@ -1,6 +1,6 @@
 namespace Kilobid.DataFiles;
 
-public enum DateForm : byte
+internal enum DateForm : byte
 {
     None,
 
@@ -14,7 +14,7 @@ public enum DateForm : byte
 }
 
 /// <summary>A date, a time of day or both, as they were written.</summary>
-public record struct Stamp(DateForm Form, short A, short B, short C, int Seconds, int OffsetSeconds)
+internal record struct Stamp(DateForm Form, short A, short B, short C, int Seconds, int OffsetSeconds)
 {
     public const int Absent = int.MinValue;
     public const int Day = 86_400;

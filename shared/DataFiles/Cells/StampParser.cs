@@ -1,3 +1,5 @@
+using System.Globalization;
+
 namespace Kilobid.DataFiles;
 
 /// <summary>
@@ -6,31 +8,8 @@ namespace Kilobid.DataFiles;
 /// </summary>
 internal ref struct StampParser(ReadOnlySpan<char> text)
 {
-    private static readonly string[] Months =
-    [
-        "january",
-        "february",
-        "march",
-        "april",
-        "may",
-        "june",
-        "july",
-        "august",
-        "september",
-        "october",
-        "november",
-        "december",
-    ];
-    private static readonly string[] Weekdays =
-    [
-        "monday",
-        "tuesday",
-        "wednesday",
-        "thursday",
-        "friday",
-        "saturday",
-        "sunday",
-    ];
+    private static readonly string[] Months = DateTimeFormatInfo.InvariantInfo.MonthNames;
+    private static readonly string[] Weekdays = DateTimeFormatInfo.InvariantInfo.DayNames;
     private static readonly string[] Ordinals = ["st", "nd", "rd", "th"];
 
     private ReadOnlySpan<char> _rest = text;
@@ -49,7 +28,7 @@ internal ref struct StampParser(ReadOnlySpan<char> text)
             );
     }
 
-    public static Stamp? Parse(string text, bool numbers = false) =>
+    public static Stamp? Parse(ReadOnlySpan<char> text, bool numbers = false) =>
         TryParse(text, numbers, out var stamp) ? stamp : null;
 
     /// <summary>As <c>Z</c>, <c>-05:00</c>, <c>UTC-5</c> or <c>EDT</c>, in seconds; null if it is none.</summary>

@@ -5,7 +5,7 @@ namespace Kilobid.DataFiles;
 
 /// <param name="Scale">What one of it is in USD/MWh, kW, W/m², m/s or USD.</param>
 /// <param name="IsAmount">It is a total over the interval, as energy is, and is divided by the interval's hours.</param>
-public sealed partial record Unit(string Name, Dimension Dimension, double Scale, bool IsAmount, string Spellings)
+internal sealed partial record Unit(string Name, Dimension Dimension, double Scale, bool IsAmount, string Spellings)
 {
     // Longer spellings come first, because "USD per kWh" holds "kWh".
     private static readonly Unit[] All =

@@ -1,7 +1,7 @@
 namespace Kilobid.DataFiles;
 
 /// <summary>Which pass of the autumn's repeated hour a row says that it is in.</summary>
-public enum Pass : byte
+internal enum Pass : byte
 {
     Unsaid,
     First,
@@ -13,10 +13,10 @@ public enum Pass : byte
 
 /// <summary>When a row is, as the file writes it.</summary>
 /// <param name="Length">In seconds; 0 if the row does not say.</param>
-public readonly record struct RowTime(Stamp Stamp, Pass Pass, int Length);
+internal readonly record struct RowTime(Stamp Stamp, Pass Pass, int Length);
 
 /// <summary>The columns that say when a row is. <see cref="ClockFinder"/> chooses them.</summary>
-public sealed record Clock
+internal sealed record Clock
 {
     private static readonly string[] Yes = ["y", "yes", "true", "1"];
     private static readonly string[] RangeMarks = [" to ", " - ", " – "];
@@ -80,8 +80,6 @@ public sealed record Clock
             || heading.Has("start begin end from to day year utc gmt ts dt he hr")
         );
 
-    public static Clock? Find(Table table) => ClockFinder.Find(table);
-
     public bool Reads(string[] cells)
     {
         using var row = new ListedRows([(0, cells)]);
@@ -91,13 +89,11 @@ public sealed record Clock
     public bool TryRead(Rows row, out RowTime time)
     {
         time = default;
-        var (pass, length) = (
+        var pass =
             Repeated is null ? Pass.Unsaid
             : !row[Repeated.Index].IsAny(Yes) ? Pass.First
             : Repeated.Key == "dstflag" ? Pass.Dst
-            : Pass.Second,
-            0
-        );
+            : Pass.Second;
         if (!TryReadDate(row, ref pass, out var stamp))
         {
             return false;
@@ -141,18 +137,16 @@ public sealed record Clock
         {
             if (!TryRead(row[column.Index], 1, 3600 / seconds, out var part) || stamp.Seconds < 3600)
                 return false;
-            (stamp.Seconds, length) = (stamp.Seconds - 3600 + ((part - 1) * seconds), seconds);
+            stamp.Seconds += ((part - 1) * seconds) - 3600;
         }
         if (Offset is not null && !stamp.HasOffset)
             stamp.OffsetSeconds = StampParser.Offset(row[Offset.Index]) ?? Stamp.Absent;
-        time = new(
-            stamp,
-            pass,
-            length > 0 ? length
-                : Length is not null ? SecondsIn(row[Length.Index], Length)
-                : End is not null ? Until(stamp, End == (Time ?? Date) ? EndOfRange(row[End.Index]) : row[End.Index])
-                : 0
-        );
+        var length =
+            Part is not null ? Part.Value.Seconds
+            : Length is not null ? SecondsIn(row[Length.Index], Length)
+            : End is not null ? Until(stamp, End == (Time ?? Date) ? EndOfRange(row[End.Index]) : row[End.Index])
+            : 0;
+        time = new(stamp, pass, length);
         return true;
     }
 
@@ -165,15 +159,13 @@ public sealed record Clock
             : column.Key.Contains("sec") ? "s"
             : column.Key.Contains("min") ? "m"
             : "";
-        var seconds = unit is [var letter, ..]
-            ? char.ToLowerInvariant(letter) switch
-            {
-                's' => 1,
-                'm' => 60,
-                'h' => 3600,
-                _ => 0,
-            }
-            : 0;
+        var seconds = unit switch
+        {
+            ['s' or 'S', ..] => 1,
+            ['m' or 'M', ..] => 60,
+            ['h' or 'H', ..] => 3600,
+            _ => 0,
+        };
         return TryRead(text[..digits], 1, 500_000, out var count) ? count * seconds : 0;
     }
 
@@ -290,16 +282,11 @@ public sealed record Clock
     }
 
     // The order of day and month is not known yet, so the nearest reading counts.
-    private static int DaysBetween(Stamp start, Stamp end) =>
-        Math.Clamp(
-            Enum.GetValues<DateOrder>()
-                .Select(order => end.DayIn(order) - start.DayIn(order))
-                .OfType<int>()
-                .DefaultIfEmpty()
-                .MinBy(Math.Abs),
-            -1000,
-            1000
-        );
+    private static int DaysBetween(Stamp start, Stamp end)
+    {
+        var readings = Enum.GetValues<DateOrder>().Select(order => end.DayIn(order) - start.DayIn(order)).OfType<int>();
+        return Math.Clamp(readings.DefaultIfEmpty().MinBy(Math.Abs), -1000, 1000);
+    }
 
     private static bool TryRead(ReadOnlySpan<char> text, int least, int most, out int value)
     {

@@ -21,14 +21,8 @@ internal static partial class ClockFinder
     {
         var timed = table
             .Header.Where(column => !column.Holds("updated created modified published issued posted retrieved version"))
-            .Select(column => (Column: column, Numbers: Clock.IsTimeWord(column.Text)))
-            .Where(one => table.Mostly(one.Column, cell => Parse(cell, one.Numbers) is not null))
-            .Select(one =>
-                (
-                    one.Column,
-                    Stamps: table.Cells(one.Column).Select(cell => Parse(cell, one.Numbers)).OfType<Stamp>().ToArray()
-                )
-            )
+            .Select(column => (Column: column, Stamps: StampsIn(table, column)))
+            .Where(one => one.Stamps.Length > 0)
             .OrderByDescending(one =>
                 (ZoneOf(one.Column) == DateTimeZone.Utc || one.Stamps[0].HasOffset ? 4 : 0)
                 + EndOf(one.Column) switch
@@ -85,27 +79,17 @@ internal static partial class ClockFinder
                 ? new Clock { Date = year, DateParts = (month, day) }
             : TitleDate(table) is { } title ? new Clock { TitleDate = title }
             : null;
-        if (clock is not null && whole.Length == 0)
-        {
-            clock =
-                times is [var time, ..]
-                    ? clock with
-                    {
-                        Time = time,
-                        End = EndFor(time, times),
-                        IsCompact = compact.Length > 0,
-                    }
-                : hour is not null && clock.Date is not null
-                    ? clock with
-                    {
-                        Hour = hour,
-                        Minute = table.Find("minute min"),
-                    }
-                : null;
-        }
-
         if (clock is null)
             return null;
+        if (whole.Length == 0)
+        {
+            if (times is [var time, ..])
+                clock = clock with { Time = time, End = EndFor(time, times), IsCompact = compact.Length > 0 };
+            else if (hour is not null && clock.Date is not null)
+                clock = clock with { Hour = hour, Minute = table.Find("minute min") };
+            else
+                return null;
+        }
 
         var named = clock.Time ?? clock.Hour ?? clock.Lead;
         var part =
@@ -131,7 +115,7 @@ internal static partial class ClockFinder
             Stamps = part is null && !isRange ? EndOf(named) : Stamps.Start,
             Zone = ZoneOf(named)
                 ?? ZoneOf(clock.Lead)
-                ?? (table.Units.ElementAtOrDefault(named.Index).AsSpan().Is("utc") ? DateTimeZone.Utc : null),
+                ?? (table.Units.ElementAtOrDefault(named.Index).Is("utc") ? DateTimeZone.Utc : null),
             Repeated = table.Find("repeatedhourflag repeathourflag repeatedhour dstflag"),
             Offset = table.Header.FirstOrDefault(column =>
                 (column.Holds("timezone offset") || column.Is("tz zone"))
@@ -157,10 +141,14 @@ internal static partial class ClockFinder
                 .OrderBy(column => EndOf(column) == Stamps.End),
         ];
 
-    private static Stamp? Parse(string cell, bool numbers)
+    // None unless most of the sample's cells are stamps.
+    private static Stamp[] StampsIn(Table table, Heading column)
     {
-        var pass = Pass.Unsaid;
-        return StampParser.TryParse(Clock.WithoutRepeatMark(cell, ref pass), numbers, out var stamp) ? stamp : null;
+        var (numbers, pass) = (Clock.IsTimeWord(column.Text), Pass.Unsaid);
+        Stamp? Parse(string cell) => StampParser.Parse(Clock.WithoutRepeatMark(cell, ref pass), numbers);
+        return table.Mostly(column, cell => Parse(cell) is not null)
+            ? [.. table.Cells(column).Select(Parse).OfType<Stamp>()]
+            : [];
     }
 
     private static bool IsHour(string cell)

@@ -9,15 +9,11 @@ internal static partial class DayRows
 
     public static GridView? Unfold(Grid grid, GridView view)
     {
-        var at = view
-            .Top.Take(Limits.RowsAboveHeader)
-            .ToList()
-            .FindIndex(row => row.Count(IsInterval) >= LeastIntervals && row.Any(Clock.IsTimeWord));
-        if (at < 0 || at + 1 == view.Top.Count)
+        var at = view.Top.FindIndex(row => row.Count(IsInterval) >= LeastIntervals && row.Any(Clock.IsTimeWord));
+        if (at is < 0 or >= Limits.RowsAboveHeader || at + 1 == view.Top.Count)
             return null;
         var header = view.Top[at];
         int[] intervals = [.. Enumerable.Range(0, header.Length).Where(column => IsInterval(header[column]))];
-        int[] others = [.. Enumerable.Range(0, intervals[0])];
         var byHour = Hour().IsMatch(header[intervals[0]]);
         string[] labels =
         [
@@ -30,12 +26,7 @@ internal static partial class DayRows
             : StampParser.Parse(labels[^1])?.Seconds % Stamp.Day == 0;
         if (ends && !byHour)
             labels[^1] = "24:00";
-        string[] names =
-        [
-            .. others.Select(column => header[column]),
-            (byHour ? "hour" : "time") + (ends ? " ending" : ""),
-            "value",
-        ];
+        string[] names = [.. header[..intervals[0]], (byHour ? "hour" : "time") + (ends ? " ending" : ""), "value"];
         return Grid.Of(grid.Source, grid.RowWord, Unfolded()).Views.Single() with { Separator = view.Separator };
 
         IEnumerable<(int, string[])> Unfolded()
@@ -45,7 +36,7 @@ internal static partial class DayRows
             using var rows = view.From(at + 1);
             while (rows.Next())
             {
-                string[] day = [.. others.Select(column => rows[column].ToString())];
+                string[] day = [.. Enumerable.Range(0, intervals[0]).Select(column => rows[column].ToString())];
                 for (var i = 0; i < intervals.Length; i++)
                 {
                     if (!rows[intervals[i]].IsMissing())

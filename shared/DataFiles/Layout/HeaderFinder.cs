@@ -8,23 +8,11 @@ internal static class HeaderFinder
     private const int SampleRows = 40;
     private static readonly string[] TypeWords = ["string", "number", "date", "time", "he", "h", "utc", "local"];
 
-    public static (Table Table, Clock Clock)? Find(Grid grid)
-    {
-        var views = new List<GridView>();
-        foreach (var view in grid.Views)
-        {
-            if (
-                (Named(grid, view) ?? (DayRows.Unfold(grid, view) is { } unfolded ? Named(grid, unfolded) : null)) is
-                { } found
-            )
-            {
-                return found;
-            }
-
-            views.Add(view);
-        }
-        return views.Select(view => Unnamed(grid, view)).FirstOrDefault(found => found is not null);
-    }
+    public static (Table Table, Clock Clock)? Find(Grid grid) =>
+        grid
+            .Views.Select(view => Named(grid, view) ?? NamedByDay(grid, view))
+            .Concat(grid.Views.Select(view => Unnamed(grid, view)))
+            .FirstOrDefault(found => found is not null);
 
     /// <summary>Why <see cref="Find"/> found nothing.</summary>
     public static string WhyNone(Grid grid) =>
@@ -37,20 +25,19 @@ internal static class HeaderFinder
                 .ToArray() switch
             {
                 null or [] => "it is empty",
-                [var only] => $"it has no rows of data, and says only {only.AsSpan().Quote(120)}",
+                [var only] => $"it has no rows of data, and says only {only.Quote(120)}",
                 [var first, var second, ..] =>
                     $"no header with a date and a time of day under it was found in its first {Limits.RowsAboveHeader} {grid.RowWord}s, "
-                        + $"which begin {first.AsSpan().Quote()} and {second.AsSpan().Quote()}",
+                        + $"which begin {first.Quote()} and {second.Quote()}",
             }
         );
 
     private static (Table, Clock)? Named(Grid grid, GridView view)
     {
         var top = view.Top;
-        var isNames = top.Select(IsNames).ToArray();
         for (var at = 0; at < Math.Min(top.Count - 1, Limits.RowsAboveHeader + 1); at++)
         {
-            if (!isNames[at])
+            if (!IsNames(top[at]))
                 continue;
             var first = Enumerable
                 .Range(at + 1, top.Count - at - 1)
@@ -60,28 +47,24 @@ internal static class HeaderFinder
                 && IsUnits(top[first])
                 && Filled(top[first]) <= Filled(top[at])
                 && first + 1 < top.Count;
-            var table = Build(grid, view, at, hasUnits ? first + 1 : first, top[at], hasUnits ? top[first] : []);
-            if (Clock.Find(table) is not { } clock)
+            var body = hasUnits ? first + 1 : first;
+            var table = Build(grid, view, at, body, top[at], hasUnits ? top[first] : []);
+            if (ClockFinder.Find(table) is not { } clock || IsPreamble(table, clock, [.. top.Skip(body)]))
                 continue;
-            if (IsPreamble(table, clock, [.. top.Skip(hasUnits ? first + 1 : first)]))
-            {
-                continue;
-            }
-
-            var between = Enumerable
-                .Range(0, top.Count)
-                .Skip(hasUnits ? first + 1 : first)
-                .TakeWhile(row => !clock.Reads(top[row]));
-            if (!between.Any(row => isNames[row] && top[row].Any(Clock.IsTimeWord)) && !(isNames[first] && !hasUnits))
+            var between = top.Skip(body).TakeWhile(row => !clock.Reads(row));
+            if (!between.Any(IsHeader) && !(IsNames(top[first]) && !hasUnits))
                 return (table, clock);
         }
         return null;
     }
 
+    private static (Table, Clock)? NamedByDay(Grid grid, GridView view) =>
+        DayRows.Unfold(grid, view) is { } unfolded ? Named(grid, unfolded) : null;
+
     // Facts such as "Reading Start, 7/14/2025 00:00" look like rows, and a one-row summary does, above the real header.
     private static bool IsPreamble(Table table, Clock clock, string[][] below)
     {
-        var next = Array.FindIndex(below, row => IsNames(row) && row.Any(Clock.IsTimeWord));
+        var next = Array.FindIndex(below, IsHeader);
         if (next < 0)
         {
             return false;
@@ -92,7 +75,7 @@ internal static class HeaderFinder
             .Count(row =>
                 clock.Reads(row) && values.Any(column => Number.IsNumber(row.ElementAtOrDefault(column.Index) ?? ""))
             );
-        var later = below[next..].Count(row => row.Any(IsStamp) && row.Any(Number.IsNumber));
+        var later = below[next..].Count(IsData);
         var isOtherWidth = Filled(below[next]) != table.Header.Count(column => column.Text.Length > 0);
         return data == 0 ? later > 0 : data == 1 && later > 1 && isOtherWidth && below[next].Any(IsValueName);
     }
@@ -103,11 +86,11 @@ internal static class HeaderFinder
 
     private static (Table, Clock)? Unnamed(Grid grid, GridView view)
     {
-        var first = view.Top.ToList().FindIndex(row => row.Any(IsStamp) && row.Any(Number.IsNumber));
+        var first = view.Top.FindIndex(IsData);
         if (first < 0 || view.Top[first].Length > Limits.Columns)
             return null;
         var table = Build(grid, view, first, first, Array.ConvertAll(view.Top[first], _ => ""), []);
-        return Clock.Find(table) is { } clock ? (table, clock) : null;
+        return ClockFinder.Find(table) is { } clock ? (table, clock) : null;
     }
 
     private static Table Build(Grid grid, GridView view, int header, int first, string[] names, string[] units) =>
@@ -130,17 +113,18 @@ internal static class HeaderFinder
 
     private static bool IsStamp(string cell) => StampParser.Parse(cell) is not null;
 
-    private static bool IsNames(string[] row) =>
-        row.Length <= Limits.Columns
-        && Filled(row) >= 2
-        && !row.Any(IsStamp)
-        && 2 * row.Count(Number.IsNumber) < Filled(row);
+    private static bool IsData(string[] row) => row.Any(IsStamp) && row.Any(Number.IsNumber);
+
+    private static bool IsWords(string[] row) => !row.Any(IsStamp) && 2 * row.Count(Number.IsNumber) < Filled(row);
+
+    private static bool IsNames(string[] row) => row.Length <= Limits.Columns && Filled(row) >= 2 && IsWords(row);
+
+    private static bool IsHeader(string[] row) => IsNames(row) && row.Any(Clock.IsTimeWord);
 
     private static bool IsUnits(string[] row) =>
-        !row.Any(IsStamp)
-        && 2 * row.Count(Number.IsNumber) < Filled(row)
+        IsWords(row)
         && (
             row.Any(cell => Unit.Parse(cell) is not null)
-            || 2 * row.Count(cell => cell == "-" || cell.AsSpan().IsAny(TypeWords)) > Filled(row)
+            || 2 * row.Count(cell => cell == "-" || cell.IsAny(TypeWords)) > Filled(row)
         );
 }

@@ -24,14 +24,9 @@ internal sealed class Locations(SeriesOptions options)
     /// <summary>Whether no other location has been seen.</summary>
     public bool IsAlone => _passed.Count == 0;
 
-    public string? Taken =>
-        _taken is var (name, id)
-            ? name.Length > 0
-                ? name
-                : id
-            : null;
+    public string? Taken => _taken is { Name: "" } ? _taken?.Id : _taken?.Name;
 
-    public static Heading[] ColumnsOf(Table table) => [.. new[] { NameOf(table), table.Find(Ids) }.OfType<Heading>()];
+    public static Heading[] ColumnsOf(Table table) => [.. new[] { NameOf(table), IdOf(table) }.OfType<Heading>()];
 
     public static Heading? NameOf(Table table) =>
         table.Find(Names) is { } column && table.Cells(column).Any(cell => StampParser.Offset(cell) is null)
@@ -42,7 +37,7 @@ internal sealed class Locations(SeriesOptions options)
 
     public void Begin(Publisher publisher) => _names = _wanted is null ? [] : publisher.NamesOf(_wanted);
 
-    public bool IsWanted(ReadOnlySpan<char> name, ReadOnlySpan<char> id) => name.IsAny(_names) || id.IsAny(_names);
+    private bool IsWanted(ReadOnlySpan<char> name, ReadOnlySpan<char> id) => name.IsAny(_names) || id.IsAny(_names);
 
     /// <summary>Whether a row is of no interest, told as fast as can be: most rows of a large file are.</summary>
     public bool Passes(ReadOnlySpan<char> name, ReadOnlySpan<char> id) =>
@@ -70,7 +65,8 @@ internal sealed class Locations(SeriesOptions options)
         if (_taken is var (first, firstId) && (wanted || (name.Is(first) && !name.IsEmpty)))
         {
             throw new InputException(
-                $"{source} has several locations named {name.Quote()}, with the ids {firstId.AsSpan().Quote()} and {id.Quote()}. "
+                $"{source} has several locations named {name.Quote()}, "
+                    + $"with the ids {firstId.Quote()} and {id.Quote()}. "
                     + $"Choose one with {options.Spell("location", firstId)}."
             );
         }
@@ -92,26 +88,18 @@ internal sealed class Locations(SeriesOptions options)
             if (_wanted is not null && Taken is not null)
             {
                 warn(
-                    $"{source} holds the prices of {Taken.AsSpan().Quote()}, and market.location is {_wanted.AsSpan().Quote()}. If they are one, say so with {options.Spell("location", Taken)}."
+                    $"{source} holds the prices of {Taken.Quote()}, and market.location is {_wanted.Quote()}. "
+                        + $"If they are one, say so with {options.Spell("location", Taken)}."
                 );
             }
 
             return;
         }
-        var near = _wanted is null
-            ? null
-            : Spelling.Suggest(_wanted, all)
-                ?? (
-                    Array.Find(all, name => name.Contains(_wanted, StringComparison.OrdinalIgnoreCase)) is { } holding
-                        ? $"Did you mean {holding}?"
-                        : null
-                );
-        throw new InputException(
-            (
-                _wanted is null
-                    ? $"{source} has several locations: {all.Quote()}."
-                    : $"{source} has no location {_wanted.AsSpan().Quote()}. It has {all.Quote()}."
-            ) + $" {near ?? $"Choose one with {options.Spell("location", all[0])}."}"
-        );
+        var choose = $"Choose one with {options.Spell("location", all[0])}.";
+        if (_wanted is null)
+            throw new InputException($"{source} has several locations: {all.Quote()}. {choose}");
+        var holding = Array.Find(all, name => name.Contains(_wanted, StringComparison.OrdinalIgnoreCase));
+        var remedy = Spelling.Suggest(_wanted, all) ?? (holding is null ? choose : $"Did you mean {holding}?");
+        throw new InputException($"{source} has no location {_wanted.Quote()}. It has {all.Quote()}. {remedy}");
     }
 }

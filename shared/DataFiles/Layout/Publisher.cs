@@ -21,11 +21,7 @@ internal sealed record Publisher(string Name, Func<Table, bool> Recognises)
         ["4008", ".Z.NEMASSBOST", "NEMA", "NEMASSBOST"],
     ];
 
-    private static readonly Publisher Plain = new("table", _ => true)
-    {
-        Market = table => table.Find("market markettype") is not { } column ? null
-            : table.Cells(column).Select(cell => ValueColumn.MarketOf(new(0, cell))).Distinct().ToArray() is [var only] ? only : null,
-    };
+    private static readonly Publisher Plain = new("table", _ => true) { Market = MarketInColumn };
 
     private static readonly Publisher[] Known =
     [
@@ -34,10 +30,7 @@ internal sealed record Publisher(string Name, Func<Table, bool> Recognises)
             HasRowMarks = true,
             Aliases = NewEngland,
             Minutes = table => table.Has("localtime") ? 5 : 60,
-            Market = table =>
-                table.Says("day-ahead") ? SeriesKind.DayAheadPrice
-                : table.Says("real-time") || table.Says("five-minute") ? SeriesKind.RealTimePrice
-                : null,
+            Market = table => MarketInTitle(table) ?? (table.Says("five-minute") ? SeriesKind.RealTimePrice : null),
         },
         Operator("ISO-NE SMD sheet", Eastern, table =>
             table.Has("dalmp") && table.Has("rtlmp") && table.Has("daec")
@@ -89,7 +82,7 @@ internal sealed record Publisher(string Name, Func<Table, bool> Recognises)
             Filter = new("lmptype dataitem", ["LMP", "LMP_PRC"], Keeps: true),
             Market = table =>
                 table.Find("marketrunid") is not { } run ? null
-                : table.Cell(0, run.Index).AsSpan().Is("DAM") ? SeriesKind.DayAheadPrice
+                : table.Cell(0, run.Index).Is("DAM") ? SeriesKind.DayAheadPrice
                 : SeriesKind.RealTimePrice,
         },
         Operator("PJM Data Miner", Eastern, table =>
@@ -103,10 +96,7 @@ internal sealed record Publisher(string Name, Func<Table, bool> Recognises)
             DateOrder = DataFiles.DateOrder.Mdy,
             ColumnsAreLocations = true,
             Unit = (_, column) => column.Has("lmp") ? "USD/MWh" : null,
-            Market = table =>
-                table.Says("day-ahead") ? SeriesKind.DayAheadPrice
-                : table.Says("real-time") ? SeriesKind.RealTimePrice
-                : null,
+            Market = MarketInTitle,
         },
         new("NSRDB", table =>
             table.Has("year")
@@ -200,6 +190,17 @@ internal sealed record Publisher(string Name, Func<Table, bool> Recognises)
     /// <summary>All the names of a location, in every publisher's spelling.</summary>
     public string[] NamesOf(string location) =>
         Array.Find(Aliases, names => location.AsSpan().Trim().IsAny(names)) ?? [location.Trim()];
+
+    private static SeriesKind? MarketInTitle(Table table) =>
+        table.Says("day-ahead") ? SeriesKind.DayAheadPrice
+        : table.Says("real-time") ? SeriesKind.RealTimePrice
+        : null;
+
+    private static SeriesKind? MarketInColumn(Table table) =>
+        table.Find("market markettype") is { } column
+        && table.Cells(column).Select(cell => ValueFinder.MarketOf(new(0, cell))).Distinct().ToArray() is [var only]
+            ? only
+            : null;
 
     private static Publisher Operator(string name, string zone, Func<Table, bool> recognises) =>
         new(name, recognises)

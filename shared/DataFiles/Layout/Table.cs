@@ -4,7 +4,7 @@ namespace Kilobid.DataFiles;
 /// <param name="Above">The titles and facts above the header.</param>
 /// <param name="Units">The row under the header that gives units, or none.</param>
 /// <param name="Sample">The first rows of data, by which columns are told apart.</param>
-public sealed record Table(
+internal sealed record Table(
     Grid Grid,
     char Separator,
     IReadOnlyList<string[]> Above,
@@ -25,7 +25,7 @@ public sealed record Table(
 
     /// <summary>The sample's cells that are not empty.</summary>
     public IEnumerable<string> Cells(Heading column) =>
-        Sample.Select(row => row.ElementAtOrDefault(column.Index) ?? "").Where(cell => !cell.AsSpan().IsMissing());
+        Sample.Select(row => row.ElementAtOrDefault(column.Index) ?? "").Where(cell => !cell.IsMissing());
 
     /// <summary>Whether at least half of the sample's cells, and one, are so.</summary>
     public bool Mostly(Heading column, Func<string, bool> holds) =>

@@ -50,32 +50,22 @@ public sealed record SeriesSource(string Patterns, SeriesOptions Options)
         if (File.Exists(pattern) || !glob.Contains('*'))
             return [pattern];
         var root = glob[..(glob.LastIndexOf('/', glob.IndexOf('*')) + 1)];
-        string[] found;
+        var directory = root.Length > 0 ? root : ".";
         try
         {
-            var matches = new Matcher()
+            var found = new Matcher()
                 .AddInclude(glob[root.Length..])
-                .GetResultsInFullPath(root.Length > 0 ? root : ".");
-            found =
-            [
-                .. matches
-                    .Where(path => !Path.GetFileName(path).StartsWith('.'))
-                    .Select(path => root + Path.GetRelativePath(root.Length > 0 ? root : ".", path)),
-            ];
+                .GetResultsInFullPath(directory)
+                .Where(path => !Path.GetFileName(path).StartsWith('.'))
+                .Select(path => root + Path.GetRelativePath(directory, path))
+                .ToArray();
+            if (found.Length > 0)
+                return found.Order(StringComparer.Ordinal);
         }
         catch (Exception e) when (e is IOException or UnauthorizedAccessException or ArgumentException)
         {
             throw new InputException($"{pattern} cannot be listed: {e.Message} Check the pattern and its permissions.");
         }
-        return found.Length > 0
-            ? found.Order(StringComparer.Ordinal)
-            : throw new InputException(
-                $"No {Options.Kind.Name} file matches {pattern}. "
-                    + (
-                        Options.Section is { } section
-                            ? $"Correct {section}; it is relative to the site file."
-                            : "Check the pattern."
-                    )
-            );
+        throw new InputException($"No {Options.Kind.Name} file matches {pattern}. {Options.Recheck("pattern")}");
     }
 }

@@ -13,41 +13,30 @@ public sealed class SettingsReader(SiteSettings settings)
     private readonly List<string> _faults = [];
 
     /// <summary>Every key that has been asked for.</summary>
-    public IEnumerable<string> Known => _known;
+    internal IEnumerable<string> Known => _known;
 
-    public bool HasSection(string key)
+    internal bool HasSection(string key)
     {
-        _known.Add(key);
-        if (settings[key] is not { } setting || setting.Text == "null")
-            return false;
-        if (setting.Text is null)
-            return true;
-        Fault(key, "must be a section in { }, or null to leave it out");
-        return false;
+        if (Ask(key) is { Text: not (null or "null") })
+            Fault(key, "must be a section in { }, or null to leave it out");
+        return IsSection(key);
     }
 
-    public string? Text(string key, string? requiredExample = null, bool list = false)
-    {
-        _known.Add(key);
-        if (settings[key] is { Text: null } || (settings[key] is { IsList: true } && !list))
-        {
-            Fault(key, "must be a single value, not a section or a list");
-        }
-        else if (settings[key] is { Text: { } text and not "null" })
-        {
-            return text.Trim();
-        }
-        else if (requiredExample is not null)
-        {
-            _faults.Add(
-                $"{settings.Path}: {key} is missing. Add it, as \"{key[(key.IndexOf('.') + 1)..]}\": {requiredExample}."
-            );
-        }
+    internal bool IsSection(string key) => Ask(key) is { Text: null };
 
+    internal string? Text(string key, string? requiredExample = null, bool list = false)
+    {
+        var (setting, name) = (Ask(key), key[(key.IndexOf('.') + 1)..]);
+        if (setting is { Text: null } || (setting is { IsList: true } && !list))
+            Fault(key, "must be a single value, not a section or a list");
+        else if (setting is { Text: { } text and not "null" })
+            return text.Trim();
+        else if (requiredExample is not null)
+            _faults.Add($"{settings.Path}: {key} is missing. Add it, as \"{name}\": {requiredExample}.");
         return null;
     }
 
-    public decimal? Number(string key, string? requiredExample = null) =>
+    internal decimal? Number(string key, string? requiredExample = null) =>
         Read<decimal>(
             key,
             requiredExample,
@@ -59,38 +48,30 @@ public sealed class SettingsReader(SiteSettings settings)
                     : null
         );
 
-    public double Real(string key, double otherwise) => (double?)Number(key) ?? otherwise;
+    internal double Real(string key, double otherwise) => (double?)Number(key) ?? otherwise;
 
-    public double Real(string key, string requiredExample) => (double?)Number(key, requiredExample) ?? 0;
+    internal double Real(string key, string requiredExample) => (double?)Number(key, requiredExample) ?? 0;
 
-    public int? Whole(string key, string? requiredExample = null) =>
+    internal int? Whole(string key, string? requiredExample = null) =>
         Read<int>(key, requiredExample, "must be a whole number", text =>
             int.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out var number) ? number : null
         );
 
-    public bool Flag(string key) =>
+    internal bool Flag(string key) =>
         Read<bool>(key, null, "must be true or false", text => bool.TryParse(text, out var flag) ? flag : null)
         ?? false;
 
-    public LocalTime Time(string key, string requiredExample) =>
+    internal LocalTime Time(string key, string requiredExample) =>
         Read<LocalTime>(key, requiredExample, "must be a time of day on the 24-hour clock, as \"10:30\"", text =>
-            TimeOnly.TryParseExact(
-                text,
-                ["H:mm", "H:mm:ss"],
-                CultureInfo.InvariantCulture,
-                DateTimeStyles.None,
-                out var time
-            )
-                ? LocalTime.FromTimeOnly(time)
-                : null
+            TimeOnly.TryParseExact(text, ["H:mm", "H:mm:ss"], out var time) ? LocalTime.FromTimeOnly(time) : null
         ) ?? default;
 
-    public DateTimeZone Zone(string key, string requiredExample)
+    internal DateTimeZone Zone(string key, string requiredExample)
     {
         if (Text(key, requiredExample) is not { } name)
             return DateTimeZone.Utc;
         var zones = DateTimeZoneProviders.Tzdb;
-        var id = zones.Ids.FirstOrDefault(id => id.Equals(name, StringComparison.OrdinalIgnoreCase));
+        var id = zones.Ids.FirstOrDefault(id => id.Is(name));
 
         // "EST" is a real zone with no summer time, and never what someone who writes it means.
         if (id is not null && (id.Contains('/') || id == "UTC"))
@@ -100,41 +81,31 @@ public sealed class SettingsReader(SiteSettings settings)
         return DateTimeZone.Utc;
     }
 
-    public DateTimeZone? ZoneOrOffset(string key) =>
+    internal DateTimeZone? ZoneOrOffset(string key) =>
         Text(key) is not { } text ? null
         : !text.EndsWith("T", StringComparison.OrdinalIgnoreCase) && StampParser.Offset(text) is { } seconds
             ? DateTimeZone.ForOffset(Offset.FromSeconds(seconds))
-        : text.Equals("GMT", StringComparison.OrdinalIgnoreCase) ? DateTimeZone.Utc
+        : text.Is("GMT") ? DateTimeZone.Utc
         : Zone(key, "\"America/New_York\", or an offset, as \"UTC-5\"");
 
     /// <summary>One text, or a list of them.</summary>
-    public string[] Texts(string key) => Text(key, list: true)?.Split('\n', StringSplitOptions.TrimEntries) ?? [];
+    internal string[] Texts(string key) => Text(key, list: true)?.Split('\n', StringSplitOptions.TrimEntries) ?? [];
 
-    public bool IsSection(string key)
-    {
-        _known.Add(key);
-        return settings[key] is { Text: null };
-    }
-
-    public T Choice<T>(string key, T otherwise)
+    internal T Choice<T>(string key, T otherwise)
         where T : struct, Enum => Choice<T>(key) ?? otherwise;
 
-    public T? Choice<T>(string key)
+    internal T? Choice<T>(string key)
         where T : struct, Enum
     {
         if (Text(key) is not { } text)
             return null;
-        if (Spelling.Parse<T>(text) is { } choice)
-            return choice;
-        Fault(
-            key,
-            $"must be one of {string.Join(", ", Spelling.Names<T>())}",
-            Spelling.Suggest(text, Spelling.Names<T>())
-        );
-        return null;
+        var (choice, names) = (Spelling.Parse<T>(text), Spelling.Names<T>());
+        if (choice is null)
+            Fault(key, $"must be one of {string.Join(", ", names)}", Spelling.Suggest(text, names));
+        return choice;
     }
 
-    public void Fault(string key, string rule, string? suggestion = null)
+    internal void Fault(string key, string rule, string? suggestion = null)
     {
         var (text, origin, _) = settings[key] ?? new(null, settings.Path);
         var shown = string.Concat((text ?? "").Select(c => char.IsControl(c) ? '?' : c));
@@ -143,26 +114,10 @@ public sealed class SettingsReader(SiteSettings settings)
     }
 
     /// <summary>Call once everything has been read: a key that nothing asked for is a mistake.</summary>
-    public void FaultUnknownKeys()
+    internal void FaultUnknownKeys()
     {
         var unknown = settings.Keys.Where(key => !_known.Contains(key) && IsTopMost(key)).Order(StringComparer.Ordinal);
-        _faults.InsertRange(
-            0,
-            unknown.Select(key =>
-            {
-                var siblings = _known
-                    .Where(known => Parent(known).Equals(Parent(key), StringComparison.OrdinalIgnoreCase))
-                    .ToArray();
-                var elsewhere = _known.FirstOrDefault(known =>
-                    Leaf(known).Equals(Leaf(key), StringComparison.OrdinalIgnoreCase)
-                );
-                var remedy = elsewhere is not null
-                    ? $"Did you mean {elsewhere}?"
-                    : Spelling.Suggest(Leaf(key), siblings.Select(Leaf))
-                        ?? $"Remove it, or use one of {string.Join(", ", siblings.Select(Leaf))}.";
-                return $"{settings[key]!.Value.Origin}: {key} is not a setting. {remedy}";
-            })
-        );
+        _faults.InsertRange(0, unknown.Select(Unknown));
     }
 
     /// <exception cref="InputException">Anything was wrong.</exception>
@@ -174,13 +129,27 @@ public sealed class SettingsReader(SiteSettings settings)
             throw new InputException($"The site has {_faults.Count} faults.\n  {string.Join("\n  ", _faults)}");
     }
 
+    private Setting? Ask(string key)
+    {
+        _known.Add(key);
+        return settings[key];
+    }
+
+    private string Unknown(string key)
+    {
+        var elsewhere = _known.FirstOrDefault(known => Leaf(known).Is(Leaf(key)));
+        var remedy = elsewhere is not null
+            ? $"Did you mean {elsewhere}?"
+            : Spelling.Suggest(Leaf(key), Siblings(key))
+                ?? $"Remove it, or use one of {string.Join(", ", Siblings(key))}.";
+        return $"{settings[key]!.Value.Origin}: {key} is not a setting. {remedy}";
+    }
+
     // What lies inside a wrong key is not reported as well.
-    private bool IsTopMost(string key) =>
-        Parent(key) is var parent
-        && (
-            settings[parent] is null
-            || _known.Any(known => Parent(known).Equals(parent, StringComparison.OrdinalIgnoreCase))
-        );
+    private bool IsTopMost(string key) => settings[Parent(key)] is null || Siblings(key).Any();
+
+    private IEnumerable<string> Siblings(string key) =>
+        _known.Where(known => Parent(known).Is(Parent(key))).Select(Leaf);
 
     private static string Parent(string key) => key[..Math.Max(0, key.LastIndexOf('.'))];
 

@@ -21,9 +21,9 @@ public sealed record SiteFile(Site Site, ImmutableArray<SeriesSource> Sources, I
     /// <param name="isLive">A live site needs no series. Those that it has are its history.</param>
     public static SiteFile From(SiteSettings settings, SettingsReader read, bool isLive = false)
     {
-        var warnings = new List<string>();
+        var (warnings, directory) = (new List<string>(), Path.GetDirectoryName(settings.Path) ?? "");
         var (name, market) = (read.Text("name", "\"my-site\"") ?? "", ReadMarket(read));
-        var paths = ReadSources(read, Path.GetDirectoryName(settings.Path) ?? "", market);
+        var paths = ReadSources(read, directory, market);
         var forecasts = read.Text("data.forecasts");
         read.HasSection("live");
         var link = new SiteLink
@@ -38,15 +38,12 @@ public sealed record SiteFile(Site Site, ImmutableArray<SeriesSource> Sources, I
         if (metered.Except(["load", "solar", "wind"]).Any())
             read.Fault("live.metered", "must list only load, solar and wind");
         var storage = read.HasSection("battery") ? ReadBattery(read, settings, warnings) : null;
+        bool IsMeasured(SeriesKind kind, string resource) => paths.ContainsKey(kind) || metered.Contains(resource);
         var site = new Site(name, market, ReadMethod(read, storage is { FollowsCurve: true }))
         {
-            HasLoad = paths.ContainsKey(SeriesKind.Load) || metered.Contains("load"),
-            HasMeteredSolar =
-                (paths.ContainsKey(SeriesKind.SolarPower) || metered.Contains("solar"))
-                && settings["solar"]?.Text != "null",
-            HasMeteredWind =
-                (paths.ContainsKey(SeriesKind.WindPower) || metered.Contains("wind"))
-                && settings["wind"]?.Text != "null",
+            HasLoad = IsMeasured(SeriesKind.Load, "load"),
+            HasMeteredSolar = IsMeasured(SeriesKind.SolarPower, "solar") && settings["solar"]?.Text != "null",
+            HasMeteredWind = IsMeasured(SeriesKind.WindPower, "wind") && settings["wind"]?.Text != "null",
             Battery = storage,
             Solar = read.HasSection("solar") ? ReadSolar(read) : null,
             Wind = read.HasSection("wind") ? ReadWind(read) : null,
@@ -79,17 +76,11 @@ public sealed record SiteFile(Site Site, ImmutableArray<SeriesSource> Sources, I
         if (site.Method.SpreadBids is not null && (site.Method.SpreadBidsInUse is null || !site.HasNetLoad))
             warnings.Add("Spread bids move the margin, so they need load or generation and the stochastic scenario.");
 
-        foreach (
-            var (kind, section) in (ReadOnlySpan<(SeriesKind, string)>)
-                [(SeriesKind.Irradiance, "solar"), (SeriesKind.WindSpeed, "wind")]
-        )
+        foreach (var (kind, section) in new[] { (SeriesKind.Irradiance, "solar"), (SeriesKind.WindSpeed, "wind") })
         {
+            var unused = $"{settings.Path} gives data.{kind.Key} but no {section} section, so that file is not used.";
             if (paths.ContainsKey(kind) && settings[section] is null)
-            {
-                warnings.Add(
-                    $"{settings.Path} gives data.{kind.Key} but no {section} section, so that file is not used."
-                );
-            }
+                warnings.Add(unused);
         }
 
         if (
@@ -107,9 +98,7 @@ public sealed record SiteFile(Site Site, ImmutableArray<SeriesSource> Sources, I
         return new(site, [.. needed.Select(kind => paths[kind])], [.. warnings])
         {
             Link = link,
-            ForecastsPath = forecasts is null
-                ? null
-                : Path.Combine(Path.GetDirectoryName(settings.Path) ?? "", forecasts),
+            ForecastsPath = forecasts is null ? null : Path.Combine(directory, forecasts),
         };
     }
 

@@ -4,7 +4,7 @@ namespace Kilobid.DataFiles.SiteFiles;
 
 /// <param name="Text">Null for a section, such as <c>battery</c>. A list has an item on each line.</param>
 /// <param name="Origin">The file or the option that gave it.</param>
-public readonly record struct Setting(string? Text, string Origin, bool IsList = false);
+internal readonly record struct Setting(string? Text, string Origin, bool IsList = false);
 
 /// <summary>
 /// A site file as flat settings such as <c>battery.powerKw</c>, with the command line's changes on top.
@@ -22,11 +22,11 @@ public sealed class SiteSettings
     public string Path { get; }
 
     /// <summary>The settings before any change.</summary>
-    public SiteSettings AsInFile { get; }
+    internal SiteSettings AsInFile { get; }
 
-    public IEnumerable<string> Keys => _settings.Keys;
+    internal IEnumerable<string> Keys => _settings.Keys;
 
-    public Setting? this[string key] => _settings.TryGetValue(key, out var setting) ? setting : null;
+    internal Setting? this[string key] => _settings.TryGetValue(key, out var setting) ? setting : null;
 
     /// <exception cref="InputException">The file is missing, or is not a JSON object.</exception>
     public static SiteSettings Read(string path)

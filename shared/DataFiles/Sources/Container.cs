@@ -10,23 +10,12 @@ internal sealed class Container(string path, Action<Grid> take)
 
     private long MostUnpacked => Math.Clamp(_packed * Limits.UnpackRatio, Limits.AlwaysUnpackedBytes, Limits.FileBytes);
 
-    /// <summary>Bytes that were downloaded, under the path as a name.</summary>
-    public void Open(byte[] bytes)
+    /// <param name="download">Bytes to read in place of the file, with the path as their name.</param>
+    public void Open(byte[]? download = null)
     {
-        _packed = bytes.Length;
-        Open(path, new PeekedStream(new MemoryStream(bytes), _ => { }), 0);
-    }
-
-    public void Open()
-    {
-        using var file = new FileStream(
-            path,
-            FileMode.Open,
-            FileAccess.Read,
-            FileShare.ReadWrite,
-            0,
-            FileOptions.SequentialScan
-        );
+        using Stream file = download is null
+            ? new FileStream(path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite, 0, FileOptions.SequentialScan)
+            : new MemoryStream(download);
         _packed = file.CanSeek ? file.Length : 0;
         CountPacked(0);
         Open(path, new PeekedStream(file, read => CountPacked(file.CanSeek ? 0 : read)), 0);
@@ -94,8 +83,7 @@ internal sealed class Container(string path, Action<Grid> take)
                 );
             }
 
-            _unpacked += (long)size;
-            CountUnpacked(0);
+            CountUnpacked((long)size);
             stream.Position = 0;
             Workbook.Read(source, stream, take);
             return;
@@ -104,20 +92,17 @@ internal sealed class Container(string path, Action<Grid> take)
             throw new InputException($"{source} is an OpenDocument file. Save it as an Excel workbook or as CSV.");
 
         // Names that begin with a dot are what macOS adds to an archive.
-        foreach (
-            var entry in zip
-                .Entries.Where(entry => entry.Name is [not '.', ..])
-                .OrderBy(entry => entry.FullName, StringComparer.Ordinal)
-        )
+        var files = zip.Entries.Where(entry => entry.Name is [not '.', ..]);
+        foreach (var entry in files.OrderBy(entry => entry.FullName, StringComparer.Ordinal))
         {
             if (entry.IsEncrypted)
                 throw new InvalidDataException("It needs a password.");
             using var unpacked = entry.Open();
-            Open($"{source}, {entry.FullName.AsSpan().Quote(100)}", new(unpacked, CountUnpacked), depth + 1);
+            Open($"{source}, {entry.FullName.Quote(100)}", new(unpacked, CountUnpacked), depth + 1);
         }
     }
 
-    private void CountPacked(int read)
+    private void CountPacked(long read)
     {
         if ((_packed += read) > Limits.FileBytes)
         {
@@ -129,7 +114,7 @@ internal sealed class Container(string path, Action<Grid> take)
         }
     }
 
-    private void CountUnpacked(int read)
+    private void CountUnpacked(long read)
     {
         if ((_unpacked += read) > MostUnpacked)
             throw TooLarge();

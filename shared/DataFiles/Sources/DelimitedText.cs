@@ -82,7 +82,7 @@ internal static class DelimitedText
         if (line.AsSpan().TrimStart() is ['#', ..] && !line.StartsWith($"#{separator}", StringComparison.Ordinal))
             return [line.Trim()];
         if (!line.Contains('"'))
-            return Array.ConvertAll(line.Split(separator), cell => cell.AsSpan().Clean().ToString());
+            return Array.ConvertAll(line.Split(separator), cell => cell.Clean().ToString());
         using var rows = new SeparatedRows("", new(line, TextReader.Null), separator, 1, strict: false);
         return rows.Next() ? rows.ToArray() : [];
     }
@@ -145,23 +145,13 @@ internal static class DelimitedText
             return true;
         }
 
-        public override void Dispose()
-        {
-            _reader?.Dispose();
-            base.Dispose();
-        }
+        public override void Dispose() => _reader?.Dispose();
 
         private void RequireNoRowSwallowed(ReadOnlySpan<char> row)
         {
             var lines = row.ToString().Split(['\r', '\n'], StringSplitOptions.RemoveEmptyEntries);
-            if (
-                lines
-                    .Skip(1)
-                    .Any(line =>
-                        line.Count(separator) >= Math.Max(1, lines[0].Count(separator) - 1)
-                        && line.Count(char.IsAsciiDigit) >= 6
-                    )
-            )
+            var least = Math.Max(1, lines.FirstOrDefault("").Count(separator) - 1);
+            if (lines.Skip(1).Any(line => line.Count(separator) >= least && line.Count(char.IsAsciiDigit) >= 6))
             {
                 throw new InputException(
                     $"{source}, line {Line}: a quote is not closed, and takes in the rows below. Remove it or close it."

@@ -5,6 +5,8 @@ internal static class GreenButton
 {
     public const string Title = "Green Button";
 
+    private static readonly Dictionary<string, string> Units = new() { ["72"] = "Wh", ["38"] = "W", [""] = "" };
+
     public static Grid Open(string source, IEnumerable<Record> elements)
     {
         var entries = Entries(source, elements);
@@ -15,25 +17,9 @@ internal static class GreenButton
             .Where(block =>
                 !otherServices.Exists(point => block.Self.StartsWith($"{point.Self}/", StringComparison.Ordinal))
             )
-            .Select(block => (Block: block, Meter: MeterOf(block, entries)))
-            .Select(one =>
-                (
-                    one.Block,
-                    one.Meter,
-                    Type: (
-                        types.Find(type => one.Meter?.Links.Contains(type.Self) == true)
-                        ?? types.FindLast(type => type.Number <= one.Block.Number)
-                        ?? types.FirstOrDefault()
-                    )?.Type
-                )
-            )
-            // 72 is watt-hours and 38 watts. Gas may be in watt-hours too, but is another commodity.
-            .Where(one =>
-                Field(one.Type, "uom") is "72" or "38" or ""
-                && Field(one.Type, "commodity") is "" or "0" or "1" or "2" or "26"
-            )
-            .GroupBy(one => (one.Meter, one.Type), one => one.Block.Readings)
+            .GroupBy(block => MeterAndTypeOf(block, entries, types), block => block.Readings)
             .Select(group => new Channel(group.Key.Meter, group.Key.Type, [.. group.SelectMany(readings => readings)]))
+            .Where(IsElectricity)
             .ToList();
         if (channels.RemoveAll(IsRegister) > 0 && channels.Count == 0)
         {
@@ -51,38 +37,20 @@ internal static class GreenButton
         if (channels.Count == 0)
             return Grid.Empty(source, "it is a Green Button feed with no interval readings of electricity");
 
-        var names = Names(channels);
-        var rows = channels
-            .Index()
-            .SelectMany(channel =>
-            {
-                var (i, (_, type, readings)) = channel;
-                var unit = Field(type, "uom") switch
-                {
-                    "72" => "Wh",
-                    "38" => "W",
-                    _ => "",
-                };
-                var power = Field(type, "powerOfTenMultiplier") is { Length: > 0 } exponent ? $"e{exponent}" : "";
-                return readings.Select(reading =>
-                    (
-                        reading.Number,
-                        (string[])
-                            [
-                                reading.Start,
-                                reading.Seconds.Length > 0 ? reading.Seconds : Field(type, "intervalLength"),
-                                names[i],
-                                reading.Value.Length > 0 ? reading.Value + power : "",
-                                unit,
-                            ]
-                    )
-                );
-            });
-        return Grid.Of(
-            source,
-            "reading",
-            [(0, [Title]), (0, ["start", "seconds", "channel", "value", "unit"]), .. rows]
-        );
+        var rows = channels.Zip(Names(channels), RowsOf).SelectMany(ofChannel => ofChannel);
+        string[] header = ["start", "seconds", "channel", "value", "unit"];
+        return Grid.Of(source, "reading", [(0, [Title]), (0, header), .. rows]);
+    }
+
+    private static IEnumerable<(int, string[])> RowsOf(Channel channel, string name)
+    {
+        var unit = Units[Field(channel.Type, "uom")];
+        var power = Field(channel.Type, "powerOfTenMultiplier") is { Length: > 0 } exponent ? $"e{exponent}" : "";
+        foreach (var (number, start, seconds, value) in channel.Readings)
+        {
+            var length = seconds.Length > 0 ? seconds : Field(channel.Type, "intervalLength");
+            yield return (number, [start, length, name, value.Length > 0 ? value + power : "", unit]);
+        }
     }
 
     // One meter may come as several MeterReadings, each for a period. Those that disagree on an interval are two.
@@ -121,20 +89,28 @@ internal static class GreenButton
         ];
     }
 
+    // Gas may be in watt-hours too, but is another commodity.
+    private static bool IsElectricity(Channel channel) =>
+        Units.ContainsKey(Field(channel.Type, "uom"))
+        && Field(channel.Type, "commodity") is "" or "0" or "1" or "2" or "26";
+
     // These accumulation behaviours are a dial's: each value counts from some earlier time.
     private static bool IsRegister(Channel channel) =>
         Field(channel.Type, "accumulationBehaviour") is "1" or "2" or "3" or "9" or "13";
 
     private static bool IsFine(List<Reading> readings) => !(Number.Parse(readings[0].Seconds).WithPoint > 3600);
 
-    private static Entry? MeterOf(Entry block, List<Entry> entries) =>
-        entries.Find(meter =>
-            meter.IsMeter
-            && (
-                block.Self.StartsWith($"{meter.Self}/", StringComparison.Ordinal)
-                || meter.Links.Exists(link => link.Contains("IntervalBlock") && block.Links.Contains(link))
-            )
-        );
+    private static (Entry? Meter, Record? Type) MeterAndTypeOf(Entry block, List<Entry> entries, List<Entry> types)
+    {
+        bool Owns(Entry meter) =>
+            block.Self.StartsWith($"{meter.Self}/", StringComparison.Ordinal)
+            || meter.Links.Exists(link => link.Contains("IntervalBlock") && block.Links.Contains(link));
+        var meter = entries.Find(entry => entry.IsMeter && Owns(entry));
+        var type = types.Find(entry => meter?.Links.Contains(entry.Self) == true)
+            ?? types.FindLast(entry => entry.Number <= block.Number)
+            ?? types.FirstOrDefault();
+        return (meter, type?.Type);
+    }
 
     private static List<Entry> Entries(string source, IEnumerable<Record> elements)
     {

@@ -1,7 +1,7 @@
 namespace Kilobid.DataFiles;
 
 /// <summary>Rows of cells, read once from top to bottom.</summary>
-public abstract class Rows : IDisposable
+internal abstract class Rows : IDisposable
 {
     public int Line { get; protected set; }
     public abstract int Count { get; }
@@ -16,7 +16,7 @@ public abstract class Rows : IDisposable
 
     public string[] ToArray() => [.. Enumerable.Range(0, Count).Select(column => this[column].ToString())];
 
-    public virtual void Dispose() { }
+    public abstract void Dispose();
 }
 
 internal sealed class ListedRows(IEnumerable<(int Line, string[] Cells)> rows) : Rows
@@ -36,21 +36,17 @@ internal sealed class ListedRows(IEnumerable<(int Line, string[] Cells)> rows) :
         return true;
     }
 
-    public override void Dispose()
-    {
-        _rows.Dispose();
-        base.Dispose();
-    }
+    public override void Dispose() => _rows.Dispose();
 }
 
 /// <summary>One way to see the top of a grid as cells.</summary>
 /// <param name="From">The rows from that one of the top on, to the end of the grid.</param>
-public sealed record GridView(IReadOnlyList<string[]> Top, Func<int, Rows> From, char Separator = '\0');
+internal sealed record GridView(List<string[]> Top, Func<int, Rows> From, char Separator = '\0');
 
 /// <summary>A text file, a sheet or a list of records, before anything is known of what it holds.</summary>
 /// <param name="RowWord">What a user calls its rows.</param>
 /// <param name="Views">Text has one for each separator that it might use.</param>
-public sealed record Grid(string Source, string RowWord, IEnumerable<GridView> Views)
+internal sealed record Grid(string Source, string RowWord, IEnumerable<GridView> Views)
 {
     public const int TopRows = Limits.RowsAboveHeader + 50;
 
@@ -65,20 +61,16 @@ public sealed record Grid(string Source, string RowWord, IEnumerable<GridView> V
     public static Grid Of(string source, string rowWord, IEnumerable<(int Line, string[] Cells)> rows)
     {
         var rest = rows.GetEnumerator();
-        var top = new List<(int Line, string[] Cells)>();
-        while (top.Count < TopRows && rest.MoveNext())
-            top.Add(rest.Current);
-        return new(
-            source,
-            rowWord,
-            [new(top.ConvertAll(row => row.Cells), first => new ListedRows(top.Skip(first).Concat(Rest())))]
-        );
+        var top = Remaining(rest).Take(TopRows).ToList();
+        Rows From(int first) => new ListedRows(top.Skip(first).Concat(Remaining(rest)));
+        return new(source, rowWord, [new(top.ConvertAll(row => row.Cells), From)]);
+    }
 
-        IEnumerable<(int, string[])> Rest()
-        {
-            while (rest.MoveNext())
-                yield return rest.Current;
-        }
+    /// <summary>Carries on from wherever the last reader stopped, since a stream can be read only once.</summary>
+    public static IEnumerable<T> Remaining<T>(IEnumerator<T> items)
+    {
+        while (items.MoveNext())
+            yield return items.Current;
     }
 
     public static Grid Empty(string source, string why) => new(source, "line", []) { Emptiness = why };

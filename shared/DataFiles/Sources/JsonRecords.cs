@@ -71,21 +71,17 @@ internal static class JsonRecords
         var hasValue = false;
         foreach (var one in element.EnumerateObject())
         {
-            if (
-                one.Value.ValueKind == JsonValueKind.Array
-                || (
-                    one.Value.ValueKind == JsonValueKind.Object
-                    && (prefix.Length > 0 || IsTime(one) || !Flatten($"{Name(one)} ", one.Value, record))
-                )
-            )
+            if (one.Value.ValueKind == JsonValueKind.Array)
+                return false;
+            if (one.Value.ValueKind != JsonValueKind.Object)
+            {
+                record.Fields.Add(($"{prefix}{Name(one).TrimStart('@', '$')}".Trim(), Unescaped(one.Value.ToString)));
+                hasValue = true;
+            }
+            else if (prefix.Length > 0 || IsTime(one) || !Flatten($"{Name(one)} ", one.Value, record))
             {
                 return false;
             }
-
-            if (one.Value.ValueKind == JsonValueKind.Object)
-                continue;
-            record.Fields.Add(($"{prefix}{Name(one).TrimStart('@', '$')}".Trim(), Text(one.Value)));
-            hasValue = true;
         }
         return hasValue || prefix.Length > 0;
     }
@@ -93,8 +89,6 @@ internal static class JsonRecords
     private static bool IsTime(JsonProperty one) => StampParser.Parse(Name(one), numbers: true) is not null;
 
     private static string Name(JsonProperty one) => Unescaped(() => one.Name);
-
-    private static string Text(JsonElement value) => Unescaped(value.ToString);
 
     // An escape of half a character is valid JSON and no text.
     private static string Unescaped(Func<string> read)

@@ -4,12 +4,12 @@ namespace Kilobid.DataFiles;
 internal sealed class PeekedStream : Stream
 {
     private readonly Stream _inner;
-    private readonly Action<int> _count;
+    private readonly Action<long> _count;
     private readonly byte[] _head = new byte[4096];
     private readonly int _length;
     private int _position;
 
-    public PeekedStream(Stream inner, Action<int> count)
+    public PeekedStream(Stream inner, Action<long> count)
     {
         (_inner, _count) = (inner, count);
         _length = inner.ReadAtLeast(_head, _head.Length, throwOnEndOfStream: false);

@@ -1,38 +1,27 @@
 namespace Kilobid.DataFiles;
 
 /// <summary>The named fields of a JSON object or an XML element, under the name of what holds them.</summary>
-public sealed record Record(string Holder, List<(string Name, string Text)> Fields)
+internal sealed record Record(string Holder, List<(string Name, string Text)> Fields)
 {
     public bool IsTimed =>
         Fields.Count >= 2
         && Fields.Exists(one => StampParser.Parse(one.Text, Clock.IsTimeWord(one.Name)) is { HasDate: true });
 }
 
-public static class Records
+internal static class Records
 {
-    public const string NotPublished = "it is a reply with no rows, as when the period is not published yet";
-
     private const int Looked = 50;
 
     /// <summary>A table of the records that are like the commonest among the first, titled with their holder.</summary>
     /// <param name="remark">What the document says in place of data, once it has been read.</param>
     public static Grid ToGrid(string source, IEnumerable<Record> records, Func<string?> remark)
     {
-        var rest = records.GetEnumerator();
-        var first = new List<Record>();
-        while (first.Count < Looked && rest.MoveNext())
-        {
-            if (rest.Current.IsTimed)
-                first.Add(rest.Current);
-        }
+        var rest = Grid.Remaining(records.GetEnumerator());
+        var first = rest.Where(record => record.IsTimed).Take(Looked).ToList();
         if (first.Count == 0)
         {
-            return Grid.Empty(
-                source,
-                remark() is { } said
-                    ? $"it is a reply with no rows, which says {said.AsSpan().Quote(200)}"
-                    : NotPublished
-            );
+            var why = remark() is { } said ? $"it is a reply with no rows, which says {said.Quote(200)}" : null;
+            return Grid.Empty(source, why ?? SeriesFile.NotPublished);
         }
         var chosen = first.GroupBy(record => record.Holder).MaxBy(group => group.Count())!;
         string[] names =
@@ -46,11 +35,8 @@ public static class Records
             yield return (0, [chosen.Key]);
             yield return (0, names);
             var (line, columns) = (0, names.Index().ToDictionary(name => name.Item, name => name.Index));
-            for (var i = 0; i < first.Count || rest.MoveNext(); i++)
+            foreach (var record in first.Concat(rest).Where(record => record.Holder == chosen.Key))
             {
-                var record = i < first.Count ? first[i] : rest.Current;
-                if (record.Holder != chosen.Key)
-                    continue;
                 var cells = new string[names.Length];
                 Array.Fill(cells, "");
                 foreach (var (name, text) in record.Fields)

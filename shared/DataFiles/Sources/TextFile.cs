@@ -5,8 +5,6 @@ namespace Kilobid.DataFiles;
 /// <summary>Decodes text, and tells JSON and XML from a table.</summary>
 internal static class TextFile
 {
-    static TextFile() => Encoding.RegisterProvider(CodePagesEncodingProvider.Instance);
-
     public static Grid Open(string source, PeekedStream stream)
     {
         var encoding = EncodingOf(stream.Head);
@@ -70,7 +68,7 @@ internal static class TextFile
 
             public override bool Fallback(byte[] bytesUnknown, int index)
             {
-                (_chars, _next) = (Encoding.GetEncoding(1252).GetString(bytesUnknown), 0);
+                (_chars, _next) = (CodePagesEncodingProvider.Instance.GetEncoding(1252)!.GetString(bytesUnknown), 0);
                 return true;
             }
 

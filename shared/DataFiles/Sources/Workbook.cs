@@ -25,12 +25,8 @@ internal static class Workbook
                 );
             }
 
-            take(
-                Grid.Of($"{source}, sheet {book.Name.AsSpan().Quote()}", "row", RowsOf(source, book)) with
-                {
-                    Sheet = book.Name,
-                }
-            );
+            var sheet = Grid.Of($"{source}, sheet {book.Name.Quote()}", "row", RowsOf(source, book));
+            take(sheet with { Sheet = book.Name });
         } while (Guard(source, book.NextResult));
     }
 
@@ -58,7 +54,7 @@ internal static class Workbook
                 .ToString("yyyy-MM-dd HH:mm:ss", CultureInfo.InvariantCulture),
             TimeSpan span when (long)Math.Round(span.TotalSeconds) is var seconds =>
                 $"{seconds / 3600:00}:{seconds / 60 % 60:00}:{seconds % 60:00}",
-            _ => Convert.ToString(cell, CultureInfo.InvariantCulture).AsSpan().Clean().ToString(),
+            _ => Convert.ToString(cell, CultureInfo.InvariantCulture).Clean().ToString(),
         };
 
     // The library reports a damaged workbook with whatever exception its parsing ran into.

@@ -97,9 +97,8 @@ internal static class XmlRecords
         }
     }
 
-    private sealed class Element(Record record)
+    private sealed record Element(Record Record)
     {
-        public Record Record => record;
         public string Text { get; set; } = "";
         public bool HasChildren { get; set; }
     }
