@@ -14,18 +14,10 @@ public sealed record RecordedDay(
 )
 {
     /// <summary>Equation (9): load − solar − wind.</summary>
-    public double[] NetLoadKw { get; } = Net(LoadKw, SolarKw, WindKw);
+    public double[] NetLoadKw { get; } = [.. LoadKw.Select((load, i) => Kilowatts.Snap(load - SolarKw[i] - WindKw[i]))];
 
     public bool HasPower => LoadKw.Length > 0;
 
     public ResourcePower PowerIn(int interval) =>
         new(Kilowatts.Round(LoadKw[interval]), Kilowatts.Round(SolarKw[interval]), Kilowatts.Round(WindKw[interval]));
-
-    private static double[] Net(double[] load, double[] solar, double[] wind)
-    {
-        var net = new double[load.Length];
-        for (var i = 0; i < net.Length; i++)
-            net[i] = Kilowatts.Snap(load[i] - solar[i] - wind[i]);
-        return net;
-    }
 }

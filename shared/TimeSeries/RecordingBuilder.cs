@@ -117,16 +117,12 @@ public sealed class RecordingBuilder
         var filled = all.Select(series => CountFilled(series, prices.Contains(series) ? learnsFrom : powerFrom, last))
             .Where(one => one.Intervals > 0)
             .ToArray();
-        foreach (
-            var series in all.Where(series =>
-                series.Interpolation == Interpolation.Linear && series.StepSeconds > Market.RealTimeMinutes * 60
-            )
-        )
-        {
-            _warnings.Add(
-                $"The {series.Kind.Name} is interpolated, so each interval knows a little of the next value, and is easier to forecast than in life."
-            );
-        }
+        _warnings.AddRange(
+            from series in all
+            where series.Interpolation == Interpolation.Linear && series.StepSeconds > Market.RealTimeMinutes * 60
+            select $"The {series.Kind.Name} is interpolated, so each interval knows a little of the next value, "
+                + "and is easier to forecast than in life."
+        );
 
         var basis = new ForecastBasis(powerFrom, hindsight)
         {
@@ -261,22 +257,15 @@ public sealed class RecordingBuilder
                 : Power(SeriesKind.WindSpeed, _site.Wind is { } wind ? wind.PowerKw : null)
         );
 
-        double[] Prices(SeriesKind kind, Duration step, int count)
-        {
-            var values = _series[kind].Resample(day.Start, step, count);
-            foreach (ref var value in values.AsSpan())
-                value = UsdPerMwh.Snap(value);
-            return values;
-        }
+        double[] Prices(SeriesKind kind, Duration step, int count) =>
+            Array.ConvertAll(_series[kind].Resample(day.Start, step, count), UsdPerMwh.Snap);
 
         double[] Power(SeriesKind kind, Func<double, double>? model)
         {
             if (!power || model is null)
                 return power ? new double[day.Intervals] : [];
             var values = _series[kind].Resample(day.Start, Market.IntervalLength, day.Intervals, model);
-            foreach (ref var value in values.AsSpan())
-                value = Kilowatts.Snap(value);
-            return values;
+            return Array.ConvertAll(values, Kilowatts.Snap);
         }
     }
 

@@ -27,7 +27,7 @@ public sealed record Series(SeriesKind Kind, string Source, long StepSeconds, lo
 {
     private const int MostFilled = 10_000_000;
 
-    public Instant Start => Instant.FromUnixTimeSeconds(Stamps[0]);
+    public Instant Start => StartOf(0);
     public Instant End => Instant.FromUnixTimeSeconds(Stamps[^1] + StepSeconds);
     public IEnumerable<(Instant Start, double Value)> Rows => Stamps.Select(Instant.FromUnixTimeSeconds).Zip(Values);
     public Interpolation Interpolation { get; init; }
@@ -60,7 +60,7 @@ public sealed record Series(SeriesKind Kind, string Source, long StepSeconds, lo
             && Stamps[last] + StepSeconds >= to.ToUnixTimeSeconds();
     }
 
-    public IEnumerable<Interval> GapsIn(Instant from, Instant to) =>
+    internal IEnumerable<Interval> GapsIn(Instant from, Instant to) =>
         Gaps.Where(gap => gap.Start < to && gap.End > from);
 
     /// <summary>Null unless all of the span has values.</summary>
@@ -78,17 +78,11 @@ public sealed record Series(SeriesKind Kind, string Source, long StepSeconds, lo
     }
 
     /// <summary>How many of its steps lie in some spans, between two instants.</summary>
-    public int StepsIn(IEnumerable<Interval> spans, Instant from, Instant to) =>
-        (int)
-            Math.Min(
-                int.MaxValue,
-                spans.Sum(span =>
-                    Math.Ceiling(
-                        Math.Max(0, (Instant.Min(span.End, to) - Instant.Max(span.Start, from)).TotalSeconds)
-                            / StepSeconds
-                    )
-                )
-            );
+    public int StepsIn(IEnumerable<Interval> spans, Instant from, Instant to)
+    {
+        var seconds = spans.Select(span => (Instant.Min(span.End, to) - Instant.Max(span.Start, from)).TotalSeconds);
+        return int.CreateSaturating(seconds.Sum(inside => Math.Ceiling(Math.Max(0, inside) / StepSeconds)));
+    }
 
     /// <summary>The same series with no gap between its ends.</summary>
     /// <exception cref="InputException">The gaps cannot be filled that way.</exception>
@@ -115,24 +109,22 @@ public sealed record Series(SeriesKind Kind, string Source, long StepSeconds, lo
         for (var (row, i) = (0, 0); i < values.Length; i++)
         {
             var at = Stamps[0] + (i * StepSeconds);
-            values[i] =
-                at == Stamps[row]
-                    ? Values[row++]
-                    : fill switch
-                    {
-                        Fill.Previous => Values[row - 1],
-                        Fill.Linear => double.Lerp(
-                            Values[row - 1],
-                            Values[row],
-                            (double)(at - Stamps[row - 1]) / (Stamps[row] - Stamps[row - 1])
-                        ),
-                        Fill.Zero => 0,
-                        _ => i >= lag
-                            ? values[i - lag]
-                            : throw new InputException(
-                                $"{Source} has a gap at {Instant.FromUnixTimeSeconds(at).Text()}, too near its start to fill with {fill.Name()}. Fill with previous or linear, or add earlier data."
-                            ),
-                    };
+            values[i] = fill switch
+            {
+                _ when at == Stamps[row] => Values[row++],
+                Fill.Previous => Values[row - 1],
+                Fill.Linear => double.Lerp(
+                    Values[row - 1],
+                    Values[row],
+                    (double)(at - Stamps[row - 1]) / (Stamps[row] - Stamps[row - 1])
+                ),
+                Fill.Zero => 0,
+                _ when i >= lag => values[i - lag],
+                _ => throw new InputException(
+                    $"{Source} has a gap at {Instant.FromUnixTimeSeconds(at).Text()}, too near its start to fill with "
+                        + $"{fill.Name()}. Fill with previous or linear, or add earlier data."
+                ),
+            };
         }
         return Regular(Kind, Source, Start, Duration.FromSeconds(StepSeconds), values) with
         {
@@ -172,6 +164,8 @@ public sealed record Series(SeriesKind Kind, string Source, long StepSeconds, lo
         }
         return means;
     }
+
+    internal Instant StartOf(int row) => Instant.FromUnixTimeSeconds(Stamps[row]);
 
     private int RowAt(long time) => Array.BinarySearch(Stamps, time) is var found && found >= 0 ? found : ~found - 1;
 

@@ -17,8 +17,6 @@ public enum Dimension
 /// <param name="Unlike">A column with one of these in its name does not.</param>
 public sealed record SeriesKind(string Key, string Name, Dimension Dimension, string Words, string Unlike)
 {
-    private const string Prices = "lmp lbmp spp, price prices permwh perkwh mwhr";
-    private const string Components = "congestion loss losses mcc mlc mcl mce component version adder ghg";
     private const string PowerUnits = "kw kwh mw mwh w wh";
     private const string NotPower =
         "cost usd price lmp lbmp permwh perkwh kvar kvarh kva kvah factor temperature register";
@@ -27,16 +25,14 @@ public sealed record SeriesKind(string Key, string Name, Dimension Dimension, st
         "dayAheadPrice",
         "day-ahead price",
         Dimension.Price,
-        Prices,
-        Components
+        "lmp lbmp spp, price prices permwh perkwh mwhr",
+        "congestion loss losses mcc mlc mcl mce component version adder ghg"
     );
-    public static readonly SeriesKind RealTimePrice = new(
-        "realTimePrice",
-        "real-time price",
-        Dimension.Price,
-        Prices,
-        Components
-    );
+    public static readonly SeriesKind RealTimePrice = DayAheadPrice with
+    {
+        Key = "realTimePrice",
+        Name = "real-time price",
+    };
     public static readonly SeriesKind Load = new(
         "load",
         "load",

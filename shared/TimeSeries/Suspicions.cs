@@ -7,18 +7,15 @@ public static class Suspicions
     public static IEnumerable<string> Of(Series series, DateTimeZone? zone)
     {
         var (kind, source, values) = (series.Kind, series.Source, series.Values);
-        string When(int row) => Instant.FromUnixTimeSeconds(series.Stamps[row]).Text();
+        string When(int row) => series.StartOf(row).Text();
 
         foreach (var (first, count) in Runs(series).Take(3))
         {
             yield return $"{source}: the {kind.Name} is {values[first]:0.###} for {count * series.StepSeconds / 3600.0:0.##} hours from {When(first)}. "
                 + "If that is an outage of the meter or the feed, empty those cells so that they count as a gap.";
         }
-        if (
-            Array.FindIndex(values, value => value is -999 or -9999 or -99999 or 9999 or 99999 or 999999)
-            is >= 0
-                and var marked
-        )
+        var marked = Array.FindIndex(values, value => value is -999 or -9999 or -99999 or 9999 or 99999 or 999999);
+        if (marked >= 0)
         {
             yield return $"{source}: the {kind.Name} at {When(marked)} is {values[marked]}, which often marks missing data. If so, empty the cell.";
         }
@@ -39,52 +36,33 @@ public static class Suspicions
         if (zone is not null && (kind == SeriesKind.Irradiance || kind == SeriesKind.SolarPower))
         {
             var bright = 0.05 * values.Max();
-            for (var row = 0; row < values.Length; row++)
+            var sunny = Enumerable.Range(0, values.Length).Where(row => bright > 0 && values[row] > bright);
+            foreach (var row in sunny.Where(row => series.StartOf(row).InZone(zone).Hour is 23 or 0 or 1).Take(1))
             {
-                if (
-                    values[row] > bright
-                    && bright > 0
-                    && Instant.FromUnixTimeSeconds(series.Stamps[row]).InZone(zone).Hour is 23 or 0 or 1
-                )
-                {
-                    yield return $"{source}: there is sun at {When(row)}, around midnight in {zone.Id}. Check the file's time zone.";
-                    break;
-                }
+                yield return $"{source}: there is sun at {When(row)}, around midnight in {zone.Id}. "
+                    + "Check the file's time zone.";
             }
         }
     }
 
     private static bool IsFilled(Series series, int first, int end) =>
-        series.StepsIn(
-            series.FilledGaps,
-            Instant.FromUnixTimeSeconds(series.Stamps[first]),
-            Instant.FromUnixTimeSeconds(series.Stamps[end - 1] + 1)
-        ) > 0;
+        series.StepsIn(series.FilledGaps, series.StartOf(first), series.StartOf(end - 1) + Duration.FromSeconds(1)) > 0;
 
     // Real prices do rest at zero for an hour or two, and sun and wind for a night or more.
     private static IEnumerable<(int First, int Count)> Runs(Series series)
     {
-        var (values, isLoad) = (series.Values, series.Kind == SeriesKind.Load);
+        var values = series.Values;
+        var hoursAtZero =
+            series.Kind == SeriesKind.Load ? 1
+            : series.Kind.Dimension == Dimension.Price ? 6
+            : 72;
         for (int first = 0, end; first < values.Length; first = end)
         {
             for (end = first + 1; end < values.Length && values[end] == values[first];)
                 end++;
             var hours = (end - first) * series.StepSeconds / 3600.0;
-            var rests = values[first] == 0 && !isLoad && series.Kind.Dimension != Dimension.Price;
-            if (
-                end - first >= 3
-                && hours
-                    >= (
-                        values[first] != 0 ? 24
-                        : isLoad ? 1
-                        : rests ? 72
-                        : 6
-                    )
-                && !IsFilled(series, first, end)
-            )
-            {
+            if (end - first >= 3 && hours >= (values[first] == 0 ? hoursAtZero : 24) && !IsFilled(series, first, end))
                 yield return (first, end - first);
-            }
         }
     }
 }
