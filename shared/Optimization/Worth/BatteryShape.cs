@@ -16,7 +16,7 @@ public readonly record struct BatteryShape(
 )
 {
     /// <summary>Into how many equal parts the room is cut. Parts far wider than a step would blur the worth.</summary>
-    public int Levels =>
+    internal int Levels =>
         ChargeShare < 1f / 200 ? 64
         : ChargeShare < 1f / 70 ? 32
         : 16;

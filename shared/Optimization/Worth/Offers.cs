@@ -15,14 +15,10 @@ public readonly struct Offers(BatteryModel battery, WorthTable table)
     /// <summary>What one more MWh is worth at the interval's end, if its price is as expected.</summary>
     public double Worth(int interval, PriceState state, double storedKwh)
     {
-        var last = table.FollowsCurve
-            ? PriceShape.Squash(table.Basis.ThisDay.Gap(interval, ExpectedPrice(interval, state).ToDouble()))
-            : state.Last;
-        return table.Worth(
-            interval,
-            table.Place(last, table.FollowsCurve ? MeanAfter(state, last) : state.Mean),
-            Fill(storedKwh)
-        );
+        if (!table.FollowsCurve)
+            return table.Worth(interval, table.Place(state.Last, state.Mean), Fill(storedKwh));
+        var last = PriceShape.Squash(table.Basis.ThisDay.Gap(interval, ExpectedPrice(interval, state).ToDouble()));
+        return table.Worth(interval, table.Place(last, MeanAfter(state, last)), Fill(storedKwh));
     }
 
     /// <param name="range">The power that the battery may run at.</param>

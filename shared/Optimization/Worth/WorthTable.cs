@@ -36,16 +36,16 @@ public sealed class WorthTable
                 : (GC.AllocateUninitializedArray<float>(rows * levels), GC.AllocateUninitializedArray<float>(rows));
     }
 
-    public WorthBasis Basis { get; }
+    internal WorthBasis Basis { get; }
 
-    public int Levels { get; }
+    internal int Levels { get; }
 
-    public bool FollowsCurve { get; }
+    internal bool FollowsCurve { get; }
 
     /// <summary>The interval after the last that a plan can look at.</summary>
-    public int Reach { get; }
+    internal int Reach { get; }
 
-    public long Bytes => sizeof(float) * ((long)_worth.Length + _prices.Length);
+    internal long Bytes => sizeof(float) * ((long)_worth.Length + _prices.Length);
 
     /// <param name="spent">A table that will not be read again, whose memory may be reused.</param>
     internal static WorthTable Solve<T>(
@@ -74,13 +74,14 @@ public sealed class WorthTable
     }
 
     /// <summary>The price to expect of an interval, from the state at its start.</summary>
-    public double Price(int interval, StatePlace state) => Blend(_prices, (interval - Basis.First) * States, 1, state);
+    internal double Price(int interval, StatePlace state) =>
+        Blend(_prices, (interval - Basis.First) * States, 1, state);
 
     /// <summary>
     /// At the interval's end. The state is that after its price if the battery follows a curve, else that at its start.
     /// </summary>
     /// <param name="fill">From 0 at the floor to 1 at the ceiling.</param>
-    public double Worth(int interval, StatePlace state, double fill)
+    internal double Worth(int interval, StatePlace state, double fill)
     {
         var place = Fast.Clamp((fill * Levels) - 0.5, 0, Levels - 1);
         var level = Math.Min((int)place, Levels - 2);
@@ -90,7 +91,7 @@ public sealed class WorthTable
     }
 
     /// <summary>Fills in how likely each bin is for an interval of the day, up to a common factor.</summary>
-    public void Chances(int interval, StatePlace state, Span<double> chances)
+    internal void Chances(int interval, StatePlace state, Span<double> chances)
     {
         var (model, ((bin, along), (node, across))) = (Basis.Model, state);
         Span<byte> classes = stackalloc byte[PriceShape.Adjustments];
@@ -108,7 +109,7 @@ public sealed class WorthTable
         }
     }
 
-    public StatePlace Place(double last, double mean) =>
+    internal StatePlace Place(double last, double mean) =>
         new(Locate(Basis.Model.Lasts, last), Locate(Basis.Model.Means, mean));
 
     private static double Blend(float[] values, int first, int stride, StatePlace state)
@@ -123,4 +124,4 @@ public sealed class WorthTable
 }
 
 /// <summary>A state of the price among the model's nodes.</summary>
-public readonly record struct StatePlace((int Bin, double Share) Last, (int Node, double Share) Mean);
+internal readonly record struct StatePlace((int Bin, double Share) Last, (int Node, double Share) Mean);

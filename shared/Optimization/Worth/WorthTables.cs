@@ -14,7 +14,7 @@ public sealed class WorthTables(long mostBytes)
     public static WorthTables Shared { get; } = new(512L << 20);
 
     /// <summary>How many it has had to solve.</summary>
-    public int Solved { get; private set; }
+    internal int Solved { get; private set; }
 
     /// <summary>The table is good until the next is asked for.</summary>
     public WorthTable For(WorthBasis basis, BatteryShape battery, bool followsCurve)
