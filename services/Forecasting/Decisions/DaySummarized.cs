@@ -36,24 +36,10 @@ internal sealed record DaySummarized(
     public static DaySummarized Of(MarketDay day, int horizon, PowerSample[] samples)
     {
         var perHour = day.Intervals / day.Hours;
-        var (load, generation, net) = (new double[day.Hours], new double[day.Hours], new double[samples.Length]);
-        for (var hour = 0; hour < day.Hours; hour++)
-        {
-            double loadSum = 0,
-                generationSum = 0;
-            for (var i = hour * perHour; i < (hour + 1) * perHour; i++)
-            {
-                loadSum += samples[i].LoadKw;
-                generationSum += samples[i].GenerationKw;
-                net[i] = samples[i].NetLoadKw;
-            }
-
-            (load[hour], generation[hour]) = (
-                Kilowatts.Snap(loadSum / perHour),
-                Kilowatts.Snap(generationSum / perHour)
-            );
-        }
-
+        var hours = samples.Chunk(perHour).ToArray();
+        var load = Array.ConvertAll(hours, hour => Kilowatts.Snap(hour.Sum(one => one.LoadKw) / perHour));
+        var generation = Array.ConvertAll(hours, hour => Kilowatts.Snap(hour.Sum(one => one.GenerationKw) / perHour));
+        var net = Array.ConvertAll(samples, one => one.NetLoadKw);
         var leads = load.Any(double.IsNaN) ? 0 : Math.Min(horizon, LongestLeadHours * perHour);
         var (means, deviations) = (new double[leads], new double[leads]);
         for (var lead = 0; lead < leads; lead++)

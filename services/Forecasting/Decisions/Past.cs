@@ -72,6 +72,8 @@ internal sealed class PastDay(Market market, MarketDay day)
 
     public DaySummarized? Power { get; set; }
 
+    public bool HasCleared => DayAheadPrices.Length == Day.Hours;
+
     public bool NeverCleared => DayAheadMissed && DayAheadPrices.Length == 0;
 
     /// <summary>Whether the history that was supplied is known to lack the day.</summary>
@@ -79,7 +81,7 @@ internal sealed class PastDay(Market market, MarketDay day)
 
     /// <summary>Whether it has its day-ahead prices, and the real-time ones of its first intervals.</summary>
     public bool HasPrices(int intervals) =>
-        DayAheadPrices.Length == Day.Hours
+        HasCleared
         && RealTimePrices.Length >= intervals
         && !RealTimePrices.AsSpan(0, intervals).Contains(double.NaN);
 
@@ -95,6 +97,18 @@ internal sealed class PastDay(Market market, MarketDay day)
     public double HourlyLoad(int hour) => At(Power?.LoadKw ?? [], hour);
 
     public double HourlyGeneration(int hour) => At(Power?.GenerationKw ?? [], hour);
+
+    public double HourlyNetLoad(int hour) => HourlyLoad(hour) - HourlyGeneration(hour);
+
+    /// <summary>A skipped clock hour takes the one before it, and a doubled one the mean of both.</summary>
+    public double AtClock(int clock, Func<PastDay, int, double> valueOf)
+    {
+        var (first, last) = Clock.Find(clock);
+        return first == last ? valueOf(this, first) : (valueOf(this, first) + valueOf(this, last)) / 2;
+    }
+
+    /// <summary>Null unless it has its day-ahead prices.</summary>
+    public PriceShape? Shape() => HasCleared ? new(market, Day, DayAheadPrices) : null;
 
     public double HourlyRealTimePrice(int hour)
     {

@@ -91,8 +91,7 @@ internal sealed class PersistenceForecaster(Site site, ForecastBasis basis, Past
         return _errors[date] = errors;
     }
 
-    private double ActualNetLoad(PastDay day, int hour) =>
-        site.HasNetLoad ? day.HourlyLoad(hour) - day.HourlyGeneration(hour) : 0;
+    private double ActualNetLoad(PastDay day, int hour) => site.HasNetLoad ? day.HourlyNetLoad(hour) : 0;
 
     private double NetLoad(LocalDate date, int clock, Instant madeAt)
     {
@@ -112,10 +111,9 @@ internal sealed class PersistenceForecaster(Site site, ForecastBasis basis, Past
         for (var back = 1; back <= DayAheadForecaster.FurthestDays; back++)
         {
             var source = past[date.PlusDays(-back * lagDays)];
-            var (first, last) = source.Clock.Find(clock);
-            if (_causal && source.Day.Start + Duration.FromHours(last + 1) > endedBy)
+            if (_causal && source.Day.Start + Duration.FromHours(source.Clock.Find(clock).Last + 1) > endedBy)
                 continue;
-            var value = first == last ? valueOf(source, first) : (valueOf(source, first) + valueOf(source, last)) / 2;
+            var value = source.AtClock(clock, valueOf);
             if (!makeDo || !double.IsNaN(value))
                 return value;
         }

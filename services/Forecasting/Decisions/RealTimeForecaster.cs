@@ -4,29 +4,20 @@ namespace Kilobid.Forecasting.Decisions;
 /// Persistence over the horizon, (21) to (25), for the intervals of one day: net load stays at its last value, the first
 /// step takes a real-time price, and later steps take the day-ahead price or, until it clears, its forecast.
 /// </summary>
-internal sealed class RealTimeForecaster
+internal sealed class RealTimeForecaster(Site site, ForecastBasis basis, Past past, LocalDate date)
 {
-    private readonly Site _site;
-    private readonly Past _past;
-    private readonly PastDay _today;
-    private readonly LocalDate _lastDay;
-    private readonly int _firstIntervalWithResults;
+    private readonly PastDay _today = past[date];
+    private readonly LocalDate _lastDay = DaysRead(site, basis, date).End;
+    private readonly int _firstIntervalWithResults = site.Market.FirstIntervalWithResults(past[date].Day);
 
     // By interval from the start of the day to the end of its last horizon. Each is made when first needed.
     private double[]? _beforeResults;
     private double[]? _afterResults;
     private (double[] Prices, double[] NetLoadKw)? _truth;
 
-    public RealTimeForecaster(Site site, ForecastBasis basis, Past past, LocalDate date)
-    {
-        (_site, _past, _today) = (site, past, past[date]);
-        _lastDay = DaysRead(site, basis, date).End;
-        _firstIntervalWithResults = site.Market.FirstIntervalWithResults(_today.Day);
-        States = past.HasPriceModel && !_today.NeverCleared ? new(site.Market, past, date) : null;
-    }
-
     /// <summary>Null unless the day is run on a price model. Its gaps need the day's day-ahead prices.</summary>
-    public PriceStateReader? States { get; }
+    public PriceStateReader? States { get; } =
+        past.HasPriceModel && !past[date].NeverCleared ? new(site.Market, past, date) : null;
 
     /// <summary>The days of the record that it reads.</summary>
     public static DateInterval DaysRead(Site site, ForecastBasis basis, LocalDate date)
@@ -47,14 +38,14 @@ internal sealed class RealTimeForecaster
         bool withoutPrice = false
     )
     {
-        var steps = _site.Method.Horizon;
+        var steps = site.Method.Horizon;
         if (States?.Awaits(interval) == true)
             return 0;
-        if (_site.Method.Scenario == Scenario.Perfect)
+        if (site.Method.Scenario == Scenario.Perfect)
         {
             var truth = _truth ??= (
                 Chain((day, i) => day.RealTimePrice(i)),
-                Chain((day, i) => _site.HasNetLoad ? day.NetLoad(i) : 0)
+                Chain((day, i) => site.HasNetLoad ? day.NetLoad(i) : 0)
             );
             steps = Math.Min(steps, truth.Prices.Length - interval);
             truth.Prices.AsSpan(interval, steps).CopyTo(prices);
@@ -77,11 +68,11 @@ internal sealed class RealTimeForecaster
     private double FirstPrice(int interval)
     {
         // A curve is made before its price is known.
-        if (_site.Method.PriceTiming == PriceTiming.Current && States is null)
+        if (site.Method.PriceTiming == PriceTiming.Current && States is null)
             return _today.RealTimePrice(interval);
         if (interval > 0)
             return _today.RealTimePrice(interval - 1);
-        var yesterday = _past[_today.Day.Date.PlusDays(-1)];
+        var yesterday = past[_today.Day.Date.PlusDays(-1)];
         return yesterday.RealTimePrice(yesterday.Day.Intervals - 1);
     }
 
@@ -94,27 +85,26 @@ internal sealed class RealTimeForecaster
             {
                 if (day != current)
                 {
-                    (current, source) = (day, _past[LocalDate.Min(day.Day.Date, clearedThrough)]);
+                    (current, source) = (day, past[LocalDate.Min(day.Day.Date, clearedThrough)]);
                     while (source.NeverCleared)
-                        source = _past[source.Day.Date.PlusDays(-1)];
+                        source = past[source.Day.Date.PlusDays(-1)];
                 }
 
                 var hour = day.Day.HourOf(interval);
                 if (source == day)
                     return day.DayAheadPrice(hour);
-                var (first, last) = source!.Clock.Find(day.Clock[hour]);
-                return UsdPerMwh.Snap((source.DayAheadPrice(first) + source.DayAheadPrice(last)) / 2);
+                return UsdPerMwh.Snap(source!.AtClock(day.Clock[hour], static (from, h) => from.DayAheadPrice(h)));
             }
         );
     }
 
     private double[] Chain(Func<PastDay, int, double> valueOf)
     {
-        var values = new double[_today.Day.Intervals + _site.Method.Horizon - 1];
+        var values = new double[_today.Day.Intervals + site.Method.Horizon - 1];
         var count = 0;
         for (var date = _today.Day.Date; date <= _lastDay && count < values.Length; date = date.PlusDays(1))
         {
-            var day = _past[date];
+            var day = past[date];
             for (var (interval, end) = (0, day.Day.Intervals); interval < end && count < values.Length; interval++)
                 values[count++] = valueOf(day, interval);
         }

@@ -27,35 +27,7 @@ internal static class VendorForecasts
     {
         if (vendor is null)
             return ours;
-        var hours = vendor
-            .Hours.Select(
-                (given, h) =>
-                {
-                    var own = ours?.Hours[h];
-                    var (netLoad, error) =
-                        !site.HasNetLoad ? (default(Kilowatts), default(ForecastError))
-                        : given is { NetLoadKw: not null, NetLoadError: not null }
-                            ? (given.NetLoadKw, given.NetLoadError)
-                        : (own?.NetLoadKw, own?.NetLoadError);
-                    var keepsNetLoad = given.NetLoadKw is null || given.NetLoadError is null;
-                    var keepsPrices = given is { DayAheadUsdPerMwh: null, RealTimeUsdPerMwh: null };
-                    return
-                        (
-                            netLoad,
-                            error,
-                            given.DayAheadUsdPerMwh ?? own?.DayAheadUsdPerMwh,
-                            given.RealTimeUsdPerMwh ?? own?.RealTimeUsdPerMwh
-                        )
-                            is ({ } kw, { } spread, { } dayAhead, { } realTime)
-                        ? new HourForecast(kw, spread, dayAhead, realTime)
-                        {
-                            NetLoadErrorQuantilesKw = keepsNetLoad ? own?.NetLoadErrorQuantilesKw : null,
-                            SpreadUsdPerMwh = keepsPrices ? own?.SpreadUsdPerMwh : null,
-                        }
-                        : null;
-                }
-            )
-            .ToArray();
+        var hours = vendor.Hours.Select((given, h) => Over(given, ours?.Hours[h], site)).ToArray();
         return hours.Contains(null)
             ? null
             : new(
@@ -70,5 +42,25 @@ internal static class VendorForecasts
                 Vendor = vendor.Vendor,
                 IncompleteDays = ours?.IncompleteDays ?? 0,
             };
+    }
+
+    // Null if something is in neither.
+    private static HourForecast? Over(VendorHour given, HourForecast? own, Site site)
+    {
+        var keepsNetLoad = given.NetLoadKw is null || given.NetLoadError is null;
+        var keepsPrices = given is { DayAheadUsdPerMwh: null, RealTimeUsdPerMwh: null };
+        var (netLoad, error) =
+            !site.HasNetLoad ? (default(Kilowatts), default(ForecastError))
+            : keepsNetLoad ? (own?.NetLoadKw, own?.NetLoadError)
+            : (given.NetLoadKw, given.NetLoadError);
+        var dayAhead = given.DayAheadUsdPerMwh ?? own?.DayAheadUsdPerMwh;
+        var realTime = given.RealTimeUsdPerMwh ?? own?.RealTimeUsdPerMwh;
+        if (netLoad is null || error is null || dayAhead is null || realTime is null)
+            return null;
+        return new(netLoad.Value, error.Value, dayAhead.Value, realTime.Value)
+        {
+            NetLoadErrorQuantilesKw = keepsNetLoad ? own?.NetLoadErrorQuantilesKw : null,
+            SpreadUsdPerMwh = keepsPrices ? own?.SpreadUsdPerMwh : null,
+        };
     }
 }

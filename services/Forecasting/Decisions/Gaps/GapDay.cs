@@ -3,9 +3,9 @@ namespace Kilobid.Forecasting.Decisions;
 /// <summary>A day's gaps between the real-time and the day-ahead price, by interval. NaN where a price is missing.</summary>
 internal sealed class GapDay
 {
-    private GapDay(Market market, PastDay day)
+    public GapDay(PastDay day, PriceShape shape)
     {
-        Shape = new(market, day.Day, day.DayAheadPrices);
+        Shape = shape;
         (Gaps, Squashed) = (new float[Shape.Intervals], new float[Shape.Intervals]);
         Classes = new byte[Shape.Intervals * PriceShape.Adjustments];
         for (var i = 0; i < Gaps.Length; i++)
@@ -24,8 +24,4 @@ internal sealed class GapDay
 
     /// <summary>By interval and adjustment. That of the level is left open, as it depends on the model.</summary>
     public byte[] Classes { get; }
-
-    /// <summary>Null if the day has no day-ahead prices.</summary>
-    public static GapDay? Of(Market market, PastDay day) =>
-        day.DayAheadPrices.Length == day.Day.Hours ? new(market, day) : null;
 }

@@ -141,7 +141,8 @@ internal sealed class PriceModelFitter(Market market, Past past)
     }
 
     private GapDay? DayOf(LocalDate date) =>
-        _days.TryGetValue(date, out var day) ? day : _days[date] = GapDay.Of(market, past[date]);
+        _days.TryGetValue(date, out var day) ? day
+        : _days[date] = past[date].Shape() is { } shape ? new(past[date], shape) : null;
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void Collect((LocalDate Date, GapDay? Gaps)[] days, LocalDate week, double[] levels)

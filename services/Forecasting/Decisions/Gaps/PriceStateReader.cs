@@ -6,8 +6,8 @@ internal sealed class PriceStateReader(Market market, Past past, LocalDate date)
     // Five times the mean's memory: what is older would weigh under 1%.
     private const int Hours = 10;
 
-    private readonly (PastDay Day, PriceShape? Shape) _yesterday = Shaped(market, past[date.PlusDays(-1)]);
-    private readonly (PastDay Day, PriceShape? Shape) _today = Shaped(market, past[date]);
+    private readonly (PastDay Day, PriceShape? Shape) _yesterday = Shaped(past[date.PlusDays(-1)]);
+    private readonly (PastDay Day, PriceShape? Shape) _today = Shaped(past[date]);
     private readonly PastDay _tomorrow = past[date.PlusDays(1)];
     private readonly int _firstWithResults = market.FirstIntervalWithResults(past[date].Day);
 
@@ -42,11 +42,9 @@ internal sealed class PriceStateReader(Market market, Past past, LocalDate date)
         return new(Math.Round(last, 4) + 0.0, Math.Round(mean, 4) + 0.0, IsAhead(interval));
     }
 
-    private static (PastDay, PriceShape?) Shaped(Market market, PastDay day) =>
-        (day, day.DayAheadPrices.Length == day.Day.Hours ? new(market, day.Day, day.DayAheadPrices) : null);
+    private static (PastDay, PriceShape?) Shaped(PastDay day) => (day, day.Shape());
 
-    private bool IsAhead(int interval) =>
-        interval >= _firstWithResults && _tomorrow.DayAheadPrices.Length == _tomorrow.Day.Hours;
+    private bool IsAhead(int interval) => interval >= _firstWithResults && _tomorrow.HasCleared;
 
     private double Squashed(int interval)
     {

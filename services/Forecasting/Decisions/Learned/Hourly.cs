@@ -5,18 +5,12 @@ internal static class Hourly
 {
     public const int Hours = 24;
 
-    /// <summary>A skipped hour takes the one before it, and a doubled one the mean of both.</summary>
     /// <param name="known">How many clock hours may be read. The rest are NaN.</param>
     public static double[] Read(PastDay day, Func<PastDay, int, double> valueOf, int known = Hours)
     {
         var values = new double[Hours];
-        for (var clock = 0; clock < known; clock++)
-        {
-            var (first, last) = day.Clock.Find(clock);
-            values[clock] = first == last ? valueOf(day, first) : (valueOf(day, first) + valueOf(day, last)) / 2;
-        }
-
-        values.AsSpan(known).Fill(double.NaN);
+        for (var clock = 0; clock < Hours; clock++)
+            values[clock] = clock < known ? day.AtClock(clock, valueOf) : double.NaN;
         return values;
     }
 

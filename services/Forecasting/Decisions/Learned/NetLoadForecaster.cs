@@ -58,33 +58,17 @@ internal sealed class NetLoadForecaster(Site site, Past past)
         var least = generation is null ? seen.Min() : double.NegativeInfinity;
         var most = load is null ? seen.Max() : double.PositiveInfinity;
         var quantiles = new ErrorQuantiles(errors, 1 + (Optimism / examples));
-        return
-        [
-            .. forecast.Select(
-                (kw, clock) =>
-                    new NetLoadForecast(
-                        Kilowatts.Round(kw),
-                        MomentsOf(errors, clock),
-                        Quantiles.Of(
-                            quantiles.Of(clock),
-                            error => Kilowatts.Round(Math.Clamp(error, least - kw, most - kw))
-                        )
-                    )
-            ),
-        ];
-    }
+        return [.. forecast.Select(ForHour)];
 
-    private static double NetLoad(PastDay day, int hour) => day.HourlyLoad(hour) - day.HourlyGeneration(hour);
-
-    private static ForecastError MomentsOf(double[][] errors, int clock)
-    {
-        var moments = default(Moments);
-        foreach (var day in errors)
+        NetLoadForecast ForHour(double kw, int clock)
         {
-            if (!double.IsNaN(day[clock]))
+            var moments = default(Moments);
+            foreach (var day in errors.Where(day => !double.IsNaN(day[clock])))
                 moments.Add(day[clock]);
+            Kilowatts Possible(double error) => Kilowatts.Round(Math.Clamp(error, least - kw, most - kw));
+            return new(Kilowatts.Round(kw), moments.ToError(), Quantiles.Of(quantiles.Of(clock), Possible));
         }
-
-        return moments.ToError();
     }
+
+    private static double NetLoad(PastDay day, int hour) => day.HourlyNetLoad(hour);
 }

@@ -3,26 +3,12 @@ using static Kilobid.Forecasting.Decisions.Hourly;
 namespace Kilobid.Forecasting.Decisions;
 
 /// <summary>A day's prices by clock hour. Only real-time prices may be NaN.</summary>
-internal sealed class HourlyPrices
+internal sealed record HourlyPrices(LocalDate Date, bool IsOff, double[] DayAhead, double[] RealTime)
 {
-    public HourlyPrices(LocalDate date, bool isOff, double[] dayAhead, double[] realTime)
-    {
-        (Date, IsOff, DayAhead, RealTime, Scale) = (date, isOff, dayAhead, realTime, PriceScale.Of(dayAhead));
-        Shape = Scale.Scaled(dayAhead);
-    }
-
-    public LocalDate Date { get; }
-
-    public bool IsOff { get; }
-
-    public double[] DayAhead { get; }
-
-    public double[] RealTime { get; }
-
-    public PriceScale Scale { get; }
+    public PriceScale Scale { get; } = PriceScale.Of(DayAhead);
 
     /// <summary>The day-ahead prices on the day's own scale.</summary>
-    public double[] Shape { get; }
+    public double[] Shape => field ??= Scale.Scaled(DayAhead);
 }
 
 /// <summary>What is known of a delivery day's prices when bidding opens, on the scale of the day before it.</summary>

@@ -54,12 +54,11 @@ internal sealed class PriceForecaster(Market market, Past past)
         var earlier = Earlier(date);
         earlier[0] ??= Read(past[date.PlusDays(-2)], Hours);
         var features = PriceFeatures.Of(_calendar.IsOff(date), eve, earlier, ended);
-        var dayAhead = Learn(Array.ConvertAll(lessons, one => new Example(one.Features, one.DayAhead)), features, eve);
-        var realTime = Learn(Array.ConvertAll(lessons, one => new Example(one.Features, one.RealTime)), features, eve);
-        var gaps = HourlyRegression.Predict(
-            MeanGap.Fit(Array.ConvertAll(lessons, one => new Example(one.Features, one.Gap))),
-            features
-        );
+        Example[] Examples(Func<Lesson, double[]> targets) =>
+            Array.ConvertAll(lessons, one => new Example(one.Features, targets(one)));
+        var dayAhead = Learn(Examples(one => one.DayAhead), features, eve);
+        var realTime = Learn(Examples(one => one.RealTime), features, eve);
+        var gaps = HourlyRegression.Predict(MeanGap.Fit(Examples(one => one.Gap)), features);
         var clock = past[date].Clock;
         return
         [
@@ -82,27 +81,16 @@ internal sealed class PriceForecaster(Market market, Past past)
     )
     {
         var coefficients = Median.Fit(examples);
-        var errors = new ErrorQuantiles(
-            [
-                .. examples
-                    .TakeLast(ErrorDays)
-                    .Select(one => Less(one.Targets, HourlyRegression.Predict(coefficients, one.Features))),
-            ],
-            1 + (Optimism / examples.Length)
-        );
-        return
-        [
-            .. HourlyRegression
-                .Predict(coefficients, features)
-                .Select(
-                    (change, clock) =>
-                    {
-                        UsdPerMwh With(double error) =>
-                            UsdPerMwh.Round(eve.Scale.Price(eve.Shape[clock] + change + error));
-                        return (With(0), Quantiles.Of(errors.Of(clock), With));
-                    }
-                ),
-        ];
+        double[] Fitted(double[] known) => HourlyRegression.Predict(coefficients, known);
+        var recent = examples.TakeLast(ErrorDays).Select(one => Less(one.Targets, Fitted(one.Features)));
+        var errors = new ErrorQuantiles([.. recent], 1 + (Optimism / examples.Length));
+        return [.. Fitted(features).Select(ForHour)];
+
+        (UsdPerMwh, Quantiles<UsdPerMwh>) ForHour(double change, int clock)
+        {
+            UsdPerMwh With(double error) => UsdPerMwh.Round(eve.Scale.Price(eve.Shape[clock] + change + error));
+            return (With(0), Quantiles.Of(errors.Of(clock), With));
+        }
     }
 
     private Lesson? LessonOf(LocalDate date)
