@@ -14,23 +14,14 @@ internal sealed class Archive : IHistory
 
     private readonly string _path;
     private readonly LineFile _file;
-    private readonly Dictionary<
-        string,
-        (Dictionary<string, List<(long From, long To)>> Places, Dictionary<string, StreamSeal> Seals)
-    > _services;
+    private readonly Dictionary<string, ServiceIndex> _services;
     private readonly IncrementalHash _signed = IncrementalHash.CreateHash(HashAlgorithmName.SHA256);
     private readonly List<Finding> _faults = [];
     private bool _hasHeader;
     private bool _hasEnded;
 
-    private Archive(string path, LineFile file, IEnumerable<ServiceDefinition> services)
-    {
-        (_path, _file) = (path, file);
-        _services = services.ToDictionary(
-            service => service.Name,
-            _ => (new Dictionary<string, List<(long, long)>>(), new Dictionary<string, StreamSeal>())
-        );
-    }
+    private Archive(string path, LineFile file, IEnumerable<ServiceDefinition> services) =>
+        (_path, _file, _services) = (path, file, services.ToDictionary(one => one.Name, _ => new ServiceIndex([], [])));
 
     public ArchiveKind Kind { get; private set; }
     public Scope Scope { get; private set; } = Scope.Everything;
@@ -62,15 +53,10 @@ internal sealed class Archive : IHistory
 
             if (!archive._hasHeader)
                 archive.Fault(null, "removed", "Its header is not there.");
-            if (!archive._hasEnded || archive._file.IsDamaged)
-            {
-                archive.Fault(
-                    null,
-                    "cut",
-                    archive._file.IsDamaged ? "Its gzip is damaged or cut off." : "It ends before its signature."
-                );
-            }
-
+            if (archive._file.IsDamaged)
+                archive.Fault(null, "cut", "Its gzip is damaged or cut off.");
+            else if (!archive._hasEnded)
+                archive.Fault(null, "cut", "It ends before its signature.");
             return archive;
         }
         catch (Exception e)
@@ -108,19 +94,9 @@ internal sealed class Archive : IHistory
         var events = new List<StoredEvent>();
         foreach (var stream in streams)
         {
+            long Next() => events is [.., var last] && last.Stream == stream ? last.Version + 1 : 1;
             foreach (var (from, to) in _services[service.Name].Places.GetValueOrDefault(stream, []))
-            {
-                _file.ForEach(from, to, (line, _, _) =>
-                    events.Add(
-                        ReadEvent(
-                            service.Name,
-                            stream,
-                            line,
-                            events.Count > 0 && events[^1].Stream == stream ? events[^1].Version + 1 : 1
-                        )
-                    )
-                );
-            }
+                _file.ForEach(from, to, (line, _, _) => events.Add(ReadEvent(service.Name, stream, line, Next())));
         }
         return Task.FromResult(events.ToLookup(stored => stored.Stream));
     }
@@ -259,29 +235,7 @@ internal sealed class Archive : IHistory
                 break;
             case "signature":
                 _hasEnded = true;
-                using (var key = ECDsa.Create())
-                {
-                    key.ImportSubjectPublicKeyInfo(line.GetProperty("publicKey").GetBytesFromBase64(), out _);
-                    if (
-                        Text(line, "algorithm") == ArchiveWriter.Algorithm
-                        && key.VerifyHash(
-                            _signed.GetHashAndReset(),
-                            line.GetProperty("signature").GetBytesFromBase64(),
-                            DSASignatureFormat.Rfc3279DerSequence
-                        )
-                    )
-                    {
-                        SignedBy = ArchiveWriter.Fingerprint(key.ExportSubjectPublicKeyInfo());
-                    }
-                    else
-                    {
-                        Fault(
-                            number,
-                            "signature",
-                            "The signature does not hold: the header, a stream line or a row was changed, removed or added."
-                        );
-                    }
-                }
+                CheckSignature(line, number);
                 break;
             default:
                 throw new JsonException();
@@ -289,6 +243,22 @@ internal sealed class Archive : IHistory
 
         LocalDate? Day(string field) =>
             line.GetProperty(field).GetString() is { } day ? LocalDatePattern.Iso.Parse(day).Value : null;
+    }
+
+    private void CheckSignature(JsonElement line, long number)
+    {
+        const string broken =
+            "The signature does not hold: the header, a stream line or a row was changed, removed or added.";
+        byte[] Bytes(string field) => line.GetProperty(field).GetBytesFromBase64();
+        using var key = ECDsa.Create();
+        key.ImportSubjectPublicKeyInfo(Bytes("publicKey"), out _);
+        var holds =
+            Text(line, "algorithm") == ArchiveWriter.Algorithm
+            && key.VerifyHash(_signed.GetHashAndReset(), Bytes("signature"), DSASignatureFormat.Rfc3279DerSequence);
+        if (holds)
+            SignedBy = ArchiveWriter.Fingerprint(key.ExportSubjectPublicKeyInfo());
+        else
+            Fault(number, "signature", broken);
     }
 
     private void Fault(long? line, string kind, string detail)
@@ -299,4 +269,10 @@ internal sealed class Archive : IHistory
 
     private InputException NoArchive() =>
         new($"{_path} is not a Kilobid export, checkpoint or backup. Make one with kilobid audit export.");
+
+    /// <summary>By stream: the runs of bytes that hold its events, and its seal.</summary>
+    private sealed record ServiceIndex(
+        Dictionary<string, List<(long From, long To)>> Places,
+        Dictionary<string, StreamSeal> Seals
+    );
 }

@@ -26,16 +26,7 @@ internal sealed class LineFile : IDisposable
             return new(file);
         file.Position = 0;
         using var packed = new GZipStream(file, CompressionMode.Decompress);
-        var lines = new LineFile(
-            new(
-                Path.GetTempFileName(),
-                FileMode.Open,
-                FileAccess.ReadWrite,
-                FileShare.None,
-                0,
-                FileOptions.DeleteOnClose
-            )
-        );
+        var lines = new LineFile(File.Create(Path.GetTempFileName(), 0, FileOptions.DeleteOnClose));
         try
         {
             var buffer = new byte[1 << 16];
@@ -64,17 +55,13 @@ internal sealed class LineFile : IDisposable
                 start + filled
             );
             var rest = buffer.AsMemory(0, filled + read);
-            while (
-                !rest.IsEmpty
-                && (
-                    rest.Span.IndexOf((byte)'\n') is >= 0 and var end ? end + 1
-                    : read == 0 ? rest.Length
-                    : 0
-                )
-                    is > 0
-                        and var length
-            )
+            while (!rest.IsEmpty)
             {
+                // The last line needs no line end.
+                var end = rest.Span.IndexOf((byte)'\n');
+                if (end < 0 && read > 0)
+                    break;
+                var length = end < 0 ? rest.Length : end + 1;
                 var line = start == 0 && rest.Span.StartsWith("\uFEFF"u8) ? rest[3..length] : rest[..length];
                 number++;
                 if (!line.Span.Trim(" \t\r\n"u8).IsEmpty)

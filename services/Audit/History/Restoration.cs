@@ -6,6 +6,8 @@ namespace Kilobid.Audit.History;
 
 internal static class Restoration
 {
+    private const string EventColumns = "seq_id, id, stream_id, version, type, timestamp, mt_dotnet_type, data";
+
     /// <summary>Copies a verified backup into schemas that are set up and empty, whole or not at all.</summary>
     public static async Task RestoreAsync(
         Archive backup,
@@ -19,28 +21,20 @@ internal static class Restoration
         await using var transaction = await connection.BeginTransactionAsync(cancel);
         await connection.RunAsync("set local synchronous_commit = on", cancel);
         var done = 0L;
+        Task<NpgsqlBinaryImporter> CopyAsync(string table, string columns) =>
+            connection.BeginBinaryImportAsync($"copy {table} ({columns}) from stdin (format binary)", cancel);
         foreach (var service in services)
         {
             var (schema, seals, sequence) = (service.Name, backup.SealsOf(service), 0L);
             await connection.RunAsync($"lock table {schema}.mt_events in share row exclusive mode", cancel);
             await RequireEmptyAsync(connection, service, cancel);
-            await using (
-                var streams = await connection.BeginBinaryImportAsync(
-                    $"copy {schema}.mt_streams (id, version) from stdin (format binary)",
-                    cancel
-                )
-            )
+            await using (var streams = await CopyAsync($"{schema}.mt_streams", "id, version"))
             {
                 foreach (var (stream, seal) in seals)
                     await streams.WriteRowAsync(cancel, stream, seal.Events);
                 await streams.CompleteAsync(cancel);
             }
-            await using (
-                var events = await connection.BeginBinaryImportAsync(
-                    $"copy {schema}.mt_events (seq_id, id, stream_id, version, type, timestamp, mt_dotnet_type, data) from stdin (format binary)",
-                    cancel
-                )
-            )
+            await using (var events = await CopyAsync($"{schema}.mt_events", EventColumns))
             {
                 events.Timeout = TimeSpan.Zero;
                 foreach (var stream in seals.Keys)

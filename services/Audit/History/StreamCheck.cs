@@ -139,5 +139,5 @@ internal sealed class StreamCheck
 
     private Guid LinkBefore(int index) => index == 0 ? Guid.Empty : _events[index - 1].Link;
 
-    private Finding At(long? version, string kind, string detail) => new(_service.Name, _stream, version, kind, detail);
+    public Finding At(long? version, string kind, string detail) => new(_service.Name, _stream, version, kind, detail);
 }

@@ -68,34 +68,23 @@ internal sealed class Verification(IHistory history, Scope scope, IReadOnlyList<
                         finding = check.Against(seal, archive == own, []);
                         if (finding is not null && archive != own)
                         {
-                            finding = check.Against(
-                                seal,
-                                false,
-                                (await archive.ReadAsync(service, [stream], cancel))[stream]
-                            );
+                            var then = await archive.ReadAsync(service, [stream], cancel);
+                            finding = check.Against(seal, false, then[stream]);
                         }
 
                         signed = Math.Max(signed, seal.Events);
                     }
                     else if (archive == own)
                     {
-                        finding = new(
-                            service.Name,
-                            stream,
-                            1,
-                            "inserted",
-                            "The export's checkpoint has no such stream."
-                        );
+                        finding = check.At(1, "inserted", "The export's checkpoint has no such stream.");
                     }
                 }
                 Findings.Add(finding);
-                (Streams, Events, Signed) = (
-                    Streams + 1,
-                    Events + check.Count,
-                    Signed + (finding is null ? signed : 0)
-                );
-                if (finding is null)
-                    OnWhole(service, stream, events[stream], check.Seal(check.Count));
+                (Streams, Events) = (Streams + 1, Events + check.Count);
+                if (finding is not null)
+                    continue;
+                Signed += signed;
+                OnWhole(service, stream, events[stream], check.Seal(check.Count));
             }
             progress(Streams, all.Count);
         }
