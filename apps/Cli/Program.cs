@@ -1,4 +1,3 @@
-using System.CommandLine;
 using Kilobid.Cli.Commands;
 using Kilobid.LocalHost;
 using Kilobid.Output;
@@ -16,29 +15,28 @@ internal static class Program
 
     public static async Task<int> RunAsync(string[] args, Terminal terminal, Interrupt interrupt)
     {
-        var context = new CommandContext(terminal, interrupt);
         RootCommand root = new("Forecast, bid, dispatch and settle sites in wholesale electricity markets.")
         {
-            new DemoCommand(context),
-            new InitCommand(context),
-            new SeriesCommand(context),
-            new BacktestCommand(context),
-            new StudyCommand(context),
-            new ForecastsCommand(context),
-            new RunCommand(context),
-            new UpCommand(context),
-            SitesCommand.Group(context),
-            KeysCommand.Group(context),
-            new Command("prices", "Get prices from a market operator.") { new DownloadCommand(context) },
-            new StatementCommand(context),
-            new ResettleCommand(context),
-            AuditCommand.Group(context),
-            ExportCommand.Backup(context),
-            new RestoreCommand(context),
-            new RebuildCommand(context),
-            new ClusterCommand(context),
-            ParkedCommand.Group(context),
-            new DoctorCommand(context),
+            new DemoCommand(),
+            new InitCommand(),
+            new SeriesCommand(),
+            new BacktestCommand(),
+            new StudyCommand(),
+            new ForecastsCommand(),
+            new RunCommand(),
+            new UpCommand(),
+            SitesCommand.Group(),
+            KeysCommand.Group(),
+            new Command("prices", "Get prices from a market operator.") { new DownloadCommand() },
+            new StatementCommand(),
+            new ResettleCommand(),
+            AuditCommand.Group(),
+            ExportCommand.Backup(),
+            new RestoreCommand(),
+            new RebuildCommand(),
+            new ClusterCommand(),
+            ParkedCommand.Group(),
+            new DoctorCommand(),
         };
 
         // An installed tool has no checkout, and carries the pages that help and errors name.
@@ -51,7 +49,7 @@ internal static class Program
             var parsed = root.Parse(args.Length == 0 ? ["--help"] : args, new() { ResponseFileTokenReplacer = null });
             Usage.Require(parsed);
             return await parsed.InvokeAsync(
-                new()
+                new CommandContext(terminal, interrupt)
                 {
                     Output = terminal.Results,
                     Error = terminal.Notes,

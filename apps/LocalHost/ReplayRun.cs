@@ -37,15 +37,8 @@ internal sealed class ReplayRun(
     )
     {
         var player = new Player(deadline, TimeProvider.System);
-        await using var link = await ServiceLink.OpenAsync(
-            stores,
-            broker,
-            withOperations,
-            Player.Hears,
-            player.Hear,
-            terminal,
-            interrupt.Finish
-        );
+        var cancel = interrupt.Finish;
+        await using var link = await ServiceLink.OpenAsync(stores, broker, terminal, cancel, player, withOperations);
         return await new ReplayRun(stores, recordings, player, terminal, interrupt).WatchAsync(link);
     }
 
@@ -105,20 +98,9 @@ internal sealed class ReplayRun(
         };
 
         var clock = Stopwatch.StartNew();
-        await using (
-            interrupt.Finish.Register(() =>
-                terminal.Note("Stopping at the end of this market day. Interrupt again to stop now.")
-            )
-        )
-        {
-            await player.PlayAsync(
-                new Timeline(scripts),
-                ledger.Has,
-                link.Client.PublishAsync,
-                interrupt.Finish,
-                abort
-            );
-        }
+        const string Stopping = "Stopping at the end of this market day. Interrupt again to stop now.";
+        await using (interrupt.Finish.Register(() => terminal.Note(Stopping)))
+            await player.PlayAsync(new(scripts), ledger.Has, link.Client.PublishAsync, interrupt.Finish, abort);
 
         var lastDay = _unsettled.Count > 0 ? _unsettled.Max(day => day.Day) : (LocalDate?)null;
         await SettleAsync(link, abort);

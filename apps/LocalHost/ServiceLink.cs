@@ -1,4 +1,5 @@
 using Kilobid.Audit;
+using Kilobid.Gateway.Replay;
 using Kilobid.Hosting;
 using Kilobid.Output;
 
@@ -20,15 +21,15 @@ internal sealed class ServiceLink : IAsyncDisposable
     public bool IsBusy => Client.IsSending || _here?.IsBusy == true;
 
     /// <param name="broker">Null runs the services in this process.</param>
+    /// <param name="player">Hears what the services answer.</param>
     /// <param name="withOperations">Runs Operations here too, although the store has never been live.</param>
     public static async Task<ServiceLink> OpenAsync(
         Stores stores,
         Uri? broker,
-        bool withOperations,
-        IEnumerable<Type> hears,
-        Action<IMessage> hear,
         Terminal terminal,
-        CancellationToken cancel
+        CancellationToken cancel,
+        Player? player = null,
+        bool withOperations = false
     )
     {
         var link = new ServiceLink(terminal);
@@ -41,7 +42,8 @@ internal sealed class ServiceLink : IAsyncDisposable
             );
 
             // It listens before anything moves and before anything stored is read, so that no answer falls between.
-            link._client = await BusClient.StartAsync(transport, hears, hear, link._logs, cancel);
+            IEnumerable<Type> hears = player is null ? [] : Player.Hears;
+            link._client = await BusClient.StartAsync(transport, hears, one => player?.Hear(one), link._logs, cancel);
             if (broker is null)
             {
                 link._here = await OneProcess.SetUpAsync(

@@ -27,7 +27,9 @@ internal sealed class Stores : IAsyncDisposable
     /// <summary>What to call it in a message.</summary>
     public string Place { get; }
 
-    public EventStore this[ServiceDefinition service] => _stores[service].Value;
+    public EventStore this[ServiceDefinition service] => Of(service);
+
+    public EventStore Of(ServiceDefinition service) => _stores[service].Value;
 
     public static Stores Open(string connection) => new(connection, "The database", null);
 

@@ -22,5 +22,14 @@ public static class Json
         to.WriteLine(System.Text.Encoding.UTF8.GetString(bytes.GetBuffer(), 0, (int)bytes.Length));
     }
 
+    /// <summary><c>real-time</c> as <c>realTime</c>.</summary>
+    public static string Key(string words) =>
+        string.Concat(words.Split('-').Select((word, i) => i == 0 ? word : Capital(word)));
+
+    public static string Capital(string text) => char.ToUpperInvariant(text[0]) + text[1..];
+
+    public static JsonObject Fields<T>(IEnumerable<T> items, Func<T, string> key, Func<T, JsonNode?> value) =>
+        new(items.Select(item => KeyValuePair.Create(key(item), value(item))));
+
     public static decimal Plain(this decimal number) => number == 0 ? 0 : Resolution.Trim(number);
 }

@@ -17,6 +17,9 @@ public enum Format
 /// <param name="Decimals">How many a table shows; null for text.</param>
 public sealed record Column(string Key, string Title, int? Decimals = null);
 
+/// <summary>A column, and what it holds for each item.</summary>
+public sealed record Column<T>(string Key, string Title, Func<T, object?> Cell, int? Decimals = null);
+
 /// <summary>Rows of text and decimals, in any of the formats. Only a table rounds them.</summary>
 public sealed record Sheet(ImmutableArray<Column> Columns, IEnumerable<object?[]> Rows)
 {
@@ -26,6 +29,26 @@ public sealed record Sheet(ImmutableArray<Column> Columns, IEnumerable<object?[]
 
     /// <summary>A last row, which only a table shows.</summary>
     public object?[]? Footer { get; init; }
+
+    /// <summary>A row for each item.</summary>
+    public static Sheet Of<T>(IEnumerable<T> items, params Column<T>[] columns) =>
+        new(
+            [.. columns.Select(column => new Column(column.Key, column.Title, column.Decimals))],
+            items.Select(item => Array.ConvertAll(columns, column => column.Cell(item)))
+        );
+
+    /// <summary>Writes one row of text and whole numbers, which in JSON is an object and no list.</summary>
+    public static void WriteOne(TextWriter to, Format format, params (string Key, string Title, object? Cell)[] cells)
+    {
+        var sheet = new Sheet(
+            [.. cells.Select(one => new Column(one.Key, one.Title, one.Cell is decimal ? 0 : null))],
+            [Array.ConvertAll(cells, one => one.Cell)]
+        );
+        if (format == Format.Json)
+            to.WriteJson(sheet.ToJson()[0]!);
+        else
+            sheet.Write(to, format);
+    }
 
     public static string Show(object? cell, int? decimals) =>
         cell is decimal number ? number.ToString($"N{decimals ?? 0}", CultureInfo.InvariantCulture) : $"{cell}";
@@ -40,26 +63,15 @@ public sealed record Sheet(ImmutableArray<Column> Columns, IEnumerable<object?[]
             WriteTable(to);
     }
 
-    /// <summary>For a sheet of one row, which in JSON is an object and no list.</summary>
-    public void WriteOne(TextWriter to, Format format)
-    {
-        if (format == Format.Json)
-            to.WriteJson(ToJson()[0]!);
-        else
-            Write(to, format);
-    }
-
     public JsonArray ToJson() =>
         [
-            .. Rows.Select(row => new JsonObject(
-                Columns.Select(
-                    (column, i) =>
-                        KeyValuePair.Create<string, JsonNode?>(
-                            column.Key,
-                            row[i] is decimal number ? number : (JsonNode?)(string?)row[i]
-                        )
+            .. Rows.Select(row =>
+                Json.Fields(
+                    Columns.Zip(row),
+                    cell => cell.First.Key,
+                    cell => cell.Second is decimal number ? number : (JsonNode?)(string?)cell.Second
                 )
-            )),
+            ),
         ];
 
     public void WriteCsv(TextWriter to, bool withHeader = true)

@@ -52,6 +52,8 @@ public sealed class Terminal(TextWriter results, TextWriter notes, bool interact
         }
     }
 
+    public Action<long, long> ProgressOf(string what) => (done, total) => Progress(what, done, total);
+
     public void EndProgress()
     {
         lock (_lock)

@@ -34,23 +34,12 @@ internal sealed class AlphaCharts
 
     public IEnumerable<Chart> Cumulative()
     {
-        yield return Chart(
-            "Cumulative cost",
-            "$",
-            ..,
-            [.. _runs.Select(run => (run.Label, RunningTotal(Costs(run.Run))))],
-            sloped: true
-        );
+        yield return Chart("Cumulative cost", .., _runs, run => RunningTotal(Costs(run)), sloped: true);
         if (HasMargin)
         {
-            var lowest = Costs(_runs[^1].Run);
-            yield return Chart(
-                $"Cumulative cost less that at {_runs[^1].Label}",
-                "$",
-                ..,
-                [.. _runs[..^1].Select(run => (run.Label, RunningTotal(Costs(run.Run).Zip(lowest, (a, b) => a - b))))],
-                sloped: true
-            );
+            var (title, lowest) = ($"Cumulative cost less that at {_runs[^1].Label}", Costs(_runs[^1].Run));
+            double[] AboveLowest(Run run) => RunningTotal(Costs(run).Zip(lowest, (cost, least) => cost - least));
+            yield return Chart(title, .., _runs[..^1], AboveLowest, sloped: true);
         }
 
         yield return GapChart(..);
@@ -66,11 +55,7 @@ internal sealed class AlphaCharts
             Math.Max(0, gaps.Length - CloseUpDays)
         );
         var days = first..Math.Min(gaps.Length, first + CloseUpDays);
-        return
-        [
-            Chart("Daily cost", "$", days, [.. _runs.Select(run => (run.Label, Costs(run.Run)))], sloped: false),
-            GapChart(days),
-        ];
+        return [Chart("Daily cost", days, _runs, Costs, sloped: false), GapChart(days)];
     }
 
     private static double[] Costs(Run run) => [.. run.Tally.Days.Select(day => (double)day.TotalUsd.Value)];
@@ -92,24 +77,14 @@ internal sealed class AlphaCharts
             Height = 150,
         };
 
-    private Chart Chart(string title, string unit, Range days, (string Label, double[] Values)[] lines, bool sloped) =>
-        new(
-            title,
-            unit,
-            _recording.Site.Market.TimeZone,
-            [
-                .. lines.Select(
-                    (line, i) =>
-                        new Trace(
-                            line.Label,
-                            i,
-                            i == 1 ? Stroke.Dashed : Stroke.Solid,
-                            Levels(line.Values)[days],
-                            sloped
-                        )
-                ),
-            ]
+    private Chart Chart(string title, Range days, (string Label, Run Run)[] lines, Func<Run, double[]> usd, bool sloped)
+    {
+        var traces = lines.Select(
+            (line, i) =>
+                new Trace(line.Label, i, i == 1 ? Stroke.Dashed : Stroke.Solid, Levels(usd(line.Run))[days], sloped)
         );
+        return new(title, "$", _recording.Site.Market.TimeZone, [.. traces]);
+    }
 
     private Level[] Levels(double[] byDay) =>
         [

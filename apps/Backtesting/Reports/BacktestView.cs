@@ -4,7 +4,7 @@ using Kilobid.TimeSeries;
 
 namespace Kilobid.Backtesting.Reports;
 
-internal sealed record BacktestView(Tally Tally, Usd BoundUsd)
+internal sealed record BacktestView(Tally Tally, Usd BoundUsd) : IView
 {
     public ImmutableArray<FilledValues> Filled { get; init; } = [];
 
@@ -55,11 +55,20 @@ internal sealed record BacktestView(Tally Tally, Usd BoundUsd)
                 + $". Its worst day was {gain.WorstDay.Text()}, at {gain.WorstDayUsd.Dollars()}."
             : null;
 
-    public void Write(TextWriter to, Format format)
+    /// <summary>Adds the fields that the results of a backtest and of a run both end with.</summary>
+    public static JsonObject AddDetail(JsonObject result, Tally tally, ImmutableArray<FilledValues> filled)
     {
-        Statement.Write(to, format, Tally.Site.Method, ToJson);
-        if (format != Format.Table)
-            return;
+        result.AddGrid(tally);
+        result["filled"] = Json.Fields(filled, one => one.Kind.Key, one => one.Intervals);
+        result["days"] = new StatementView(tally.Site.Name, tally.Days).ByDay().ToJson();
+        return result;
+    }
+
+    public void WriteCsv(TextWriter to) => Statement.ByDay().WriteCsv(to);
+
+    public void WriteTable(TextWriter to)
+    {
+        Statement.WriteTable(to, Statement.Readable(), Tally.Site.Method.Describe());
         Parts.WriteTable(to);
         if (BatterySummary is { } summary)
             to.WriteLine(summary);
@@ -70,7 +79,7 @@ internal sealed record BacktestView(Tally Tally, Usd BoundUsd)
             to.WriteLine($"This rests on {string.Join("; ", Filled)}.");
     }
 
-    private JsonObject ToJson()
+    public JsonObject ToJson()
     {
         var result = Statement.ToJson();
         result["wearUsd"] = Tally.WearUsd.Cents();
@@ -94,9 +103,6 @@ internal sealed record BacktestView(Tally Tally, Usd BoundUsd)
         result["recedingHorizonDays"] = UnmodelledDays;
         result["intervals"] = Tally.Intervals;
         result["method"] = Tally.Site.Method.ToJson();
-        result.AddGrid(Tally);
-        result["filled"] = StatementView.ToJson(Filled);
-        result["days"] = Statement.ByDay().ToJson();
-        return result;
+        return AddDetail(result, Tally, Filled);
     }
 }

@@ -15,12 +15,8 @@ internal sealed class ChargeColumns(IEnumerable<DayStatement> days)
         [new("hours", "Hours", 0), new("clearedKwh", "Cleared kWh", 0), new("meteredKwh", "Metered kWh", 0), .. Amounts()];
 
     /// <summary><c>real-time</c> has the key <c>realTimeUsd</c> and the title "Real-time $".</summary>
-    public static Column Of(string charge, int decimals = 2)
-    {
-        static string Capital(string word) => char.ToUpperInvariant(word[0]) + word[1..];
-        var key = string.Concat(charge.Split('-').Select((word, i) => i == 0 ? word : Capital(word)));
-        return new($"{key}Usd", $"{Capital(charge)} $", decimals);
-    }
+    public static Column Of(string charge, int decimals = 2) =>
+        new($"{Json.Key(charge)}Usd", $"{Json.Capital(charge)} $", decimals);
 
     public IEnumerable<Column> Amounts(int decimals = 2) => Charges.Append("total").Select(charge => Of(charge, decimals));
 

@@ -13,11 +13,35 @@ internal enum Stroke
 /// <summary>
 /// A value that holds from one instant to the next, or with a band the range up from its lower value.
 /// </summary>
-internal readonly record struct Level(Instant From, Instant To, double Value, double Lower = 0);
+internal readonly record struct Level(Instant From, Instant To, double Value, double Lower = 0)
+{
+    public static IEnumerable<Level> Steps(Instant start, Duration step, IEnumerable<double> values) =>
+        values.Select((value, i) => new Level(start + (step * i), start + (step * (i + 1)), value));
+}
 
 /// <param name="Colour">Which of the style sheet's colours.</param>
 /// <param name="Sloped">Draws a line from the first level's lower value through the values at the levels' ends.</param>
-internal sealed record Trace(string Label, int Colour, Stroke Stroke, IReadOnlyList<Level> Levels, bool Sloped = false);
+internal sealed record Trace(string Label, int Colour, Stroke Stroke, IReadOnlyList<Level> Levels, bool Sloped = false)
+{
+    /// <summary>The corners of its line. A band comes back along its lower values.</summary>
+    public IEnumerable<(Instant At, double Value)> Points()
+    {
+        if (Sloped)
+            yield return (Levels[0].From, Levels[0].Lower);
+        foreach (var level in Levels)
+        {
+            if (!Sloped)
+                yield return (level.From, level.Value);
+            yield return (level.To, level.Value);
+        }
+
+        foreach (var level in Stroke == Stroke.Band ? Levels.Reverse() : [])
+        {
+            yield return (level.To, level.Lower);
+            yield return (level.From, level.Lower);
+        }
+    }
+}
 
 /// <summary>
 /// A time chart as inline SVG. It is written here because a report must print and open with no script, and the chart
@@ -40,15 +64,7 @@ internal sealed record Chart(string Title, string Unit, DateTimeZone Zone, Immut
     {
         var levels = Traces.SelectMany(trace => trace.Levels).ToArray();
         var (start, end) = (levels.Min(level => level.From), levels.Max(level => level.To));
-        var values = levels
-            .Select(level => level.Value)
-            .Concat(
-                Traces
-                    .Where(trace => trace.Stroke == Stroke.Band)
-                    .SelectMany(trace => trace.Levels)
-                    .Select(level => level.Lower)
-            )
-            .Concat(Traces.Where(trace => trace.Sloped).Select(trace => trace.Levels[0].Lower));
+        var values = Traces.SelectMany(trace => trace.Points()).Select(point => point.Value);
         var ticks = Axes.ValueTicks(values.Min(), values.Max());
         double X(Instant at) => Math.Round(Left + ((Width - Left - Right) * ((at - start) / (end - start))), 1);
         double Y(double value) =>
@@ -81,28 +97,8 @@ internal sealed record Chart(string Title, string Unit, DateTimeZone Zone, Immut
             var trace in Traces.Where(trace => trace.Levels.Count > 0).OrderBy(trace => trace.Stroke != Stroke.Band)
         )
         {
-            var points = trace.Levels.SelectMany(level =>
-                trace.Sloped
-                    ? [(level.To, level.Value)]
-                    : (ValueTuple<Instant, double>[])[(level.From, level.Value), (level.To, level.Value)]
-            );
-            if (trace.Sloped)
-                points = points.Prepend((trace.Levels[0].From, trace.Levels[0].Lower));
-            if (trace.Stroke == Stroke.Band)
-            {
-                points = points.Concat(
-                    trace
-                        .Levels.Reverse()
-                        .SelectMany(level =>
-                            (ValueTuple<Instant, double>[])[(level.To, level.Lower), (level.From, level.Lower)]
-                        )
-                );
-            }
-
-            html.Append(
-                null,
-                $"""<path class="{ClassOf(trace)}" d="M{string.Join(' ', points.Select(point => $"{X(point.Item1)},{Y(point.Item2)}"))}"/>"""
-            );
+            var points = string.Join(' ', trace.Points().Select(point => $"{X(point.At)},{Y(point.Value)}"));
+            html.Append(null, $"""<path class="{ClassOf(trace)}" d="M{points}"/>""");
         }
 
         if (Now is { } now)

@@ -4,7 +4,7 @@ using Kilobid.Output;
 
 namespace Kilobid.Backtesting.Reports;
 
-internal sealed record ForecastsView(ForecastScores Scores)
+internal sealed record ForecastsView(ForecastScores Scores) : IView
 {
     private static readonly ImmutableArray<Column> Errors =
     [
@@ -14,6 +14,8 @@ internal sealed record ForecastsView(ForecastScores Scores)
         new("pinball", "Pinball loss", 2),
         new("persistencePinball", "Persistence's", 2),
     ];
+
+    private static readonly ImmutableArray<Column> Margins = [new("coverage", ""), new("persistenceCoverage", "")];
 
     private static readonly ImmutableArray<Column> Levels =
     [
@@ -29,17 +31,7 @@ internal sealed record ForecastsView(ForecastScores Scores)
             ("netLoad", "Net load, kW", Scores.NetLoad),
         ];
 
-    public void Write(TextWriter to, Format format)
-    {
-        if (format == Format.Json)
-            to.WriteJson(ToJson());
-        else if (format == Format.Csv)
-            ToCsv().WriteCsv(to);
-        else
-            WriteTables(to);
-    }
-
-    private void WriteTables(TextWriter to)
+    public void WriteTable(TextWriter to)
     {
         var shown = Site.HasNetLoad ? All : All[..^1];
         to.WriteLine(
@@ -68,43 +60,28 @@ internal sealed record ForecastsView(ForecastScores Scores)
 
     private string Kind => Site.Method.Scenario == Scenario.Perfect ? "perfect" : Site.Method.ForecastsInUse.Name();
 
-    private Sheet ToCsv() =>
-        new(
-            [new("series", ""), .. Errors, new("coverage", ""), new("persistenceCoverage", ""), .. Levels],
+    public void WriteCsv(TextWriter to) =>
+        new Sheet(
+            [new("series", ""), .. Errors, .. Margins, .. Levels],
             All.Select(one =>
-                (object?[])
-                    [
-                        one.Key,
-                        .. ErrorsOf(one.Score),
-                        one.Score == Scores.NetLoad ? Rounded(Scores.Coverage) : null,
-                        one.Score == Scores.NetLoad ? Rounded(Scores.PersistenceCoverage) : null,
-                        .. CoverageOf(one.Score),
-                    ]
+                (object?[])[one.Key, .. ErrorsOf(one.Score), .. MarginsOf(one.Score), .. CoverageOf(one.Score)]
             )
-        );
+        ).WriteCsv(to);
 
-    private JsonObject ToJson()
+    public JsonObject ToJson()
     {
-        var result = new JsonObject
-        {
-            ["site"] = Site.Name,
-            ["from"] = Scores.Period.Start.Text(),
-            ["to"] = Scores.Period.End.Text(),
-            ["hours"] = Scores.Hours,
-            ["forecasts"] = Kind,
-            ["margin"] = Site.Method.MarginInUse.Name(),
-            ["alpha"] = Site.Method.Alpha,
-            ["looksAhead"] = Site.Method.LooksAhead,
-        };
+        var result = StatementView.Heading(Site.Name, Scores.Period);
+        result["hours"] = Scores.Hours;
+        result["forecasts"] = Kind;
+        result["margin"] = Site.Method.MarginInUse.Name();
+        result["alpha"] = Site.Method.Alpha;
+        result["looksAhead"] = Site.Method.LooksAhead;
         foreach (var (key, _, score) in All)
         {
-            var fields = Fields(Errors, ErrorsOf(score));
-            if (score == Scores.NetLoad)
-            {
-                fields["coverage"] = Rounded(Scores.Coverage);
-                fields["persistenceCoverage"] = Rounded(Scores.PersistenceCoverage);
-            }
-
+            var fields = Fields(
+                score == Scores.NetLoad ? [.. Errors, .. Margins] : Errors,
+                [.. ErrorsOf(score), .. MarginsOf(score)]
+            );
             fields["quantileCoverage"] = score.Coverage is null ? null : Fields(Levels, CoverageOf(score));
             result[key] = fields;
         }
@@ -112,7 +89,7 @@ internal sealed record ForecastsView(ForecastScores Scores)
         return result;
 
         static JsonObject Fields(ImmutableArray<Column> columns, decimal?[] values) =>
-            new(columns.Zip(values, (column, value) => KeyValuePair.Create<string, JsonNode?>(column.Key, value)));
+            Json.Fields(columns.Zip(values), field => field.First.Key, field => field.Second);
     }
 
     private static decimal?[] ErrorsOf(Score score) =>
@@ -120,6 +97,10 @@ internal sealed record ForecastsView(ForecastScores Scores)
             [score.Mae, score.PersistenceMae, score.Ratio, score.Pinball, score.PersistencePinball],
             Rounded
         );
+
+    // Only net load has a margin.
+    private decimal?[] MarginsOf(Score score) =>
+        score == Scores.NetLoad ? [Rounded(Scores.Coverage), Rounded(Scores.PersistenceCoverage)] : [null, null];
 
     private static decimal?[] CoverageOf(Score score) => [.. Levels.Select((_, i) => Rounded(score.Coverage?[i]))];
 

@@ -49,89 +49,30 @@ internal sealed class SnapshotCharts
         if (_site.HasNetLoad)
         {
             var chance = new ChanceConstraint(_site.Method);
-            yield return Chart(
-                "Net load",
-                "kW",
-                [
-                    new(
-                        "Actual",
-                        0,
-                        Stroke.Solid,
-                        Hourly((day, hour) => MeanOf(_recording[day.Played.Day.Date].NetLoadKw, hour))
-                    ),
-                    new(
-                        "Forecast",
-                        1,
-                        Stroke.Dashed,
-                        Hourly((day, hour) => day.Forecast.Hours[hour].NetLoadKw.ToDouble())
-                    ),
-                    .. HasBand
-                        ? (Trace[])
-                            [
-                                new(
-                                    "Error band, μ ± σ",
-                                    1,
-                                    Stroke.Band,
-                                    [
-                                        .. _days
-                                            .SelectMany(day => day.Forecast.Hours)
-                                            .Zip(Hourly((_, _) => 0), (hour, level) =>
-                                                Banded(level, hour.NetLoadKw.ToDouble(), hour.NetLoadError)
-                                            ),
-                                    ]
-                                ),
-                                new(
-                                    $"Forecast + margin, α = {_site.Method.Alpha}",
-                                    2,
-                                    Stroke.Solid,
-                                    Hourly(
-                                        (day, hour) =>
-                                            day.Forecast.Hours[hour].NetLoadKw.ToDouble()
-                                            + chance.BandOf(day.Forecast.Hours[hour]).MostKw
-                                    )
-                                ),
-                            ]
-                        : [],
-                ]
-            );
+            var forecast = Forecast(hour => hour.NetLoadKw.ToDouble());
+            var traces = Versus(HourlyMeans(day => day.NetLoadKw), forecast);
+            if (HasBand)
+            {
+                var errors = _days.SelectMany(day => day.Forecast.Hours).Select(hour => hour.NetLoadError);
+                var withMargin = Forecast(hour => hour.NetLoadKw.ToDouble() + chance.BandOf(hour).MostKw);
+                traces.Add(Band(forecast, errors));
+                traces.Add(new($"Forecast + margin, α = {_site.Method.Alpha}", 2, Stroke.Solid, withMargin));
+            }
+
+            yield return Chart("Net load", "kW", traces);
         }
 
-        yield return Chart(
-            "Day-ahead price",
-            "$/MWh",
-            [
-                new(
-                    "Actual",
-                    0,
-                    Stroke.Solid,
-                    Hourly((day, hour) => day.Played.DayAheadPrice(hour * day.Played.Traded.Market.IntervalsPerHour).ToDouble())
-                ),
-                new(
-                    "Forecast",
-                    1,
-                    Stroke.Dashed,
-                    Hourly((day, hour) => day.Forecast.Hours[hour].DayAheadUsdPerMwh.ToDouble())
-                ),
-            ]
+        var dayAhead = Versus(
+            Hourly((day, hour) => day.Played.DayAheadPrice(hour * _site.Market.IntervalsPerHour).ToDouble()),
+            Forecast(hour => hour.DayAheadUsdPerMwh.ToDouble())
         );
-        yield return Chart(
-            "Real-time price by hour",
-            "$/MWh",
-            [
-                new(
-                    "Actual",
-                    0,
-                    Stroke.Solid,
-                    Hourly((day, hour) => MeanOf(_recording[day.Played.Day.Date].RealTimePrices, hour))
-                ),
-                new(
-                    "Forecast",
-                    1,
-                    Stroke.Dashed,
-                    Hourly((day, hour) => day.Forecast.Hours[hour].RealTimeUsdPerMwh.ToDouble())
-                ),
-            ]
+        yield return Chart("Day-ahead price", "$/MWh", dayAhead);
+
+        var realTime = Versus(
+            HourlyMeans(day => day.RealTimePrices),
+            Forecast(hour => hour.RealTimeUsdPerMwh.ToDouble())
         );
+        yield return Chart("Real-time price by hour", "$/MWh", realTime);
     }
 
     public IEnumerable<Chart> Dispatch()
@@ -139,21 +80,11 @@ internal sealed class SnapshotCharts
         var reach = Duration.Max(Step * _snapshot.PlanKw.Length, Duration.FromHours(3));
         Level[] Done(Func<PlayedDay, int, double> value, Instant until) =>
             [
-                .. _days
-                    .SelectMany(day =>
-                        Enumerable
-                            .Range(0, day.Played.Day.Intervals)
-                            .Select(i => new Level(
-                                day.Played.Day.Interval(i).Start,
-                                day.Played.Day.Interval(i + 1).Start,
-                                value(day.Played, i)
-                            ))
-                    )
+                .. Levels(Step, day => day.Intervals, (day, i) => value(day.Played, i))
                     .Where(level => level.From >= Now - reach && level.To <= until),
             ];
-        Level[] Ahead(IEnumerable<double> values) =>
-            [.. values.Select((value, i) => new Level(Now + (Step * i), Now + (Step * (i + 1)), value))];
-        Chart At(string title, string unit, ImmutableArray<Trace> traces) =>
+        Level[] Ahead(IEnumerable<double> values) => [.. Level.Steps(Now, Step, values)];
+        Chart At(string title, string unit, List<Trace> traces) =>
             Chart(title, unit, traces) with
             {
                 Now = Now,
@@ -161,41 +92,15 @@ internal sealed class SnapshotCharts
             };
         var end = Now + (Step * _snapshot.PlanKw.Length);
 
-        yield return At(
-            "Real-time price",
-            "$/MWh",
-            [
-                new("Actual", 0, Stroke.Solid, Done((day, i) => day.RealTimePrice(i).ToDouble(), end)),
-                new("Forecast", 1, Stroke.Dashed, Ahead(_snapshot.Prices)),
-            ]
-        );
+        var prices = Versus(Done((day, i) => day.RealTimePrice(i).ToDouble(), end), Ahead(_snapshot.Prices));
+        yield return At("Real-time price", "$/MWh", prices);
         if (_site.HasNetLoad)
         {
             var (errors, forecast) = (_day.Errors.ByLead, Ahead(_snapshot.NetLoadKw));
-            yield return At(
-                "Net load",
-                "kW",
-                [
-                    new("Actual", 0, Stroke.Solid, Done((day, i) => day.NetLoadKw(i).ToDouble(), end)),
-                    new("Forecast", 1, Stroke.Dashed, forecast),
-                    .. HasBand
-                        ? (Trace[])
-                            [
-                                new(
-                                    "Error band, μ ± σ",
-                                    1,
-                                    Stroke.Band,
-                                    [
-                                        .. forecast.Select(
-                                            (level, lead) =>
-                                                Banded(level, level.Value, errors[Math.Min(lead, errors.Length - 1)])
-                                        ),
-                                    ]
-                                ),
-                            ]
-                        : [],
-                ]
-            );
+            var traces = Versus(Done((day, i) => day.NetLoadKw(i).ToDouble(), end), forecast);
+            if (HasBand)
+                traces.Add(Band(forecast, forecast.Select((_, lead) => errors[Math.Min(lead, errors.Length - 1)])));
+            yield return At("Net load", "kW", traces);
         }
 
         if (_site.Battery is not { } battery)
@@ -232,29 +137,39 @@ internal sealed class SnapshotCharts
         );
     }
 
-    private static Level Banded(Level level, double forecastKw, ForecastError error) =>
-        level with
+    private static List<Trace> Versus(Level[] actual, Level[] forecast) =>
+        [new("Actual", 0, Stroke.Solid, actual), new("Forecast", 1, Stroke.Dashed, forecast)];
+
+    private static Trace Band(Level[] forecast, IEnumerable<ForecastError> errors) =>
+        new("Error band, μ ± σ", 1, Stroke.Band, [.. forecast.Zip(errors, Banded)]);
+
+    private static Level Banded(Level forecast, ForecastError error) =>
+        forecast with
         {
-            Value = forecastKw + (error.MeanKw + error.DeviationKw).ToDouble(),
-            Lower = forecastKw + (error.MeanKw - error.DeviationKw).ToDouble(),
+            Value = forecast.Value + (error.MeanKw + error.DeviationKw).ToDouble(),
+            Lower = forecast.Value + (error.MeanKw - error.DeviationKw).ToDouble(),
         };
 
-    private Chart Chart(string title, string unit, ImmutableArray<Trace> traces) =>
-        new(title, unit, _site.Market.TimeZone, traces);
+    private Chart Chart(string title, string unit, List<Trace> traces) =>
+        new(title, unit, _site.Market.TimeZone, [.. traces]);
 
-    private double MeanOf(double[] byInterval, int hour) =>
-        byInterval.Skip(hour * _site.Market.IntervalsPerHour).Take(_site.Market.IntervalsPerHour).Average();
+    private Level[] Forecast(Func<HourForecast, double> value) =>
+        Hourly((day, hour) => value(day.Forecast.Hours[hour]));
+
+    private Level[] HourlyMeans(Func<RecordedDay, double[]> byInterval)
+    {
+        var count = _site.Market.IntervalsPerHour;
+        return Hourly(
+            (day, hour) => byInterval(_recording[day.Played.Day.Date]).Skip(hour * count).Take(count).Average()
+        );
+    }
 
     private Level[] Hourly(Func<BacktestDay, int, double> value) =>
-        [
-            .. _days.SelectMany(day =>
-                Enumerable
-                    .Range(0, day.Played.Day.Hours)
-                    .Select(hour => new Level(
-                        day.Played.Day.Start + Duration.FromHours(hour),
-                        day.Played.Day.Start + Duration.FromHours(hour + 1),
-                        value(day, hour)
-                    ))
-            ),
-        ];
+        [.. Levels(Duration.FromHours(1), day => day.Hours, value)];
+
+    private IEnumerable<Level> Levels(Duration step, Func<MarketDay, int> count, Func<BacktestDay, int, double> value)
+    {
+        var values = _days.SelectMany(day => Enumerable.Range(0, count(day.Played.Day)), value);
+        return Level.Steps(_days[0].Played.Day.Start, step, values);
+    }
 }

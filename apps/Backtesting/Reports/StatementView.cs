@@ -1,7 +1,6 @@
 using System.Text.Json.Nodes;
 using Kilobid.Markets;
 using Kilobid.Output;
-using Kilobid.TimeSeries;
 
 namespace Kilobid.Backtesting.Reports;
 
@@ -18,26 +17,14 @@ internal sealed record StatementView(string Site, IReadOnlyList<DayStatement> Da
 
     public Usd TotalUsd => Usd.Sum(Days.Select(day => day.TotalUsd));
 
-    public static JsonObject ToJson(ImmutableArray<FilledValues> filled) =>
-        new(filled.Select(one => KeyValuePair.Create<string, JsonNode?>(one.Kind.Key, one.Intervals)));
-
-    public static Sheet BySite(IReadOnlyList<StatementView> sites)
-    {
-        var columns = new ChargeColumns(sites.SelectMany(site => site.Days));
-        return new([new("site", "Site"), .. columns.All], sites.Select(site => columns.Row(site.Site, site.Days)))
+    /// <summary>The fields that a result about a site begins with.</summary>
+    public static JsonObject Heading(string site, DateInterval period) =>
+        new()
         {
-            Footer = columns.Row("Total", sites.SelectMany(site => site.Days)),
+            ["site"] = site,
+            ["from"] = period.Start.Text(),
+            ["to"] = period.End.Text(),
         };
-    }
-
-    public static Sheet BySiteAndDay(IReadOnlyList<StatementView> sites)
-    {
-        var columns = new ChargeColumns(sites.SelectMany(site => site.Days));
-        return new(
-            [new("site", "Site"), new("day", "Day"), .. columns.All],
-            sites.SelectMany(site => site.Days, (site, day) => (object?[])[site.Site, .. columns.Row(day.Day.Text(), [day])])
-        );
-    }
 
     public Sheet ByDay() => By(new("day", "Day"), day => day.Text());
 
@@ -46,26 +33,7 @@ internal sealed record StatementView(string Site, IReadOnlyList<DayStatement> Da
     /// <summary>By day, or by month if that would be too long to read.</summary>
     public Sheet Readable() => Days.Count <= MostDaysInATable ? ByDay() : ByMonth();
 
-    public JsonObject ToJson() =>
-        Columns.AddTo(
-            new()
-            {
-                ["site"] = Site,
-                ["from"] = Period.Start.Text(),
-                ["to"] = Period.End.Text(),
-            }
-        );
-
-    /// <summary>As the result of playing the period with a method.</summary>
-    public void Write(TextWriter to, Format format, Method method, Func<JsonObject> json)
-    {
-        if (format == Format.Json)
-            to.WriteJson(json());
-        else if (format == Format.Csv)
-            ByDay().WriteCsv(to);
-        else
-            WriteTable(to, Readable(), method.Describe());
-    }
+    public JsonObject ToJson() => Columns.AddTo(Heading(Site, Period));
 
     public void WriteTable(TextWriter to, Sheet sheet, string? subtitle = null)
     {

@@ -18,37 +18,29 @@ internal sealed class Comparison
     ];
 
     private readonly Run _given;
-    private readonly Run[] _runs;
 
     public Comparison(SiteFile file, Runs runs)
     {
         _given = runs.Add(file, withBound: true);
-        _runs = Array.ConvertAll(All, strategy => runs.Add(file, method => method with { Strategy = strategy }));
+        Cells = Array.ConvertAll(All, strategy =>
+        {
+            var run = runs.Add(file, method => method with { Strategy = strategy });
+            return new StudyCell("comparison", "as given", strategy, _given.File.Site.Method.Scenario, run);
+        });
     }
 
+    public StudyCell[] Cells { get; }
+
     public Sheet Results =>
-        new(
-            [
-                new("strategy", "Strategy"),
-                new("totalUsd", "Total $", 0),
-                new("savingUsd", "Saving after wear $", 0),
-                new("batteryValueUsd", "Battery value $", 0),
-                new("bidGainUsd", "Gain on the bid $", 0),
-                new("capture", "Capture", 3),
-            ],
-            All.Zip(_runs, (strategy, run) =>
-                (object?[])
-                    [
-                        strategy.Name(),
-                        run.Tally.TotalUsd.Cents(),
-                        (_runs[0].Tally.TotalUsd - run.Tally.TotalUsd - run.Tally.WearUsd).Cents(),
-                        run.Tally.BatteryValueUsd.Cents(),
-                        run.Tally.BidGainUsd.Cents(),
-                        new BacktestView(run.Tally, _given.BoundUsd).Capture,
-                    ]
-            )
+        Sheet.Of(
+            Cells,
+            new("strategy", "Strategy", cell => cell.Strategy.Name()),
+            new("totalUsd", "Total $", cell => cell.Run.Tally.TotalUsd.Cents(), 0),
+            new("savingUsd", "Saving after wear $", cell => Saving(cell.Run.Tally).Cents(), 0),
+            new("batteryValueUsd", "Battery value $", cell => cell.Run.Tally.BatteryValueUsd.Cents(), 0),
+            new("bidGainUsd", "Gain on the bid $", cell => cell.Run.Tally.BidGainUsd.Cents(), 0),
+            new("capture", "Capture", cell => new BacktestView(cell.Run.Tally, _given.BoundUsd).Capture, 3)
         );
 
-    public IEnumerable<(string Table, string Case, Strategy Strategy, Scenario Scenario, Run Run)> Cells =>
-        All.Zip(_runs, (strategy, run) => ("comparison", "as given", strategy, _given.File.Site.Method.Scenario, run));
+    private Usd Saving(Tally tally) => Cells[0].Run.Tally.TotalUsd - tally.TotalUsd - tally.WearUsd;
 }

@@ -12,35 +12,25 @@ internal sealed class PaperTables
     private static readonly Scenario[] Scenarios = [Scenario.Stochastic, Scenario.Deterministic, Scenario.Perfect];
     private static readonly Strategy[] Algorithms = [Strategy.DayAheadSchedule, Strategy.RecedingHorizon];
 
-    private readonly (Scenario Scenario, Run[] Runs)[] _strategies;
-    private readonly (string Name, Run[] Runs)[] _cases;
+    private readonly StudyCell[][] _strategies;
+    private readonly (string Name, StudyCell[] Cells)[] _cases;
 
     public PaperTables(SiteFile file, Runs runs)
     {
-        Run Add(Site site, Strategy strategy, Scenario scenario) =>
-            runs.Add(file with { Site = site }, method => method with { Strategy = strategy, Scenario = scenario });
+        StudyCell Add(string table, string name, Site site, Strategy strategy, Scenario scenario)
+        {
+            var method = site.Method with { Strategy = strategy, Scenario = scenario };
+            return new(table, name, strategy, scenario, runs.Add(file with { Site = site with { Method = method } }));
+        }
 
-        _strategies = Array.ConvertAll(Scenarios, scenario =>
-            (
-                scenario,
-                Array.ConvertAll([.. Algorithms, Strategy.NoStorage], strategy => Add(file.Site, strategy, scenario))
-            )
-        );
-        _cases =
-        [
-            .. CasesOf(file.Site)
-                .Select(one =>
-                    (
-                        one.Name,
-                        (Run[])
-                            [
-                                .. from strategy in Algorithms
-                                from scenario in Scenarios
-                                select Add(one.Site, strategy, scenario),
-                            ]
-                    )
-                ),
-        ];
+        StudyCell[] ScenarioRow(Scenario scenario) =>
+            [.. Algorithms.Append(Strategy.NoStorage).Select(one => Add("II", "as given", file.Site, one, scenario))];
+
+        StudyCell[] CaseRow(string name, Site site) =>
+            [.. Algorithms.SelectMany(_ => Scenarios, (one, scenario) => Add("III", name, site, one, scenario))];
+
+        _strategies = Array.ConvertAll(Scenarios, ScenarioRow);
+        _cases = [.. CasesOf(file.Site).Select((one, i) => (one.Name, CaseRow($"{i + 1}: {one.Name}", one.Site)))];
     }
 
     /// <summary>Table II.</summary>
@@ -52,7 +42,7 @@ internal sealed class PaperTables
                 new("recedingHorizonUsd", "Receding horizon (Alg. 2)", 0),
                 new("noStorageUsd", "No storage", 0),
             ],
-            _strategies.Select(row => (object?[])[row.Scenario.Name(), .. Totals(row.Runs)])
+            _strategies.Select(row => (object?[])[row[0].Scenario.Name(), .. Totals(row)])
         );
 
     /// <summary>Table III.</summary>
@@ -69,40 +59,13 @@ internal sealed class PaperTables
                     0
                 ),
             ],
-            _cases.Select((row, i) => (object?[])[i + 1m, row.Name, .. Totals(row.Runs)])
+            _cases.Select((row, i) => (object?[])[i + 1m, row.Name, .. Totals(row.Cells)])
         );
 
     /// <summary>Every cell of both, one to a row.</summary>
-    public IEnumerable<(string Table, string Case, Strategy Strategy, Scenario Scenario, Run Run)> Cells =>
-        [
-            .. _strategies.SelectMany(row =>
-                row.Runs.Select(
-                    (run, i) =>
-                        (
-                            "II",
-                            "as given",
-                            i < Algorithms.Length ? Algorithms[i] : Strategy.NoStorage,
-                            row.Scenario,
-                            run
-                        )
-                )
-            ),
-            .. _cases.SelectMany(
-                (row, number) =>
-                    row.Runs.Select(
-                        (run, i) =>
-                            (
-                                "III",
-                                $"{number + 1}: {row.Name}",
-                                Algorithms[i / Scenarios.Length],
-                                Scenarios[i % Scenarios.Length],
-                                run
-                            )
-                    )
-            ),
-        ];
+    public IEnumerable<StudyCell> Cells => _strategies.Concat(_cases.Select(row => row.Cells)).SelectMany(row => row);
 
-    private static IEnumerable<object?> Totals(Run[] runs) => runs.Select(run => (object?)run.Tally.TotalUsd.Cents());
+    private static IEnumerable<decimal> Totals(StudyCell[] row) => row.Select(cell => cell.Run.Tally.TotalUsd.Cents());
 
     private static (string Name, Site Site)[] CasesOf(Site site) =>
         [

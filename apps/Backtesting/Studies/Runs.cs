@@ -22,7 +22,7 @@ internal sealed class Runs(RecordingLoader loader, DateInterval period)
     public Run Add(SiteFile file, Func<Method, Method> change) =>
         Add(file with { Site = file.Site with { Method = change(file.Site.Method) } });
 
-    public async Task PlayAsync(Action<int, int> progress, CancellationToken cancel)
+    public async Task PlayAsync(Action<long, long> progress, CancellationToken cancel)
     {
         // The longest first, so that no core is left with one at the end.
         var runs = _runs

@@ -1,10 +1,15 @@
+using System.Text.Json.Nodes;
 using Kilobid.Backtesting.Reports;
 using Kilobid.Output;
 
 namespace Kilobid.Backtesting.Studies;
 
+/// <summary>One backtest, and its place in a study.</summary>
+internal sealed record StudyCell(string Table, string Case, Strategy Strategy, Scenario Scenario, Run Run);
+
 /// <summary>The results of <c>kilobid study</c>.</summary>
 internal sealed record Study(Site Site, DateInterval Period, Comparison Comparison, PaperTables Tables, Sweep? Sweep)
+    : IView
 {
     public IEnumerable<(string Key, string Title, Sheet Sheet)> Sheets
     {
@@ -22,61 +27,40 @@ internal sealed record Study(Site Site, DateInterval Period, Comparison Comparis
         }
     }
 
-    public void Write(TextWriter to, Format format)
+    public JsonObject ToJson()
     {
-        if (format == Format.Csv)
-        {
-            EveryCell().WriteCsv(to);
-        }
-        else if (format == Format.Json)
-        {
-            var result = new System.Text.Json.Nodes.JsonObject
-            {
-                ["site"] = Site.Name,
-                ["from"] = Period.Start.Text(),
-                ["to"] = Period.End.Text(),
-                ["method"] = Site.Method.ToJson(),
-            };
-            foreach (var (key, _, sheet) in Sheets)
-                result[key] = sheet.ToJson();
-            to.WriteJson(result);
-        }
-        else
-        {
-            to.WriteLine($"{Site.Name}, {Period.Text()}\nAs given: {Site.Method.Describe()}");
-            foreach (var (_, title, sheet) in Sheets)
-            {
-                to.WriteLine($"\n{title}");
-                sheet.WriteTable(to);
-            }
-
-            to.WriteLine("Totals are what the markets bill, without wear. The perfect scenario looks ahead.");
-        }
+        var result = StatementView.Heading(Site.Name, Period);
+        result["method"] = Site.Method.ToJson();
+        foreach (var (key, _, sheet) in Sheets)
+            result[key] = sheet.ToJson();
+        return result;
     }
 
-    private Sheet EveryCell() =>
-        new(
-            [
-                .. (
-                    (string[])
-                        ["table", "case", "strategy", "scenario", "totalUsd", "wearUsd", "batteryValueUsd", "boundUsd"]
-                ).Select(key => new Column(key, key)),
-            ],
-            Tables
-                .Cells.Concat(Sweep?.Cells ?? [])
-                .Concat(Comparison.Cells)
-                .Select(cell =>
-                    (object?[])
-                        [
-                            cell.Table,
-                            cell.Case,
-                            cell.Strategy.Name(),
-                            cell.Scenario.Name(),
-                            cell.Run.Tally.TotalUsd.Cents(),
-                            cell.Run.Tally.WearUsd.Cents(),
-                            cell.Run.Tally.BatteryValueUsd.Cents(),
-                            cell.Table == "sweep" ? cell.Run.BoundUsd.Cents() : null,
-                        ]
-                )
+    public void WriteCsv(TextWriter to)
+    {
+        var sheet = Sheet.Of(
+            Tables.Cells.Concat(Sweep?.Cells ?? []).Concat(Comparison.Cells),
+            new("table", "", cell => cell.Table),
+            new("case", "", cell => cell.Case),
+            new("strategy", "", cell => cell.Strategy.Name()),
+            new("scenario", "", cell => cell.Scenario.Name()),
+            new("totalUsd", "", cell => cell.Run.Tally.TotalUsd.Cents()),
+            new("wearUsd", "", cell => cell.Run.Tally.WearUsd.Cents()),
+            new("batteryValueUsd", "", cell => cell.Run.Tally.BatteryValueUsd.Cents()),
+            new("boundUsd", "", cell => cell.Table == "sweep" ? cell.Run.BoundUsd.Cents() : null)
         );
+        sheet.WriteCsv(to);
+    }
+
+    public void WriteTable(TextWriter to)
+    {
+        to.WriteLine($"{Site.Name}, {Period.Text()}\nAs given: {Site.Method.Describe()}");
+        foreach (var (_, title, sheet) in Sheets)
+        {
+            to.WriteLine($"\n{title}");
+            sheet.WriteTable(to);
+        }
+
+        to.WriteLine("Totals are what the markets bill, without wear. The perfect scenario looks ahead.");
+    }
 }

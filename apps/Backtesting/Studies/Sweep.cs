@@ -10,7 +10,7 @@ internal sealed class Sweep
     private const int MostCombinations = 10_000;
 
     private readonly string[] _keys;
-    private readonly (string[] Values, SiteFile File, Run Run)[] _points;
+    private readonly Point[] _points;
 
     /// <param name="axes">Each as <c>key=value,value,…</c>.</param>
     /// <exception cref="InputException">An axis is malformed, or a combination is no valid site.</exception>
@@ -18,42 +18,27 @@ internal sealed class Sweep
     {
         var parsed = Array.ConvertAll(axes, Parse);
         _keys = Array.ConvertAll(parsed, axis => axis.Key);
-        if (
-            _keys.GroupBy(key => key, StringComparer.OrdinalIgnoreCase).FirstOrDefault(same => same.Count() > 1) is
-            { } twice
-        )
-        {
+        var twice = _keys.CountBy(key => key, StringComparer.OrdinalIgnoreCase).FirstOrDefault(key => key.Value > 1);
+        if (twice.Key is not null)
             throw new InputException($"--vary {twice.Key} is given twice. List all its values in one.");
-        }
 
-        if (
-            parsed.Aggregate(1.0, (count, axis) => count * axis.Values.Length)
-            is > MostCombinations
-                and var combinations
-        )
+        var combinations = parsed.Aggregate(1.0, (count, axis) => count * axis.Values.Length);
+        if (combinations > MostCombinations)
         {
             throw new InputException(
                 $"--vary makes {combinations:N0} combinations. Keep to {MostCombinations:N0}, with fewer values."
             );
         }
 
-        var all = parsed.Aggregate(
-            (IEnumerable<string[]>)
-                [
-                    [],
-                ],
-            (sofar, axis) => from values in sofar from value in axis.Values select (string[])[.. values, value]
-        );
+        IEnumerable<string[]> all = [[]];
+        foreach (var axis in parsed)
+            all = all.SelectMany(_ => axis.Values, (values, value) => (string[])[.. values, value]);
         _points =
         [
             .. all.Select(values =>
             {
-                var file = SiteFile.From(
-                    _keys
-                        .Zip(values)
-                        .Aggregate(settings, (site, set) => site.With($"{set.First}={set.Second}", "--vary"))
-                );
-                return (values, file, runs.Add(file, withBound: true));
+                var file = SiteFile.From(Changes(values).Aggregate(settings, (site, set) => site.With(set, "--vary")));
+                return new Point(values, file, runs.Add(file, withBound: true));
             }),
         ];
     }
@@ -61,45 +46,36 @@ internal sealed class Sweep
     public IEnumerable<string> Warnings =>
         _points.SelectMany(point => point.File.Warnings.Concat(point.File.Site.Method.LookAheadWarnings()));
 
-    public Sheet Results =>
-        new(
-            [
-                .. _keys.Select(key => new Column(key, key)),
-                new("totalUsd", "Total $", 0),
-                new("wearUsd", "Wear $", 0),
-                new("batteryValueUsd", "Battery value $", 0),
-                new("boundUsd", "Bound $", 0),
-                new("capture", "Capture", 3),
-                .. HasGrid ? (Column[])[new("meteredExcessKwh", "Beyond the grid kWh", 0)] : [],
-            ],
-            _points.Select(point =>
-                (object?[])
-                    [
-                        .. point.Values,
-                        point.Run.Tally.TotalUsd.Cents(),
-                        point.Run.Tally.WearUsd.Cents(),
-                        point.Run.Tally.BatteryValueUsd.Cents(),
-                        point.Run.BoundUsd.Cents(),
-                        new BacktestView(point.Run.Tally, point.Run.BoundUsd).Capture,
-                        .. HasGrid
-                            ? (object?[])[(decimal)Math.Round(point.Run.Tally.BeyondGrid?.Meter.Kwh ?? 0, 3)]
-                            : [],
-                    ]
-            )
-        );
+    public Sheet Results
+    {
+        get
+        {
+            var sheet = Sheet.Of(
+                _points,
+                [
+                    .. _keys.Select((key, i) => new Column<Point>(key, key, point => point.Values[i])),
+                    new("totalUsd", "Total $", point => point.Run.Tally.TotalUsd.Cents(), 0),
+                    new("wearUsd", "Wear $", point => point.Run.Tally.WearUsd.Cents(), 0),
+                    new("batteryValueUsd", "Battery value $", point => point.Run.Tally.BatteryValueUsd.Cents(), 0),
+                    new("boundUsd", "Bound $", point => point.Run.BoundUsd.Cents(), 0),
+                    new("capture", "Capture", point => point.Run.View.Capture, 3),
+                    new("meteredExcessKwh", "Beyond the grid kWh", point => ExcessKwh(point.Run.Tally), 0),
+                ]
+            );
+            var hasGrid = _points.Any(point => point.File.Site.Grid is not null);
+            return hasGrid ? sheet : new(sheet.Columns[..^1], sheet.Rows.Select(row => row[..^1]));
+        }
+    }
 
-    public IEnumerable<(string Table, string Case, Strategy Strategy, Scenario Scenario, Run Run)> Cells =>
-        _points.Select(point =>
-            (
-                "sweep",
-                string.Join(' ', _keys.Zip(point.Values, (key, value) => $"{key}={value}")),
-                point.File.Site.Method.Strategy,
-                point.File.Site.Method.Scenario,
-                point.Run
-            )
-        );
+    public IEnumerable<StudyCell> Cells =>
+        from point in _points
+        let method = point.File.Site.Method
+        let name = string.Join(' ', Changes(point.Values))
+        select new StudyCell("sweep", name, method.Strategy, method.Scenario, point.Run);
 
-    private bool HasGrid => _points.Any(point => point.File.Site.Grid is not null);
+    private IEnumerable<string> Changes(string[] values) => _keys.Zip(values, (key, value) => $"{key}={value}");
+
+    private static decimal ExcessKwh(Tally tally) => (decimal)Math.Round(tally.BeyondGrid?.Meter.Kwh ?? 0, 3);
 
     private static (string Key, string[] Values) Parse(string axis) =>
         axis.Split('=', 2, StringSplitOptions.TrimEntries) is [{ Length: > 0 } key, var list]
@@ -109,4 +85,6 @@ internal sealed class Sweep
             : throw new InputException(
                 $"--vary {axis} is not a list of values. Write it as --vary battery.energyKwh=500,1000,2000."
             );
+
+    private sealed record Point(string[] Values, SiteFile File, Run Run);
 }

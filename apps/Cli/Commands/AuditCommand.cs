@@ -1,36 +1,29 @@
-using System.CommandLine;
 using System.Text.Json.Nodes;
 using Kilobid.Audit;
 using Kilobid.Audit.History;
-using Kilobid.LocalHost;
 using Kilobid.Output;
 
 namespace Kilobid.Cli.Commands;
 
 /// <summary>A command that only reads, from a store or from an export.</summary>
-internal abstract class AuditCommand(string name, string description, CommandContext context)
-    : KilobidCommand(name, description, context)
+internal abstract class AuditCommand(string name, string description) : KilobidCommand(name, description)
 {
     private const int MostRowsInATable = 50;
 
-    private readonly Option<string> _file = new("--file")
-    {
-        Description = "Reads an export or a backup, and no database.",
-        HelpName = "FILE",
-    };
+    private readonly TextOption _file = new("--file FILE", "Reads an export or a backup, and no database.");
     private readonly StoreOptions _store = new();
 
     protected IEnumerable<Option> Sources => [_file, .. _store.All];
 
-    public static Command Group(CommandContext context) =>
+    public static Command Group() =>
         new("audit", "Prove that the record is whole, and every decision and cent in it.")
         {
-            new VerifyCommand(context),
-            new ReplayCommand(context),
-            new ExplainCommand(context),
-            new ReconcileCommand(context),
-            ExportCommand.Checkpoint(context),
-            ExportCommand.Export(context),
+            new VerifyCommand(),
+            new ReplayCommand(),
+            new ExplainCommand(),
+            new ReconcileCommand(),
+            ExportCommand.Checkpoint(),
+            ExportCommand.Export(),
         };
 
     /// <returns>The exit status.</returns>
@@ -43,17 +36,13 @@ internal abstract class AuditCommand(string name, string description, CommandCon
         params IEnumerable<string> summary
     )
     {
-        var sheet = new Sheet(
-            [
-                new("service", "Service"),
-                new("stream", "Stream"),
-                new("version", "Event", 0),
-                new("kind", "What"),
-                new("detail", "Detail"),
-            ],
-            findings.Kept.Select(one =>
-                (object?[])[one.Service, one.Stream, (decimal?)one.Version, one.Kind, one.Detail]
-            )
+        var sheet = Sheet.Of(
+            findings.Kept,
+            new("service", "Service", one => one.Service),
+            new("stream", "Stream", one => one.Stream),
+            new("version", "Event", one => (decimal?)one.Version, 0),
+            new("kind", "What", one => one.Kind),
+            new("detail", "Detail", one => one.Detail)
         );
         if (format == Format.Json)
         {

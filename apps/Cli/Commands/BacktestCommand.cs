@@ -1,23 +1,21 @@
-using System.CommandLine;
 using Kilobid.Backtesting;
 using Kilobid.Backtesting.Reports;
 using Kilobid.Backtesting.Studies;
 using Kilobid.DataFiles.SiteFiles;
-using Kilobid.LocalHost;
 using Kilobid.Output;
 
 namespace Kilobid.Cli.Commands;
 
 internal sealed class BacktestCommand : KilobidCommand
 {
-    private readonly Option<string> _site = SiteOptions.One();
+    private readonly TextOption _site = SiteOptions.One();
     private readonly PeriodOptions _period = new();
     private readonly MethodOptions _method = new();
-    private readonly Option<string> _intervals = SiteOptions.Intervals();
-    private readonly Option<string> _report = SiteOptions.Report();
+    private readonly TextOption _intervals = SiteOptions.Intervals();
+    private readonly TextOption _report = SiteOptions.Report();
 
-    public BacktestCommand(CommandContext context)
-        : base("backtest", "Work out in memory what a site would have cost on recorded days.", context) =>
+    public BacktestCommand()
+        : base("backtest", "Work out in memory what a site would have cost on recorded days.") =>
         Takes([_site, .. _period.All, .. _method.All, _intervals, _report]);
 
     public override IEnumerable<(string, string)> Examples =>
@@ -37,8 +35,8 @@ internal sealed class BacktestCommand : KilobidCommand
     {
         var (period, path) = (_period.Read(parsed), parsed.GetRequiredValue(_site));
         var file = SiteFile.From(_method.Read(parsed, path));
-        using var intervals = SiteOptions.Open(parsed, _intervals, [path, .. file.Paths]);
-        using var page = SiteOptions.Open(parsed, _report, [path, .. file.Paths, parsed.GetValue(_intervals) ?? path]);
+        using var intervals = _intervals.CreateFile(parsed, [path, .. file.Paths]);
+        using var page = _report.CreateFile(parsed, [path, .. file.Paths, parsed.GetValue(_intervals) ?? path]);
         var loader = new RecordingLoader();
         var recording = await loader.LoadAsync(file, period);
         Terminal.Warn([.. recording.Warnings, .. file.Site.Method.LookAheadWarnings()]);
@@ -58,10 +56,7 @@ internal sealed class BacktestCommand : KilobidCommand
         if (page is not null)
         {
             var report = new Report(file, recording, runs);
-            await runs.PlayAsync(
-                (done, total) => Terminal.Progress("Backtests for the report", done, total),
-                Interrupt.Finish
-            );
+            await runs.PlayAsync(Terminal.ProgressOf("Backtests for the report"), Interrupt.Finish);
             page.Write(to => report.Write(to, null));
             page.Complete();
         }

@@ -1,4 +1,3 @@
-using System.CommandLine;
 using Kilobid.Audit;
 using Kilobid.Hosting;
 using Kilobid.LocalHost;
@@ -9,24 +8,16 @@ namespace Kilobid.Cli.Commands;
 
 internal sealed class ClusterCommand : KilobidCommand
 {
-    private readonly Option<string> _dataDir = new("--data-dir")
-    {
-        Description = "Where its events, queues and logs are kept. [default: ~/.local/share/kilobid-cluster]",
-        HelpName = "DIR",
-    };
+    private readonly TextOption _dataDir = new(
+        "--data-dir DIR",
+        "Where its events, queues and logs are kept. [default: ~/.local/share/kilobid-cluster]"
+    );
 
-    private readonly Option<string> _replicas = new("--replicas")
-    {
-        Description = "How many of each service. [default: 1]",
-        HelpName = "N",
-    };
+    private readonly TextOption _replicas = new("--replicas N", "How many of each service. [default: 1]");
 
-    public ClusterCommand(CommandContext context)
-        : base(
-            "cluster",
-            "Run PostgreSQL, RabbitMQ and each service as processes on this machine, until Ctrl-C.",
-            context
-        ) => Takes(_dataDir, _replicas);
+    public ClusterCommand()
+        : base("cluster", "Run PostgreSQL, RabbitMQ and each service as processes on this machine, until Ctrl-C.") =>
+        Takes(_dataDir, _replicas);
 
     public override IEnumerable<(string, string)> Examples =>
         [
@@ -38,14 +29,7 @@ internal sealed class ClusterCommand : KilobidCommand
 
     protected override async Task<int> RunAsync(ParseResult parsed, Format format)
     {
-        var text = parsed.GetValue(_replicas) ?? "1";
-        if (!int.TryParse(text, out var replicas) || replicas < 1 || replicas > Partitions.All.Length)
-        {
-            throw new InputException(
-                $"--replicas is '{text}', but it must be from 1 to {Partitions.All.Length}, the number of partitions."
-            );
-        }
-
+        var replicas = _replicas.Number(parsed, 1, Partitions.All.Length, ", the number of partitions") ?? 1;
         var directory = new DataDirectory(parsed.GetValue(_dataDir) ?? $"{DataDirectory.Usual}-cluster", create: true);
         Terminal.Note("Starting PostgreSQL, RabbitMQ and the services.");
         await using var cluster = await LocalCluster.StartAsync(
@@ -56,12 +40,13 @@ internal sealed class ClusterCommand : KilobidCommand
             Terminal.Note,
             Interrupt.Finish
         );
-        new Sheet(
-            [new("service", "Service"), new("address", "Health and metrics"), new("processId", "Process")],
-            cluster.Services.Select(service =>
-                (object?[])[service.Service, service.Address.AbsoluteUri, $"{service.ProcessId}"]
-            )
-        ).Write(Terminal.Results, format);
+        var sheet = Sheet.Of(
+            cluster.Services,
+            new("service", "Service", one => one.Service),
+            new("address", "Health and metrics", one => one.Address.AbsoluteUri),
+            new("processId", "Process", one => $"{one.ProcessId}")
+        );
+        sheet.Write(Terminal.Results, format);
         await Terminal.Results.FlushAsync();
 
         var variables = Path.Combine(Loopback.CreateClosedDirectory(Path.Combine(directory.Path, "client")), "env");

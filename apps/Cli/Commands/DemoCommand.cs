@@ -1,7 +1,6 @@
-using System.CommandLine;
 using Kilobid.Backtesting;
+using Kilobid.Backtesting.Reports;
 using Kilobid.Cli.Demo;
-using Kilobid.Cli.Output;
 using Kilobid.DataFiles.SiteFiles;
 using Kilobid.LocalHost;
 using Kilobid.Output;
@@ -10,25 +9,21 @@ namespace Kilobid.Cli.Commands;
 
 internal sealed class DemoCommand : KilobidCommand
 {
-    private readonly Option<string> _dataDir = new("--data-dir")
-    {
-        Description =
-            "Keeps the events, and the site's files, in this directory. It then serves the console only with --port.",
-        HelpName = "DIR",
-    };
+    private readonly TextOption _dataDir = new(
+        "--data-dir DIR",
+        "Keeps the events, and the site's files, in this directory. It then serves the console only with --port."
+    );
 
-    private readonly Option<string> _port = new("--port")
-    {
-        Description =
-            "Serves the console on this port, also without a terminal; 0 takes a free one, as a terminal does.",
-        HelpName = "N",
-    };
+    private readonly TextOption _port = new(
+        "--port N",
+        "Serves the console on this port, also without a terminal; 0 takes a free one, as a terminal does."
+    );
 
-    public DemoCommand(CommandContext context)
+    public DemoCommand()
         : base(
             "demo",
-            "Play three days of a synthetic site through the services and print its statement. In a terminal, then serve the console.",
-            context
+            "Play three days of a synthetic site through the services and print its statement. "
+                + "In a terminal, then serve the console."
         ) => Takes(_dataDir, _port);
 
     public override IEnumerable<(string, string)> Examples =>
@@ -36,7 +31,7 @@ internal sealed class DemoCommand : KilobidCommand
 
     protected override async Task<int> RunAsync(ParseResult parsed, Format format)
     {
-        var (kept, port) = (parsed.GetValue(_dataDir), UpCommand.ReadPort(parsed.GetValue(_port)));
+        var (kept, port) = (parsed.GetValue(_dataDir), _port.Number(parsed, 0, ushort.MaxValue));
         var status = await PlayAsync(kept, format);
         var isWatched = Terminal.IsInteractive && !Console.IsOutputRedirected && format == Format.Table;
         if (status == ExitStatus.Done && (port is not null || (isWatched && kept is null)))
@@ -57,7 +52,7 @@ internal sealed class DemoCommand : KilobidCommand
             if (!await ReplayRun.PlayAsync(stores, null, [recording], null, Terminal, Interrupt))
                 return ExitStatus.Interrupted;
 
-            var result = await StoredResult.ReadAsync(stores, recording, (_, _) => { }, Interrupt.Finish);
+            var result = await StoredResult.ReadAsync(stores.Of, recording, null, Interrupt.Finish);
             var idle = await loader.LoadAsync(SiteFile.From(settings.With("battery=null", "demo")), recording.Period);
             Write(result, Tally.Of(idle.Site, new Backtest(idle).Play().Select(day => day.Played)).TotalUsd, format);
             await Terminal.Results.FlushAsync();
@@ -82,11 +77,9 @@ internal sealed class DemoCommand : KilobidCommand
         if (format == Format.Json)
         {
             var json = result.ToJson();
-            (json["noStorageUsd"], json["savingUsd"], json["wearUsd"]) = (
-                noStorageUsd.Cents(),
-                saving.Cents(),
-                wear.Cents()
-            );
+            json["noStorageUsd"] = noStorageUsd.Cents();
+            json["savingUsd"] = saving.Cents();
+            json["wearUsd"] = wear.Cents();
             to.WriteJson(json);
             return;
         }
@@ -95,9 +88,7 @@ internal sealed class DemoCommand : KilobidCommand
         if (format == Format.Table)
         {
             to.WriteLine($"Without the battery these days would have cost {noStorageUsd.Dollars()}.");
-            to.WriteLine(
-                $"The battery saved {saving.Dollars()}, or {(saving - wear).Dollars()} after wear."
-            );
+            to.WriteLine($"The battery saved {saving.Dollars()}, or {(saving - wear).Dollars()} after wear.");
         }
     }
 }

@@ -1,4 +1,3 @@
-using System.CommandLine;
 using Kilobid.Cli.Doctor;
 using Kilobid.Hosting;
 using Kilobid.LocalHost;
@@ -9,32 +8,25 @@ namespace Kilobid.Cli.Commands;
 
 internal sealed class DoctorCommand : KilobidCommand
 {
-    private readonly Option<string> _dataDir = new("--data-dir")
-    {
-        Description = "The data directory to check. [default: ~/.local/share/kilobid]",
-        HelpName = "DIR",
-    };
+    private readonly TextOption _dataDir = new(
+        "--data-dir DIR",
+        "The data directory to check. [default: ~/.local/share/kilobid]"
+    );
 
-    private readonly Option<string> _port = new("--port")
-    {
-        Description = $"The port that the API is to have. [default: {UpCommand.UsualPort}]",
-        HelpName = "N",
-    };
+    private readonly TextOption _port = new(
+        "--port N",
+        $"The port that the API is to have. [default: {UpCommand.UsualPort}]"
+    );
 
-    private readonly Option<string> _database = new("--database")
-    {
-        Description = "Connects to this PostgreSQL, in place of checking a private one.",
-        HelpName = "CONNECTION",
-    };
+    private readonly TextOption _database = new(
+        "--database CONNECTION",
+        "Connects to this PostgreSQL, in place of checking a private one."
+    );
 
-    private readonly Option<string> _broker = new("--broker")
-    {
-        Description = "Connects to this RabbitMQ.",
-        HelpName = "URL",
-    };
+    private readonly TextOption _broker = new("--broker URL", "Connects to this RabbitMQ.");
 
-    public DoctorCommand(CommandContext context)
-        : base("doctor", "Check that Kilobid can run here, and say what to mend. Changes nothing.", context) =>
+    public DoctorCommand()
+        : base("doctor", "Check that Kilobid can run here, and say what to mend. Changes nothing.") =>
         Takes(_dataDir, _port, _database, _broker);
 
     public override IEnumerable<(string, string)> Examples =>
@@ -42,10 +34,7 @@ internal sealed class DoctorCommand : KilobidCommand
 
     protected override async Task<int> RunAsync(ParseResult parsed, Format format)
     {
-        var port =
-            parsed.GetValue(_port) is not { } text ? UpCommand.UsualPort
-            : ushort.TryParse(text, out var number) && number > 0 ? number
-            : throw new InputException($"--port is '{text}', but it must be from 1 to 65535.");
+        var port = _port.Number(parsed, 1, ushort.MaxValue) ?? UpCommand.UsualPort;
         var broker = parsed.GetValue(_broker) is { } given ? Brokers.Parse(given, _broker.Name) : null;
         var store = await CheckStoreAsync(parsed.GetValue(_dataDir), parsed.GetValue(_database));
         List<Check> checks =
@@ -76,8 +65,7 @@ internal sealed class DoctorCommand : KilobidCommand
 
     private async Task<Check[]> CheckStoreAsync(string? directory, string? database)
     {
-        if (directory is not null && database is not null)
-            throw new InputException("--data-dir and --database both say where events are kept. Give one of them.");
+        StoreOptions.RequireOnePlace(directory, database);
         if (directory is not null && string.IsNullOrWhiteSpace(directory))
             throw new InputException("--data-dir is empty. Give a directory, or a name for a new one.");
         if (database is not null)

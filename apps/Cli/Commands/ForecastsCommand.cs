@@ -1,21 +1,19 @@
-using System.CommandLine;
 using Kilobid.Backtesting;
 using Kilobid.Backtesting.Reports;
 using Kilobid.Backtesting.Scoring;
 using Kilobid.DataFiles.SiteFiles;
-using Kilobid.LocalHost;
 using Kilobid.Output;
 
 namespace Kilobid.Cli.Commands;
 
 internal sealed class ForecastsCommand : KilobidCommand
 {
-    private readonly Option<string> _site = SiteOptions.One();
+    private readonly TextOption _site = SiteOptions.One();
     private readonly PeriodOptions _period = new();
     private readonly MethodOptions _method = new();
 
-    public ForecastsCommand(CommandContext context)
-        : base("forecasts", "Score a site's day-ahead forecasts against persistence on recorded days.", context) =>
+    public ForecastsCommand()
+        : base("forecasts", "Score a site's day-ahead forecasts against persistence on recorded days.") =>
         Takes([_site, .. _period.All, .. _method.All]);
 
     public override IEnumerable<(string, string)> Examples =>

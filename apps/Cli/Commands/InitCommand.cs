@@ -1,4 +1,3 @@
-using System.CommandLine;
 using Kilobid.DataFiles.SiteFiles;
 using Kilobid.Output;
 
@@ -6,46 +5,28 @@ namespace Kilobid.Cli.Commands;
 
 internal sealed class InitCommand : KilobidCommand
 {
-    private static readonly string[] Markets =
-    [
-        .. SiteTemplate.Markets.Select(market => market.Name.ToLowerInvariant()),
-    ];
+    private readonly TextOption _market = new(
+        "--market MARKET",
+        $"Where the site trades: {string.Join(", ", SiteTemplate.Markets.Select(Word))}.",
+        required: true
+    );
+    private readonly TextOption _location = new(
+        "--location NAME",
+        "Its zone, hub or node, as the market's files name it."
+    );
+    private readonly TextOption _name = new("--name NAME", "The site's name. [default: my-site]");
+    private readonly TextOption _out = new("--out FILE", "The file to write. [default: site.json]");
 
-    private readonly Option<string> _market = new("--market")
-    {
-        Description = $"Where the site trades: {string.Join(", ", Markets)}.",
-        HelpName = "MARKET",
-        Required = true,
-    };
-    private readonly Option<string> _location = new("--location")
-    {
-        Description = "Its zone, hub or node, as the market's files name it.",
-        HelpName = "NAME",
-    };
-    private readonly Option<string> _name = new("--name")
-    {
-        Description = "The site's name. [default: my-site]",
-        HelpName = "NAME",
-    };
-    private readonly Option<string> _out = new("--out")
-    {
-        Description = "The file to write. [default: site.json]",
-        HelpName = "FILE",
-    };
-
-    public InitCommand(CommandContext context)
-        : base(
-            "init",
-            "Write a commented site file for a market, and the schema that editors complete it from.",
-            context
-        ) => Takes(_market, _location, _name, _out);
+    public InitCommand()
+        : base("init", "Write a commented site file for a market, and the schema that editors complete it from.") =>
+        Takes(_market, _location, _name, _out);
 
     public override IEnumerable<(string, string)> Examples =>
         [("A site in New York City", "--market nyiso --location N.Y.C. --name depot --out depot.json")];
 
     protected override Task<int> RunAsync(ParseResult parsed, Format format)
     {
-        var market = SiteTemplate.Markets[Choices.IndexOf(parsed, _market, Markets)];
+        var market = _market.Choice(parsed, SiteTemplate.Markets, Word);
         var path = parsed.GetValue(_out) ?? "site.json";
         var text = market.Write(parsed.GetValue(_name) ?? "my-site", parsed.GetValue(_location) ?? market.Location);
         SiteFile.From(SiteSettings.Parse("kilobid init", text));
@@ -53,22 +34,25 @@ internal sealed class InitCommand : KilobidCommand
             throw new InputException($"{path} already exists, and is left as it is. Give another name with --out.");
 
         var schema = Path.Combine(Path.GetDirectoryName(path) ?? "", SiteTemplate.SchemaName);
-        foreach (var (target, content) in ((string, string)[])[(path, text), (schema, SiteTemplate.Schema)])
+        (string Path, string Text, string Purpose)[] files =
+        [
+            (path, text, "the site"),
+            (schema, SiteTemplate.Schema, "completion in editors"),
+        ];
+        foreach (var (target, content, _) in files)
         {
             using var file = new OutputFile(target, _out.Name, target == schema ? [path] : []);
             file.Write(to => to.Write(content));
             file.Complete();
         }
-        new Sheet(
-            [new("file", "Written"), new("purpose", "For")],
-            [
-                [path, "the site"],
-                [schema, "completion in editors"],
-            ]
-        ).Write(Terminal.Results, format);
+
+        var sheet = Sheet.Of(files, new("file", "Written", one => one.Path), new("purpose", "For", one => one.Purpose));
+        sheet.Write(Terminal.Results, format);
         Terminal.Note(
             $"Next: set the battery and the data in {path}, then kilobid backtest --site {path} --from DAY --to DAY"
         );
         return Task.FromResult(ExitStatus.Done);
     }
+
+    private static string Word(SiteTemplate market) => market.Name.ToLowerInvariant();
 }

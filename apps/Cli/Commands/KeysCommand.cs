@@ -1,5 +1,3 @@
-using System.CommandLine;
-using Kilobid.LocalHost;
 using Kilobid.Operations;
 using Kilobid.Operations.Api;
 using Kilobid.Operations.Security;
@@ -11,32 +9,20 @@ namespace Kilobid.Cli.Commands;
 internal sealed class KeysCommand : KilobidCommand
 {
     private readonly StoreOptions _store = new();
-    private readonly Option<string> _name = new("--name")
-    {
-        Description = "Whose it is. Events record it.",
-        HelpName = "NAME",
-        Required = true,
-    };
-    private readonly Option<string> _role = new("--role")
-    {
-        Description = $"{string.Join(", ", Spelling.Names<Role>())}.",
-        HelpName = "ROLE",
-        Required = true,
-    };
-    private readonly Option<string[]> _sites = new("--site")
-    {
-        Description = "A site that it is for. May be repeated; a gateway or a device needs one.",
-        HelpName = "NAME",
-    };
-    private readonly Option<string> _id = new("--id")
-    {
-        Description = "The key, as keys list shows it.",
-        HelpName = "ID",
-        Required = true,
-    };
+    private readonly TextOption _name = new("--name NAME", "Whose it is. Events record it.", required: true);
+    private readonly TextOption _role = new(
+        "--role ROLE",
+        $"{string.Join(", ", Spelling.Names<Role>())}.",
+        required: true
+    );
+    private readonly ListOption _sites = new(
+        "--site NAME",
+        "A site that it is for. May be repeated; a gateway or a device needs one."
+    );
+    private readonly TextOption _id = new("--id ID", "The key, as keys list shows it.", required: true);
 
-    private KeysCommand(string name, string description, CommandContext context)
-        : base(name, description, context) =>
+    private KeysCommand(string name, string description)
+        : base(name, description) =>
         Takes([
             .. name switch
             {
@@ -60,12 +46,12 @@ internal sealed class KeysCommand : KilobidCommand
             ),
         ];
 
-    public static Command Group(CommandContext context) =>
+    public static Command Group() =>
         new("keys", "Make, list and revoke API keys.")
         {
-            new KeysCommand("add", "Make a key. Its secret is shown once.", context),
-            new KeysCommand("list", "List the keys.", context),
-            new KeysCommand("revoke", "Revoke a key, at once.", context),
+            new KeysCommand("add", "Make a key. Its secret is shown once."),
+            new KeysCommand("list", "List the keys."),
+            new KeysCommand("revoke", "Revoke a key, at once."),
         };
 
     protected override async Task<int> RunAsync(ParseResult parsed, Format format)
@@ -75,7 +61,7 @@ internal sealed class KeysCommand : KilobidCommand
             Name == "add"
                 ? new KeyRequest(
                     parsed.GetRequiredValue(_name),
-                    Choices.Read(parsed, _role, Role.Auditor),
+                    _role.Choice<Role>(parsed),
                     [.. parsed.GetValue(_sites) ?? []]
                 )
                 : null;
@@ -87,45 +73,32 @@ internal sealed class KeysCommand : KilobidCommand
         if (request is not null)
         {
             var made = await keys.AddAsync(request, "the command line", cancel);
-            new Sheet(
-                [new("id", "Id"), new("secret", "Key, shown only now")],
-                [
-                    [made.Key.Id, made.Secret],
-                ]
-            ).WriteOne(Terminal.Results, format);
+            Sheet.WriteOne(
+                Terminal.Results,
+                format,
+                ("id", "Id", made.Key.Id),
+                ("secret", "Key, shown only now", made.Secret)
+            );
             return ExitStatus.Done;
         }
-        var shown =
-            Name == "list"
-                ? await keys.ListAsync(cancel)
-                :
-                [
-                    await keys.RevokeAsync(parsed.GetRequiredValue(_id), cancel)
-                        ?? throw new InputException(
-                            $"No key has the id {parsed.GetValue(_id)}. See kilobid keys list."
-                        ),
-                ];
-        new Sheet(
+        var id = Name == "revoke" ? parsed.GetRequiredValue(_id) : null;
+        var shown = id is null
+            ? await keys.ListAsync(cancel)
+            :
             [
-                new("id", "Id"),
-                new("name", "Name"),
-                new("role", "Role"),
-                new("sites", "Sites"),
-                new("createdAt", "Made"),
-                new("revokedAt", "Revoked"),
-            ],
-            shown.Select(key =>
-                (object?[])
-                    [
-                        key.Id,
-                        key.Name,
-                        key.Role.Name(),
-                        string.Join(", ", key.Sites),
-                        key.CreatedAt.Text(),
-                        key.RevokedAt?.Text(),
-                    ]
-            )
-        ).Write(Terminal.Results, format);
+                await keys.RevokeAsync(id, cancel)
+                    ?? throw new InputException($"No key has the id {id}. See kilobid keys list."),
+            ];
+        var sheet = Sheet.Of(
+            shown,
+            new("id", "Id", key => key.Id),
+            new("name", "Name", key => key.Name),
+            new("role", "Role", key => key.Role.Name()),
+            new("sites", "Sites", key => string.Join(", ", key.Sites)),
+            new("createdAt", "Made", key => key.CreatedAt.Text()),
+            new("revokedAt", "Revoked", key => key.RevokedAt?.Text())
+        );
+        sheet.Write(Terminal.Results, format);
         return ExitStatus.Done;
     }
 }

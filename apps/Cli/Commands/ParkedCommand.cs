@@ -1,8 +1,6 @@
-using System.CommandLine;
 using Kilobid.Audit;
 using Kilobid.Audit.History;
 using Kilobid.Hosting;
-using Kilobid.LocalHost;
 using Kilobid.Output;
 
 namespace Kilobid.Cli.Commands;
@@ -12,20 +10,11 @@ internal sealed class ParkedCommand : KilobidCommand
 {
     private readonly bool? _resend;
     private readonly StoreOptions _store = new();
-    private readonly Option<string[]> _ids = new("--id")
-    {
-        Description = "A message, as parked list shows it. May be repeated.",
-        HelpName = "ID",
-    };
-    private readonly Option<bool> _all = new("--all") { Description = "Every parked message." };
+    private readonly ListOption _ids = new("--id ID", "A message, as parked list shows it. May be repeated.");
+    private readonly Flag _all = new("--all", "Every parked message.");
 
-    private ParkedCommand(
-        string name,
-        string description,
-        CommandContext context,
-        bool? resend = null
-    )
-        : base(name, description, context)
+    private ParkedCommand(string name, string description, bool? resend = null)
+        : base(name, description)
     {
         _resend = resend;
         Takes(resend is null ? _store.All : [_ids, _all, .. _store.All]);
@@ -38,18 +27,12 @@ internal sealed class ParkedCommand : KilobidCommand
                 : (Description!.TrimEnd('.'), "--id 019b3a52-7c00-7d3e-9a41-5f0c2e6b8d17"),
         ];
 
-    public static Command Group(CommandContext context) =>
+    public static Command Group() =>
         new("parked", "See the messages that a service could not handle, and send them again.")
         {
-            new ParkedCommand("list", "List parked messages, and why each is parked.", context),
-            new ParkedCommand(
-                "resend",
-                "Have the service try a parked message again.",
-                context,
-                resend: true
-            ),
-            new ParkedCommand("discard", "Delete a parked message for good.", context, resend: false
-            ),
+            new ParkedCommand("list", "List parked messages, and why each is parked."),
+            new ParkedCommand("resend", "Have the service try a parked message again.", resend: true),
+            new ParkedCommand("discard", "Delete a parked message for good.", resend: false),
         };
 
     protected override async Task<int> RunAsync(ParseResult parsed, Format format)
@@ -62,13 +45,8 @@ internal sealed class ParkedCommand : KilobidCommand
         List<ParkedMessage> found;
         await using (var snapshot = await Snapshot.TakeAsync(stores.Database, Schemas.All, cancel))
             found = await snapshot.ParkedAsync(new("", int.MaxValue), cancel);
-        if (
-            ids.Except(found.Select(one => one.Id), StringComparer.OrdinalIgnoreCase).FirstOrDefault() is
-            { } unknown
-        )
-        {
+        if (ids.Except(found.Select(one => one.Id), StringComparer.OrdinalIgnoreCase).FirstOrDefault() is { } unknown)
             throw new InputException($"No parked message has the id {unknown}. See kilobid parked list.");
-        }
 
         if (ids.Length > 0)
             found.RemoveAll(one => !ids.Contains(one.Id, StringComparer.OrdinalIgnoreCase));
@@ -78,35 +56,22 @@ internal sealed class ParkedCommand : KilobidCommand
                 .ResolveAsync(new(message.Service, Guid.Parse(message.Id), _resend == true), cancel);
         }
 
-        var sheet = new Sheet(
-            [
-                new("id", "Id"),
-                new("service", "Service"),
-                new("type", "Type"),
-                new("site", "Site"),
-                new("since", "Since"),
-                new("reason", "Reason"),
-                new("body", "Body"),
-            ],
-            found.Select(one =>
-                (object?[])
-                    [
-one.Id, one.Service, one.Type, one.Site, one.Since.Text(), one.Reason, one.Body,
-                    ]
-            )
+        var sheet = Sheet.Of(
+            found,
+            new("id", "Id", one => one.Id),
+            new("service", "Service", one => one.Service),
+            new("type", "Type", one => one.Type),
+            new("site", "Site", one => one.Site),
+            new("since", "Since", one => one.Since.Text()),
+            new("reason", "Reason", one => one.Reason),
+            new("body", "Body", one => one.Body)
         );
-        if (found.Count == 0 && format == Format.Table)
-        {
+        if (format != Format.Table)
+            sheet.Write(Terminal.Results, format);
+        else if (found.Count == 0)
             Terminal.Results.WriteLine("No message is parked.");
-        }
         else
-        {
-            (format == Format.Table ? sheet with { Columns = sheet.Columns[..^1] } : sheet).Write(
-                Terminal.Results,
-                format
-            );
-        }
-
+            (sheet with { Columns = sheet.Columns[..^1] }).WriteTable(Terminal.Results);
         return ExitStatus.Done;
     }
 }

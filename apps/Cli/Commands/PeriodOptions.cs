@@ -1,22 +1,11 @@
-using System.CommandLine;
 using System.Globalization;
 
 namespace Kilobid.Cli.Commands;
 
 internal sealed class PeriodOptions(bool required = true)
 {
-    private readonly Option<string> _from = new("--from")
-    {
-        Description = "The first market day, as 2017-07-01.",
-        HelpName = "DAY",
-        Required = required,
-    };
-    private readonly Option<string> _to = new("--to")
-    {
-        Description = "The last market day, included.",
-        HelpName = "DAY",
-        Required = required,
-    };
+    private readonly TextOption _from = new("--from DAY", "The first market day, as 2017-07-01.", required);
+    private readonly TextOption _to = new("--to DAY", "The last market day, included.", required);
 
     public IEnumerable<Option> All => [_from, _to];
 
@@ -33,7 +22,7 @@ internal sealed class PeriodOptions(bool required = true)
             : (from, to);
     }
 
-    private static LocalDate? Day(ParseResult parsed, Option<string> option) =>
+    private static LocalDate? Day(ParseResult parsed, TextOption option) =>
         parsed.GetValue(option) is null ? null
         : DateOnly.TryParseExact(
             parsed.GetValue(option),

@@ -1,7 +1,5 @@
-using System.CommandLine;
 using Kilobid.Audit;
 using Kilobid.Hosting;
-using Kilobid.LocalHost;
 using Kilobid.Output;
 using Kilobid.Settlement;
 
@@ -11,11 +9,10 @@ internal sealed class RebuildCommand : KilobidCommand
 {
     private readonly StoreOptions _store = new();
 
-    public RebuildCommand(CommandContext context)
+    public RebuildCommand()
         : base(
             "rebuild",
-            "Bring a store up to this version's format, and make its read models again from the events.",
-            context
+            "Bring a store up to this version's format, and make its read models again from the events."
         ) => Takes(_store.All);
 
     public override IEnumerable<(string, string)> Examples => [("The services may keep running", "--data-dir demo")];

@@ -1,9 +1,7 @@
-using System.CommandLine;
 using System.Text.Json.Nodes;
 using Kilobid.Audit.History;
 using Kilobid.Audit.Replays;
 using Kilobid.Backtesting.Reports;
-using Kilobid.LocalHost;
 using Kilobid.Output;
 
 namespace Kilobid.Cli.Commands;
@@ -12,11 +10,10 @@ internal sealed class ReplayCommand : AuditCommand
 {
     private readonly ScopeOptions _scope = new();
 
-    public ReplayCommand(CommandContext context)
+    public ReplayCommand()
         : base(
             "replay",
-            "Make every forecast, bid, set-point and statement again from the events, and report each difference.",
-            context
+            "Make every forecast, bid, set-point and statement again from the events, and report each difference."
         ) => Takes([.. _scope.All, .. Sources]);
 
     public override IEnumerable<(string, string)> Examples =>
@@ -31,23 +28,17 @@ internal sealed class ReplayCommand : AuditCommand
         return async (history, place) =>
         {
             var replay = new HistoryReplay(new(history, Interrupt.Finish));
-            var faults = (history as Archive)?.Faults ?? [];
-            foreach (var fault in faults)
+            foreach (var fault in (history as Archive)?.Faults ?? [])
                 replay.Replay.Differences.Add(fault);
             await replay.RunAsync(
                 await ScopeOptions.DaysAsync(history, scope, place, Interrupt.Finish),
-                (done, total) => Terminal.Progress("Days", done, total)
+                Terminal.ProgressOf("Days")
             );
             Terminal.EndProgress();
             Terminal.Warn(replay.Replay.Notes);
 
             var (counts, count) = (replay.Replay.Counts, replay.Replay.Differences.Count);
-            var facts = new JsonObject
-            {
-                ["remade"] = new JsonObject(
-                    counts.Select(kind => KeyValuePair.Create<string, JsonNode?>(kind.Key, kind.Value))
-                ),
-            };
+            var facts = new JsonObject { ["remade"] = Json.Fields(counts, kind => kind.Key, kind => kind.Value) };
             var total = Usd.Sum(replay.Totals.Values);
             foreach (var (charge, amount) in replay.Totals)
                 facts[ChargeColumns.Of(charge).Key] = amount.Cents();

@@ -1,6 +1,5 @@
-using System.CommandLine;
+using Kilobid.Audit.Bills;
 using Kilobid.Cli.Output;
-using Kilobid.Cli.Resettling;
 using Kilobid.LocalHost;
 using Kilobid.Output;
 using Kilobid.Settlement;
@@ -10,8 +9,6 @@ namespace Kilobid.Cli.Commands;
 
 internal sealed class ResettleCommand : KilobidCommand
 {
-    private const int SecondsBeforeAsking = 15;
-
     private static readonly (string Word, SeriesKind Kind, SettlementFact Fact)[] Kinds =
     [
         ("day-ahead-price", SeriesKind.DayAheadPrice, SettlementFact.DayAheadPrice),
@@ -19,36 +16,34 @@ internal sealed class ResettleCommand : KilobidCommand
         ("meter", BillColumns.Meter, SettlementFact.MeterReading),
     ];
 
-    private readonly SeriesFileOptions _file = new("fill");
-    private readonly Option<string> _site = SiteOptions.Name(
-        "The site. Prices also resettle every other site at its location."
+    private readonly SeriesFileOptions _file = new("--fill");
+    private readonly TextOption _site = new(
+        "--site NAME",
+        "The site. Prices also resettle every other site at its location.",
+        required: true
     );
-    private readonly Option<string> _kind = new("--kind")
-    {
-        Description = "What the file holds: day-ahead-price, real-time-price or meter.",
-        HelpName = "KIND",
-        Required = true,
-    };
-    private readonly Option<string> _status = new("--status")
-    {
-        Description = "How firm it is: preliminary, final or corrected.",
-        HelpName = "STATUS",
-        Required = true,
-    };
-    private readonly Option<string> _knownAt = Instants.Option("--known-at", "When it became known. [default: now]");
-    private readonly Option<string> _source = new("--source")
-    {
-        Description = "What the new versions give as their cause. [default: the file's name]",
-        HelpName = "TEXT",
-    };
+    private readonly TextOption _kind = new(
+        "--kind KIND",
+        "What the file holds: day-ahead-price, real-time-price or meter.",
+        required: true
+    );
+    private readonly TextOption _status = new(
+        "--status STATUS",
+        "How firm it is: preliminary, final or corrected.",
+        required: true
+    );
+    private readonly InstantOption _knownAt = new("--known-at", "When it became known. [default: now]");
+    private readonly TextOption _source = new(
+        "--source TEXT",
+        "What the new versions give as their cause. [default: the file's name]"
+    );
     private readonly PeriodOptions _period = new(required: false);
     private readonly StoreOptions _store = new();
 
-    public ResettleCommand(CommandContext context)
+    public ResettleCommand()
         : base(
             "resettle",
-            "Take revised prices or meter readings from a file, and issue new versions of the statements.",
-            context
+            "Take revised prices or meter readings from a file, and issue new versions of the statements."
         )
     {
         Add(_file.Files);
@@ -64,13 +59,10 @@ internal sealed class ResettleCommand : KilobidCommand
     protected override async Task<int> RunAsync(ParseResult parsed, Format format)
     {
         var (site, broker, cancel) = (parsed.GetRequiredValue(_site), _store.ReadBroker(parsed), Interrupt.Finish);
-        var (_, kind, fact) = Kinds[Choices.IndexOf(parsed, _kind, [.. Kinds.Select(one => one.Word)])];
-        var (status, source, (from, to)) = (
-            Choices.Read(parsed, _status, Firmness.Final),
-            _file.Read(parsed, kind),
-            _period.Ends(parsed)
-        );
-        var (now, knownAt) = (SystemClock.Instance.GetCurrentInstant(), Instants.Read(parsed, _knownAt));
+        var (_, kind, fact) = _kind.Choice(parsed, Kinds, one => one.Word);
+        var (status, source) = (_status.Choice<Firmness>(parsed), _file.Read(parsed, kind));
+        var (from, to) = _period.Ends(parsed);
+        var (now, knownAt) = (SystemClock.Instance.GetCurrentInstant(), _knownAt.Read(parsed));
         if (knownAt > now)
         {
             throw new InputException(
@@ -91,11 +83,7 @@ internal sealed class ResettleCommand : KilobidCommand
 
         var reading = await Task.Run((source with { Options = source.Options with { Market = market } }).Read)
             .WaitAsync(cancel);
-        Revision.RequireStep(
-            reading,
-            fact == SettlementFact.DayAheadPrice ? 60 : market.RealTimeMinutes,
-            source.Options
-        );
+        BillFile.RequireStep(reading, market, source.Options);
         Terminal.Warn([.. reading.Warnings, .. Suspicions.Of(reading.Series, market.TimeZone)]);
         var inFile = reading
             .Series.Rows.Select(row => row.Start.InZone(market.TimeZone).Date)
@@ -126,23 +114,7 @@ internal sealed class ResettleCommand : KilobidCommand
             knownAt ?? Instant.FromUnixTimeMilliseconds(now.ToUnixTimeMilliseconds()),
             Reaffirms: knownAt is not null
         );
-        var (messages, before) = (new Dictionary<LocalDate, IMessage>(), new Dictionary<LocalDate, int>());
-        await foreach (var history in reader.HistoriesAsync(site, inFile, cancel))
-        {
-            if (revision.For(history.Opened, history.Latest) is { } message)
-            {
-                (messages[history.Opened.Day], before[history.Opened.Day]) = (
-                    message,
-                    history.Account.OfType<DaySettled>().Count()
-                );
-            }
-        }
-        if (messages.Count > 0)
-            await SendAsync(stores, broker, reader, site, new(messages));
-
-        var versions = (await reader.VersionsAsync(messages.Keys.Select(day => (site, day)), cancel)).FindAll(version =>
-            version.Version > before[version.Day]
-        );
+        var versions = await new Resettlement(stores, broker, Terminal, cancel).ReviseAsync(site, inFile, revision);
         Tell(revision, versions.Count);
         if (versions.Count > 0 || format != Format.Table)
             StatementBook.ByVersion(versions, withSite: false).Write(Terminal.Results, format);
@@ -169,42 +141,5 @@ internal sealed class ResettleCommand : KilobidCommand
             (versions == 1 ? "1 new version." : $"{versions:N0} new versions.")
                 + (revision.Unchanged > 0 ? $" {revision.Unchanged:N0} values were already known." : "")
         );
-    }
-
-    private async Task SendAsync(
-        Stores stores,
-        Uri? broker,
-        StatementReader reader,
-        string site,
-        Dictionary<LocalDate, IMessage> pending
-    )
-    {
-        var cancel = Interrupt.Finish;
-        await using var link = await ServiceLink.OpenAsync(
-            stores,
-            broker,
-            withOperations: false,
-            [],
-            _ => { },
-            Terminal,
-            cancel
-        );
-        await link.Client.PublishAsync([.. pending.Values]).WaitAsync(cancel);
-        for (var tries = 1; pending.Count > 0 || link.IsBusy; tries++)
-        {
-            await Task.Delay(tries < 10 ? 100 : 1000, cancel);
-            link.RequireHealthy();
-            await foreach (var history in reader.HistoriesAsync(site, [.. pending.Keys], cancel))
-            {
-                if (Revision.HasTakenEffect(pending[history.Opened.Day], history))
-                    pending.Remove(history.Opened.Day);
-            }
-            if (tries > 10 && tries % SecondsBeforeAsking == 0)
-            {
-                Terminal.Note(
-                    "Still waiting for Settlement. The revision is sent; check that the service is ready, and kilobid parked list."
-                );
-            }
-        }
     }
 }

@@ -1,7 +1,5 @@
-using System.CommandLine;
 using Kilobid.Audit;
 using Kilobid.Audit.History;
-using Kilobid.LocalHost;
 using Kilobid.Output;
 
 namespace Kilobid.Cli.Commands;
@@ -11,8 +9,8 @@ internal sealed class RestoreCommand : KilobidCommand
     private readonly Argument<string> _file = new("FILE") { Description = "What kilobid backup wrote." };
     private readonly StoreOptions _store = new();
 
-    public RestoreCommand(CommandContext context)
-        : base("restore", "Verify a backup, and copy it into a new data directory or an empty database.", context)
+    public RestoreCommand()
+        : base("restore", "Verify a backup, and copy it into a new data directory or an empty database.")
     {
         Add(_file);
         Takes(_store.All);
@@ -33,11 +31,7 @@ internal sealed class RestoreCommand : KilobidCommand
         }
 
         var verification = new Verification(backup, Scope.Everything, []);
-        await verification.RunAsync(
-            Schemas.All,
-            (done, total) => Terminal.Progress("Streams verified", done, total),
-            cancel
-        );
+        await verification.RunAsync(Schemas.All, Terminal.ProgressOf("Streams verified"), cancel);
         if (verification.Findings.Count > 0)
         {
             return AuditCommand.Report(
@@ -60,17 +54,14 @@ internal sealed class RestoreCommand : KilobidCommand
             cancel
         );
         Terminal.EndProgress();
-        new Sheet(
-            [
-                new("madeAt", "Restored as of"),
-                new("streams", "Streams", 0),
-                new("events", "Events", 0),
-                new("signedBy", "Signed by"),
-            ],
-            [
-                [backup.MadeAt, (decimal)verification.Streams, (decimal)verification.Events, backup.SignedBy],
-            ]
-        ).WriteOne(Terminal.Results, format);
+        Sheet.WriteOne(
+            Terminal.Results,
+            format,
+            ("madeAt", "Restored as of", backup.MadeAt),
+            ("streams", "Streams", (decimal)verification.Streams),
+            ("events", "Events", (decimal)verification.Events),
+            ("signedBy", "Signed by", backup.SignedBy)
+        );
         return ExitStatus.Done;
     }
 }

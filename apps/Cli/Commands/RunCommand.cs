@@ -1,9 +1,6 @@
-using System.CommandLine;
 using System.Globalization;
-using System.Text.Json.Nodes;
 using Kilobid.Backtesting;
 using Kilobid.Backtesting.Reports;
-using Kilobid.Cli.Output;
 using Kilobid.DataFiles.SiteFiles;
 using Kilobid.LocalHost;
 using Kilobid.Output;
@@ -13,29 +10,25 @@ namespace Kilobid.Cli.Commands;
 
 internal sealed class RunCommand : KilobidCommand
 {
-    private readonly Option<string[]> _sites = new("--site")
+    private readonly ListOption _sites = new("--site FILE", "One or more site files; see docs/site-file.md.")
     {
-        Description = "One or more site files; see docs/site-file.md.",
-        HelpName = "FILE",
         Required = true,
         AllowMultipleArgumentsPerToken = true,
     };
 
     private readonly PeriodOptions _period = new();
     private readonly MethodOptions _method = new();
-    private readonly Option<string> _intervals = SiteOptions.Intervals();
+    private readonly TextOption _intervals = SiteOptions.Intervals();
     private readonly StoreOptions _store = new();
 
-    private readonly Option<string> _deadline = new("--deadline")
-    {
-        Description =
-            "Lets the replay's clock run on: after this long a bid or set-point is overdue and falls back, and "
-            + "after as long again it is missed. Without it the clock waits.",
-        HelpName = "SECONDS",
-    };
+    private readonly TextOption _deadline = new(
+        "--deadline SECONDS",
+        "Lets the replay's clock run on: after this long a bid or set-point is overdue and falls back, and "
+            + "after as long again it is missed. Without it the clock waits."
+    );
 
-    public RunCommand(CommandContext context)
-        : base("run", "Play recorded days through the services, and store every event.", context) =>
+    public RunCommand()
+        : base("run", "Play recorded days through the services, and store every event.") =>
         Takes([_sites, .. _period.All, .. _method.All, _intervals, .. _store.All, _store.Broker, _deadline]);
 
     public override IEnumerable<(string, string)> Examples =>
@@ -74,7 +67,7 @@ internal sealed class RunCommand : KilobidCommand
             );
         }
 
-        using var intervals = SiteOptions.Open(parsed, _intervals, [.. paths, .. files[0].Paths]);
+        using var intervals = _intervals.CreateFile(parsed, [.. paths, .. files[0].Paths]);
         var (loader, recordings) = (new RecordingLoader(), new List<Recording>());
         foreach (var file in files)
         {
@@ -89,46 +82,17 @@ internal sealed class RunCommand : KilobidCommand
         var results = new List<StoredResult>();
         foreach (var recording in recordings)
         {
-            results.Add(
-                await StoredResult.ReadAsync(
-                    stores,
-                    recording,
-                    (day, isFirst) => intervals?.WriteIntervals(day, isFirst),
-                    Interrupt.Finish
-                )
-            );
+            var result = await StoredResult.ReadAsync(stores.Of, recording, intervals, Interrupt.Finish);
+            results.Add(result);
             Terminal.Progress("Statements", results.Count, recordings.Count);
-            Terminal.Warn(results[^1].Warnings);
+            Terminal.Warn(result.Warnings);
         }
 
         intervals?.Complete();
         Terminal.EndProgress();
-        Write(results, format);
+        IView view = results is [var only] ? only : new FleetResult(results);
+        view.Write(Terminal.Results, format);
         return ExitStatus.Done;
-    }
-
-    private void Write(List<StoredResult> results, Format format)
-    {
-        var to = Terminal.Results;
-        var statements = results.ConvertAll(result => result.Statement);
-        if (results is [var only])
-        {
-            only.Write(to, format);
-        }
-        else if (format == Format.Json)
-        {
-            var fleet = new ChargeColumns(statements.SelectMany(statement => statement.Days)).AddTo([]);
-            fleet["sites"] = new JsonArray([.. results.Select(result => result.ToJson())]);
-            to.WriteJson(fleet);
-        }
-        else if (format == Format.Csv)
-        {
-            StatementView.BySiteAndDay(statements).WriteCsv(to);
-        }
-        else
-        {
-            (statements[0] with { Site = $"{results.Count} sites" }).WriteTable(to, StatementView.BySite(statements));
-        }
     }
 
     private TimeSpan? ReadDeadline(ParseResult parsed) =>
@@ -136,5 +100,5 @@ internal sealed class RunCommand : KilobidCommand
         : double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out var seconds)
         && seconds is > 0 and <= 86_400
             ? TimeSpan.FromSeconds(seconds)
-        : throw new InputException($"--deadline is '{text}', but it must be a number of seconds above 0, up to a day.");
+        : throw _deadline.Invalid(text, "a number of seconds above 0, up to a day");
 }

@@ -1,4 +1,3 @@
-using System.CommandLine;
 using Kilobid.Audit.History;
 using Kilobid.Audit.Replays;
 using Kilobid.Output;
@@ -8,7 +7,7 @@ namespace Kilobid.Cli.Commands;
 /// <summary>Narrows an audit to some days or one site.</summary>
 internal sealed class ScopeOptions
 {
-    private readonly Option<string> _site = new("--site") { Description = "Only this site.", HelpName = "NAME" };
+    private readonly TextOption _site = new("--site NAME", "Only this site.");
     private readonly PeriodOptions _period = new(required: false);
 
     public IEnumerable<Option> All => [_site, .. _period.All];

@@ -1,6 +1,4 @@
-using System.CommandLine;
 using Kilobid.Cli.Output;
-using Kilobid.LocalHost;
 using Kilobid.Output;
 using Kilobid.TimeSeries;
 
@@ -8,18 +6,15 @@ namespace Kilobid.Cli.Commands;
 
 internal sealed class SeriesCommand : KilobidCommand
 {
-    private static readonly string[] Kinds = [.. SeriesKind.All.Select(kind => kind.Option)];
-
     private readonly SeriesFileOptions _file = new();
-    private readonly Option<string> _kind = new("--kind")
-    {
-        Description = $"What it holds: {string.Join(", ", Kinds)}.",
-        HelpName = "KIND",
-        Required = true,
-    };
+    private readonly TextOption _kind = new(
+        "--kind KIND",
+        $"What it holds: {string.Join(", ", SeriesKind.All.Select(kind => kind.Option))}.",
+        required: true
+    );
 
-    public SeriesCommand(CommandContext context)
-        : base("series", "Show how a data file is understood, or print it clean with --format csv.", context)
+    public SeriesCommand()
+        : base("series", "Show how a data file is understood, or print it clean with --format csv.")
     {
         Add(_file.Files);
         Takes([_kind, .. _file.All]);
@@ -33,20 +28,12 @@ internal sealed class SeriesCommand : KilobidCommand
 
     protected override async Task<int> RunAsync(ParseResult parsed, Format format)
     {
-        var kind = SeriesKind.All[Choices.IndexOf(parsed, _kind, Kinds)];
+        var kind = _kind.Choice(parsed, SeriesKind.All, one => one.Option);
         var source = _file.Read(parsed, kind);
         var reading = await Task.Run(source.Read).WaitAsync(Interrupt.Finish);
         var zone = source.Options.TimeZone ?? reading.Zone;
-        var view = new SeriesView(
-            reading with
-            {
-                Warnings =
-                [
-                    .. reading.Warnings,
-                    .. Suspicions.Of(reading.Series, zone == DateTimeZone.Utc ? null : zone),
-                ],
-            }
-        );
+        var suspicions = Suspicions.Of(reading.Series, zone == DateTimeZone.Utc ? null : zone);
+        var view = new SeriesView(reading with { Warnings = [.. reading.Warnings, .. suspicions] });
         Terminal.Warn([.. view.Reading.Warnings, .. format == Format.Csv ? view.GapWarnings : []]);
         view.Write(Terminal.Results, format);
         return ExitStatus.Done;

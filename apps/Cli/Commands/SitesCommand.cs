@@ -1,7 +1,5 @@
-using System.CommandLine;
 using Kilobid.Cli.Api;
 using Kilobid.DataFiles.SiteFiles;
-using Kilobid.LocalHost;
 using Kilobid.Operations.Api;
 using Kilobid.Output;
 
@@ -16,20 +14,15 @@ internal sealed class SitesCommand : KilobidCommand
 
     private readonly Argument<string> _subject;
     private readonly MethodOptions _method = new();
-    private readonly Option<string> _reason = new("--reason")
-    {
-        Description = "Why, for the record.",
-        HelpName = "TEXT",
-    };
-    private readonly Option<string> _url = new("--url")
-    {
-        Description =
-            $"The API; also read from {UrlVariable}. Its key is read from {KeyVariable}. [default: http://127.0.0.1:{UpCommand.UsualPort}]",
-        HelpName = "URL",
-    };
+    private readonly TextOption _reason = new("--reason TEXT", "Why, for the record.");
+    private readonly TextOption _url = new(
+        "--url URL",
+        $"The API; also read from {UrlVariable}. Its key is read from {KeyVariable}. "
+            + $"[default: http://127.0.0.1:{UpCommand.UsualPort}]"
+    );
 
-    private SitesCommand(string name, string description, CommandContext context)
-        : base(name, description, context)
+    private SitesCommand(string name, string description)
+        : base(name, description)
     {
         _subject =
             name == "retire"
@@ -61,13 +54,13 @@ internal sealed class SitesCommand : KilobidCommand
             ),
         ];
 
-    public static Command Group(CommandContext context) =>
+    public static Command Group() =>
         new("sites", "Add, change, list and retire the sites of a Kilobid that is up.")
         {
-            new SitesCommand("add", "Add a site, with the past prices, load and generation in its files.", context),
-            new SitesCommand("change", "Change a site, from the next day that opens.", context),
-            new SitesCommand("list", "List the sites, with their alerts.", context),
-            new SitesCommand("retire", "Retire a site. Days that are open still settle.", context),
+            new SitesCommand("add", "Add a site, with the past prices, load and generation in its files."),
+            new SitesCommand("change", "Change a site, from the next day that opens."),
+            new SitesCommand("list", "List the sites, with their alerts."),
+            new SitesCommand("retire", "Retire a site. Days that are open still settle."),
         };
 
     protected override async Task<int> RunAsync(ParseResult parsed, Format format)
@@ -80,92 +73,51 @@ internal sealed class SitesCommand : KilobidCommand
         var name = file?.Site.Name ?? (Name == "retire" ? parsed.GetRequiredValue(_subject) : null);
         using var api = Connect(parsed);
         var path = $"/sites/{Uri.EscapeDataString(name ?? "")}";
+        Task PostAsync(string route, object body) => api.SendAsync<Receipt>(HttpMethod.Post, route, body, cancel);
+
         if (file is not null)
         {
             LiveSite.Require(file.Site, file.Link);
             var held = (await api.ListAsync<SiteConfigured>("/sites", cancel)).Exists(one =>
                 one.Site.Name == name && !one.Retired
             );
-            if (held != (Name == "change"))
-            {
-                throw new InputException(
-                    held
-                        ? $"{name} is already there. Use kilobid sites change."
-                        : $"There is no site named {name}. Use kilobid sites add."
-                );
-            }
+            if (held && Name == "add")
+                throw new InputException($"{name} is already there. Use kilobid sites change.");
+            if (!held && Name == "change")
+                throw new InputException($"There is no site named {name}. Use kilobid sites add.");
 
             var history = await Task.Run(() => LiveHistory.Of(file, SystemClock.Instance.GetCurrentInstant(), Terminal))
                 .WaitAsync(cancel);
 
             // Before the site, so that its first day already learns from them.
             foreach (var days in history.Prices.Chunk(PriceDaysPerRequest))
-            {
-                await api.SendAsync<Receipt>(
-                    HttpMethod.Post,
-                    "/price-history",
-                    new PriceHistoryRequest(file.Site.Market, [.. days]),
-                    cancel
-                );
-            }
-
-            await api.SendAsync<Receipt>(
-                HttpMethod.Put,
-                path,
-                new SiteRequest(file.Site, file.Link, parsed.GetValue(_reason)),
-                cancel
-            );
+                await PostAsync("/price-history", new PriceHistoryRequest(file.Site.Market, [.. days]));
+            var request = new SiteRequest(file.Site, file.Link, parsed.GetValue(_reason));
+            await api.SendAsync<Receipt>(HttpMethod.Put, path, request, cancel);
             if (!history.Power.IsEmpty)
-            {
-                await api.SendAsync<Receipt>(
-                    HttpMethod.Post,
-                    $"{path}/history",
-                    new HistoryRequest(history.Power),
-                    cancel
-                );
-            }
+                await PostAsync($"{path}/history", new HistoryRequest(history.Power));
         }
         else if (name is not null)
         {
-            await api.SendAsync<Receipt>(
-                HttpMethod.Post,
-                $"{path}/retirement",
-                new Explained(parsed.GetRequiredValue(_reason)),
-                cancel
-            );
+            await PostAsync($"{path}/retirement", new Explained(parsed.GetRequiredValue(_reason)));
         }
 
         var alerts = (await api.ListAsync<AlertChanged>("/alerts", cancel)).ToLookup(
             alert => alert.Site,
             alert => alert.Kind.Name()
         );
-        new Sheet(
-            [
-                new("site", "Site"),
-                new("market", "Market"),
-                new("location", "Location"),
-                new("prices", "Prices"),
-                new("bids", "Bids"),
-                new("device", "Device"),
-                new("state", "State"),
-                new("alerts", "Alerts"),
-            ],
-            (await api.ListAsync<SiteConfigured>("/sites", cancel))
-                .Where(one => name is null || one.Site.Name == name)
-                .Select(one =>
-                    (object?[])
-                        [
-                            one.Site.Name,
-                            one.Site.Market.Name,
-                            one.Site.Market.Location,
-                            one.Link.Prices.Name(),
-                            one.Link.Bids.Name(),
-                            one.Link.Device.Name(),
-                            one.Retired ? "retired" : "live",
-                            string.Join(", ", alerts[one.Site.Name]),
-                        ]
-                )
-        ).Write(Terminal.Results, format);
+        var sheet = Sheet.Of(
+            (await api.ListAsync<SiteConfigured>("/sites", cancel)).Where(one => name is null || one.Site.Name == name),
+            new("site", "Site", one => one.Site.Name),
+            new("market", "Market", one => one.Site.Market.Name),
+            new("location", "Location", one => one.Site.Market.Location),
+            new("prices", "Prices", one => one.Link.Prices.Name()),
+            new("bids", "Bids", one => one.Link.Bids.Name()),
+            new("device", "Device", one => one.Link.Device.Name()),
+            new("state", "State", one => one.Retired ? "retired" : "live"),
+            new("alerts", "Alerts", one => string.Join(", ", alerts[one.Site.Name]))
+        );
+        sheet.Write(Terminal.Results, format);
         return ExitStatus.Done;
     }
 
@@ -180,7 +132,7 @@ internal sealed class SitesCommand : KilobidCommand
             || address.Scheme is not ("http" or "https")
         )
         {
-            throw new InputException($"--url is '{text}', but it must be an address, as https://kilobid.example.");
+            throw _url.Invalid(text, "an address, as https://kilobid.example");
         }
 
         return new(

@@ -1,6 +1,4 @@
-using System.CommandLine;
 using Kilobid.Cli.Output;
-using Kilobid.LocalHost;
 using Kilobid.Output;
 using Kilobid.Settlement;
 
@@ -8,31 +6,25 @@ namespace Kilobid.Cli.Commands;
 
 internal sealed class StatementCommand : KilobidCommand
 {
-    private readonly Option<string[]> _sites = new("--site")
-    {
-        Description = "A site's name, as in its file. May be repeated; without it, the whole fleet.",
-        HelpName = "NAME",
-    };
+    private readonly ListOption _sites = new(
+        "--site NAME",
+        "A site's name, as in its file. May be repeated; without it, the whole fleet."
+    );
     private readonly PeriodOptions _period = new();
-    private readonly Option<string> _by = Choices.Option("--by", "What each row covers:", Detail.Day);
-    private readonly Option<string> _asOf = Instants.Option(
+    private readonly TextOption _by = TextOption.Listing("--by BY", "What each row covers:", Detail.Day);
+    private readonly InstantOption _asOf = new(
         "--as-of",
         "Gives the statement as it stood then, as 2025-07-20T00:00Z."
     );
-    private readonly Option<string> _out = new("--out")
-    {
-        Description = "Writes to this file. A name that ends in .xlsx gives a workbook.",
-        HelpName = "FILE",
-    };
+    private readonly TextOption _out = new(
+        "--out FILE",
+        "Writes to this file. A name that ends in .xlsx gives a workbook."
+    );
     private readonly StoreOptions _store = new();
 
-    public StatementCommand(CommandContext context)
-        : base(
-            "statement",
-            "Show what a site or the fleet cost, now or as it stood at any instant.",
-            context,
-            Format.Xlsx
-        ) => Takes([_sites, .. _period.All, _by, _asOf, _out, .. _store.All]);
+    public StatementCommand()
+        : base("statement", "Show what a site or the fleet cost, now or as it stood at any instant.", Format.Xlsx) =>
+        Takes([_sites, .. _period.All, _by, _asOf, _out, .. _store.All]);
 
     public override IEnumerable<(string, string)> Examples =>
         [
@@ -46,11 +38,7 @@ internal sealed class StatementCommand : KilobidCommand
 
     protected override async Task<int> RunAsync(ParseResult parsed, Format format)
     {
-        var (period, detail, asOf) = (
-            _period.Read(parsed),
-            Choices.Read(parsed, _by, Detail.Day),
-            Instants.Read(parsed, _asOf)
-        );
+        var (period, detail, asOf) = (_period.Read(parsed), _by.Choice(parsed, Detail.Day), _asOf.Read(parsed));
         if (parsed.GetValue(_out)?.EndsWith(".xlsx", StringComparison.OrdinalIgnoreCase) == true)
         {
             format = format is Format.Table or Format.Xlsx
@@ -60,7 +48,7 @@ internal sealed class StatementCommand : KilobidCommand
                 );
         }
 
-        using var file = SiteOptions.Open(parsed, _out, []);
+        using var file = _out.CreateFile(parsed, []);
         if (format == Format.Xlsx && file is null)
             throw new InputException("A workbook cannot be printed. Give it a name with --out statement.xlsx.");
 
@@ -142,11 +130,8 @@ internal sealed class StatementCommand : KilobidCommand
                 );
             }
 
-            if (
-                site.Except(book.Days.TakeLast(site.Count()).Where(day => day.Site == site.Key).Select(day => day.Day))
-                    .ToArray()
-                is [_, ..] unopened
-            )
+            var opened = book.Days.TakeLast(site.Count()).Where(day => day.Site == site.Key).Select(day => day.Day);
+            if (site.Except(opened).ToArray() is [_, ..] unopened)
             {
                 throw new InputException(
                     $"{site.Key} has facts for {DayRanges.Text(unopened)}, but no opening, so its market is unknown. "

@@ -1,4 +1,3 @@
-using System.CommandLine;
 using Kilobid.Hosting;
 using Kilobid.LocalHost;
 using Kilobid.Output;
@@ -11,29 +10,30 @@ internal sealed class StoreOptions
     private const string DatabaseVariable = "KILOBID_DATABASE";
     private const string BrokerVariable = "KILOBID_BROKER";
 
-    private readonly Option<string> _dataDir = new("--data-dir")
-    {
-        Description =
-            "The directory of the private PostgreSQL that keeps the events. [default: ~/.local/share/kilobid]",
-        HelpName = "DIR",
-    };
+    private readonly TextOption _dataDir = new(
+        "--data-dir DIR",
+        "The directory of the private PostgreSQL that keeps the events. [default: ~/.local/share/kilobid]"
+    );
 
-    private readonly Option<string> _database = new("--database")
-    {
-        Description = $"Keeps events in a PostgreSQL that runs elsewhere. Also read from {DatabaseVariable}.",
-        HelpName = "CONNECTION",
-    };
+    private readonly TextOption _database = new(
+        "--database CONNECTION",
+        $"Keeps events in a PostgreSQL that runs elsewhere. Also read from {DatabaseVariable}."
+    );
 
     public IEnumerable<Option> All => [_dataDir, _database];
 
     /// <summary>For a command that sends messages.</summary>
-    public Option<string> Broker { get; } =
-        new("--broker")
-        {
-            Description =
-                $"With --database, uses services that run elsewhere on this RabbitMQ. Also read from {BrokerVariable}.",
-            HelpName = "URL",
-        };
+    public TextOption Broker { get; } =
+        new(
+            "--broker URL",
+            $"With --database, uses services that run elsewhere on this RabbitMQ. Also read from {BrokerVariable}."
+        );
+
+    public static void RequireOnePlace(string? directory, string? database)
+    {
+        if (directory is not null && database is not null)
+            throw new InputException("--data-dir and --database both say where events are kept. Give one of them.");
+    }
 
     public bool IsGiven(ParseResult parsed) => (parsed.GetValue(_dataDir) ?? parsed.GetValue(_database)) is not null;
 
@@ -67,8 +67,7 @@ internal sealed class StoreOptions
         bool durable = false
     )
     {
-        if (parsed.GetValue(_dataDir) is not null && parsed.GetValue(_database) is not null)
-            throw new InputException("--data-dir and --database both say where events are kept. Give one of them.");
+        RequireOnePlace(parsed.GetValue(_dataDir), parsed.GetValue(_database));
         return IsPrivate(parsed)
             ? await Stores.OpenPrivateAsync(Directory(parsed), create, terminal, cancel, durable)
             : await Stores.Open(Connection(parsed)!).CheckedAsync(cancel);

@@ -1,32 +1,26 @@
-using System.CommandLine;
 using Kilobid.Backtesting;
 using Kilobid.Backtesting.Reports;
 using Kilobid.Backtesting.Studies;
 using Kilobid.DataFiles.SiteFiles;
-using Kilobid.LocalHost;
 using Kilobid.Output;
 
 namespace Kilobid.Cli.Commands;
 
 internal sealed class StudyCommand : KilobidCommand
 {
-    private readonly Option<string> _site = SiteOptions.One();
+    private readonly TextOption _site = SiteOptions.One();
     private readonly PeriodOptions _period = new();
     private readonly MethodOptions _method = new();
-    private readonly Option<string> _report = SiteOptions.Report();
+    private readonly TextOption _report = SiteOptions.Report();
 
-    private readonly Option<string[]> _vary = new("--vary")
-    {
-        Description = "Also backtests each of these values of a setting. Repeated, it tries every combination.",
-        HelpName = "KEY=A,B,…",
-    };
+    private readonly ListOption _vary = new(
+        "--vary KEY=A,B,…",
+        "Also backtests each of these values of a setting. Repeated, it tries every combination."
+    );
 
-    public StudyCommand(CommandContext context)
-        : base(
-            "study",
-            "Compare every strategy, and scenarios and settings as the paper's Tables II and III do.",
-            context
-        ) => Takes([_site, .. _period.All, .. _method.All, _vary, _report]);
+    public StudyCommand()
+        : base("study", "Compare every strategy, and scenarios and settings as the paper's Tables II and III do.") =>
+        Takes([_site, .. _period.All, .. _method.All, _vary, _report]);
 
     public override IEnumerable<(string, string)> Examples =>
         [
@@ -47,13 +41,13 @@ internal sealed class StudyCommand : KilobidCommand
         var (file, loader) = (SiteFile.From(settings), new RecordingLoader());
         var runs = new Runs(loader, period);
         var sweep = parsed.GetValue(_vary) is { Length: > 0 } axes ? new Sweep(settings, axes, runs) : null;
-        using var page = SiteOptions.Open(parsed, _report, [path, .. file.Paths]);
+        using var page = _report.CreateFile(parsed, [path, .. file.Paths]);
         var recording = await loader.LoadAsync(file, period);
         Terminal.Warn([.. recording.Warnings, .. file.Site.Method.LookAheadWarnings(), .. sweep?.Warnings ?? []]);
 
         var study = new Study(file.Site, period, new Comparison(file, runs), new PaperTables(file, runs), sweep);
         var report = page is null ? null : new Report(file, recording, runs);
-        await runs.PlayAsync((done, total) => Terminal.Progress("Backtests", done, total), Interrupt.Finish);
+        await runs.PlayAsync(Terminal.ProgressOf("Backtests"), Interrupt.Finish);
         page?.Write(to => report!.Write(to, study));
         page?.Complete();
         Terminal.EndProgress();

@@ -1,28 +1,24 @@
-using System.CommandLine;
 using System.Text.Json.Nodes;
 using Kilobid.Audit;
 using Kilobid.Audit.History;
-using Kilobid.LocalHost;
 using Kilobid.Output;
 
 namespace Kilobid.Cli.Commands;
 
 internal sealed class VerifyCommand : AuditCommand
 {
-    private readonly Option<string[]> _checkpoints = new("--checkpoint")
-    {
-        Description = "A checkpoint or an export that you kept. May be repeated.",
-        HelpName = "FILE",
-    };
-    private readonly Option<string> _signedBy = new("--signed-by")
-    {
-        Description = "The fingerprint of the key that must have signed every file.",
-        HelpName = "FINGERPRINT",
-    };
+    private readonly ListOption _checkpoints = new(
+        "--checkpoint FILE",
+        "A checkpoint or an export that you kept. May be repeated."
+    );
+    private readonly TextOption _signedBy = new(
+        "--signed-by FINGERPRINT",
+        "The fingerprint of the key that must have signed every file."
+    );
     private readonly ScopeOptions _scope = new();
 
-    public VerifyCommand(CommandContext context)
-        : base("verify", "Follow every hash chain, and name the first event that was tampered with.", context) =>
+    public VerifyCommand()
+        : base("verify", "Follow every hash chain, and name the first event that was tampered with.") =>
         Takes([_checkpoints, _signedBy, .. _scope.All, .. Sources]);
 
     public override IEnumerable<(string, string)> Examples =>
@@ -39,11 +35,7 @@ internal sealed class VerifyCommand : AuditCommand
             parsed.GetValue(_checkpoints) ?? []
         );
         if (signer is not null && (signer.Length != 64 || !signer.All(char.IsAsciiHexDigit)))
-        {
-            throw new InputException(
-                $"--signed-by is '{signer}', but it must be the 64 hex digits that audit checkpoint printed."
-            );
-        }
+            throw _signedBy.Invalid(signer, "the 64 hex digits that audit checkpoint printed");
 
         return async (history, place) =>
         {
@@ -63,11 +55,7 @@ internal sealed class VerifyCommand : AuditCommand
                     archive.RequireSigner(signer!);
 
                 var verification = new Verification(history, scope, kept);
-                await verification.RunAsync(
-                    Schemas.All,
-                    (done, total) => Terminal.Progress("Streams", done, total),
-                    Interrupt.Finish
-                );
+                await verification.RunAsync(Schemas.All, Terminal.ProgressOf("Streams"), Interrupt.Finish);
                 if (verification is { Streams: 0, Findings.Count: 0 })
                     await ScopeOptions.DaysAsync(history, scope, place, Interrupt.Finish);
                 Terminal.EndProgress();

@@ -1,4 +1,3 @@
-using Kilobid.DataFiles.SiteFiles;
 using Kilobid.Forecasting.Decisions;
 using Kilobid.Gateway.Adapters;
 using Kilobid.LocalHost;
@@ -26,20 +25,9 @@ internal static class DemoConsole
             await using var stores = await Stores.OpenPrivateAsync(directory.FullName, create: true, terminal, cancel);
             var sites = Sites();
             terminal.Note($"Preparing the console: {sites.Length} synthetic sites, with two days of history.");
-            if (
-                !await ReplayRun.PlayAsync(
-                    stores,
-                    null,
-                    [.. sites.Select(Record)],
-                    null,
-                    terminal,
-                    interrupt,
-                    withOperations: true
-                )
-            )
-            {
+            Recording[] recordings = [.. sites.Select(Record)];
+            if (!await ReplayRun.PlayAsync(stores, null, recordings, null, terminal, interrupt, withOperations: true))
                 return;
-            }
 
             // A little early, so that the devices report from midnight on. Only the clock is set, so that no setting of
             // the user's can send anything outside.
@@ -59,7 +47,6 @@ internal static class DemoConsole
                 logs,
                 cancel
             );
-            var link = new SiteLink { Prices = PriceSource.Simulated, Device = DeviceKind.Simulated };
             await host.SendAsync(
                 [
                     new OperatorActed(
@@ -71,7 +58,7 @@ internal static class DemoConsole
                         "To show an approval",
                         start
                     ),
-                    .. sites.Select(site => new SiteConfigured(site, link, false, By, "Synthetic", start)),
+                    .. sites.Select(one => new SiteConfigured(one, SyntheticSite.Link, false, By, "Synthetic", start)),
                 ],
                 logs,
                 cancel
@@ -92,7 +79,7 @@ internal static class DemoConsole
     // Bidding opens at midnight and the gate is late, so that there is a bid to look at and to amend all day.
     private static Site[] Sites()
     {
-        var full = SiteFile.From(SiteSettings.Parse("the synthetic site", SyntheticSite.Json)).Site;
+        var full = SyntheticSite.Site;
         var market = full.Market with
         {
             Location = "North zone",

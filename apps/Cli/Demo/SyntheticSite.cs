@@ -1,4 +1,5 @@
 using Kilobid.Cli.Output;
+using Kilobid.DataFiles.SiteFiles;
 using Kilobid.Gateway.Adapters;
 using Kilobid.TimeSeries;
 
@@ -55,6 +56,10 @@ internal static class SyntheticSite
     public static readonly DateInterval UsableDays = new(new(2025, 7, 1), new(2025, 8, 31));
 
     private const int Seed = 2025;
+
+    public static SiteLink Link => new() { Prices = PriceSource.Simulated, Device = DeviceKind.Simulated };
+
+    public static Site Site => SiteFile.From(SiteSettings.Parse("the synthetic site", Json)).Site;
 
     /// <returns>The path of the site file. One that is already there is left as it is.</returns>
     public static string Write(string directory)

@@ -2,7 +2,6 @@ using System.Numerics;
 using System.Runtime.InteropServices;
 using System.Runtime.Intrinsics;
 using Kilobid.Cli.Demo;
-using Kilobid.DataFiles.SiteFiles;
 using Kilobid.LocalHost.Servers;
 using Kilobid.Optimization;
 using NodaTime.TimeZones;
@@ -78,7 +77,7 @@ internal static class MachineChecks
     // Buy in a cheap hour and sell in a dear one.
     private static double Cost(Solver solver)
     {
-        var site = SiteFile.From(SiteSettings.Parse("the synthetic site", SyntheticSite.Json)).Site;
+        var site = SyntheticSite.Site;
         var battery = BatteryModel.ByHour(site.Battery!, site.Market);
         var program = new StorageProgram(battery).ForArbitrage(battery.FloorKwh, [10, 200]);
         return Planners.For(solver).Solve(program, new double[2]).CostUsd;

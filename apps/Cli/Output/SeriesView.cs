@@ -6,7 +6,7 @@ using Kilobid.TimeSeries;
 namespace Kilobid.Cli.Output;
 
 /// <summary>What was understood of a series' files.</summary>
-internal sealed record SeriesView(SeriesReading Reading)
+internal sealed record SeriesView(SeriesReading Reading) : IView
 {
     private const int MostGapsShown = 10;
 
@@ -26,15 +26,9 @@ internal sealed record SeriesView(SeriesReading Reading)
             to.Write($"{(series.StepSeconds % 60 == 0 ? start.Text() : start.ToString())},{Tidy(value)}\n");
     }
 
-    public void Write(TextWriter to, Format format)
-    {
-        if (format == Format.Csv)
-            WriteCsv(to, Series);
-        else if (format == Format.Json)
-            to.WriteJson(ToJson());
-        else
-            ToSheet().WriteTable(to);
-    }
+    public void WriteCsv(TextWriter to) => WriteCsv(to, Series);
+
+    public void WriteTable(TextWriter to) => ToSheet().WriteTable(to);
 
     // Without the noise that converting a unit leaves in the last bits.
     private static decimal Tidy(double value) => decimal.Round((decimal)value, 9).Plain();
@@ -71,13 +65,10 @@ internal sealed record SeriesView(SeriesReading Reading)
 
         if (Reading.Repeats > 0)
             rows.Add(["Repeats", $"{Reading.Repeats:N0} rows repeat an interval, and count once"]);
-        return new(
-            [new("what", char.ToUpperInvariant(kind.Name[0]) + kind.Name[1..]), new("value", Series.Source)],
-            rows
-        );
+        return new([new("what", Json.Capital(kind.Name)), new("value", Series.Source)], rows);
     }
 
-    private JsonObject ToJson() =>
+    public JsonObject ToJson() =>
         new()
         {
             ["kind"] = Series.Kind.Option,

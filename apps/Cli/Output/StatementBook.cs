@@ -18,7 +18,7 @@ internal enum Detail
 
 /// <summary>The stored statement of a site or a fleet, with its status and its versions.</summary>
 /// <param name="Site">Null for a fleet, whose rows then name their site.</param>
-internal sealed record StatementBook(string? Site, DateInterval Period, Instant? AsOf, Detail Detail)
+internal sealed record StatementBook(string? Site, DateInterval Period, Instant? AsOf, Detail Detail) : IView
 {
     private const int MostMissingShown = 20;
 
@@ -77,34 +77,33 @@ internal sealed record StatementBook(string? Site, DateInterval Period, Instant?
         _facts.Add(day.Facts);
     }
 
-    public void Write(TextWriter to, Format format)
+    public JsonObject ToJson()
     {
-        if (format == Format.Json)
-        {
-            to.WriteJson(ToJson());
-        }
-        else if (format == Format.Csv)
-        {
-            Rows().WriteCsv(to);
-        }
-        else
-        {
-            // The table lists what is missing below, where there is room for it.
-            to.WriteLine(Title);
-            var rows = Rows();
-            (Detail == Detail.Day ? rows with { Columns = rows.Columns[..^1] } : rows).WriteTable(to);
-            var incomplete = Days.FindAll(day => !day.Missing.IsEmpty);
-            foreach (var day in incomplete.Take(MostMissingShown))
-                to.WriteLine($"{day.Site}, {day.Day.Text()} lacks {SettlementWords.Missing(day, most: 5)}.");
-            if (incomplete.Count > MostMissingShown)
-            {
-                to.WriteLine(
-                    $"--format json lists the {incomplete.Count - MostMissingShown:N0} other incomplete days."
-                );
-            }
+        JsonObject result = Site is null ? [] : new() { ["site"] = Site };
+        (result["from"], result["to"], result["asOf"]) = (Period.Start.Text(), Period.End.Text(), AsOf?.Exact());
+        Columns.AddTo(result);
+        result["status"] = Days.Min(day => day.Status).Name();
+        result["missing"] = Missing().ToJson();
+        if (Site is null)
+            result["sites"] = BySite().ToJson();
+        result[Detail == Detail.Interval ? "lines" : $"{Detail.Name()}s"] = Rows().ToJson();
+        return result;
+    }
 
-            to.WriteLine(StatementView.SignNote);
-        }
+    public void WriteCsv(TextWriter to) => Rows().WriteCsv(to);
+
+    public void WriteTable(TextWriter to)
+    {
+        // The table lists what is missing below, where there is room for it.
+        to.WriteLine(Title);
+        var rows = Rows();
+        (Detail == Detail.Day ? rows with { Columns = rows.Columns[..^1] } : rows).WriteTable(to);
+        var incomplete = Days.FindAll(day => !day.Missing.IsEmpty);
+        foreach (var day in incomplete.Take(MostMissingShown))
+            to.WriteLine($"{day.Site}, {day.Day.Text()} lacks {SettlementWords.Missing(day, most: 5)}.");
+        if (incomplete.Count > MostMissingShown)
+            to.WriteLine($"--format json lists the {incomplete.Count - MostMissingShown:N0} other incomplete days.");
+        to.WriteLine(StatementView.SignNote);
     }
 
     public IEnumerable<(string Name, Sheet Sheet)> Sheets()
@@ -140,19 +139,6 @@ internal sealed record StatementBook(string? Site, DateInterval Period, Instant?
     private object?[] Row(string label, IEnumerable<DaySettled> days) =>
         [.. Columns.Row(label, [.. days.Select(DayStatement.Of)]), days.Min(day => day.Status).Name()];
 
-    private JsonObject ToJson()
-    {
-        JsonObject result = Site is null ? [] : new() { ["site"] = Site };
-        (result["from"], result["to"], result["asOf"]) = (Period.Start.Text(), Period.End.Text(), AsOf?.Exact());
-        Columns.AddTo(result);
-        result["status"] = Days.Min(day => day.Status).Name();
-        result["missing"] = Missing().ToJson();
-        if (Site is null)
-            result["sites"] = (this with { Detail = Detail.Site }).Rows().ToJson();
-        result[Detail == Detail.Interval ? "lines" : $"{Detail.Name()}s"] = Rows().ToJson();
-        return result;
-    }
-
     private Sheet Missing() =>
         new(
             [new("site", "Site"), new("day", "Day"), new("fact", "Fact"), new("from", "From"), new("to", "To")],
@@ -163,58 +149,43 @@ internal sealed record StatementBook(string? Site, DateInterval Period, Instant?
             )
         );
 
-    private Sheet Rows()
-    {
-        var isFleet = Site is null;
-        object?[] total = isFleet ? ["Total", .. Row("", Days), null, null] : [.. Row("Total", Days), null, null];
-        return Detail switch
+    private Sheet Rows() =>
+        Detail switch
         {
             Detail.Interval => ByInterval(),
-            Detail.Version => ByVersion(Versions, isFleet),
-            Detail.Site => new(
-                [new("site", "Site"), .. Columns.All, Status],
-                Days.GroupBy(day => day.Site, (site, days) => Row(site, days))
-            )
-            {
-                Footer = Row("Total", Days),
-            },
-            Detail.Month => WithSite(
-                isFleet,
+            Detail.Version => ByVersion(Versions, withSite: Site is null),
+            Detail.Site => BySite(),
+            Detail.Month => WithTotal(
                 [new("month", "Month"), .. Columns.All, Status],
                 Days.GroupBy(
                     day => (day.Site, Month: day.Day.Text()[..7]),
                     (key, days) => (key.Site, Row(key.Month, days))
                 )
-            ) with
-            {
-                Footer = total,
-            },
-            _ => WithSite(
-                isFleet,
-                [
-                    new("day", "Day"),
-                    .. Columns.All,
-                    Status,
-                    new("version", "Version", 0),
-                    new("missing", "Missing"),
-                ],
-                Days.Select(day =>
-                    (
-                        day.Site,
-                        (object?[])
-                            [
-                                .. Row(day.Day.Text(), [day]),
-                                day.Version > 0 ? (decimal)day.Version : null,
-                                SettlementWords.Missing(day, most: 50),
-                            ]
-                    )
-                )
-            ) with
-            {
-                Footer = total,
-            },
+            ),
+            _ => WithTotal(
+                [new("day", "Day"), .. Columns.All, Status, new("version", "Version", 0), new("missing", "Missing")],
+                Days.Select(day => (day.Site, Row(day)))
+            ),
         };
+
+    private Sheet BySite()
+    {
+        var rows = Days.GroupBy(day => day.Site, (site, days) => Row(site, days));
+        return new([new("site", "Site"), .. Columns.All, Status], rows) { Footer = Row("Total", Days) };
     }
+
+    private Sheet WithTotal(IEnumerable<Column> columns, IEnumerable<(string Site, object?[] Cells)> rows) =>
+        WithSite(Site is null, columns, rows) with
+        {
+            Footer = Site is null ? ["Total", .. Row("", Days), null, null] : [.. Row("Total", Days), null, null],
+        };
+
+    private object?[] Row(DaySettled day) =>
+        [
+            .. Row(day.Day.Text(), [day]),
+            day.Version > 0 ? (decimal)day.Version : null,
+            SettlementWords.Missing(day, most: 50),
+        ];
 
     private Sheet ByInterval() =>
         WithSite(

@@ -81,7 +81,7 @@ internal static partial class PostgresBinaries
     private static IEnumerable<string> Candidates() =>
         [
             .. Versions("/usr/lib/postgresql", "*"),
-            .. (Environment.GetEnvironmentVariable("PATH") ?? "").Split(':').Where(Path.IsPathRooted),
+            .. Shell.SearchPath.Where(Path.IsPathRooted),
             .. Versions("/usr", "pgsql-*"),
             .. Versions("/opt/homebrew/opt", "postgresql*"),
             .. Versions("/usr/local/opt", "postgresql*"),

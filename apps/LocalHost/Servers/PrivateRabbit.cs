@@ -34,9 +34,8 @@ internal sealed class PrivateRabbit : IAsyncDisposable
 
     // Debian's wrapper on the PATH insists on the system's own node.
     private static string Server =>
-        (Environment.GetEnvironmentVariable("PATH") ?? "")
-            .Split(':')
-            .Prepend("/usr/lib/rabbitmq/bin")
+        Shell
+            .SearchPath.Prepend("/usr/lib/rabbitmq/bin")
             .Select(directory => Path.Combine(directory, "rabbitmq-server"))
             .FirstOrDefault(File.Exists)
         ?? throw new UnavailableException(
@@ -55,26 +54,15 @@ internal sealed class PrivateRabbit : IAsyncDisposable
                 );
                 return;
             }
-            catch (BrokerUnreachableException) when (waited.Elapsed > StartWithin)
-            {
-                throw new UnavailableException($"RabbitMQ did not start. See {Path.Combine(_home, "server.log")}.");
-            }
             catch (BrokerUnreachableException)
             {
-                // Not up yet.
+                if (waited.Elapsed > StartWithin)
+                    throw new UnavailableException($"RabbitMQ did not start. See {Path.Combine(_home, "server.log")}.");
             }
         }
     }
 
-    public async Task StopAsync(string signal)
-    {
-        using var keeper = Interlocked.Exchange(ref _keeper, null);
-        if (keeper is null || keeper.HasExited)
-            return;
-        await keeper.StandardInput.WriteLineAsync(signal);
-        keeper.StandardInput.Close();
-        await keeper.WaitForExitAsync();
-    }
+    public Task StopAsync(string signal) => Shell.StopAsync(Interlocked.Exchange(ref _keeper, null), signal);
 
     public async ValueTask DisposeAsync() => await StopAsync("TERM");
 }

@@ -82,16 +82,7 @@ internal sealed class ServiceProcess(
     }
 
     /// <returns>Its exit status.</returns>
-    public async Task<int> StopAsync(string signal)
-    {
-        using var keeper = Interlocked.Exchange(ref _keeper, null);
-        if (keeper is null)
-            return 0;
-        await keeper.StandardInput.WriteLineAsync(signal);
-        keeper.StandardInput.Close();
-        await keeper.WaitForExitAsync();
-        return keeper.ExitCode;
-    }
+    public Task<int> StopAsync(string signal) => Shell.StopAsync(Interlocked.Exchange(ref _keeper, null), signal);
 
     public async ValueTask DisposeAsync() => await StopAsync("TERM");
 }

@@ -5,6 +5,8 @@ namespace Kilobid.LocalHost.Servers;
 /// <summary>Runs the POSIX scripts that are built into the program.</summary>
 internal static class Shell
 {
+    public static string[] SearchPath => (Environment.GetEnvironmentVariable("PATH") ?? "").Split(':');
+
     public static Process Start(
         string script,
         IEnumerable<string> arguments,
@@ -27,10 +29,25 @@ internal static class Shell
         return Process.Start(start)!;
     }
 
+    /// <summary>Has a script pass a signal to the server that it keeps, and waits for both to end.</summary>
+    /// <returns>The exit status.</returns>
+    public static async Task<int> StopAsync(Process? keeper, string signal)
+    {
+        using (keeper)
+        {
+            if (keeper is { HasExited: false })
+            {
+                await keeper.StandardInput.WriteLineAsync(signal);
+                keeper.StandardInput.Close();
+                await keeper.WaitForExitAsync();
+            }
+
+            return keeper?.ExitCode ?? 0;
+        }
+    }
+
     public static bool Has(string program) =>
-        (Environment.GetEnvironmentVariable("PATH") ?? "")
-            .Split(':')
-            .Any(directory => File.Exists(Path.Combine(directory, program)));
+        SearchPath.Any(directory => File.Exists(Path.Combine(directory, program)));
 
     /// <summary>The end of what a script said went wrong, on one line.</summary>
     public static string LastWords(string errors) =>

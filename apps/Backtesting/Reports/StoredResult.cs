@@ -1,20 +1,18 @@
 using System.Text.Json.Nodes;
-using Kilobid.Backtesting;
-using Kilobid.Backtesting.Reports;
 using Kilobid.Dispatch;
 using Kilobid.Dispatch.Decisions;
 using Kilobid.Gateway;
 using Kilobid.Gateway.Decisions;
-using Kilobid.LocalHost;
+using Kilobid.Hosting;
 using Kilobid.Markets;
 using Kilobid.Output;
 using Kilobid.Settlement;
 using Kilobid.TimeSeries;
 
-namespace Kilobid.Cli.Output;
+namespace Kilobid.Backtesting.Reports;
 
 /// <summary>What a site did over a period, read back from the services' events.</summary>
-internal sealed class StoredResult(Site site, ImmutableArray<FilledValues> filled)
+internal sealed class StoredResult(Site site, ImmutableArray<FilledValues> filled) : IView
 {
     private readonly SortedDictionary<string, int> _fallbacks = [];
     private readonly List<LocalDate> _revised = [];
@@ -36,16 +34,15 @@ internal sealed class StoredResult(Site site, ImmutableArray<FilledValues> fille
         }
     }
 
-    /// <param name="onDay">Called with each day, and whether it is the first.</param>
     public static async Task<StoredResult> ReadAsync(
-        Stores stores,
+        Func<ServiceDefinition, EventStore> storeOf,
         Recording recording,
-        Action<PlayedDay, bool> onDay,
+        OutputFile? intervals,
         CancellationToken cancel
     )
     {
         var result = new StoredResult(recording.Site, recording.Filled);
-        var statements = new StatementReader(stores[SettlementService.Definition]);
+        var statements = new StatementReader(storeOf(SettlementService.Definition));
         await foreach (var history in statements.HistoriesAsync(recording.Site.Name, recording.Period, cancel))
         {
             // As it was played. Later versions are the statement's to show.
@@ -54,13 +51,13 @@ internal sealed class StoredResult(Site site, ImmutableArray<FilledValues> fille
             if (history.Account.OfType<DaySettled>().Last() != first)
                 result._revised.Add(first.Day);
             var id = StreamId.Of(recording.Site.Name, settlement.Day.Date);
-            var decisions = stores[DispatchService.Definition].ReadAsync<SetPointDecided>([id], cancel);
+            var decisions = storeOf(DispatchService.Definition).ReadAsync<SetPointDecided>([id], cancel);
             var day = result.Rebuild(
                 settlement,
-                await stores[GatewayService.Definition].ReadAsync(id, cancel),
+                await storeOf(GatewayService.Definition).ReadAsync(id, cancel),
                 (await decisions)[id]
             );
-            onDay(day, result.Tally.Days.Count == 0);
+            intervals?.WriteIntervals(day, isFirst: result.Tally.Days.Count == 0);
             result.Tally.Add(day);
         }
 
@@ -72,20 +69,16 @@ internal sealed class StoredResult(Site site, ImmutableArray<FilledValues> fille
         var result = Statement.ToJson();
         result["intervals"] = Tally.Intervals;
         result["method"] = site.Method.ToJson();
-        result["fallbacks"] = new JsonObject(
-            _fallbacks.Select(kind => KeyValuePair.Create<string, JsonNode?>(kind.Key, kind.Value))
-        );
-        result.AddGrid(Tally);
-        result["filled"] = StatementView.ToJson(filled);
-        result["days"] = Statement.ByDay().ToJson();
-        return result;
+        result["fallbacks"] = Json.Fields(_fallbacks, kind => kind.Key, kind => kind.Value);
+        return BacktestView.AddDetail(result, Tally, filled);
     }
 
-    public void Write(TextWriter to, Format format)
+    public void WriteCsv(TextWriter to) => Statement.ByDay().WriteCsv(to);
+
+    public void WriteTable(TextWriter to)
     {
-        Statement.Write(to, format, site.Method, ToJson);
-        if (format == Format.Table)
-            Tally.GridSheet()?.WriteTable(to);
+        Statement.WriteTable(to, Statement.Readable(), site.Method.Describe());
+        Tally.GridSheet()?.WriteTable(to);
     }
 
     private PlayedDay Rebuild(

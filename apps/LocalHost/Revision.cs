@@ -1,8 +1,7 @@
-using Kilobid.DataFiles;
 using Kilobid.Settlement.Decisions;
 using Kilobid.TimeSeries;
 
-namespace Kilobid.Cli.Resettling;
+namespace Kilobid.LocalHost;
 
 /// <summary>Prices or readings from a file, as the messages that revise a site's days.</summary>
 /// <param name="Reaffirms">Whether a value that already stands as firmly is given again all the same.</param>
@@ -15,32 +14,11 @@ internal sealed record Revision(
     bool Reaffirms
 )
 {
-    // A day's worth: nobody corrects exactly one five-minute interval in every hour.
-    private const int RowsThatShowTheStep = 23;
-
     public int Unchanged { get; private set; }
     public int Outranked { get; private set; }
 
     /// <summary>Intervals of which the file covers only a part.</summary>
     public int Partial { get; private set; }
-
-    /// <summary>Corrections are few and far apart, so the distance between rows may not be their length.</summary>
-    /// <exception cref="InputException">It could be either.</exception>
-    public static void RequireStep(SeriesReading reading, int minutes, SeriesOptions options)
-    {
-        var (step, stamps) = (reading.Series.StepSeconds, reading.Series.Stamps);
-        if (
-            !reading.IsStepStated
-            && step > minutes * 60
-            && stamps.Length - reading.Series.Gaps.Length < RowsThatShowTheStep
-        )
-        {
-            throw new InputException(
-                $"{reading.Series.Source} has few rows, {step / 60} minutes apart, and the market's intervals are {minutes} minutes long. "
-                    + $"Say how long each row is with {options.Spell("minutes", $"{minutes}")} or {options.Spell("minutes", $"{step / 60}")}."
-            );
-        }
-    }
 
     /// <summary>Null if the file has nothing new for that day.</summary>
     public IMessage? For(AccountOpened account, DayFacts facts)

@@ -1,6 +1,6 @@
 using Kilobid.TimeSeries;
 
-namespace Kilobid.Cli.Resettling;
+namespace Kilobid.Audit.Bills;
 
 /// <summary>The series that an operator's or a utility's file may hold about a site's bill.</summary>
 internal static class BillColumns

@@ -1,9 +1,14 @@
+using Kilobid.Audit.History;
+using Kilobid.Audit.Replays;
 using Kilobid.DataFiles;
 using Kilobid.Markets;
-using Kilobid.Output;
 using Kilobid.TimeSeries;
 
-namespace Kilobid.Cli.Resettling;
+namespace Kilobid.Audit.Bills;
+
+/// <param name="Usd">Theirs less ours, where that can be worked out.</param>
+/// <param name="Values">For each column that was compared.</param>
+internal sealed record Discrepancy(Instant Start, string Cause, decimal? Usd, (double? Ours, double? Theirs)[] Values);
 
 /// <summary>Holds a site's statement against somebody else's, at the coarser of their two steps.</summary>
 internal sealed class Reconciliation
@@ -24,19 +29,12 @@ internal sealed class Reconciliation
         new(BillColumns.Total, "TotalUsd", "total $", "amount", 0.005, line => line.TotalUsd?.Value),
     ];
 
-    private readonly (Measure Measure, SeriesReading Theirs)[] _columns;
     private readonly int _amountSign;
-    private readonly List<(
-        Instant Start,
-        string Cause,
-        decimal? Usd,
-        (double? Ours, double? Theirs)[] Values
-    )> _differences = [];
 
     /// <param name="amountSign">-1 if their amounts are positive when the site is paid.</param>
     public Reconciliation(IReadOnlyList<SeriesReading> theirs, int amountSign)
     {
-        _columns =
+        Columns =
         [
             .. from measure in Measures
             join reading in theirs on measure.Kind equals reading.Series.Kind
@@ -48,43 +46,51 @@ internal sealed class Reconciliation
 
     public Interval Span { get; }
     public int Compared { get; private set; }
-    public int Differing => _differences.Count;
+    public (Measure Measure, SeriesReading Theirs)[] Columns { get; }
+    public List<Discrepancy> Differences { get; } = [];
 
-    /// <summary>Theirs less ours, where that can be worked out.</summary>
-    public Usd DifferenceUsd => new(_differences.Sum(one => one.Usd ?? 0));
+    /// <summary>Days that their file covers, and for which we have no statement.</summary>
+    public List<LocalDate> Absent { get; } = [];
 
-    public IEnumerable<(string Name, string Column)> Columns =>
-        _columns.Select(one => (one.Measure.Kind.Name, one.Theirs.Column));
+    public bool Passed => Differences.Count + Absent.Count == 0;
 
-    public IEnumerable<KeyValuePair<string, int>> Causes => _differences.CountBy(one => one.Cause);
+    /// <summary>The market of the site's last day that was opened; null if none was.</summary>
+    public static async Task<Market?> MarketAsync(string site, LocalDate[] held, Replay replay)
+    {
+        foreach (var day in held.Reverse())
+        {
+            if (await SettlementAudit.HistoryAsync(site, day, replay) is { } account)
+                return account.Opened.Market;
+        }
 
-    public Sheet Sheet =>
-        new(
-            [
-                new("intervalStart", "Interval start"),
-                new("cause", "Differs by"),
-                .. _columns.SelectMany(one =>
-                    (Column[])
-                        [
-                            new($"our{one.Measure.Key}", $"Our {one.Measure.Title}", one.Measure.Decimals),
-                            new($"their{one.Measure.Key}", "Theirs", one.Measure.Decimals),
-                        ]
-                ),
-                new("differenceUsd", "Theirs less ours $", 2),
-            ],
-            _differences.Select(one =>
-                (object?[])
-                    [
-                        one.Start.Text(),
-                        one.Cause,
-                        .. one.Values.SelectMany(pair => (object?[])[Tidy(pair.Ours), Tidy(pair.Theirs)]),
-                        one.Usd is { } usd ? decimal.Round(usd, 6).Plain() : null,
-                    ]
-            )
+        return null;
+    }
+
+    /// <param name="scope">A site. An end that it leaves open is that of their file.</param>
+    /// <param name="held">The days that the site has events for.</param>
+    public async Task CompareAsync(Scope scope, LocalDate[] held, Market market, Instant asOf, Replay replay)
+    {
+        var (from, to, site) = scope;
+        var covered = new DateInterval(
+            market.IntervalAt(Span.Start).Day,
+            market.IntervalAt(Span.End - Duration.FromSeconds(1)).Day
         );
+        var (first, last) = (from ?? covered.Start, to ?? covered.End);
+        var expected = new Interval(
+            from is null ? Span.Start : Instant.MinValue,
+            to is null ? Span.End : Instant.MaxValue
+        );
+        foreach (var day in held.Union(covered).Order().Where(day => day >= first && day <= last))
+        {
+            if (held.Contains(day) && await SettlementAudit.HistoryAsync(site!, day, replay) is { } account)
+                Add(account.At(asOf).Facts.Traded(), expected);
+            else if (covered.Contains(day))
+                Absent.Add(day);
+        }
+    }
 
     /// <param name="expected">What their file should cover. What it lacks of that is missing in theirs.</param>
-    public void Add(TradedDay traded, Interval expected)
+    private void Add(TradedDay traded, Interval expected)
     {
         var (day, lines) = (traded.Day, traded.Intervals().ToArray());
 
@@ -93,7 +99,7 @@ internal sealed class Reconciliation
             .Range(1, 60)
             .First(length =>
                 length % day.RealTimeMinutes == 0
-                && length * 60 % _columns.Min(one => one.Theirs.Series.StepSeconds) == 0
+                && length * 60 % Columns.Min(one => one.Theirs.Series.StepSeconds) == 0
             );
         var (step, count) = (Duration.FromMinutes(minutes), minutes / day.RealTimeMinutes);
         for (var first = 0; first < day.Intervals; first += count)
@@ -102,7 +108,7 @@ internal sealed class Reconciliation
             if (start < expected.Start || start + step > expected.End)
                 continue;
             var ours = lines[first..(first + count)];
-            var values = Array.ConvertAll(_columns, one =>
+            var values = Array.ConvertAll(Columns, one =>
                 (
                     Ours: Ours(one.Measure, ours, step),
                     Theirs: one.Theirs.Series.Mean(start, step)
@@ -111,7 +117,7 @@ internal sealed class Reconciliation
                 )
             );
             Compared++;
-            var differing = _columns
+            var differing = Columns
                 .Zip(values)
                 .Where(pair => Math.Abs(pair.Second.Theirs - pair.Second.Ours ?? 0) > Tolerance(pair.First, step))
                 .Select(pair => pair.First.Measure.Cause)
@@ -127,11 +133,9 @@ internal sealed class Reconciliation
                 : null,
             };
             if (cause is not null)
-                _differences.Add((start, cause, Money(traded, first, count, values, step), values));
+                Differences.Add(new(start, cause, Money(traded, first, count, values, step), values));
         }
     }
-
-    private static decimal? Tidy(double? value) => value is { } known ? decimal.Round((decimal)known, 6).Plain() : null;
 
     private static double? Ours(Measure measure, IntervalStatement[] lines, Duration step) =>
         lines.Any(line => measure.Of(line) is null) ? null
@@ -149,7 +153,7 @@ internal sealed class Reconciliation
     // By their amounts if they give any; else ours, settled again with their prices and quantities in place of ours.
     private decimal? Money(TradedDay day, int first, int count, (double? Ours, double? Theirs)[] values, Duration step)
     {
-        var shifts = _columns
+        var shifts = Columns
             .Zip(values)
             .ToDictionary(
                 pair => pair.First.Measure.Kind,
@@ -176,7 +180,7 @@ internal sealed class Reconciliation
             .Aggregate((decimal?)0, (sum, i) => sum + (theirs.Interval(i).TotalUsd - day.Interval(i).TotalUsd)?.Value);
     }
 
-    private sealed record Measure(
+    internal sealed record Measure(
         SeriesKind Kind,
         string Key,
         string Title,

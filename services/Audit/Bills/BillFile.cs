@@ -1,0 +1,82 @@
+using Kilobid.DataFiles;
+using Kilobid.DataFiles.SiteFiles;
+using Kilobid.TimeSeries;
+
+namespace Kilobid.Audit.Bills;
+
+/// <summary>An operator's or a utility's file. Columns that are not named are found by their headings.</summary>
+internal sealed record BillFile(SeriesSource Source, string? PriceColumn, string? PriceUnit, string? AmountColumn)
+{
+    // A day's worth: nobody corrects exactly one five-minute interval in every hour.
+    private const int RowsThatShowTheStep = 23;
+
+    /// <summary>Corrections are few and far apart, so the distance between rows may not be their length.</summary>
+    /// <exception cref="InputException">It could be either.</exception>
+    public static void RequireStep(SeriesReading reading, Market market, SeriesOptions options)
+    {
+        var minutes = options.Kind == SeriesKind.DayAheadPrice ? 60 : market.RealTimeMinutes;
+        var (step, stamps) = (reading.Series.StepSeconds, reading.Series.Stamps);
+        if (
+            !reading.IsStepStated
+            && step > minutes * 60
+            && stamps.Length - reading.Series.Gaps.Length < RowsThatShowTheStep
+        )
+        {
+            throw new InputException(
+                $"{reading.Series.Source} has few rows, {step / 60} minutes apart, "
+                    + $"and the market's intervals are {minutes} minutes long. "
+                    + $"Say how long each row is with {options.Spell("minutes", $"{minutes}")} "
+                    + $"or {options.Spell("minutes", $"{step / 60}")}."
+            );
+        }
+    }
+
+    public List<SeriesReading> Read(Market market, Action<IEnumerable<string>> warn)
+    {
+        var meter = Source.Options with { Market = market, IsOptional = true };
+        var price = meter with
+        {
+            Column = null,
+            Unit = PriceUnit,
+            ColumnOption = "priceColumn",
+            UnitOption = "priceUnit",
+        };
+        var amount = meter with { Column = null, Unit = null, ColumnOption = "amountColumn" };
+        var found = new List<SeriesReading>();
+        Take(meter);
+        Take(price with { Kind = SeriesKind.RealTimePrice, Column = PriceColumn });
+        Take(meter with { Kind = BillColumns.Cleared, Column = null });
+        if (PriceColumn is null)
+            Take(price with { Kind = SeriesKind.DayAheadPrice });
+
+        // Beside quantities alone, an amount is a retail tariff's and has nothing to do with the market's.
+        if (AmountColumn is not null || found is not [{ Series.Kind.Dimension: Dimension.Power }])
+            Take(amount with { Kind = BillColumns.Total, Column = AmountColumn });
+        if (!found.Exists(one => one.Series.Kind == BillColumns.Total))
+        {
+            Take(amount with { Kind = BillColumns.DayAheadAmount });
+            Take(amount with { Kind = BillColumns.RealTimeAmount });
+        }
+        return found.Count > 0
+            ? found
+            : throw new InputException(
+                $"{Source.Name} has no column that is named like a quantity, a price or an amount. "
+                    + "Name one with --column, --price-column or --amount-column."
+            );
+
+        void Take(SeriesOptions options)
+        {
+            if (
+                SeriesFile.ReadIfThere(Source.Name, Source.Paths, options) is not { } reading
+                || found.Exists(other => other.Column == reading.Column)
+            )
+            {
+                return;
+            }
+
+            RequireStep(reading, market, options);
+            warn(reading.Warnings);
+            found.Add(reading);
+        }
+    }
+}
