@@ -20,7 +20,13 @@ internal sealed record BacktestDay(
 );
 
 /// <summary>The forecast and the plan behind one set-point, by step of the horizon.</summary>
-internal sealed record PlanSnapshot(int Interval, double StoredKwh, double[] NetLoadKw, double[] Prices, double[] PlanKw);
+internal sealed record PlanSnapshot(
+    int Interval,
+    double StoredKwh,
+    double[] NetLoadKw,
+    double[] Prices,
+    double[] PlanKw
+);
 
 /// <summary>Calls the services' own decisions in a loop, with no bus and no store.</summary>
 internal sealed class Backtest
@@ -103,7 +109,8 @@ internal sealed class Backtest
         var dispatcher = DispatchAlgorithms.Latest.For(_site)(_site, day, errors.ByLead, award);
         dispatcher.PlansAhead = false;
         var metered = new Kilowatts[day.Intervals];
-        TradedInterval At(int i) => new(award[day.HourOf(i)].ClearedKw, metered[i], dayAhead[day.HourOf(i)], realTime[i]);
+        TradedInterval At(int i) =>
+            new(award[day.HourOf(i)].ClearedKw, metered[i], dayAhead[day.HourOf(i)], realTime[i]);
         var played = new PlayedDay(new(_site.Market, day, At), bid.Hours);
         for (var i = 0; i < metered.Length; i++)
         {

@@ -17,7 +17,10 @@ internal sealed class Stores : IAsyncDisposable
     {
         (Database, Place, _server) = (Databases.Open(connection, "--database"), place, server);
         ReadOnlyDatabase = Databases.Open(connection, "--database", readOnly: true);
-        _stores = Schemas.All.ToDictionary(service => service, service => new Lazy<EventStore>(() => new(service, Database)));
+        _stores = Schemas.All.ToDictionary(
+            service => service,
+            service => new Lazy<EventStore>(() => new(service, Database))
+        );
     }
 
     public NpgsqlDataSource Database { get; }

@@ -60,7 +60,9 @@ public sealed class LiveDayTests(Servers servers)
                 .. mosquitto.Settings,
             ])
         );
-        var key = (await Command.RunAsync("keys add --name shift --role admin --format json --database", fleet.Database))
+        var key = (
+            await Command.RunAsync("keys add --name shift --role admin --format json --database", fleet.Database)
+        )
             .Json.GetProperty("secret")
             .GetString()!;
         var api = new Api(fleet["operations"].Address.AbsoluteUri, key);

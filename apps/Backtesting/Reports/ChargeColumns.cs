@@ -8,17 +8,27 @@ namespace Kilobid.Backtesting.Reports;
 internal sealed class ChargeColumns(IEnumerable<DayStatement> days)
 {
     public ImmutableArray<string> Charges { get; } =
-    [.. ((string[])[ChargeLine.DayAhead, ChargeLine.RealTime]).Union(days.SelectMany(day => day.Lines).Select(line => line.Charge))];
+    [
+        .. ((string[])[ChargeLine.DayAhead, ChargeLine.RealTime]).Union(
+            days.SelectMany(day => day.Lines).Select(line => line.Charge)
+        ),
+    ];
 
     /// <summary>Hours and energy, and then the amounts.</summary>
     public IEnumerable<Column> All =>
-        [new("hours", "Hours", 0), new("clearedKwh", "Cleared kWh", 0), new("meteredKwh", "Metered kWh", 0), .. Amounts()];
+        [
+            new("hours", "Hours", 0),
+            new("clearedKwh", "Cleared kWh", 0),
+            new("meteredKwh", "Metered kWh", 0),
+            .. Amounts(),
+        ];
 
     /// <summary><c>real-time</c> has the key <c>realTimeUsd</c> and the title "Real-time $".</summary>
     public static Column Of(string charge, int decimals = 2) =>
         new($"{Json.Key(charge)}Usd", $"{Json.Capital(charge)} $", decimals);
 
-    public IEnumerable<Column> Amounts(int decimals = 2) => Charges.Append("total").Select(charge => Of(charge, decimals));
+    public IEnumerable<Column> Amounts(int decimals = 2) =>
+        Charges.Append("total").Select(charge => Of(charge, decimals));
 
     public IEnumerable<decimal> AmountsOf(IEnumerable<DayStatement> some) =>
         Charges

@@ -2,7 +2,6 @@ using Kilobid.Audit.Bills;
 using Kilobid.Audit.History;
 using Kilobid.Audit.Replays;
 using Kilobid.Cli.Output;
-using Kilobid.DataFiles;
 using Kilobid.Output;
 
 namespace Kilobid.Cli.Commands;

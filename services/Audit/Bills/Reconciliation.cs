@@ -24,8 +24,12 @@ internal sealed class Reconciliation
         new(SeriesKind.DayAheadPrice, "DayAheadUsdPerMwh", "day-ahead $/MWh", "price", 0.005, line =>
             line.Traded.DayAheadPrice?.Value
         ),
-        new(BillColumns.DayAheadAmount, "DayAheadUsd", "day-ahead $", "amount", 0.005, line => line[ChargeLine.DayAhead]?.Value),
-        new(BillColumns.RealTimeAmount, "RealTimeUsd", "real-time $", "amount", 0.005, line => line[ChargeLine.RealTime]?.Value),
+        new(BillColumns.DayAheadAmount, "DayAheadUsd", "day-ahead $", "amount", 0.005, line =>
+            line[ChargeLine.DayAhead]?.Value
+        ),
+        new(BillColumns.RealTimeAmount, "RealTimeUsd", "real-time $", "amount", 0.005, line =>
+            line[ChargeLine.RealTime]?.Value
+        ),
         new(BillColumns.Total, "TotalUsd", "total $", "amount", 0.005, line => line.TotalUsd?.Value),
     ];
 
@@ -166,7 +170,8 @@ internal sealed class Reconciliation
         if (shifts.ContainsKey(BillColumns.DayAheadAmount) || shifts.ContainsKey(BillColumns.RealTimeAmount))
             return (Shift(BillColumns.DayAheadAmount) + Shift(BillColumns.RealTimeAmount)) * hours;
         Kilowatts? Power(Kilowatts? ours, SeriesKind kind) => ours?.Value + Shift(kind) is { } kw ? new(kw) : null;
-        UsdPerMwh? Price(UsdPerMwh? ours, SeriesKind kind) => ours?.Value + Shift(kind) is { } price ? new(price) : null;
+        UsdPerMwh? Price(UsdPerMwh? ours, SeriesKind kind) =>
+            ours?.Value + Shift(kind) is { } price ? new(price) : null;
         TradedInterval Shifted(TradedInterval ours) =>
             new(
                 Power(ours.ClearedKw, BillColumns.Cleared),

@@ -17,7 +17,12 @@ internal sealed class DayAheadForecaster(
     /// <summary>How many days back it looks for a price or for generation when it makes do.</summary>
     public const int FurthestDays = 8;
 
-    private readonly PersistenceForecaster _persistence = past.Algorithms.Persistence.Run.DayAhead(site, basis, past, makeDo);
+    private readonly PersistenceForecaster _persistence = past.Algorithms.Persistence.Run.DayAhead(
+        site,
+        basis,
+        past,
+        makeDo
+    );
     private readonly NetLoadForecaster _netLoad = past.Algorithms.NetLoad.Run(site, past);
     private PriceForecaster? _prices;
 

@@ -24,7 +24,9 @@ internal sealed record ForecastAlgorithms(
                 )
             ),
             new Algorithm<Func<Site, Past, NetLoadForecaster>>("learned-net-load").Add((site, past) => new(site, past)),
-            new Algorithm<Func<Market, Past, PriceForecaster>>("learned-prices").Add((market, past) => new(market, past)),
+            new Algorithm<Func<Market, Past, PriceForecaster>>("learned-prices").Add(
+                (market, past) => new(market, past)
+            ),
             new Algorithm<Func<Market, Past, PriceModelFitter>>("gap-chain").Add((market, past) => new(market, past))
         );
 

@@ -71,7 +71,8 @@ internal sealed class WorthProgram<T>
         {
             var (row, last) = Math.DivRem(i, Bins);
             _adjustments[i] =
-                model.AdjustmentsPerMille[(((row / Bins * Groups) + (last / BinsPerGroup)) * Bins) + (row % Bins)] / 1e3f;
+                model.AdjustmentsPerMille[(((row / Bins * Groups) + (last / BinsPerGroup)) * Bins) + (row % Bins)]
+                / 1e3f;
         }
     }
 

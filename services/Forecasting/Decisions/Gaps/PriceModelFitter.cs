@@ -69,7 +69,9 @@ internal sealed class PriceModelFitter(Market market, Past past)
             means,
             levels,
             Array.ConvertAll(chances, chance => Math.Max(1, (int)Math.Round(chance * 1e6))),
-            Array.ConvertAll(GapChances.Adjust(moves, chances), adjustment => (int)Math.Clamp(Math.Round(adjustment * 1e3), 1, 1e6))
+            Array.ConvertAll(GapChances.Adjust(moves, chances), adjustment =>
+                (int)Math.Clamp(Math.Round(adjustment * 1e3), 1, 1e6)
+            )
         );
     }
 

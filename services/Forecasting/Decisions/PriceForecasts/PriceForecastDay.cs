@@ -19,7 +19,8 @@ internal sealed record PriceForecastDay : IStreamState<PriceForecastDay, ILearni
 
     public static PriceForecastMade Make(PriceForecastRequested request, Past past) =>
         new(
-            past.Algorithms.Prices.Run(request.Market, past).Forecast(request.Day, request.Days(withModel: false).Start),
+            past.Algorithms.Prices.Run(request.Market, past)
+                .Forecast(request.Day, request.Days(withModel: false).Start),
             past.Algorithms.Prices.Name
         );
 
@@ -28,7 +29,14 @@ internal sealed record PriceForecastDay : IStreamState<PriceForecastDay, ILearni
     {
         var (market, week) = (request.Market, PriceModel.WeekOf(request.Day));
         return past.Algorithms.PriceModel.Run(market, past).Fit(week, request.PricesFrom) is { } model
-            ? new(market.PricingPoint, week, request.PricesFrom, model, past.Algorithms.PriceModel.Name, request.KnownAt)
+            ? new(
+                market.PricingPoint,
+                week,
+                request.PricesFrom,
+                model,
+                past.Algorithms.PriceModel.Name,
+                request.KnownAt
+            )
             : null;
     }
 
