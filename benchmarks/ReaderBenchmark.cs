@@ -1,6 +1,6 @@
 using System.Diagnostics;
-using Kilobid.TimeSeries;
 using Kilobid.DataFiles;
+using Kilobid.TimeSeries;
 using nietras.SeparatedValues;
 
 namespace Kilobid.Benchmarks;

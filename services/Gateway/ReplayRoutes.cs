@@ -34,9 +34,7 @@ internal static class ReplayRoutes
         var prices = (await journal.LoadAsync<SiteDay>(id)).Site is { } site
             ? await journal.LoadAsync<PriceFeed>(StreamId.Of(site.Market.PricingPoint, tick.Day))
             : new();
-        var after = await journal.DecideAsync(id, (SiteDay day) =>
-            day.TickBid(tick.Now, SimulatedMarket.Rules, new(), prices)
-        );
+        var after = await journal.DecideAsync(id, (SiteDay day) => day.TickReplayedBid(tick.Now, prices));
 
         // No later tick would come for price steps whose prices are still on their way.
         if (tick is PublishAward && after.Bid.History is { Award: null, IsAwardMissed: false })

@@ -55,8 +55,7 @@ public sealed class SimulatorTests
         Assert.Null(Submit(2, 24, 70).Refusal);
         Assert.Null(Submit(1, 24, 10).Refusal);
         Assert.Equal(BidRefusal.WrongNumberOfHours, Submit(3, 23, 80).Refusal);
-        Assert.Empty(Tick(NewYork.GateCloses(July1) - Duration.FromSeconds(30)).Messages.OfType<SendBid>());
-        Tick(NewYork.GateCloses(July1));
+        Assert.Empty(Tick(NewYork.GateCloses(July1)).Messages.OfType<SendBid>());
         Assert.Equal(BidRefusal.GateClosed, Submit(4, 24, 90).Refusal);
         Assert.Equal(
             Repeat(new HourAward(new(70), default), 24),
@@ -73,11 +72,20 @@ public sealed class SimulatorTests
     }
 
     [Fact]
-    public void A_plan_that_format_1_stored_with_no_submission_still_clears()
+    public void The_latest_plan_that_format_1_stored_with_no_submission_still_clears()
     {
-        Submit(1, 24, 70);
-        _day = _day.Fold(new GateClosed(NewYork.GateCloses(July1)));
+        _day = _day.FoldAll([Plan(2, 24, 70), Plan(1, 24, 10)]).Fold(new GateClosed(NewYork.GateCloses(July1)));
         Assert.Equal(new(70), Tick(NewYork.ResultsDue(July1)).Messages.Only<AwardPublished>().Hours[0].ClearedKw);
+    }
+
+    [Fact]
+    public void The_last_plan_clears_even_if_the_results_overtake_the_closing_of_the_gate()
+    {
+        Submit(1, 24, 10);
+        Tick(MarketBid.OverdueAt(NewYork, July1));
+        Submit(2, 24, 70);
+        Assert.Equal(new(70), Tick(NewYork.ResultsDue(July1)).Messages.Only<AwardPublished>().Hours[0].ClearedKw);
+        Assert.Empty(Tick(NewYork.GateCloses(July1)).Events);
     }
 
     [Fact]
@@ -172,11 +180,13 @@ public sealed class SimulatorTests
     }
 
     private Decision Tick(Instant now, PriceFeed? prices = null) =>
-        When(ref _day, day => day.TickBid(now, SimulatedMarket.Rules, new(), prices ?? new()));
+        When(ref _day, day => day.TickReplayedBid(now, prices ?? new()));
 
-    private BidAnswered Submit(int revision, int hours, decimal kw, OfferCurve? curve = null)
-    {
-        var bid = new BidSubmitted(
+    private BidAnswered Submit(int revision, int hours, decimal kw, OfferCurve? curve = null) =>
+        When(ref _day, day => day.Bid.Decide(Plan(revision, hours, kw, curve), NewYork)).Messages.Only<BidAnswered>();
+
+    private static BidSubmitted Plan(int revision, int hours, decimal kw, OfferCurve? curve = null) =>
+        new(
             "site",
             July1,
             revision,
@@ -186,6 +196,4 @@ public sealed class SimulatorTests
             "test",
             NewYork.BiddingOpens(July1)
         );
-        return When(ref _day, day => day.Bid.Decide(bid, NewYork)).Messages.Only<BidAnswered>();
-    }
 }

@@ -50,6 +50,18 @@ internal sealed record SiteDay : IStreamState<SiteDay, IGatewayEvent>
                 : Bid.Tick(now, terms);
         });
 
+    /// <summary>A replay's clock jumps. One that reaches the gate brings the last tick before it, which submits the plan.</summary>
+    public Decision<IBidEvent> TickReplayedBid(Instant now, PriceFeed prices) =>
+        OnceOpen(site =>
+        {
+            var gate = site.Market.GateCloses(Day.Date);
+            var before =
+                !Bid.IsClosed && now >= gate
+                    ? TickBid(gate - Tick.Period, SimulatedMarket.Rules, new(), prices)
+                    : Decision<IBidEvent>.Nothing;
+            return before + this.FoldAll(before.Events).TickBid(now, SimulatedMarket.Rules, new(), prices);
+        });
+
     public SiteDay Fold(IGatewayEvent fact) =>
         fact switch
         {

@@ -103,9 +103,6 @@ internal sealed class Script(Recording recording, IReadOnlySet<LocalDate> delive
             {
                 Chase = new CheckBid(_site.Name, day, MarketBid.OverdueAt(_market, day)),
             };
-
-            // The last tick that a live day has before its gate submits the plan.
-            yield return new(closes - Tick.Period, new CheckBid(_site.Name, day, closes - Tick.Period));
             yield return new(closes, new CloseGate(_site.Name, day, closes));
             yield return new(results, new PublishAward(_site.Name, day, results));
         }

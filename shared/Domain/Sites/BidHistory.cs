@@ -51,7 +51,7 @@ public sealed record BidHistory : IStreamState<BidHistory, IBidEvent>
     public BidHistory Fold(IBidEvent fact) =>
         fact switch
         {
-            BidSubmitted bid => this with { Planned = bid },
+            BidSubmitted bid => Lacks(bid) ? this with { Planned = bid } : this,
             BidAmended amended => this with { Amendments = Amendments.Add(amended) },
             BidApproved approved => this with { Approvals = Approvals.Add(approved) },
             BidOffered sent => this with { Submissions = Submissions.SetItem(sent.Number, sent) },

@@ -2,7 +2,7 @@ namespace Kilobid.Markets;
 
 public static class Charges
 {
-    /// <summary>A statement's lines, in order. A charge that applies to no released site needs no new version.</summary>
+    /// <summary>A statement's lines, energy first. A charge that changes no released site's bill needs no new version.</summary>
     public static Algorithm<ImmutableArray<ICharge>> Latest { get; } =
         new Algorithm<ImmutableArray<ICharge>>("two-settlement").Add([new DayAheadEnergy(), new RealTimeEnergy()]);
 
