@@ -2,10 +2,6 @@ using Kilobid.Operations.Security;
 
 namespace Kilobid.Operations.Api;
 
-internal sealed record TimedPrice(Instant Start, UsdPerMwh PriceUsdPerMwh);
-
-internal sealed record PricesRequest(PriceMarket Market, Firmness Status, ImmutableArray<TimedPrice> Prices);
-
 internal sealed record TimedReading(Instant Start, Kilowatts MeteredKw);
 
 internal sealed record MeterRequest(Firmness Status, ImmutableArray<TimedReading> Readings);
@@ -18,7 +14,6 @@ internal static class DataRoutes
     public static void Map(IEndpointRouteBuilder api)
     {
         api.MapPost("/sites/{site}/telemetry", TelemetryAsync).RequireAuthorization(Policies.Devices);
-        api.MapPost("/sites/{site}/prices", PricesAsync).RequireAuthorization(Policies.Suppliers);
         api.MapPost("/sites/{site}/meter-readings", MeterAsync).RequireAuthorization(Policies.Suppliers);
         api.MapPost("/sites/{site}/forecasts/{day}", ForecastAsync).RequireAuthorization(Policies.Suppliers);
     }
@@ -28,34 +23,6 @@ internal static class DataRoutes
         call.Link.Device == DeviceKind.External
             ? call.SendAsync(telemetry.Received(call.Site, call.Now))
             : throw new ApiProblem(409, "The site's device is simulated.");
-
-    [EndpointSummary("Send or revise prices of the site's location, for every site there.")]
-    private static Task<Accepted<Receipt>> PricesAsync(SiteCall call, PricesRequest request)
-    {
-        var (market, isDayAhead) = (call.Site.Market, request.Market == PriceMarket.DayAhead);
-        Require.Within("priceUsdPerMwh", request.Prices.Select(one => one.PriceUsdPerMwh), UsdPerMwh.Most);
-        var days = ByDay(
-            "prices",
-            request.Prices,
-            one => one.Start,
-            market,
-            isDayAhead ? market.IntervalsPerHour : 1,
-            call.Now + (isDayAhead ? Duration.FromDays(2) : market.IntervalLength)
-        );
-        foreach (var day in days.Where(_ => isDayAhead && request.Status != Firmness.Corrected))
-            Require.Hours($"prices, for {day.Key.Text()},", day.Count(), market.Day(day.Key));
-        return call.SendAsync([
-            .. days.Select(day => new PricesReported(
-                market,
-                day.Key,
-                request.Market,
-                [.. day.Select(one => new RevisedPrice(one.Index, one.Item.PriceUsdPerMwh))],
-                request.Status,
-                call.Caller.Name,
-                call.Now
-            )),
-        ]);
-    }
 
     [EndpointSummary("Send or revise the readings that settle, at the grid connection.")]
     private static Task<Accepted<Receipt>> MeterAsync(SiteCall call, MeterRequest request)
@@ -114,7 +81,7 @@ internal static class DataRoutes
     }
 
     // Each item with its place in its market day, counted in steps of so many intervals.
-    private static ILookup<LocalDate, (int Index, T Item)> ByDay<T>(
+    public static ILookup<LocalDate, (int Index, T Item)> ByDay<T>(
         string name,
         ImmutableArray<T> items,
         Func<T, Instant> startOf,

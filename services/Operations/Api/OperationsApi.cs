@@ -54,8 +54,10 @@ internal static class OperationsApi
         root.MapGet("/metrics", Metrics).RequireAuthorization(Policies.Staff).Produces<string>(200, "text/plain");
         var api = root.MapGroup(Prefix);
         SiteRoutes.Map(api);
+        AlertRoutes.Map(api);
         KeyRoutes.Map(api);
         DataRoutes.Map(api);
+        PriceRoutes.Map(api);
         HistoryRoutes.Map(api);
         FileRoutes.Map(api);
         BidRoutes.Map(api);

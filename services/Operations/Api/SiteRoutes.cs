@@ -24,7 +24,7 @@ internal sealed record ControlRequest(
     Instant? Until = null
 );
 
-/// <summary>Sites, the operator's hand and alerts.</summary>
+/// <summary>Sites and the operator's hand.</summary>
 internal static class SiteRoutes
 {
     private static readonly Duration LongestManual = Duration.FromDays(1);
@@ -37,7 +37,6 @@ internal static class SiteRoutes
         api.MapPost("/sites/{site}/retirement", RetireAsync).RequireAuthorization(Policies.Admins);
         api.MapPost("/sites/{site}/controls", ControlAsync).RequireAuthorization(Policies.Operators);
         api.MapGet("/sites/{site}/controls", ActionsAsync).RequireAuthorization(Policies.Staff);
-        api.MapGet("/alerts", AlertsAsync).RequireAuthorization(Policies.Readers);
     }
 
     [EndpointSummary("List the sites.")]
@@ -86,18 +85,6 @@ internal static class SiteRoutes
     {
         var events = await call.Store.ReadAsync(LiveSite.StreamOf(call.Name), call.Cancel);
         return paging.Of(events.OfType<OperatorActed>(), acted => $"{acted.KnownAt.ToUnixTimeTicks():D19}");
-    }
-
-    [EndpointSummary("The alerts that are raised now.")]
-    private static async Task<Page<AlertChanged>> AlertsAsync(
-        [AsParameters] Paging paging,
-        Caller caller,
-        ActiveAlerts alerts,
-        CancellationToken cancel
-    )
-    {
-        var reached = (await alerts.ListAsync(cancel)).Where(alert => caller.Reaches(alert.Site));
-        return paging.Of(reached, alert => $"{alert.Site}/{alert.Kind.Name()}");
     }
 
     private static void RequireFit(Site site, SiteLink link, ImmutableSortedDictionary<string, SiteConfigured> sites)

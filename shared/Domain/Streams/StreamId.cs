@@ -21,8 +21,8 @@ public static class StreamId
 
     public static bool IsPrices(string id) => id.StartsWith(Prices, StringComparison.Ordinal);
 
-    /// <summary>Null for a stream of prices.</summary>
-    public static string? SiteOf(string id) => IsPrices(id) ? null : id.Split('/')[0];
+    /// <summary>Null for a stream that belongs to no site, as those of prices.</summary>
+    public static string? SiteOf(string id) => id.StartsWith('$') ? null : id.Split('/')[0];
 
     /// <summary>Null if the name is none that Kilobid gives. One more part may follow the day.</summary>
     public static LocalDate? DayOf(string id) =>

@@ -22,6 +22,8 @@ public sealed class AdapterContext(
     public AdapterSettings Settings => settings;
     public LiveClock Clock => settings.Clock;
     public ILoggerFactory Logs => logs;
+
+    public Dependencies Dependencies { get; } = new();
     public ILogger Log { get; } = logs.CreateLogger($"Kilobid.{replica.Store.Service.Name}");
 
     /// <summary>True in one replica of the service at a time: the one that has the prices.</summary>

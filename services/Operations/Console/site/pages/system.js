@@ -2,8 +2,9 @@
 
 import { get, list, send, useLoading } from "../api.js";
 import { counted, moment, words } from "../format.js";
-import { Confirm, field, text } from "../forms.js";
+import { Confirm } from "../forms.js";
 import { badge, button, card, empty, h, loaded, mayAct, note, row, table } from "../parts.js";
+import { Keys } from "./keys.js";
 
 const { useState } = preactHooks;
 
@@ -110,79 +111,6 @@ function Parked({ user }) {
                 cell: (one) => h("details", null, h("summary", null, one.reason), h("pre", { tabIndex: 0 }, one.body)),
               },
               mayAct(user) && { title: "Actions", cell: actions },
-            ],
-            "prose",
-          ),
-    ),
-  );
-}
-
-function Keys() {
-  /** @type {import("../api.js").Loading<Api["KeyView"][]>} */
-  const loading = useLoading(() => list("/keys"), "keys", 0);
-  const [made, setMade] = useState(/** @type {Api["NewKey"] | null} */ (null));
-  /** @param {FormData} data */
-  async function add(data) {
-    const sites = text(data, "sites")
-      .split(",")
-      .map((name) => name.trim())
-      .filter(Boolean);
-    setMade(
-      /** @type {Api["NewKey"]} */ (
-        await send("POST", "/keys", { name: text(data, "name"), role: text(data, "role"), sites })
-      ),
-    );
-    loading.reload();
-  }
-
-  return card(
-    "API keys",
-    h(
-      Confirm,
-      { label: "Make a key…", title: "Make a key", submit: add },
-      field("name", "Who or what it is for", {
-        required: true,
-        maxLength: 100,
-        hint: "The record names it beside everything that it does.",
-      }),
-      field("role", "Role", {
-        choices: ["operator", "auditor", "gateway", "device", "admin"].map((role) => [role, words(role)]),
-      }),
-      field("sites", "Sites", { hint: "With commas between them; empty for all. A gateway or a device needs some." }),
-    ),
-    made &&
-      h(
-        "div",
-        { class: "banner warn", role: "status" },
-        h("span", null, `The key of ${made.key.name} is shown this once: `, h("code", null, made.secret)),
-        button("I have kept it", () => setMade(null)),
-      ),
-    loaded(loading, (keys) =>
-      keys.length === 0
-        ? empty("There is no key yet.")
-        : table(
-            "API keys",
-            keys,
-            [
-              { title: "Name", cell: (key) => key.name },
-              { title: "Role", cell: (key) => words(key.role) },
-              { title: "Sites", wide: true, cell: (key) => key.sites.join(", ") || "All" },
-              { title: "Made", wide: true, cell: (key) => `${utc(key.createdAt)} by ${key.createdBy}` },
-              {
-                title: "State",
-                cell: (key) =>
-                  key.revokedAt
-                    ? badge("Revoked")
-                    : h(
-                        Confirm,
-                        {
-                          label: "Revoke…",
-                          title: `Revoke the key of ${key.name}`,
-                          submit: () => send("DELETE", `/keys/${key.id}`).then(loading.reload),
-                        },
-                        h("p", null, "It stops working at once, also where it is signed in."),
-                      ),
-              },
             ],
             "prose",
           ),
