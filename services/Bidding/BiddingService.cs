@@ -10,6 +10,7 @@ internal static class BiddingService
         new ServiceDefinition("bidding", typeof(BiddingService).Assembly)
             .On((BidDay day, MarketDayOpened m) => day.Decide(m, DayAheadProgram.Latest))
             .On((BidDay day, DayAheadForecastIssued m) => day.Decide(m, DayAheadProgram.Latest))
+            .On((BidDay day, BidReopened m) => day.Decide(m, DayAheadProgram.Latest))
             .On<BidOverdue>(m => [StreamId.Of(m), StreamId.Of(m.Site, m.Day.PlusDays(-1))], OnOverdueAsync);
 
     private static async ValueTask OnOverdueAsync(BidOverdue overdue, Journal journal)

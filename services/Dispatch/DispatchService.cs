@@ -14,6 +14,10 @@ internal static class DispatchService
                 (ModelWeek week, PriceModelFitted m) => week.Decide(m)
             )
             .On((ClearedDay day, DayAheadPricesPublished m) => day.Decide(m))
+            .On(
+                m => PriceCorrections.StreamOf(m.PricingPoint, m.Day),
+                (PriceCorrections day, PricesCorrected m) => day.Decide(m)
+            )
             .OnDay<MarketDayOpened>((day, m, aids) => day.Decide(m, aids))
             .OnDay<RealTimeErrorsEstimated>((day, m, aids) => day.Decide(m, aids))
             .OnDay<AwardPublished>((day, m, aids) => day.Decide(m, aids))
@@ -38,18 +42,27 @@ internal static class DispatchService
                         ? (await journal.LoadAsync<DispatchDay>(DayBefore(m))).LastGoodPlan
                         : null;
                 var aids = new DispatchAids(Planners.For, earlierPlan, await day.PricesAsync(journal));
-                await journal.DecideAsync(id, (DispatchDay state) => decide(state, m, aids));
+                await journal.DecideAsync(id, (DispatchDay _) =>
+                    day.Corrections.Note(day.CorrectionStreams, journal.VersionOf, decide(day, m, aids))
+                );
             }
         );
 
     private static string DayBefore(IDayMessage message) => StreamId.Of(message.Site!, message.Day.PlusDays(-1));
 
-    public static async ValueTask<DayPrices?> PricesAsync(this DispatchDay day, IStreams streams) =>
-        day.PriceStreams is var (model, today, tomorrow)
-            ? new(
-                (await streams.LoadAsync<ModelWeek>(model)).Model,
-                (await streams.LoadAsync<ClearedDay>(today)).Prices,
-                (await streams.LoadAsync<ClearedDay>(tomorrow)).Prices
-            )
+    public static async ValueTask<DayPrices?> PricesAsync(this DispatchDay day, IStreams streams)
+    {
+        async ValueTask<double[]> BestAsync(string id, int ahead)
+        {
+            var first = (await streams.LoadAsync<ClearedDay>(id)).Prices;
+            return day.CorrectionStreams.IsEmpty
+                ? first
+                : (await streams.LoadAsync<PriceCorrections>(day.CorrectionStreams[ahead]))
+                    .Over(PriceMarket.DayAhead, first);
+        }
+
+        return day.PriceStreams is var (model, today, tomorrow)
+            ? new((await streams.LoadAsync<ModelWeek>(model)).Model, await BestAsync(today, 0), await BestAsync(tomorrow, 1))
             : null;
+    }
 }

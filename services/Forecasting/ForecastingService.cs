@@ -17,6 +17,8 @@ internal static class ForecastingService
             .On<MarketDayOpened>(m => [StreamId.Of(m), .. PastLoader.SummaryStreams(m)], OnOpenedAsync)
             .On((ForecastDay day, VendorForecastReceived m) => day.Decide(m))
             .On((ForecastDay day, IntervalMeasured m) => day.Decide(new PowerMeasured(m.Interval.Index, m.Power)))
+            .On(m => HistoryCorrections.StreamOf(m.Site), (HistoryCorrections site, HistoryCorrected m) => site.Decide(m))
+            .On<BidReopened>(OnReopenedAsync)
             .On<BidOverdue>(OnBidOverdueAsync)
             .On<TelemetryReported>(StreamsOf, OnTelemetryAsync)
             .On((ForecastDay day, SetPointOverdue m) => day.Decide(m));
@@ -65,6 +67,14 @@ internal static class ForecastingService
         await ForecastAsync(id, day, overdue: false, journal);
     }
 
+    private static async ValueTask OnReopenedAsync(BidReopened reopened, Journal journal)
+    {
+        var id = StreamId.Of(reopened);
+        var day = await journal.DecideAsync(id, (ForecastDay state) => state.Decide(reopened));
+        if (day is { Opened: not null, HasDayAheadForecast: false })
+            await ForecastAsync(id, day, reopened.IsOverdue, journal);
+    }
+
     private static async ValueTask OnBidOverdueAsync(BidOverdue overdue, Journal journal)
     {
         var id = StreamId.Of(overdue);
@@ -84,7 +94,9 @@ internal static class ForecastingService
         var isPartial =
             decision.Events is [DayAheadForecastIssued issued, ..]
             && issued is { Fallback: not null } or { Vendor: not null } or { IncompleteDays: > 0 };
-        await journal.DecideAsync(id, (ForecastDay _) => Decision.RecordIf(isPartial, source.Read) + decision);
+        await journal.DecideAsync(id, (ForecastDay _) =>
+            source.Noting(day.Corrections, Decision.RecordIf(isPartial, source.Read) + decision)
+        );
     }
 
     private static async ValueTask OnTelemetryAsync(TelemetryReported telemetry, Journal journal)
@@ -108,7 +120,10 @@ internal static class ForecastingService
             await PastLoader.SummaryAsync(opened.Site, yesterday, new JournalSource(journal));
         }
 
-        var past = await PastLoader.ForRealTimeAsync(opened, new JournalSource(journal));
-        await journal.DecideAsync(id, (ForecastDay state) => state.Decide(telemetry, past));
+        var source = new JournalSource(journal);
+        var past = await PastLoader.ForRealTimeAsync(opened, source);
+        await journal.DecideAsync(id, (ForecastDay state) =>
+            source.Noting(state.Corrections, state.Decide(telemetry, past))
+        );
     }
 }

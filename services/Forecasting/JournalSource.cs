@@ -17,6 +17,10 @@ internal sealed class JournalSource(Journal journal) : IStreams
                 .ToImmutableSortedDictionary(id => id, journal.VersionOf, StringComparer.Ordinal)
         );
 
+    /// <summary>A decision that was made from it, after a note of any corrections that it is the first to have.</summary>
+    public Decision<TEvent> Noting<TEvent>(CorrectionsRead noted, Decision<TEvent> made)
+        where TEvent : class => noted.Note(_loaded, journal.VersionOf, made);
+
     public ValueTask<TState> LoadAsync<TState>(string id)
         where TState : IStreamState<TState>, new()
     {

@@ -14,7 +14,7 @@ internal static class PastLoader
         var (site, day, _, _) = opened;
         var past = new Past(site.Market);
         var back = makeDo ? DayAheadForecaster.FurthestDays : ForecastRules.NeedsOf(site).PriceDays;
-        await AddPricesAsync(past, site, new(day.PlusDays(-back), day), source);
+        await AddPricesAsync(past, opened, new(day.PlusDays(-back), day), source);
 
         if (PriceForecastRequested.For(opened) is { } request)
             past.PriceForecast = (await source.LoadAsync<PriceForecastDay>(request.Stream)).Made;
@@ -30,6 +30,8 @@ internal static class PastLoader
         await source.PrefetchAsync(unsummarized.Select(one => StreamId.Of(site.Name, one.Day.Date)));
         foreach (var one in unsummarized)
             one.Power = await SummaryAsync(site, one.Day, source);
+        if (opened.IsLive)
+            await CorrectPowerAsync(past, opened, source);
         return past;
     }
 
@@ -38,7 +40,7 @@ internal static class PastLoader
         var site = opened.Site;
         var past = new Past(site.Market);
         var days = RealTimeForecaster.DaysRead(site, opened.Basis, opened.Day);
-        await AddPricesAsync(past, site, days, source);
+        await AddPricesAsync(past, opened, days, source);
         past.HasPriceModel =
             PriceModel.Serves(site)
             && (await source.LoadAsync<ModelWeek>(PriceModel.StreamOf(opened))).Model is not null;
@@ -53,9 +55,13 @@ internal static class PastLoader
         return past;
     }
 
-    public static async ValueTask<Past> ForLearningAsync(Market market, DateInterval days, IStreams source)
+    public static async ValueTask<Past> ForLearningAsync(
+        PriceForecastRequested request,
+        DateInterval days,
+        IStreams source
+    )
     {
-        var (past, point, unsummarized) = (new Past(market), market.PricingPoint, new List<LocalDate>());
+        var (past, point, unsummarized) = (new Past(request.Market), request.Market.PricingPoint, new List<LocalDate>());
         await source.PrefetchAsync(days.Select(date => StoredPrices.StreamOf(point, date)));
         foreach (var date in days)
         {
@@ -68,6 +74,10 @@ internal static class PastLoader
         await source.PrefetchAsync(unsummarized.Select(date => StreamId.Of(point, date)));
         foreach (var date in unsummarized)
             (await source.LoadAsync<PriceDay>(StreamId.Of(point, date))).CopyTo(past[date]);
+
+        // Only a replay is promised its prices, and it must stay the same as the backtest.
+        if (request.PricesFrom is null)
+            await CorrectPricesAsync(past, point, days, source);
         return past;
     }
 
@@ -89,10 +99,31 @@ internal static class PastLoader
                 .Where(day => day >= opened.Basis.HistoryFrom)
             : [];
 
-    private static async ValueTask AddPricesAsync(Past past, Site site, DateInterval days, IStreams source)
+    private static async ValueTask AddPricesAsync(Past past, MarketDayOpened opened, DateInterval days, IStreams source)
     {
+        var point = opened.Site.Market.PricingPoint;
         foreach (var date in days)
-            (await source.LoadAsync<PriceDay>(StreamId.Of(site.Market.PricingPoint, date))).CopyTo(past[date]);
+            (await source.LoadAsync<PriceDay>(StreamId.Of(point, date))).CopyTo(past[date]);
+        if (opened.IsLive)
+            await CorrectPricesAsync(past, point, days, source);
+    }
+
+    private static async ValueTask CorrectPricesAsync(Past past, PricingPoint point, DateInterval days, IStreams source)
+    {
+        await source.PrefetchAsync(days.Select(date => PriceCorrections.StreamOf(point, date)));
+        foreach (var date in days)
+            past[date].Take(await source.LoadAsync<PriceCorrections>(PriceCorrections.StreamOf(point, date)));
+    }
+
+    private static async ValueTask CorrectPowerAsync(Past past, MarketDayOpened opened, IStreams source)
+    {
+        var site = opened.Site;
+        var corrections = await source.LoadAsync<HistoryCorrections>(HistoryCorrections.StreamOf(site.Name));
+        foreach (var date in PowerDays(opened).Where(corrections.Covers))
+        {
+            var (day, first) = (past[date].Day, await source.LoadAsync<ForecastDay>(StreamId.Of(site.Name, date)));
+            past[date].Power = DaySummarized.Of(day, ForecastRules.LeadsOf(site), corrections.Over(date, first.PowerOf(day)));
+        }
     }
 
     private static async ValueTask<DaySummarized?> StoredSummaryAsync(Site site, LocalDate day, IStreams source) =>

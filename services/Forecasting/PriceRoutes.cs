@@ -13,6 +13,10 @@ internal static class PriceRoutes
             .On((PriceDay day, DayAheadPricesPublished m) => day.Decide(m))
             .On((PriceDay day, DayAheadPricesMissed m) => day.Decide(m))
             .On<RealTimePricePublished>(OnPriceAsync)
+            .On(
+                m => PriceCorrections.StreamOf(m.PricingPoint, m.Day),
+                (PriceCorrections day, PricesCorrected m) => day.Decide(m)
+            )
             .On<PriceForecastRequested>(m => [m.Stream, m.ModelStream], OnRequestAsync);
 
     private static async ValueTask OnPriceAsync(RealTimePricePublished price, Journal journal)
@@ -30,7 +34,8 @@ internal static class PriceRoutes
             return;
         var needsModel = (await journal.LoadAsync<ModelWeek>(request.ModelStream)).Model is null;
         var days = request.Days(needsModel);
-        var past = await PastLoader.ForLearningAsync(request.Market, days, new JournalSource(journal));
+        var source = new JournalSource(journal);
+        var past = await PastLoader.ForLearningAsync(request, days, source);
         if (PriceForecastDay.Awaited(request, days, past) is { } awaited)
         {
             journal.Wait($"the prices of {awaited.Text()}");
@@ -49,11 +54,11 @@ internal static class PriceRoutes
         );
         if (needsModel && PriceForecastDay.Fit(request, past) is { } fitted)
         {
-            var decision = new Decision([request, read, fitted], [fitted]);
+            var decision = source.Noting(CorrectionsRead.None, new Decision([request, read, fitted], [fitted]));
             await journal.DecideAsync(request.ModelStream, (ModelWeek _) => decision);
         }
 
-        var made = PriceForecastDay.Make(request, past);
-        await journal.DecideAsync(request.Stream, (PriceForecastDay _) => new Decision([request, read, made], []));
+        var made = new Decision([request, read, PriceForecastDay.Make(request, past)], []);
+        await journal.DecideAsync(request.Stream, (PriceForecastDay _) => source.Noting(CorrectionsRead.None, made));
     }
 }

@@ -33,17 +33,25 @@ internal static class GatewayService
     private static async ValueTask OnSetPointAsync(SetPointIssued setPoint, Journal journal)
     {
         var (id, interval) = (StreamId.Of(setPoint), setPoint.Interval);
-        var price =
-            (await journal.LoadAsync<SiteDay>(id)).Site is { Market.PricingPoint: var point } opened
-            && Clearing.CurveToClear(opened, setPoint.Curve) is not null
-                ? (await journal.LoadAsync<PriceFeed>(StreamId.Of(point, interval.Day))).RealTimePrice(interval.Index)
-                : null;
-        await journal.DecideAsync(id, (SiteDay day) =>
-            day.OnceOpen(site =>
-                day.Link is null
-                    ? SimulatedDevice.Decide(day.Device, setPoint, site, day.Day, price)
-                    : day.Device.Decide(setPoint, site, day.Day, price)
-            )
-        );
+        var day = await journal.LoadAsync<SiteDay>(id);
+        if (day.Site is not { } site)
+        {
+            journal.Wait("its day to open");
+            return;
+        }
+
+        var price = Clearing.CurveToClear(site, setPoint.Curve) is null
+            ? null
+            : (await journal.LoadAsync<PriceFeed>(StreamId.Of(site.Market.PricingPoint, interval.Day)))
+                .RealTimePrice(interval.Index);
+        var decision = day.Link is null
+            ? SimulatedDevice.Decide(day.Device, setPoint, site, day.Day, price)
+            : await LiveRoutes.WithinControlsAsync(
+                day,
+                day.Device.Decide(setPoint, site, day.Day, price),
+                setPoint.KnownAt,
+                journal
+            );
+        await journal.DecideAsync(id, (SiteDay _) => decision);
     }
 }

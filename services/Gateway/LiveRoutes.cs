@@ -10,16 +10,9 @@ internal static class LiveRoutes
     public static ServiceDefinition Live(this ServiceDefinition service) =>
         service
             .On(m => LiveSite.StreamOf(m.Site.Name), (OperatedSite site, SiteConfigured m) => site.Live.Decide(m))
-            .On(m => LiveSite.StreamOf(m.Site), (OperatedSite site, OperatorActed m) => site.Live.Decide(m))
+            .On<OperatorActed>(m => [LiveSite.StreamOf(m.Site)], OnActionAsync)
             .On<HistoryUploaded>(m => [LiveSite.StreamOf(m.Site), StreamId.Of(m)], OnHistoryAsync)
-            .On<ReadingsReceived>(
-                m =>
-                    [
-                        LiveSite.StreamOf(m.Site),
-                        .. m.Readings.Select(reading => ReadingHour.StreamOf(m.Site, reading.MeasuredAt)).Distinct(),
-                    ],
-                OnReadingsAsync
-            )
+            .Readings()
             .On<Tick>(
                 m =>
                     [
@@ -33,72 +26,85 @@ internal static class LiveRoutes
                 m => StreamId.Of(m.Calendar.PricingPoint, m.Day),
                 (PriceFeed feed, PricesReported m) => feed.Decide(m)
             )
-            .On(
-                (PriceFeed feed, PriceHistoryUploaded m) =>
-                    feed.Decide(
-                        new PriceHistoryLoaded(
-                            m.PricingPoint,
-                            m.Day,
-                            m.DayAheadUsdPerMwh,
-                            m.RealTimeUsdPerMwh,
-                            m.KnownAt
-                        )
-                    )
-            )
+            .On((PriceFeed feed, PricesRevised m) => feed.Decide(m))
+            .On((PriceFeed feed, PriceHistoryUploaded m) => feed.Decide(m))
             .On<PriceTick>(_ => [], OnPriceTickAsync)
-            .On((SiteDay day, BidAmended m) => day.Bid.Note(m))
+            .On((SiteDay day, SetPointPublished m) => day.Device.Decide(m))
+            .On<BidAmended>(OnAmendmentAsync)
+            .On((SiteDay day, ReplanRequested m) => day.Bid.Note(m))
             .On((SiteDay day, BidApproved m) => day.Bid.Note(m))
             .On((SiteDay day, OfferAnswered m) => day.Bid.Note(m))
             .On((SiteDay day, AwardReported m) => day.OnceOpen(_ => day.Bid.Decide(m, day.Day)));
 
+    /// <summary>A set-point that comes after an operator has acted is cut before it leaves.</summary>
+    public static async ValueTask<Decision<IDeviceEvent>> WithinControlsAsync(
+        SiteDay day,
+        Decision<IDeviceEvent> sent,
+        Instant now,
+        Journal journal
+    )
+    {
+        var controls = (await journal.LoadAsync<OperatedSite>(LiveSite.StreamOf(day.Site!.Name))).Controls;
+        var cut = day.Device.FoldAll(sent.Events).Cut(day.Site, day.Day, controls.At(now), now);
+        return cut.Events.IsEmpty ? sent : sent.Without<DeviceSetPoint>() + cut;
+    }
+
+    private static async ValueTask OnActionAsync(OperatorActed acted, Journal journal)
+    {
+        var (id, now) = (LiveSite.StreamOf(acted.Site), acted.KnownAt);
+        var operated = await journal.DecideAsync(id, (OperatedSite site) => site.Live.Decide(acted));
+        if (operated.Live.Configured is not { Site.Market: var market })
+            return;
+
+        // The next interval may have begun while the action was on its way.
+        var days = ((Instant[])[now, now + market.IntervalLength]).Select(at => market.IntervalAt(at).Day).Distinct();
+        foreach (var date in days)
+        {
+            await journal.DecideAsync(StreamId.Of(acted.Site, date), (SiteDay day) =>
+                day is { Link: not null, Site: { } site }
+                    ? day.Device.Cut(site, day.Day, operated.Controls.At(now), now)
+                    : Decision<IDeviceEvent>.Nothing
+            );
+        }
+    }
+
+    // The API checks more, with the site's forecasts. This stops what is published on the bus itself.
+    private static async ValueTask OnAmendmentAsync(BidAmended amended, Journal journal)
+    {
+        var site = (await journal.LoadAsync<OperatedSite>(LiveSite.StreamOf(amended.Site))).Live.Configured?.Site;
+        foreach (var (hour, kw) in amended.Hours)
+        {
+            if (site?.BeyondReach(kw, netLoadKw: null) is { } fault)
+                throw new InputException($"The {kw.Value} kW of hour {hour} {fault}.");
+        }
+
+        await journal.DecideAsync(StreamId.Of(amended), (SiteDay day) => day.Bid.Note(amended));
+    }
+
     private static async ValueTask OnHistoryAsync(HistoryUploaded history, Journal journal)
     {
-        var siteId = LiveSite.StreamOf(history.Site);
-        if ((await journal.LoadAsync<OperatedSite>(siteId)).Live.Configured is not { } configured)
+        var (name, date, intervals, now) = history;
+        var (siteId, dayId) = (LiveSite.StreamOf(name), StreamId.Of(history));
+        if ((await journal.LoadAsync<OperatedSite>(siteId)).Live.Configured is not { Site: var site })
         {
             journal.Wait("its site to be added");
             return;
         }
 
-        var loaded = new SiteHistoryLoaded(configured.Site, history.Day, history.Intervals, history.KnownAt);
-        await journal.DecideAsync(siteId, (OperatedSite site) => site.NoteHistory(history.Day));
-        await journal.DecideAsync(StreamId.Of(history), (SiteDay day) => day.Decide(loaded));
-    }
+        var day = await journal.LoadAsync<SiteDay>(dayId);
+        var taken = day.Decide(new SiteHistoryLoaded(site, date, intervals, now));
+        if (history.Correction is { } correction)
+            taken += day.Decide(new HistoryCorrected(name, date, intervals, correction, now));
+        await journal.DecideAsync(dayId, (SiteDay _) => taken);
+        await journal.DecideAsync(siteId, (OperatedSite operated) =>
+            operated.NoteHistory(date) + operated.NotePeak(history, site.Market.Day(date))
+        );
 
-    private static async ValueTask OnReadingsAsync(ReadingsReceived received, Journal journal)
-    {
-        var (name, fresh) = (received.Site, new List<DeviceReading>());
-        foreach (var hour in received.Readings.GroupBy(reading => ReadingHour.StreamOf(name, reading.MeasuredAt)))
-        {
-            var decision = (await journal.LoadAsync<ReadingHour>(hour.Key)).Decide(hour);
-            await journal.DecideAsync(hour.Key, (ReadingHour _) => decision);
-            fresh.AddRange(decision.Events.SelectMany(noted => noted.Readings));
-        }
-        if (
-            (await journal.LoadAsync<OperatedSite>(LiveSite.StreamOf(name))).Live.Configured?.Site.Market
-            is not { } market
-        )
-        {
-            return;
-        }
-
-        // A reading holds into the interval after its own.
-        var length = market.IntervalLength;
-        var instants = fresh.SelectMany(reading => (Instant[])[reading.MeasuredAt, reading.MeasuredAt + length]);
-        foreach (var interval in instants.Select(market.IntervalAt).Distinct())
-        {
-            var id = StreamId.Of(name, interval.Day);
-            if (
-                await journal.LoadAsync<SiteDay>(id) is { Link: not null, Site: { } site } day
-                && interval.Index < day.Device.Running
-            )
-            {
-                var readings = await ReadingsAsync(name, market, interval.Start, interval.Start + length, journal);
-                await journal.DecideAsync(id, (SiteDay _) =>
-                    day.Device.Remeasure(site, interval, readings, received.KnownAt)
-                );
-            }
-        }
+        await journal.DecideAsync(StreamId.Of(name, site.Market.IntervalAt(now).Day.PlusDays(1)), (SiteDay tomorrow) =>
+            tomorrow.Link is null || taken.Events.IsEmpty
+                ? Decision<IBidEvent>.Nothing
+                : tomorrow.Bid.NoteHistory(history.Correction is not null, now)
+        );
     }
 
     private static async ValueTask OnTickAsync(Tick tick, Journal journal)
@@ -110,7 +116,7 @@ internal static class LiveRoutes
 
         var (running, controls) = (market.IntervalAt(now), operated.Controls);
         var (days, feeds) = (new List<SiteDay>(), new List<PriceFeed>());
-        var readings = await ReadingsAsync(name, market, running.Start - market.IntervalLength, now, journal);
+        var readings = await ReadingRoutes.LoadAsync(name, market, running.Start - market.IntervalLength, now, journal);
         foreach (var date in operated.DaysDue(running.Day))
         {
             var id = StreamId.Of(name, date);
@@ -123,23 +129,42 @@ internal static class LiveRoutes
             var from = marketDay.Interval(Math.Max(0, begun)).Start;
             var since =
                 from < running.Start - market.IntervalLength && begun < marketDay.Intervals
-                    ? await ReadingsAsync(name, market, from, Instant.Min(now, marketDay.End), journal)
+                    ? await ReadingRoutes.LoadAsync(name, market, from, Instant.Min(now, marketDay.End), journal)
                     : readings;
             var hasPrice =
                 date != running.Day
                 || PricesSeen(site, running).All(one => feeds[one.Day < date ? ^2 : ^1].HasRealTime(one.Index));
-            var deviceTick = new DeviceTick(now, since, controls.At(running.Start), hasPrice);
+            var last = readings.Fresh(now, market.IntervalLength);
+            var deviceTick = new DeviceTick(now, since, controls.At(now).WithinGrid(site, last), hasPrice);
             var (rules, price) = (BidAdapters.RulesOf(link.Bids), feeds[^1].RealTimePrice(begun));
+            if (days[^1].Bid.FellBackAt is { } tried && await PricesUploadedAsync(market, date, journal) > tried)
+                await journal.DecideAsync(id, (SiteDay day) => day.Bid.NoteHistory(isCorrection: false, now));
+            await journal.DecideAsync(id, (SiteDay day) => day.Bid.Reopen(operated.Opening(site, date, now)));
             await journal.DecideAsync(id, (SiteDay day) => day.TickBid(now, rules, controls, feeds[^1]));
+            await journal.DecideAsync(id, (SiteDay day) => day.Device.Cut(site, marketDay, controls.At(now), now, last));
             await journal.DecideAsync(id, (SiteDay day) => day.Device.Clear(site, marketDay, price, now));
             days[^1] = await journal.DecideAsync(id, (SiteDay day) => day.Device.Decide(deviceTick, site, marketDay));
         }
 
         if (!isRetired)
             await journal.DecideAsync(siteId, (OperatedSite site) => site.NoteHistory(running.Day.PlusDays(1)));
+        var aside = await ReadingRoutes.LastSetAsideAsync(name, now, journal);
         await journal.DecideAsync(siteId, (OperatedSite site) =>
-            site.Reach(running.Day) + site.Watch(now, [.. days[^3..]], [.. feeds[^3..]], readings)
+            site.Reach(running.Day) + new SiteAlerts(site, now, [.. days[^3..]], [.. feeds[^3..]], readings, aside).Watch()
         );
+    }
+
+    // A location's history does not pass through its sites' streams, so a bid that went without it looks for it.
+    private static async ValueTask<Instant> PricesUploadedAsync(Market market, LocalDate delivery, Journal journal)
+    {
+        var last = Instant.MinValue;
+        foreach (var date in new DateInterval(delivery.PlusDays(-8), delivery.PlusDays(-2)))
+        {
+            var feed = await journal.LoadAsync<PriceFeed>(StreamId.Of(market.PricingPoint, date));
+            last = Instant.Max(last, feed.UploadedAt ?? last);
+        }
+
+        return last;
     }
 
     // A curve starts from the price before; without a price model, current timing takes the interval's own.
@@ -164,30 +189,5 @@ internal static class LiveRoutes
             var missed = new DayAheadPricesMissed(point, date, tick.Now);
             await journal.DecideAsync(StreamId.Of(point, date), (PriceFeed feed) => feed.Decide(missed));
         }
-    }
-
-    private static async ValueTask<Readings> ReadingsAsync(
-        string site,
-        Market market,
-        Instant from,
-        Instant to,
-        Journal journal
-    )
-    {
-        var hours = new List<ReadingHour>();
-        for (
-            var hour = (from - market.IntervalLength).ToUnixTimeSeconds() / 3600;
-            hour * 3600 <= to.ToUnixTimeSeconds();
-            hour++
-        )
-        {
-            hours.Add(
-                await journal.LoadAsync<ReadingHour>(
-                    ReadingHour.StreamOf(site, Instant.FromUnixTimeSeconds(hour * 3600))
-                )
-            );
-        }
-
-        return new(hours);
     }
 }

@@ -9,7 +9,7 @@ internal static class OperationsService
     public static ServiceDefinition Definition { get; } =
         new ServiceDefinition("operations", typeof(OperationsService).Assembly)
         {
-            ReadModels = [Roster.Model, AlertHistory.Model],
+            ReadModels = [Roster.Model, AlertHistory.Model, ControlsInForce.Model],
             ServesApi = true,
             Adapter = context => ActivatorUtilities.CreateInstance<OperationsAdapter>(context.Services),
         }
@@ -24,6 +24,7 @@ internal static class OperationsService
             .OfDay<BidSubmitted>()
             .OfDay<BidAmended>()
             .OfDay<BidApproved>()
+            .OfDay<ReplanRequested>()
             .OfDay<BidOffered>()
             .OfDay<OfferAnswered>()
             .OfDay<AwardPublished>()
@@ -31,7 +32,9 @@ internal static class OperationsService
             .OfDay<DaySettled>()
             .Shown<DeviceSetPoint>(m => m.Site)
             .Shown<IntervalMeasured>(m => m.Site)
+            .Shown<ReadingsSetAside>(m => m.Site)
             .Shown<SetPointIssued>(StreamId.Of)
+            .Shown<SetPointPublished>(StreamId.Of)
             .Shown<MeterRead>(StreamId.Of)
             .Shown<MeterRevised>(StreamId.Of)
             .Shown<DayAheadPricesPublished>(StreamId.Of)

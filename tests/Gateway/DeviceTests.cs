@@ -18,15 +18,6 @@ public sealed class DeviceTests
     }
 
     [Theory]
-    [InlineData(3600)]
-    [InlineData(-3600)]
-    public void A_skewed_clock_is_corrected_by_when_it_says_it_sent(int skew) =>
-        Assert.Equal(
-            Second(-20),
-            new Telemetry([Reading(skew - 20, 0)], Second(skew)).Received(BatterySite, Day.Start).Readings[0].MeasuredAt
-        );
-
-    [Theory]
     [InlineData(0, 2)]
     [InlineData(990, 0)]
     public void A_battery_that_does_not_follow_is_noticed(int doingKw, int misses)
@@ -53,7 +44,7 @@ public sealed class DeviceTests
             .With(new("site", OperatorAction.ManualSetPoint, new(70), Second(900), "shift", "Earlier", Second(0)))
             .With(new("site", OperatorAction.BatteryOut, null, Second(300), "shift", "Works", Second(0)));
         Assert.Equal(
-            [new(new(50), new(0)), new(new(50)), null],
+            [new(new(50), new(0)) { Until = Second(600) }, new(new(50)) { Until = Second(600) }, null],
             ((int[])[60, 300, 600]).Select<int, OperatorControl?>(second => controls.At(Second(second)))
         );
     }
@@ -64,9 +55,14 @@ public sealed class DeviceTests
         var controls = new Controls()
             .With(new("site", OperatorAction.Hold, null, null, "shift", "Works", Second(0)))
             .With(new("site", OperatorAction.BatteryOut, null, null, "shift", "Works", Second(1)))
-            .With(new("site", OperatorAction.ManualSetPoint, new(10), Second(600), "shift", "A trial", Second(2)))
+            .With(
+                new("site", OperatorAction.ManualSetPoint, new(10), Second(600), "shift", "A trial", Second(2))
+                {
+                    OverridesHold = true,
+                }
+            )
             .With(new("site", OperatorAction.Derate, new(50), Second(600), "shift", "A trial", Second(3)));
-        Assert.Equal(new(new(10), new(0)), controls.At(Second(300)));
+        Assert.Equal(new(new(10), new(0)) { Until = Second(600) }, controls.At(Second(300)));
         Assert.Equal(new(new(0), new(0)), controls.At(Second(600)));
         Assert.Equal(
             new(null, new(0)),

@@ -106,21 +106,6 @@ public sealed class MarketBidTests
         Assert.Contains("cannot sell", AsJson(ask.Submission));
     }
 
-    [Fact]
-    public void Under_a_hold_only_an_amendment_goes_out_and_rounding_keeps_to_the_grid_limit()
-    {
-        var (site, now) = (BatterySite with { Grid = new(new(350), null) }, Gate - Duration.FromMinutes(5));
-        var held = new Controls().With(
-            new("site", OperatorAction.Hold, null, null, "shift", "Works", now - Duration.FromMinutes(2))
-        );
-        Decision Decide() => _bid.Tick(now, new(site, FallBack, new() { BidStepKw = new(200) }, new(), held));
-        Assert.Empty(Decide().Messages);
-        _bid = _bid.Fold(
-            new BidAmended("site", FallBack, [new(1, new(340))], "shift", "Less", now - Duration.FromMinutes(1))
-        );
-        Assert.Equal(200, Decide().Messages.Only<BidOffered>().QuantityKw[1].Value);
-    }
-
     private Decision Tick(int minutesAfterGate) =>
         When(ref _bid, bid =>
             bid.Tick(

@@ -65,6 +65,9 @@ public sealed class ApiTests(RunningApi running) : IClassFixture<RunningApi>
         POST /sites/{site}/retirement -
         POST /sites/{site}/controls O
         GET /sites/{site}/controls OA
+        GET /fleet/stop OA
+        POST /fleet/stop O
+        POST /fleet/resume O
         GET /alerts OAG
         GET /keys -
         POST /keys -
@@ -78,6 +81,8 @@ public sealed class ApiTests(RunningApi running) : IClassFixture<RunningApi>
         GET /sites/{site}/bids/{day} OAG
         POST /sites/{site}/bids/{day}/amendments O
         POST /sites/{site}/bids/{day}/approvals O
+        POST /sites/{site}/bids/{day}/withdrawal O
+        POST /sites/{site}/bids/{day}/replan O
         POST /sites/{site}/bids/{day}/award OG
         GET /sites/{site}/set-point OAGD
         GET /sites/{site}/set-points OAGD

@@ -161,9 +161,10 @@ public sealed class ConsoleTests(RunningConsole console) : IClassFixture<Running
     {
         _page = await console.OpenAsync("operator", "/");
         await _page.Locator(".banner", new() { HasText = "awaits approval" }).GetByText("Open the bid").ClickAsync();
-        await Field("Bid for 18:00 in kW").FillAsync("4321");
+        await Field("Bid for 18:00 in kW").FillAsync("3210");
         await Expect(_page.Locator(".figures")).Not.ToContainTextAsync("fallback");
         await _page.PressAsync("Amend 1 hour");
+        await Expect(_page.GetByLabel("Hours that go out").GetByRole(AriaRole.Listitem)).ToHaveCountAsync(24);
         await _page.ShowsAsync("far more than this site can take");
         await Field("I mean it").CheckAsync();
         await _page.ConfirmAsync("A hot evening");
@@ -174,7 +175,45 @@ public sealed class ConsoleTests(RunningConsole console) : IClassFixture<Running
         var offer = (await console.Admin.GetAsync($"sites/cold-store/bids/{await Field("Day").InputValueAsync()}"))
             .Get<OfferView[]>("offers")
             .Single();
-        Assert.Equal(4321, offer.Offer.QuantityKw[18].Value);
+        Assert.Equal(3210, offer.Offer.QuantityKw[18].Value);
+    }
+
+    [Fact]
+    public async Task Under_a_hold_the_dialog_shows_all_that_goes_out_and_the_fleet_is_stopped_and_resumed()
+    {
+        var site = (await console.Admin.GetAsync("sites/harbour-battery")).Get<Site>("site") with { Name = "pier" };
+        await console.Admin.AddAsync(site, SyntheticSite.Link);
+        await console.Admin.PostAsync("sites/pier/controls", new ControlRequest(OperatorAction.Hold, "Works"));
+        _page = await console.OpenAsync("operator", "/sites/pier/bid");
+        await _page.PressAsync("Withdraw…");
+        await _page.ConfirmAsync("Not tomorrow");
+        await _page.ShowsAsync("Zero stands");
+        await Field("Bid for 03:00 in kW").FillAsync("70");
+        await _page.PressAsync("Amend 1 hour");
+        await _page.ShowsAsync("The whole submission buys 70\u00a0kWh and sells 0\u00a0kWh");
+        await _page.ConfirmAsync("A test charge");
+        await _page.PressAsync("Plan again…");
+        await _page.ConfirmAsync("For later");
+        await _page.ShowsAsync("asked for a new plan: For later");
+
+        // No bid stood for the day on which it was added.
+        var today = LocalDate.FromDateOnly(DateOnly.Parse(await Field("Day").InputValueAsync(), CultureInfo.InvariantCulture)).PlusDays(-1);
+        await Field("Day").FillAsync(today.Text());
+        foreach (var (verb, kw) in ((string, string)[])[("Enter", "90"), ("Correct", "900")])
+        {
+            await _page.PressAsync($"{verb} the award…");
+            await Field("23:00").FillAsync(kw);
+            await _page.ConfirmAsync($"Bid by hand: {kw}");
+        }
+
+        await _page.ShowsAsync("corrected the award: Bid by hand: 900");
+        await _page.PressAsync("Fleet", AriaRole.Link);
+        await _page.PressAsync("Stop the fleet…");
+        await _page.ConfirmAsync("A drill");
+        await _page.ShowsAsync("sites stopped");
+        await _page.PressAsync("Resume…");
+        await _page.ConfirmAsync("It is over");
+        await Expect(_page.GetByText("sites stopped")).ToHaveCountAsync(0);
     }
 
     [Fact]

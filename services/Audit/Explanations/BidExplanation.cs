@@ -18,7 +18,7 @@ internal sealed class BidExplanation(IntervalRecord record)
             && bid.Hours.ElementAtOrDefault(record.Hour) is { } hour
         )
         {
-            var forecast = bid.Fallback is null ? record.Bidding.Of<DayAheadForecastIssued>().FirstOrDefault() : null;
+            var forecast = bid.Fallback?.Cause != FallbackCause.LateForecast ? record.Bidding.Of<DayAheadForecastIssued>().LastOrDefault(one => one.Version < made.Version) : null;
             var basis = forecast?.Fact is DayAheadForecastIssued { Hours: var hours }
                 ? $"Net load was forecast at {hours[record.Hour].NetLoadKw.Value:#,0.#} kW and the margin was {hour.MarginKw.Value:#,0.#} kW. Prices were forecast at "
                     + $"{Price(hours[record.Hour].DayAheadUsdPerMwh.Value)} day-ahead and {Price(hours[record.Hour].RealTimeUsdPerMwh.Value)} in real time"
@@ -39,6 +39,16 @@ internal sealed class BidExplanation(IntervalRecord record)
                 amended
             );
         }
+        foreach (var asked in record.Gateway.Of<ReplanRequested>())
+        {
+            var (_, _, by, reason, at) = (ReplanRequested)asked.Fact;
+            yield return Line(
+                "bid",
+                $"At {record.Clock(at)}, {by} asked for a new plan in place of the amendments before: {reason}",
+                asked
+            );
+        }
+
         foreach (var submitted in record.Gateway.Of<BidOffered>())
         {
             var submission = (BidOffered)submitted.Fact;
@@ -55,17 +65,23 @@ internal sealed class BidExplanation(IntervalRecord record)
                 answer
             );
         }
-        if (record.Account.Of<AwardPublished>().FirstOrDefault() is { Fact: AwardPublished award } awarded)
+        if (record.Account.Of<AwardMissed>().FirstOrDefault() is { } missed)
         {
+            var rest = record.Account.Of<AwardPublished>().Any() ? "" : ", so the day traded in real time only";
+            yield return Line("bid", $"No bid stood when the gate closed{rest}.", missed);
+        }
+
+        foreach (var awarded in record.Account.Of<AwardPublished>())
+        {
+            var award = (AwardPublished)awarded.Fact;
+            var trade = Trade(award.Hours.ElementAtOrDefault(record.Hour).ClearedKw);
             yield return Line(
                 "bid",
-                $"The award was to {Trade(award.Hours.ElementAtOrDefault(record.Hour).ClearedKw)}.",
+                award.Correction is var (by, reason)
+                    ? $"{by} {(award.Revision > 0 ? "corrected" : "entered")} the award, as one to {trade}: {reason}"
+                    : $"The award was to {trade}.",
                 awarded
             );
-        }
-        else if (record.Account.Of<AwardMissed>().FirstOrDefault() is { } missed)
-        {
-            yield return Line("bid", "No bid stood when the gate closed, so the day traded in real time only.", missed);
         }
     }
 

@@ -33,9 +33,11 @@ internal sealed class Explanation(IntervalRecord record)
             Settings(),
             .. new BidExplanation(record).Lines(),
             .. Known(),
+            .. Corrected(),
             .. Decision(),
             .. Curve?.Cleared() ?? [],
-            .. Outcome(),
+            .. _decision is null ? [] : new DeliveryExplanation(record, _ended).Fate(),
+            .. new DeliveryExplanation(record, _ended).Outcome(),
             .. new MoneyExplanation(record, _ended).Lines(),
         ];
 
@@ -126,6 +128,12 @@ internal sealed class Explanation(IntervalRecord record)
         }
     }
 
+    private IEnumerable<ExplanationLine> Corrected() =>
+        from cited in record.PricesSeen
+        let prices = cited.Fact as PricesCorrected
+        where prices is { Market: PriceMarket.DayAhead } && prices.Day >= record.Interval.Day
+        select Line("known", $"{prices.Prices.Length} of the day-ahead prices of {prices.Day.Text()} had been corrected.", cited);
+
     private IEnumerable<ExplanationLine> Decision()
     {
         if (_decision?.Fact is not SetPointDecided decided)
@@ -214,7 +222,7 @@ internal sealed class Explanation(IntervalRecord record)
         var inForce = before
             .Aggregate(new Controls(), (controls, one) => controls.With((OperatorActed)one.Fact))
             .InForce(record.Interval.Start)
-            .Where(one => one.Action != OperatorAction.RequireApproval);
+            .Where(one => one.Action is not (OperatorAction.RequireApproval or OperatorAction.RequireSecondPerson));
         return before.Where(one => inForce.Contains(one.Fact));
     }
 
@@ -242,8 +250,9 @@ internal sealed class Explanation(IntervalRecord record)
         var control = (_telemetry?.Fact as TelemetryNoted)?.Control;
         if (control?.SetPointKw is { } manual)
         {
-            return manual.Value == 0
-                ? "an operator held the site, or had set it to idle"
+            return control.AskedKw is { } asked
+                ? $"an operator had set it to {Doing(asked)}, of which a grid limit left room for {Kw(manual)}"
+                : manual.Value == 0 ? "an operator held the site, or had set it to idle"
                 : $"an operator had set it to {Doing(manual)}, and it followed as far as its rating and energy limits allowed";
         }
 
@@ -277,31 +286,5 @@ internal sealed class Explanation(IntervalRecord record)
                         ? $"That is its full power{(control is null ? "" : ", as an operator had derated it")}"
                         : $"More would not have paid, or would have crossed an energy limit{(_site.Grid is null ? "" : " or a grid limit")}"
                 );
-    }
-
-    private IEnumerable<ExplanationLine> Outcome()
-    {
-        if (_ended?.Fact is not IntervalEnded ended)
-        {
-            yield return Line("outcome", "The interval's end is not on record.");
-            yield break;
-        }
-        var sent = record
-            .Gateway.Of<SetPointSent>(one => one.Interval == _index)
-            .Concat(record.Gateway.Of<SetPointExpired>(one => one.Interval == _index))
-            .LastOrDefault();
-        var meter = ended.Power.NetLoadKw + ended.BatteryKw;
-        yield return Line(
-            "outcome",
-            (ended.Fallback is null ? "" : "No set-point reached the battery in time. ")
-                + (
-                    _site.Battery is null
-                        ? ""
-                        : $"The battery {(ended.BatteryKw.Value == 0 ? "stood idle" : Doing(ended.BatteryKw).Replace("charge", "charged"))}, and ended at {ended.StoredKwh.Value:#,0.#} kWh. "
-                )
-                + $"With a net load of {ended.Power.NetLoadKw.Value:#,0.#} kW, the site {(meter.Value < 0 ? "fed in" : "drew")} {Kw(meter)}.",
-            sent,
-            _ended
-        );
     }
 }

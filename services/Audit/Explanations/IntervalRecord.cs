@@ -3,13 +3,15 @@ using Kilobid.Bidding;
 using Kilobid.Dispatch;
 using Kilobid.Dispatch.Decisions;
 using Kilobid.Forecasting;
+using Kilobid.Forecasting.Decisions;
 using Kilobid.Gateway;
+using Kilobid.Gateway.Decisions;
 using Kilobid.Settlement;
 
 namespace Kilobid.Audit.Explanations;
 
 /// <summary>Every stream that bears on one interval of a site.</summary>
-/// <param name="PricesSeen">Forecasting's prices of the day before, the day itself and the next.</param>
+/// <param name="PricesSeen">Forecasting's prices of the day before, the day and the next, and the corrections that it had.</param>
 /// <param name="Operated">The live site's own stream, with the operator's actions.</param>
 /// <param name="Model">Dispatch's copy of the week's price model, if there is one.</param>
 /// <param name="PricesSettled">Settlement's prices of the day.</param>
@@ -24,6 +26,7 @@ internal sealed record IntervalRecord(
     Cited[] PricesSeen,
     RecordedStream PricesSettled,
     RecordedStream Operated,
+    RecordedStream Readings,
     RecordedStream Model,
     DayPrices? Prices
 )
@@ -42,9 +45,10 @@ internal sealed record IntervalRecord(
             .FoldAll(Dispatch.Facts.TakeWhile(fact => !ReferenceEquals(fact, decided)))
             .DispatcherFor(telemetry, DispatchAlgorithms.Latest.As(decided.Algorithm));
 
-    /// <summary>The real-time price of an interval as Forecasting first had it.</summary>
+    /// <summary>The real-time price of an interval as Forecasting had it.</summary>
     public (Cited? Cited, UsdPerMwh? Price) PriceSeen(MarketInterval interval) =>
         PricesSeen
+            .OrderByDescending(one => (one.Fact as PricesCorrected)?.Number ?? 0)
             .Select(one =>
                 (
                     Cited: (Cited?)one,
@@ -54,6 +58,10 @@ internal sealed record IntervalRecord(
                         PriceHistoryLoaded history
                             when history.Day == interval.Day && history.RealTimeUsdPerMwh.Length > interval.Index =>
                             history.RealTimeUsdPerMwh[interval.Index],
+                        PricesCorrected { Market: PriceMarket.RealTime } corrected when corrected.Day == interval.Day =>
+                            corrected.Prices.Where(price => price.Index == interval.Index)
+                                .Select(price => (UsdPerMwh?)price.PriceUsdPerMwh)
+                                .FirstOrDefault(),
                         _ => (UsdPerMwh?)null,
                     }
                 )
@@ -77,31 +85,39 @@ internal sealed record IntervalRecord(
                 continue;
             }
 
-            var seen = new List<Cited>();
+            var (interval, seen) = (market.IntervalAt(at), new List<Cited>());
+            var forecasting = await replay.ReadAsync(ForecastingService.Definition, id);
+            var forecastHad = CorrectionsBefore(forecasting, fact => (fact as ForecastMade)?.Interval == interval.Index);
             foreach (var day in new DateInterval(date.PlusDays(-1), date.PlusDays(1)))
             {
-                seen.AddRange(
-                    (
-                        await replay.ReadAsync(ForecastingService.Definition, StreamId.Of(market.PricingPoint, day))
-                    ).Events
-                );
+                var prices = StreamId.Of(market.PricingPoint, day);
+                var corrections = await replay.ReadAsync(ForecastingService.Definition, CorrectionsRead.StreamOf(prices));
+                seen.AddRange((await replay.ReadAsync(ForecastingService.Definition, prices)).Events);
+                seen.AddRange(corrections.Events.Where(one => one.Version <= forecastHad.EventsOf(one.Stream)));
             }
 
+            var dispatchHad = CorrectionsBefore(dispatch, fact => (fact as SetPointDecided)?.Interval == interval.Index);
             return new(
                 opening,
-                market.IntervalAt(at),
+                interval,
                 await replay.ReadAsync(GatewayService.Definition, id),
-                await replay.ReadAsync(ForecastingService.Definition, id),
+                forecasting,
                 await replay.ReadAsync(BiddingService.Definition, id),
                 dispatch,
                 await replay.ReadAsync(SettlementService.Definition, id),
                 [.. seen],
                 await replay.ReadAsync(SettlementService.Definition, StreamId.Of(market.PricingPoint, date)),
                 await replay.ReadAsync(GatewayService.Definition, LiveSite.StreamOf(site)),
+                await replay.ReadAsync(GatewayService.Definition, ReadingHour.StreamOf(site, interval.Start)),
                 await replay.ReadAsync(DispatchService.Definition, PriceModel.StreamOf((MarketDayOpened)opening.Fact)),
-                await dispatch.State<DispatchDay>().PricesAsync(replay.StreamsOf(DispatchService.Definition))
+                await dispatch.State<DispatchDay>().PricesAsync(replay.StreamsOf(DispatchService.Definition, dispatchHad.EventsOf))
             );
         }
         return null;
     }
+
+    private static CorrectionsRead CorrectionsBefore(RecordedStream stream, Func<object, bool> isDecision) =>
+        stream.Facts.TakeWhile(fact => !isDecision(fact))
+            .OfType<CorrectionsRead>()
+            .Aggregate(CorrectionsRead.None, (all, read) => all.With(read));
 }

@@ -30,7 +30,7 @@ internal sealed class MoneyExplanation(IntervalRecord record, Cited? ended)
             line.Traded is { ClearedKw.Value: var cleared, DayAheadPrice.Value: var price }
                 ? $"Day-ahead, {cleared:#,0.#} kW at {Price(price)} {Billed(line[ChargeLine.DayAhead])} in this interval."
                 : "The award or the day-ahead price is missing.",
-            record.Account.Of<AwardPublished>().FirstOrDefault(),
+            record.Account.Of<AwardPublished>().LastOrDefault(),
             dayAhead
         );
         yield return Line(

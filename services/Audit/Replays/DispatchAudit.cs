@@ -24,7 +24,7 @@ internal static class DispatchAudit
                     {
                         State = decided.State,
                     };
-                prices ??= await state.PricesAsync(replay.StreamsOf(DispatchService.Definition));
+                prices ??= await state.PricesAsync(replay.StreamsOf(DispatchService.Definition, state.Corrections.EventsOf));
                 replay.Compare("set-point", cited, () =>
                     state.Site is null
                         ? null
@@ -47,6 +47,8 @@ internal static class DispatchAudit
                         )
                 );
             }
+            if (cited.Fact is CorrectionsRead)
+                prices = null;
             state = state.FoldAll([cited.Fact]);
         }
     }

@@ -4,8 +4,8 @@ using Kilobid.Forecasting.Decisions;
 namespace Kilobid.Audit.Replays;
 
 /// <summary>
-/// What a forecast may read follows from the calendar, and the first value of each input stands, so streams that have
-/// grown since give the same forecast. Only one that went without something records what it had.
+/// What a forecast may read follows from the calendar, and corrections are kept apart, so streams that have grown since
+/// give the same forecast. Only one that went without something, or had corrections, records what it had.
 /// </summary>
 internal static class ForecastingAudit
 {
@@ -31,23 +31,25 @@ internal static class ForecastingAudit
         if (state.Opened is not null)
             await PriceForecastAudit.RemakeAsync(state.Opened, replay);
 
-        var unanswered = state.Opened is { } opened ? new ForecastDay().Fold(opened) : new();
-        var history = stream.Facts.OfType<HistoryRead>().FirstOrDefault();
+        var unanswered = new ForecastDay().FoldAll(stream.Facts.OfType<MarketDayOpened>());
+        HistoryRead? lastRead = null;
         Past? past = null;
         Func<object?> errors = () => null;
         var algorithms = replay.Algorithms.Forecasting;
         foreach (var cited in stream.Events)
         {
-            if (cited.Fact is VendorForecastReceived vendor)
-                unanswered = unanswered.Fold(vendor);
+            if (cited.Fact is VendorForecastReceived or BidReopened or CorrectionsRead)
+                (unanswered, past) = (unanswered.FoldAll([cited.Fact]), null);
+            lastRead = cited.Fact as HistoryRead ?? lastRead;
             if (cited.Fact is DayAheadForecastIssued issued)
             {
+                (var history, var then, lastRead) = (lastRead, unanswered, null);
                 var streams = replay.StreamsOf(ForecastingService.Definition, id =>
-                    history?.Streams.GetValueOrDefault(id)
+                    then.Corrections.EventsOf(id) ?? history?.Streams.GetValueOrDefault(id)
                 );
-                var before = state.Opened is null
+                var before = then.Opened is null
                     ? null
-                    : await PastLoader.ForDayAheadAsync(state.Opened, history is not null, streams);
+                    : await PastLoader.ForDayAheadAsync(then.Opened, history is not null, streams);
 
                 // The errors come with the forecast, and name the version of persistence where it does not.
                 var named =
@@ -55,7 +57,7 @@ internal static class ForecastingAudit
                 var remade = new Lazy<ImmutableArray<IForecastingEvent>>(() =>
                 {
                     before?.Algorithms = algorithms.As(named);
-                    return before is null ? [] : unanswered.DecideDayAhead(before, history is not null).Events;
+                    return before is null ? [] : then.DecideDayAhead(before, history is not null).Events;
                 });
                 replay.Compare("forecast", cited, () => remade.Value.OfType<DayAheadForecastIssued>().FirstOrDefault());
                 errors = () => remade.Value.OfType<RealTimeErrorsEstimated>().FirstOrDefault();
@@ -68,8 +70,8 @@ internal static class ForecastingAudit
             if (state.Opened is not null)
             {
                 var now = made.Uncleared is null
-                    ? past ??= await LoadAsync(state.Opened, [], replay)
-                    : await LoadAsync(state.Opened, made.Uncleared.Value, replay);
+                    ? past ??= await LoadAsync(unanswered, [], replay)
+                    : await LoadAsync(unanswered, made.Uncleared.Value, replay);
 
                 // A live site's first model may come in the course of a day.
                 now.HasPriceModel = made.State is not null;
@@ -91,13 +93,10 @@ internal static class ForecastingAudit
         }
     }
 
-    private static async Task<Past> LoadAsync(
-        MarketDayOpened opened,
-        ImmutableArray<LocalDate> uncleared,
-        Replay replay
-    )
+    private static async Task<Past> LoadAsync(ForecastDay day, ImmutableArray<LocalDate> uncleared, Replay replay)
     {
-        var past = await PastLoader.ForRealTimeAsync(opened, replay.StreamsOf(ForecastingService.Definition));
+        var (opened, streams) = (day.Opened!, replay.StreamsOf(ForecastingService.Definition, day.Corrections.EventsOf));
+        var past = await PastLoader.ForRealTimeAsync(opened, streams);
         foreach (var date in RealTimeForecaster.DaysRead(opened.Site, opened.Basis, opened.Day))
         {
             if (past[date].DayAheadMissed = uncleared.Contains(date))

@@ -5,6 +5,7 @@ using Kilobid.Forecasting;
 using Kilobid.Forecasting.Decisions;
 using Kilobid.Gateway;
 using Kilobid.Gateway.Decisions;
+using Kilobid.Hosting;
 using Kilobid.Settlement;
 using Kilobid.Settlement.Decisions;
 
@@ -28,11 +29,18 @@ internal sealed class Handovers(Replay replay)
         foreach (var copies in (RecordedStream[])[forecasting, bidding, dispatch])
             Same<MarketDayOpened>(copies, gateway, _ => 0);
         Same<SiteHistoryLoaded>(forecasting, gateway, history => history.Intervals.Steps());
-        Same<DayAheadForecastIssued>(bidding, forecasting, _ => 0);
+        Same<BidReopened>(forecasting, gateway, reopened => reopened.Number);
+        Same<BidReopened>(bidding, gateway, reopened => reopened.Number);
+        Same<HistoryCorrected>(
+            await replay.ReadAsync(ForecastingService.Definition, HistoryCorrections.StreamOf(site)),
+            gateway,
+            history => (history.Day, history.KnownAt)
+        );
+        Same<DayAheadForecastIssued>(bidding, forecasting, forecast => forecast.Revision);
         Same<RealTimeErrorsEstimated>(dispatch, forecasting, _ => 0);
         Same<BidSubmitted>(gateway, bidding, bid => bid.Revision);
-        Same<AwardPublished>(dispatch, gateway, _ => 0);
-        Same<AwardPublished>(settlement, gateway, _ => 0);
+        Same<AwardPublished>(dispatch, gateway, award => award.Revision);
+        Same<AwardPublished>(settlement, gateway, award => award.Revision);
         Agree(
             settlement,
             (AccountOpened copy) => (0, new { copy.Market }),
@@ -110,6 +118,12 @@ internal sealed class Handovers(Replay replay)
         if (!replay.IsFirst($"copies of {prices}"))
             return;
         var published = await replay.ReadAsync(GatewayService.Definition, prices);
+        foreach (var service in (ServiceDefinition[])[ForecastingService.Definition, DispatchService.Definition])
+        {
+            var corrections = await replay.ReadAsync(service, CorrectionsRead.StreamOf(prices));
+            Same<PricesCorrected>(corrections, published, corrected => corrected.Number);
+        }
+
         foreach (
             var copies in (RecordedStream[])
                 [

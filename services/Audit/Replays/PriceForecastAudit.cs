@@ -25,7 +25,7 @@ internal static class PriceForecastAudit
             var request = stream.Facts.OfType<PriceForecastRequested>().FirstOrDefault();
             var past =
                 request is not null && stream.Facts.OfType<PricesRead>().FirstOrDefault() is { } read
-                    ? await PastAsync(request.Market, read, replay)
+                    ? await PastAsync(request, read, stream.Facts.OfType<CorrectionsRead>().FirstOrDefault(), replay)
                     : null;
             object? Remake(string recorded, Func<PriceForecastRequested, Past, object?> decide)
             {
@@ -44,13 +44,20 @@ internal static class PriceForecastAudit
     }
 
     // A day that was not whole had no summary yet, and only so many events.
-    private static ValueTask<Past> PastAsync(Market market, PricesRead read, Replay replay)
+    private static ValueTask<Past> PastAsync(
+        PriceForecastRequested request,
+        PricesRead read,
+        CorrectionsRead? corrections,
+        Replay replay
+    )
     {
-        var (point, had) = (market.PricingPoint, new Dictionary<string, long?>());
+        var (point, had) = (request.Market.PricingPoint, new Dictionary<string, long?>());
         var days = new DateInterval(read.From, read.From.PlusDays(read.Events.Steps() - 1));
         foreach (var (date, events) in days.Zip(read.Events.Values()).Where(day => day.Second != PricesRead.Whole))
             (had[StoredPrices.StreamOf(point, date)], had[StreamId.Of(point, date)]) = (0, events);
-        var streams = replay.StreamsOf(ForecastingService.Definition, had.GetValueOrDefault);
-        return PastLoader.ForLearningAsync(market, days, streams);
+        var streams = replay.StreamsOf(ForecastingService.Definition, id =>
+            (corrections ?? CorrectionsRead.None).EventsOf(id) ?? had.GetValueOrDefault(id)
+        );
+        return PastLoader.ForLearningAsync(request, days, streams);
     }
 }

@@ -14,6 +14,10 @@ internal sealed record BidDay : IStreamState<BidDay, IBiddingEvent>
 
     public int Revision { get; private init; }
 
+    private BidReopened? Reopened { get; init; }
+
+    private Kilowatts? BatteryLimitKw => Reopened is null ? Opened?.BatteryLimitKw : Reopened.BatteryLimitKw;
+
     public Decision Decide(MarketDayOpened opened, Algorithm<BidProgram> program) =>
         Opened is null ? BidIfReady(opened, program) : Decision.Nothing;
 
@@ -21,7 +25,13 @@ internal sealed record BidDay : IStreamState<BidDay, IBiddingEvent>
     /// A forecast that comes after a fallback bid still makes a bid; the market judges whether it is in time.
     /// </summary>
     public Decision Decide(DayAheadForecastIssued forecast, Algorithm<BidProgram> program) =>
-        Forecast is null ? BidIfReady(forecast, program) : Decision.Nothing;
+        Forecast?.Revision >= forecast.Revision ? Decision.Nothing : BidIfReady(forecast, program);
+
+    /// <summary>It comes from the Gateway and its forecast from Forecasting, so whichever is last makes the bid.</summary>
+    public Decision Decide(BidReopened reopened, Algorithm<BidProgram> program) =>
+        Reopened?.Number >= reopened.Number ? Decision.Nothing
+        : Forecast?.Revision == reopened.Number ? BidIfReady(reopened, program)
+        : Decision.Record(reopened);
 
     /// <param name="earlier">The latest earlier day that has a forecast, if there is one.</param>
     public Decision Decide(BidOverdue overdue, BidDay? earlier, Algorithm<BidProgram> program)
@@ -50,7 +60,7 @@ internal sealed record BidDay : IStreamState<BidDay, IBiddingEvent>
 
         var (clock, oldClock) = (new ClockHours(site.Market, day), new ClockHours(oldMarket, oldMarket.Day(old.Day)));
         var hours = Enumerable.Range(0, day.Hours).Select(hour => old.Hours[oldClock.Find(clock[hour]).First]);
-        var bid = program.Bid(site.Limited(Opened.BatteryLimitKw), date, [.. hours], overdue.KnownAt);
+        var bid = program.Bid(site.Limited(BatteryLimitKw), date, [.. hours], overdue.KnownAt);
         bid = bid with { Fallback = new(FallbackCause.LateForecast, FallbackAction.LastGoodForecast) };
         return new([new ForecastBorrowed(old.Day), bid], [bid]);
     }
@@ -58,17 +68,24 @@ internal sealed record BidDay : IStreamState<BidDay, IBiddingEvent>
     /// <summary>The bid that the day's own forecast makes; null until the day is open and has one.</summary>
     public BidSubmitted? NextBid(Algorithm<BidProgram> program)
     {
-        if (this is not { Opened: (var site, var date, _, _), Forecast: { } forecast })
+        if (
+            this is not { Opened: (var site, var date, _, _), Forecast: { } forecast }
+            || forecast.Revision > (Reopened?.Number ?? 0)
+        )
+        {
             return null;
+        }
+
         if (site.Market.Day(date).Hours is var hours && forecast.Hours.Length != hours)
         {
             throw new InputException(
                 $"The forecast for {date.Text()} has {forecast.Hours.Length} hours. Give one for each of the day's {hours}."
             );
         }
-        return program.Bid(site.Limited(Opened.BatteryLimitKw), date, forecast.Hours, forecast.KnownAt) with
+        return program.Bid(site.Limited(BatteryLimitKw), date, forecast.Hours, forecast.KnownAt) with
         {
             Revision = Revision + 1,
+            Fallback = Opened.IsLive ? forecast.Fallback : null,
         };
     }
 
@@ -78,6 +95,7 @@ internal sealed record BidDay : IStreamState<BidDay, IBiddingEvent>
             MarketDayOpened opened => this with { Opened = opened },
             DayAheadForecastIssued forecast => this with { Forecast = forecast },
             BidSubmitted bid => this with { Revision = bid.Revision },
+            BidReopened reopened => this with { Reopened = reopened },
             ForecastBorrowed => this,
             _ => throw StreamState.Foreign(fact),
         };

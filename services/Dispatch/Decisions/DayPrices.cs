@@ -19,7 +19,7 @@ internal sealed record DayPrices(PriceModel? Model, double[] ThisDay, double[] N
     }
 }
 
-/// <summary>The day-ahead prices of one pricing point and day. The first stand.</summary>
+/// <summary>The day-ahead prices of one pricing point and day. Corrections are kept apart.</summary>
 internal sealed record ClearedDay : IStreamState<ClearedDay, DayAheadPricesPublished>
 {
     public double[] Prices { get; private init; } = [];

@@ -29,12 +29,19 @@ internal sealed record DispatchDay : IStreamState<DispatchDay, IDispatchEvent>
     /// <summary>Null unless the day is open, and its battery is run on a price model.</summary>
     public (string Model, string ThisDay, string NextDay)? PriceStreams { get; private init; }
 
+    /// <summary>The streams that correct this day's prices and the next's; empty unless it is live and has those.</summary>
+    public ImmutableArray<string> CorrectionStreams { get; private init; } = [];
+
+    public CorrectionsRead Corrections { get; private init; } = CorrectionsRead.None;
+
     public GoodPlan? LastGoodPlan { get; private init; }
 
     public ImmutableArray<ForecastError>? Errors { get; private init; }
 
     /// <summary>Empty if the day is known to have none.</summary>
     public ImmutableArray<HourAward>? Award { get; private init; }
+
+    private int AwardRevision { get; init; }
 
     // Once one interval has gone without a daily input, later ones do not wait for it.
     private bool GoesWithout { get; init; }
@@ -65,7 +72,7 @@ internal sealed record DispatchDay : IStreamState<DispatchDay, IDispatchEvent>
         Errors is null ? Note(errors, aids) : Decision.Nothing;
 
     public Decision Decide(AwardPublished award, DispatchAids aids) =>
-        Award is null ? Note(award, aids) : Decision.Nothing;
+        Award is null || award.Revision > AwardRevision ? Note(award, aids) : Decision.Nothing;
 
     public Decision Decide(AwardMissed missed, DispatchAids aids) =>
         Award is null ? Note(missed, aids) : Decision.Nothing;
@@ -149,9 +156,17 @@ internal sealed record DispatchDay : IStreamState<DispatchDay, IDispatchEvent>
                         StreamId.Of(opened.Site.Market.PricingPoint, opened.Day.PlusDays(1))
                     )
                     : null,
+                CorrectionStreams = opened.IsLive && PriceModel.Serves(opened.Site)
+                    ?
+                    [
+                        PriceCorrections.StreamOf(opened.Site.Market.PricingPoint, opened.Day),
+                        PriceCorrections.StreamOf(opened.Site.Market.PricingPoint, opened.Day.PlusDays(1)),
+                    ]
+                    : [],
             },
+            CorrectionsRead read => this with { Corrections = Corrections.With(read) },
             RealTimeErrorsEstimated errors => this with { Errors = errors.ByLead },
-            AwardPublished award => this with { Award = award.Hours },
+            AwardPublished award => this with { Award = award.Hours, AwardRevision = award.Revision },
             AwardMissed => this with { Award = ImmutableArray<HourAward>.Empty },
             TelemetryNoted telemetry => this with { Telemetry = Telemetry.SetItem(telemetry.Interval, telemetry) },
             ForecastNoted forecast => this with { Forecasts = Forecasts.SetItem(forecast.Interval, forecast) },
@@ -207,11 +222,12 @@ internal sealed record DispatchDay : IStreamState<DispatchDay, IDispatchEvent>
     private Decision Issue(SetPointDecided decided, Instant now)
     {
         var interval = Day.Interval(decided.Interval);
+        var (end, until) = (interval.Start + Site!.Market.IntervalLength, TelemetryOf(decided.Interval)?.Control?.Until);
         var issued = new SetPointIssued(
-            Site!.Name,
+            Site.Name,
             interval,
             decided.SetPointKw,
-            interval.Start + Site.Market.IntervalLength,
+            until < end ? until.Value : end,
             decided.PlanKw,
             decided.PurchaseKw,
             decided.ShortfallKw,

@@ -11,6 +11,12 @@ internal sealed record ForecastDay : IStreamState<ForecastDay, IForecastingEvent
 
     public bool HasGivenUp { get; private init; }
 
+    public CorrectionsRead Corrections { get; private init; } = CorrectionsRead.None;
+
+    private BidReopened? Reopened { get; init; }
+
+    private bool HasErrors { get; init; }
+
     private Slots<PowerSample> Power { get; init; }
 
     private Slots<bool> Answered { get; init; }
@@ -34,6 +40,11 @@ internal sealed record ForecastDay : IStreamState<ForecastDay, IForecastingEvent
         );
 
     public Decision Decide(MarketDayOpened opened) => Decision.RecordIf(Opened is null, opened);
+
+    public Decision Decide(BidReopened reopened) =>
+        Opened is null
+            ? Decision.Wait("its day to open")
+            : Decision.RecordIf(!(Reopened?.Number >= reopened.Number), reopened);
 
     public Decision Decide(SetPointOverdue overdue) =>
         Decision.RecordIf(Answered[overdue.Interval.Index] is null, new ForecastAbandoned(overdue.Interval.Index));
@@ -62,8 +73,12 @@ internal sealed record ForecastDay : IStreamState<ForecastDay, IForecastingEvent
                 : Decision.Wait($"the prices and readings that come before {day.Text()}");
         }
 
-        var errors = past.Algorithms.Persistence.Run.LeadErrors(site, basis, past).Estimate(day);
-        return new([forecast, errors], [forecast, errors]);
+        if (Reopened is not null)
+            forecast = forecast with { Revision = Reopened.Number, KnownAt = Reopened.KnownAt };
+        return HasErrors
+            ? Decision.Announce(forecast)
+            : Decision.Announce(forecast)
+                + Decision.Announce(past.Algorithms.Persistence.Run.LeadErrors(site, basis, past).Estimate(day));
     }
 
     /// <summary>Forecasts the horizon that starts with the telemetry's interval, on a day that is open.</summary>
@@ -143,7 +158,16 @@ internal sealed record ForecastDay : IStreamState<ForecastDay, IForecastingEvent
             PowerMeasured measured => WithPower(measured.Interval, measured.Power),
             ForecastMade made => WithAnswer(made.Interval, made.Previous),
             ForecastAbandoned abandoned => WithAnswer(abandoned.Interval, null),
-            HistoryRead or RealTimeErrorsEstimated => this,
+            BidReopened reopened => this with
+            {
+                Opened = Opened! with { Basis = reopened.Basis },
+                Reopened = reopened,
+                HasDayAheadForecast = false,
+                HasGivenUp = false,
+            },
+            CorrectionsRead read => this with { Corrections = Corrections.With(read) },
+            RealTimeErrorsEstimated => this with { HasErrors = true },
+            HistoryRead => this,
             _ => throw StreamState.Foreign(fact),
         };
 

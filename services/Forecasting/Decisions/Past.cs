@@ -88,6 +88,12 @@ internal sealed class PastDay(Market market, MarketDay day)
     public void Take(PricesSummarized summary) =>
         (DayAheadPrices, RealTimePrices) = (summary.DayAheadUsdPerMwh, summary.RealTimeUsdPerMwh);
 
+    public void Take(PriceCorrections corrections) =>
+        (DayAheadPrices, RealTimePrices) = (
+            corrections.Over(PriceMarket.DayAhead, DayAheadPrices),
+            corrections.Over(PriceMarket.RealTime, RealTimePrices)
+        );
+
     public double DayAheadPrice(int hour) => At(DayAheadPrices, hour);
 
     public double RealTimePrice(int interval) => At(RealTimePrices, interval);

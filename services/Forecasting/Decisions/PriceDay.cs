@@ -3,7 +3,7 @@ using Decision = Kilobid.Domain.Decision<Kilobid.Contracts.IPriceEvent>;
 namespace Kilobid.Forecasting.Decisions;
 
 /// <summary>
-/// The prices of one pricing point and day, as far as they have come. The first value of each stands.
+/// The prices of one pricing point and day, as far as they have come. Corrections are kept apart.
 /// </summary>
 internal sealed record PriceDay : IStreamState<PriceDay, IPriceEvent>
 {

@@ -33,6 +33,7 @@ internal sealed class GatewayAdapters : IAdapter
         using var leading = CancellationTokenSource.CreateLinkedTokenSource(stop);
         var cancel = leading.Token;
         var (devices, poller) = (new SimulatedDevices(_context, _roster), new PricePoller(_context, _roster, _sources));
+        var confirmations = new Confirmations(_context.Clock, _roster);
         BusClient? client = null;
         await using var listening = client = await BusClient.StartAsync(
             _context.Transport,
@@ -47,6 +48,10 @@ internal sealed class GatewayAdapters : IAdapter
                 {
                     devices.Follow(setPoint);
                     _mqtt?.Send(setPoint);
+
+                    // Without a broker, devices fetch it from the API, which has it now.
+                    if (_mqtt is null || _roster.Sites.GetValueOrDefault(setPoint.Site)?.Link.Device == DeviceKind.Simulated)
+                        confirmations.Add(setPoint);
                 }
             },
             _context.Logs,
@@ -56,6 +61,7 @@ internal sealed class GatewayAdapters : IAdapter
         [
             TickAsync(client, devices, cancel),
             poller.RunAsync(client, cancel),
+            confirmations.RunAsync(client, cancel),
             WatchRosterAsync(cancel),
             _mqtt?.RunAsync(client, cancel) ?? Task.Delay(Timeout.Infinite, cancel),
         ];

@@ -21,6 +21,10 @@ internal sealed record SetPointSent(int Interval, Kilowatts SetPointKw) : IDevic
     /// <summary>A curve that went with it to a live device, because the price had not come.</summary>
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
     public OfferCurve? Curve { get; init; }
+
+    /// <summary>If that is before the end of its interval.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
+    public Instant? ExpiresAt { get; init; }
 }
 
 /// <summary>It came after its time, and was not sent to the battery.</summary>

@@ -24,7 +24,28 @@ internal sealed record DayReached(LocalDate Day) : ISiteEvent;
 internal sealed record IntervalRemeasured(int Interval, ResourcePower Power, Kilowatts BatteryKw) : IDeviceEvent;
 
 [WireName("readings-noted.v1")]
-internal sealed record ReadingsNoted(ImmutableArray<DeviceReading> Readings);
+internal sealed record ReadingsNoted(ImmutableArray<DeviceReading> Readings) : IReadingEvent;
 
 [WireName("history-began.v1")]
 internal sealed record HistoryBegan(LocalDate Day) : ISiteEvent;
+
+/// <summary>The largest load or generation in the site's uploaded history has grown to this.</summary>
+[WireName("history-peaked.v1")]
+internal sealed record HistoryPeaked(Kilowatts PeakKw) : ISiteEvent;
+
+/// <summary>History has come that the day's bid did not have, so the next tick has it planned again.</summary>
+[WireName("history-arrived.v1")]
+internal sealed record HistoryArrived(Instant At) : IBidEvent;
+
+/// <summary>The running set-point was brought toward idle, for an operator's action or a grid limit.</summary>
+[WireName("set-point-cut.v1")]
+internal sealed record SetPointCut(int Interval, Kilowatts SetPointKw, bool IsForGrid, Instant At) : IDeviceEvent;
+
+/// <summary>It had left for the device by this instant, before it expired.</summary>
+[WireName("set-point-confirmed.v1")]
+internal sealed record SetPointConfirmed(int Interval, Kilowatts SetPointKw, Instant At) : IDeviceEvent;
+
+/// <summary>A message's time of sending lay this far behind the time that it came, unlike those before it.</summary>
+/// <param name="IsSteady">An earlier message had the same, so it is the device's clock and no delay.</param>
+[WireName("clock-compared.v1")]
+internal sealed record ClockCompared(long BehindSeconds, bool IsSteady, Instant At);

@@ -10,10 +10,17 @@ internal sealed record PriceFeed : IStreamState<PriceFeed, IPriceEvent>
 {
     public bool HasDayAhead => Cleared is not null;
 
+    /// <summary>When the day's prices were last uploaded as history.</summary>
+    public Instant? UploadedAt { get; private init; }
+
     private DayAheadPricesPublished? Cleared { get; init; }
     private bool HasMissed { get; init; }
     private StandingFigures Standing { get; init; }
     private (int DayAhead, int RealTime) History { get; init; } = (-1, -1);
+
+    private int Corrections { get; init; }
+
+    private Instant? HistoryCorrectedAt { get; init; }
 
     public bool HasRealTime(int interval) => Standing.RealTime[interval] is not null;
 
@@ -42,6 +49,46 @@ internal sealed record PriceFeed : IStreamState<PriceFeed, IPriceEvent>
             history.DayAheadUsdPerMwh.Length > History.DayAhead || history.RealTimeUsdPerMwh.Length > History.RealTime,
             history
         );
+
+    /// <summary>A correction replaces what was uploaded, and never a price that the market published.</summary>
+    public Decision Decide(PriceHistoryUploaded upload)
+    {
+        var (point, date, dayAhead, realTime, now) = upload;
+        var loaded = Decide(new PriceHistoryLoaded(point, date, dayAhead, realTime, now));
+        if (upload.Correction is null || History.DayAhead < 0 || HistoryCorrectedAt >= now)
+            return loaded;
+
+        PricesCorrected Unpublished(int number, PriceMarket market, ImmutableArray<UsdPerMwh> prices) =>
+            new(
+                point,
+                date,
+                number,
+                market,
+                [.. prices.Select((price, i) => new RevisedPrice(i, price)).Where(one => Of(market)[one.Index] is null)],
+                now
+            );
+        return loaded
+            + Decision.Record(upload)
+            + Decision.Announce(Unpublished(Corrections + 1, PriceMarket.DayAhead, dayAhead))
+            + Decision.Announce(Unpublished(Corrections + 2, PriceMarket.RealTime, realTime));
+    }
+
+    /// <summary>Notes a revision, its own or another's, and tells the plans of each price that it changes.</summary>
+    public Decision Decide(PricesRevised revised)
+    {
+        var (point, date, market, _, _, _, now) = revised;
+        var known = Of(market);
+        Figure Given(RevisedPrice one) => new(one.PriceUsdPerMwh.Value, revised.Status, now, revised.Source);
+
+        // A price that has not been published is left out, or its publication would be taken for a repeat.
+        var firmer = revised.Prices.RemoveAll(one => known[one.Index] is not { } old || !Given(one).Outranks(old));
+        var changed = firmer.RemoveAll(one => known.Price(one.Index) == one.PriceUsdPerMwh);
+        return Decision.RecordIf(!firmer.IsEmpty, revised with { Prices = firmer })
+            + Decision.AnnounceIf(
+                !changed.IsEmpty,
+                new PricesCorrected(point, date, Corrections + 1, market, changed, now)
+            );
+    }
 
     /// <summary>A feed says the same many times. Only what is new, firmer or changed goes on.</summary>
     public Decision Decide(PricesReported report)
@@ -90,11 +137,9 @@ internal sealed record PriceFeed : IStreamState<PriceFeed, IPriceEvent>
                 && new Figure(one.PriceUsdPerMwh.Value, status, now, source).Outranks(old)
             ),
         ];
+        var revision = new PricesRevised(point, date, market, revised, status, source, now);
         return new Decision([.. fresh], [.. fresh])
-            + Decision.AnnounceIf(
-                !revised.IsEmpty,
-                new PricesRevised(point, date, market, revised, status, source, now)
-            );
+            + (revised.IsEmpty ? Decision.Nothing : new Decision([], [revision]) + Decide(revision));
     }
 
     public PriceFeed Fold(IPriceEvent fact) =>
@@ -103,8 +148,11 @@ internal sealed record PriceFeed : IStreamState<PriceFeed, IPriceEvent>
             DayAheadPricesPublished prices => this with { Cleared = prices, Standing = Standing.With(prices) },
             DayAheadPricesMissed => this with { HasMissed = true },
             RealTimePricePublished or PricesRevised => this with { Standing = Standing.With(fact) },
+            PricesCorrected corrected => this with { Corrections = corrected.Number },
+            PriceHistoryUploaded upload => this with { HistoryCorrectedAt = upload.KnownAt },
             PriceHistoryLoaded history => this with
             {
+                UploadedAt = history.KnownAt,
                 History = (
                     Math.Max(History.DayAhead, history.DayAheadUsdPerMwh.Length),
                     Math.Max(History.RealTime, history.RealTimeUsdPerMwh.Length)
@@ -112,4 +160,6 @@ internal sealed record PriceFeed : IStreamState<PriceFeed, IPriceEvent>
             },
             _ => throw StreamState.Foreign(fact),
         };
+
+    private Figures Of(PriceMarket market) => market == PriceMarket.DayAhead ? Standing.DayAhead : Standing.RealTime;
 }

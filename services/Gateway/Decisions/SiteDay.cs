@@ -17,10 +17,15 @@ internal sealed record SiteDay : IStreamState<SiteDay, IGatewayEvent>
     /// <summary>Null in a replay, whose market and device are both simulated.</summary>
     public SiteLink? Link { get; private init; }
 
+    /// <summary>Whether each set-point that leaves for the device is confirmed.</summary>
+    public bool Confirms { get; private init; }
+
     /// <summary>The stored energy at midnight, once the day is over.</summary>
     public KilowattHours? EndKwh => Site is not null && Device.Running == Day.Intervals ? Device.StoredKwh : null;
 
     private int HistoryIntervals { get; init; }
+
+    private Instant? HistoryCorrectedAt { get; init; }
 
     public Decision Decide(MarketDayOpened opened)
     {
@@ -35,6 +40,9 @@ internal sealed record SiteDay : IStreamState<SiteDay, IGatewayEvent>
 
     public Decision Decide(SiteHistoryLoaded history) =>
         Decision.AnnounceIf(history.Intervals.Steps() > HistoryIntervals, history);
+
+    public Decision Decide(HistoryCorrected history) =>
+        Decision.AnnounceIf(!(HistoryCorrectedAt >= history.KnownAt), history);
 
     /// <summary>Whatever else happens on a day comes after its opening.</summary>
     public Decision<TEvent> OnceOpen<TEvent>(Func<Site, Decision<TEvent>> decide)
@@ -65,7 +73,13 @@ internal sealed record SiteDay : IStreamState<SiteDay, IGatewayEvent>
     public SiteDay Fold(IGatewayEvent fact) =>
         fact switch
         {
-            MarketDayOpened opened => this with { Site = opened.Site, Day = opened.Site.Market.Day(opened.Day) },
+            MarketDayOpened opened => this with
+            {
+                Site = opened.Site,
+                Day = opened.Site.Market.Day(opened.Day),
+                Confirms = opened.IsLive,
+            },
+            HistoryCorrected history => this with { HistoryCorrectedAt = history.KnownAt },
             SiteHistoryLoaded history => this with { HistoryIntervals = history.Intervals.Steps() },
             DayLinked linked => this with { Link = linked.Link },
             VendorForecastReceived => this,

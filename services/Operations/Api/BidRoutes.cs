@@ -1,17 +1,22 @@
+using Kilobid.Operations.Decisions;
 using Kilobid.Operations.Security;
 
 namespace Kilobid.Operations.Api;
 
 internal sealed record AmendmentRequest(ImmutableArray<AmendedHour> Hours, string Reason);
 
-/// <param name="QuantityKw">The bid's <c>wantedKw</c> as the approver saw it.</param>
+/// <param name="QuantityKw">The bid's <c>outgoingKw</c> or <c>wantedKw</c>, as the approver saw it.</param>
 internal sealed record ApprovalRequest(ImmutableArray<Kilowatts> QuantityKw, string Reason);
-
-internal sealed record AwardRequest(ImmutableArray<Kilowatts> ClearedKw);
 
 internal sealed record OfferView(BidOffered Offer, OfferAnswered? Answer);
 
 /// <param name="WantedKw">The plan with its amendments.</param>
+/// <param name="OutgoingKw">
+/// What a submission would carry before rounding, until the gate. Under a hold, hours that were not amended since stay
+/// as the market has them, or at zero.
+/// </param>
+/// <param name="Unseconded">Those whose amendments await the approval of a second person.</param>
+/// <param name="Awards">The first award and each correction.</param>
 internal sealed record BidView(
     LocalDate Day,
     Instant GateClosesAt,
@@ -21,124 +26,127 @@ internal sealed record BidView(
     bool Approved,
     ImmutableArray<OfferView> Offers,
     ImmutableArray<HourAward>? Award,
-    bool AwardMissed
+    bool AwardMissed,
+    ImmutableArray<Kilowatts>? OutgoingKw,
+    bool Held,
+    bool AwaitsApproval,
+    ImmutableArray<string> Unseconded,
+    ImmutableArray<BidApproved> Approvals,
+    ImmutableArray<ReplanRequested> Replans,
+    ImmutableArray<AwardPublished> Awards
 );
 
 internal static class BidRoutes
 {
+    // A submission leaves with the next tick, which must come before the gate. A new plan takes a tick more.
+    private static readonly Duration SubmitWithin = Duration.FromSeconds(45);
+
     public static void Map(IEndpointRouteBuilder api)
     {
         var bid = api.MapGroup("/sites/{site}/bids");
-        bid.MapGet("/{day}", ViewAsync).RequireAuthorization(Policies.Readers);
+        bid.MapGet("/{day}", ShowAsync).RequireAuthorization(Policies.Readers);
         bid.MapPost("/{day}/amendments", AmendAsync).RequireAuthorization(Policies.Operators);
         bid.MapPost("/{day}/approvals", ApproveAsync).RequireAuthorization(Policies.Operators);
-        bid.MapPost("/{day}/award", AwardAsync).RequireAuthorization(Policies.Suppliers);
+        bid.MapPost("/{day}/withdrawal", WithdrawAsync).RequireAuthorization(Policies.Operators);
+        bid.MapPost("/{day}/replan", ReplanAsync).RequireAuthorization(Policies.Operators);
     }
 
-    public static BidView View(Market market, LocalDate day, BidHistory bid) =>
-        new(
+    public static async Task<BidView> ViewAsync(SiteCall call, LocalDate day, DayRecord record)
+    {
+        var (bid, gate) = (record.Bid, (record.Site ?? call.Site).Market.GateCloses(day));
+        var controls = call.Now < gate ? (await call.LiveAsync()).Controls : new();
+        var heldSince = controls.HeldSince(call.Now);
+        return new(
             day,
-            market.GateCloses(day),
+            gate,
             bid.Planned,
             [.. bid.Amendments],
             bid.Wanted,
             bid.IsApproved,
             [.. bid.Submissions.Values.Select(one => new OfferView(one, bid.Answers.GetValueOrDefault(one.Number)))],
             bid.Award?.Hours,
-            bid.IsAwardMissed && bid.Award is null
+            bid.IsAwardMissed && bid.Award is null,
+            call.Now < gate ? bid.Outgoing(heldSince) : null,
+            heldSince is not null,
+            bid.AwaitsApproval(controls, call.Now),
+            [.. bid.Unseconded(controls, call.Now)],
+            [.. bid.Approvals],
+            [.. bid.Replans],
+            [.. bid.Awards]
         );
+    }
 
     [EndpointSummary("A day's bid as planned, amended, submitted and cleared.")]
-    private static async Task<BidView> ViewAsync(SiteCall call, IsoDay day) =>
-        View(call.Site.Market, day, (await call.DayAsync(day)).Bid);
+    private static async Task<BidView> ShowAsync(SiteCall call, IsoDay day) =>
+        await ViewAsync(call, day, await call.DayAsync(day));
 
-    [EndpointSummary("Set some hours' quantities, before the gate.")]
-    private static Task<Accepted<Receipt>> AmendAsync(SiteCall call, IsoDay day, AmendmentRequest request)
+    [EndpointSummary("Set some hours' quantities, before the gate. Under a hold, only those hours go out.")]
+    private static async Task<Accepted<Receipt>> AmendAsync(SiteCall call, IsoDay day, AmendmentRequest request)
     {
-        RequireOpenGate(call, day);
-        var (site, hours) = (call.Site, call.Site.Market.Day(day).Hours);
+        RequireOpenGate(call, day, SubmitWithin);
+        var (site, delivery) = (call.Site, call.Site.Market.Day(day));
         if (
             request.Hours.IsEmpty
-            || request.Hours.Any(one => one.Hour < 0 || one.Hour >= hours)
+            || request.Hours.Any(one => one.Hour < 0 || one.Hour >= delivery.Hours)
             || request.Hours.DistinctBy(one => one.Hour).Count() < request.Hours.Length
         )
         {
-            throw new InputException($"Give at least one hour from 0 to {hours - 1}, and each once.");
+            throw new InputException($"Give at least one hour from 0 to {delivery.Hours - 1}, and each once.");
         }
 
         Require.Within("quantityKw", request.Hours.Select(one => one.QuantityKw), Kilowatts.Most);
-        if (
-            request.Hours.Any(one =>
-                one.QuantityKw.Value > site.Grid?.ImportLimitKw?.Value
-                || -one.QuantityKw.Value > site.Grid?.ExportLimitKw?.Value
-            )
-        )
-        {
-            throw new InputException("quantityKw is beyond what the site's grid connection carries.");
-        }
+        var controls = (await call.LiveAsync()).Controls;
+        Site During(int hour) => site.Limited(controls.At(delivery.Start + Duration.FromHours(hour))?.BatteryLimitKw);
+        SeenPower.Require(
+            request.Hours.Select((one, i) => ($"hours[{i}].quantityKw", During(one.Hour), one.QuantityKw)),
+            await SeenPower.NetLoadAsync(call)
+        );
 
-        var reason = Require.Text("reason", request.Reason);
-        return SendAsync(call, day, new BidAmended(call.Name, day, request.Hours, call.Caller.Name, reason, call.Now));
+        var (by, reason) = (call.Caller.Name, Require.Text("reason", request.Reason));
+        return await SendAsync(call, day, new BidAmended(call.Name, day, request.Hours, by, reason, call.Now));
+    }
+
+    [EndpointSummary("Withdraw the bid before the gate: every hour is amended to zero.")]
+    private static Task<Accepted<Receipt>> WithdrawAsync(SiteCall call, IsoDay day, Explained request)
+    {
+        var hours = Enumerable.Range(0, call.Site.Market.Day(day).Hours).Select(hour => new AmendedHour(hour, default));
+        return AmendAsync(call, day, new([.. hours], request.Reason));
+    }
+
+    [EndpointSummary("Forecast and plan the bid again from what is known now. The new plan drops the amendments.")]
+    private static async Task<Accepted<Receipt>> ReplanAsync(SiteCall call, IsoDay day, Explained request)
+    {
+        RequireOpenGate(call, day, SubmitWithin * 2);
+        if ((await call.DayAsync(day)).Site is null)
+            throw new ApiProblem(409, $"The bid is first planned at {call.Site.Market.BiddingOpens(day).Text()}.");
+        var (by, reason) = (call.Caller.Name, Require.Text("reason", request.Reason));
+        return await SendAsync(call, day, new ReplanRequested(call.Name, day, by, reason, call.Now));
     }
 
     [EndpointSummary("Approve the bid as it stands, or have a rejected one submitted again.")]
     private static async Task<Accepted<Receipt>> ApproveAsync(SiteCall call, IsoDay day, ApprovalRequest request)
     {
-        RequireOpenGate(call, day);
-        if ((await call.DayAsync(day)).Bid.Wanted?.SequenceEqual(request.QuantityKw) != true)
+        RequireOpenGate(call, day, SubmitWithin);
+        var (bid, by) = (await ShowAsync(call, day), call.Caller.Name);
+        if (!((ImmutableArray<Kilowatts>?[])[bid.OutgoingKw, bid.WantedKw]).Any(kw => kw?.SequenceEqual(request.QuantityKw) == true))
         {
             throw new ApiProblem(
                 409,
                 "The bid has not been made yet, or is not as quantityKw has it. "
-                    + "Read it again, and approve its wantedKw."
+                    + "Read it again, and approve its outgoingKw."
             );
         }
 
-        var (by, reason) = (call.Caller.Name, Require.Text("reason", request.Reason));
+        if (bid.Unseconded is [var amender] && amender == by)
+            throw new ApiProblem(403, "You amended this bid, and the site's rule is that somebody else approves that.");
+        var reason = Require.Text("reason", request.Reason);
         return await SendAsync(call, day, new BidApproved(call.Name, day, request.QuantityKw, by, reason, call.Now));
     }
 
-    [EndpointSummary("Report what the market cleared in each hour. It cannot be changed afterwards.")]
-    private static async Task<Accepted<Receipt>> AwardAsync(SiteCall call, IsoDay day, AwardRequest request)
-    {
-        var (market, bid) = (call.Site.Market, (await call.DayAsync(day)).Bid);
-        Require.Hours("clearedKw", request.ClearedKw.Length, market.Day(day));
-        if (bid.Award is { } known)
-        {
-            return known.Hours.Select(hour => hour.ClearedKw).SequenceEqual(request.ClearedKw)
-                ? new Receipt(known.KnownAt).Accepted()
-                : throw new ApiProblem(409, "Another award is already on record for that day.");
-        }
-
-        var submissions = bid.Submissions.Values
-            .Where(sent => sent.Adapter != BidAdapter.Shadow)
-            .Where(sent => bid.Answers.GetValueOrDefault(sent.Number)?.Accepted != false)
-            .ToArray();
-        if (call.Now < market.GateCloses(day) || submissions.Length == 0)
-            throw new ApiProblem(409, "The gate is still open, or no bid for that day is with the market.");
-        foreach (var (hour, kw) in request.ClearedKw.Index())
-        {
-            var submittedKw = Array.ConvertAll(submissions, sent => sent.QuantityKw[hour].Value);
-            if (!submittedKw.Any(bidKw => kw.Value >= Math.Min(0, bidKw) && kw.Value <= Math.Max(0, bidKw)))
-            {
-                throw new InputException(
-                    $"clearedKw[{hour}] is {kw.Value}, and {submittedKw[^1]} was submitted. "
-                        + "An award lies between 0 and the bid, in kW, with buying positive."
-                );
-            }
-        }
-
-        return await call.SendAsync(
-            new AwardReported(call.Name, day, request.ClearedKw, call.Caller.Name, call.Now),
-            async () => (await call.DayAsync(day)).Bid.Award is not null
-        );
-    }
-
-    // A submission leaves with the next tick, which must come before the gate.
-    private static void RequireOpenGate(SiteCall call, LocalDate day)
+    private static void RequireOpenGate(SiteCall call, LocalDate day, Duration needed)
     {
         var gate = call.Site.Market.GateCloses(day);
-        if (call.Now + Duration.FromSeconds(45) >= gate)
+        if (call.Now + needed >= gate)
         {
             throw new ApiProblem(
                 409,

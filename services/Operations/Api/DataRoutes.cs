@@ -8,6 +8,9 @@ internal sealed record MeterRequest(Firmness Status, ImmutableArray<TimedReading
 
 internal sealed record ForecastRequest(string Vendor, Instant IssuedAt, ImmutableArray<VendorHour> Hours);
 
+/// <param name="Warnings">Readings that are set aside by the site's grid limits. The Gateway also knows its history.</param>
+internal sealed record TelemetryReceipt(Instant KnownAt, ImmutableArray<string> Warnings);
+
 /// <summary>What comes in from devices, markets and vendors.</summary>
 internal static class DataRoutes
 {
@@ -19,16 +22,25 @@ internal static class DataRoutes
     }
 
     [EndpointSummary("Send readings, at any rate and however late.")]
-    private static Task<Accepted<Receipt>> TelemetryAsync(SiteCall call, Telemetry telemetry) =>
-        call.Link.Device == DeviceKind.External
-            ? call.SendAsync(telemetry.Received(call.Site, call.Now))
-            : throw new ApiProblem(409, "The site's device is simulated.");
+    private static async Task<Accepted<TelemetryReceipt>> TelemetryAsync(SiteCall call, Telemetry telemetry)
+    {
+        if (call.Link.Device != DeviceKind.External)
+            throw new ApiProblem(409, "The site's device is simulated.");
+        await call.SendAsync(telemetry.Received(call.Site, call.Now));
+        var warnings =
+            from one in telemetry.Readings.Index()
+            let fault = call.Site.BeyondBelief(one.Item.Power, one.Item.BatteryKw ?? default, peakKw: null)
+            where fault is not null
+            select $"readings[{one.Index}] is set aside: {fault}.";
+        return TypedResults.Accepted((string?)null, new TelemetryReceipt(call.Now, [.. warnings.Take(10)]));
+    }
 
     [EndpointSummary("Send or revise the readings that settle, at the grid connection.")]
     private static Task<Accepted<Receipt>> MeterAsync(SiteCall call, MeterRequest request)
     {
         var market = call.Site.Market;
         Require.Within("meteredKw", request.Readings.Select(one => one.MeteredKw), Kilowatts.Most);
+        call.Site.RequireWithinReach("meteredKw", request.Readings.Select(one => one.MeteredKw));
         return call.SendAsync([
             .. ByDay("readings", request.Readings, one => one.Start, market, 1, call.Now)
                 .Select(day => new MeterRevised(
@@ -43,7 +55,7 @@ internal static class DataRoutes
     }
 
     [EndpointSummary("Send a vendor's forecast of each hour. It is used if it comes before bidding opens.")]
-    private static Task<Accepted<Receipt>> ForecastAsync(SiteCall call, IsoDay day, ForecastRequest request)
+    private static async Task<Accepted<Receipt>> ForecastAsync(SiteCall call, IsoDay day, ForecastRequest request)
     {
         var market = call.Site.Market;
         Require.Hours("hours", request.Hours.Length, market.Day(day));
@@ -66,6 +78,15 @@ internal static class DataRoutes
             Require.Within("A price", prices.OfType<UsdPerMwh>(), UsdPerMwh.Most);
         }
 
+        // A forecast becomes a bid, so it is held to what the site can do, as far as that is known.
+        var seen = await SeenPower.NetLoadAsync(call);
+        var peakKw = seen.Length == 0 ? (Kilowatts?)null : new(seen.Max(kw => Math.Abs(kw.Value)));
+        foreach (var (h, hour) in request.Hours.Index().Where(one => one.Item.NetLoadKw is not null))
+        {
+            var (mean, deviation) = hour.NetLoadError!.Value;
+            call.Site.RequireWithinReach($"hours[{h}]", [hour.NetLoadKw!.Value, mean, deviation], peakKw);
+        }
+
         if (request.IssuedAt > call.Now + Duration.FromMinutes(5))
             throw new InputException("issuedAt is in the future.");
         if (market.BiddingOpens(day) is var opens && call.Now > opens)
@@ -77,7 +98,9 @@ internal static class DataRoutes
         }
 
         var (vendor, issuedAt) = (Require.Text("vendor", request.Vendor), request.IssuedAt);
-        return call.SendAsync(new VendorForecastReceived(call.Name, day, vendor, issuedAt, request.Hours, call.Now));
+        return await call.SendAsync(
+            new VendorForecastReceived(call.Name, day, vendor, issuedAt, request.Hours, call.Now)
+        );
     }
 
     // Each item with its place in its market day, counted in steps of so many intervals.

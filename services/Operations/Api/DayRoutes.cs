@@ -5,7 +5,7 @@ namespace Kilobid.Operations.Api;
 
 /// <param name="Site">The settings that the day opened with, or else today's.</param>
 /// <param name="CostUsd">By interval, in both markets.</param>
-/// <param name="LastSetPoint">With the plan behind it; null after a week.</param>
+/// <param name="LastSetPoint">Dispatch's, with its plan, whether or not it was published; null after a week.</param>
 internal sealed record DayView(
     LocalDate Day,
     Instant Start,
@@ -35,7 +35,7 @@ internal static class DayRoutes
         var record = await call.DayAsync(day);
         var site = record.Site ?? call.Site;
         var (series, last) = await days.SeriesAsync(site, day, call.Cancel);
-        var (marketDay, bid) = (site.Market.Day(day), BidRoutes.View(site.Market, day, record.Bid));
+        var (marketDay, bid) = (site.Market.Day(day), await BidRoutes.ViewAsync(call, day, record));
         var costs = series.CostsUsd(site.Market, marketDay, record.Bid);
         return new(day, marketDay.Start, site, series, costs, record.Forecast?.Hours, bid, last);
     }

@@ -1,5 +1,4 @@
 using Kilobid.DataFiles;
-using Kilobid.Operations.Decisions;
 using Kilobid.Operations.Security;
 using Kilobid.TimeSeries;
 
@@ -20,7 +19,8 @@ internal sealed record HistoryFile(
     Fill? Fill = null
 );
 
-internal sealed record HistoryFiles(ImmutableArray<HistoryFile> Files);
+/// <param name="Reason">With it, the files correct the history that is on record.</param>
+internal sealed record HistoryFiles(ImmutableArray<HistoryFile> Files, string? Reason = null);
 
 /// <summary>How many days were taken from the files.</summary>
 internal sealed record UploadView(int PowerDays, int PriceDays, ImmutableArray<string> Warnings);
@@ -78,15 +78,12 @@ internal static class FileRoutes
 
         if (!prices.IsEmpty && !call.Caller.Sites.IsEmpty)
             throw new ApiProblem(403, Policies.NeedsAllSites);
-        var uploads = prices.IsEmpty ? [] : HistoryRoutes.Uploads(new(site.Market, prices), call.Now);
-        static string StreamOf(PriceHistoryUploaded day) => StreamId.Of(day.PricingPoint, day.Day);
-        var known = await call.Store.ReadAsync(uploads.Select(StreamOf), call.Cancel);
-        var differing = uploads.Count(day => new UploadedPrices().FoldAll(known[StreamOf(day)]).DifferFrom(day));
-        await call.SendAsync([.. uploads, .. await HistoryRoutes.UploadsAsync(call, new HistoryRequest(power))]);
-        var warnings = readings.SelectMany(reading => reading.Warnings).ToImmutableArray();
-        if (differing > 0)
-            warnings = warnings.Add($"Other prices are on record for {differing} of the days, and those stand.");
-        return TypedResults.Accepted((string?)null, new UploadView(power.Length, prices.Length - differing, warnings));
+        var priced = new PriceHistoryRequest(site.Market, prices, request.Reason);
+        var (uploads, ignored) = await HistoryRoutes.UploadsAsync(priced, call.Caller, call.Store, call.Now, call.Cancel);
+        await call.SendAsync([.. uploads, .. await HistoryRoutes.UploadsAsync(call, new(power, request.Reason))]);
+
+        ImmutableArray<string> warnings = [.. readings.SelectMany(reading => reading.Warnings), .. ignored];
+        return TypedResults.Accepted((string?)null, new UploadView(power.Length, uploads.Length, warnings));
     }
 
     private static SeriesReading Read(HistoryFile file, Site site)

@@ -1,4 +1,5 @@
 using Kilobid.Hosting;
+using Kilobid.Operations.Decisions;
 using Kilobid.Operations.Security;
 
 namespace Kilobid.Operations.Api;
@@ -11,7 +12,8 @@ internal sealed record HistoryDay(
     ImmutableArray<Kilowatts>? WindKw = null
 );
 
-internal sealed record HistoryRequest(ImmutableArray<HistoryDay> Days);
+/// <param name="Reason">With it, these values correct those on record.</param>
+internal sealed record HistoryRequest(ImmutableArray<HistoryDay> Days, string? Reason = null);
 
 /// <summary>Every price of a day that has ended: by hour, and by interval.</summary>
 internal sealed record PriceHistoryDay(
@@ -21,7 +23,11 @@ internal sealed record PriceHistoryDay(
 );
 
 /// <param name="Market">As in the sites that are to learn from them.</param>
-internal sealed record PriceHistoryRequest(Market Market, ImmutableArray<PriceHistoryDay> Days);
+/// <param name="Reason">With it, these prices correct those that were uploaded before.</param>
+internal sealed record PriceHistoryRequest(Market Market, ImmutableArray<PriceHistoryDay> Days, string? Reason = null);
+
+/// <param name="Warnings">What was not taken, and why.</param>
+internal sealed record HistoryReceipt(Instant KnownAt, ImmutableArray<string> Warnings);
 
 /// <summary>The past, to forecast and learn from.</summary>
 internal static class HistoryRoutes
@@ -36,23 +42,49 @@ internal static class HistoryRoutes
     {
         var days = request.Days.Select((given, d) => Upload(call.Site, given, $"days[{d}]", call.Now)).ToArray();
 
-        // Forecasts rest on the first value of each interval, so another would be taken and never used.
-        foreach (var day in days)
+        var correction = CorrectionOf(request.Reason, call.Caller);
+        foreach (var (d, day) in days.Index())
         {
-            var known = (await call.DayAsync(day.Day)).History;
-            if (known.Values().Zip(day.Intervals.Values()).Any(pair => pair.First != pair.Second))
+            var record = await call.DayAsync(day.Day);
+            var differs = record.History.Values().Zip(day.Intervals.Values()).Any(pair => pair.First != pair.Second);
+            if (differs && correction is null)
             {
                 throw new ApiProblem(
                     409,
-                    $"Other history is on record for {day.Day.Text()} and cannot be replaced, so nothing was taken. "
-                        + "If that is wrong, retire the site and add it under another name."
+                    $"Other history is on record for {day.Day.Text()}, so nothing was taken. Give a reason to correct it."
                 );
             }
+
+            // A day that was operated has the device's readings on record too.
+            if (differs || record.Site is not null)
+                days[d] = day with { Correction = correction };
         }
+
         return days;
     }
 
-    public static PriceHistoryUploaded[] Uploads(PriceHistoryRequest request, Instant now)
+    /// <summary>With a warning if some of the days differ from the record and there is no reason to correct it.</summary>
+    public static async Task<(PriceHistoryUploaded[] Days, string[] Warnings)> UploadsAsync(
+        PriceHistoryRequest request,
+        Caller caller,
+        EventStore store,
+        Instant now,
+        CancellationToken cancel
+    )
+    {
+        var (days, correction) = (Uploads(request, now), CorrectionOf(request.Reason, caller));
+        var known = await store.ReadAsync(days.Select(day => StreamId.Of(day)), cancel);
+        var differs = days.ToLookup(day => new UploadedPrices().FoldAll(known[StreamId.Of(day)]).DifferFrom(day));
+        if (correction is not null || !differs.Contains(true))
+            return ([.. differs[false], .. differs[true].Select(day => day with { Correction = correction })], []);
+        var warning = $"Other prices are on record for {differs[true].Count()} of the days, and those stand.";
+        return ([.. differs[false]], [$"{warning} Give a reason to correct them."]);
+    }
+
+    private static Correction? CorrectionOf(string? reason, Caller caller) =>
+        reason is null ? null : new(caller.Name, Require.Text("reason", reason));
+
+    private static PriceHistoryUploaded[] Uploads(PriceHistoryRequest request, Instant now)
     {
         var market = request.Market;
         LiveSite.Require(new("any", market, new()) { HasLoad = true }, new());
@@ -85,23 +117,26 @@ internal static class HistoryRoutes
         ];
     }
 
-    [EndpointSummary("Upload past load and generation, to forecast from.")]
+    [EndpointSummary("Upload past load and generation to forecast from or, with a reason, correct them.")]
     private static async Task<Accepted<Receipt>> PowerAsync(SiteCall call, HistoryRequest request) =>
         await call.SendAsync(await UploadsAsync(call, request));
 
     [EndpointSummary(
-        "Upload a location's past prices, to learn from. The first of each day stand, and nothing settles on them."
+        "Upload a location's past prices to learn from or, with a reason, correct them. Nothing settles on them."
     )]
-    private static async Task<Accepted<Receipt>> PricesAsync(
+    private static async Task<Accepted<HistoryReceipt>> PricesAsync(
         PriceHistoryRequest request,
+        Caller caller,
+        EventStore store,
         Publisher publisher,
         LiveClock clock,
         CancellationToken cancel
     )
     {
         var now = clock.Now;
-        await publisher.SendAsync(Uploads(request, now), cancel);
-        return new Receipt(now).Accepted();
+        var (days, warnings) = await UploadsAsync(request, caller, store, now, cancel);
+        await publisher.SendAsync(days, cancel);
+        return TypedResults.Accepted((string?)null, new HistoryReceipt(now, [.. warnings]));
     }
 
     private static HistoryUploaded Upload(Site site, HistoryDay given, string name, Instant now)
@@ -124,6 +159,9 @@ internal static class HistoryRoutes
         var power = Enumerable.Range(0, count).Select(i =>
             new ResourcePower(given.LoadKw?[i] ?? default, given.SolarKw?[i] ?? default, given.WindKw?[i] ?? default)
         );
-        return new(site.Name, day.Date, RunLengths.Pack(power), now);
+        var intervals = RunLengths.Pack(power);
+        return intervals.Select(run => site.BeyondBelief(run.Value, default, peakKw: null)).OfType<string>().FirstOrDefault() is { } fault
+            ? throw new InputException($"In {name}, {fault}. Check its unit, or the site's grid limits.")
+            : new(site.Name, day.Date, intervals, now);
     }
 }

@@ -54,6 +54,7 @@ internal static class OperationsApi
         root.MapGet("/metrics", Metrics).RequireAuthorization(Policies.Staff).Produces<string>(200, "text/plain");
         var api = root.MapGroup(Prefix);
         SiteRoutes.Map(api);
+        ControlRoutes.Map(api);
         AlertRoutes.Map(api);
         KeyRoutes.Map(api);
         DataRoutes.Map(api);
@@ -61,6 +62,7 @@ internal static class OperationsApi
         HistoryRoutes.Map(api);
         FileRoutes.Map(api);
         BidRoutes.Map(api);
+        AwardRoutes.Map(api);
         RecordRoutes.Map(api);
         EventRoutes.Map(api);
         FleetRoutes.Map(api);

@@ -17,26 +17,14 @@ internal sealed record SiteView(
     ImmutableArray<AlertChanged> Alerts
 );
 
-internal sealed record ControlRequest(
-    OperatorAction Action,
-    string Reason,
-    Kilowatts? Kw = null,
-    Instant? Until = null
-);
-
-/// <summary>Sites and the operator's hand.</summary>
 internal static class SiteRoutes
 {
-    private static readonly Duration LongestManual = Duration.FromDays(1);
-
     public static void Map(IEndpointRouteBuilder api)
     {
         api.MapGet("/sites", ListAsync).RequireAuthorization(Policies.Everyone);
         api.MapGet("/sites/{site}", ViewAsync).RequireAuthorization(Policies.Everyone);
         api.MapPut("/sites/{site}", PutAsync).RequireAuthorization(Policies.Admins);
         api.MapPost("/sites/{site}/retirement", RetireAsync).RequireAuthorization(Policies.Admins);
-        api.MapPost("/sites/{site}/controls", ControlAsync).RequireAuthorization(Policies.Operators);
-        api.MapGet("/sites/{site}/controls", ActionsAsync).RequireAuthorization(Policies.Staff);
     }
 
     [EndpointSummary("List the sites.")]
@@ -79,13 +67,6 @@ internal static class SiteRoutes
     [EndpointSummary("Retire a site. Its record stays.")]
     private static Task<Accepted<Receipt>> RetireAsync(SiteCall call, Explained request) =>
         ConfigureAsync(call, retired: true, request.Reason);
-
-    [EndpointSummary("Every action that operators have taken on a site.")]
-    private static async Task<Page<OperatorActed>> ActionsAsync(SiteCall call, [AsParameters] Paging paging)
-    {
-        var events = await call.Store.ReadAsync(LiveSite.StreamOf(call.Name), call.Cancel);
-        return paging.Of(events.OfType<OperatorActed>(), acted => $"{acted.KnownAt.ToUnixTimeTicks():D19}");
-    }
 
     private static void RequireFit(Site site, SiteLink link, ImmutableSortedDictionary<string, SiteConfigured> sites)
     {
@@ -151,29 +132,4 @@ internal static class SiteRoutes
             new SiteConfigured(call.Site, call.Link, retired, call.Caller.Name, Require.Text("reason", why), call.Now),
             async () => (await call.LiveAsync()).Configured?.KnownAt >= call.Now
         );
-
-    [EndpointSummary("Hold, set, derate or release a site from the next interval, or require approval of its bids.")]
-    private static Task<Accepted<Receipt>> ControlAsync(SiteCall call, ControlRequest request)
-    {
-        var (action, battery) = (request.Action, call.Site.Battery);
-        var takesKw = action is OperatorAction.ManualSetPoint or OperatorAction.Derate;
-        var fault =
-            takesKw != request.Kw is not null ? $"{action.Name()} {(takesKw ? "needs" : "takes no")} kw"
-            : (takesKw || action == OperatorAction.BatteryOut) && battery is null ? "The site has no battery"
-            : takesKw
-            && (
-                Math.Abs(request.Kw!.Value.Value) > battery!.PowerKw.Value
-                || (action == OperatorAction.Derate && request.Kw.Value.Value < 0)
-            )
-                ? $"kw must be within the battery's {battery.PowerKw.Value} kW, and a derating is 0 or more"
-            : request.Until <= call.Now ? "until has passed"
-            : action == OperatorAction.ManualSetPoint && !(request.Until <= call.Now + LongestManual)
-                ? "A manual set-point needs until, at most a day from now"
-            : null;
-        if (fault is not null)
-            throw new InputException($"{fault}.");
-        var reason = Require.Text("reason", request.Reason);
-        var acted = new OperatorActed(call.Name, action, request.Kw, request.Until, call.Caller.Name, reason, call.Now);
-        return call.SendAsync(acted, async () => (await call.LiveAsync()).Decide(acted).Events.IsEmpty);
-    }
 }

@@ -7,18 +7,24 @@ internal sealed record DayRecord : IStreamState<DayRecord, IOperationsEvent>
 {
     /// <summary>The settings that the day opened with.</summary>
     public Site? Site { get; private init; }
+    /// <summary>Whether each set-point that leaves for the device is confirmed.</summary>
+    public bool Confirms { get; private init; }
+
     public BidHistory Bid { get; private init; } = new();
     public ImmutableArray<Stretch<ResourcePower>> History { get; private init; } = [];
     public DayAheadForecastIssued? Forecast { get; private init; }
     public ImmutableSortedDictionary<int, DaySettled> Versions { get; private init; } =
         ImmutableSortedDictionary<int, DaySettled>.Empty;
 
+    private Instant? HistoryCorrectedAt { get; init; }
+
     public Decision Decide(IOperationsEvent fact) =>
         Decision.RecordIf(
             fact switch
             {
                 MarketDayOpened => Site is null,
-                DayAheadForecastIssued => Forecast is null,
+                DayAheadForecastIssued forecast => !(Forecast?.Revision >= forecast.Revision),
+                HistoryUploaded { Correction: not null } history => !(HistoryCorrectedAt >= history.KnownAt),
                 HistoryUploaded history => history.Intervals.Steps() > History.Steps(),
                 DaySettled settled => !Versions.ContainsKey(settled.Version),
                 IBidEvent step => Bid.Lacks(step),
@@ -30,9 +36,13 @@ internal sealed record DayRecord : IStreamState<DayRecord, IOperationsEvent>
     public DayRecord Fold(IOperationsEvent fact) =>
         fact switch
         {
-            MarketDayOpened opened => this with { Site = opened.Site },
+            MarketDayOpened opened => this with { Site = opened.Site, Confirms = opened.IsLive },
             DayAheadForecastIssued forecast => this with { Forecast = forecast },
-            HistoryUploaded history => this with { History = history.Intervals },
+            HistoryUploaded history => this with
+            {
+                History = RunLengths.Pack([.. history.Intervals.Values(), .. History.Values().Skip(history.Intervals.Steps())]),
+                HistoryCorrectedAt = history.Correction is null ? HistoryCorrectedAt : history.KnownAt,
+            },
             DaySettled settled => this with { Versions = Versions.SetItem(settled.Version, settled) },
             IBidEvent step => this with { Bid = Bid.Fold(step) },
             _ => throw StreamState.Foreign(fact),

@@ -6,6 +6,7 @@ namespace Kilobid.Operations.Decisions;
 /// <summary>A site's day by interval, as it stands. What is not known is null.</summary>
 /// <param name="DayAheadUsdPerMwh">By hour.</param>
 /// <param name="MeteredKw">At the grid connection: net load + battery.</param>
+/// <param name="SetPointKw">The last that was published to the device; null if none was.</param>
 /// <param name="StoredKwh">At each interval's end.</param>
 /// <param name="WorthUsdPerMwh">Of one more stored MWh, if the strategy values energy.</param>
 internal sealed record DaySeries(
@@ -19,19 +20,30 @@ internal sealed record DaySeries(
 )
 {
     /// <summary>Lays recent messages, in any order, over what was kept of the day.</summary>
-    public static DaySeries Of(Site site, MarketDay day, IReadOnlyList<IMessage> messages, DaySeries? kept)
+    /// <param name="confirms">Whether the day's set-points are confirmed. If not, each is taken to have been sent.</param>
+    public static DaySeries Of(
+        Site site,
+        MarketDay day,
+        IReadOnlyList<IMessage> messages,
+        DaySeries? kept,
+        bool confirms = true
+    )
     {
         var standing = StandingFigures.Of(messages);
         var reads = messages.OfType<MeterRead>().ToLookup(one => one.Interval.Index);
         var issued = messages.OfType<SetPointIssued>().ToLookup(one => one.Interval.Index);
+        var left = messages.OfType<SetPointPublished>().ToLookup(one => one.Interval.Index);
         var published = messages.OfType<RealTimePricePublished>().ToLookup(one => one.Interval.Index);
         MeterRead? Read(int i) => reads[i].MaxBy(one => new Figure(0, one.Status, one.KnownAt), Figure.Rank);
 
         // A curve was cleared against the first price of its interval, whatever that became later.
         Kilowatts? Sent(int i) =>
-            issued[i].LastOrDefault() is { } one
-                ? Clearing.SetPoint(site, one.SetPointKw, one.Curve, published[i].LastOrDefault()?.PriceUsdPerMwh)
-                : null;
+            left[i].MaxBy(one => one.KnownAt)?.SetPointKw
+            ?? (
+                !confirms && issued[i].LastOrDefault() is { } one
+                    ? Clearing.SetPoint(site, one.SetPointKw, one.Curve, published[i].LastOrDefault()?.PriceUsdPerMwh)
+                    : null
+            );
         return new(
             Lay(day.Hours, kept?.DayAheadUsdPerMwh, standing.DayAhead.Price),
             Lay(day.Intervals, kept?.RealTimeUsdPerMwh, standing.RealTime.Price),

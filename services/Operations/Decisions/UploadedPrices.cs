@@ -2,19 +2,23 @@ using Decision = Kilobid.Domain.Decision<Kilobid.Contracts.PriceHistoryUploaded>
 
 namespace Kilobid.Operations.Decisions;
 
-/// <summary>The prices that were first uploaded for a location and day, so that an upload that will not count can be told.</summary>
+/// <summary>The uploaded prices that stand for a location and day, so that an upload that will not count can be told.</summary>
 internal sealed record UploadedPrices : IStreamState<UploadedPrices, PriceHistoryUploaded>
 {
-    private PriceHistoryUploaded? First { get; init; }
+    private PriceHistoryUploaded? Standing { get; init; }
 
     public bool DifferFrom(PriceHistoryUploaded other) =>
-        First is not null
+        Standing is not null
         && !(
-            First.DayAheadUsdPerMwh.SequenceEqual(other.DayAheadUsdPerMwh)
-            && First.RealTimeUsdPerMwh.SequenceEqual(other.RealTimeUsdPerMwh)
+            Standing.DayAheadUsdPerMwh.SequenceEqual(other.DayAheadUsdPerMwh)
+            && Standing.RealTimeUsdPerMwh.SequenceEqual(other.RealTimeUsdPerMwh)
         );
 
-    public Decision Decide(PriceHistoryUploaded uploaded) => Decision.RecordIf(First is null, uploaded);
+    public Decision Decide(PriceHistoryUploaded uploaded) =>
+        Decision.RecordIf(
+            Standing is null || (uploaded.Correction is not null && uploaded.KnownAt > Standing.KnownAt),
+            uploaded
+        );
 
-    public UploadedPrices Fold(PriceHistoryUploaded fact) => new() { First = fact };
+    public UploadedPrices Fold(PriceHistoryUploaded fact) => new() { Standing = fact };
 }

@@ -36,9 +36,12 @@ internal sealed record AccountDay : IStreamState<AccountDay, ISettlementEvent>
     public Decision Decide(MarketDayOpened opened) =>
         Decision.RecordIf(Opened is null, new AccountOpened(opened.Site.Name, opened.Site.Market, opened.Day));
 
-    /// <summary>An award holds over word that there was none, whichever comes first.</summary>
+    /// <summary>An award holds over word that there was none, and a correction over both, whichever comes first.</summary>
     public Decision Decide(AwardPublished award) =>
-        Decision.RecordIf(Award is null || (Award.Hours.IsEmpty && !award.Hours.IsEmpty), award);
+        Decision.RecordIf(
+            Award is null || (Award.Hours.IsEmpty && !award.Hours.IsEmpty) || award.Revision > Award.Revision,
+            award
+        );
 
     public Decision Decide(AwardMissed missed) => Decision.RecordIf(Award is null, missed);
 
@@ -108,7 +111,7 @@ internal sealed record AccountDay : IStreamState<AccountDay, ISettlementEvent>
             AccountOpened opened => this with { Opened = opened, Day = opened.Market.Day(opened.Day) },
             AwardPublished award => this with
             {
-                Award = new(award.Hours, award.KnownAt),
+                Award = new(award.Hours, award.KnownAt, award.Revision, award.Correction),
                 LastKnownAt = Instant.Max(LastKnownAt, award.KnownAt),
             },
             AwardMissed missed => this with

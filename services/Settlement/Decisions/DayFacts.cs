@@ -3,7 +3,12 @@ using Kilobid.Markets;
 namespace Kilobid.Settlement.Decisions;
 
 /// <summary>What cleared in each hour; empty if the day is known to have no award.</summary>
-internal sealed record Award(ImmutableArray<HourAward> Hours, Instant KnownAt);
+internal sealed record Award(
+    ImmutableArray<HourAward> Hours,
+    Instant KnownAt,
+    int Revision = 0,
+    Correction? Correction = null
+);
 
 /// <summary>The award, readings and prices that stand for a site and day, and the statement that they make.</summary>
 internal sealed record DayFacts(AccountOpened Account, MarketDay Day, Award? Award, Figures Metered, PriceDay Prices)
@@ -122,7 +127,14 @@ internal sealed record DayFacts(AccountOpened Account, MarketDay Day, Award? Awa
         );
 
     private Figure? Cleared(int hour) =>
-        Award is null ? null : new(Award.Hours.ElementAtOrDefault(hour).ClearedKw.Value, Firmness.Final, Award.KnownAt);
+        Award is var (hours, knownAt, _, correction)
+            ? new(
+                hours.ElementAtOrDefault(hour).ClearedKw.Value,
+                correction is null ? Firmness.Final : Firmness.Corrected,
+                knownAt,
+                correction is null ? null : $"{correction.By}: {correction.Reason}"
+            )
+            : null;
 
     private Instant StartOf(SettlementFact fact, int index) =>
         fact is SettlementFact.Award or SettlementFact.DayAheadPrice

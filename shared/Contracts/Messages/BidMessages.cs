@@ -62,6 +62,13 @@ public sealed record AwardPublished(string Site, LocalDate Day, ImmutableArray<H
     /// <summary>What cleared of products other than energy, if any was offered.</summary>
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
     public ImmutableArray<ProductAward>? Products { get; init; }
+
+    /// <summary>How many times the award has been corrected. The highest stands.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
+    public int Revision { get; init; }
+
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
+    public Correction? Correction { get; init; }
 }
 
 /// <param name="BatteryKw">The battery's schedule behind the cleared quantity.</param>

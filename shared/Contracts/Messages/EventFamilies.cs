@@ -17,6 +17,9 @@ public interface IBidEvent : IGatewayEvent, IOperationsEvent;
 /// <summary>An event of a site's battery and meter.</summary>
 public interface IDeviceEvent : IGatewayEvent;
 
+/// <summary>An event of an hour of a device's readings.</summary>
+public interface IReadingEvent;
+
 /// <summary>An event of a site's day in Forecasting.</summary>
 public interface IForecastingEvent;
 

@@ -20,6 +20,10 @@ public sealed record DayAheadForecastIssued(
     /// <summary>How many older days of load and generation were not whole when it learned from them.</summary>
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
     public int IncompleteDays { get; init; }
+
+    /// <summary>How many times the day's bidding had been opened again. The highest stands.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
+    public int Revision { get; init; }
 }
 
 /// <param name="RealTimeUsdPerMwh">The hour's mean real-time price.</param>

@@ -11,11 +11,34 @@ public sealed record DeviceReading(
     [property: JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)] Kilowatts? LoadKw = null,
     [property: JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)] Kilowatts? SolarKw = null,
     [property: JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)] Kilowatts? WindKw = null
-);
+)
+{
+    /// <summary>The time that the device gave, if Kilobid moved the reading for a clock that is off.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
+    public Instant? DeviceTime { get; init; }
+}
 
 /// <summary>Readings of a live site, on Kilobid's clock. They may be late.</summary>
 [WireName("readings-received.v1")]
-public sealed record ReadingsReceived(string Site, ImmutableArray<DeviceReading> Readings, Instant KnownAt) : IMessage;
+public sealed record ReadingsReceived(string Site, ImmutableArray<DeviceReading> Readings, Instant KnownAt) : IMessage
+{
+    /// <summary>
+    /// The device's clock as it sent them. An earlier time than <see cref="KnownAt"/> may be a delay or a slow clock:
+    /// the Gateway tells which, and moves the readings only for a slow clock.
+    /// </summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
+    public Instant? SentAt { get; init; }
+}
+
+/// <summary>Readings that cannot be true of the site. They are kept, and nothing plans or settles on them.</summary>
+/// <param name="Reason">What is wrong with the first.</param>
+[WireName("readings-set-aside.v1")]
+public sealed record ReadingsSetAside(
+    string Site,
+    ImmutableArray<DeviceReading> Readings,
+    string Reason,
+    Instant KnownAt
+) : IMessage, IReadingEvent;
 
 /// <summary>What a live site's battery is to do now. Charging is positive.</summary>
 /// <param name="ExpiresAt">From this instant it must idle, unless it has a newer set-point.</param>
@@ -29,6 +52,16 @@ public sealed record DeviceSetPoint(string Site, Instant StartsAt, Instant Expir
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
     public OfferCurve? Curve { get; init; }
 }
+
+/// <summary>A set-point has left Kilobid for the device before it expired. Of an interval's, the last holds.</summary>
+[WireName("set-point-published.v1")]
+public sealed record SetPointPublished(
+    string Site,
+    MarketInterval Interval,
+    Kilowatts SetPointKw,
+    Instant ExpiresAt,
+    Instant KnownAt
+) : IIntervalMessage;
 
 /// <summary>A live site's mean power over an interval, from its readings. Late readings bring it again.</summary>
 /// <param name="StoredKwh">At the last reading before the interval's end.</param>
@@ -49,7 +82,12 @@ public sealed record HistoryUploaded(
     LocalDate Day,
     ImmutableArray<Stretch<ResourcePower>> Intervals,
     Instant KnownAt
-) : IDayMessage, IOperationsEvent;
+) : IDayMessage, IOperationsEvent
+{
+    /// <summary>With it, these values replace those on record. Without it, the first value of each interval stands.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
+    public Correction? Correction { get; init; }
+}
 
 /// <summary>A past day's prices to learn from, for the Gateway to pass on. Nothing settles on them.</summary>
 [WireName("price-history-uploaded.v1")]
@@ -59,7 +97,12 @@ public sealed record PriceHistoryUploaded(
     ImmutableArray<UsdPerMwh> DayAheadUsdPerMwh,
     ImmutableArray<UsdPerMwh> RealTimeUsdPerMwh,
     Instant KnownAt
-) : IDayMessage;
+) : IDayMessage, IPriceEvent
+{
+    /// <summary>With it, these prices replace those that were uploaded before.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
+    public Correction? Correction { get; init; }
+}
 
 /// <summary>Prices as a feed has them now. The Gateway publishes those that are new, and revises those that differ.</summary>
 /// <param name="Calendar">The market of any site at the location.</param>
@@ -107,7 +150,12 @@ public sealed record AwardReported(
     ImmutableArray<Kilowatts> ClearedKw,
     string By,
     Instant KnownAt
-) : IDayMessage, IBidEvent;
+) : IDayMessage, IBidEvent
+{
+    /// <summary>With it, the report corrects the award that is on record.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
+    public string? Reason { get; init; }
+}
 
 /// <summary>A vendor's forecast of each hour of a day. The last one issued before bidding opens replaces ours.</summary>
 [WireName("vendor-forecast-received.v1")]

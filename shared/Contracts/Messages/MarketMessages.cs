@@ -11,6 +11,13 @@ public sealed record MarketDayOpened(Site Site, LocalDate Day, ForecastBasis Bas
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
     public Kilowatts? BatteryLimitKw { get; init; }
 
+    /// <summary>
+    /// The day runs on the wall clock, so its plans take corrected prices and its set-points are confirmed. Days that
+    /// were opened in format 1 never say so.
+    /// </summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
+    public bool IsLive { get; init; }
+
     string IMessage.Site => Site.Name;
 }
 

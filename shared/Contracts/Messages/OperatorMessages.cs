@@ -12,9 +12,9 @@ public sealed record SiteConfigured(Site Site, SiteLink Link, bool Retired, stri
     string IMessage.Site => Site.Name;
 }
 
-/// <summary>An operator takes a hand. It acts from the next interval.</summary>
+/// <summary>An operator takes a hand. What lowers the battery's power acts at once, the rest from the next interval.</summary>
 /// <param name="Kw">The set-point, with charging positive, or the derated power.</param>
-/// <param name="Until">Intervals that start from then on are free of it; null for no end.</param>
+/// <param name="Until">When it ends; null for no end.</param>
 [WireName("operator-acted.v1")]
 public sealed record OperatorActed(
     string Site,
@@ -24,7 +24,12 @@ public sealed record OperatorActed(
     string By,
     string Reason,
     Instant KnownAt
-) : IMessage, ISiteEvent;
+) : IMessage, ISiteEvent
+{
+    /// <summary>A manual set-point runs in spite of a hold only with this.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
+    public bool OverridesHold { get; init; }
+}
 
 public enum OperatorAction
 {
@@ -41,6 +46,14 @@ public enum OperatorAction
     BatteryIn,
     RequireApproval,
     WaiveApproval,
+
+    /// <summary>As a hold, but nothing overrides it, and it ends without ending a hold.</summary>
+    Stop,
+    Resume,
+
+    /// <summary>An amended hour goes out only when somebody other than who amended it has approved it.</summary>
+    RequireSecondPerson,
+    WaiveSecondPerson,
 }
 
 /// <summary>These hours are to be bid as given, whatever is planned. It may come before the plan does.</summary>
@@ -53,6 +66,11 @@ public sealed record BidAmended(
     string Reason,
     Instant KnownAt
 ) : IDayMessage, IBidEvent;
+
+/// <summary>Forecast and plan the bid again. When the new plan comes, the amendments before this are dropped.</summary>
+[WireName("replan-requested.v1")]
+public sealed record ReplanRequested(string Site, LocalDate Day, string By, string Reason, Instant KnownAt)
+    : IDayMessage, IBidEvent;
 
 /// <param name="Hour">Counted from 0 at local midnight.</param>
 [method: JsonConstructor]

@@ -10,13 +10,16 @@ public enum Firmness
     Corrected,
 }
 
+/// <summary>Who replaces something that was given wrongly, and why.</summary>
+public sealed record Correction(string By, string Reason);
+
 public enum PriceMarket
 {
     DayAhead,
     RealTime,
 }
 
-/// <summary>Some or all of a day's prices, published again. They settle; no forecast or decision is made again.</summary>
+/// <summary>Some or all of a day's prices, published again. They settle, and live plans use them from then on.</summary>
 /// <param name="Source">Where they came from, for the statement's cause: a file, a notice, a feed.</param>
 [WireName("prices-revised.v1")]
 public sealed record PricesRevised(

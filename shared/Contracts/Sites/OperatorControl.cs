@@ -8,4 +8,13 @@ namespace Kilobid.Contracts;
 public sealed record OperatorControl(
     [property: JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)] Kilowatts? SetPointKw = null,
     [property: JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)] Kilowatts? BatteryLimitKw = null
-);
+)
+{
+    /// <summary>When a manual set-point ends.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
+    public Instant? Until { get; init; }
+
+    /// <summary>The manual set-point as it was given, if a grid limit has cut it.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
+    public Kilowatts? AskedKw { get; init; }
+}

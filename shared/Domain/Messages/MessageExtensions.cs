@@ -31,6 +31,24 @@ public static class MessageExtensions
         public Kilowatts NetLoadKw => power.LoadKw - power.SolarKw - power.WindKw;
     }
 
+    extension(DeviceReading reading)
+    {
+        public ResourcePower Power =>
+            new(reading.LoadKw ?? default, reading.SolarKw ?? default, reading.WindKw ?? default);
+
+        /// <summary>At another time, with the device's own kept.</summary>
+        public DeviceReading MovedTo(Instant at) =>
+            at == reading.MeasuredAt
+                ? reading
+                : reading with { MeasuredAt = at, DeviceTime = reading.DeviceTime ?? reading.MeasuredAt };
+    }
+
+    extension(DeviceSetPoint setPoint)
+    {
+        public SetPointPublished Published(Market market, Instant now) =>
+            new(setPoint.Site, market.IntervalAt(setPoint.StartsAt), setPoint.SetPointKw, setPoint.ExpiresAt, now);
+    }
+
     extension(HourForecast hour)
     {
         /// <summary>The mean of real-time less day-ahead price, in USD/MWh.</summary>

@@ -6,33 +6,79 @@ public sealed record BidHistory : IStreamState<BidHistory, IBidEvent>
     public BidSubmitted? Planned { get; private init; }
     public ImmutableList<BidAmended> Amendments { get; private init; } = [];
     public ImmutableList<BidApproved> Approvals { get; private init; } = [];
+
+    public ImmutableList<ReplanRequested> Replans { get; private init; } = [];
     public ImmutableSortedDictionary<int, BidOffered> Submissions { get; private init; } =
         ImmutableSortedDictionary<int, BidOffered>.Empty;
     public ImmutableDictionary<int, OfferAnswered> Answers { get; private init; } = [];
-    public AwardPublished? Award { get; private init; }
+    public AwardPublished? Award => Awards.LastOrDefault();
+    /// <summary>The first award and each correction. The last is <see cref="Award"/>.</summary>
+    public ImmutableList<AwardPublished> Awards { get; private init; } = [];
+
     public bool IsAwardMissed { get; private init; }
 
     /// <summary>The plan with the amendments on top; null until there is a plan.</summary>
-    public ImmutableArray<Kilowatts>? Wanted =>
-        Planned is null
-            ? null
-            :
-            [
-                .. Planned.Hours.Select(
-                    (hour, h) =>
-                        Amendments
-                            .OrderBy(one => one.KnownAt)
-                            .SelectMany(one => one.Hours)
-                            .LastOrDefault(one => one.Hour == h, new(h, hour.QuantityKw))
-                            .QuantityKw
-                ),
-            ];
+    public ImmutableArray<Kilowatts>? Wanted => Outgoing(heldSince: null);
 
-    public bool IsApproved =>
-        Wanted is { } wanted && Approvals.Exists(approval => approval.QuantityKw.SequenceEqual(wanted));
+    public bool IsApproved => Wanted is { } wanted && IsApprovedAs(wanted);
+
     public BidOffered? Accepted =>
         Submissions.Values.LastOrDefault(sent => Answers.GetValueOrDefault(sent.Number)?.Accepted == true);
-    public BidOffered? Unanswered => Submissions.Values.FirstOrDefault(sent => !Answers.ContainsKey(sent.Number));
+
+    /// <summary>The last submission, unless the market has answered it.</summary>
+    public BidOffered? Unanswered =>
+        Submissions.Values.LastOrDefault() is { } last && !Answers.ContainsKey(last.Number) ? last : null;
+
+    /// <summary>Those that the market has taken or may have: all but the rejected.</summary>
+    public IEnumerable<BidOffered> NotRejected =>
+        Submissions.Values.Where(sent => Answers.GetValueOrDefault(sent.Number)?.Accepted != false);
+
+    /// <summary>
+    /// What a submission would carry; null until there is a plan. Under a hold that is only the hours amended since:
+    /// the others stay as the market has them, or at zero.
+    /// </summary>
+    public ImmutableArray<Kilowatts>? Outgoing(Instant? heldSince)
+    {
+        if (Planned is null)
+            return null;
+        var amended = Amended(heldSince);
+        Kilowatts Unamended(HourBid hour, int h) =>
+            heldSince is null ? hour.QuantityKw : Accepted?.QuantityKw.ElementAtOrDefault(h) ?? default;
+        return [.. Planned.Hours.Select((hour, h) => amended.TryGetValue(h, out var one) ? one.Kw : Unamended(hour, h))];
+    }
+
+    /// <summary>The last amendment of each hour that counts: since the hold, and since the bid was planned again.</summary>
+    public Dictionary<int, (Kilowatts Kw, BidAmended Amendment)> Amended(Instant? heldSince)
+    {
+        var replanned = Replans.Where(asked => asked.KnownAt <= Planned?.KnownAt).Max(asked => (Instant?)asked.KnownAt);
+        return Amendments
+            .Where(one => !(one.KnownAt <= heldSince) && !(one.KnownAt <= replanned))
+            .OrderBy(one => one.KnownAt)
+            .SelectMany(one => one.Hours, (one, hour) => (hour.Hour, Last: (hour.QuantityKw, one)))
+            .GroupBy(one => one.Hour)
+            .ToDictionary(hour => hour.Key, hour => hour.Last().Last);
+    }
+
+    /// <summary>Those whose amendments need the approval of a second person, and lack it.</summary>
+    public string[] Unseconded(Controls controls, Instant now) =>
+        [
+            .. Amended(controls.HeldSince(now))
+                .Where(_ => controls.Has(OperatorAction.RequireSecondPerson, now))
+                .Where(hour => !Approvals.Exists(approval =>
+                    approval.By != hour.Value.Amendment.By
+                    && approval.QuantityKw.ElementAtOrDefault(hour.Key) == hour.Value.Kw
+                ))
+                .Select(hour => hour.Value.Amendment.By)
+                .Distinct(),
+        ];
+
+    /// <summary>Whether a rule of the site keeps what would go out waiting for an approval.</summary>
+    public bool AwaitsApproval(Controls controls, Instant now) =>
+        Outgoing(controls.HeldSince(now)) is { } outgoing
+        && (
+            (controls.Has(OperatorAction.RequireApproval, now) && !IsApprovedAs(outgoing))
+            || Unseconded(controls, now).Length > 0
+        );
 
     /// <summary>Whether a fact is not yet among them.</summary>
     public bool Lacks(IBidEvent fact) =>
@@ -41,9 +87,10 @@ public sealed record BidHistory : IStreamState<BidHistory, IBidEvent>
             BidSubmitted bid => !(Planned?.Revision >= bid.Revision),
             BidAmended amended => !Amendments.Exists(one => (one.KnownAt, one.By) == (amended.KnownAt, amended.By)),
             BidApproved approved => !Approvals.Exists(one => (one.KnownAt, one.By) == (approved.KnownAt, approved.By)),
+            ReplanRequested asked => !Replans.Contains(asked),
             BidOffered sent => !Submissions.ContainsKey(sent.Number),
             OfferAnswered answer => !Answers.ContainsKey(answer.Number),
-            AwardPublished => Award is null,
+            AwardPublished award => !(Award?.Revision >= award.Revision),
             AwardMissed => Award is null && !IsAwardMissed,
             _ => false,
         };
@@ -54,11 +101,15 @@ public sealed record BidHistory : IStreamState<BidHistory, IBidEvent>
             BidSubmitted bid => Lacks(bid) ? this with { Planned = bid } : this,
             BidAmended amended => this with { Amendments = Amendments.Add(amended) },
             BidApproved approved => this with { Approvals = Approvals.Add(approved) },
+            ReplanRequested asked => this with { Replans = Replans.Add(asked) },
             BidOffered sent => this with { Submissions = Submissions.SetItem(sent.Number, sent) },
             OfferAnswered answer => this with { Answers = Answers.SetItem(answer.Number, answer) },
-            AwardPublished award => this with { Award = award },
+            AwardPublished award => this with { Awards = Awards.Add(award) },
             AwardMissed => this with { IsAwardMissed = true },
             // The gate, and what only leads to one of the above, are the Gateway's to follow.
             _ => this,
         };
+
+    private bool IsApprovedAs(ImmutableArray<Kilowatts> quantities) =>
+        Approvals.Exists(approval => approval.QuantityKw.SequenceEqual(quantities));
 }

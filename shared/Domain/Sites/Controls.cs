@@ -27,14 +27,28 @@ public sealed record Controls
 
     public bool Has(OperatorAction action, Instant at) => InForce(at).Any(acted => acted.Action == action);
 
-    /// <summary>The last hold or set-point, and the lowest limit. Null if the site runs by itself.</summary>
+    /// <summary>When the latest hold or stop that is in force was made; null if there is none.</summary>
+    public Instant? HeldSince(Instant at) =>
+        InForce(at).LastOrDefault(acted => acted.Action is OperatorAction.Hold or OperatorAction.Stop)?.KnownAt;
+
+    /// <summary>The hold or set-point that counts, and the lowest limit. Null if the site runs by itself.</summary>
     public OperatorControl? At(Instant at)
     {
-        var kw = InForce(at).ToLookup(acted => EndOf(acted.Action), acted => (Kilowatts?)acted.Kw.GetValueOrDefault());
-        var control = new OperatorControl(
-            kw[OperatorAction.Release].LastOrDefault(),
-            kw[OperatorAction.BatteryIn].MinBy(limit => limit!.Value.Value)
+        var isHeld = HeldSince(at) is not null;
+        var manual = InForce(at).LastOrDefault(acted =>
+            acted.Action == OperatorAction.ManualSetPoint
+            && (!isHeld || (acted.OverridesHold && !Has(OperatorAction.Stop, at)))
         );
+        var control = new OperatorControl(
+            manual?.Kw ?? (isHeld ? default(Kilowatts) : null),
+            InForce(at)
+                .Where(acted => EndOf(acted.Action) == OperatorAction.BatteryIn)
+                .Select(acted => (Kilowatts?)acted.Kw.GetValueOrDefault())
+                .MinBy(limit => limit!.Value.Value)
+        )
+        {
+            Until = manual?.Until,
+        };
         return control == new OperatorControl() ? null : control;
     }
 
@@ -44,11 +58,16 @@ public sealed record Controls
             OperatorAction.Hold or OperatorAction.ManualSetPoint => OperatorAction.Release,
             OperatorAction.BatteryOut or OperatorAction.Derate => OperatorAction.BatteryIn,
             OperatorAction.RequireApproval => OperatorAction.WaiveApproval,
+            OperatorAction.Stop => OperatorAction.Resume,
+            OperatorAction.RequireSecondPerson => OperatorAction.WaiveSecondPerson,
             _ => action,
         };
 
     private static bool Replaces(OperatorActed later, OperatorActed earlier) =>
         later.Action == EndOf(earlier.Action)
-        || (earlier.Action == OperatorAction.ManualSetPoint && EndOf(later.Action) == OperatorAction.Release)
+        || (
+            earlier.Action == OperatorAction.ManualSetPoint
+            && (later.Action == OperatorAction.Stop || EndOf(later.Action) == OperatorAction.Release)
+        )
         || (later.Action == earlier.Action && (later.Until is null || later.Until >= earlier.Until));
 }

@@ -5,44 +5,36 @@ public static class TelemetryRules
 {
     private const int MostReadings = 10_000;
 
-    // Less than this is the network's delay, and no fault of the clock.
-    private static readonly Duration Slack = Duration.FromSeconds(5);
-    private static readonly Duration Oldest = Duration.FromDays(7);
+    /// <summary>Less than this is the network's delay, and no fault of the clock.</summary>
+    public static readonly Duration Slack = Duration.FromSeconds(5);
 
-    /// <exception cref="InputException">A reading lacks what the site has, or cannot be true.</exception>
+    public static readonly Duration Oldest = Duration.FromDays(7);
+
+    /// <summary>Corrects a clock that is fast. One that seems slow may be a delay, which the Gateway tells.</summary>
+    /// <exception cref="InputException">A reading lacks what the site has, or its battery cannot give it.</exception>
     public static ReadingsReceived Received(this Telemetry telemetry, Site site, Instant now)
     {
         var (readings, sentAt) = telemetry;
         if (readings.IsDefaultOrEmpty || readings.Length > MostReadings)
             throw new InputException($"Give 1 to {MostReadings:N0} readings.");
-        var skew = sentAt - now is { } off && (off > Slack || off < -Slack) ? off : Duration.Zero;
-        return new(
-            site.Name,
-            [
-                .. readings.Select(
-                    (reading, i) =>
-                    {
-                        var fault = reading is null
-                            ? "is null"
-                            : Fault(site, reading)
-                                ?? (
-                                    now - reading.MeasuredAt + skew > Oldest
-                                        ? "is over 7 days old. Give sentAt if the clock is off, or upload it as history"
-                                        : null
-                                );
+        var fastBy = sentAt - now is { } off && off > Slack ? off : Duration.Zero;
 
-                        // Nothing is measured in the future, so that much of the clock's error is known even without sentAt.
-                        return fault is null
-                            ? reading! with
-                            {
-                                MeasuredAt = reading.MeasuredAt - now > skew ? now : reading.MeasuredAt - skew,
-                            }
-                            : throw new InputException($"readings[{i}] {fault}.");
-                    }
-                ),
-            ],
-            now
-        );
+        DeviceReading Checked(DeviceReading? reading, int i)
+        {
+            var fault = reading is null ? "is null"
+                : (sentAt ?? now) - reading.MeasuredAt > Oldest
+                    ? "is over 7 days old. Give sentAt if the clock is off, or upload it as history"
+                : Fault(site, reading);
+
+            // Nothing is measured in the future, so that much of the clock's error is known even without sentAt.
+            return fault is null
+                ? (reading! with { DeviceTime = null }).MovedTo(
+                    reading.MeasuredAt - now > fastBy ? now : reading.MeasuredAt - fastBy
+                )
+                : throw new InputException($"readings[{i}] {fault}.");
+        }
+
+        return new(site.Name, [.. readings.Select(Checked)], now) { SentAt = sentAt };
     }
 
     private static string? Fault(Site site, DeviceReading reading)

@@ -12,14 +12,28 @@ internal sealed record BidTerms(Site Site, LocalDate Day, SiteLink Link, BidRule
 /// </summary>
 internal sealed record MarketBid : IStreamState<MarketBid, IBidEvent>
 {
+    // A try at sending gives up well within this.
+    private static readonly Duration LongestTry = Duration.FromMinutes(1);
+
     public BidHistory History { get; private init; } = new();
     public bool IsClosed { get; private init; }
 
     /// <summary>Whether Bidding has been answered.</summary>
     public bool HasAnswered => !Answered.IsEmpty;
 
+    /// <summary>When it was last tried with what history there was; null unless a fallback plan could still be replaced.</summary>
+    public Instant? FellBackAt =>
+        !IsClosed && History.Planned is { Fallback: not null } plan
+            ? Instant.Max(plan.KnownAt, Reopened?.KnownAt ?? Instant.MinValue)
+            : null;
+
     private ImmutableHashSet<int> Answered { get; init; } = [];
     private bool IsChased { get; init; }
+
+    private BidReopened? Reopened { get; init; }
+
+    /// <summary>Since when it is to be planned again; null if it is not.</summary>
+    private Instant? StaleSince { get; init; }
 
     /// <summary>When Bidding is told to bid from whatever it has.</summary>
     public static Instant OverdueAt(Market market, LocalDate day) =>
@@ -41,12 +55,40 @@ internal sealed record MarketBid : IStreamState<MarketBid, IBidEvent>
             + Decision.Announce(new BidAnswered(plan.Site, plan.Day, plan.Revision, refusal, knownAt));
     }
 
-    /// <summary>An amendment, an approval or the market's answer. The next tick acts on it.</summary>
+    /// <summary>An amendment, an approval, a request to plan again or the market's answer. The next tick acts on it.</summary>
     public Decision Note(IBidEvent fact) =>
         fact is OfferAnswered answer && !History.Submissions.ContainsKey(answer.Number)
             ? throw new InputException($"There is no submission {answer.Number} for {answer.Day.Text()}.")
             : Decision.RecordIf(History.Lacks(fact), fact);
 
+    /// <summary>History matters to a bid that is waiting for it or was made without it, and a correction to any.</summary>
+    public Decision NoteHistory(bool isCorrection, Instant now) =>
+        Decision.RecordIf(
+            !IsClosed && StaleSince is null && (isCorrection || History.Planned is not { Fallback: null }),
+            new HistoryArrived(now)
+        );
+
+    /// <summary>Has it planned again, if that is due, on what is known now.</summary>
+    public Decision Reopen(MarketDayOpened afresh)
+    {
+        var (site, day, basis, now) = afresh;
+        if (StaleSince is not { } since || IsClosed || now >= site.Market.GateCloses(day))
+            return Decision.Nothing;
+        var isOverdue = History.Planned is not null || now >= OverdueAt(site.Market, day);
+        return Decision.Announce(
+            new BidReopened(
+                site.Name,
+                day,
+                (Reopened?.Number ?? 0) + 1,
+                basis,
+                afresh.BatteryLimitKw,
+                isOverdue,
+                Instant.Max(now, since)
+            )
+        );
+    }
+
+    /// <summary>The first report stands, until a later one with a reason corrects it.</summary>
     public Decision Decide(AwardReported report, MarketDay day)
     {
         if (report.ClearedKw.Length != day.Hours)
@@ -56,11 +98,16 @@ internal sealed record MarketBid : IStreamState<MarketBid, IBidEvent>
             );
         }
 
-        var hours = Clearing.Award(History.Planned, report.ClearedKw);
-        return History.Award is null
-            ? Decision.Record(report)
-                + Decision.Announce(new AwardPublished(report.Site, report.Day, hours, report.KnownAt))
-            : Decision.Nothing;
+        var (known, hours) = (History.Award, Clearing.Award(History.Planned, report.ClearedKw));
+        if (known is not null && (report.Reason is null || report.KnownAt <= known.KnownAt))
+            return Decision.Nothing;
+
+        var award = new AwardPublished(report.Site, report.Day, hours, report.KnownAt)
+        {
+            Revision = known?.Revision + 1 ?? (History.IsAwardMissed ? 1 : 0),
+            Correction = report.Reason is null ? null : new(report.By, report.Reason),
+        };
+        return Decision.Record(report) + Decision.Announce(award);
     }
 
     /// <summary>Does whatever has fallen due: chases Bidding, submits, closes the gate, or says that no bid stood.</summary>
@@ -73,7 +120,7 @@ internal sealed record MarketBid : IStreamState<MarketBid, IBidEvent>
             return chase + Submit(now, terms);
 
         // A submission that was never answered may have been taken, so only the market can say what cleared.
-        var isMissed = History is { Accepted: null, Unanswered: null, Award: null, IsAwardMissed: false };
+        var isMissed = History is { Award: null, IsAwardMissed: false } && !History.NotRejected.Any();
         return chase
             + Decision.RecordIf(!IsClosed, new GateClosed(now))
             + Decision.AnnounceIf(isMissed && now >= market.ResultsDue(day), new AwardMissed(site, day, now));
@@ -86,6 +133,9 @@ internal sealed record MarketBid : IStreamState<MarketBid, IBidEvent>
             BidAnswered answer => this with { Answered = Answered.Add(answer.Revision) },
             BidOverdue => this with { IsChased = true },
             GateClosed => this with { IsClosed = true },
+            HistoryArrived history => this with { StaleSince = history.At },
+            ReplanRequested asked => this with { History = History.Fold(asked), StaleSince = asked.KnownAt },
+            BidReopened reopened => this with { Reopened = reopened, StaleSince = null },
             _ => this with { History = History.Fold(fact) },
         };
 
@@ -93,23 +143,34 @@ internal sealed record MarketBid : IStreamState<MarketBid, IBidEvent>
     {
         var (site, day, link, rules, controls) = terms;
 
-        // An amendment that is made under a hold is meant to go out: it is how a standing bid is withdrawn.
-        var holds = controls.InForce(now).Where(acted => acted.Action == OperatorAction.Hold);
-        if (holds.Any(hold => !History.Amendments.Any(amendment => amendment.KnownAt > hold.KnownAt)))
-            return Decision.Nothing;
-        if (History.Unanswered is { } pending)
-            return new([], [new SendBid(pending, site.Market, link)]);
+        var heldSince = controls.HeldSince(now);
+
+        // An amendment that is made under a hold is meant to go out, and nothing else is.
+        var underHold = History.Amendments.Find(amendment => amendment.KnownAt > heldSince);
         if (
-            History is not { Planned: { } plan, Wanted: { } wanted }
-            || (controls.Has(OperatorAction.RequireApproval, now) && !History.IsApproved)
+            History is not { Planned: { } plan }
+            || History.Outgoing(heldSince) is not { } outgoing
+            || (heldSince is not null && underHold is null)
         )
         {
             return Decision.Nothing;
         }
 
-        var quantities = rules.Fit(wanted, link.BidStepKw, site.Grid);
-        if (History.Submissions.Values.LastOrDefault() is { } last && !IsWorthRepeating(last, quantities))
+        var quantities = rules.Fit(outgoing, link.BidStepKw, site.Grid);
+        if (History.Unanswered is { } pending)
+        {
+            if (!(pending.KnownAt <= underHold?.KnownAt) || pending.QuantityKw.SequenceEqual(quantities))
+                return new([], [new SendBid(pending, site.Market, link)]);
+
+            // It is from before the hold, so it is replaced once no try of it can still be on its way.
+            if (now < heldSince + LongestTry)
+                return Decision.Nothing;
+        }
+
+        var last = History.Submissions.Values.LastOrDefault();
+        if (History.AwaitsApproval(controls, now) || (last is not null && !IsWorthRepeating(last, quantities)))
             return Decision.Nothing;
+
         var number = History.Submissions.Count + 1;
         var submission = new BidOffered(
             site.Name,
@@ -117,7 +178,7 @@ internal sealed record MarketBid : IStreamState<MarketBid, IBidEvent>
             number,
             quantities,
             link.Bids,
-            rules.LeftOut(plan, wanted),
+            rules.LeftOut(plan, outgoing),
             now
         );
         return new([submission], [submission, new SendBid(submission, site.Market, link)]);

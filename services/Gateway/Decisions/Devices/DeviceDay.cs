@@ -31,12 +31,21 @@ internal sealed record DeviceDay : IStreamState<DeviceDay, IDeviceEvent>
     public Kilowatts? SetPointKw { get; private init; }
 
     private OfferCurve? Curve { get; init; }
+    /// <summary>When that set-point expires, if before its interval ends.</summary>
+    private Instant? ExpiresAt { get; init; }
+
     private bool IsChased { get; init; }
     private bool IsBlind { get; init; }
     private bool HasAskedAgain { get; init; }
     private bool IsOver { get; init; }
     private Slots<bool> Answered { get; init; }
+    private Slots<(Kilowatts SetPointKw, Instant At)> Confirmed { get; init; }
+
     private Slots<(ResourcePower Power, Kilowatts BatteryKw)> Measured { get; init; }
+
+    public bool IsConfirmed(int interval) => Confirmed[interval] is not null;
+
+    public Kilowatts? MeteredKw(int interval) => Measured[interval] is var (power, kw) ? power.NetLoadKw + kw : null;
 
     /// <summary>When Dispatch is told to decide an interval from whatever it has.</summary>
     public static Instant OverdueAt(Market market, Instant start) => start + (market.IntervalLength / 10);
@@ -111,6 +120,7 @@ internal sealed record DeviceDay : IStreamState<DeviceDay, IDeviceEvent>
         {
             ClearedAt = curve is null ? null : price,
             Curve = price is null ? curve : null,
+            ExpiresAt = setPoint.ExpiresAt < day.Interval(Running + 1).Start ? setPoint.ExpiresAt : null,
         };
         return Send(sent, site, interval, setPoint.ExpiresAt, setPoint.KnownAt);
     }
@@ -120,6 +130,31 @@ internal sealed record DeviceDay : IStreamState<DeviceDay, IDeviceEvent>
         Curve is not null && price is { } known && day.Interval(Running + 1).Start is var end && now < end
             ? Send(new(Running, Curve.Clear(known)) { ClearedAt = known }, site, day.Interval(Running), end, now)
             : Decision.Nothing;
+
+    /// <summary>Brings the running set-point within what an operator allows now, without waiting for Dispatch.</summary>
+    /// <param name="last">The last reading, if a manual set-point is to be held to the grid limits.</param>
+    public Decision Cut(Site site, MarketDay day, OperatorControl? control, Instant now, DeviceReading? last = null)
+    {
+        var expiresAt = ExpiresAt ?? day.Interval(Running + 1).Start;
+        if (control is null || SetPointKw is not { } running || now >= expiresAt)
+            return Decision.Nothing;
+
+        var allowed = control.Allowed(running);
+        var kw = control.SetPointKw is null || last is null ? allowed : Overrides.WithinGrid(allowed, site, last);
+        return kw == running && Curve?.Kw.All(step => control.Allowed(step) == step) != false
+            ? Decision.Nothing
+            : new(
+                [new SetPointCut(Running, kw, IsForGrid: kw != allowed, now)],
+                [new DeviceSetPoint(site.Name, day.Interval(Running).Start, expiresAt, kw)]
+            );
+    }
+
+    public Decision Decide(SetPointPublished published)
+    {
+        var (_, (_, interval, _), kw, _, at) = published;
+        var isNew = Confirmed[interval] is not { } known || (known.SetPointKw != kw && known.At < at);
+        return Decision.RecordIf(isNew, new SetPointConfirmed(interval, kw, at));
+    }
 
     public DeviceDay Fold(IDeviceEvent fact) =>
         fact switch
@@ -139,8 +174,11 @@ internal sealed record DeviceDay : IStreamState<DeviceDay, IDeviceEvent>
             {
                 SetPointKw = sent.SetPointKw,
                 Curve = sent.Curve,
+                ExpiresAt = sent.ExpiresAt,
                 Answered = Answered.With(sent.Interval, true),
             },
+            SetPointCut cut => this with { SetPointKw = cut.SetPointKw, Curve = null },
+            SetPointConfirmed left => this with { Confirmed = Confirmed.With(left.Interval, (left.SetPointKw, left.At)) },
             SetPointExpired expired => this with { Answered = Answered.With(expired.Interval, true) },
             AskedAgain => this with { HasAskedAgain = true },
             StatementDue => this with { IsOver = true },
@@ -190,14 +228,16 @@ internal sealed record DeviceDay : IStreamState<DeviceDay, IDeviceEvent>
             StoredKwh = StoredKwh,
             IsOver = IsOver,
             Answered = Answered,
+            Confirmed = Confirmed,
             Measured = Measured,
         };
 
-    // Unknown after a gap, and where a device may have cleared a curve against a price that never came here.
+    // Unknown after a gap or an early expiry, and where a device may have cleared a curve that was never priced here.
     private bool? Followed(IDevice device, Site site, MarketInterval next) =>
         Running >= 0
         && next.Index == Running + 1
         && Curve is null
+        && ExpiresAt is null
         && site.Battery is { } battery
         && device.BatteryKwBefore(next.Start, site.Market.IntervalLength / 2) is { } doing
             ? Math.Abs((doing - (SetPointKw ?? default)).Value) <= Tolerance * battery.PowerKw.Value

@@ -17,7 +17,7 @@ internal sealed class Readings(IEnumerable<ReadingHour> hours) : IDevice
             return null;
 
         // Just after a gap, the last reading stands in for the interval before.
-        var previous = Over(interval.Start - length, length)?.Power ?? PowerOf(last);
+        var previous = Over(interval.Start - length, length)?.Power ?? last.Power;
         return new(site.Name, interval, StoredAt(now, site, last), last.MeasuredAt, previous, now);
     }
 
@@ -35,7 +35,7 @@ internal sealed class Readings(IEnumerable<ReadingHour> hours) : IDevice
         var (sums, covered, stored) = (new double[4], 0.0, default(KilowattHours));
         for (var i = 0; i < _all.Length && _all[i].MeasuredAt < start + length; i++)
         {
-            var (reading, power) = (_all[i], PowerOf(_all[i]));
+            var (reading, power) = (_all[i], _all[i].Power);
             var until = Instant.Min(
                 Instant.Min(reading.MeasuredAt + length, start + length),
                 i + 1 < _all.Length ? _all[i + 1].MeasuredAt : Instant.MaxValue
@@ -65,7 +65,4 @@ internal sealed class Readings(IEnumerable<ReadingHour> hours) : IDevice
                 )
             )
             : last.StoredKwh ?? default;
-
-    private static ResourcePower PowerOf(DeviceReading reading) =>
-        new(reading.LoadKw ?? default, reading.SolarKw ?? default, reading.WindKw ?? default);
 }

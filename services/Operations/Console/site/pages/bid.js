@@ -1,10 +1,10 @@
-// A day's bid: its hours, the time to the gate, and approving or amending it.
+// A day's bid: its hours, the time to the gate, and what has been done to it.
 
-import { now, send, sitePath, useLoading, useNow } from "../api.js";
+import { now, useLoading, useNow } from "../api.js";
 import { Chart } from "../chart.js";
 import { addDays, clockOnce, counted, dayOf, HOUR, kw, kwh, moment, price, span, words, zoneName } from "../format.js";
-import { Confirm, field, reason, text } from "../forms.js";
-import { badge, button, card, empty, figures, h, loaded, mayAct, note, table } from "../parts.js";
+import { badge, card, empty, figures, h, loaded, mayAct, note, table } from "../parts.js";
+import { bidActions } from "./bid-actions.js";
 import { band, dayPicker, loadDay } from "./live.js";
 
 const { useState } = preactHooks;
@@ -15,14 +15,17 @@ function Countdown({ at }) {
   return left > 0 ? `in ${span(left)}` : "Closed";
 }
 
-/** @param {Api["BidView"]} bid @param {boolean} needsApproval */
-function standing(bid, needsApproval) {
+/** @param {Api["BidView"]} bid */
+function standing(bid) {
   const last = bid.offers.at(-1);
-  if (bid.award) return badge("Awarded", "good");
+  if (bid.award) return badge(bid.awards.length > 1 ? "Award corrected" : "Awarded", "good");
   if (bid.awardMissed) return badge("No bid stood", "warn");
   if (!bid.planned) return badge("Not made yet");
-  if (needsApproval && !bid.approved) return badge("Awaits approval", "warn");
+  if (bid.held && !last) return badge("Held", "warn");
+  if (bid.awaitsApproval)
+    return badge(bid.unseconded.length > 0 ? "Awaits a second person" : "Awaits approval", "warn");
   if (!last?.answer) return badge(last ? "Sent, no answer yet" : "Not sent yet", "warn");
+  if (last.answer.accepted && last.offer.quantityKw.every((power) => power === 0)) return badge("Zero stands", "warn");
   return last.answer.accepted
     ? badge(`Submission ${last.offer.number} accepted`, "good")
     : badge(`Submission ${last.offer.number} rejected`, "bad");
@@ -41,77 +44,25 @@ function Hours({ view, site, user, reload }) {
   const [edits, setEdits] = useState(/** @type {Record<number, string>} */ ({}));
   const { bid, day, forecast } = view;
   const [name, zone] = [site.site.name, site.site.market.timeZone];
+  // After the gate, the bid is what the market took.
+  const quantities = bid.outgoingKw ?? bid.offers.findLast(({ answer }) => answer?.accepted)?.offer.quantityKw;
   const hours = view.series.dayAheadUsdPerMwh.map((cleared, hour) => ({
     hour,
     cleared,
     at: Date.parse(view.start) + hour * HOUR,
     forecast: forecast?.[hour],
     planned: bid.planned?.hours[hour],
-    wanted: bid.wantedKw?.[hour],
+    wanted: quantities?.[hour],
   }));
   const isOpen = mayAct(user) && !!bid.planned && now() < Date.parse(bid.gateClosesAt);
   const changes = hours.flatMap((one) =>
     edits[one.hour] && Number(edits[one.hour]) !== one.wanted ? [{ ...one, quantityKw: Number(edits[one.hour]) }] : [],
   );
-  const plausibleKw =
-    (view.site.battery?.powerKw ?? 0) + 1.5 * Math.max(0, ...(forecast ?? []).flatMap(band).map(Math.abs));
-  const needsApproval = site.controls.some((acted) => acted.action === "require-approval");
-  const isRejected = bid.offers.at(-1)?.answer?.accepted === false;
   const total = (/** @type {number} */ sign) =>
-    bid.wantedKw?.reduce((energy, power) => energy + Math.max(0, sign * power), 0);
-  const post = (/** @type {string} */ what, /** @type {object} */ body) => (/** @type {FormData} */ data) =>
-    send("POST", sitePath(name, `/bids/${day}/${what}`), { ...body, reason: text(data, "reason") }).then(
-      () => (setEdits({}), reload()),
-    );
-
+    quantities?.reduce((energy, power) => energy + Math.max(0, sign * power), 0);
   const actions = [
     dayPicker(name, "bid", day),
-    isOpen && changes.length > 0 && button("Undo changes", () => setEdits({})),
-    isOpen &&
-      changes.length > 0 &&
-      h(
-        Confirm,
-        {
-          label: `Amend ${counted(changes.length, "hour")}`,
-          kind: "primary",
-          title: `Amend the bid of ${name} for ${day}`,
-          submit: post("amendments", { hours: changes.map(({ hour, quantityKw }) => ({ hour, quantityKw })) }),
-        },
-        h(
-          "ul",
-          null,
-          changes.map((one) =>
-            h(
-              "li",
-              null,
-              `${clockOnce(one.at, zone)}: from ${kw(one.wanted)} to ${one.quantityKw.toLocaleString("en-US")} kW`,
-            ),
-          ),
-        ),
-        changes.some((one) => Math.abs(one.quantityKw) > plausibleKw) && [
-          h(
-            "div",
-            { class: "banner warn" },
-            `That is far more than this site can take or give, which is under ${kw(plausibleKw)}. The rest would trade back at the real-time price.`,
-          ),
-          field("meant", "I mean it", { type: "checkbox", required: true }),
-        ],
-        reason(),
-      ),
-    isOpen &&
-      changes.length === 0 &&
-      ((needsApproval && !bid.approved) || isRejected) &&
-      h(
-        Confirm,
-        {
-          label: isRejected ? "Submit again" : "Approve",
-          kind: "primary",
-          title: `Approve the bid of ${name} for ${day}`,
-          submit: post("approvals", { quantityKw: bid.wantedKw }),
-        },
-        h("p", null, `It buys ${kwh(total(1))} and sells ${kwh(total(-1))}. A later change needs approval again.`),
-        reason(),
-      ),
+    mayAct(user) && bidActions({ view, user, changes, undo: () => setEdits({}), reload }),
   ];
 
   const quantity = (/** @type {typeof hours[number]} */ one) =>
@@ -140,6 +91,14 @@ function Hours({ view, site, user, reload }) {
       at: one.knownAt,
       what: `${one.by} amended ${counted(one.hours.length, "hour")}: ${one.reason}`,
     })),
+    ...bid.approvals.map((one) => ({ at: one.knownAt, what: `${one.by} approved it: ${one.reason}` })),
+    ...bid.replans.map((one) => ({ at: one.knownAt, what: `${one.by} asked for a new plan: ${one.reason}` })),
+    ...bid.awards.map(({ knownAt, revision, correction }) => ({
+      at: knownAt,
+      what: correction
+        ? `${correction.by} ${revision ? "corrected" : "entered"} the award: ${correction.reason}`
+        : "The award came.",
+    })),
     ...bid.offers.map(({ offer, answer }) => ({
       at: offer.knownAt,
       what: `Submission ${offer.number} (${offer.adapter}) ${answer ? `was ${answer.accepted ? "accepted" : "rejected"}: ${answer.detail}` : "has no answer yet."} ${offer.note ?? ""}`,
@@ -147,12 +106,15 @@ function Hours({ view, site, user, reload }) {
   ].toSorted((a, b) => Date.parse(b.at) - Date.parse(a.at));
 
   return [
+    bid.held &&
+      bid.planned &&
+      h(
+        "div",
+        { class: "banner warn" },
+        "The site is held, so the plan is not sent. Only hours that you amend go out; the others stay as the market has them, or at zero.",
+      ),
     figures([
-      [
-        "State",
-        standing(bid, needsApproval),
-        bid.planned?.fallback && `fallback: ${words(bid.planned.fallback.cause).toLowerCase()}`,
-      ],
+      ["State", standing(bid), bid.planned?.fallback && `fallback: ${words(bid.planned.fallback.cause).toLowerCase()}`],
       [
         "Gate",
         h(Countdown, { at: bid.gateClosesAt }),
@@ -232,10 +194,10 @@ function Hours({ view, site, user, reload }) {
     ),
     history.length > 0 &&
       card(
-        "Amendments and submissions",
+        "History of the bid",
         null,
         table(
-          "Amendments and submissions",
+          "History of the bid",
           history,
           [
             { title: "When", cell: (one) => moment(one.at, zone) },

@@ -11,30 +11,37 @@ import { controlName } from "./status.js";
 /** @type {Control[]} */
 const CONTROLS = [
   {
+    action: "stop",
+    label: "Stop",
+    about: "The battery idles at once and no bid is sent. Nothing overrides it.",
+    end: "resume",
+    endLabel: "Resume",
+  },
+  {
     action: "hold",
     label: "Hold",
-    about: "The battery idles and no bid is sent. A bid that was accepted still stands.",
+    about: "The battery idles at once and no bid is sent. A bid that was accepted still stands.",
     end: "release",
     endLabel: "Release",
   },
   {
     action: "manual-set-point",
     label: "Set power by hand",
-    about: "The battery keeps to its rating and its energy limits, but not to grid limits.",
+    about: "From the next interval. The battery keeps to its rating, its energy limits and the grid limits.",
     end: "release",
     endLabel: "Release",
   },
   {
     action: "derate",
     label: "Derate",
-    about: "Limits the battery's power, also in bids made from now on.",
+    about: "Limits the battery's power at once, and in bids made from now on.",
     end: "battery-in",
     endLabel: "Restore",
   },
   {
     action: "battery-out",
     label: "Take the battery out",
-    about: "The site goes on bidding its load and generation.",
+    about: "It idles at once. The site goes on bidding its load and generation.",
     end: "battery-in",
     endLabel: "Restore",
   },
@@ -45,7 +52,16 @@ const CONTROLS = [
     end: "waive-approval",
     endLabel: "Waive",
   },
+  {
+    action: "require-second-person",
+    label: "Require a second person",
+    about: "An amendment goes out only when somebody else has approved it. Only an admin can waive this.",
+    end: "waive-second-person",
+    endLabel: "Waive",
+  },
 ];
+
+const NEEDS_BATTERY = ["manual-set-point", "derate", "battery-out"];
 
 /** @param {import("../parts.js").SiteProps} props */
 export function Controls({ site: { site, controls }, user, reload }) {
@@ -58,6 +74,7 @@ export function Controls({ site: { site, controls }, user, reload }) {
       action,
       reason: text(data, "reason"),
       kw: data.has("kw") ? Number(text(data, "kw")) : null,
+      overrideHold: data.has("overrideHold") || null,
       until: hours > 0 ? iso(Math.floor((now() + hours * HOUR) / 60_000) * 60_000) : null,
     });
     reload();
@@ -67,7 +84,7 @@ export function Controls({ site: { site, controls }, user, reload }) {
   /** @param {Control} control */
   function line({ action, label, about, end, endLabel }) {
     const [inForce, rating] = [controls.filter((acted) => acted.action === action), site.battery?.powerKw ?? 0];
-    const isManual = action === "manual-set-point";
+    const [isManual, hold] = [action === "manual-set-point", controls.find((acted) => acted.action === "hold")];
     /** @type {[string, string][]} */
     const spans = [
       ["0.5", "30 minutes"],
@@ -109,7 +126,12 @@ export function Controls({ site: { site, controls }, user, reload }) {
           h(
             Confirm,
             { label: `${label}…`, title: `${label}: ${site.name}`, submit: act(action) },
-            h("p", null, `${about} It acts from the next interval.`),
+            h("p", null, about),
+            isManual &&
+              hold && [
+                h("div", { class: "banner warn" }, `${hold.by} holds this site: ${hold.reason}`),
+                field("overrideHold", "Run the battery in spite of the hold", { type: "checkbox", required: true }),
+              ],
             (isManual || action === "derate") &&
               field("kw", isManual ? "Power, kW" : "Most power, kW", {
                 type: "number",
@@ -132,7 +154,7 @@ export function Controls({ site: { site, controls }, user, reload }) {
       h(
         "ul",
         { class: "controls" },
-        CONTROLS.filter(({ action }) => site.battery || action === "hold" || action === "require-approval").map(line),
+        CONTROLS.filter(({ action }) => site.battery || !NEEDS_BATTERY.includes(action)).map(line),
       ),
       !mayAct(user) && note("An auditor may look, and change nothing."),
     ),

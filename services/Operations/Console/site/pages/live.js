@@ -35,6 +35,7 @@ export function band({ netLoadKw, netLoadError: { meanKw, deviationKw }, netLoad
 /** One row for each interval of a day. @param {Api["DayView"]} day */
 export function intervals({ start, site, series, costUsd, forecast, bid }) {
   const minutes = site.market.realTimeMinutes;
+  const submitted = bid.offers.findLast(({ answer }) => answer?.accepted)?.offer.quantityKw;
   return series.meteredKw.map((metered, i) => {
     const [hour, batteryKw] = [Math.floor((i * minutes) / 60), series.batteryKw[i] ?? null];
     return {
@@ -45,7 +46,7 @@ export function intervals({ start, site, series, costUsd, forecast, bid }) {
       netLoad: metered === null || batteryKw === null ? null : metered - batteryKw,
       forecast: forecast?.[hour],
       cleared: bid.award?.[hour]?.clearedKw ?? (bid.awardMissed ? 0 : null),
-      bid: bid.award?.[hour]?.clearedKw ?? (bid.awardMissed ? null : (bid.wantedKw?.[hour] ?? null)),
+      bid: bid.award?.[hour]?.clearedKw ?? submitted?.[hour] ?? null,
       batteryKw,
       setPoint: series.setPointKw[i] ?? null,
       stored: series.storedKwh[i] ?? null,
@@ -110,7 +111,10 @@ export function Live({ site: { site }, query }) {
 /** @param {Api["Site"]} site @param {Interval[]} rows @param {Interval[]} today @param {Api["SetPointIssued"] | null | undefined} last */
 function present(site, rows, today, last) {
   const [priced, read] = [rows.findLast((one) => one.realTime !== null), rows.findLast((one) => one.metered !== null)];
-  const running = last && Date.parse(last.expiresAt) + 60_000 > now() ? last : null;
+  // One that ran to its interval's end is shown until the next is due, since the page is some seconds behind.
+  const isWhole =
+    last && Date.parse(last.expiresAt) - Date.parse(last.interval.start) === site.market.realTimeMinutes * 60_000;
+  const running = last && Date.parse(last.expiresAt) + (isWhole ? 30_000 : 0) > now() ? last : null;
   const setPoint = rows.find(({ at }) => at === Date.parse(running?.interval.start ?? ""))?.setPoint;
   const from = (/** @type {Interval | undefined} */ one) =>
     one ? `interval of ${clock(one.at, site.market.timeZone)}` : "nothing has come";
@@ -120,10 +124,13 @@ function present(site, rows, today, last) {
     ["At the meter", kw(read?.metered), from(read)],
     !!site.battery && [
       "Set-point",
-      running ? battery(setPoint) : "None: idle",
-      running?.fallback
-        ? `fallback: ${words(running.fallback.cause).toLowerCase()}`
-        : running && `until ${clock(running.expiresAt, site.market.timeZone)}`,
+      typeof setPoint === "number" ? battery(setPoint) : "None: idle",
+      running &&
+        (typeof setPoint !== "number"
+          ? "decided, but not published"
+          : running.fallback
+            ? `fallback: ${words(running.fallback.cause).toLowerCase()}`
+            : `until ${clock(running.expiresAt, site.market.timeZone)}`),
     ],
     !!site.battery && [
       "Stored energy",

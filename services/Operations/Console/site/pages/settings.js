@@ -175,14 +175,15 @@ function History({ site, withPrices }) {
         ...Object.fromEntries(options.map(([key]) => [key, text(data, `${kind}.${key}`) || null])),
       })),
     );
-    setResult(/** @type {Api["UploadView"]} */ (await send("POST", sitePath(site.name, "/history-files"), { files })));
+    const body = { files, reason: text(data, "correction") || null };
+    setResult(/** @type {Api["UploadView"]} */ (await send("POST", sitePath(site.name, "/history-files"), body)));
   }
 
   return card(
     "History",
     null,
     note(
-      "Files as the market or the utility publishes them. Forecasts learn from up to two years of prices and 98 days of load and generation. What is uploaded cannot be replaced.",
+      "Files as the market or the utility publishes them. Forecasts learn from up to two years of prices and 98 days of load and generation.",
     ),
     h(
       Form,
@@ -216,6 +217,12 @@ function History({ site, withPrices }) {
             ),
           ),
         ),
+      ),
+      fields(
+        field("correction", "Why these correct the record", {
+          maxLength: 200,
+          hint: "Leave it empty, unless the files are to replace history that was wrong.",
+        }),
       ),
     ),
     result &&
