@@ -18,5 +18,11 @@ public static class ContractJson
             RespectNullableAnnotations = true,
             RespectRequiredConstructorParameters = true,
             Converters = { new JsonStringEnumConverter(JsonNamingPolicy.KebabCaseLower, allowIntegerValues: false) },
-        }.ConfigureForNodaTime(DateTimeZoneProviders.Tzdb);
+        }.ConfigureForNodaTime(
+            new NodaJsonSettings(DateTimeZoneProviders.Tzdb) { InstantConverter = new InstantConverter() }
+        );
+
+    /// <summary>Reads an ISO 8601 date and time, with or without seconds, as these options do.</summary>
+    /// <returns>Null if it is none or has no offset, for it is never taken as local or as UTC.</returns>
+    public static Instant? ParseInstant(string text) => InstantConverter.Parse(text);
 }

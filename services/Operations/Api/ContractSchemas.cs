@@ -52,7 +52,7 @@ internal static class ContractSchemas
         var orNull = parameter is null && (type != declared || context.JsonPropertyInfo?.IsGetNullable == true);
         var info = context.JsonTypeInfo.Options.GetTypeInfo(type);
         if (type == typeof(Instant) || type == typeof(IsoInstant))
-            Is(JsonSchemaType.String, "date-time").Pattern = "Z$";
+            Is(JsonSchemaType.String, "date-time");
         else if (type == typeof(LocalDate) || type == typeof(IsoDay))
             Is(JsonSchemaType.String, "date");
         else if (type == typeof(LocalTime) || type == typeof(DateTimeZone))

@@ -35,8 +35,8 @@ internal static class Description
     {
         (api.Info.Title, api.Info.Version, api.Servers, api.Tags) = ("Kilobid", "1", null, new HashSet<OpenApiTag>());
         api.Info.Description =
-            "Units are in field names. Drawing from the grid, buying and charging are positive. Instants are UTC. "
-            + "Replies may gain fields.";
+            "Units are in field names. Drawing from the grid, buying and charging are positive. "
+            + "Instants are UTC in replies, and may have any offset in requests. Replies may gain fields.";
         api.Security = [new() { [new("bearer", api)] = [] }];
         api.AddComponent("bearer", new OpenApiSecurityScheme
         {

@@ -23,9 +23,13 @@ internal readonly record struct IsoInstant(Instant Value)
 {
     public static bool TryParse(string? text, out IsoInstant instant)
     {
-        var isInstant = InstantPattern.ExtendedIso.Parse(text ?? "").TryGetValue(default, out var value);
-        instant = new(value);
-        return isInstant && value.InUtc().Year is > 1 and < 9999;
+        // An offset's + that was not escaped arrives as a space.
+        var value = ContractJson.ParseInstant(text ??= "")
+            ?? (text.LastIndexOf(' ') is > 0 and var space
+                ? ContractJson.ParseInstant($"{text[..space]}+{text[(space + 1)..]}")
+                : null);
+        instant = new(value ?? default);
+        return value?.InUtc().Year is > 1 and < 9999;
     }
 }
 
@@ -57,7 +61,7 @@ internal static class Parameters
     private static string? Fault(Type type, string text) => type.Name switch
     {
         nameof(IsoDay) when !IsoDay.TryParse(text, out _) => "must be a day, as 2025-07-01, from 1990 on",
-        nameof(IsoInstant) when !IsoInstant.TryParse(text, out _) => "must be an instant, as 2025-07-20T00:00:00Z",
+        nameof(IsoInstant) when !IsoInstant.TryParse(text, out _) => $"must be {Iso.InstantRule}",
         nameof(Int32) when !int.TryParse(text, out _) => "must be a whole number",
         nameof(Int64) when !long.TryParse(text, out _) => "must be a whole number",
         _ => text.Contains('\0') ? "holds a null character" : null,

@@ -5,6 +5,9 @@ namespace Kilobid.Domain;
 /// <summary>How days and instants are spelt in messages to people, files and stream names.</summary>
 public static class Iso
 {
+    /// <summary>What a refusal says that a time must be.</summary>
+    public const string InstantRule = "an instant with its offset, as 2025-07-14T18:00Z or 2025-07-14T14:00:00-04:00";
+
     /// <summary>As <c>2017-03-01</c>.</summary>
     public static string Text(this LocalDate day) =>
         string.Create(CultureInfo.InvariantCulture, $"{day.Year:0000}-{day.Month:00}-{day.Day:00}");

@@ -2,7 +2,6 @@ using System.Globalization;
 using System.Security.Cryptography;
 using System.Security.Cryptography.X509Certificates;
 using Microsoft.Extensions.Configuration;
-using NodaTime.Text;
 
 namespace Kilobid.Hosting;
 
@@ -77,8 +76,8 @@ public sealed class AdapterSettings
 
     private Instant? Time(string key) =>
         this[key] is not { } text ? null
-        : InstantPattern.ExtendedIso.Parse(text) is { Success: true } parsed ? parsed.Value
-        : throw new InputException($"{Variable(key)} must be an instant, as 2025-07-01T04:00:00Z.");
+        : ContractJson.ParseInstant(text.Trim())
+            ?? throw new InputException($"{Variable(key)} must be {Iso.InstantRule}.");
 
     private T? Load<T>(string key, Func<string, T> load)
         where T : class
