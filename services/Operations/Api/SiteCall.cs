@@ -11,9 +11,12 @@ internal sealed class SiteCall(HttpContext http, Site site, SiteLink link)
     public SiteLink Link => link;
     public string Name => Site.Name;
     public Caller Caller { get; } = Caller.Of(http.User)!;
-    public Instant Now { get; } = http.RequestServices.GetRequiredService<LiveClock>().Now;
+    public Instant Now { get; } = Attempt.Of(http).Now;
     public EventStore Store { get; } = http.RequestServices.GetRequiredService<EventStore>();
     public CancellationToken Cancel => http.RequestAborted;
+
+    /// <summary>Every site that there is, retired ones too.</summary>
+    public IEnumerable<SiteConfigured> Fleet => http.RequestServices.GetRequiredService<Roster>().Sites.Values;
 
     public static async ValueTask<SiteCall?> BindAsync(HttpContext http)
     {
@@ -31,6 +34,7 @@ internal sealed class SiteCall(HttpContext http, Site site, SiteLink link)
     public async Task<Accepted<Receipt>> SendAsync(params IReadOnlyList<IMessage> messages)
     {
         await http.RequestServices.GetRequiredService<Publisher>().SendAsync(messages, Cancel);
+        Attempt.Of(http).MayHaveActed = true;
         return new Receipt(Now).Accepted();
     }
 
