@@ -18,6 +18,10 @@ internal sealed class KeysCommand : KilobidCommand
         "--site NAME",
         "A site that it is for. May be repeated; a gateway or a device needs one."
     );
+    private readonly Flag _priceGrant = new(
+        "--price-grant",
+        "Lets it send the prices of its sites' locations, which count for every other site there too."
+    );
     private readonly TextOption _id = new("--id ID", "The key, as keys list shows it.", required: true);
 
     private KeysCommand(string name, string description)
@@ -25,7 +29,7 @@ internal sealed class KeysCommand : KilobidCommand
         Takes([
             .. name switch
             {
-                "add" => [_name, _role, _sites],
+                "add" => [_name, _role, _sites, _priceGrant],
                 "revoke" => [_id],
                 _ => (Option[])[],
             },
@@ -55,13 +59,14 @@ internal sealed class KeysCommand : KilobidCommand
 
     protected override async Task<int> RunAsync(ParseResult parsed, Format format)
     {
-        var cancel = Interrupt.Finish;
+        var (by, cancel) = ($"{Environment.UserName} on the command line".Trim(), Interrupt.Finish);
         var request =
             Name == "add"
                 ? new KeyRequest(
                     parsed.GetRequiredValue(_name),
                     _role.Choice<Role>(parsed),
-                    [.. parsed.GetValue(_sites) ?? []]
+                    [.. parsed.GetValue(_sites) ?? []],
+                    parsed.GetValue(_priceGrant)
                 )
                 : null;
         await using var stores = await _store.OpenAsync(parsed, create: false, Terminal, cancel, durable: true);
@@ -71,7 +76,8 @@ internal sealed class KeysCommand : KilobidCommand
             : throw new InputException($"{stores.Place} has never served the API. Start it with kilobid up first.");
         if (request is not null)
         {
-            var made = await keys.AddAsync(request, "the command line", cancel);
+            var made = await keys.AddAsync(request, by, attempt: null, cancel);
+            Terminal.Warn(made.Warnings);
             Sheet.WriteOne(
                 Terminal.Results,
                 format,
@@ -81,11 +87,11 @@ internal sealed class KeysCommand : KilobidCommand
             return ExitStatus.Done;
         }
         var id = Name == "revoke" ? parsed.GetRequiredValue(_id) : null;
-        var shown = id is null
-            ? await keys.ListAsync(cancel)
+        KeyView[] shown = id is null
+            ? [.. await keys.ListAsync(cancel)]
             :
             [
-                await keys.RevokeAsync(id, cancel)
+                await keys.RevokeAsync(id, by, cancel)
                     ?? throw new InputException($"No key has the id {id}. See kilobid keys list."),
             ];
         var sheet = Sheet.Of(
@@ -95,8 +101,12 @@ internal sealed class KeysCommand : KilobidCommand
             new("role", "Role", key => key.Role.Name()),
             new("sites", "Sites", key => string.Join(", ", key.Sites)),
             new("createdAt", "Made", key => key.CreatedAt.Text()),
-            new("revokedAt", "Revoked", key => key.RevokedAt?.Text())
+            new("revokedAt", "Revoked", key => key.RevokedAt?.Text()),
+            new("priceGrant", "Price grant", key => key.PriceGrant.Name()),
+            new("createdBy", "Made by", key => key.CreatedBy),
+            new("revokedBy", "Revoked by", key => key.RevokedBy)
         );
+        Terminal.Warn(shown.SelectMany(key => key.Warnings));
         sheet.Write(Terminal.Results, format);
         return ExitStatus.Done;
     }

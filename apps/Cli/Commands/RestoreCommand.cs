@@ -1,5 +1,6 @@
 using Kilobid.Audit;
 using Kilobid.Audit.History;
+using Kilobid.Hosting;
 using Kilobid.Output;
 
 namespace Kilobid.Cli.Commands;
@@ -54,13 +55,17 @@ internal sealed class RestoreCommand : KilobidCommand
             cancel
         );
         Terminal.EndProgress();
+        var keys = backup.Rows.Count(row => row.Table == KeyValueStore.Table);
+        if (keys > 0)
+            Terminal.Note("API keys are as they were at the backup. Revoke again any that was revoked since.");
         Sheet.WriteOne(
             Terminal.Results,
             format,
             ("madeAt", "Restored as of", backup.MadeAt),
             ("streams", "Streams", (decimal)verification.Streams),
             ("events", "Events", (decimal)verification.Events),
-            ("signedBy", "Signed by", backup.SignedBy)
+            ("signedBy", "Signed by", backup.SignedBy),
+            ("keys", "API keys", (decimal)keys)
         );
         return ExitStatus.Done;
     }

@@ -230,7 +230,8 @@ internal sealed class Archive : IHistory
                     .Seals.Add(Text(line, "stream"), new(line.GetProperty("events").GetUInt32(), Text(line, "digest")));
                 break;
             case "row"
-                when _services.ContainsKey(Text(line, "service")) && Snapshot.WorkTables.Contains(Text(line, "table")):
+                when _services.ContainsKey(Text(line, "service"))
+                    && (Snapshot.WorkTables.Contains(Text(line, "table")) || KeyRows.IsOne(line)):
                 Rows.Add((Text(line, "service"), Text(line, "table"), line.GetProperty("row").GetRawText()));
                 break;
             case "signature":

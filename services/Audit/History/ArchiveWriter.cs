@@ -14,7 +14,7 @@ internal enum ArchiveKind
     /// <summary>The events of a period too.</summary>
     Export,
 
-    /// <summary>All events, and the messages that the services have in hand.</summary>
+    /// <summary>All events, the messages that the services have in hand, and the API keys.</summary>
     Backup,
 }
 

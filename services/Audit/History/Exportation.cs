@@ -31,6 +31,8 @@ internal sealed class Exportation(Snapshot snapshot, ArchiveKind kind, Scope sco
                 (await snapshot.RowsAsync(service, table, cancel)).ForEach(row => writer.WriteRow(service, table, row));
         }
 
+        if (kind == ArchiveKind.Backup)
+            await KeyRows.WriteAsync(snapshot, writer, cancel);
         writer.Sign(key);
         await to.FlushAsync(cancel);
         return verification;

@@ -66,8 +66,13 @@ internal static class Restoration
         }
         foreach (var (schema, table, row) in backup.Rows)
         {
+            // A store with no events may still have the first key that an older version made, under the same id.
+            var replacing = table == KeyValueStore.Table ? KeyValueStore.Replacing : "";
             await connection.ListAsync(
-                $"insert into {schema}.{table} select * from jsonb_populate_record(null::{schema}.{table}, $1::jsonb) returning 1",
+                $"""
+                insert into {schema}.{table} select * from jsonb_populate_record(null::{schema}.{table}, $1::jsonb)
+                {replacing} returning 1
+                """,
                 _ => 1,
                 cancel,
                 row

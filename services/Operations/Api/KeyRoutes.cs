@@ -23,11 +23,12 @@ internal static class KeyRoutes
     private static async Task<Created<NewKey>> AddAsync(
         KeyRequest request,
         Caller caller,
+        Attempt attempt,
         ApiKeys keys,
         CancellationToken cancel
-    ) => TypedResults.Created((string?)null, await keys.AddAsync(request, caller.Name, cancel));
+    ) => TypedResults.Created((string?)null, await keys.AddAsync(request, caller.Name, attempt.Id, cancel));
 
     [EndpointSummary("Revoke an API key, at once.")]
-    private static async Task<KeyView> RevokeAsync(string id, ApiKeys keys, CancellationToken cancel) =>
-        await keys.RevokeAsync(id, cancel) ?? throw new ApiProblem(404, "There is no key with that id.");
+    private static async Task<KeyView> RevokeAsync(string id, Caller caller, ApiKeys keys, CancellationToken cancel) =>
+        await keys.RevokeAsync(id, caller.Name, cancel) ?? throw new ApiProblem(404, "There is no key with that id.");
 }

@@ -24,6 +24,12 @@ internal sealed record Caller(string Id, string Name, Role Role, ImmutableArray<
     /// <summary>Of the API key, if it is one.</summary>
     public string? KeyId { get; init; }
 
+    /// <summary>Whether it may send the prices of its sites' locations, whatever other sites are there.</summary>
+    public bool HasPriceGrant { get; init; }
+
+    /// <summary>What its provider calls the person. It can change, so no event records it.</summary>
+    public string? DisplayName { get; init; }
+
     /// <summary>When its token or its sign-in ends.</summary>
     public DateTimeOffset? Until { get; init; }
 

@@ -35,11 +35,14 @@ internal sealed class Sessions(EventStore store)
             : null;
 
     /// <summary>It lasts a shift, and no longer than the token or the key that began it.</summary>
-    public async Task BeginAsync(HttpContext http, Caller caller)
+    /// <param name="isSecure">Whether the browser is known to use TLS, though the request may not show it.</param>
+    public async Task BeginAsync(HttpContext http, Caller caller, bool isSecure = false)
     {
         var until = caller.Until < DateTimeOffset.UtcNow + Shift ? caller.Until : DateTimeOffset.UtcNow + Shift;
         var secret = await AddAsync(_sessions, "", caller with { Until = until }, http.RequestAborted);
-        http.Response.Cookies.Append(CookieName(http), secret, Options(http));
+        var options = Options(http);
+        options.Secure |= isSecure;
+        http.Response.Cookies.Append(CookieName(http), secret, options);
     }
 
     public async Task<Caller?> IdentifyAsync(HttpContext http) =>
@@ -48,8 +51,8 @@ internal sealed class Sessions(EventStore store)
         && http.Request.Cookies[CookieName(http)] is { } secret
         && await _sessions.GetAsync(Hash(secret), http.RequestAborted) is { } caller
         && caller.Until > DateTimeOffset.UtcNow
-        && (caller.KeyId is null || await _keys.IsValidAsync(caller.KeyId, http.RequestAborted))
-            ? caller
+        && (caller.KeyId is null ? caller : await _keys.FindAsync(caller.KeyId, http.RequestAborted)) is { } current
+            ? current with { Until = caller.Until }
             : null;
 
     public async Task EndAsync(HttpContext http)

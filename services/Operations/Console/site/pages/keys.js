@@ -3,11 +3,24 @@
 import { list, send, useLoading } from "../api.js";
 import { moment, words } from "../format.js";
 import { Confirm, field, text } from "../forms.js";
-import { badge, button, card, empty, h, loaded, table } from "../parts.js";
+import { badge, button, card, empty, h, loaded, muted, table } from "../parts.js";
 
 const { useState } = preactHooks;
 
 const utc = (/** @type {string} */ at) => `${moment(at, "UTC")}\u00a0UTC`;
+
+/** @param {Api["KeyView"]} key */
+const grant = (key) =>
+  key.priceGrant === "granted"
+    ? badge("Price grant")
+    : key.priceGrant === "inherited" && badge("Inherited price grant", "warn");
+
+/** Those of the newest keys, since a whole fleet's may be flagged. @param {Api["KeyView"][]} keys */
+function warnings(keys) {
+  const all = [...keys].sort((a, b) => b.createdAt.localeCompare(a.createdAt)).flatMap((key) => key.warnings);
+  const shown = all.length > 5 ? [...all.slice(0, 4), `kilobid keys list has ${all.length - 4} more warnings.`] : all;
+  return shown.map((warning) => h("div", { class: "banner warn" }, warning));
+}
 
 export function Keys() {
   /** @type {import("../api.js").Loading<Api["KeyView"][]>} */
@@ -21,7 +34,12 @@ export function Keys() {
       .filter(Boolean);
     setMade(
       /** @type {Api["NewKey"]} */ (
-        await send("POST", "/keys", { name: text(data, "name"), role: text(data, "role"), sites })
+        await send("POST", "/keys", {
+          name: text(data, "name"),
+          role: text(data, "role"),
+          sites,
+          priceGrant: data.has("priceGrant"),
+        })
       ),
     );
     loading.reload();
@@ -41,6 +59,10 @@ export function Keys() {
         choices: ["operator", "auditor", "gateway", "device", "admin"].map((role) => [role, words(role)]),
       }),
       field("sites", "Sites", { hint: "With commas between them; empty for all. A gateway or a device needs some." }),
+      field("priceGrant", "Price grant", {
+        type: "checkbox",
+        hint: "It may send its locations' prices, which change the bills of other sites there too.",
+      }),
     ),
     made &&
       h(
@@ -52,32 +74,35 @@ export function Keys() {
     loaded(loading, (keys) =>
       keys.length === 0
         ? empty("There is no key yet.")
-        : table(
-            "API keys",
-            keys,
-            [
-              { title: "Name", cell: (key) => key.name },
-              { title: "Role", cell: (key) => words(key.role) },
-              { title: "Sites", wide: true, cell: (key) => key.sites.join(", ") || "All" },
-              { title: "Made", wide: true, cell: (key) => `${utc(key.createdAt)} by ${key.createdBy}` },
-              {
-                title: "State",
-                cell: (key) =>
-                  key.revokedAt
-                    ? badge("Revoked")
-                    : h(
-                        Confirm,
-                        {
-                          label: "Revoke…",
-                          title: `Revoke the key of ${key.name}`,
-                          submit: () => send("DELETE", `/keys/${key.id}`).then(loading.reload),
-                        },
-                        h("p", null, "It stops working at once, also where it is signed in."),
-                      ),
-              },
-            ],
-            "prose",
-          ),
+        : [
+            warnings(keys),
+            table(
+              "API keys",
+              keys,
+              [
+                { title: "Name", cell: (key) => [key.name, " ", muted(key.id)] },
+                { title: "Role", cell: (key) => [words(key.role), " ", grant(key)] },
+                { title: "Sites", wide: true, cell: (key) => key.sites.join(", ") || "All" },
+                { title: "Made", wide: true, cell: (key) => `${utc(key.createdAt)} by ${key.createdBy}` },
+                {
+                  title: "State",
+                  cell: (key) =>
+                    key.revokedAt
+                      ? [badge("Revoked"), " ", key.revokedBy && muted(`by ${key.revokedBy}`)]
+                      : h(
+                          Confirm,
+                          {
+                            label: "Revoke…",
+                            title: `Revoke the key of ${key.name}`,
+                            submit: () => send("DELETE", `/keys/${key.id}`).then(loading.reload),
+                          },
+                          h("p", null, "It stops working at once, also where it is signed in."),
+                        ),
+                },
+              ],
+              "prose",
+            ),
+          ],
     ),
   );
 }
