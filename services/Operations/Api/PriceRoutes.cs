@@ -6,14 +6,30 @@ internal sealed record TimedPrice(Instant Start, UsdPerMwh PriceUsdPerMwh);
 
 internal sealed record PricesRequest(PriceMarket Market, Firmness Status, ImmutableArray<TimedPrice> Prices);
 
+/// <summary>The prices are stored, and all of them stand unless it says otherwise.</summary>
+internal sealed record PricesReceipt(
+    Instant KnownAt,
+    ImmutableArray<IgnoredPrice> Ignored,
+    ImmutableArray<string> Warnings
+);
+
 internal static class PriceRoutes
 {
     public static void Map(IEndpointRouteBuilder api) =>
         api.MapPost("/sites/{site}/prices", PricesAsync).RequireAuthorization(Policies.Suppliers);
 
-    [EndpointSummary("Send or revise prices of the site's location, for every site there.")]
-    private static Task<Accepted<Receipt>> PricesAsync(SiteCall call, PricesRequest request)
+    [EndpointSummary(
+        "Send or revise prices of the site's location, for every site there. It needs a credential for all of those, "
+            + "or the price grant. The reply lists the prices that are ignored, and is 200 if they all are."
+    )]
+    private static async Task<Results<Accepted<PricesReceipt>, Ok<PricesReceipt>>> PricesAsync(
+        SiteCall call,
+        PricesRequest request,
+        Days feed,
+        AuditClient audit
+    )
     {
+        await PriceRights.RequireAsync(call);
         var (market, isDayAhead) = (call.Site.Market, request.Market == PriceMarket.DayAhead);
         Require.Within("priceUsdPerMwh", request.Prices.Select(one => one.PriceUsdPerMwh), UsdPerMwh.Most);
         var days = DataRoutes.ByDay(
@@ -26,7 +42,8 @@ internal static class PriceRoutes
         );
         foreach (var day in days.Where(_ => isDayAhead && request.Status != Firmness.Corrected))
             Require.Hours($"prices, for {day.Key.Text()},", day.Count(), market.Day(day.Key));
-        return call.SendAsync([
+        PricesReported[] reports =
+        [
             .. days.Select(day => new PricesReported(
                 market,
                 day.Key,
@@ -36,6 +53,22 @@ internal static class PriceRoutes
                 call.Caller.Name,
                 call.Now
             )),
-        ]);
+        ];
+        await call.SendAsync(reports);
+        var outcome = new PriceOutcome(reports);
+        await outcome.FollowAsync(feed, audit, call.Cancel);
+        var receipt = new PricesReceipt(call.Now, outcome.Ignored, [.. outcome.Warnings(), .. OfFeed(call.Link)]);
+        return receipt.Ignored.Length < request.Prices.Length
+            ? TypedResults.Accepted((string?)null, receipt)
+            : TypedResults.Ok(receipt);
     }
+
+    private static string[] OfFeed(SiteLink link) =>
+        link.Prices == PriceSource.Push
+            ? []
+            :
+            [
+                $"The location's prices come from the {link.Prices.Name()} feed. Its own replace these "
+                    + "if they are as firm, and never replace a corrected one.",
+            ];
 }
