@@ -19,10 +19,11 @@ internal static class Authentication
         // AddAuthentication would add Data Protection, which writes key files that no scheme here needs.
         services.AddAuthenticationCore(options => options.DefaultScheme = ByCredential).AddWebEncoders();
         var schemes = new AuthenticationBuilder(services.AddSingleton(TimeProvider.System));
+        services.AddSingleton<RefusalLog>();
         var token = schemes.AddTokens(settings) ?? Key;
+        ProviderSignIn.AddTo(schemes, settings);
         schemes
-            .AddScheme<Lookup, Handler>(Key, scheme => scheme.FindAsync = http =>
-                http.RequestServices.GetRequiredService<ApiKeys>().IdentifyAsync(Bearer(http), http.RequestAborted))
+            .AddScheme<Lookup, Handler>(Key, scheme => scheme.FindAsync = IdentifyKeyAsync)
             .AddScheme<Lookup, Handler>(Session, scheme => scheme.FindAsync = http =>
                 http.RequestServices.GetRequiredService<Sessions>().IdentifyAsync(http))
             .AddScheme<Lookup, Handler>(Link, scheme => scheme.FindAsync = http =>
@@ -35,14 +36,18 @@ internal static class Authentication
         return services;
     }
 
-    private static bool TakesLink(HttpContext http) =>
-        http.GetEndpoint()?.Metadata.GetMetadata<TakesLinkAttribute>() is not null;
-
-    private static string Bearer(HttpContext http) =>
+    public static string Bearer(HttpContext http) =>
         $"{http.Request.Headers.Authorization}".Split(' ', 2, StringSplitOptions.TrimEntries) is [var scheme, var rest]
         && scheme.Equals("Bearer", StringComparison.OrdinalIgnoreCase)
             ? rest
             : "";
+
+    private static Task<Caller?> IdentifyKeyAsync(HttpContext http) =>
+        http.RequestServices.GetRequiredService<ApiKeys>()
+            .IdentifyAsync(Bearer(http), why => RefusalLog.Write(http, "credential", why), http.RequestAborted);
+
+    private static bool TakesLink(HttpContext http) =>
+        http.GetEndpoint()?.Metadata.GetMetadata<TakesLinkAttribute>() is not null;
 
     private sealed class Lookup : AuthenticationSchemeOptions
     {

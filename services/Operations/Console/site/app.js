@@ -38,13 +38,31 @@ async function signIn(secret) {
   );
 }
 
+/** Why a provider's sign-in came back without a session. @type {Record<string, string>} */
+const refusals = {
+  denied: "The sign-in was cancelled, or your provider refused it.",
+  "no-role": "Your account has no role in Kilobid. Ask for admin, operator or auditor.",
+  unreachable: "Kilobid cannot reach your provider. An API key still works.",
+  failed: "The sign-in did not go through. Try again; Kilobid's log has the reason.",
+};
+
+// The provider still knows whoever was here before, so after a sign-out or a refusal it is told to ask again.
+const askAgain = () => localStorage.setItem("ask-again", "1");
+
+function goToProvider() {
+  sessionStorage.setItem("address", location.hash);
+  location.assign(`/api/v1/session/oidc/start${localStorage.getItem("ask-again") ? "?prompt=login" : ""}`);
+}
+
 /** @param {{ done: () => void, notice: string }} props */
 function SignIn({ done, notice }) {
+  const hasProvider = useLoading(() => get("/session/oidc"), "provider", 0).value === true;
   return h(
     "main",
     { class: "sign-in card stack" },
     h("h1", { class: "brand" }, brand()),
     notice && h("div", { class: "banner warn", role: "status" }, notice),
+    hasProvider && button("Sign in with your organization", goToProvider, "primary"),
     h(
       Form,
       { action: "Sign in", submit: (data) => signIn(text(data, "key")).then(done) },
@@ -112,7 +130,13 @@ function Frame({ user, signOut }) {
         h("a", { href: "#/system", "aria-current": isSystem && "page" }, "System"),
       ),
       h(Clock, { rate: user.clockRate }),
-      h("span", { class: "user" }, user.name.replace(/ \(key \w+\)$/, ""), " ", muted(words(user.role))),
+      h(
+        "span",
+        { class: "user" },
+        user.displayName ?? user.name.replace(/ \(key \w+\)$/, ""),
+        " ",
+        muted(words(user.role)),
+      ),
       button("Theme", switchTheme, "quiet"),
       button("Sign out", signOut, "quiet"),
     ),
@@ -134,6 +158,7 @@ function App(props) {
   );
   useEffect(() => {
     const ended = () => (setNotice("Your sign-in has ended."), user.reload());
+    if (user.value) localStorage.removeItem("ask-again");
     if (user.value) session.addEventListener("ended", ended, { once: true });
     return () => session.removeEventListener("ended", ended);
   }, [user.value]);
@@ -143,8 +168,9 @@ function App(props) {
     return h(Frame, {
       user: user.value,
       signOut: () =>
-        void send("DELETE", "/session").then(again, () =>
-          alert("Kilobid does not answer, so you are still signed in."),
+        void send("DELETE", "/session").then(
+          () => (askAgain(), again()),
+          () => alert("Kilobid does not answer, so you are still signed in."),
         ),
     });
   return user.value === null
@@ -161,11 +187,15 @@ matchMedia("(prefers-color-scheme: dark)").addEventListener("change", () => disp
 
 // A one-time link has its secret after the #, which no server logs. It is taken out of the history at once.
 const secret = /^#\/link\/(.+)/.exec(location.hash)?.[1];
-if (secret) history.replaceState(null, "", "/#/");
+const refusal = /^#\/refused\/([a-z-]+)$/.exec(location.hash)?.[1];
+const address = sessionStorage.getItem("address");
+sessionStorage.removeItem("address");
+if (secret || refusal || address) history.replaceState(null, "", `/${address || "#/"}`);
+if (refusal) askAgain();
 const notice = secret
   ? await signIn(secret).then(
       () => "",
       () => "That link has been used, or is too old.",
     )
-  : "";
+  : (Object.entries(refusals).find(([kind]) => kind === refusal)?.[1] ?? "");
 preact.render(h(App, { notice }), /** @type {HTMLElement} */ (document.getElementById("app")));
