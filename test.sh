@@ -50,6 +50,7 @@ else
   docker compose version >/dev/null 2>&1 || command -v docker-compose >/dev/null || packages+=(docker-compose)
   docker info >/dev/null 2>&1 || has_rabbitmq || packages+=(rabbitmq-server)
   command -v mosquitto >/dev/null || [[ -x /usr/sbin/mosquitto ]] || packages+=(mosquitto)
+  command -v npm >/dev/null || packages+=(npm)
   command -v python3 >/dev/null || packages+=(python3)
   install_packages ${packages[@]+"${packages[@]}"}
 fi

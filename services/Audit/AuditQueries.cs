@@ -13,6 +13,7 @@ internal static class AuditQueries
         {
             ExplainInterval explain => await ExplainAsync(snapshot, explain, cancel),
             FindEvent find => await FindAsync(snapshot, find.Place, cancel),
+            FindPrices find => await SettledPrices.FindAsync(snapshot, find, cancel),
             VerifyStore => await VerifyAsync(snapshot, cancel),
             ListParked list => await snapshot.ParkedAsync(list, cancel),
             _ => throw new ArgumentOutOfRangeException(nameof(query)),

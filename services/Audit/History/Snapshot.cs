@@ -103,6 +103,21 @@ internal sealed class Snapshot : IHistory
                 cancel
             );
 
+    /// <summary>The rows of one kind in a service's key-value store, each as JSON.</summary>
+    public async Task<List<string>> ValuesAsync(ServiceDefinition service, string kind, CancellationToken cancel) =>
+        !_present.Contains(service)
+            ? []
+            : await _connection.ListAsync(
+                $"""
+                select to_jsonb(t)::text
+                from {service.Name}.{await KeyValueStore.TableAsync(service.Name, _connection, cancel)} t
+                where kind = $1 order by id
+                """,
+                row => row.GetString(0),
+                cancel,
+                kind
+            );
+
     public async Task<List<ParkedMessage>> ParkedAsync(ListParked list, CancellationToken cancel)
     {
         var found = new List<ParkedMessage>();

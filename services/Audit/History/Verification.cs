@@ -91,5 +91,7 @@ internal sealed class Verification(IHistory history, Scope scope, IReadOnlyList<
 
         foreach (var service in history is Snapshot ? services : [])
             await ((Snapshot)history).CheckReadModelsAsync(service, scope, Findings, cancel);
+        if (history is Snapshot store)
+            await KeyRows.CheckAsync(store, Findings, cancel);
     }
 }

@@ -123,7 +123,7 @@ internal static class ControlRoutes
     )
     {
         var (caller, reason) = (Caller.Of(http.User)!, Require.Text("reason", why));
-        var now = http.RequestServices.GetRequiredService<LiveClock>().Now;
+        var now = Attempt.Of(http).Now;
         IMessage[] actions =
         [
             .. sites.Where(caller.Reaches).Select(site => new OperatorActed(site, action, null, null, caller.Name, reason, now)),

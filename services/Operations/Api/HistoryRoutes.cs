@@ -129,11 +129,11 @@ internal static class HistoryRoutes
         Caller caller,
         EventStore store,
         Publisher publisher,
-        LiveClock clock,
+        Attempt attempt,
         CancellationToken cancel
     )
     {
-        var now = clock.Now;
+        var now = attempt.Now;
         var (days, warnings) = await UploadsAsync(request, caller, store, now, cancel);
         await publisher.SendAsync(days, cancel);
         return TypedResults.Accepted((string?)null, new HistoryReceipt(now, [.. warnings]));

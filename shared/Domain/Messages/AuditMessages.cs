@@ -14,6 +14,7 @@ public sealed record AuditReplied(Guid Id, bool IsDone, JsonElement? Result = nu
 
 [JsonDerivedType(typeof(ExplainInterval), "explain")]
 [JsonDerivedType(typeof(FindEvent), "event")]
+[JsonDerivedType(typeof(FindPrices), "prices")]
 [JsonDerivedType(typeof(VerifyStore), "verify")]
 [JsonDerivedType(typeof(ListParked), "parked")]
 public abstract record AuditQuery;
