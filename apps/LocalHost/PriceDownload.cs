@@ -21,7 +21,7 @@ internal sealed class PriceDownload(
     public async Task<(string Directory, int Prices, int IncompleteDays)> SaveAsync(PriceMarket kind, string parent)
     {
         var series = kind == PriceMarket.DayAhead ? SeriesKind.DayAheadPrice : SeriesKind.RealTimePrice;
-        var locationId = source == PriceSource.Isone ? market.Location : null;
+        var locationId = market.Location.All(char.IsAsciiDigit) ? market.Location : null;
         var (directory, saved) = (Path.Combine(parent, kind.Name()), 0);
         var (lacking, preliminary) = (new List<LocalDate>(), new List<LocalDate>());
         foreach (var day in period)
@@ -87,7 +87,7 @@ internal sealed class PriceDownload(
         {
             try
             {
-                return await prices.FetchAsync(query, SystemClock.Instance.GetCurrentInstant(), 0, cancel);
+                return await prices.FetchAsync(query, SystemClock.Instance.GetCurrentInstant(), [], cancel);
             }
             catch (FeedException e) when (e.IsPassing && tries < MostTries)
             {

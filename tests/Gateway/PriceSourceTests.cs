@@ -1,7 +1,5 @@
 using Kilobid.Gateway.Adapters;
-using Kilobid.Hosting;
 using Microsoft.AspNetCore.Http;
-using Microsoft.Extensions.Configuration;
 
 namespace Kilobid.Tests.Gateway;
 
@@ -18,6 +16,12 @@ public sealed class PriceSourceTests
         PriceMarket.RealTime,
         Final: false
     );
+    private static readonly PriceQuery Nyiso = Isone with
+    {
+        Source = PriceSource.Nyiso,
+        Market = FakeNyiso.Market,
+        LocationId = null,
+    };
     private static readonly Instant Now = At("2019-07-01T10:02Z");
 
     [Theory]
@@ -64,7 +68,7 @@ public sealed class PriceSourceTests
     public async Task A_server_that_never_answers_is_given_up_on()
     {
         var fault = await Assert.ThrowsAsync<FeedException>(() =>
-            FetchAsync(Isone, http => (http.RequestAborted.WaitHandle.WaitOne() ? 200 : 500, ""), timeoutSeconds: "0.2")
+            FetchAsync(Isone, http => (http.RequestAborted.WaitHandle.WaitOne() ? 200 : 500, ""), seconds: "0.2")
         );
         Assert.Contains("does not answer", fault.Message);
     }
@@ -88,14 +92,55 @@ public sealed class PriceSourceTests
     [Fact]
     public async Task Nyiso_rows_that_look_ahead_are_not_prices()
     {
-        var prices = await FetchAsync(
-            new(PriceSource.Nyiso, FakeNyiso.Market, null, July1, PriceMarket.RealTime, false),
-            http => FakeNyiso.Answer(http.Request.Path, Now)
-        );
+        var prices = await FetchAsync(Nyiso, http => FakeNyiso.Answer(http.Request.Path, Now));
         Assert.Equal(
             Enumerable.Range(0, 73).Select(FakeNyiso.RealTime),
             prices.Select(one => one.PriceUsdPerMwh.Value)
         );
+    }
+
+    [Theory]
+    [InlineData("Our plant", "23512", "realtime_gen.csv")]
+    [InlineData("Zone J", "61761", "realtime_zone.csv")]
+    public async Task A_nyiso_location_is_found_by_its_number(string location, string ptid, string file)
+    {
+        var prices = await FetchAsync(
+            Nyiso with { Market = FakeNyiso.Market with { Location = location }, LocationId = ptid },
+            http =>
+                http.Request.Path.Value!.EndsWith(file, StringComparison.Ordinal)
+                    ? (200, FakeNyiso.Answer("/20190701realtime_zone.csv", Now).Item2.Replace("61761", ptid))
+                    : (404, "")
+        );
+        Assert.Equal(73, prices.Length);
+    }
+
+    [Fact]
+    public async Task A_number_that_is_another_zones_is_refused()
+    {
+        var fault = await Assert.ThrowsAsync<FeedException>(() =>
+            FetchAsync(Nyiso with { LocationId = "61757" }, http => FakeNyiso.Answer(http.Request.Path, Now))
+        );
+        Assert.Contains("N.Y.C. has the number 61761, and live.locationId is 61757", fault.Message);
+    }
+
+    [Theory]
+    [InlineData("ETag", "\"1\"", "If-None-Match")]
+    [InlineData("Last-Modified", "Mon, 01 Jul 2019 10:00:00 GMT", "If-Modified-Since")]
+    public async Task A_file_that_has_not_changed_is_not_sent_again(string header, string version, string condition)
+    {
+        var statuses = new List<int>();
+        await using var nyiso = await LocalServer.StartAsync(
+            (http, _) =>
+            {
+                http.Response.Headers[header] = version;
+                statuses.Add(http.Request.Headers[condition] == version ? 304 : 200);
+                return statuses[^1] == 304 ? (304, "") : FakeNyiso.Answer(http.Request.Path, Now);
+            }
+        );
+        using var sources = new PriceSources(AdapterBench.Settings(("Nyiso:Url", nyiso.Url)));
+        foreach (var seconds in (int[])[0, 1, 30])
+            Assert.Equal(73, (await sources.FetchAsync(Nyiso, Now + Duration.FromSeconds(seconds), [], Cancel)).Length);
+        Assert.Equal([200, 304], statuses);
     }
 
     [Fact]
@@ -123,21 +168,13 @@ public sealed class PriceSourceTests
     private static async Task<ImmutableArray<RevisedPrice>> FetchAsync(
         PriceQuery query,
         Func<HttpContext, (int, string)> answer,
-        string? timeoutSeconds = null
+        string seconds = "30"
     )
     {
         await using var server = await LocalServer.StartAsync((http, _) => answer(http));
         using var sources = new PriceSources(
-            new AdapterSettings(
-                new ConfigurationBuilder()
-                    .AddInMemoryCollection([
-                        new("Kilobid:Isone:Url", server.Url),
-                        new("Kilobid:Nyiso:Url", server.Url),
-                        new("Kilobid:TimeoutSeconds", timeoutSeconds),
-                    ])
-                    .Build()
-            )
+            AdapterBench.Settings(("Isone:Url", server.Url), ("Nyiso:Url", server.Url), ("TimeoutSeconds", seconds))
         );
-        return await sources.FetchAsync(query, Now, 0, Cancel);
+        return await sources.FetchAsync(query, Now, [], Cancel);
     }
 }

@@ -22,7 +22,8 @@ internal sealed class LocalServer(WebApplication web) : IAsyncDisposable
         {
             using var reader = new StreamReader(http.Request.Body);
             (http.Response.StatusCode, var body) = answer(http, await reader.ReadToEndAsync());
-            await http.Response.WriteAsync(body);
+            if (body.Length > 0)
+                await http.Response.WriteAsync(body);
         });
         await web.StartAsync();
         return new(web);

@@ -11,8 +11,10 @@ internal interface IBidAdapter
     Task<(bool Accepted, string Detail)> SendAsync(SendBid ask, CancellationToken cancel);
 }
 
+/// <param name="Name">Of the other side, as an operator knows it.</param>
 /// <param name="UrlKey">The setting without which there is no such adapter.</param>
 internal sealed record BidAdapterKind(
+    string Name,
     BidRules Rules,
     string UrlKey,
     Func<AdapterSettings, HttpClient, IBidAdapter> Create

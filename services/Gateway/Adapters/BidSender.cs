@@ -32,23 +32,36 @@ internal sealed class BidSender : IDisposable
             _ = Task.Run(() => TryAsync(ask, client, cancel), CancellationToken.None);
     }
 
+    /// <summary>Takes an adapter off the list of dependencies when no site uses it, and all when this ends.</summary>
+    public async Task WatchAsync(Roster roster, CancellationToken cancel)
+    {
+        try
+        {
+            for (; ; await Task.Delay(1000, cancel))
+                KeepOnly(roster.Sites.Values.Where(site => !site.Retired).Select(site => site.Link.Bids));
+        }
+        finally
+        {
+            KeepOnly([]);
+        }
+
+        void KeepOnly(IEnumerable<BidAdapter> used)
+        {
+            foreach (var adapter in BidAdapters.All.Keys.Except(used))
+                _context.Dependencies.Forget(BidAdapters.All[adapter].Name);
+        }
+    }
+
     public void Dispose() => _http.Dispose();
 
     // One that is answered stays in hand until the gate, so that word of it which is on its way is not overtaken.
     private async Task TryAsync(SendBid ask, BusClient client, CancellationToken cancel)
     {
-        var (site, day, number, _, adapter, _, _) = ask.Submission;
+        var (site, day, number, _, _, _, _) = ask.Submission;
         try
         {
-            var (accepted, detail) = _adapters.GetValueOrDefault(adapter) is { } market
-                ? await market.SendAsync(ask, cancel)
-                : (
-                    false,
-                    $"Nothing was sent, because {AdapterSettings.Variable(BidAdapters.All[adapter].UrlKey)} is not set."
-                );
-            var printable = string.Concat(
-                detail.EnumerateRunes().Where(letter => !System.Text.Rune.IsControl(letter)).Take(MostDetailChars)
-            );
+            var (accepted, detail) = await AnswerAsync(ask, cancel);
+            var printable = Printable.Of(detail, MostDetailChars);
             await client.StoreAsync(
                 [new OfferAnswered(site, day, number, accepted, printable, _context.Clock.Now)],
                 cancel
@@ -59,6 +72,30 @@ internal sealed class BidSender : IDisposable
             if (!cancel.IsCancellationRequested)
                 _context.Log.SubmissionFailed(site, e.Message);
             _inHand.TryRemove((site, day, number), out _);
+        }
+    }
+
+    // A market that rejects a bid works.
+    private async Task<(bool Accepted, string Detail)> AnswerAsync(SendBid ask, CancellationToken cancel)
+    {
+        var kind = BidAdapters.All[ask.Submission.Adapter];
+        if (!_adapters.TryGetValue(ask.Submission.Adapter, out var market))
+        {
+            var fault = $"Nothing was sent, because {AdapterSettings.Variable(kind.UrlKey)} is not set.";
+            _context.Dependencies.Report(kind.Name, fault);
+            return (false, fault);
+        }
+
+        try
+        {
+            var answer = await market.SendAsync(ask, cancel);
+            _context.Dependencies.Report(kind.Name, null);
+            return answer;
+        }
+        catch (Exception e) when (!cancel.IsCancellationRequested)
+        {
+            _context.Dependencies.Report(kind.Name, e.Message);
+            throw;
         }
     }
 }

@@ -1,12 +1,15 @@
 using System.Text;
 using System.Xml;
 using System.Xml.Linq;
+using Kilobid.DataFiles;
 using Kilobid.Gateway.Decisions;
 using NodaTime.Text;
 
 namespace Kilobid.Gateway.Adapters;
 
-/// <summary>ISO-NE eMarket's fixed demand bid. NOT CERTIFIED: it follows a second-hand account, and has never met the real one.</summary>
+/// <summary>
+/// ISO-NE eMarket's fixed demand bid. NOT CERTIFIED: it follows a second-hand account, and has never met the real one.
+/// </summary>
 internal sealed class EmarketBids(HttpClient http, Uri address, string? subAccount) : IBidAdapter
 {
     private const string Url = "Emarket:Url";
@@ -17,12 +20,14 @@ internal sealed class EmarketBids(HttpClient http, Uri address, string? subAccou
     );
 
     public static BidAdapterKind Kind { get; } =
-        new(new(StepKw: 100, DemandOnly: true), Url, (settings, http) =>
+        new("ISO-NE eMarket", new(StepKw: 100, DemandOnly: true), Url, (settings, http) =>
             new EmarketBids(http, settings.Address(Url, asDirectory: false)!, settings["Emarket:SubAccount"])
         );
 
     public async Task<(bool Accepted, string Detail)> SendAsync(SendBid ask, CancellationToken cancel)
     {
+        if (Zones.Conflict(ask.Market.Location, ask.Link.LocationId) is { } conflict)
+            return (false, $"Nothing was sent. {conflict}");
         using var request = new HttpRequestMessage(HttpMethod.Post, address)
         {
             Content = new StringContent($"{Message(ask)}", Encoding.UTF8, "text/xml"),
@@ -58,9 +63,14 @@ internal sealed class EmarketBids(HttpClient http, Uri address, string? subAccou
             // Told below.
         }
         throw new HttpRequestException(
-            $"{address.Host} answers {(int)reply.StatusCode}, with neither a confirmation nor a fault of the bid."
+            $"eMarket answers {(int)reply.StatusCode}, with neither a confirmation nor a fault of the bid."
         );
     }
+
+    // The number names the node. The site's own word for it goes along only if it is written as ISO-NE's are: LD.NAME.
+    private static string? NodeName(SendBid ask) =>
+        Zones.IsoneName(ask.Link.LocationId)
+        ?? (ask.Market.Location is var name && name.IndexOf('.') is 0 or 2 && !name.Any(char.IsLower) ? name : null);
 
     private XElement Message(SendBid ask)
     {
@@ -94,7 +104,7 @@ internal sealed class EmarketBids(HttpClient http, Uri address, string? subAccou
                         new XAttribute("bidType", "Fixed"),
                         new XAttribute("day", submission.Day.Text()),
                         new XAttribute("ID", link.LocationId!),
-                        new XElement(Market + "NodeName", market.Location),
+                        NodeName(ask) is { } name ? new XElement(Market + "NodeName", name) : null,
                         new XElement(Market + "HourlyProfile", hours)
                     )
                 )

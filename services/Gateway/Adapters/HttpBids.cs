@@ -11,7 +11,7 @@ internal sealed class HttpBids(HttpClient http, Uri agent, string secret) : IBid
     private const string Url = "Bids:Url";
 
     public static BidAdapterKind Kind { get; } =
-        new(new(), Url, (settings, http) =>
+        new("Scheduling agent", new(), Url, (settings, http) =>
             new HttpBids(http, settings.Address(Url)!, settings.Required("Bids:Secret"))
         );
 
@@ -55,7 +55,7 @@ internal sealed class HttpBids(HttpClient http, Uri agent, string secret) : IBid
             // Told below.
         }
         throw new HttpRequestException(
-            $"{agent.Host} answers {(int)reply.StatusCode}, and not with the bid's id and whether it is accepted."
+            $"The agent answers {(int)reply.StatusCode}, and not with the bid's id and whether it is accepted."
         );
     }
 

@@ -2,7 +2,7 @@ using Kilobid.Hosting;
 
 namespace Kilobid.Gateway.Adapters;
 
-/// <summary>Keeps each location's recent days whole: today often, and older and final prices until they are all in.</summary>
+/// <summary>Keeps each location's recent days whole: today often, and older and final prices until all are in.</summary>
 internal sealed class PricePoller(AdapterContext context, Roster roster, PriceSources sources)
 {
     private const int CatchUpDays = 10;
@@ -10,38 +10,40 @@ internal sealed class PricePoller(AdapterContext context, Roster roster, PriceSo
     private static readonly Duration Often = Duration.FromSeconds(30);
     private static readonly Duration Seldom = Duration.FromHours(1);
 
-    private readonly Dictionary<PriceQuery, (Instant NextTry, int FromHour)> _asked = [];
+    private readonly Dictionary<PriceQuery, Asked> _asked = [];
+    private readonly Dictionary<PriceQuery, ImmutableHashSet<int>> _known = [];
     private readonly Dictionary<PriceSource, (int Failures, Instant Until)> _backOff = [];
 
     public async Task RunAsync(BusClient client, CancellationToken cancel)
     {
-        while (true)
+        try
         {
-            // One at a time and the most urgent first, so that catching up never holds today's price back for long.
-            var now = context.Clock.Now;
-            var wanted = roster
-                .Sites.Values.Where(site =>
-                    site.Link.Prices != PriceSource.Push
-                    && (!site.Retired || now < site.KnownAt + Duration.FromDays(CatchUpDays))
-                )
-                .DistinctBy(site => site.Site.Market.PricingPoint)
-                .SelectMany(site => Queries(site, now).Index())
-                .OrderBy(one => one.Index)
-                .Select(one => one.Item)
-                .ToArray();
-            foreach (var gone in _asked.Keys.Except(wanted).ToArray())
-                _asked.Remove(gone);
-            var due = wanted.FirstOrDefault(query =>
-                !(_asked.GetValueOrDefault(query).NextTry > now)
-                && !(_backOff.GetValueOrDefault(query.Source).Until > now)
-            );
-            var idleMilliseconds = Math.Clamp(context.Clock.Real(Often / 30).TotalMilliseconds, 20, 1000);
-            if (due is null)
-                await Task.Delay(TimeSpan.FromMilliseconds(idleMilliseconds), cancel);
-            else
-                await AskAsync(due, client, cancel);
+            while (true)
+            {
+                var now = context.Clock.Now;
+                var wanted = Wanted(now);
+                KeepOnly(wanted);
+                var due = wanted.FirstOrDefault(query =>
+                    !(_asked.GetValueOrDefault(query)?.NextTry > now)
+                    && !(_backOff.GetValueOrDefault(query.Source).Until > now)
+                );
+                var idleMilliseconds = Math.Clamp(context.Clock.Real(Often / 30).TotalMilliseconds, 20, 1000);
+                if (due is null)
+                    await Task.Delay(TimeSpan.FromMilliseconds(idleMilliseconds), cancel);
+                else
+                    await AskAsync(due, client, cancel);
+            }
+        }
+        finally
+        {
+            KeepOnly([]);
         }
     }
+
+    private static string FeedOf(PriceQuery query) => $"{query.Source.Name()} prices of {query.Market.Location}";
+
+    // Five seconds, doubled each time up to five minutes.
+    private static Duration WaitAfter(int failures) => Duration.FromSeconds(Math.Min(300, 5 << Math.Min(failures, 6)));
 
     private static IEnumerable<PriceQuery> Queries(SiteConfigured site, Instant now)
     {
@@ -51,6 +53,10 @@ internal sealed class PricePoller(AdapterContext context, Roster roster, PriceSo
         PriceQuery[] Both(int back) => [Query(back, PriceMarket.DayAhead), Query(back, PriceMarket.RealTime)];
         return
         [
+            .. Enumerable
+                .Range(0, site.Link.Prices == PriceSource.IsoneReports ? 2 : 0)
+                .Select(back => Query(back, PriceMarket.RealTime) with { Recent = true })
+                .Where(query => now < query.End + IsoneReports.Recent),
             .. Both(0),
             .. Both(1),
             .. now >= market.GateCloses(today.PlusDays(1)) ? (PriceQuery[])[Query(-1, PriceMarket.DayAhead)] : [],
@@ -59,45 +65,86 @@ internal sealed class PricePoller(AdapterContext context, Roster roster, PriceSo
         ];
     }
 
+    // The most urgent first, so that catching up never holds today's price back for long.
+    private PriceQuery[] Wanted(Instant now) =>
+        [
+            .. roster
+                .Sites.Values.Where(site =>
+                    site.Link.Prices != PriceSource.Push
+                    && (!site.Retired || now < site.KnownAt + Duration.FromDays(CatchUpDays))
+                )
+                .DistinctBy(site => site.Site.Market.PricingPoint)
+                .SelectMany(site => Queries(site, now).Index())
+                .OrderBy(one => one.Index)
+                .Select(one => one.Item),
+        ];
+
+    private void KeepOnly(PriceQuery[] wanted)
+    {
+        foreach (var gone in _asked.Keys.Except(wanted).ToArray())
+        {
+            _asked.Remove(gone);
+            _known.Remove(gone);
+            Report(gone);
+        }
+    }
+
+    private ImmutableHashSet<int> Known(PriceQuery query) =>
+        _known.GetValueOrDefault(query with { Recent = false }, []);
+
+    // Preliminary prices are of no use once the final ones are all in.
+    private bool IsWhole(PriceQuery query) =>
+        Known(query).Count == query.Count || Known(query with { Final = true }).Count == query.Count;
+
     private async Task AskAsync(PriceQuery query, BusClient client, CancellationToken cancel)
     {
-        var (clock, fromHour) = (context.Clock, _asked.GetValueOrDefault(query).FromHour);
-        var isUrgent = !query.Final && clock.Now < query.Market.Day(query.Day).End + Seldom;
-
         // However fast the clock runs, the older days get their turn.
-        var pause = isUrgent ? Duration.Max(Often, clock.Span(TimeSpan.FromMilliseconds(150))) : Seldom;
+        var clock = context.Clock;
+        var soon = Duration.Max(Often, clock.Span(TimeSpan.FromMilliseconds(150)));
+        var pause = !query.Final && clock.Now < query.End + Seldom ? soon : Seldom;
         try
         {
-            var prices = await sources.FetchAsync(query, clock.Now, fromHour, cancel);
+            var prices = IsWhole(query) ? [] : await sources.FetchAsync(query, clock.Now, Known(query), cancel);
             if (prices.Length == query.Count || (!prices.IsEmpty && query.Kind == PriceMarket.RealTime))
             {
                 await client.StoreAsync([query.Report(prices, clock.Now)], cancel);
+                _known[query with { Recent = false }] = Known(query).Union(prices.Select(one => one.Index));
             }
 
-            var perHour = (int)(Duration.FromHours(1) / query.Step);
-            var whole = Enumerable
-                .Range(fromHour * perHour, query.Count - (fromHour * perHour))
-                .Except(prices.Select(one => one.Index))
-                .FirstOrDefault(query.Count);
-            _asked[query] = (
-                whole == query.Count ? Instant.MaxValue : clock.Now + pause,
-                query.Kind == PriceMarket.RealTime ? whole / perHour : 0
-            );
+            _asked[query] = new(IsWhole(query) ? Instant.MaxValue : clock.Now + pause);
             _backOff.Remove(query.Source);
         }
         catch (FeedException e)
         {
-            // Five seconds, doubled each time up to five minutes, unless the market names a longer wait.
-            var failures = _backOff.GetValueOrDefault(query.Source).Failures;
-            var wait = Duration.Max(
-                Duration.FromSeconds(Math.Min(300, 5 << Math.Min(failures, 6))),
-                clock.Span(TimeSpan.FromSeconds(Math.Clamp(e.Wait?.TotalSeconds ?? 0, 0, 3600)))
+            // The source waits, and so does the file, since other files may get through meanwhile.
+            var (ofSource, ofFile) = (
+                _backOff.GetValueOrDefault(query.Source).Failures,
+                _asked.GetValueOrDefault(query)?.Failures ?? 0
             );
-            _asked[query] = (clock.Now + (e.IsPassing ? wait + pause : Seldom / 12), fromHour);
+            var askedFor = clock.Span(TimeSpan.FromSeconds(Math.Clamp(e.Wait?.TotalSeconds ?? 0, 0, 3600)));
+            var wait = Duration.Max(WaitAfter(Math.Max(ofSource, ofFile)), askedFor);
+            _asked[query] = new(clock.Now + (e.IsPassing ? wait + soon : Seldom / 12), ofFile + 1, e.Message);
             if (e.IsPassing)
-                _backOff[query.Source] = (failures + 1, clock.Now + wait);
-            if (failures == 0)
+                _backOff[query.Source] = (ofSource + 1, clock.Now + Duration.Max(WaitAfter(ofSource), askedFor));
+            if (ofSource + ofFile == 0)
                 context.Log.FeedFailed(query.Market.Location, e.Message);
         }
+
+        Report(query);
     }
+
+    // A feed works only while none of its files fails: yesterday's may come while today's does not.
+    private void Report(PriceQuery query)
+    {
+        var tries = _asked
+            .Where(one => (one.Key.Source, one.Key.Market.Location) == (query.Source, query.Market.Location))
+            .Select(one => one.Value.Fault)
+            .ToArray();
+        if (tries.Length == 0 || query.Source == PriceSource.Simulated)
+            context.Dependencies.Forget(FeedOf(query));
+        else
+            context.Dependencies.Report(FeedOf(query), Array.Find(tries, fault => fault is not null));
+    }
+
+    private sealed record Asked(Instant NextTry, int Failures = 0, string? Fault = null);
 }

@@ -8,19 +8,6 @@ internal sealed record Publisher(string Name, Func<Table, bool> Recognises)
 {
     private const string Eastern = "America/New_York";
 
-    private static readonly string[][] NewEngland =
-    [
-        ["4000", ".H.INTERNAL_HUB", "HUB", "ISO NE CA", "ISONE CA"],
-        ["4001", ".Z.MAINE", "ME"],
-        ["4002", ".Z.NEWHAMPSHIRE", "NH"],
-        ["4003", ".Z.VERMONT", "VT"],
-        ["4004", ".Z.CONNECTICUT", "CT"],
-        ["4005", ".Z.RHODEISLAND", "RI"],
-        ["4006", ".Z.SEMASS", "SEMA", "SEMASS"],
-        ["4007", ".Z.WCMASS", "WCMA", "WCMASS"],
-        ["4008", ".Z.NEMASSBOST", "NEMA", "NEMASSBOST"],
-    ];
-
     private static readonly Publisher Plain = new("table", _ => true) { Market = MarketInColumn };
 
     private static readonly Publisher[] Known =
@@ -28,7 +15,7 @@ internal sealed record Publisher(string Name, Func<Table, bool> Recognises)
         Operator("ISO-NE report", Eastern, table => table.Header[0].Key == "h" && table.Cell(0, 0) is "D" or "d") with
         {
             HasRowMarks = true,
-            Aliases = NewEngland,
+            Aliases = Zones.NewEngland,
             Minutes = table => table.Has("localtime") ? 5 : 60,
             Market = table => MarketInTitle(table) ?? (table.Says("five-minute") ? SeriesKind.RealTimePrice : null),
         },
@@ -44,11 +31,11 @@ internal sealed record Publisher(string Name, Func<Table, bool> Recognises)
                 : "USD/MWh",
             PadsSpringDay = true,
             SheetsAreLocations = true,
-            Aliases = NewEngland,
+            Aliases = Zones.NewEngland,
         },
         Operator("ISO-NE Web Services", Eastern, table => table.Has("begindate") && table.Has("lmptotal")) with
         {
-            Aliases = NewEngland,
+            Aliases = Zones.NewEngland,
             Minutes = table =>
                 table.Says("FiveMin") ? 5
                 : table.Says("FifteenMin") ? 15
