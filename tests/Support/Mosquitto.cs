@@ -6,7 +6,7 @@ using MQTTnet;
 
 namespace Kilobid.Tests.Support;
 
-/// <summary>A real broker that takes only TLS and a password.</summary>
+/// <summary>A real broker that takes only TLS and a password, and keeps sessions as docs/feeds.md says.</summary>
 internal sealed class Mosquitto : IDisposable
 {
     private const string User = "kilobid";
@@ -43,23 +43,21 @@ internal sealed class Mosquitto : IDisposable
                 .StartProgram("mosquitto_passwd", ["-c", "-b", _scratch["passwords"], User, Password])
                 .FinishAsync()
         ).Succeeded();
-        _process = Command.StartProgram(
-            "/usr/sbin/mosquitto",
-            [
-                "-c",
-                _scratch.Write(
-                    "mosquitto.conf",
-                    $"""
-                    user {Environment.UserName}
-                    log_dest none
-                    password_file {_scratch["passwords"]}
-                    listener {_port} 127.0.0.1
-                    certfile {_scratch.Write("server.pem", certificate.ExportCertificatePem())}
-                    keyfile {_scratch.Write("server.key", key.ExportPkcs8PrivateKeyPem())}
+        _scratch.Write(
+            "mosquitto.conf",
+            $"""
+            user {Environment.UserName}
+            log_dest none
+            persistence true
+            persistence_location {_scratch.Directory}/
+            autosave_interval 30
+            max_queued_messages 1000000
+            password_file {_scratch["passwords"]}
+            listener {_port} 127.0.0.1
+            certfile {_scratch.Write("server.pem", certificate.ExportCertificatePem())}
+            keyfile {_scratch.Write("server.key", key.ExportPkcs8PrivateKeyPem())}
 
-                    """
-                ),
-            ]
+            """
         );
 
         var (client, thumbprint) = (new MqttClientFactory().CreateMqttClient(), certificate.GetCertHashString());
@@ -71,18 +69,35 @@ internal sealed class Mosquitto : IDisposable
                     .WithCertificateValidationHandler(shown => shown.Certificate.GetCertHashString() == thumbprint)
             )
             .Build();
-        await Command.EventuallyAsync("Mosquitto answers", async () =>
-        {
-            await ((Task)client.ConnectAsync(options, Cancel)).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
-            return client.IsConnected;
-        });
+        await RunAsync(client, options);
         return client;
     }
+
+    /// <summary>Stops it in good order and starts it on what it saved. The client is connected again.</summary>
+    public async Task RestartAsync(IMqttClient client)
+    {
+        await client.DisconnectAsync();
+        await SignalAsync("TERM");
+        await _process!.FinishAsync();
+        await RunAsync(client, client.Options);
+    }
+
+    public Task SignalAsync(string signal) => _process!.SignalAsync(signal);
 
     public void Dispose()
     {
         _process?.Kill();
         _process?.Dispose();
         _scratch.Dispose();
+    }
+
+    private async Task RunAsync(IMqttClient client, MqttClientOptions options)
+    {
+        _process = Command.StartProgram("/usr/sbin/mosquitto", ["-c", _scratch["mosquitto.conf"]]);
+        await Command.EventuallyAsync("Mosquitto answers", async () =>
+        {
+            await ((Task)client.ConnectAsync(options, Cancel)).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+            return client.IsConnected;
+        });
     }
 }

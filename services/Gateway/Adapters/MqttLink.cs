@@ -1,160 +1,165 @@
-using System.Buffers;
 using System.Collections.Concurrent;
-using System.Security.Cryptography.X509Certificates;
 using System.Text.Json;
 using System.Threading.Channels;
 using Kilobid.Hosting;
 using MQTTnet;
-using MQTTnet.Formatter;
-using MQTTnet.Protocol;
 
 namespace Kilobid.Gateway.Adapters;
 
 /// <summary>Telemetry in on <c>kilobid/sites/SITE/telemetry</c>, and set-points out on <c>…/set-point</c>.</summary>
 internal sealed class MqttLink(AdapterContext context, Roster roster, MqttClientOptions options)
 {
+    public const string Dependency = "MQTT broker";
+
     private const string Prefix = "kilobid/sites/";
-    private const int MostBytes = 4 << 20;
+    private const int MostAtOnce = 100;
+    private const double MostSecondsBetweenPings = 10;
+
+    private readonly MqttReadings _readings = new(context, roster);
 
     // Only each site's newest waits for the broker, so an outage neither piles them up nor sends old ones.
     private readonly ConcurrentDictionary<string, DeviceSetPoint> _unsent = new();
+    private readonly Dictionary<string, Instant> _newest = [];
     private readonly Channel<bool> _wake = Channel.CreateBounded<bool>(
         new BoundedChannelOptions(1) { FullMode = BoundedChannelFullMode.DropWrite }
     );
+    private int _failures;
 
     /// <summary>Null if no broker is named.</summary>
-    public static MqttLink? From(AdapterContext context, Roster roster)
-    {
-        var settings = context.Settings;
-        if (settings["Mqtt:Url"] is not { } text)
-            return null;
-        if (
-            !Uri.TryCreate(text, UriKind.Absolute, out var address)
-            || address.UserInfo.Length > 0
-            || !(address.Scheme == "mqtts" || (address.Scheme == "mqtt" && address.IsLoopback))
-        )
-        {
-            throw new InputException(
-                $"{AdapterSettings.Variable("Mqtt:Url")} must be mqtts://host:8883, or mqtt:// on this machine, with the user and password in settings of their own."
-            );
-        }
+    public static MqttLink? From(AdapterContext context, Roster roster) =>
+        MqttSettings.Read(context.Settings) is { } options ? new(context, roster, options) : null;
 
-        var isSecure = address.Scheme == "mqtts";
-        var builder = new MqttClientOptionsBuilder()
-            .WithTcpServer(
-                address.IdnHost,
-                address.Port > 0 ? address.Port
-                    : isSecure ? 8883
-                    : 1883
-            )
-            .WithProtocolVersion(MqttProtocolVersion.V311)
-            .WithClientId($"kilobid-{Guid.NewGuid():N}"[..23])
-            .WithCleanSession()
-            .WithTimeout(TimeSpan.FromSeconds(10));
-        if (settings["Mqtt:User"] is { } user)
-            builder.WithCredentials(user, settings["Mqtt:Password"]);
-        if (isSecure)
-        {
-            var authority = settings.Authority("Mqtt:CaFile");
-            builder.WithTlsOptions(tls =>
-            {
-                tls.UseTls().WithTargetHost(address.IdnHost);
-                if (authority is not null)
-                    tls.WithTrustChain(authority).WithRevocationMode(X509RevocationMode.NoCheck);
-            });
-        }
-        return new(context, roster, builder.Build());
-    }
-
+    /// <summary>It replaces the site's last, unless that starts later.</summary>
     public void Send(DeviceSetPoint setPoint)
     {
-        _unsent.AddOrUpdate(setPoint.Site, setPoint, (_, held) => held.StartsAt > setPoint.StartsAt ? held : setPoint);
+        lock (_newest)
+        {
+            if (_newest.TryGetValue(setPoint.Site, out var newest) && newest > setPoint.StartsAt)
+                return;
+            (_newest[setPoint.Site], _unsent[setPoint.Site]) = (setPoint.StartsAt, setPoint);
+        }
+
         _wake.Writer.TryWrite(true);
     }
 
-    public async Task RunAsync(BusClient bus, CancellationToken cancel)
-    {
-        for (var failures = 0; ; failures++)
-        {
-            try
-            {
-                using var client = new MqttClientFactory().CreateMqttClient();
-                client.ApplicationMessageReceivedAsync += received => TakeAsync(received.ApplicationMessage, bus);
-                client.DisconnectedAsync += _ => Task.FromResult(_wake.Writer.TryWrite(true));
-                if (
-                    await client.ConnectAsync(options, cancel) is
-                    { ResultCode: not MqttClientConnectResultCode.Success and var refusal }
-                )
-                {
-                    throw new IOException($"It answers {refusal}.");
-                }
-
-                if (
-                    (
-                        await client.SubscribeAsync(
-                            $"{Prefix}+/telemetry",
-                            MqttQualityOfServiceLevel.AtLeastOnce,
-                            cancel
-                        )
-                    ).Items.Any(item => item.ResultCode > MqttClientSubscribeResultCode.GrantedQoS2)
-                )
-                {
-                    throw new IOException("It refuses the subscription.");
-                }
-
-                for (failures = 0; client.IsConnected; await _wake.Reader.ReadAsync(cancel))
-                    await Task.WhenAll(_unsent.Select(one => PublishAsync(client, one.Value, cancel)));
-            }
-            catch (Exception e) when (!cancel.IsCancellationRequested)
-            {
-                if (failures == 0)
-                    context.Log.MqttFailed(e.GetBaseException().Message);
-            }
-            await Task.Delay(Backoff.After(failures + 5), cancel);
-        }
-    }
-
-    // Retained, so that a device which reconnects has it at once. The expiry in it keeps an old one harmless.
-    private async Task PublishAsync(IMqttClient client, DeviceSetPoint setPoint, CancellationToken cancel)
-    {
-        if (
-            setPoint.ExpiresAt > context.Clock.Now
-            && roster.Sites.GetValueOrDefault(setPoint.Site)?.Link.Device != DeviceKind.Simulated
-        )
-        {
-            await client.PublishBinaryAsync(
-                $"{Prefix}{setPoint.Site}/set-point",
-                JsonSerializer.SerializeToUtf8Bytes(setPoint, ContractJson.Options),
-                MqttQualityOfServiceLevel.AtLeastOnce,
-                retain: true,
-                cancel
-            );
-        }
-
-        _unsent.TryRemove(KeyValuePair.Create(setPoint.Site, setPoint));
-    }
-
-    private Task TakeAsync(MqttApplicationMessage message, BusClient bus)
+    /// <param name="published">
+    /// Called for each set-point that the broker acknowledges before it expires; for several sites at a time.
+    /// </param>
+    public async Task RunAsync(BusClient bus, Action<DeviceSetPoint> published, CancellationToken cancel)
     {
         try
         {
-            // A retained one is old, and its sentAt would pass it off as new.
-            if (message.Retain)
-                return Task.CompletedTask;
-            if (message.Payload.Length > MostBytes)
-                throw new InputException($"It is larger than {MostBytes >> 20} MB.");
-            var site = roster.Sites.GetValueOrDefault(message.Topic.Split('/')[2])
-                is { Link.Device: DeviceKind.External } known
-                ? known.Site
-                : throw new InputException("No such site has a device.");
-            var telemetry = JsonSerializer.Deserialize<Telemetry>(message.Payload.ToArray(), ContractJson.Options)
-                ?? throw new JsonException("It is null.");
-            return bus.PublishAsync([telemetry.Received(site, context.Clock.Now)]);
+            options.ClientId = await MqttSettings.ClientIdAsync(context, cancel);
+            for (_failures = 0; ; await Task.Delay(Backoff.After(_failures + 4), cancel))
+            {
+                try
+                {
+                    await ServeAsync(bus, published, cancel);
+                }
+                catch (Exception e) when (!cancel.IsCancellationRequested)
+                {
+                    var reason = e.GetBaseException().Message;
+                    context.Dependencies.Report(Dependency, reason);
+                    if (_failures++ == 0)
+                        context.Log.MqttFailed(reason);
+                }
+            }
         }
-        catch (Exception e) when (e is InputException or JsonException)
+        finally
         {
-            context.Log.TelemetryRefused(message.Topic, e.Message);
-            return Task.CompletedTask;
+            context.Dependencies.Forget(Dependency);
+            context.Dependencies.Forget(MqttReadings.Dependency);
+
+            // The next leader may send newer ones, which these must not replace when this replica leads again.
+            if (!context.IsLeader)
+                _unsent.Clear();
+        }
+    }
+
+    // Until the connection fails.
+    private async Task ServeAsync(BusClient bus, Action<DeviceSetPoint> published, CancellationToken cancel)
+    {
+        await using var connection = new MqttConnection(options);
+        await connection.ConnectAsync(cancel);
+        await connection.SubscribeAsync($"{Prefix}+/telemetry", cancel);
+        using var serving = CancellationTokenSource.CreateLinkedTokenSource(cancel);
+        Task[] parts =
+        [
+            TakeReadingsAsync(connection, bus, serving.Token),
+            PublishSetPointsAsync(connection, published, serving.Token),
+            PingAsync(connection, serving.Token),
+        ];
+        var first = await Task.WhenAny(parts);
+        await serving.CancelAsync();
+        await Task.WhenAll(parts).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+        await first;
+    }
+
+    // The broker keeps a reading until it is acknowledged, so that waits until the bus cannot lose it.
+    private async Task TakeReadingsAsync(MqttConnection connection, BusClient bus, CancellationToken cancel)
+    {
+        while (await connection.Received.WaitToReadAsync(cancel))
+        {
+            var messages = new List<MqttApplicationMessageReceivedEventArgs>();
+            while (messages.Count < MostAtOnce && connection.Received.TryRead(out var message))
+                messages.Add(message);
+            IMessage[] taken = [.. messages.Select(one => _readings.Read(one.ApplicationMessage)).OfType<IMessage>()];
+            if (taken.Length > 0)
+                await bus.StoreAsync(taken, cancel);
+            foreach (var message in messages)
+                await connection.AcknowledgeAsync(message, cancel);
+        }
+
+        throw new IOException("It closed the connection.");
+    }
+
+    private async Task PublishSetPointsAsync(
+        MqttConnection connection,
+        Action<DeviceSetPoint> published,
+        CancellationToken cancel
+    )
+    {
+        var together = new ParallelOptions { MaxDegreeOfParallelism = MostAtOnce, CancellationToken = cancel };
+        do
+            await Parallel.ForEachAsync(_unsent.Keys, together, PublishAsync);
+        while (await _wake.Reader.ReadAsync(cancel));
+
+        // Retained, so that a device which reconnects has it at once. The expiry in it keeps an old one harmless.
+        async ValueTask PublishAsync(string site, CancellationToken stop)
+        {
+            var setPoint = _unsent[site];
+            if (
+                setPoint.ExpiresAt > context.Clock.Now
+                && roster.Sites.GetValueOrDefault(site)?.Link.Device != DeviceKind.Simulated
+            )
+            {
+                var payload = JsonSerializer.SerializeToUtf8Bytes(setPoint, ContractJson.Options);
+                await connection.PublishRetainedAsync($"{Prefix}{site}/set-point", payload, stop);
+                if (setPoint.ExpiresAt > context.Clock.Now)
+                    published(setPoint);
+            }
+
+            _unsent.TryRemove(KeyValuePair.Create(site, setPoint));
+        }
+    }
+
+    // A broker that goes silent while there is nothing to publish would not be noticed otherwise.
+    private async Task PingAsync(MqttConnection connection, CancellationToken cancel)
+    {
+        var pause = TimeSpan.FromSeconds(Math.Min(options.Timeout.TotalSeconds, MostSecondsBetweenPings));
+        for (var pings = 0; ; pings++)
+        {
+            await connection.PingAsync(cancel);
+
+            // After a fault it must last a while, or a broker that drops every connection would seem to work.
+            if (pings > 0 || _failures == 0)
+            {
+                _failures = 0;
+                context.Dependencies.Report(Dependency, null);
+            }
+
+            _readings.Report();
+            await Task.Delay(pause, cancel);
         }
     }
 }
