@@ -12,6 +12,19 @@ rabbitmq_server() {
 
 has_rabbitmq() { rabbitmq_server >/dev/null; }
 
+# Prints the directory of RabbitMQ 4's programs, for the tests. The first time, it installs conda-forge's.
+rabbitmq_4() {
+  local home=${XDG_CACHE_HOME:-$HOME/.cache}/kilobid/rabbitmq-4.2
+  if [[ ! -f $home/installed ]]; then
+    command -v micromamba >/dev/null || return 127
+    rm -rf "$home"
+    micromamba create --yes --quiet --prefix "$home" --override-channels --channel conda-forge \
+      'rabbitmq-server=4.2' >&2 || return
+    touch "$home/installed"
+  fi
+  echo "$home/bin"
+}
+
 install_packages() {
   (($#)) || return 0
   local sudo=()

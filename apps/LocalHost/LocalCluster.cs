@@ -28,7 +28,9 @@ internal sealed class LocalCluster : IAsyncDisposable
         CancellationToken cancel
     )
     {
-        var cluster = new LocalCluster(await PrivatePostgres.StartAsync(directory, note, cancel));
+        var cluster = new LocalCluster(
+            await PrivatePostgres.StartAsync(directory, note, cancel, replicas: services.Count() * replicas)
+        );
         try
         {
             cluster._rabbit = new(Path.Combine(directory.Path, "rabbitmq"));

@@ -10,13 +10,19 @@ namespace Kilobid.LocalHost;
 /// <summary>The event stores of all the services, in one PostgreSQL.</summary>
 internal sealed class Stores : IAsyncDisposable
 {
+    /// <summary>For all the services that a command runs, and for its audits.</summary>
+    public const int MostConnections = 25;
+
+    private const int ReadOnlyConnections = 5;
+
     private readonly PrivatePostgres? _server;
     private readonly Dictionary<ServiceDefinition, Lazy<EventStore>> _stores;
 
     private Stores(string connection, string place, PrivatePostgres? server)
     {
-        (Database, Place, _server) = (Databases.Open(connection, "--database"), place, server);
-        ReadOnlyDatabase = Databases.Open(connection, "--database", readOnly: true);
+        (Place, _server) = (place, server);
+        Database = Databases.Open(connection, "--database", readOnly: false, MostConnections - ReadOnlyConnections);
+        ReadOnlyDatabase = Databases.Open(connection, "--database", readOnly: true, ReadOnlyConnections);
         _stores = Schemas.All.ToDictionary(
             service => service,
             service => new Lazy<EventStore>(() => new(service, Database))

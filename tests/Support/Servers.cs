@@ -28,15 +28,22 @@ public sealed class Servers : IAsyncLifetime
 
     internal Uri Broker { get; private set; } = null!;
 
+    /// <summary>Null if they are containers.</summary>
+    internal PrivateRabbit? LocalRabbit { get; private set; }
+
+    /// <summary>RabbitMQ 4 in place of the system's. KILOBID_RABBITMQ_4=1 gives it to every test.</summary>
+    internal bool OnRabbit4 { get; init; } = Environment.GetEnvironmentVariable("KILOBID_RABBITMQ_4") == "1";
+
     public async ValueTask InitializeAsync()
     {
-        (Postgres, Rabbit) = await DockerAnswersAsync() ? Containers() : Local();
+        (Postgres, Rabbit) = await DockerAnswersAsync() ? Containers() : Local(OnRabbit4 ? await Rabbit4Async() : null);
         await Task.WhenAll(Postgres.StartAsync(), Rabbit.StartAsync());
     }
 
     public async ValueTask DisposeAsync()
     {
-        await Task.WhenAll(Postgres.RemoveAsync(), Rabbit.RemoveAsync());
+        if (Postgres is not null)
+            await Task.WhenAll(Postgres.RemoveAsync(), Rabbit.RemoveAsync());
         _scratch.Dispose();
     }
 
@@ -75,10 +82,18 @@ public sealed class Servers : IAsyncLifetime
     private static async Task<bool> DockerAnswersAsync() =>
         (await Command.StartProgram("/bin/sh", ["-c", "docker info"]).FinishAsync()).Status == 0;
 
-    private (Server, Server) Local()
+    private static async Task<string> Rabbit4Async()
+    {
+        var script = Path.Combine(Checkout.Root, "scripts", "packages.sh");
+        var found = await Command.StartProgram("bash", ["-c", "source \"$0\" && rabbitmq_4", script]).FinishAsync();
+        Assert.SkipWhen(found.Status == 127, "RabbitMQ 4 comes from conda-forge, and micromamba is not installed.");
+        return found.Succeeded().Output.Trim();
+    }
+
+    private (Server, Server) Local(string? rabbitPrograms)
     {
         PrivatePostgres? postgres = null;
-        var rabbit = new PrivateRabbit(_scratch["rabbitmq"]);
+        var rabbit = LocalRabbit = new PrivateRabbit(_scratch["rabbitmq"], rabbitPrograms);
         Broker = rabbit.Address;
         return (
             new(
@@ -105,7 +120,7 @@ public sealed class Servers : IAsyncLifetime
         var postgres = new PostgreSqlBuilder("postgres:15")
             .WithPortBinding(ports[0], PostgreSqlBuilder.PostgreSqlPort)
             .Build();
-        var rabbit = new RabbitMqBuilder("rabbitmq:3.13")
+        var rabbit = new RabbitMqBuilder("rabbitmq:4.2")
             .WithPortBinding(ports[1], RabbitMqBuilder.RabbitMqPort)
             .Build();
         return (

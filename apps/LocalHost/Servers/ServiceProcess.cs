@@ -36,6 +36,8 @@ internal sealed class ServiceProcess(
 
     public int ProcessId { get; private set; }
 
+    public int KeeperId => _keeper!.Id;
+
     public static Dictionary<string, string> Settings(string database, Uri broker) =>
         new()
         {
@@ -49,7 +51,7 @@ internal sealed class ServiceProcess(
             programs,
             $"Kilobid.{CultureInfo.InvariantCulture.TextInfo.ToTitleCase(service)}.dll"
         );
-        _keeper = Shell.Start("keep-service.sh", [log, Dotnet, program, "--urls", Address.AbsoluteUri], settings);
+        _keeper = Shell.Keep("keep-service.sh", [log, Dotnet, program, "--urls", Address.AbsoluteUri], settings);
         ProcessId = int.Parse((await _keeper.StandardOutput.ReadLineAsync(cancel))!, CultureInfo.InvariantCulture);
     }
 

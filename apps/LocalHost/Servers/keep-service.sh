@@ -5,6 +5,9 @@
 set -eu
 log=$1
 shift
+
+# So that it also drains if this script is killed.
+if setpriv --pdeathsig TERM true 2>/dev/null; then set -- setpriv --pdeathsig TERM "$@"; fi
 "$@" </dev/null >>"$log" 2>&1 &
 service=$!
 trap '' INT TERM HUP QUIT PIPE

@@ -4,16 +4,31 @@ namespace Kilobid.Hosting;
 
 public static class Databases
 {
+    /// <summary>
+    /// The most connections that a replica opens. Seven services and one command then fit the 100 that a server allows
+    /// unless it is told otherwise; Npgsql alone would let each of them take all.
+    /// </summary>
+    public const int ReplicaConnections = 10;
+
     /// <param name="setting">Where the connection string came from, for the error.</param>
     /// <param name="readOnly">PostgreSQL then refuses every write, whatever the user may do.</param>
+    /// <param name="mostConnections">Unless the connection string has a <c>Maximum Pool Size</c>.</param>
     /// <exception cref="InputException">It is not a connection string.</exception>
-    public static NpgsqlDataSource Open(string connectionString, string setting, bool readOnly = false)
+    public static NpgsqlDataSource Open(
+        string connectionString,
+        string setting,
+        bool readOnly = false,
+        int mostConnections = ReplicaConnections
+    )
     {
         try
         {
             var settings = new NpgsqlConnectionStringBuilder(connectionString);
             if (string.IsNullOrWhiteSpace(settings.Host))
                 throw new ArgumentException("It names no host.");
+
+            if (!settings.ShouldSerialize("Maximum Pool Size"))
+                settings.MaxPoolSize = Math.Max(mostConnections, settings.MinPoolSize);
 
             // The same few statements run all day, and planning them anew would cost more than running them.
             if (settings.MaxAutoPrepare == 0)
