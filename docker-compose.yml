@@ -1,4 +1,5 @@
 # The distributed form. Put two passwords of letters and digits in .env first; see docs/operations.md.
+# A setting with no value here is passed on from .env or the environment, if it is set there.
 
 x-service: &service
   build: .
@@ -14,6 +15,13 @@ x-service: &service
     ConnectionStrings__Database: "Host=postgres;Database=kilobid;Username=kilobid;Password=${KILOBID_POSTGRES_PASSWORD:?set it in .env}"
     ConnectionStrings__Broker: "amqp://kilobid:${KILOBID_RABBITMQ_PASSWORD:?set it in .env}@rabbitmq:5672/"
     OTEL_EXPORTER_OTLP_ENDPOINT: "${OTEL_EXPORTER_OTLP_ENDPOINT:-}"
+    Logging__LogLevel__Kilobid:
+    Kilobid__PatienceSeconds:
+    Kilobid__TimeoutSeconds:
+    Kilobid__HeartbeatSeconds:
+    Kilobid__Clock__Start:
+    Kilobid__Clock__Anchor:
+    Kilobid__Clock__Rate:
   depends_on:
     postgres: { condition: service_healthy }
     rabbitmq: { condition: service_healthy }
@@ -30,6 +38,8 @@ services:
     user: postgres
     restart: unless-stopped
     shm_size: 256m
+    # Ten for each of nine replicas of seven services, and the rest for commands.
+    command: [postgres, -c, max_connections=700]
     environment:
       POSTGRES_USER: kilobid
       POSTGRES_PASSWORD: "${KILOBID_POSTGRES_PASSWORD:?set it in .env}"
@@ -41,7 +51,7 @@ services:
       retries: 20
 
   rabbitmq:
-    image: rabbitmq:3.13
+    image: "rabbitmq:${KILOBID_RABBITMQ_VERSION:-4.2}"
     user: rabbitmq
     # The node's data is filed under its host name.
     hostname: rabbitmq
@@ -63,13 +73,24 @@ services:
     # Only the Gateway gets the market's and the devices' secrets; see docs/live.md.
     environment:
       <<: *settings
-      Kilobid__Isone__User: "${Kilobid__Isone__User:-}"
-      Kilobid__Isone__Password: "${Kilobid__Isone__Password:-}"
-      Kilobid__Bids__Url: "${Kilobid__Bids__Url:-}"
-      Kilobid__Bids__Secret: "${Kilobid__Bids__Secret:-}"
-      Kilobid__Mqtt__Url: "${Kilobid__Mqtt__Url:-}"
-      Kilobid__Mqtt__User: "${Kilobid__Mqtt__User:-}"
-      Kilobid__Mqtt__Password: "${Kilobid__Mqtt__Password:-}"
+      Kilobid__Isone__User:
+      Kilobid__Isone__Password:
+      Kilobid__Isone__Url:
+      Kilobid__Isone__ReportsUrl:
+      Kilobid__Nyiso__Url:
+      Kilobid__Bids__Url:
+      Kilobid__Bids__Secret:
+      Kilobid__Emarket__Url:
+      Kilobid__Emarket__SubAccount:
+      Kilobid__Emarket__Certificate:
+      Kilobid__Emarket__CertificatePassword:
+      Kilobid__Mqtt__Url:
+      Kilobid__Mqtt__User:
+      Kilobid__Mqtt__Password:
+      Kilobid__Mqtt__CaFile:
+      Kilobid__Mqtt__ClientId:
+      SSL_CERT_DIR: /etc/ssl/certs:/certificates/trusted
+    volumes: ["./certificates/gateway:/certificates:ro"]
 
   forecasting:
     <<: *service
@@ -98,10 +119,20 @@ services:
     ports: ["127.0.0.1:8470:8080"]
     environment:
       <<: *settings
-      Kilobid__Webhook__Url: "${Kilobid__Webhook__Url:-}"
-      Kilobid__Webhook__Secret: "${Kilobid__Webhook__Secret:-}"
-      Kilobid__Oidc__Authority: "${Kilobid__Oidc__Authority:-}"
-      Kilobid__Oidc__Audience: "${Kilobid__Oidc__Audience:-}"
+      Kilobid__Api__RequestsPerSecond:
+      Kilobid__Webhook__Url:
+      Kilobid__Webhook__Secret:
+      Kilobid__Webhook__Acknowledgements:
+      Kilobid__Oidc__Authority:
+      Kilobid__Oidc__Audience:
+      Kilobid__Oidc__RolesClaim:
+      Kilobid__Oidc__SitesClaim:
+      Kilobid__Oidc__ClientId:
+      Kilobid__Oidc__ClientSecret:
+      Kilobid__Oidc__Scopes:
+      Kilobid__Oidc__PublicUrl:
+      SSL_CERT_DIR: /etc/ssl/certs:/certificates/trusted
+    volumes: ["./certificates/operations:/certificates:ro"]
 
 volumes:
   postgres:
