@@ -73,7 +73,13 @@ internal sealed class PrivatePostgres : IAsyncDisposable
         {
             var binaries = await PostgresBinaries.FindOrInstallAsync(directory.PostgresVersion, note, cancel);
             var connections = (CommandsAtOnce * Stores.MostConnections) + (replicas * Databases.ReplicaConnections);
-            keeper = Shell.Keep("keep-postgres.sh", [binaries, directory.Cluster, $"{connections}", socketDirectory]);
+
+            // PostgreSQL leaves this process's group, so its keeper must too.
+            keeper = Shell.Start(
+                "keep-postgres.sh",
+                [binaries, directory.Cluster, $"{connections}", socketDirectory],
+                outlivesGroup: true
+            );
             var errors = keeper.StandardError.ReadToEndAsync(CancellationToken.None);
             if (await keeper.StandardOutput.ReadLineAsync(cancel) is { } socket)
                 return new(socket, held, keeper);

@@ -47,7 +47,7 @@ internal sealed class PrivateRabbit : IAsyncDisposable
 
     public async Task StartAsync(CancellationToken cancel)
     {
-        _keeper = Shell.Keep(
+        _keeper = Shell.Start(
             "keep-rabbitmq.sh",
             [Server, Home, .. _ports.Select(port => $"{port}")],
             new Dictionary<string, string> { ["PATH"] = string.Join(':', _searchPath) }

@@ -51,7 +51,7 @@ internal sealed class ServiceProcess(
             programs,
             $"Kilobid.{CultureInfo.InvariantCulture.TextInfo.ToTitleCase(service)}.dll"
         );
-        _keeper = Shell.Keep("keep-service.sh", [log, Dotnet, program, "--urls", Address.AbsoluteUri], settings);
+        _keeper = Shell.Start("keep-service.sh", [log, Dotnet, program, "--urls", Address.AbsoluteUri], settings);
         ProcessId = int.Parse((await _keeper.StandardOutput.ReadLineAsync(cancel))!, CultureInfo.InvariantCulture);
     }
 

@@ -7,18 +7,30 @@ internal static class Shell
 {
     public static string[] SearchPath => (Environment.GetEnvironmentVariable("PATH") ?? "").Split(':');
 
-    public static Process Start(string script, IEnumerable<string> arguments) =>
-        Start(["/bin/sh"], script, arguments, null);
-
-    /// <summary>
-    /// Starts a script that keeps a server. It gets a session of its own where that can be had, so that it lives to
-    /// stop the server when this process's whole group is killed.
-    /// </summary>
-    public static Process Keep(
+    /// <param name="outlivesGroup">It gets a session of its own, so a kill of this process's group spares it.</param>
+    public static Process Start(
         string script,
         IEnumerable<string> arguments,
-        IReadOnlyDictionary<string, string>? environment = null
-    ) => Start(Has("setsid") ? ["setsid", "/bin/sh"] : ["/bin/sh"], script, arguments, environment);
+        IReadOnlyDictionary<string, string>? environment = null,
+        bool outlivesGroup = false
+    )
+    {
+        if (OperatingSystem.IsWindows())
+            throw new UnavailableException("A private server needs Linux or macOS. Use WSL, or give --database.");
+
+        using var text = new StreamReader(typeof(Shell).Assembly.GetManifestResourceStream(script)!);
+        string[] shell = outlivesGroup && Has("setsid") ? ["setsid", "/bin/sh"] : ["/bin/sh"];
+        var start = new ProcessStartInfo(shell[0], [.. shell[1..], "-c", text.ReadToEnd(), script, .. arguments])
+        {
+            WorkingDirectory = "/",
+            RedirectStandardInput = true,
+            RedirectStandardOutput = true,
+            RedirectStandardError = true,
+        };
+        foreach (var (name, value) in environment ?? ImmutableDictionary<string, string>.Empty)
+            start.Environment[name] = value;
+        return Process.Start(start)!;
+    }
 
     /// <summary>Has a script pass a signal to the server that it keeps, and waits for both to end.</summary>
     /// <returns>The exit status.</returns>
@@ -47,27 +59,4 @@ internal static class Shell
                 errors.Split('\n', StringSplitOptions.RemoveEmptyEntries | StringSplitOptions.TrimEntries).TakeLast(4)
             )
             .TrimEnd('.');
-
-    private static Process Start(
-        string[] shell,
-        string script,
-        IEnumerable<string> arguments,
-        IReadOnlyDictionary<string, string>? environment
-    )
-    {
-        if (OperatingSystem.IsWindows())
-            throw new UnavailableException("A private server needs Linux or macOS. Use WSL, or give --database.");
-
-        using var text = new StreamReader(typeof(Shell).Assembly.GetManifestResourceStream(script)!);
-        var start = new ProcessStartInfo(shell[0], [.. shell[1..], "-c", text.ReadToEnd(), script, .. arguments])
-        {
-            WorkingDirectory = "/",
-            RedirectStandardInput = true,
-            RedirectStandardOutput = true,
-            RedirectStandardError = true,
-        };
-        foreach (var (name, value) in environment ?? ImmutableDictionary<string, string>.Empty)
-            start.Environment[name] = value;
-        return Process.Start(start)!;
-    }
 }
