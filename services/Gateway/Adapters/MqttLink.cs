@@ -56,8 +56,9 @@ internal sealed class MqttLink(AdapterContext context, Roster roster, MqttClient
                 {
                     await ServeAsync(bus, published, cancel);
                 }
-                catch (Exception e) when (!cancel.IsCancellationRequested)
+                catch (Exception e)
                 {
+                    cancel.ThrowIfCancellationRequested();
                     var reason = e.GetBaseException().Message;
                     context.Dependencies.Report(Dependency, reason);
                     if (_failures++ == 0)

@@ -56,12 +56,8 @@ internal static class MqttSettings
     {
         if (context.Settings["Mqtt:ClientId"] is { } given)
             return given;
-        await using var connection = await context.Store.Database.OpenConnectionAsync(cancel);
-        var first = await connection.AskAsync<long>(
-            "select coalesce(extract(epoch from min(known_at)) * 1e6, 0)::bigint "
-                + $"from {context.Store.Service.Name}.{Roster.Model.Table}",
-            cancel
-        );
-        return $"kilobid-{first:x}";
+        var changes = await Roster.Model.LatestAsync<SiteConfigured>(context.Store, "known_at", cancel);
+        var first = changes.Select(change => change.KnownAt).DefaultIfEmpty().Min();
+        return $"kilobid-{first.ToUnixTimeTicks() / TimeSpan.TicksPerMicrosecond:x}";
     }
 }
