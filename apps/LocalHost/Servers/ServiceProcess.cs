@@ -36,6 +36,8 @@ internal sealed class ServiceProcess(
 
     public int ProcessId { get; private set; }
 
+    public int KeeperId => _keeper!.Id;
+
     public static Dictionary<string, string> Settings(string database, Uri broker) =>
         new()
         {

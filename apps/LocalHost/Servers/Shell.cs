@@ -7,17 +7,20 @@ internal static class Shell
 {
     public static string[] SearchPath => (Environment.GetEnvironmentVariable("PATH") ?? "").Split(':');
 
+    /// <param name="outlivesGroup">It gets a session of its own, so a kill of this process's group spares it.</param>
     public static Process Start(
         string script,
         IEnumerable<string> arguments,
-        IReadOnlyDictionary<string, string>? environment = null
+        IReadOnlyDictionary<string, string>? environment = null,
+        bool outlivesGroup = false
     )
     {
         if (OperatingSystem.IsWindows())
             throw new UnavailableException("A private server needs Linux or macOS. Use WSL, or give --database.");
 
         using var text = new StreamReader(typeof(Shell).Assembly.GetManifestResourceStream(script)!);
-        var start = new ProcessStartInfo("/bin/sh", ["-c", text.ReadToEnd(), script, .. arguments])
+        string[] shell = outlivesGroup && Has("setsid") ? ["setsid", "/bin/sh"] : ["/bin/sh"];
+        var start = new ProcessStartInfo(shell[0], [.. shell[1..], "-c", text.ReadToEnd(), script, .. arguments])
         {
             WorkingDirectory = "/",
             RedirectStandardInput = true,
