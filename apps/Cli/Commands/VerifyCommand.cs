@@ -72,9 +72,19 @@ internal sealed class VerifyCommand : AuditCommand
 
     private async Task WarnAsync(IHistory history)
     {
+        if (history is not Snapshot snapshot)
+            return;
         foreach (var service in Schemas.All)
         {
-            if (history is Snapshot snapshot && await snapshot.IsUnguardedAsync(service, Interrupt.Finish))
+            if (await snapshot.IsUnsealedAsync(service, Interrupt.Finish))
+            {
+                Terminal.Warn(
+                    $"The table {service.Name}.feed is not checked, because format 1 did not seal its rows. "
+                        + "kilobid rebuild seals them as they stand."
+                );
+            }
+
+            if (await snapshot.IsUnguardedAsync(service, Interrupt.Finish))
             {
                 Terminal.Warn(
                     $"The trigger that refuses changes to the events of {service.Name} is off or gone. Find out who did that; kilobid rebuild puts it back."

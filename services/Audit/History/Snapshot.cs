@@ -10,6 +10,8 @@ internal sealed class Snapshot : IHistory
     /// <summary>The working tables that a backup keeps beside the events.</summary>
     public static readonly ImmutableArray<string> WorkTables = ["mt_doc_outbox", "mt_doc_held"];
 
+    private const string MendFeed = "If the events are sound, kilobid rebuild mends it.";
+
     private readonly NpgsqlConnection _connection;
     private readonly NpgsqlTransaction _transaction;
     private readonly HashSet<ServiceDefinition> _present = [];
@@ -124,39 +126,77 @@ internal sealed class Snapshot : IHistory
         return [.. found.OrderBy(one => one.Id, StringComparer.Ordinal).Take(list.Limit)];
     }
 
-    public async Task CheckReadModelsAsync(
+    /// <summary>Holds every table that is shown from against the events: the read models, and the feed.</summary>
+    public async Task CheckTablesAsync(
         ServiceDefinition service,
         Scope scope,
         Findings findings,
         CancellationToken cancel
     )
     {
-        foreach (var projection in ReadModelProjection.Of(service).Where(_ => _present.Contains(service)))
+        if (!_present.Contains(service))
+            return;
+        foreach (var projection in ReadModelProjection.Of(service))
         {
             var table = projection.Name.Split('.')[1];
             if (await IsFromBeforeAsync(service.Name, table, cancel))
                 continue;
-
             var remedy = $"The table {table} is not what the events make. If they are sound, kilobid rebuild mends it.";
+            var whole = new Finding(service.Name, "", null, "read-model", remedy);
+            await CheckAsync(whole, async () =>
+                (await projection.DifferingAsync(_connection, cancel)).Select(stream => whole with { Stream = stream })
+            );
+        }
+
+        if (service.ServesApi && !await IsUnsealedAsync(service, cancel))
+        {
+            var whole = new Finding(service.Name, "", null, "feed", $"The table feed cannot be checked. {MendFeed}");
+            await CheckAsync(whole, async () =>
+                (await new FeedSeals(service, _connection, cancel).FaultsAsync()).Select(fault =>
+                    whole with { Stream = fault.Subject, Detail = Describe(fault, service) }
+                )
+            );
+        }
+
+        async Task CheckAsync(Finding whole, Func<Task<IEnumerable<Finding>>> check)
+        {
             await _transaction.SaveAsync("model", cancel);
             try
             {
-                foreach (var stream in (await projection.DifferingAsync(_connection, cancel)).Where(scope.Holds))
-                    findings.Add(new(service.Name, stream, null, "read-model", remedy));
+                foreach (var finding in (await check()).Where(one => scope.Holds(one.Stream)))
+                    findings.Add(finding);
             }
             catch (PostgresException e)
                 when (e.SqlState is ['2', '2', ..] or ['4', '2', ..] and not PostgresErrorCodes.InsufficientPrivilege)
             {
                 await _transaction.RollbackAsync("model", cancel);
-                findings.Add(new(service.Name, "", null, "read-model", $"{remedy} PostgreSQL says: {e.MessageText}."));
+                findings.Add(whole with { Detail = $"{whole.Detail} PostgreSQL says: {e.MessageText}." });
             }
         }
     }
+
+    /// <summary>
+    /// Whether the service has a feed that format 1 wrote, for which no event vouches until it is migrated.
+    /// </summary>
+    public async Task<bool> IsUnsealedAsync(ServiceDefinition service, CancellationToken cancel) =>
+        service.ServesApi
+        && _present.Contains(service)
+        && await StoreFormat.Current.ReadAsync(service.Name, _connection, cancel) == 1
+        && !await new FeedSeals(service, _connection, cancel).ExistAsync();
 
     public async ValueTask DisposeAsync()
     {
         await _transaction.DisposeAsync();
         await _connection.DisposeAsync();
+    }
+
+    private static string Describe(FeedFault fault, ServiceDefinition service)
+    {
+        var what =
+            fault.SealedHash is null ? "was added: no seal lists it"
+            : fault.IsThere ? "was changed after it was sealed"
+            : "was sealed, and is gone";
+        return $"Row {fault.Id} of {service.Name}.feed ({fault.Type}) {what}. {MendFeed}";
     }
 
     // A store gets a newer read model when it is migrated. Format 1 has a function for each one that it should have.

@@ -90,6 +90,6 @@ internal sealed class Verification(IHistory history, Scope scope, IReadOnlyList<
         }
 
         foreach (var service in history is Snapshot ? services : [])
-            await ((Snapshot)history).CheckReadModelsAsync(service, scope, Findings, cancel);
+            await ((Snapshot)history).CheckTablesAsync(service, scope, Findings, cancel);
     }
 }

@@ -66,8 +66,8 @@ public sealed class EventStore : IAsyncDisposable
         var found = await FormatAsync(format, cancel);
         await _store.Storage.ApplyAllConfiguredChangesToDatabaseAsync(AutoCreate.CreateOrUpdate);
         await format.UpgradeAsync(Service.Name, found, connection, cancel);
-        if (Service.ServesApi && !await connection.HasTableAsync($"{Service.Name}.feed", cancel))
-            await connection.RunAsync(Feed.Create(Service.Name) + KeyValueStore.Create(Service.Name), cancel);
+        if (Service.ServesApi)
+            await SetUpApiAsync(connection, found, cancel);
         foreach (var projection in ReadModelProjection.Of(Service))
         {
             if (!await connection.HasTableAsync(projection.Name, cancel))
@@ -134,6 +134,22 @@ public sealed class EventStore : IAsyncDisposable
     }
 
     public ValueTask DisposeAsync() => _store.DisposeAsync();
+
+    private async Task SetUpApiAsync(NpgsqlConnection connection, int? found, CancellationToken cancel)
+    {
+        var feed = new FeedUpkeep(Service, connection, cancel);
+        if (!await connection.HasTableAsync($"{Service.Name}.key_values", cancel))
+            await connection.RunAsync(KeyValueStore.Create(Service.Name), cancel);
+        if (!await connection.HasTableAsync($"{Service.Name}.feed", cancel))
+        {
+            await connection.RunAsync(Feed.Create(Service.Name), cancel);
+            await feed.ContinueIdsAsync();
+        }
+        else if (found == 1)
+        {
+            await feed.AdoptAsync();
+        }
+    }
 
     private async Task<int?> FormatAsync(StoreFormat format, CancellationToken cancel)
     {

@@ -1,14 +1,22 @@
+using System.Data;
 using System.Security.Cryptography;
 using System.Text;
 using System.Text.Json;
 using Marten;
+using Npgsql;
 
 namespace Kilobid.Hosting;
 
 /// <param name="Id">Rises in the order of commits, so a reader that resumes after one misses nothing.</param>
 public sealed record FeedEntry(long Id, string Type, JsonElement Data);
 
-/// <summary>The recent messages that a service shows to the outside, each once. It is a window, and no record.</summary>
+/// <param name="Body">JSON, as UTF-8.</param>
+public readonly record struct FeedRow(string Subject, string Type, byte[] Body);
+
+/// <summary>
+/// The recent messages that a service shows to the outside, each once. It is a window, and no record, but
+/// <see cref="FeedSeals"/> vouch for what is in it.
+/// </summary>
 public sealed class Feed(EventStore store)
 {
     public const int DaysKept = 7;
@@ -18,14 +26,15 @@ public sealed class Feed(EventStore store)
             create table {schema}.feed (id bigint generated always as identity primary key, digest uuid not null unique,
                 subject text not null, type text not null, at timestamptz not null default now(), body jsonb not null);
             create index on {schema}.feed (subject, type, id);
-            create index on {schema}.feed using brin (at);
             """;
 
     /// <param name="shown">Each under its site, or the stream of its site's day or of its prices.</param>
-    public static void WriteTo(
+    public static async Task WriteToAsync(
         IDocumentSession session,
         ServiceDefinition service,
-        IReadOnlyList<(string Subject, IMessage Message)> shown
+        IReadOnlyList<(string Subject, IMessage Message)> shown,
+        DateTimeOffset now,
+        CancellationToken cancel
     )
     {
         var rows = shown
@@ -38,20 +47,26 @@ public sealed class Feed(EventStore store)
             )
             .ToArray();
 
+        // The seals need the rows' ids, so this cannot wait for the session's own batch.
+        await session.BeginTransactionAsync(cancel);
+
         // The lock lasts until the commit, so no id is ever seen before a lower one.
-        session.QueueSqlCommand(
-            $"""
-            insert into {service.Name}.feed (digest, subject, type, body) select digest, subject, type, body::jsonb
-            from (select pg_advisory_xact_lock({AdvisoryLocks.Feed(
-                service
-            )})) turn, unnest(?, ?, ?, ?) with ordinality shown (digest, subject, type, body, place)
-            order by place on conflict (digest) do nothing
+        await new FeedSeals(service, session.Connection, cancel).SealAsync(
+            $$"""
+            insert into {{service.Name}}.feed (digest, subject, type, body) select digest, subject, type, body::jsonb
+            from (select pg_advisory_xact_lock({{AdvisoryLocks.Feed(service)}})) turn,
+                unnest($1, $2, $3, $4) with ordinality shown (digest, subject, type, body, place)
+            order by place on conflict (digest) do nothing returning {0}
             """,
+            now,
             Array.ConvertAll(rows, row => HashChain.Link(SHA256.HashData(Encoding.UTF8.GetBytes(row.Type + row.Body)))),
             Array.ConvertAll(rows, row => row.Subject),
             Array.ConvertAll(rows, row => row.Type),
             Array.ConvertAll(rows, row => row.Body)
         );
+
+        // Marten commits only a session that has work of its own.
+        session.QueueSqlCommand("set constraints all immediate");
     }
 
     /// <param name="subjects">Empty for all, as are the types.</param>
@@ -85,30 +100,49 @@ public sealed class Feed(EventStore store)
     public async Task<long> NewestAsync(CancellationToken cancel) =>
         (await ReadAsync(null, [], [], 1, newestFirst: true, cancel)).FirstOrDefault()?.Id ?? 0;
 
-    /// <summary>In no order.</summary>
-    public async Task<List<(string Subject, string Type, byte[] Body)>> ReadAllAsync(
-        string[] subjects,
+    public async Task<List<FeedRow>> ReadAllAsync(string[] subjects, string[] types, CancellationToken cancel)
+    {
+        await using var connection = await store.Database.OpenConnectionAsync(cancel);
+        return await RowsAsync(connection, subjects, types, cancel);
+    }
+
+    /// <summary>
+    /// The same for subjects that are days, with whatever is not as it was sealed at that very moment.
+    /// </summary>
+    public async Task<(List<FeedRow> Rows, List<FeedFault> Faults)> ReadCheckedAsync(
+        string[] days,
         string[] types,
         CancellationToken cancel
     )
     {
         await using var connection = await store.Database.OpenConnectionAsync(cancel);
-        return await connection.ListAsync(
-            $"select subject, type, body from {store.Service.Name}.feed where subject = any($1) and type = any($2)",
-            row => (row.GetString(0), row.GetString(1), row.GetFieldValue<byte[]>(2)),
-            cancel,
-            subjects,
-            types
-        );
+        await using var moment = await connection.BeginTransactionAsync(IsolationLevel.RepeatableRead, cancel);
+        var faults = await new FeedSeals(store.Service, connection, cancel).FaultsAsync(days);
+        return (await RowsAsync(connection, days, types, cancel), faults);
     }
 
     /// <returns>The highest id that is gone; 0 if none went.</returns>
     public async Task<long> ForgetOldAsync(CancellationToken cancel)
     {
         await using var connection = await store.Database.OpenConnectionAsync(cancel);
-        return await connection.AskAsync<long>(
-            $"with gone as (delete from {store.Service.Name}.feed where at < now() - interval '{DaysKept} days' returning id) select coalesce(max(id), 0) from gone",
-            cancel
-        );
+        var before = DateTimeOffset.UtcNow.AddDays(-DaysKept);
+        return await new FeedUpkeep(store.Service, connection, cancel).ForgetAsync(before);
     }
+
+    private Task<List<FeedRow>> RowsAsync(
+        NpgsqlConnection connection,
+        string[] subjects,
+        string[] types,
+        CancellationToken cancel
+    ) =>
+        connection.ListAsync(
+            $"""
+            select subject, type, body from {store.Service.Name}.feed where subject = any($1) and type = any($2)
+            order by subject, type, id
+            """,
+            row => new FeedRow(row.GetString(0), row.GetString(1), row.GetFieldValue<byte[]>(2)),
+            cancel,
+            subjects,
+            types
+        );
 }

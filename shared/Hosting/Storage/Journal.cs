@@ -124,14 +124,21 @@ public sealed class Journal(EventStore store, StreamCache cache, bool pricesAreO
         }
     }
 
+    /// <summary>PostgreSQL keeps microseconds.</summary>
+    internal static DateTime StoredAt(DateTimeOffset now) =>
+        now.UtcDateTime.AddTicks(-(now.UtcTicks % TimeSpan.TicksPerMicrosecond));
+
+    /// <summary>
+    /// Adds what is to be shown to the feed. Call last before the commit, since other replicas wait from here.
+    /// </summary>
+    public Task ShowAsync(IDocumentSession session, DateTimeOffset now) =>
+        _shown.Count > 0 ? Feed.WriteToAsync(session, store.Service, _shown, now, cancel) : Task.CompletedTask;
+
     public void WriteTo(IDocumentSession session, DateTimeOffset now)
     {
-        if (_shown.Count > 0)
-            Feed.WriteTo(session, store.Service, _shown);
         _resolved.ForEach(resolved => ParkedMessages.Resolve(session, resolved));
 
-        // PostgreSQL keeps microseconds.
-        var storedAt = now.UtcDateTime.AddTicks(-(now.UtcTicks % TimeSpan.TicksPerMicrosecond));
+        var storedAt = StoredAt(now);
         foreach (var appends in _appends.GroupBy(append => append.Id))
         {
             var events = appends.SelectMany(append => append.Events).ToArray();

@@ -17,22 +17,24 @@ public static class SqlStatements
         return await command.ExecuteNonQueryAsync(cancel);
     }
 
-    public static async Task<List<T>> ListAsync<T>(
+    public static Task<List<T>> ListAsync<T>(
         this NpgsqlConnection connection,
         string sql,
         Func<NpgsqlDataReader, T> read,
         CancellationToken cancel,
         params object[] parameters
-    )
-    {
-        await using var command = new NpgsqlCommand(sql, connection) { CommandTimeout = 0 };
-        Array.ForEach(parameters, parameter => command.Parameters.AddWithValue(parameter));
-        await using var rows = await command.ExecuteReaderAsync(cancel);
-        var list = new List<T>();
-        while (await rows.ReadAsync(cancel))
-            list.Add(read(rows));
-        return list;
-    }
+    ) => ReadAsync(new(sql, connection) { CommandTimeout = 0 }, read, parameters, cancel);
+
+    /// <summary>
+    /// With the connection's time limit, for a commit, which must notice a database that has gone silent.
+    /// </summary>
+    public static Task<List<T>> ListInTimeAsync<T>(
+        this NpgsqlConnection connection,
+        string sql,
+        Func<NpgsqlDataReader, T> read,
+        CancellationToken cancel,
+        params object[] parameters
+    ) => ReadAsync(new(sql, connection), read, parameters, cancel);
 
     public static Task<bool> HasTableAsync(this NpgsqlConnection connection, string table, CancellationToken cancel) =>
         connection.AskAsync<bool>($"select to_regclass('{table}') is not null", cancel);
@@ -44,4 +46,20 @@ public static class SqlStatements
     ) =>
         await connection.HasTableAsync($"{schema}.mt_events", cancel)
         && await connection.AskAsync<bool>($"select exists (select from {schema}.mt_events)", cancel);
+
+    private static async Task<List<T>> ReadAsync<T>(
+        NpgsqlCommand command,
+        Func<NpgsqlDataReader, T> read,
+        object[] parameters,
+        CancellationToken cancel
+    )
+    {
+        await using var _ = command;
+        Array.ForEach(parameters, parameter => command.Parameters.AddWithValue(parameter));
+        await using var rows = await command.ExecuteReaderAsync(cancel);
+        var list = new List<T>();
+        while (await rows.ReadAsync(cancel))
+            list.Add(read(rows));
+        return list;
+    }
 }
