@@ -43,6 +43,13 @@ internal static class FleetRoutes
     public static void Map(IEndpointRouteBuilder api) =>
         api.MapGet("/fleet", FleetAsync).RequireAuthorization(Policies.Staff);
 
+    /// <summary>Whether a site's name, market and location have every word of a search.</summary>
+    public static Func<Site, bool> Finder(string? search)
+    {
+        var words = search?.Split(' ', StringSplitOptions.RemoveEmptyEntries) ?? [];
+        return site => words.All(word => Mentions(site, word));
+    }
+
     [EndpointSummary("The state of each site, those with alerts first. search looks in names, markets and locations.")]
     private static async Task<FleetView> FleetAsync(
         string? search,
@@ -63,8 +70,8 @@ internal static class FleetRoutes
         await roster.RefreshAsync(cancel);
         var alerts = (await active.ListAsync(cancel)).ToLookup(alert => alert.Site);
         var all = roster.Sites.Values.Where(one => caller.Reaches(one.Site.Name)).ToArray();
-        var words = search?.Split(' ', StringSplitOptions.RemoveEmptyEntries) ?? [];
-        var found = Array.FindAll(all, one => words.All(word => Mentions(one.Site, word)));
+        var finds = Finder(search);
+        var found = Array.FindAll(all, one => finds(one.Site));
         var page = found
             .OrderBy(one => (one.Retired, !alerts.Contains(one.Site.Name)))
             .Skip(skip ?? 0)

@@ -4,26 +4,50 @@ using Npgsql;
 namespace Kilobid.Hosting;
 
 /// <summary>A table with a row for each event of one type, written in the event's own transaction.</summary>
-/// <param name="Columns">As SQL. The table also has <c>stream_id</c>, and the whole event as <c>body</c>.</param>
-/// <param name="ValuesOf">An event's values for those columns, as JSON.</param>
-public sealed record ReadModel(string Table, Type Event, string Columns, Func<object, string> ValuesOf)
+/// <param name="Columns">Names and SQL types. There are also <c>stream_id</c>, and the event as <c>body</c>.</param>
+/// <param name="ValuesOf">The values for those columns, as JSON, of an event and the name of its stream.</param>
+public sealed record ReadModel(
+    string Table,
+    Type Event,
+    ImmutableArray<(string Name, string Type)> Columns,
+    Func<object, string, string> ValuesOf
+)
 {
     private static readonly JsonSerializerOptions RowJson = new(ContractJson.Options)
     {
         PropertyNamingPolicy = JsonNamingPolicy.SnakeCaseLower,
     };
 
+    /// <summary>
+    /// Narrow, to be added up fast: each stream has only the row with the highest <c>version</c>, and no body.
+    /// </summary>
+    public bool IsLatestOnly { get; private init; }
+
+    /// <summary>Beside the one on the stream. Each is the SQL that follows the table's name, as <c>(day)</c>.</summary>
+    public ImmutableArray<string> Indexes { get; init; } = [];
+
     /// <param name="row">Each of its properties is a column, named in snake case.</param>
-    public static ReadModel Of<TEvent, TRow>(string table, Func<TEvent, TRow> row)
+    public static ReadModel Of<TEvent, TRow>(string table, Func<TEvent, TRow> row) =>
+        Of(table, (TEvent e, string _) => row(e));
+
+    /// <param name="row">It also gets the name of the stream, and must have a <c>Version</c>.</param>
+    public static ReadModel OfLatest<TEvent, TRow>(string table, Func<TEvent, string, TRow> row) =>
+        Of(table, row) with { IsLatestOnly = true };
+
+    /// <summary>The rows of a query of read models, with each column as the property of its name.</summary>
+    public static async Task<List<T>> QueryAsync<T>(
+        EventStore store,
+        string sql,
+        CancellationToken cancel,
+        params object[] parameters
+    )
     {
-        var columns = typeof(TRow)
-            .GetProperties()
-            .Select(one => $"\"{RowJson.PropertyNamingPolicy!.ConvertName(one.Name)}\" {SqlType(one.PropertyType)}");
-        return new(
-            table,
-            typeof(TEvent),
-            string.Join(", ", columns),
-            e => JsonSerializer.Serialize(row((TEvent)e), RowJson)
+        await using var connection = await store.Database.OpenConnectionAsync(cancel);
+        return await connection.ListAsync(
+            $"select to_json(found) from ({sql}) found",
+            row => JsonSerializer.Deserialize<T>(row.GetString(0), RowJson)!,
+            cancel,
+            parameters
         );
     }
 
@@ -68,6 +92,16 @@ public sealed record ReadModel(string Table, Type Event, string Columns, Func<ob
             row => JsonSerializer.Deserialize<T>(row.GetFieldValue<byte[]>(0), ContractJson.Options)!,
             cancel
         );
+    }
+
+    private static ReadModel Of<TEvent, TRow>(string table, Func<TEvent, string, TRow> row)
+    {
+        var columns = typeof(TRow)
+            .GetProperties()
+            .Select(one => ($"\"{RowJson.PropertyNamingPolicy!.ConvertName(one.Name)}\"", SqlType(one.PropertyType)));
+        return new(table, typeof(TEvent), [.. columns], ValuesOf);
+
+        string ValuesOf(object e, string stream) => JsonSerializer.Serialize(row((TEvent)e, stream), RowJson);
     }
 
     private static string SqlType(Type type) =>

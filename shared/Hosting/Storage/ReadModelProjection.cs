@@ -11,9 +11,20 @@ public sealed class ReadModelProjection : EventProjection
 {
     private readonly ReadModel _model;
     private readonly string _schema;
+    private readonly string _columns;
+    private readonly string _insert;
 
-    private ReadModelProjection(ReadModel model, string schema) =>
+    private ReadModelProjection(ReadModel model, string schema)
+    {
         (_model, _schema, Name) = (model, schema, $"{schema}.{model.Table}");
+        _columns = string.Join(", ", model.Columns.Select(column => $"{column.Name} {column.Type}"));
+        _insert = $"insert into {Name} as kept {RowsOf("(values (?, ?, ?))")}";
+        if (model.IsLatestOnly)
+        {
+            var changes = string.Join(", ", model.Columns.Select(column => $"{column.Name} = excluded.{column.Name}"));
+            _insert += $" on conflict (stream_id) do update set {changes} where excluded.version > kept.version";
+        }
+    }
 
     /// <summary>Each has the name of its table, with the schema.</summary>
     public static IEnumerable<ReadModelProjection> Of(ServiceDefinition service) =>
@@ -24,9 +35,9 @@ public sealed class ReadModelProjection : EventProjection
         if (e.EventType == _model.Event)
         {
             operations.QueueSqlCommand(
-                $"insert into {Name} {RowsOf("(values (?, ?, ?))")}",
+                _insert,
                 e.StreamKey!,
-                _model.ValuesOf(e.Data),
+                _model.ValuesOf(e.Data, e.StreamKey!),
                 JsonSerializer.Serialize(e.Data, ContractJson.Options)
             );
         }
@@ -37,13 +48,19 @@ public sealed class ReadModelProjection : EventProjection
     /// <returns>How many rows the table has.</returns>
     public async Task<long> RebuildAsync(NpgsqlConnection connection, CancellationToken cancel)
     {
+        var (body, unique) = _model.IsLatestOnly ? ("", "unique") : (", body jsonb", "");
+        var indexes = _model.Indexes.Select((on, i) =>
+            $"create index if not exists {_model.Table}_{i} on {Name} {on};"
+        );
+
         // Emptied and not dropped, so that grants stay and readers see the old rows until the commit.
         await connection.RunAsync(
             $"""
             lock table {_schema}.mt_events in share row exclusive mode;
-            create table if not exists {Name} (stream_id varchar, {_model.Columns}, body jsonb);
-            create index if not exists {_model.Table}_by_stream on {Name} (stream_id);
+            create table if not exists {Name} (stream_id varchar, {_columns}{body});
             delete from {Name};
+            create {unique} index if not exists {_model.Table}_by_stream on {Name} (stream_id);
+            {string.Concat(indexes)}
             """,
             cancel
         );
@@ -83,7 +100,7 @@ public sealed class ReadModelProjection : EventProjection
                     row => row.GetString(0),
                     cancel,
                     page.SelectMany(stream => stream.Events.Select(_ => stream.Id)).ToArray(),
-                    page.SelectMany(stream => stream.Events.Select(ValuesOf)).ToArray(),
+                    page.SelectMany(stream => stream.Events.Select(stored => ValuesOf(stored, stream.Id))).ToArray(),
                     page.SelectMany(stream => stream.Events).ToArray(),
                     page.Select(stream => stream.Id).ToArray()
                 )
@@ -95,12 +112,12 @@ public sealed class ReadModelProjection : EventProjection
         static (string Id, string[] Events) Read(NpgsqlDataReader row) => (row.GetString(0), (string[])row[1]);
     }
 
-    private string ValuesOf(string stored)
+    private string ValuesOf(string stored, string stream)
     {
         try
         {
             var data = JsonSerializer.Deserialize(stored, _model.Event, ContractJson.Options);
-            return _model.ValuesOf(data ?? throw new JsonException());
+            return _model.ValuesOf(data ?? throw new JsonException(), stream);
         }
         catch (Exception e)
             when (e is JsonException or NotSupportedException or InvalidOperationException or FormatException)
@@ -110,7 +127,11 @@ public sealed class ReadModelProjection : EventProjection
         }
     }
 
-    private string RowsOf(string events) =>
-        $"select stream_id, own.*, body::jsonb from {events} e (stream_id, fields, body), "
-        + $"jsonb_to_record(fields::jsonb) own ({_model.Columns})";
+    private string RowsOf(string events)
+    {
+        var from = $"from {events} e (stream_id, fields, body), jsonb_to_record(fields::jsonb) own ({_columns})";
+        return _model.IsLatestOnly
+            ? $"select distinct on (stream_id) stream_id, own.* {from} order by stream_id, own.version desc"
+            : $"select stream_id, own.*, body::jsonb {from}";
+    }
 }

@@ -36,7 +36,10 @@ export function Fleet({ user, query }) {
       "div",
       { class: "title" },
       h("h1", null, "Fleet"),
-      user.role === "admin" && h("a", { class: "button primary", href: "#/add" }, "Add a site"),
+      row(
+        h("a", { class: "button", href: "#/money" }, "Fleet money"),
+        user.role === "admin" && h("a", { class: "button primary", href: "#/add" }, "Add a site"),
+      ),
     ),
     loaded({ ...loading, value: shown.current.value, loadedAt: shown.current.loadedAt }, (fleet) => {
       const alerts = fleet.items.flatMap((one) => one.alerts.map((alert) => alertLine(one.site, alert, true)));
