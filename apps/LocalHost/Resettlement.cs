@@ -1,3 +1,6 @@
+using Kilobid.Audit.Bills;
+using Kilobid.DataFiles;
+using Kilobid.Gateway;
 using Kilobid.Output;
 using Kilobid.Settlement;
 
@@ -10,22 +13,36 @@ internal sealed class Resettlement(Stores stores, Uri? broker, Terminal terminal
 
     private readonly StatementReader _reader = new(stores[SettlementService.Definition]);
 
-    /// <returns>The new versions.</returns>
-    public async Task<List<DaySettled>> ReviseAsync(string site, LocalDate[] days, Revision revision)
+    /// <summary>What the file would do to each of the days that the site has an account for.</summary>
+    /// <exception cref="InputException">A reading is beyond what the site can draw or feed in.</exception>
+    public async Task<List<RevisionEffect>> PreviewAsync(Revision revision, CorrectionFile file, LocalDate[] days)
     {
-        var (messages, before) = (new Dictionary<LocalDate, IMessage>(), new Dictionary<LocalDate, int>());
-        await foreach (var history in _reader.HistoriesAsync(site, days, cancel))
-        {
-            if (revision.For(history.Opened, history.Latest) is not { } message)
-                continue;
-            messages[history.Opened.Day] = message;
-            before[history.Opened.Day] = history.Account.OfType<DaySettled>().Count();
-        }
+        var effects = new List<RevisionEffect>();
+        await foreach (var history in _reader.HistoriesAsync(revision.Site, days, cancel))
+            effects.Add(RevisionEffects.Of(revision, file.On(history.Opened.Market, history.Opened.Day), history)!);
 
+        var gateway = stores[GatewayService.Definition];
+        if (file.Fact == SettlementFact.MeterReading && await gateway.ExistsAsync(cancel))
+        {
+            var streams = effects.ToDictionary(day => StreamId.Of(revision.Site, day.Day));
+            foreach (var opened in await gateway.ReadAsync<MarketDayOpened>(streams.Keys, cancel))
+            {
+                var readings = streams[opened.Key].Values.Select(one => new Kilowatts(one.Value));
+                opened.First().Site.RequireWithinReach(file.Series.Source, readings);
+            }
+        }
+        return effects;
+    }
+
+    /// <returns>The new versions.</returns>
+    public async Task<List<DaySettled>> ApplyAsync(Revision revision, IEnumerable<RevisionEffect> effects)
+    {
+        var revised = effects.Where(day => !day.Values.IsEmpty).ToDictionary(day => day.Day);
+        var messages = revised.ToDictionary(day => day.Key, day => revision.MessageFor(day.Value)!);
         if (messages.Count > 0)
-            await SendAsync(site, messages);
-        var versions = await _reader.VersionsAsync(before.Keys.Select(day => (site, day)), cancel);
-        return versions.FindAll(version => version.Version > before[version.Day]);
+            await SendAsync(revision.Site, messages);
+        var versions = await _reader.VersionsAsync(revised.Keys.Select(day => (revision.Site, day)), cancel);
+        return versions.FindAll(version => version.Version > revised[version.Day].Versions);
     }
 
     private async Task SendAsync(string site, Dictionary<LocalDate, IMessage> pending)
@@ -38,7 +55,7 @@ internal sealed class Resettlement(Stores stores, Uri? broker, Terminal terminal
             link.RequireHealthy();
             await foreach (var history in _reader.HistoriesAsync(site, [.. pending.Keys], cancel))
             {
-                if (Revision.HasTakenEffect(pending[history.Opened.Day], history))
+                if (RevisionEffects.HasTakenEffect(pending[history.Opened.Day], history))
                     pending.Remove(history.Opened.Day);
             }
             if (tries > 10 && tries % SecondsBeforeAsking == 0)

@@ -1,4 +1,5 @@
 using System.Text.Json;
+using Kilobid.Audit.Bills;
 using Kilobid.Audit.Explanations;
 using Kilobid.Audit.History;
 using Kilobid.Hosting;
@@ -13,6 +14,7 @@ internal static class AuditQueries
         {
             ExplainInterval explain => await ExplainAsync(snapshot, explain, cancel),
             FindEvent find => await FindAsync(snapshot, find.Place, cancel),
+            PreviewRevision preview => await RevisionEffects.OfAsync(preview, new(snapshot, cancel)),
             VerifyStore => await VerifyAsync(snapshot, cancel),
             ListParked list => await snapshot.ParkedAsync(list, cancel),
             _ => throw new ArgumentOutOfRangeException(nameof(query)),

@@ -16,14 +16,14 @@ public enum DateOrder
     Ymd,
 }
 
-internal enum DecimalMark
+public enum DecimalMark
 {
     Point,
     Comma,
 }
 
 /// <summary>Which of an interval's differing values holds.</summary>
-internal enum Duplicates
+public enum Duplicates
 {
     First,
     Last,
@@ -31,7 +31,7 @@ internal enum Duplicates
     Mean,
 }
 
-internal enum CutOff
+public enum CutOff
 {
     Refuse,
     Keep,
@@ -45,11 +45,11 @@ public sealed record SeriesOptions(SeriesKind Kind)
     public string? Column { get; init; }
     public string? Unit { get; init; }
     public Stamps? Stamps { get; init; }
-    internal int? Minutes { get; init; }
+    public int? Minutes { get; init; }
     public DateOrder? DateOrder { get; init; }
-    internal DecimalMark? Decimal { get; init; }
-    internal Duplicates? Duplicates { get; init; }
-    internal CutOff CutOff { get; init; }
+    public DecimalMark? Decimal { get; init; }
+    public Duplicates? Duplicates { get; init; }
+    public CutOff CutOff { get; init; }
     public Fill Fill { get; init; }
     public Interpolation Interpolation { get; init; }
 

@@ -1,6 +1,9 @@
-using Kilobid.Audit.Bills;
+using Kilobid.Cli.Api;
 using Kilobid.Cli.Output;
+using Kilobid.DataFiles;
+using Kilobid.DataFiles.SiteFiles;
 using Kilobid.LocalHost;
+using Kilobid.Operations.Api;
 using Kilobid.Output;
 using Kilobid.Settlement;
 using Kilobid.TimeSeries;
@@ -9,13 +12,6 @@ namespace Kilobid.Cli.Commands;
 
 internal sealed class ResettleCommand : KilobidCommand
 {
-    private static readonly (string Word, SeriesKind Kind, SettlementFact Fact)[] Kinds =
-    [
-        ("day-ahead-price", SeriesKind.DayAheadPrice, SettlementFact.DayAheadPrice),
-        ("real-time-price", SeriesKind.RealTimePrice, SettlementFact.RealTimePrice),
-        ("meter", BillColumns.Meter, SettlementFact.MeterReading),
-    ];
-
     private readonly SeriesFileOptions _file = new("--fill");
     private readonly TextOption _site = new(
         "--site NAME",
@@ -38,7 +34,9 @@ internal sealed class ResettleCommand : KilobidCommand
         "What the new versions give as their cause. [default: the file's name]"
     );
     private readonly PeriodOptions _period = new(required: false);
+    private readonly Flag _preview = new("--preview", "Shows the versions that would follow, and changes nothing.");
     private readonly StoreOptions _store = new();
+    private readonly ApiOption _url = new("Goes through the API of a Kilobid that is up, in place of a store");
 
     public ResettleCommand()
         : base(
@@ -47,31 +45,79 @@ internal sealed class ResettleCommand : KilobidCommand
         )
     {
         Add(_file.Files);
-        Takes([_site, _kind, _status, _knownAt, _source, .. _period.All, .. _file.All, .. _store.All, _store.Broker]);
+        Option[] terms = [_site, _kind, _status, _knownAt, _source, _preview];
+        Takes([.. terms, .. _period.All, .. _file.All, .. _store.All, _store.Broker, _url]);
     }
 
     public override IEnumerable<(string, string)> Examples =>
         [
             ("The operator's final prices", "lmp-final/ --site my-site --kind real-time-price --status final"),
             ("A few corrected readings", "meter.csv --site my-site --kind meter --status corrected --minutes 5"),
+            ("While kilobid up runs", $"meter.csv --site my-site --kind meter --status final --url {ApiOption.Usual}"),
         ];
 
     protected override async Task<int> RunAsync(ParseResult parsed, Format format)
     {
-        var (site, broker, cancel) = (parsed.GetRequiredValue(_site), _store.ReadBroker(parsed), Interrupt.Finish);
-        var (_, kind, fact) = _kind.Choice(parsed, Kinds, one => one.Word);
-        var (status, source) = (_status.Choice<Firmness>(parsed), _file.Read(parsed, kind));
+        var (kind, status) = (_kind.Choice<CorrectionKind>(parsed), _status.Choice<Firmness>(parsed));
+        var source = _file.Read(parsed, CorrectionFile.SeriesOf(kind));
         var (from, to) = _period.Ends(parsed);
-        var (now, knownAt) = (SystemClock.Instance.GetCurrentInstant(), _knownAt.Read(parsed));
-        if (knownAt > now)
+        var (name, cause) = (Revision.AsSource(source.ShortName), parsed.GetValue(_source));
+        cause = cause is null ? null : Revision.AsSource(cause);
+        var terms = new CorrectionRequest(kind, status, name, "", cause, _knownAt.Read(parsed), from, to);
+
+        var view = await ByApiAsync(parsed, source, terms) ?? await OnStoreAsync(parsed, source, terms);
+        Terminal.Warn(view.Warnings);
+        Tell(view, parsed.GetValue(_preview));
+        if (view.Days.Length > 0 || format != Format.Table)
         {
-            throw new InputException(
-                $"--known-at {knownAt?.Exact()} is in the future, and would outrank every correction until then. Leave it out for now."
+            var versions = StatementBook.ByVersion([.. view.Days.Select(day => day.Statement)], withSite: false);
+            versions.Write(Terminal.Results, format);
+        }
+        return ExitStatus.Done;
+    }
+
+    // Null if the store is to be used. Without --url that is also so where no API has the site, as after up is stopped.
+    private async Task<CorrectionView?> ByApiAsync(ParseResult parsed, SeriesSource source, CorrectionRequest terms)
+    {
+        var isAsked = parsed.GetValue(_url) is not null;
+        var isStoreGiven = _store.IsGiven(parsed) || parsed.GetValue(_store.Broker) is not null;
+        if (isAsked && isStoreGiven)
+            throw new InputException("With --url, give no --data-dir, --database or --broker: the API has its own.");
+        if (!isAsked && (isStoreGiven || !_store.IsPrivate(parsed) || !ApiOption.HasKey))
+            return null;
+
+        using var api = _url.Connect(parsed);
+        var live = new LiveCorrection(api, parsed.GetRequiredValue(_site), Interrupt.Finish);
+        Market market;
+        try
+        {
+            market = await live.MarketAsync();
+        }
+        catch (Exception e) when (!isAsked && e is InputException or UnavailableException)
+        {
+            Terminal.Warn($"The API is not used, but the store in {DataDirectory.Usual}. {e.Message}");
+            return null;
+        }
+
+        return await live.SendAsync(await ReadAsync(source, market), market, terms, parsed.GetValue(_preview));
+    }
+
+    private async Task<CorrectionView> OnStoreAsync(ParseResult parsed, SeriesSource source, CorrectionRequest terms)
+    {
+        var (site, broker, cancel) = (parsed.GetRequiredValue(_site), _store.ReadBroker(parsed), Interrupt.Finish);
+        var knownAt = Revision.TimeOf(terms.KnownAt, SystemClock.Instance.GetCurrentInstant(), _knownAt.Name);
+        await using var stores = await _store.OpenAsync(parsed, create: false, Terminal, cancel);
+        var settlement = await stores.ExistingAsync(SettlementService.Definition, cancel);
+        if (broker is null && !parsed.GetValue(_preview) && await settlement.IsServedAsync(cancel))
+        {
+            throw new UnavailableException(
+                "The settlement service is running on this database. If that is kilobid up, give its --url "
+                    + $"in place of the store, with a key in {ApiOption.KeyVariable}. "
+                    + "Otherwise give its --broker too, or stop it first."
             );
         }
 
-        await using var stores = await _store.OpenAsync(parsed, create: false, Terminal, cancel);
-        var reader = new StatementReader(await stores.ExistingAsync(SettlementService.Definition, cancel));
+        var reader = new StatementReader(settlement);
         var held = await reader.DaysAsync(site, stores.Place, cancel);
         var market = await reader
             .HistoriesAsync(site, held.Reverse(), cancel)
@@ -80,66 +126,46 @@ internal sealed class ResettleCommand : KilobidCommand
             ?? throw new InputException(
                 $"No day of {site} has been opened, so its market is unknown. Play one with kilobid run."
             );
+        var file = await ReadAsync(source, market);
+        Terminal.Warn([.. Suspicions.Of(file.Series, market.TimeZone)]);
+        var days = file.Days(market, terms.From, terms.To);
+        if (!days.Intersect(held).Any())
+            throw file.Misses($"{site} is stored for {DayRanges.Text(held)}. Check the file, --site, --from and --to.");
 
-        var reading = await Task.Run((source with { Options = source.Options with { Market = market } }).Read)
-            .WaitAsync(cancel);
-        BillFile.RequireStep(reading, market, source.Options);
-        Terminal.Warn([.. reading.Warnings, .. Suspicions.Of(reading.Series, market.TimeZone)]);
-        var inFile = reading
-            .Series.Rows.Select(row => row.Start.InZone(market.TimeZone).Date)
-            .Distinct()
-            .Where(day => !(day < from) && !(day > to))
-            .ToArray();
-        if (!inFile.Intersect(held).Any())
-        {
-            throw new InputException(
-                $"{source.Name} runs from {reading.Series.Start.Text()} to {reading.Series.End.Text()}, and {site} is stored for {DayRanges.Text(held)}. Check the file, --site, --from and --to."
-            );
-        }
-
-        if (inFile.Except(held).ToArray() is [_, ..] unknown)
-            Terminal.Warn($"{site} has no account for {DayRanges.Text(unknown)}, so those rows are not taken.");
-
-        var cause = string.Concat(
-            (parsed.GetValue(_source) ?? source.ShortName)
-                .EnumerateRunes()
-                .Where(letter => !System.Text.Rune.IsControl(letter))
-                .Take(100)
-        );
-        var revision = new Revision(
-            fact,
-            reading.Series,
-            status,
-            cause,
-            knownAt ?? Instant.FromUnixTimeMilliseconds(now.ToUnixTimeMilliseconds()),
-            Reaffirms: knownAt is not null
-        );
-        var versions = await new Resettlement(stores, broker, Terminal, cancel).ReviseAsync(site, inFile, revision);
-        Tell(revision, versions.Count);
-        if (versions.Count > 0 || format != Format.Table)
-            StatementBook.ByVersion(versions, withSite: false).Write(Terminal.Results, format);
-        return ExitStatus.Done;
+        var cause = terms.Source ?? terms.Name;
+        var revision = new Revision(site, file.Fact, terms.Status, cause, knownAt, terms.KnownAt is not null);
+        var resettlement = new Resettlement(stores, broker, Terminal, cancel);
+        var effects = await resettlement.PreviewAsync(revision, file, days);
+        var issued = parsed.GetValue(_preview) ? null : await resettlement.ApplyAsync(revision, effects);
+        return CorrectionView.Of(revision, days, effects, issued);
     }
 
-    private void Tell(Revision revision, int versions)
+    private async Task<CorrectionFile> ReadAsync(SeriesSource source, Market market)
     {
-        if (revision.Partial > 0)
-        {
-            Terminal.Warn(
-                $"The file covers only a part of {revision.Partial:N0} intervals, and they are left as they were."
-            );
-        }
+        source = source with { Options = source.Options with { Market = market } };
+        var reading = await Task.Run(source.Read).WaitAsync(Interrupt.Finish);
+        var file = CorrectionFile.Of(reading, source.Options);
+        Terminal.Warn(reading.Warnings);
+        return file;
+    }
 
-        if (revision.Outranked > 0)
-        {
-            Terminal.Warn(
-                $"Firmer or later values stand in place of {revision.Outranked:N0} of the file's, which are only kept on record."
-            );
-        }
+    private void Tell(CorrectionView view, bool isPreview)
+    {
+        static string Counted(int count, string noun) => $"{count:N0} {noun}{(count == 1 ? "" : "s")}";
 
+        var (versions, values) = (Counted(view.Days.Length, "new version"), Counted(view.Changed, "changed value"));
         Terminal.Note(
-            (versions == 1 ? "1 new version." : $"{versions:N0} new versions.")
-                + (revision.Unchanged > 0 ? $" {revision.Unchanged:N0} values were already known." : "")
+            (isPreview ? $"Nothing was changed. It would make {versions}" : versions)
+                + $", from {values}."
+                + (view.Unchanged > 0 ? $" {view.Unchanged:N0} values were already known." : "")
+                + (view.OtherSites > 0 ? $" The prices also count for {Counted(view.OtherSites, "other site")}." : "")
         );
+        if (!isPreview && !view.IsIssued)
+        {
+            Terminal.Warn(
+                "The revision is stored, and Settlement has yet to issue these versions. "
+                    + "Check that the service is ready, and kilobid parked list."
+            );
+        }
     }
 }

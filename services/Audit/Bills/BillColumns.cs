@@ -1,3 +1,4 @@
+using Kilobid.DataFiles;
 using Kilobid.TimeSeries;
 
 namespace Kilobid.Audit.Bills;
@@ -10,14 +11,7 @@ internal static class BillColumns
     private const string DayAhead = "da dam dayahead";
     private const string RealTime = "rt rtm realtime";
 
-    /// <summary>At the grid connection, with the battery in it.</summary>
-    public static readonly SeriesKind Meter = new(
-        "meter",
-        "meter reading",
-        Dimension.Power,
-        $"metered meter actual net, usage consumption load demand import export delivered received, quantity energy power {Quantities}",
-        $"{Prices} {DayAhead} usd cost amount cleared award awarded scheduled bid deviation kvar kvarh kva"
-    );
+    public static readonly SeriesKind Meter = CorrectionFile.Meter;
 
     public static readonly SeriesKind Cleared = new(
         "cleared",

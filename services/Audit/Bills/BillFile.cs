@@ -7,30 +7,6 @@ namespace Kilobid.Audit.Bills;
 /// <summary>An operator's or a utility's file. Columns that are not named are found by their headings.</summary>
 internal sealed record BillFile(SeriesSource Source, string? PriceColumn, string? PriceUnit, string? AmountColumn)
 {
-    // A day's worth: nobody corrects exactly one five-minute interval in every hour.
-    private const int RowsThatShowTheStep = 23;
-
-    /// <summary>Corrections are few and far apart, so the distance between rows may not be their length.</summary>
-    /// <exception cref="InputException">It could be either.</exception>
-    public static void RequireStep(SeriesReading reading, Market market, SeriesOptions options)
-    {
-        var minutes = options.Kind == SeriesKind.DayAheadPrice ? 60 : market.RealTimeMinutes;
-        var (step, stamps) = (reading.Series.StepSeconds, reading.Series.Stamps);
-        if (
-            !reading.IsStepStated
-            && step > minutes * 60
-            && stamps.Length - reading.Series.Gaps.Length < RowsThatShowTheStep
-        )
-        {
-            throw new InputException(
-                $"{reading.Series.Source} has few rows, {step / 60} minutes apart, "
-                    + $"and the market's intervals are {minutes} minutes long. "
-                    + $"Say how long each row is with {options.Spell("minutes", $"{minutes}")} "
-                    + $"or {options.Spell("minutes", $"{step / 60}")}."
-            );
-        }
-    }
-
     public List<SeriesReading> Read(Market market, Action<IEnumerable<string>> warn)
     {
         var meter = Source.Options with { Market = market, IsOptional = true };
@@ -74,7 +50,7 @@ internal sealed record BillFile(SeriesSource Source, string? PriceColumn, string
                 return;
             }
 
-            RequireStep(reading, market, options);
+            CorrectionFile.RequireStep(reading, market, options);
             warn(reading.Warnings);
             found.Add(reading);
         }

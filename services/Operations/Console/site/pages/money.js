@@ -13,10 +13,12 @@ import {
   h,
   link,
   loaded,
+  mayAct,
   note,
   siteLink,
   table,
 } from "../parts.js";
+import { Correction } from "./correction.js";
 import { dayPicker, intervals, loadDay } from "./live.js";
 
 /** @typedef {Api["DayResult"]} Result */
@@ -35,7 +37,7 @@ function status(days) {
 const charges = (days) => [...new Set(days.flatMap((day) => day.lines ?? []).map((line) => line.charge))];
 
 /** @param {string} charge */
-const chargeTitle = (charge) => charge.charAt(0).toUpperCase() + charge.slice(1);
+export const chargeTitle = (charge) => charge.charAt(0).toUpperCase() + charge.slice(1);
 
 /** What some days cost, in one charge or in all. @param {Api["DaySettled"][]} days @param {string} [charge] */
 export const cost = (days, charge) =>
@@ -60,13 +62,13 @@ function totals(results) {
 }
 
 /** @param {import("../parts.js").SiteProps} props */
-export function Money({ site: { site }, query }) {
+export function Money({ site: { site }, query, user }) {
   const day = query.get("day");
-  return day ? h(Day, { key: day, site, day }) : h(Year, { site, query });
+  return day ? h(Day, { key: day, site, day }) : h(Year, { site, query, user });
 }
 
-/** @param {{ site: Api["Site"], query: URLSearchParams }} props */
-function Year({ site, query }) {
+/** @param {{ site: Api["Site"], query: URLSearchParams, user: Api["SessionView"] }} props */
+function Year({ site, query, user }) {
   const thisYear = Number(dayOf(now(), site.market.timeZone).slice(0, 4));
   const year = Number(query.get("month")?.slice(0, 4) ?? query.get("year")) || thisYear;
   /** @type {import("../api.js").Loading<Api["DayResultPage"]>} */
@@ -118,7 +120,7 @@ function Year({ site, query }) {
     ]);
   }
 
-  return loaded(loading, ({ items }) => {
+  const shown = loaded(loading, ({ items }) => {
     if (items.length === 0)
       return card(
         `${year}`,
@@ -190,6 +192,7 @@ function Year({ site, query }) {
       ),
     ];
   });
+  return [shown, mayAct(user) && h(Correction, { site, done: loading.reload })];
 }
 
 /** @param {Api["DaySettled"]} version @param {string} zone */

@@ -1,0 +1,81 @@
+namespace Kilobid.Domain;
+
+/// <summary>The terms on which a file's prices or readings revise a site's days.</summary>
+/// <param name="Reaffirms">Whether a value that already stands as firmly is given again all the same.</param>
+public sealed record Revision(
+    string Site,
+    SettlementFact Fact,
+    Firmness Status,
+    string Source,
+    Instant KnownAt,
+    bool Reaffirms
+)
+{
+    /// <param name="knownAt">Null for now.</param>
+    /// <param name="option">What the user calls <paramref name="knownAt"/>.</param>
+    /// <exception cref="InputException">It is in the future.</exception>
+    public static Instant TimeOf(Instant? knownAt, Instant now, string option) =>
+        knownAt > now
+            ? throw new InputException(
+                $"{option} {knownAt?.Exact()} is in the future, and would outrank every correction until then. "
+                    + "Leave it out for now."
+            )
+            : knownAt ?? Instant.FromUnixTimeMilliseconds(now.ToUnixTimeMilliseconds());
+
+    /// <summary>Text as a statement's cause can hold it: printable, and no longer than so many UTF-16 units.</summary>
+    public static string AsSource(string text, int most = 100)
+    {
+        var printable = string.Concat(text.EnumerateRunes().Where(letter => !System.Text.Rune.IsControl(letter)));
+        return printable.Length <= most
+            ? printable
+            : printable[..(char.IsLowSurrogate(printable[most]) ? most - 1 : most)];
+    }
+
+    /// <summary>Null if the file has nothing new for that day.</summary>
+    public IMessage? MessageFor(RevisionEffect day) =>
+        day.Values.IsEmpty ? null
+        : Fact == SettlementFact.MeterReading
+            ? new MeterRevised(
+                Site,
+                day.Day,
+                [.. day.Values.Select(one => new RevisedReading(one.Index, new(one.Value)))],
+                Status,
+                Source,
+                KnownAt
+            )
+        : new PricesRevised(
+            day.PricingPoint,
+            day.Day,
+            Fact == SettlementFact.DayAheadPrice ? PriceMarket.DayAhead : PriceMarket.RealTime,
+            [.. day.Values.Select(one => new RevisedPrice(one.Index, new(one.Value)))],
+            Status,
+            Source,
+            KnownAt
+        );
+}
+
+/// <summary>What a file has for one market day.</summary>
+/// <param name="Values">For each hour or interval, in USD/MWh or kW; null where it has none.</param>
+/// <param name="Partial">How many of those it covers only in part.</param>
+public sealed record RevisedDay(LocalDate Day, ImmutableArray<decimal?> Values, int Partial);
+
+/// <param name="Was">What stands now, if anything.</param>
+/// <param name="IsOutranked">A firmer or later value goes on standing, and this one is only kept on record.</param>
+public sealed record RevisedValue(int Index, Instant Start, decimal? Was, decimal Value, bool IsOutranked);
+
+/// <summary>What a revision would do to one day.</summary>
+/// <param name="Values">Those that are new or firmer.</param>
+/// <param name="Versions">How many the day's statement has so far.</param>
+/// <param name="Next">The version that would follow; null if none would.</param>
+public sealed record RevisionEffect(
+    LocalDate Day,
+    PricingPoint PricingPoint,
+    ImmutableArray<RevisedValue> Values,
+    int Unchanged,
+    int Partial,
+    int Versions,
+    DaySettled? Next
+);
+
+/// <summary>Asks for the effect on each of the days for which the site has an account.</summary>
+public sealed record PreviewRevision(Revision Revision, ImmutableArray<RevisedDay> Days) : AuditQuery;
