@@ -8,18 +8,12 @@ namespace Kilobid.Cli.Commands;
 /// <summary>Acts on a live site through the API, and lists it; or lists them all.</summary>
 internal sealed class SitesCommand : KilobidCommand
 {
-    private const string KeyVariable = "KILOBID_API_KEY";
-    private const string UrlVariable = "KILOBID_URL";
     private const int PriceDaysPerRequest = 50;
 
     private readonly Argument<string> _subject;
     private readonly MethodOptions _method = new();
     private readonly TextOption _reason = new("--reason TEXT", "Why, for the record.");
-    private readonly TextOption _url = new(
-        "--url URL",
-        $"The API; also read from {UrlVariable}. Its key is read from {KeyVariable}. "
-            + $"[default: http://127.0.0.1:{UpCommand.UsualPort}]"
-    );
+    private readonly ApiOption _url = new("The API", $" [default: {ApiOption.Usual}]");
 
     private SitesCommand(string name, string description)
         : base(name, description)
@@ -71,7 +65,7 @@ internal sealed class SitesCommand : KilobidCommand
                 ? SiteFile.From(settings, new(settings), isLive: true)
                 : null;
         var name = file?.Site.Name ?? (Name == "retire" ? parsed.GetRequiredValue(_subject) : null);
-        using var api = Connect(parsed);
+        using var api = _url.Connect(parsed);
         var path = $"/sites/{Uri.EscapeDataString(name ?? "")}";
         Task PostAsync(string route, object body) => api.SendAsync<Receipt>(HttpMethod.Post, route, body, cancel);
 
@@ -86,8 +80,9 @@ internal sealed class SitesCommand : KilobidCommand
             if (!held && Name == "change")
                 throw new InputException($"There is no site named {name}. Use kilobid sites add.");
 
-            var history = await Task.Run(() => LiveHistory.Of(file, SystemClock.Instance.GetCurrentInstant(), Terminal))
-                .WaitAsync(cancel);
+            // By Kilobid's clock, which in a trial is not this machine's.
+            var now = (await api.SendAsync<SessionView>(HttpMethod.Get, "/session", null, cancel)).Now;
+            var history = await Task.Run(() => LiveHistory.Of(file, now, Terminal)).WaitAsync(cancel);
 
             // Before the site, so that its first day already learns from them.
             foreach (var days in history.Prices.Chunk(PriceDaysPerRequest))
@@ -119,30 +114,5 @@ internal sealed class SitesCommand : KilobidCommand
         );
         sheet.Write(Terminal.Results, format);
         return ExitStatus.Done;
-    }
-
-    // The key is no option, which would show in the list of processes.
-    private ApiClient Connect(ParseResult parsed)
-    {
-        var text = parsed.GetValue(_url)
-            ?? Environment.GetEnvironmentVariable(UrlVariable)
-            ?? $"http://127.0.0.1:{UpCommand.UsualPort}";
-        if (
-            !Uri.TryCreate($"{text.TrimEnd('/')}/", UriKind.Absolute, out var address)
-            || address.Scheme is not ("http" or "https")
-        )
-        {
-            throw _url.Invalid(text, "an address, as https://kilobid.example");
-        }
-
-        return new(
-            address,
-            Environment.GetEnvironmentVariable(KeyVariable)?.Trim() is { Length: > 0 } key
-            && key.All(c => c is > ' ' and <= '~')
-                ? key
-                : throw new InputException(
-                    $"{KeyVariable} is not set to a key. kilobid up shows the first once, and kilobid keys add makes another."
-                )
-        );
     }
 }

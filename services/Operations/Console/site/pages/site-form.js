@@ -3,6 +3,7 @@
 import { words } from "../format.js";
 import { field, fields, text } from "../forms.js";
 import { h } from "../parts.js";
+import { LocationPicker } from "./location.js";
 
 const { useState } = preactHooks;
 
@@ -168,7 +169,9 @@ export function SiteFields({ settings, isNew, disabled }) {
       ),
       (!part || has.has(part)) &&
         fields(
-          specs.map(([path, label, kind, hint]) =>
+          specs.map(([path, label, kind, hint]) => [
+            // A site cannot move, so only a new one has the list.
+            isNew && path === "site.market.name" && h(LocationPicker, null),
             field(path, label, {
               hint,
               initial: /** @type {string | number | boolean | null} */ (read(settings, path)),
@@ -187,7 +190,7 @@ export function SiteFields({ settings, isNew, disabled }) {
                     readOnly: path === "site.name" && !isNew,
                   }),
             }),
-          ),
+          ]),
         ),
     ),
   );
