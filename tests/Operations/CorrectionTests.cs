@@ -1,6 +1,9 @@
 using System.Text;
 using System.Text.Json;
 using Kilobid.DataFiles;
+using Kilobid.Gateway;
+using Kilobid.Gateway.Decisions;
+using Kilobid.Hosting;
 using Kilobid.Operations.Api;
 
 namespace Kilobid.Tests.Operations;
@@ -74,11 +77,20 @@ public sealed class CorrectionTests(SettledFleet fleet)
     public async Task A_reading_beyond_the_sites_reach_is_refused_on_a_store_too()
     {
         using var scratch = new Scratch();
-        var database = await fleet.EmptyDatabaseAsync();
-        (await Command.RunAsync("restore", StoredHistory.Backup, "--database", database)).Succeeded();
+        var facts = await fleet.FactsAsync("narrow");
+        await fleet.SendAsync(facts);
+
+        // The command finds a day's settings among the Gateway's events.
+        var (gateway, opened) = (fleet.Stores[GatewayService.Definition], (MarketDayOpened)facts[0]);
+        var journal = new Journal(gateway, new(TimeProvider.System), pricesAreOurs: false, Cancel);
+        await journal.DecideAsync(StreamId.Of(opened), (SiteDay day) => day.Decide(opened));
+        await using var session = gateway.Write();
+        journal.WriteTo(session, DateTimeOffset.UtcNow);
+        await session.SaveChangesAsync(Cancel);
+
         var file = scratch.Write("far.csv", Readings.Replace("1400", "480000"));
-        var resettle = "resettle --site yard --kind meter --status final --database";
-        (await Command.RunAsync(resettle, database, file)).WasRefused("far.csv");
+        var outcome = await fleet.RunAsync("resettle --site narrow --kind meter --status final --preview", file);
+        outcome.WasRefused("far.csv");
     }
 
     [Fact]

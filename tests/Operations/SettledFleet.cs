@@ -67,7 +67,7 @@ public sealed class SettledFleet : IAsyncLifetime
     internal async Task<IMessage[]> FactsAsync(string name, string? location = null)
     {
         var market = NewYork with { Location = location ?? name, RealTimeMinutes = 15 };
-        var site = BatterySite with { Name = name, Market = market, HasLoad = true };
+        var site = BatterySite with { Name = name, Market = market, HasLoad = true, Grid = new(new(2000), new(2000)) };
         await Admin.AddAsync(site);
         var (facts, day) = (new Facts(Day), market.Day(Day));
         var intervals = Enumerable.Range(0, day.Intervals).Select(day.Interval).ToArray();
