@@ -17,7 +17,7 @@ namespace Kilobid.LocalHost;
 internal sealed class LiveHost : IAsyncDisposable
 {
     private readonly CancellationTokenSource _stop = new();
-    private readonly List<IAdapter> _adapters = [];
+    private readonly List<IAdapter?> _adapters = [];
     private readonly List<Task> _running = [];
     private readonly ServiceHealth _health = new();
     private AdapterContext[] _contexts = [];
@@ -64,21 +64,20 @@ internal sealed class LiveHost : IAsyncDisposable
             );
             var web = host._web = await building;
             var contexts = host._contexts = host._services.Replicas
-                .Where(replica => replica.Store.Service.Adapter is not null)
                 .Select(replica => new AdapterContext(replica, transport, settings, logs, web.Services))
                 .ToArray();
-            host._adapters.AddRange(contexts.Select(context => context.Store.Service.Adapter!(context)));
+            host._adapters.AddRange(contexts.Select(context => context.Store.Service.Adapter?.Invoke(context)));
             await host._services.StartAsync(cancel);
 
             // Also beside a broker's own Audit service, since a deployment may have none.
             host._audit = await AuditService.StartAsync(stores.ReadOnlyDatabase, transport, logs, cancel);
-            host._health.Watch(transport, host._services.Replicas);
+            host._health.Watch(transport, contexts);
             await ListenAsync(web, address, cancel);
-            host._running.AddRange(
-                contexts.Zip(host._adapters, (context, adapter) =>
-                    Task.Run(() => context.KeepRunningAsync(adapter, host._stop.Token))
-                )
-            );
+            var stop = host._stop.Token;
+            host._running.AddRange([
+                .. contexts.Zip(host._adapters, (context, adapter) => Task.Run(() => context.RunAsync(adapter, stop))),
+                host._audit.KeepBeatingAsync(Heartbeat.Period(settings), stop),
+            ]);
             return host;
         }
         catch
@@ -108,8 +107,12 @@ internal sealed class LiveHost : IAsyncDisposable
         while (!cancel.IsCancellationRequested)
         {
             await Task.Delay(1000, cancel).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
-            if (_health.WhyNotLive is { } fault)
-                throw new UnavailableException($"Stopping, because {fault}. Start it again, and report this.");
+            if (_services!.Replicas.Any(replica => replica.HasDied))
+            {
+                throw new UnavailableException(
+                    "Stopping, because the loop that decides has stopped. Start it again, and report this."
+                );
+            }
         }
     }
 
@@ -118,7 +121,7 @@ internal sealed class LiveHost : IAsyncDisposable
         await (_web?.StopAsync() ?? Task.CompletedTask);
         await _stop.CancelAsync();
         await Task.WhenAll(_running).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
-        _adapters.ForEach(adapter => adapter.Dispose());
+        _adapters.ForEach(adapter => adapter?.Dispose());
         foreach (var part in new IAsyncDisposable?[] { _web, _audit, _services, _transport }.OfType<IAsyncDisposable>())
             await part.DisposeAsync();
         _stop.Dispose();

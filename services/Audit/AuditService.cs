@@ -12,7 +12,7 @@ internal sealed class AuditService(NpgsqlDataSource database, Transport transpor
 {
     public const string Name = "audit";
 
-    private static readonly TimeSpan Heartbeat = TimeSpan.FromSeconds(3);
+    private static readonly TimeSpan StillWorking = TimeSpan.FromSeconds(3);
 
     private readonly CancellationTokenSource _stop = new();
     private readonly BusClient _replies = BusClient.ForSending(transport, logs);
@@ -20,7 +20,8 @@ internal sealed class AuditService(NpgsqlDataSource database, Transport transpor
     // Each answer holds a connection, and a backlog must not take those that the other services need.
     private readonly SemaphoreSlim _turns = new(4);
     private BusClient? _requests;
-    private bool _wasCutOff;
+
+    public bool DatabaseAnswers { get; private set; }
 
     /// <summary>Returns once no request can be missed.</summary>
     public static async Task<AuditService> StartAsync(
@@ -36,13 +37,19 @@ internal sealed class AuditService(NpgsqlDataSource database, Transport transpor
         return audit;
     }
 
-    /// <summary>Call again and again, so that it hears requests after a long loss of the broker.</summary>
-    public async Task KeepListeningAsync(CancellationToken cancel)
+    /// <summary>Sends its heartbeat, and looks at the database before each, until it is stopped.</summary>
+    public Task KeepBeatingAsync(TimeSpan period, CancellationToken stop)
     {
-        var isCutOff = !transport.IsConnected;
-        if (_wasCutOff && !isCutOff)
-            await _requests!.RenewAsync(cancel);
-        _wasCutOff = isCutOff;
+        var pinging = Task.CompletedTask;
+        return Heartbeat.KeepSendingAsync(transport, period, MakeAsync, stop);
+
+        async Task<(Heartbeat, IEnumerable<Batch>)> MakeAsync()
+        {
+            if (pinging.IsCompleted)
+                pinging = PingAsync(stop);
+            await pinging.WaitAsync(period, stop).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+            return (new(Name, Heartbeat.ThisReplica, DatabaseAnswers, null, 0, transport.SendFault, []), []);
+        }
     }
 
     public async ValueTask DisposeAsync()
@@ -53,12 +60,25 @@ internal sealed class AuditService(NpgsqlDataSource database, Transport transpor
         _stop.Dispose();
     }
 
+    private async Task PingAsync(CancellationToken stop)
+    {
+        try
+        {
+            await using var ping = database.CreateCommand("select 1");
+            DatabaseAnswers = await ping.ExecuteScalarAsync(stop) is not null;
+        }
+        catch (Exception e) when (StoreFaults.IsPassing(e))
+        {
+            DatabaseAnswers = false;
+        }
+    }
+
     private void Hear(IMessage request) => _ = ReplyAsync((AuditRequested)request, _stop.Token);
 
     private async Task ReplyAsync(AuditRequested request, CancellationToken stop)
     {
         var answering = Task.Run(() => AnswerAsync(request, stop), stop);
-        while (await Task.WhenAny(answering, Task.Delay(Heartbeat, CancellationToken.None)) != answering)
+        while (await Task.WhenAny(answering, Task.Delay(StillWorking, CancellationToken.None)) != answering)
             await _replies.PublishAsync([new AuditReplied(request.Id, IsDone: false)]);
         await _replies.PublishAsync([await answering]);
     }

@@ -1,5 +1,4 @@
 using Kilobid.Hosting;
-using Npgsql;
 
 namespace Kilobid.Audit;
 
@@ -16,28 +15,9 @@ internal static class Program
                 () => AuditService.StartAsync(database, transport, Logs, stop),
                 stop
             );
-            while (!stop.IsCancellationRequested)
-            {
-                var answers = await PingAsync(database, stop);
-                Health.Watch(transport, () => answers);
-                await audit.KeepListeningAsync(stop).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
-                await Task.Delay(TimeSpan.FromSeconds(3), stop).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
-            }
-
+            Health.Watch(transport, () => audit.DatabaseAnswers);
+            await audit.KeepBeatingAsync(Heartbeat.Period(Settings.Adapter), stop);
             Health.Drain();
-        }
-
-        private static async Task<bool> PingAsync(NpgsqlDataSource database, CancellationToken stop)
-        {
-            try
-            {
-                await using var ping = database.CreateCommand("select 1");
-                return await ping.ExecuteScalarAsync(stop) is not null;
-            }
-            catch (Exception e) when (e is OperationCanceledException || StoreFaults.IsPassing(e))
-            {
-                return false;
-            }
         }
     }
 }

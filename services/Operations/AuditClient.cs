@@ -37,7 +37,6 @@ internal sealed class AuditClient(AdapterContext context) : IAsyncDisposable
         }
         catch (TimeoutException)
         {
-            await (_bus?.RenewAsync(cancel) ?? Task.CompletedTask);
             throw new ApiProblem(503, "The Audit service does not answer. Check that it runs, and is ready.");
         }
         finally

@@ -28,4 +28,7 @@ public static partial class Log
 
     [LoggerMessage(9, LogLevel.Warning, "Cannot start yet and will try again: {Reason}")]
     public static partial void CannotStartYet(this ILogger log, string reason);
+
+    [LoggerMessage(10, LogLevel.Warning, "{Count} batches for {Service} found no queue, and are delivered now")]
+    public static partial void Spared(this ILogger log, uint count, string service);
 }

@@ -11,7 +11,6 @@ public sealed class Replica : IAsyncDisposable
     private readonly CancellationTokenSource _draining = new();
     private readonly CancellationTokenSource _stop = new();
     private readonly PartitionLeases _leases;
-    private volatile ImmutableHashSet<string> _held = [];
     private Task _deciding = Task.CompletedTask;
     private Task _housekeeping = Task.CompletedTask;
 
@@ -26,6 +25,7 @@ public sealed class Replica : IAsyncDisposable
             foreach (var (delivery, reason) in work.Parked)
                 _log.Parked(delivery.Type, delivery.Message?.Site, reason);
         };
+        Pulse = new(store.Service.Name, options.Time);
         _leases = new(store, TakeAsync);
     }
 
@@ -34,6 +34,8 @@ public sealed class Replica : IAsyncDisposable
     public Inbox Inbox { get; }
 
     public Outbox Outbox { get; }
+
+    public Pulse Pulse { get; }
 
     /// <summary>Whether housekeeping and the inbox both reached the database when they last tried.</summary>
     public bool DatabaseAnswers
@@ -47,7 +49,7 @@ public sealed class Replica : IAsyncDisposable
 
     public int PartitionsHeld => _leases.Held;
 
-    public bool Holds(string partition) => _held.Contains(partition);
+    public bool Holds(string partition) => Pulse.Holds(partition);
 
     /// <summary>Sets up the schema and the queues. In one process, every service does so before any starts.</summary>
     public async Task SetUpAsync(CancellationToken cancel)
@@ -75,7 +77,7 @@ public sealed class Replica : IAsyncDisposable
         using var limit = new CancellationTokenSource(_options.FlushWithin);
         try
         {
-            while (Outbox.Unsent > 0 && _transport.IsConnected)
+            while (Outbox.Unsent > 0 && _transport.IsConnected && !Outbox.HasUnrouted)
                 await Task.Delay(10, limit.Token);
             await Outbox.ClearAsync(limit.Token);
         }
@@ -97,14 +99,18 @@ public sealed class Replica : IAsyncDisposable
         await Inbox.AdoptAsync(partition, cancel);
         var stopListening = await _transport.ListenAsync(
             Store.Service.SubscriptionTo(partition),
-            batch => Inbox.ReceiveAsync(batch, partition),
+            async batch =>
+            {
+                await Inbox.ReceiveAsync(batch, partition);
+                Pulse.Decided(partition);
+            },
             cancel
         );
-        _held = _held.Add(partition);
+        Pulse.Take(partition);
         _log.TookPartition(partition);
         return async () =>
         {
-            _held = _held.Remove(partition);
+            Pulse.GiveUp(partition);
             await stopListening();
             if (!_draining.IsCancellationRequested)
                 await Inbox.AbandonAsync(partition, _draining.Token);

@@ -77,7 +77,8 @@ public sealed class ServiceDefinition(string name, Assembly assembly)
         return this;
     }
 
-    public Subscription SubscriptionTo(string partition) => new(Name, [.. _routes.Keys], partition);
+    public Subscription SubscriptionTo(string partition) =>
+        new(Name, [.. _routes.Keys, Heartbeat.PulseOf(Name)], partition);
 }
 
 public sealed record Route(

@@ -19,11 +19,16 @@ public sealed class Inbox(EventStore store, Outbox outbox, ServiceOptions option
     private readonly StreamCache _cache = new(options.Time);
     private readonly HashSet<string> _partitions = [];
     private List<Delivery> _waiting = [];
+    private long _tryingSince;
 
     public int Waiting => _waiting.Count;
 
     /// <summary>Whether it is trying a commit again and again because the database does not answer.</summary>
     public bool IsStalled { get; private set; }
+
+    /// <summary>How long the present try at a commit has taken; zero if there is none.</summary>
+    public TimeSpan BusyFor =>
+        Volatile.Read(ref _tryingSince) is not 0 and var since ? options.Time.GetElapsedTime(since) : TimeSpan.Zero;
 
     /// <summary>Raised after each commit, before its messages are sent.</summary>
     public event Action<UnitOfWork>? Committed;
@@ -61,6 +66,7 @@ public sealed class Inbox(EventStore store, Outbox outbox, ServiceOptions option
                 );
             }
 
+            Volatile.Write(ref _tryingSince, 0);
             arrivals.ForEach(arrival => arrival.Stored.SetResult());
             if (_waiting is { Count: > 0 } waiting)
             {
@@ -161,6 +167,7 @@ public sealed class Inbox(EventStore store, Outbox outbox, ServiceOptions option
     {
         for (var failures = 0; ; failures++)
         {
+            Volatile.Write(ref _tryingSince, options.Time.GetTimestamp());
             var journal = new Journal(store, _cache, _partitions.Contains(Partitions.Prices), stop);
             var patience = _waiting.Count > MostWaiting ? TimeSpan.Zero : options.Patience;
             var work = new UnitOfWork(journal, patience, options.Time.GetUtcNow(), log);

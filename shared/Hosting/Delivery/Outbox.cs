@@ -31,6 +31,9 @@ public sealed class Outbox(EventStore store, Sender sender, TimeProvider time)
     /// <summary>How many batches are on their way.</summary>
     public int Unsent => _isSafe.Count(entry => !entry.Value);
 
+    /// <summary>Whether some of them wait for a queue that takes them.</summary>
+    public bool HasUnrouted => sender.HasUnrouted;
+
     public void Store(IDocumentSession session, List<Batch> batches)
     {
         var now = time.GetUtcNow().ToUnixTimeMilliseconds();
@@ -77,6 +80,25 @@ public sealed class Outbox(EventStore store, Sender sender, TimeProvider time)
             .ThenBy(entry => entry.Order)
             .Take(SweepAtMost)
             .ToListAsync(cancel);
-        Send(entries.Select(entry => entry.ToBatch()));
+        var byFit = entries.Select(entry => entry.ToBatch()).ToLookup(batch => batch.WhyTooLarge() is null);
+        Send(byFit[true]);
+        foreach (var batch in byFit[false])
+            await ParkTooLargeAsync(batch, cancel);
+    }
+
+    // Only an earlier release can have stored it. Its other messages stay, for the next sweep.
+    private async Task ParkTooLargeAsync(Batch batch, CancellationToken cancel)
+    {
+        await using var session = store.Write();
+        session.Delete<OutboxEntry>(batch.Id);
+        var (parts, now) = (batch.Split().ToLookup(part => part.WhyTooLarge()), time.GetUtcNow());
+        Store(session, [.. parts[null]]);
+        foreach (var tooLarge in parts.Where(some => some.Key is not null))
+        {
+            var deliveries = tooLarge.SelectMany(part => Delivery.Open(store.Service, part, part.Partition, now));
+            session.Store(deliveries.Select(delivery => delivery.Hold(HeldMessage.Parked, tooLarge.Key!)).ToArray());
+        }
+
+        await session.SaveChangesAsync(cancel);
     }
 }

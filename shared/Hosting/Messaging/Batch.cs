@@ -1,3 +1,4 @@
+using System.Runtime.InteropServices;
 using System.Text.Json;
 
 namespace Kilobid.Hosting;
@@ -7,6 +8,12 @@ namespace Kilobid.Hosting;
 /// <param name="Messages">A JSON array. Each is read on its own, so that a bad one does not spoil the rest.</param>
 public sealed record Batch(Guid Id, string Type, string Partition, JsonElement Messages)
 {
+    /// <summary>Half of what RabbitMQ 4 takes by default.</summary>
+    public const int MostMessageBytes = 8 << 20;
+
+    /// <summary>Of the messages that travel together.</summary>
+    public const int MostBytes = 1 << 20;
+
     private const int MostMessages = 250;
 
     /// <summary>By its sender's clock, if it says. Only for measuring lag.</summary>
@@ -19,7 +26,38 @@ public sealed record Batch(Guid Id, string Type, string Partition, JsonElement M
     public static Batch Unreadable(string body) =>
         new(Guid.Empty, "unreadable", "", JsonSerializer.SerializeToElement((string[])[body]));
 
+    /// <summary>Why one of its messages can never be sent, if so.</summary>
+    public string? WhyTooLarge() =>
+        SizeOf(Messages) > MostMessageBytes && Messages.EnumerateArray().Max(SizeOf) is > MostMessageBytes and var bytes
+            ? $"A {Type} of {bytes / (double)(1 << 20):0.0} MiB cannot be sent: a message may have "
+                + $"{MostMessageBytes >> 20} MiB. Give its content in smaller parts."
+            : null;
+
+    /// <summary>In order, as batches of at most <see cref="MostBytes"/>. A larger message travels alone.</summary>
+    public IEnumerable<Batch> Split()
+    {
+        if (SizeOf(Messages) <= MostBytes)
+            return [this];
+        var (parts, room) = (new List<List<JsonElement>>(), 0);
+        foreach (var message in Messages.EnumerateArray())
+        {
+            if (SizeOf(message) >= room)
+            {
+                parts.Add([]);
+                room = MostBytes - 1;
+            }
+
+            parts[^1].Add(message);
+            room -= SizeOf(message) + 1;
+        }
+
+        return parts.ConvertAll(part =>
+            this with { Id = Guid.CreateVersion7(), Messages = JsonSerializer.SerializeToElement(part) }
+        );
+    }
+
     /// <summary>Packs messages so that each site's keep their order, and prices go first.</summary>
+    /// <exception cref="InputException">One is too large ever to be sent.</exception>
     public static List<Batch> Pack(IEnumerable<IMessage> messages, DateTimeOffset now)
     {
         var loads = new List<(Type Type, string Partition, List<object> Messages)>();
@@ -43,7 +81,7 @@ public sealed record Batch(Guid Id, string Type, string Partition, JsonElement M
             lastOfSite[site] = load;
         }
 
-        return loads.ConvertAll(load => new Batch(
+        var batches = loads.ConvertAll(load => new Batch(
             Guid.CreateVersion7(),
             WireNameAttribute.Of(load.Type),
             load.Partition,
@@ -52,5 +90,10 @@ public sealed record Batch(Guid Id, string Type, string Partition, JsonElement M
         {
             PackedAt = now,
         });
+        return batches.Select(batch => batch.WhyTooLarge()).FirstOrDefault(why => why is not null) is { } refusal
+            ? throw new InputException(refusal)
+            : batches;
     }
+
+    private static int SizeOf(JsonElement json) => JsonMarshal.GetRawUtf8Value(json).Length;
 }

@@ -8,7 +8,6 @@ public sealed class BusClient : IAsyncDisposable
     private readonly CancellationTokenSource _stop = new();
     private readonly Sender _sender;
     private Func<Task> _stopListening = () => Task.CompletedTask;
-    private Func<CancellationToken, Task> _declare = _ => Task.CompletedTask;
     private int _unsafe;
 
     private BusClient(Transport transport, ILoggerFactory logs) =>
@@ -43,24 +42,20 @@ public sealed class BusClient : IAsyncDisposable
             },
             cancel
         );
-        return new(transport, logs)
-        {
-            _stopListening = stopListening,
-            _declare = token => transport.DeclareAsync([subscription], token),
-        };
+        return new(transport, logs) { _stopListening = stopListening };
     }
 
-    /// <summary>Its queue expires during a long disconnection, and comes back with no bindings until this.</summary>
-    public Task RenewAsync(CancellationToken cancel) => _declare(cancel);
-
     /// <returns>A task that ends when the transport has them all. It outlasts an outage of the broker.</returns>
+    /// <exception cref="InputException">One is too large, and none is sent.</exception>
     public Task PublishAsync(IEnumerable<IMessage> messages)
     {
+        var batches = Batch.Pack(messages, DateTimeOffset.UtcNow);
         Interlocked.Increment(ref _unsafe);
-        return _sender.Send(Batch.Pack(messages, DateTimeOffset.UtcNow), () => Interlocked.Decrement(ref _unsafe));
+        return _sender.Send(batches, () => Interlocked.Decrement(ref _unsafe));
     }
 
     /// <returns>A task that ends when they can no longer be lost, even with this process.</returns>
+    /// <exception cref="InputException">One is too large, and none is sent.</exception>
     public Task StoreAsync(IEnumerable<IMessage> messages, CancellationToken cancel)
     {
         var safe = new TaskCompletionSource(TaskCreationOptions.RunContinuationsAsynchronously);

@@ -1,3 +1,4 @@
+using System.Collections.Concurrent;
 using System.Text.Json;
 using MassTransit;
 using RabbitMQ.Client;
@@ -12,19 +13,24 @@ public sealed class RabbitTransport : Transport
 
     // A backlog waits in the broker, not in a service's memory.
     private const int Prefetch = 8;
-    private const string SingleActiveConsumer = "x-single-active-consumer";
-    private const string Expires = "x-expires";
-    private const int ClientQueueMilliseconds = 10 * 60 * 1000;
 
-    private readonly ConnectionFactory _broker;
+    // Long enough for any that is of use, and a queue that nobody reads does not fill with them.
+    private static readonly TimeSpan HeartbeatsLast = TimeSpan.FromMinutes(1);
 
-    private RabbitTransport(IBusControl bus, ConnectionFactory broker)
-        : base(bus) => _broker = broker;
+    private readonly RabbitQueues _queues;
+
+    private RabbitTransport(IBusControl bus, RabbitQueues queues)
+        : base(bus) => _queues = queues;
 
     /// <exception cref="UnavailableException">The broker does not answer, or refuses the user.</exception>
     public static async Task<Transport> StartAsync(Uri address, ILoggerFactory logs, CancellationToken cancel)
     {
-        var broker = new ConnectionFactory { Uri = address, AutomaticRecoveryEnabled = false };
+        var broker = new ConnectionFactory
+        {
+            Uri = address,
+            AutomaticRecoveryEnabled = false,
+            RequestedHeartbeat = TimeSpan.FromSeconds(10),
+        };
         var bus = MassTransit.Bus.Factory.CreateUsingRabbitMq(configure =>
         {
             UsePlainJson(configure, logs);
@@ -33,7 +39,7 @@ public sealed class RabbitTransport : Transport
                 host.Username(broker.UserName);
                 host.Password(broker.Password);
                 host.PublisherConfirmation = true;
-                host.Heartbeat(TimeSpan.FromSeconds(10));
+                host.Heartbeat(broker.RequestedHeartbeat);
                 if (broker.Ssl.Enabled)
                 {
                     host.UseSsl(ssl =>
@@ -44,73 +50,94 @@ public sealed class RabbitTransport : Transport
                 }
             });
         });
-        var transport = new RabbitTransport(bus, broker);
-        await transport.DeclareAsync([], cancel);
-        await bus.StartAsync(cancel);
-        return transport;
-    }
-
-    // MassTransit declares a queue only when it starts to consume from it, and a replica consumes only its share.
-    public override async Task DeclareAsync(IEnumerable<Subscription> subscriptions, CancellationToken cancel)
-    {
+        var queues = new RabbitQueues(broker, logs.CreateLogger("Kilobid.queues"));
         try
         {
-            await using var connection = await _broker.CreateConnectionAsync(cancel);
-            await using var channel = await connection.CreateChannelAsync(cancellationToken: cancel);
-            await channel.ExchangeDeclareAsync(Exchange, ExchangeType.Topic, durable: true, cancellationToken: cancel);
-            foreach (var subscription in subscriptions)
-            {
-                var (queue, types, partition) = (subscription.Queue, subscription.Types, subscription.Partition);
-                await channel.QueueDeclareAsync(
-                    queue,
-                    durable: true,
-                    exclusive: false,
-                    autoDelete: false,
-                    Arguments(partition),
-                    cancellationToken: cancel
-                );
-                foreach (var type in types)
-                {
-                    await channel.QueueBindAsync(
-                        queue,
-                        Exchange,
-                        $"{type}.{partition ?? "*"}",
-                        cancellationToken: cancel
-                    );
-                }
-            }
+            await queues.DeclareAsync([], cancel);
+            await bus.StartAsync(cancel);
+            return new RabbitTransport(bus, queues);
         }
-        catch (Exception e) when (e is BrokerUnreachableException or OperationInterruptedException or IOException)
+        catch
         {
-            throw new UnavailableException(
-                $"RabbitMQ at {_broker.HostName}:{_broker.Endpoint.Port} cannot be used: "
-                    + $"{e.GetBaseException().Message.TrimEnd('.')}. Check that it runs, and the address, user and password."
-            );
+            await queues.DisposeAsync();
+            throw;
         }
     }
+
+    public override Task DeclareAsync(IEnumerable<Subscription> subscriptions, CancellationToken cancel) =>
+        _queues.DeclareAsync(subscriptions, cancel);
 
     public override async Task SendAsync(IReadOnlyList<Batch> batches, Action safe, CancellationToken cancel)
     {
+        // A client has no spare queue. The Gateway's takes set-points from its own process, so it is declared first.
+        var types = batches.Select(batch => batch.Type).Where(type => !Heartbeat.IsOfHealth(type));
+        if (_queues.Clients.Where(client => client.Types.Intersect(types).Any()).ToArray() is [_, ..] clients)
+            await _queues.DeclareAsync(clients, cancel);
+
         var exchange = await Bus.GetSendEndpoint(new Uri($"exchange:{Exchange}?type={ExchangeType.Topic}"));
+        var unrouted = new ConcurrentQueue<Batch>();
         await Task.WhenAll(
             batches
+                .SelectMany(batch => batch.Split())
                 .GroupBy(batch => batch.Partition)
                 .Select(async partition =>
                 {
                     foreach (var batch in partition)
                     {
-                        await exchange.Send(
-                            batch,
-                            send => send.SetRoutingKey($"{batch.Type}.{batch.Partition}"),
-                            cancel
-                        );
+                        if (!await TrySendAsync(exchange, batch, cancel))
+                            unrouted.Enqueue(batch);
                     }
                 })
         );
+        if (!unrouted.IsEmpty)
+            throw new UnroutedException([.. unrouted]);
         safe();
     }
 
-    public override Task<Func<Task>> ListenAsync(
+    public override async Task<Func<Task>> ListenAsync(
+        Subscription subscription,
+        Func<Batch, Task> handle,
+        CancellationToken cancel
+    )
+    {
+        var stop = await ConsumeAsync(subscription, handle, cancel);
+        _queues.Keep(subscription);
+        return () =>
+        {
+            _queues.Release(subscription);
+            return stop();
+        };
+    }
+
+    public override async ValueTask DisposeAsync()
+    {
+        await base.DisposeAsync();
+        await _queues.DisposeAsync();
+    }
+
+    /// <returns>False if it needs a queue and reached none.</returns>
+    private static async Task<bool> TrySendAsync(ISendEndpoint exchange, Batch batch, CancellationToken cancel)
+    {
+        try
+        {
+            await exchange.Send(batch, Address, cancel);
+            return true;
+        }
+        catch (Exception e) when (e is MessageReturnedException || e.GetBaseException() is PublishReturnException)
+        {
+            return false;
+        }
+
+        void Address(SendContext<Batch> send)
+        {
+            var rabbit = send.GetPayload<RabbitMqSendContext>();
+            rabbit.RoutingKey = $"{batch.Type}.{batch.Partition}";
+            rabbit.Mandatory = UnroutedException.NeedsQueue(batch.Type);
+            send.TimeToLive = Heartbeat.IsOfHealth(batch.Type) ? HeartbeatsLast : null;
+        }
+    }
+
+    private Task<Func<Task>> ConsumeAsync(
         Subscription subscription,
         Func<Batch, Task> handle,
         CancellationToken cancel
@@ -121,7 +148,7 @@ public sealed class RabbitTransport : Transport
             {
                 var rabbit = (IRabbitMqReceiveEndpointConfigurator)endpoint;
                 rabbit.PrefetchCount = Prefetch;
-                foreach (var (name, value) in Arguments(subscription.Partition))
+                foreach (var (name, value) in RabbitQueues.Arguments(subscription))
                     rabbit.SetQueueArgument(name, value);
 
                 // A body that is no batch is parked like any other bad message, and not put in a queue that nobody reads.
@@ -142,7 +169,4 @@ public sealed class RabbitTransport : Transport
                     : throw new JsonException("A batch has a type and a list of messages."),
             cancel
         );
-
-    private static Dictionary<string, object?> Arguments(string? partition) =>
-        partition is null ? new() { [Expires] = ClientQueueMilliseconds } : new() { [SingleActiveConsumer] = true };
 }

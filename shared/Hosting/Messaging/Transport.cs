@@ -1,3 +1,4 @@
+using System.Collections.Concurrent;
 using MassTransit;
 
 namespace Kilobid.Hosting;
@@ -21,11 +22,17 @@ public abstract class Transport(IBusControl bus) : IAsyncDisposable
 
     public bool IsConnected => Bus.CheckHealth().Status == BusHealthStatus.Healthy;
 
+    /// <summary>Why some messages of this process are being sent again and again, if any are.</summary>
+    public string? SendFault => SendFaults.Values.Select(Dependencies.Recordable).FirstOrDefault();
+
+    internal ConcurrentDictionary<(Sender, bool Unrouted), string> SendFaults { get; } = new();
+
     /// <summary>From now on, the subscription's messages are kept for it whether or not anyone listens.</summary>
     public abstract Task DeclareAsync(IEnumerable<Subscription> subscriptions, CancellationToken cancel);
 
     /// <summary>Returns once the batches are on their way, in order within each partition.</summary>
     /// <param name="safe">Called once they can no longer be lost if this process dies.</param>
+    /// <exception cref="UnroutedException">Some reached no queue, and need one.</exception>
     public abstract Task SendAsync(IReadOnlyList<Batch> batches, Action safe, CancellationToken cancel);
 
     /// <summary>Hands over a declared queue's batches in order. One is acknowledged when its task ends.</summary>
@@ -43,6 +50,9 @@ public abstract class Transport(IBusControl bus) : IAsyncDisposable
     {
         Environment.SetEnvironmentVariable("MASSTRANSIT_USAGE_TELEMETRY", "false");
         LogContext.ConfigureCurrentLogContext(logs);
+
+        // Indented, as it is by default, a batch would be several times the size that it was measured at.
+        bus.ConfigureJsonSerializerOptions(json => new(json) { WriteIndented = false });
         bus.UseRawJsonSerializer(RawSerializerOptions.AnyMessageType, isDefault: true);
     }
 

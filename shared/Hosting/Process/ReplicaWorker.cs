@@ -28,9 +28,8 @@ internal sealed class ReplicaWorker(ServiceDefinition service, IServiceProvider 
             stop
         );
 
-        Health.Watch(transport, replica);
-        var running = adapter is null ? Task.Delay(Timeout.Infinite, stop) : Context.KeepRunningAsync(adapter, stop);
-        await running.ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+        Health.Watch(transport, Context);
+        await Context.RunAsync(adapter, stop);
         Health.Drain();
     }
 }

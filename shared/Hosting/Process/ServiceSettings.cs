@@ -24,8 +24,10 @@ public sealed record ServiceSettings(string Database, Uri Broker, ServiceOptions
                     : throw new InputException($"{PatienceKey} is '{text}'. Give a whole number of seconds above 0.");
         }
 
+        var adapter = new AdapterSettings(configuration);
+        _ = Heartbeat.Period(adapter);
         Databases.Open(Required(DatabaseKey), DatabaseKey).Dispose();
-        return new(Required(DatabaseKey), Brokers.Parse(Required(BrokerKey), BrokerKey), options, new(configuration));
+        return new(Required(DatabaseKey), Brokers.Parse(Required(BrokerKey), BrokerKey), options, adapter);
 
         string Required(string key) =>
             configuration[key] is { Length: > 0 } value
