@@ -3,13 +3,14 @@
 import { get, sitePath, useLoading } from "../api.js";
 import { kw, kwh, words } from "../format.js";
 import { empty, h, loaded, siteLink } from "../parts.js";
+import { alertLine, SystemAlerts } from "./alerts.js";
 import { Audit } from "./audit.js";
 import { Bid } from "./bid.js";
 import { Controls } from "./controls.js";
 import { Live } from "./live.js";
 import { Money } from "./money.js";
 import { Settings } from "./settings.js";
-import { alertLine, state } from "./status.js";
+import { state } from "./status.js";
 
 /** @type {Map<string, (props: import("../parts.js").SiteProps) => Children>} */
 const TABS = new Map(
@@ -48,7 +49,8 @@ export function Site({ name, tab, user, query }) {
       h(
         "div",
         { class: "stack tight", "aria-live": "polite" },
-        site.alerts.map((alert) => alertLine(site.site, alert, false)),
+        h(SystemAlerts, { user }),
+        site.alerts.map((alert) => alertLine(site.site, alert, false, user)),
       ),
       page ? h(page, { site, user, query, reload: loading.reload }) : empty("There is no such page."),
     ]),

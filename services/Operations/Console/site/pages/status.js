@@ -1,7 +1,8 @@
 // How a site's state reads, on the fleet's page and on its own.
 
-import { kw, kwh, moment, percent, words, zoneName } from "../format.js";
-import { badge, h, link, muted, siteLink } from "../parts.js";
+import { kw, kwh, percent, words } from "../format.js";
+import { badge, h } from "../parts.js";
+import { alertName, sitesAreInDoubt } from "./alerts.js";
 
 /** @param {Api["OperatorActed"]} acted */
 export const controlName = ({ action, kw: power }) =>
@@ -19,33 +20,10 @@ export function state({ retired, alerts, controls }) {
   return h(
     "span",
     { class: "badges" },
-    alerts.map((alert) => badge(words(alert.kind), "bad")),
+    alerts.map((alert) => badge(alertName(alert), alert.acknowledged ? "warn" : "bad")),
     overrides.map((acted) => badge(controlName(acted), "warn")),
-    alerts.length + overrides.length === 0 && badge("Running", "good"),
-  );
-}
-
-/** @param {Api["Site"]} site @param {Api["AlertChanged"]} alert @param {boolean} named */
-export function alertLine(site, alert, named) {
-  const [page, action] =
-    alert.kind === "gate-near" || alert.kind === "award-missing" ? ["bid", "Open the bid"] : ["controls", "Controls"];
-  const zone = site.market.timeZone;
-  const detail = alert.detail.replace(
-    /\d{4}-\d\d-\d\dT\d\d:\d\dZ/g,
-    (at) => `${moment(at, zone)} ${zoneName(at, zone)}`,
-  );
-  return h(
-    "div",
-    { class: "banner bad" },
-    h(
-      "span",
-      null,
-      h("strong", null, named ? `${site.name}: ` : "", `${words(alert.kind)}. `),
-      detail,
-      " ",
-      muted(`Since ${moment(alert.knownAt, zone)}.`),
-    ),
-    link(siteLink(site.name, page), action),
+    alerts.length + overrides.length === 0 &&
+      (sitesAreInDoubt() ? badge("Not known", "warn") : badge("Running", "good")),
   );
 }
 

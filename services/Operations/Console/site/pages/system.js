@@ -1,9 +1,10 @@
-// What belongs to no one site: verification, parked messages and keys.
+// What belongs to no one site: services, servers and links, verification, parked messages and keys.
 
 import { get, list, send, useLoading } from "../api.js";
-import { counted, moment, words } from "../format.js";
+import { counted, moment, span, words } from "../format.js";
 import { Confirm } from "../forms.js";
 import { badge, button, card, empty, h, loaded, mayAct, note, row, table } from "../parts.js";
+import { systemAlertLine, useSystem } from "./alerts.js";
 import { Keys } from "./keys.js";
 
 const { useState } = preactHooks;
@@ -14,11 +15,60 @@ const utc = (/** @type {string} */ at) => `${moment(at, "UTC")}\u00a0UTC`;
 export function System({ user }) {
   return [
     h("div", { class: "title" }, h("h1", null, "System"), h("p", { class: "muted" }, `Kilobid ${user.version}`)),
+    h(Health, { user }),
     user.sites.length > 0
-      ? empty("This needs a credential for all sites.")
+      ? empty("Verification and parked messages need a credential for all sites.")
       : [h(Verification, null), h(Parked, { user })],
     user.role === "admin" && h(Keys, null),
   ];
+}
+
+const STATES = /** @type {const} */ ({
+  ok: ["Working", "good"],
+  failing: ["Failing", "bad"],
+  unknown: ["Not known", "warn"],
+});
+
+/** @param {Api["Component"]} component */
+const about = ({ state, kind, faults, replicas }) =>
+  faults.length > 0
+    ? faults.map((fault) => fault.detail).join(" ")
+    : state === "unknown"
+      ? "No recent heartbeat tells of it."
+      : kind === "service"
+        ? counted(replicas ?? 0, "replica")
+        : "";
+
+/** @param {Api["Component"]} component */
+const lastHeard = ({ silentSeconds: seconds }) =>
+  typeof seconds !== "number" ? "–" : `${seconds < 120 ? `${seconds}\u00a0s` : span(seconds * 1000)} ago`;
+
+/** @param {{ user: Api["SessionView"] }} props */
+function Health({ user }) {
+  return loaded(useSystem(), ({ components, alerts }) => [
+    alerts.length > 0 &&
+      h(
+        "div",
+        { class: "stack tight", "aria-live": "polite" },
+        alerts.map((alert) => systemAlertLine(alert, user, false)),
+      ),
+    card(
+      "Services, servers and links",
+      null,
+      table(
+        "Services, servers and links",
+        components,
+        [
+          { title: "Name", cell: (one) => one.name },
+          { title: "Kind", wide: true, cell: (one) => words(one.kind) },
+          { title: "State", cell: ({ state }) => badge(STATES[state][0], STATES[state][1]) },
+          { title: "Last heartbeat", wide: true, cell: lastHeard },
+          { title: "Detail", cell: about },
+        ],
+        "prose",
+      ),
+    ),
+  ]);
 }
 
 export function Verification() {
