@@ -9,10 +9,14 @@ is_running() {
   [[ -f $directory/cluster.pid ]] && ps -o args= -p "$(<"$directory/cluster.pid")" | grep -q 'kilobid.* cluster'
 }
 
+status() {
+  "$root/kilobid" cluster --status --data-dir "$directory" 2>&1
+}
+
 case ${1:-} in
   start)
     if is_running; then
-      cat "$directory/cluster.log"
+      status
       exit
     fi
 
@@ -21,7 +25,7 @@ case ${1:-} in
     has_rabbitmq || install_packages rabbitmq-server
     "$root/kilobid" --version >/dev/null
     mkdir -p "$directory"
-    rm -f "$directory/client/env"
+    rm -f "$directory/client/env" "$directory/client/replicas"
 
     # In a process group of its own, so that it outlives this terminal.
     set -m
@@ -46,7 +50,7 @@ case ${1:-} in
     ;;
   status)
     is_running || { echo "Not running."; exit 3; }
-    cat "$directory/cluster.log"
+    status
     ;;
   *)
     echo "usage: scripts/cluster.sh start [DIRECTORY [REPLICAS]] | stop [DIRECTORY] | status [DIRECTORY]" >&2

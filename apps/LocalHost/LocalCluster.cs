@@ -48,6 +48,7 @@ internal sealed class LocalCluster : IAsyncDisposable
             ];
             await Task.WhenAll(cluster.Services.Select(service => service.StartAsync(cancel)));
             await Task.WhenAll(cluster.Services.Select(service => service.UntilReadyAsync(cancel)));
+            await ClusterStatus.UntilHeardAsync(cluster.Services, cancel);
             return cluster;
         }
         catch
