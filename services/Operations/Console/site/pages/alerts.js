@@ -12,7 +12,7 @@ const NAMES = {
   "device-clock": "Device clock off",
 };
 
-/** The page of a site that helps with each, if it is not the controls. @type {Partial<Record<Api["AlertKind"], "bid" | "live">>} */
+/** Where each leads, if not to the controls. @type {Partial<Record<Api["AlertKind"], "bid" | "live">>} */
 const PAGES = {
   "gate-near": "bid",
   "award-missing": "bid",
@@ -41,7 +41,10 @@ async function loadSystem() {
 
 export const useSystem = () => useLoading(loadSystem, "system");
 
-/** @param {Api["Site"]} site @param {Api["AlertChanged"]} alert @param {boolean} named @param {Api["SessionView"]} user */
+/**
+ * @param {Api["Site"]} site @param {Api["AlertChanged"]} alert
+ * @param {boolean} named @param {Api["SessionView"]} user
+ */
 export function alertLine(site, alert, named, user) {
   const page = PAGES[alert.kind] ?? "controls";
   const more = link(siteLink(site.name, page), LINKS[page]);
@@ -69,7 +72,10 @@ export function SystemAlerts({ user, sitesAreWell }) {
 
 const details = () => link("#/system", "See the services");
 
-/** @param {Api["AlertChanged"]} alert @param {string} prefix @param {string} zone @param {boolean} mayAcknowledge @param {Children} more */
+/**
+ * @param {Api["AlertChanged"]} alert @param {string} prefix @param {string} zone
+ * @param {boolean} mayAcknowledge @param {Children} more
+ */
 function banner(alert, prefix, zone, mayAcknowledge, more) {
   const { site, kind, knownAt, acknowledged: seen } = alert;
   const when = (/** @type {string} */ at) => `${moment(at, zone)} ${zoneName(at, zone)}`;
