@@ -1,4 +1,5 @@
 using Kilobid.Hosting;
+using Kilobid.Operations.Alerts;
 using Kilobid.Operations.Decisions;
 
 namespace Kilobid.Operations;
@@ -9,13 +10,22 @@ internal static class OperationsService
     public static ServiceDefinition Definition { get; } =
         new ServiceDefinition("operations", typeof(OperationsService).Assembly)
         {
-            ReadModels = [Roster.Model, AlertHistory.Model, ControlsInForce.Model],
+            ReadModels =
+            [
+                Roster.Model,
+                AlertHistory.Model,
+                AlertHistory.Acknowledgements,
+                ControlsInForce.Model,
+                FleetMoney.Statements,
+                FleetMoney.Savings,
+            ],
             ServesApi = true,
             Adapter = context => ActivatorUtilities.CreateInstance<OperationsAdapter>(context.Services),
         }
             .Kept(m => LiveSite.StreamOf(m.Site.Name), (LiveSite site, SiteConfigured m) => site.Decide(m))
             .Kept(m => LiveSite.StreamOf(m.Site), (LiveSite site, OperatorActed m) => site.Decide(m))
             .Kept(m => LiveSite.StreamOf(m.Site), (LiveSite site, AlertChanged m) => site.Decide(m))
+            .Kept(m => Acknowledgements.StreamOf(m.Site), (Acknowledgements all, AlertAcknowledged m) => all.Decide(m))
             .OfDay<DayAheadForecastIssued>()
             .On((DayRecord day, HistoryUploaded m) => day.Decide(m))
             .On((DayRecord day, MarketDayOpened m) => day.Decide(m))

@@ -69,6 +69,8 @@ public sealed class ApiTests(RunningApi running) : IClassFixture<RunningApi>
         POST /fleet/stop O
         POST /fleet/resume O
         GET /alerts OAG
+        POST /alerts/acknowledgements O
+        GET /system OA
         GET /keys -
         POST /keys -
         DELETE /keys/{id} -
@@ -95,6 +97,11 @@ public sealed class ApiTests(RunningApi running) : IClassFixture<RunningApi>
         GET /metrics OA
         POST /sites/{site}/history-files O
         GET /fleet OA
+        GET /fleet/money OA
+        GET /fleet/money/csv OA
+        GET /locations OA
+        POST /sites/{site}/correction-files OG
+        POST /sites/{site}/correction-files/preview OG
         GET /sites/{site}/days/{day} OAG
         GET /sites/{site}/results OAG
         GET /sites/{site}/explanation OA

@@ -59,6 +59,7 @@ public sealed class Servers : IAsyncLifetime
             )
             {
                 await channel.QueueDeleteAsync(subscription.Queue);
+                await channel.QueueDeleteAsync(RabbitQueues.SpareOf(subscription.Owner));
             }
         }
 

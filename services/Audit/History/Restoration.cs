@@ -63,6 +63,7 @@ internal static class Restoration
             );
             foreach (var projection in ReadModelProjection.Of(service))
                 await projection.RebuildAsync(connection, cancel);
+            await new FeedUpkeep(service, connection, cancel).AfterRestoreAsync();
         }
         foreach (var (schema, table, row) in backup.Rows)
         {

@@ -50,7 +50,8 @@ internal sealed class GatewayAdapters : IAdapter
                     _mqtt?.Send(setPoint);
 
                     // Without a broker, devices fetch it from the API, which has it now.
-                    if (_mqtt is null || _roster.Sites.GetValueOrDefault(setPoint.Site)?.Link.Device == DeviceKind.Simulated)
+                    var device = _roster.Sites.GetValueOrDefault(setPoint.Site)?.Link.Device;
+                    if (_mqtt is null || device == DeviceKind.Simulated)
                         confirmations.Add(setPoint);
                 }
             },
@@ -63,7 +64,8 @@ internal sealed class GatewayAdapters : IAdapter
             poller.RunAsync(client, cancel),
             confirmations.RunAsync(client, cancel),
             WatchRosterAsync(cancel),
-            _mqtt?.RunAsync(client, cancel) ?? Task.Delay(Timeout.Infinite, cancel),
+            _bids.WatchAsync(_roster, cancel),
+            _mqtt?.RunAsync(client, confirmations.Add, cancel) ?? Task.Delay(Timeout.Infinite, cancel),
         ];
         var first = await Task.WhenAny(parts);
         await leading.CancelAsync();

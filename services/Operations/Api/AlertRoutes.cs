@@ -57,6 +57,7 @@ internal static class AlertRoutes
         Caller caller,
         SystemWatch watch,
         AdapterContext context,
+        Attempt attempt,
         CancellationToken cancel
     )
     {
@@ -70,7 +71,7 @@ internal static class AlertRoutes
             throw new ApiProblem(409, $"It has been raised again since. Read it first: {alert.Detail}");
 
         // Not over the bus, since the alert may be that the broker is down.
-        var acknowledged = new AlertAcknowledged(site, kind, alert.KnownAt, caller.Name, note, context.Clock.Now);
+        var acknowledged = new AlertAcknowledged(site, kind, alert.KnownAt, caller.Name, note, attempt.Now);
         await context.DecideHereAsync([acknowledged]).WaitAsync(StoreWithin, cancel);
         return acknowledged;
     }

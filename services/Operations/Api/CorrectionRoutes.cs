@@ -85,7 +85,7 @@ internal static class CorrectionRoutes
             throw new InputException("from must be no later than to.");
         var (file, warnings) = Read(request, market);
         var days = file.Days(market, request.From, request.To);
-        RequireBelievable(file, days, call);
+        RequireBelievable(file, days, call, isPrices ? null : await SeenPower.PeakAsync(call));
 
         var given = request.Source is { } text ? Require.Text("source", text) : request.Name;
         var source = $"{Revision.AsSource(given)}, sent by {Revision.AsSource(call.Caller.Name, 90)}";
@@ -135,7 +135,7 @@ internal static class CorrectionRoutes
         static ApiProblem Fault(string field, string detail) => new(400, detail, new FieldFault(field, detail));
     }
 
-    private static void RequireBelievable(CorrectionFile file, LocalDate[] days, SiteCall call)
+    private static void RequireBelievable(CorrectionFile file, LocalDate[] days, SiteCall call, Kilowatts? peakKw)
     {
         var (market, name) = (call.Site.Market, file.Series.Source);
         var step = file.StepIn(market);
@@ -163,7 +163,7 @@ internal static class CorrectionRoutes
         }
 
         if (file.Fact == SettlementFact.MeterReading)
-            call.Site.RequireWithinReach(name, values.Select(one => new Kilowatts(one.Value)));
+            call.Site.RequireWithinReach(name, values.Select(one => new Kilowatts(one.Value)), peakKw);
     }
 
     // Null if some are still to come.

@@ -36,12 +36,13 @@ internal static class DataRoutes
     }
 
     [EndpointSummary("Send or revise the readings that settle, at the grid connection.")]
-    private static Task<Accepted<Receipt>> MeterAsync(SiteCall call, MeterRequest request)
+    private static async Task<Accepted<Receipt>> MeterAsync(SiteCall call, MeterRequest request)
     {
         var market = call.Site.Market;
-        Require.Within("meteredKw", request.Readings.Select(one => one.MeteredKw), Kilowatts.Most);
-        call.Site.RequireWithinReach("meteredKw", request.Readings.Select(one => one.MeteredKw));
-        return call.SendAsync([
+        var meteredKw = request.Readings.Select(one => one.MeteredKw).ToArray();
+        Require.Within("meteredKw", meteredKw, Kilowatts.Most);
+        call.Site.RequireWithinReach("meteredKw", meteredKw, await SeenPower.PeakAsync(call));
+        return await call.SendAsync([
             .. ByDay("readings", request.Readings, one => one.Start, market, 1, call.Now)
                 .Select(day => new MeterRevised(
                     call.Name,
@@ -79,8 +80,7 @@ internal static class DataRoutes
         }
 
         // A forecast becomes a bid, so it is held to what the site can do, as far as that is known.
-        var seen = await SeenPower.NetLoadAsync(call);
-        var peakKw = seen.Length == 0 ? (Kilowatts?)null : new(seen.Max(kw => Math.Abs(kw.Value)));
+        var peakKw = await SeenPower.PeakAsync(call);
         foreach (var (h, hour) in request.Hours.Index().Where(one => one.Item.NetLoadKw is not null))
         {
             var (mean, deviation) = hour.NetLoadError!.Value;

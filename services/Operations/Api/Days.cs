@@ -23,6 +23,7 @@ internal sealed class Days(EventStore store, Feed feed, FeedCursors cursors, Pub
         typeof(MeterRead),
         typeof(MeterRevised),
         typeof(SetPointIssued),
+        typeof(SetPointPublished),
     }.ToFrozenDictionary(WireNameAttribute.Of);
 
     private long _seen;
@@ -34,7 +35,8 @@ internal sealed class Days(EventStore store, Feed feed, FeedCursors cursors, Pub
         CancellationToken cancel
     )
     {
-        var types = Types.Where(type => withSetPoints || type.Value != typeof(SetPointIssued)).Select(type => type.Key);
+        Type[] leftOut = withSetPoints ? [] : [typeof(SetPointIssued), typeof(SetPointPublished)];
+        var types = Types.Where(type => !leftOut.Contains(type.Value)).Select(type => type.Key);
         return Open(await feed.ReadAllAsync([.. streams.Distinct()], [.. types], cancel));
     }
 
@@ -109,7 +111,8 @@ internal sealed class Days(EventStore store, Feed feed, FeedCursors cursors, Pub
     {
         var kept = (await store.LoadAsync<KeptDay>(KeptDay.StreamOf(site.Name, day), cancel)).Kept;
         IMessage[] own = [.. Subjects(site, day).SelectMany(subject => messages[subject])];
-        return DaySeries.Of(site, site.Market.Day(day), own, kept?.Series);
+        var record = await store.LoadAsync<DayRecord>(StreamId.Of(site.Name, day), cancel);
+        return DaySeries.Of(site, site.Market.Day(day), own, kept?.Series, record.Confirms);
     }
 
     // A row only says where to look: the version that it names must be among the day's events.

@@ -25,12 +25,13 @@ internal static class OperationsApi
             .AddSingleton<Roster>()
             .AddSingleton<Feed>()
             .AddSingleton<FeedCursors>()
-            .AddSingleton<ActiveAlerts>()
+            .AddAlerts()
             .AddSingleton<Days>()
             .AddSingleton<ApiKeys>()
             .AddSingleton<Sessions>()
             .AddSingleton<Idempotency>()
             .AddSingleton<Publisher>()
+            .AddSingleton<FetchedSetPoints>()
             .AddSingleton<AuditClient>()
             .AddSingleton<Parking>()
             .AddSingleton<Verifier>();
@@ -66,6 +67,9 @@ internal static class OperationsApi
         RecordRoutes.Map(api);
         EventRoutes.Map(api);
         FleetRoutes.Map(api);
+        MoneyRoutes.Map(api);
+        CorrectionRoutes.Map(api);
+        LocationRoutes.Map(api);
         DayRoutes.Map(api);
         AuditRoutes.Map(api);
         SessionRoutes.Map(api);

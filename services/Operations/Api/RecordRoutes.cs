@@ -29,9 +29,14 @@ internal static class RecordRoutes
     }
 
     [EndpointSummary("The set-point that holds now. With 404, the battery must idle.")]
-    private static async Task<DeviceSetPoint> SetPointAsync(SiteCall call, Feed feed) =>
-        (await SetPointsAsync(call, new() { Limit = 1 }, feed)).Items.FirstOrDefault(one => one.ExpiresAt > call.Now)
-        ?? throw new ApiProblem(404, "No set-point holds now, so the battery must idle.");
+    private static async Task<DeviceSetPoint> SetPointAsync(SiteCall call, Feed feed, FetchedSetPoints fetched)
+    {
+        var newest = (await SetPointsAsync(call, new() { Limit = 1 }, feed)).Items;
+        var setPoint = newest.FirstOrDefault(one => one.ExpiresAt > call.Now)
+            ?? throw new ApiProblem(404, "No set-point holds now, so the battery must idle.");
+        fetched.Note(setPoint, call);
+        return setPoint;
+    }
 
     [EndpointSummary("The set-points of the last week, newest first.")]
     private static Task<Page<DeviceSetPoint>> SetPointsAsync(SiteCall call, [AsParameters] Paging paging, Feed feed) =>

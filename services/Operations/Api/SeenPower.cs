@@ -7,7 +7,7 @@ internal static class SeenPower
     private const int HistoryDays = 100;
 
     /// <summary>The recent forecasts with their error, or else the uploaded history; empty if there is neither.</summary>
-    public static async Task<Kilowatts[]> NetLoadAsync(SiteCall call)
+    public static async Task<Kilowatts[]> NetLoadAsync(SiteCall call, bool wholeDaysOnly = false)
     {
         var tomorrow = call.Site.Market.IntervalAt(call.Now).Day.PlusDays(1);
         IEnumerable<string> Streams(int days) =>
@@ -25,8 +25,18 @@ internal static class SeenPower
         }
 
         var history = await call.Store.ReadAsync<HistoryUploaded>(Streams(HistoryDays), call.Cancel);
-        return [.. history.SelectMany(day => day.Last().Intervals).Select(run => run.Value.NetLoadKw)];
+        return
+        [
+            .. from day in history.Select(uploads => uploads.Last())
+            where !wholeDaysOnly || day.Intervals.Steps() == call.Site.Market.Day(day.Day).Intervals
+            from run in day.Intervals
+            select run.Value.NetLoadKw,
+        ];
     }
+
+    /// <summary>The largest of them, either way; null unless a whole day shows how large the site is.</summary>
+    public static async Task<Kilowatts?> PeakAsync(SiteCall call) =>
+        await NetLoadAsync(call, wholeDaysOnly: true) is [_, ..] seen ? new(seen.Max(kw => Math.Abs(kw.Value))) : null;
 
     /// <exception cref="InputException">The site could not trade one of them.</exception>
     public static void Require(IEnumerable<(string Name, Site Site, Kilowatts Kw)> quantities, Kilowatts[]? netLoadKw)

@@ -40,11 +40,11 @@ internal static class SiteRoutes
     }
 
     [EndpointSummary("A site, with the controls and alerts that are in force.")]
-    private static async Task<SiteView> ViewAsync(SiteCall call)
+    private static async Task<SiteView> ViewAsync(SiteCall call, ActiveAlerts active)
     {
         var live = await call.LiveAsync();
         var (site, link, retired, by, _, knownAt) = live.Configured!;
-        var alerts = live.Alerts.Values.Where(alert => alert.Active).OrderBy(alert => alert.Kind);
+        var alerts = (await active.ListAsync(call.Cancel)).Where(one => one.Site == call.Name).OrderBy(one => one.Kind);
         return new(site, link, retired, by, knownAt, [.. live.Controls.InForce(call.Now)], [.. alerts]);
     }
 

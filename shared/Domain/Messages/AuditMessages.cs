@@ -15,6 +15,7 @@ public sealed record AuditReplied(Guid Id, bool IsDone, JsonElement? Result = nu
 [JsonDerivedType(typeof(ExplainInterval), "explain")]
 [JsonDerivedType(typeof(FindEvent), "event")]
 [JsonDerivedType(typeof(FindPrices), "prices")]
+[JsonDerivedType(typeof(PreviewRevision), "revision")]
 [JsonDerivedType(typeof(VerifyStore), "verify")]
 [JsonDerivedType(typeof(ListParked), "parked")]
 public abstract record AuditQuery;

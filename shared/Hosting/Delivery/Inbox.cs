@@ -179,6 +179,7 @@ public sealed class Inbox(EventStore store, Outbox outbox, ServiceOptions option
                 await using var session = store.Write();
                 work.WriteTo(session);
                 outbox.Store(session, batches);
+                await journal.ShowAsync(session, options.Time.GetUtcNow());
                 await session.SaveChangesAsync(stop);
             }
             catch (Exception e) when (!stop.IsCancellationRequested)

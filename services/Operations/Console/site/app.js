@@ -3,6 +3,7 @@
 import { get, Problem, send, session, setClock, useLoading, useNow } from "./api.js";
 import { moment, words } from "./format.js";
 import { field, Form, text } from "./forms.js";
+import { FleetMoney } from "./pages/fleet-money.js";
 import { Fleet } from "./pages/fleet.js";
 import { AddSite } from "./pages/settings.js";
 import { Site } from "./pages/site.js";
@@ -88,6 +89,7 @@ function Clock({ rate }) {
 /** @param {string[]} path @param {URLSearchParams} query @param {Api["SessionView"]} user @returns {[string, Children]} */
 function page([first, name, tab], query, user) {
   if (!first) return ["Fleet", h(Fleet, { user, query })];
+  if (first === "money") return ["Fleet money", h(FleetMoney, { query })];
   if (first === "sites" && name) return [name, h(Site, { key: name, name, tab: tab ?? "live", user, query })];
   if (first === "add" && user.role === "admin") return ["Add a site", h(AddSite, null)];
   if (first === "system") return ["System", h(System, { user })];

@@ -2,8 +2,10 @@
 
 import { get, now, useLoading } from "../api.js";
 import { battery, clock, counted, kw, kwh, number, span, usd, zoneName } from "../format.js";
-import { button, card, empty, figures, h, link, loaded, muted, note, row, siteLink, table } from "../parts.js";
-import { alertLine, charge, state } from "./status.js";
+import { button, card, empty, figures, h, link, loaded, mayAct, muted, note, row, siteLink, table } from "../parts.js";
+import { alertLine, SystemAlerts } from "./alerts.js";
+import { charge, state } from "./status.js";
+import { StopFleet, Stops } from "./stop.js";
 
 const { useRef } = preactHooks;
 
@@ -37,22 +39,21 @@ export function Fleet({ user, query }) {
       { class: "title" },
       h("h1", null, "Fleet"),
       row(
+        mayAct(user) && h(StopFleet, null),
         h("a", { class: "button", href: "#/money" }, "Fleet money"),
         user.role === "admin" && h("a", { class: "button primary", href: "#/add" }, "Add a site"),
       ),
     ),
+    h(Stops, { user }),
     loaded({ ...loading, value: shown.current.value, loadedAt: shown.current.loadedAt }, (fleet) => {
-      const alerts = fleet.items.flatMap((one) => one.alerts.map((alert) => alertLine(one.site, alert, true)));
+      const alerts = fleet.items.flatMap((one) => one.alerts.map((alert) => alertLine(one.site, alert, true, user)));
       const go = (/** @type {number} */ from) => () => (location.hash = `/${address(search, from)}`);
       return [
         h(
           "div",
           { class: "stack tight", "aria-live": "polite" },
+          h(SystemAlerts, { user, sitesAreWell: !loading.problem && fleet.sites > 0 && fleet.alerting === 0 }),
           alerts.slice(0, MOST_ALERTS),
-          !loading.problem &&
-            fleet.sites > 0 &&
-            fleet.alerting === 0 &&
-            h("div", { class: "banner good" }, "No alerts."),
         ),
         figures([
           ["Live sites", number(fleet.sites)],

@@ -9,7 +9,7 @@ import { settingsFrom, SiteFields } from "./site-form.js";
 const { useState } = preactHooks;
 
 // A body may have 4 MB, and Base64 adds a third.
-const MOST_BYTES = 3_000_000;
+export const MOST_BYTES = 3_000_000;
 
 /** @type {import("./site-form.js").Settings} */
 const USUAL = {
@@ -125,7 +125,7 @@ export function Settings({ site: view, user, reload }) {
 }
 
 /** @param {File} file @returns {Promise<string>} */
-const base64 = (file) =>
+export const base64 = (file) =>
   new Promise((resolve, reject) => {
     const reader = new FileReader();
     reader.onload = () => resolve(String(reader.result).replace(/^data:.*base64,/, ""));
