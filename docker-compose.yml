@@ -133,11 +133,6 @@ services:
       Kilobid__Oidc__PublicUrl:
       SSL_CERT_DIR: /etc/ssl/certs:/certificates/trusted
     volumes: ["./certificates/operations:/certificates:ro"]
-      Kilobid__Webhook__Url: "${Kilobid__Webhook__Url:-}"
-      Kilobid__Webhook__Secret: "${Kilobid__Webhook__Secret:-}"
-      Kilobid__Webhook__Acknowledgements: "${Kilobid__Webhook__Acknowledgements:-}"
-      Kilobid__Oidc__Authority: "${Kilobid__Oidc__Authority:-}"
-      Kilobid__Oidc__Audience: "${Kilobid__Oidc__Audience:-}"
 
 volumes:
   postgres:

@@ -8,15 +8,17 @@ import { alertName, sitesAreInDoubt } from "./alerts.js";
 export const controlName = ({ action, kw: power }) =>
   ({
     hold: "Held",
+    stop: "Stopped",
     "manual-set-point": `Manual ${kw(power)}`,
     derate: `Derated to ${kw(power)}`,
     "require-approval": "Bids need approval",
+    "require-second-person": "Amendments need a second person",
   })[/** @type {string} */ (action)] ?? words(action);
 
 /** @param {{ retired: boolean, alerts: Api["AlertChanged"][], controls: Api["OperatorActed"][] }} site */
 export function state({ retired, alerts, controls }) {
   if (retired) return badge("Retired");
-  const overrides = controls.filter((acted) => acted.action !== "require-approval");
+  const overrides = controls.filter((acted) => !acted.action.startsWith("require-"));
   return h(
     "span",
     { class: "badges" },
