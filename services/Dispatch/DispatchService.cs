@@ -62,7 +62,11 @@ internal static class DispatchService
         }
 
         return day.PriceStreams is var (model, today, tomorrow)
-            ? new((await streams.LoadAsync<ModelWeek>(model)).Model, await BestAsync(today, 0), await BestAsync(tomorrow, 1))
+            ? new(
+                (await streams.LoadAsync<ModelWeek>(model)).Model,
+                await BestAsync(today, 0),
+                await BestAsync(tomorrow, 1)
+            )
             : null;
     }
 }

@@ -10,14 +10,14 @@ internal static class ForecastingService
     public static ServiceDefinition Definition { get; } =
         new ServiceDefinition("forecasting", typeof(ForecastingService).Assembly)
             .Prices()
-            .On<SiteHistoryLoaded>(
-                m => [StreamId.Of(m), StoredSummary.StreamOf(m.Site.Name, m.Day)],
-                OnHistoryAsync
-            )
+            .On<SiteHistoryLoaded>(m => [StreamId.Of(m), StoredSummary.StreamOf(m.Site.Name, m.Day)], OnHistoryAsync)
             .On<MarketDayOpened>(m => [StreamId.Of(m), .. PastLoader.SummaryStreams(m)], OnOpenedAsync)
             .On((ForecastDay day, VendorForecastReceived m) => day.Decide(m))
             .On((ForecastDay day, IntervalMeasured m) => day.Decide(new PowerMeasured(m.Interval.Index, m.Power)))
-            .On(m => HistoryCorrections.StreamOf(m.Site), (HistoryCorrections site, HistoryCorrected m) => site.Decide(m))
+            .On(
+                m => HistoryCorrections.StreamOf(m.Site),
+                (HistoryCorrections site, HistoryCorrected m) => site.Decide(m)
+            )
             .On<BidReopened>(OnReopenedAsync)
             .On<BidOverdue>(OnBidOverdueAsync)
             .On<TelemetryReported>(StreamsOf, OnTelemetryAsync)

@@ -61,7 +61,11 @@ internal static class PastLoader
         IStreams source
     )
     {
-        var (past, point, unsummarized) = (new Past(request.Market), request.Market.PricingPoint, new List<LocalDate>());
+        var (past, point, unsummarized) = (
+            new Past(request.Market),
+            request.Market.PricingPoint,
+            new List<LocalDate>()
+        );
         await source.PrefetchAsync(days.Select(date => StoredPrices.StreamOf(point, date)));
         foreach (var date in days)
         {
@@ -122,7 +126,11 @@ internal static class PastLoader
         foreach (var date in PowerDays(opened).Where(corrections.Covers))
         {
             var (day, first) = (past[date].Day, await source.LoadAsync<ForecastDay>(StreamId.Of(site.Name, date)));
-            past[date].Power = DaySummarized.Of(day, ForecastRules.LeadsOf(site), corrections.Over(date, first.PowerOf(day)));
+            past[date].Power = DaySummarized.Of(
+                day,
+                ForecastRules.LeadsOf(site),
+                corrections.Over(date, first.PowerOf(day))
+            );
         }
     }
 

@@ -141,7 +141,9 @@ internal static class LiveRoutes
                 await journal.DecideAsync(id, (SiteDay day) => day.Bid.NoteHistory(isCorrection: false, now));
             await journal.DecideAsync(id, (SiteDay day) => day.Bid.Reopen(operated.Opening(site, date, now)));
             await journal.DecideAsync(id, (SiteDay day) => day.TickBid(now, rules, controls, feeds[^1]));
-            await journal.DecideAsync(id, (SiteDay day) => day.Device.Cut(site, marketDay, controls.At(now), now, last));
+            await journal.DecideAsync(id, (SiteDay day) =>
+                day.Device.Cut(site, marketDay, controls.At(now), now, last)
+            );
             await journal.DecideAsync(id, (SiteDay day) => day.Device.Clear(site, marketDay, price, now));
             days[^1] = await journal.DecideAsync(id, (SiteDay day) => day.Device.Decide(deviceTick, site, marketDay));
         }
@@ -150,7 +152,8 @@ internal static class LiveRoutes
             await journal.DecideAsync(siteId, (OperatedSite site) => site.NoteHistory(running.Day.PlusDays(1)));
         var aside = await ReadingRoutes.LastSetAsideAsync(name, now, journal);
         await journal.DecideAsync(siteId, (OperatedSite site) =>
-            site.Reach(running.Day) + new SiteAlerts(site, now, [.. days[^3..]], [.. feeds[^3..]], readings, aside).Watch()
+            site.Reach(running.Day)
+            + new SiteAlerts(site, now, [.. days[^3..]], [.. feeds[^3..]], readings, aside).Watch()
         );
     }
 

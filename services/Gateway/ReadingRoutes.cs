@@ -67,7 +67,12 @@ internal static class ReadingRoutes
         if (operated.Live.Configured is not { Site.Market: var market })
             return;
         if (received.SentAt is not null || operated.Live.Alerts.ContainsKey(AlertKind.DeviceClock))
-            await journal.DecideAsync(siteId, (OperatedSite site) => site.Alert(AlertKind.DeviceClock, clock.Fault, now));
+        {
+            await journal.DecideAsync(siteId, (OperatedSite site) =>
+                site.Alert(AlertKind.DeviceClock, clock.Fault, now)
+            );
+        }
+
         if (
             stored.OfType<ReadingsSetAside>().FirstOrDefault() is { } aside
             && operated.Live.Alerts.GetValueOrDefault(AlertKind.ImplausibleReading) is not { Active: true }

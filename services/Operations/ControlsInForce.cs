@@ -7,7 +7,11 @@ internal static class ControlsInForce
 {
     public static ReadModel Model { get; } = ReadModel.Of("controls", (OperatorActed e) => new { e.Action, e.KnownAt });
 
-    public static async Task<IEnumerable<OperatorActed>> StopsAsync(EventStore store, Instant now, CancellationToken cancel) =>
+    public static async Task<IEnumerable<OperatorActed>> StopsAsync(
+        EventStore store,
+        Instant now,
+        CancellationToken cancel
+    ) =>
         (await Model.LatestAsync<OperatorActed>(store, "stream_id, action", cancel))
             .GroupBy(acted => acted.Site)
             .SelectMany(site => site.Aggregate(new Controls(), (controls, acted) => controls.With(acted)).InForce(now))

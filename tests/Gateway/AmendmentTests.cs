@@ -82,10 +82,15 @@ public sealed class AmendmentTests
     public void Only_a_later_report_with_a_reason_corrects_an_award()
     {
         Decision Report(int kw, int minute, string? reason) =>
-            When(ref _bid, bid => bid.Decide(
-                new AwardReported("site", July1, [.. Repeat(new Kilowatts(kw), 24)], "ann", Minute(minute)) { Reason = reason },
-                NewYork.Day(July1)
-            ));
+            When(ref _bid, bid =>
+                bid.Decide(
+                    new AwardReported("site", July1, [.. Repeat(new Kilowatts(kw), 24)], "ann", Minute(minute))
+                    {
+                        Reason = reason,
+                    },
+                    NewYork.Day(July1)
+                )
+            );
         Assert.Equal(0, Report(50, 60, null).Messages.Only<AwardPublished>().Revision);
         Assert.Empty(Report(500, 61, null).Messages);
         Assert.Equal(new("ann", "A typo"), Report(500, 62, "A typo").Messages.Only<AwardPublished>().Correction);
@@ -96,7 +101,16 @@ public sealed class AmendmentTests
     private static Instant Minute(double minute) => Opens + Duration.FromMinutes(minute);
 
     private static BidSubmitted Plan(int revision, int kw, int minute) =>
-        new("site", July1, revision, [.. Repeat(new HourBid(new(kw), default, default, default), 24)], default, null, "test", Minute(minute));
+        new(
+            "site",
+            July1,
+            revision,
+            [.. Repeat(new HourBid(new(kw), default, default, default), 24)],
+            default,
+            null,
+            "test",
+            Minute(minute)
+        );
 
     private void Act(OperatorAction action, double minute) =>
         _controls = _controls.With(new("site", action, null, null, "ann", "Why", Minute(minute)));

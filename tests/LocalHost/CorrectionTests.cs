@@ -55,12 +55,26 @@ public sealed class CorrectionTests(Servers servers)
     {
         var (site, day) = (BatterySite.Using(method => method with { Strategy = strategy }), NewYork.Day(Today));
         await using var live = await SteppedClock.StartAsync(await servers.EmptyAsync(), site, day.Start);
-        PricesReported Report(PriceMarket market, Firmness status, Instant now, params IEnumerable<RevisedPrice> prices) =>
-            new(NewYork, Today, market, [.. prices], status, "ann", now);
+        PricesReported Report(
+            PriceMarket market,
+            Firmness status,
+            Instant now,
+            params IEnumerable<RevisedPrice> prices
+        ) => new(NewYork, Today, market, [.. prices], status, "ann", now);
         await live.SendAsync([
             .. Prices(70),
-            Report(PriceMarket.DayAhead, Firmness.Final, day.Start, Enumerable.Range(0, 24).Select(h => new RevisedPrice(h, new(h == 3 ? 2200 : 22)))),
-            Report(PriceMarket.RealTime, Firmness.Preliminary, day.Start, Enumerable.Range(0, 30).Select(i => new RevisedPrice(i, new(22)))),
+            Report(
+                PriceMarket.DayAhead,
+                Firmness.Final,
+                day.Start,
+                Enumerable.Range(0, 24).Select(h => new RevisedPrice(h, new(h == 3 ? 2200 : 22)))
+            ),
+            Report(
+                PriceMarket.RealTime,
+                Firmness.Preliminary,
+                day.Start,
+                Enumerable.Range(0, 30).Select(i => new RevisedPrice(i, new(22)))
+            ),
         ]);
 
         async Task<SetPointIssued> PlanAsync(int interval)
@@ -78,10 +92,15 @@ public sealed class CorrectionTests(Servers servers)
 
         Assert.Equal(strategy == Strategy.EnergyValue, after.Curve is not null);
         Assert.True(SoldInHourThree(before) > 700, $"{SoldInHourThree(before)}");
-        Assert.True((after.WorthUsdPerMwh?.Value ?? 0) < 60 && !(before.WorthUsdPerMwh?.Value < after.WorthUsdPerMwh?.Value));
+        Assert.True(
+            (after.WorthUsdPerMwh?.Value ?? 0) < 60 && !(before.WorthUsdPerMwh?.Value < after.WorthUsdPerMwh?.Value)
+        );
         Assert.True(SoldInHourThree(after) <= 400, $"{SoldInHourThree(after)}");
         Assert.DoesNotContain("had been corrected", await live.ExplainAsync(before.Interval.Start));
-        Assert.Contains("1 of the day-ahead prices of 2019-06-30 had been corrected", await live.ExplainAsync(live.Now));
+        Assert.Contains(
+            "1 of the day-ahead prices of 2019-06-30 had been corrected",
+            await live.ExplainAsync(live.Now)
+        );
         await live.AuditAsync();
     }
 
@@ -101,19 +120,47 @@ public sealed class CorrectionTests(Servers servers)
         var forecasts = live.Said<DayAheadForecastIssued>().Where(one => one.Day == July1).ToArray();
         Assert.Equal([false, true], forecasts.Select(one => one.Hours[20].RealTimeUsdPerMwh.Value == 77));
 
-        AwardReported Award(int kw, Instant at) => new("site", July1, [new(kw), .. Repeat(default(Kilowatts), 23)], "ann", at);
-        RevisedPrice[] Flat(int count, int price) => [.. Enumerable.Range(0, count).Select(i => new RevisedPrice(i, new(price)))];
+        AwardReported Award(int kw, Instant at) =>
+            new("site", July1, [new(kw), .. Repeat(default(Kilowatts), 23)], "ann", at);
+        RevisedPrice[] Flat(int count, int price) =>
+            [.. Enumerable.Range(0, count).Select(i => new RevisedPrice(i, new(price)))];
         await live.SendAsync(
             Award(90, Minute(400)),
-            new PricesReported(NewYork, July1, PriceMarket.DayAhead, [.. Flat(24, 40)], Firmness.Final, "ann", day.Start),
-            new PricesReported(NewYork, July1, PriceMarket.RealTime, [.. Flat(288, 10)], Firmness.Final, "ann", day.End),
-            new MeterRevised("site", July1, [.. Enumerable.Range(0, 288).Select(i => new RevisedReading(i, default))], Firmness.Final, "ann", day.End)
+            new PricesReported(
+                NewYork,
+                July1,
+                PriceMarket.DayAhead,
+                [.. Flat(24, 40)],
+                Firmness.Final,
+                "ann",
+                day.Start
+            ),
+            new PricesReported(
+                NewYork,
+                July1,
+                PriceMarket.RealTime,
+                [.. Flat(288, 10)],
+                Firmness.Final,
+                "ann",
+                day.End
+            ),
+            new MeterRevised(
+                "site",
+                July1,
+                [.. Enumerable.Range(0, 288).Select(i => new RevisedReading(i, default))],
+                Firmness.Final,
+                "ann",
+                day.End
+            )
         );
         await live.SendAsync(Award(900, day.End + Duration.FromDays(1)) with { Reason = "A zero was lost" });
 
         // 90 kWh and then 900 kWh, bought at 40 and sold back at 10 USD/MWh.
         var versions = live.Said<DaySettled>().Where(one => one.Day == July1).ToArray();
-        Assert.Equal([(3.6m, -0.9m), (36m, -9m)], versions.Select(one => (one.DayAheadUsd.Value, one.RealTimeUsd.Value)));
+        Assert.Equal(
+            [(3.6m, -0.9m), (36m, -9m)],
+            versions.Select(one => (one.DayAheadUsd.Value, one.RealTimeUsd.Value))
+        );
         Assert.Equal(
             new(SettlementFact.Award, Firmness.Corrected, 24, 1, day.Start, "ann: A zero was lost"),
             versions[1].Causes.Single()
@@ -138,7 +185,9 @@ public sealed class CorrectionTests(Servers servers)
 
     private static IEnumerable<PricesReported> TodaysPrices(Instant now) =>
         from market in (PriceMarket[])[PriceMarket.DayAhead, PriceMarket.RealTime]
-        let prices = Enumerable.Range(0, market == PriceMarket.DayAhead ? 24 : 60).Select(i => new RevisedPrice(i, new(30)))
+        let prices = Enumerable
+            .Range(0, market == PriceMarket.DayAhead ? 24 : 60)
+            .Select(i => new RevisedPrice(i, new(30)))
         select new PricesReported(NewYork, Today, market, [.. prices], Firmness.Final, "ann", now);
 
     private static IEnumerable<HistoryUploaded> History(int kw, Instant now, Correction? correction) =>

@@ -87,7 +87,7 @@ public sealed class OutageTests(Servers servers) : IDisposable
         await _admin.PostAsync(Acknowledgements, new { broker.Site, broker.Kind });
         await UntilHookedAsync("$rabbitmq", "alert-changed.v1");
         await UntilHookedAsync("$rabbitmq", "alert-acknowledged.v1");
-        Assert.Equal(200, (await _admin.GetAsync("/health/ready")).Status);
+        (await _admin.GetAsync("/health/ready")).WasRefused(503, "RabbitMQ does not answer");
         await page.PressAsync("System", AriaRole.Link);
         var row = page.GetByRole(AriaRole.Row, new() { Name = "RabbitMQ Server" });
         await Assertions.Expect(row).ToContainTextAsync("Failing");

@@ -197,7 +197,9 @@ public sealed class ConsoleTests(RunningConsole console) : IClassFixture<Running
         await _page.ShowsAsync("asked for a new plan: For later");
 
         // No bid stood for the day on which it was added.
-        var today = LocalDate.FromDateOnly(DateOnly.Parse(await Field("Day").InputValueAsync(), CultureInfo.InvariantCulture)).PlusDays(-1);
+        var today = LocalDate
+            .FromDateOnly(DateOnly.Parse(await Field("Day").InputValueAsync(), CultureInfo.InvariantCulture))
+            .PlusDays(-1);
         await Field("Day").FillAsync(today.Text());
         foreach (var (verb, kw) in ((string, string)[])[("Enter", "90"), ("Correct", "900")])
         {

@@ -24,9 +24,18 @@ public sealed class BiddingHours : IAsyncLifetime
 [Slow]
 public sealed class GuardTests(BiddingHours up) : IClassFixture<BiddingHours>
 {
-    private static readonly Market Late = NewYork with { BidDeadline = new(23, 0), ResultsBy = new(23, 30), BidLeadMinutes = 720 };
+    private static readonly Market Late = NewYork with
+    {
+        BidDeadline = new(23, 0),
+        ResultsBy = new(23, 30),
+        BidLeadMinutes = 720,
+    };
 
-    private static readonly SiteLink Simulated = new() { Prices = PriceSource.Simulated, Device = DeviceKind.Simulated };
+    private static readonly SiteLink Simulated = new()
+    {
+        Prices = PriceSource.Simulated,
+        Device = DeviceKind.Simulated,
+    };
 
     private Api Admin => up.Admin;
 
@@ -36,9 +45,13 @@ public sealed class GuardTests(BiddingHours up) : IClassFixture<BiddingHours>
         var (bid, controls) = ("sites/held/bids/2025-07-02", "sites/held/controls");
         var (ann, bob) = (await Admin.AsAsync("operator"), await Admin.AsAsync("operator"));
         await Admin.AddAsync(BatterySite with { Name = "held", Market = Late }, Simulated);
-        await Admin.UntilAsync(bid, "a bid stands", reply => reply.Get<OfferView[]>("offers") is [{ Answer: not null }]);
+        await Admin.UntilAsync(bid, "a bid stands", reply =>
+            reply.Get<OfferView[]>("offers") is [{ Answer: not null }]
+        );
         await ann.PostAsync($"{bid}/withdrawal", new Explained("Works"));
-        await Admin.UntilAsync(bid, "it is withdrawn", reply => reply.Get<OfferView[]>("offers") is [_, { Answer: not null }]);
+        await Admin.UntilAsync(bid, "it is withdrawn", reply =>
+            reply.Get<OfferView[]>("offers") is [_, { Answer: not null }]
+        );
         await ann.PostAsync(controls, new ControlRequest(OperatorAction.Hold, "Works"));
         var asked = await ann.PostAsync($"{bid}/replan", new Explained("For later"));
         await Admin.UntilAsync(bid, "a new plan", reply => reply.Get<BidSubmitted>("planned").KnownAt >= asked);
@@ -46,7 +59,8 @@ public sealed class GuardTests(BiddingHours up) : IClassFixture<BiddingHours>
         (await ann.SendAsync("POST", controls, new ControlRequest(OperatorAction.WaiveSecondPerson, "Alone")))
             .WasRefused(403, "Only an admin");
 
-        Task<Reply> AmendAsync(int kw) => ann.SendAsync("POST", $"{bid}/amendments", new AmendmentRequest([new(5, new(kw))], "Why"));
+        Task<Reply> AmendAsync(int kw) =>
+            ann.SendAsync("POST", $"{bid}/amendments", new AmendmentRequest([new(5, new(kw))], "Why"));
         (await AmendAsync(900_000)).WasRefused(400, "beyond the 1,000 kW that the site can draw");
         Assert.Equal(202, (await AmendAsync(900)).Status);
         var view = await Admin.GetAsync(bid);
@@ -55,7 +69,10 @@ public sealed class GuardTests(BiddingHours up) : IClassFixture<BiddingHours>
         (await ann.SendAsync("POST", $"{bid}/approvals", approval)).WasRefused(403, "somebody else");
         await bob.PostAsync($"{bid}/approvals", approval);
         var offers = await Admin.UntilAsync(bid, "it goes out", reply => reply.Get<OfferView[]>("offers").Length == 3);
-        Assert.Equal([.. Repeat(0m, 5), 900, .. Repeat(0m, 18)], offers.Get<OfferView[]>("offers")[2].Offer.QuantityKw.Select(kw => kw.Value));
+        Assert.Equal(
+            [.. Repeat(0m, 5), 900, .. Repeat(0m, 18)],
+            offers.Get<OfferView[]>("offers")[2].Offer.QuantityKw.Select(kw => kw.Value)
+        );
     }
 
     [Fact]
@@ -72,7 +89,10 @@ public sealed class GuardTests(BiddingHours up) : IClassFixture<BiddingHours>
         Assert.Equal(1, (await shift.SendAsync("POST", "fleet/stop", new Explained("Smoke"))).Get<int>("sites"));
         await Admin.UntilAsync("fleet/stop", "it is stopped", reply => reply.Get<int>("sites") == 1);
         await Admin.UntilAsync("sites/works/set-point", "it idles", reply => reply.Get<int>("setPointKw") == 0);
-        (await shift.SendAsync("POST", controls, manual with { OverrideHold = true })).WasRefused(409, "Resume it first");
+        (await shift.SendAsync("POST", controls, manual with { OverrideHold = true })).WasRefused(
+            409,
+            "Resume it first"
+        );
         await shift.PostAsync("fleet/resume", new Explained("Steam"));
         await Admin.UntilAsync("sites/works", "only the hold is left", reply =>
             reply.Get<OperatorActed[]>("controls") is [{ Action: OperatorAction.Hold }]
@@ -83,7 +103,15 @@ public sealed class GuardTests(BiddingHours up) : IClassFixture<BiddingHours>
     public async Task An_award_and_history_are_corrected_only_with_a_reason_and_wild_power_is_never_taken()
     {
         var market = NewYork with { Location = "Pushed" };
-        var now = await Admin.AddAsync(BatterySite with { Name = "depot", Market = market, HasLoad = true, Grid = new(new(900), null) });
+        var now = await Admin.AddAsync(
+            BatterySite with
+            {
+                Name = "depot",
+                Market = market,
+                HasLoad = true,
+                Grid = new(new(900), null),
+            }
+        );
         var bid = "sites/depot/bids/2025-07-02";
         await Admin.UntilAsync(bid, "no bid stood", reply => reply.Get<bool>("awardMissed"));
         Task<Reply> AwardAsync(int kw, string? reason) =>
@@ -105,10 +133,19 @@ public sealed class GuardTests(BiddingHours up) : IClassFixture<BiddingHours>
 
         var meter = new MeterRequest(Firmness.Final, [new(market.IntervalAt(now).Start, new(480_000))]);
         (await Admin.SendAsync("POST", "sites/depot/meter-readings", meter)).WasRefused(400, "cannot be true");
-        var telemetry = await Admin.SendAsync("POST", "sites/depot/telemetry", new Telemetry([new(now, new(500), new(0), new(480_000))]));
+        var telemetry = await Admin.SendAsync(
+            "POST",
+            "sites/depot/telemetry",
+            new Telemetry([new(now, new(500), new(0), new(480_000))])
+        );
         Assert.StartsWith("readings[0] is set aside", telemetry.Get<string[]>("warnings").Single());
         var hours = Repeat(new VendorHour(new(480_000), new(default, default)), 24);
-        (await Admin.SendAsync("POST", "sites/depot/forecasts/2025-07-05", new ForecastRequest("vendor", now, [.. hours])))
-            .WasRefused(400, "cannot be true");
+        (
+            await Admin.SendAsync(
+                "POST",
+                "sites/depot/forecasts/2025-07-05",
+                new ForecastRequest("vendor", now, [.. hours])
+            )
+        ).WasRefused(400, "cannot be true");
     }
 }

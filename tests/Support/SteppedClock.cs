@@ -44,7 +44,9 @@ internal sealed class SteppedClock(Site site, string database, Stores stores, Tr
     public IEnumerable<T> Said<T>() => _said.OfType<T>();
 
     public string? Alert(AlertKind kind) =>
-        Said<AlertChanged>().LastOrDefault(alert => alert.Kind == kind) is { Active: true } raised ? raised.Detail : null;
+        Said<AlertChanged>().LastOrDefault(alert => alert.Kind == kind) is { Active: true } raised
+            ? raised.Detail
+            : null;
 
     /// <summary>Returns once all that follows from them is stored.</summary>
     public async Task SendAsync(params IEnumerable<IMessage> messages)
@@ -64,14 +66,26 @@ internal sealed class SteppedClock(Site site, string database, Stores stores, Tr
 
     public Task ActAsync(OperatorAction action, int? kw = null, Instant? until = null) =>
         SendAsync(
-            new OperatorActed(site.Name, action, kw is { } given ? new(given) : null, until, "ann", "A test", Now += Duration.FromSeconds(1))
+            new OperatorActed(
+                site.Name,
+                action,
+                kw is { } given ? new(given) : null,
+                until,
+                "ann",
+                "A test",
+                Now += Duration.FromSeconds(1)
+            )
         );
 
     /// <summary>A reading, and then the tick.</summary>
     public async Task TickAsync(Instant at)
     {
         var reading = new DeviceReading(Now = at, new(500), new(0), site.HasLoad ? new(LoadKw) : null);
-        await SendAsync(new ReadingsReceived(site.Name, [reading], at), new PriceTick(site.Market, at), new Tick(site.Name, at));
+        await SendAsync(
+            new ReadingsReceived(site.Name, [reading], at),
+            new PriceTick(site.Market, at),
+            new Tick(site.Name, at)
+        );
     }
 
     public async Task<string> ExplainAsync(Instant at) =>

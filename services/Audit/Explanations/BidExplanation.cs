@@ -18,7 +18,10 @@ internal sealed class BidExplanation(IntervalRecord record)
             && bid.Hours.ElementAtOrDefault(record.Hour) is { } hour
         )
         {
-            var forecast = bid.Fallback?.Cause != FallbackCause.LateForecast ? record.Bidding.Of<DayAheadForecastIssued>().LastOrDefault(one => one.Version < made.Version) : null;
+            var forecast =
+                bid.Fallback?.Cause != FallbackCause.LateForecast
+                    ? record.Bidding.Of<DayAheadForecastIssued>().LastOrDefault(one => one.Version < made.Version)
+                    : null;
             var basis = forecast?.Fact is DayAheadForecastIssued { Hours: var hours }
                 ? $"Net load was forecast at {hours[record.Hour].NetLoadKw.Value:#,0.#} kW and the margin was {hour.MarginKw.Value:#,0.#} kW. Prices were forecast at "
                     + $"{Price(hours[record.Hour].DayAheadUsdPerMwh.Value)} day-ahead and {Price(hours[record.Hour].RealTimeUsdPerMwh.Value)} in real time"

@@ -37,8 +37,10 @@ internal sealed class DeliveryExplanation(IntervalRecord record, Cited? ended)
         {
             var cut = (SetPointCut)cited.Fact;
             var action = record.Operated.Of<OperatorActed>(one => one.KnownAt == cut.At).FirstOrDefault();
-            var why = cut.IsForGrid ? "to keep to a grid limit."
-                : action?.Fact is OperatorActed acted ? $"because {acted.By} asked for {acted.Action.Name()}: {acted.Reason}"
+            var why =
+                cut.IsForGrid ? "to keep to a grid limit."
+                : action?.Fact is OperatorActed acted
+                    ? $"because {acted.By} asked for {acted.Action.Name()}: {acted.Reason}"
                 : "for an operator's action.";
             yield return Line(
                 "set-point",
@@ -83,11 +85,16 @@ internal sealed class DeliveryExplanation(IntervalRecord record, Cited? ended)
         }
 
         var (meter, isMissed) = (measured.Power.NetLoadKw + measured.BatteryKw, measured.Fallback is not null);
-        var battery = measured.BatteryKw.Value == 0 ? "stood idle" : Doing(measured.BatteryKw).Replace("charge", "charged");
+        var battery =
+            measured.BatteryKw.Value == 0 ? "stood idle" : Doing(measured.BatteryKw).Replace("charge", "charged");
         yield return Line(
             "outcome",
             (isMissed ? "No set-point reached the battery in time. " : "")
-                + (record.Site.Battery is null ? "" : $"The battery {battery}, and ended at {measured.StoredKwh.Value:#,0.#} kWh. ")
+                + (
+                    record.Site.Battery is null
+                        ? ""
+                        : $"The battery {battery}, and ended at {measured.StoredKwh.Value:#,0.#} kWh. "
+                )
                 + $"With a net load of {measured.Power.NetLoadKw.Value:#,0.#} kW, the site {(meter.Value < 0 ? "fed in" : "drew")} {Kw(meter)}.",
             Expired ?? Sent,
             ended

@@ -132,7 +132,11 @@ internal sealed class Explanation(IntervalRecord record)
         from cited in record.PricesSeen
         let prices = cited.Fact as PricesCorrected
         where prices is { Market: PriceMarket.DayAhead } && prices.Day >= record.Interval.Day
-        select Line("known", $"{prices.Prices.Length} of the day-ahead prices of {prices.Day.Text()} had been corrected.", cited);
+        select Line(
+            "known",
+            $"{prices.Prices.Length} of the day-ahead prices of {prices.Day.Text()} had been corrected.",
+            cited
+        );
 
     private IEnumerable<ExplanationLine> Decision()
     {

@@ -87,16 +87,23 @@ internal sealed record IntervalRecord(
 
             var (interval, seen) = (market.IntervalAt(at), new List<Cited>());
             var forecasting = await replay.ReadAsync(ForecastingService.Definition, id);
-            var forecastHad = CorrectionsBefore(forecasting, fact => (fact as ForecastMade)?.Interval == interval.Index);
+            var forecastHad = CorrectionsBefore(forecasting, fact =>
+                (fact as ForecastMade)?.Interval == interval.Index
+            );
             foreach (var day in new DateInterval(date.PlusDays(-1), date.PlusDays(1)))
             {
                 var prices = StreamId.Of(market.PricingPoint, day);
-                var corrections = await replay.ReadAsync(ForecastingService.Definition, CorrectionsRead.StreamOf(prices));
+                var corrections = await replay.ReadAsync(
+                    ForecastingService.Definition,
+                    CorrectionsRead.StreamOf(prices)
+                );
                 seen.AddRange((await replay.ReadAsync(ForecastingService.Definition, prices)).Events);
                 seen.AddRange(corrections.Events.Where(one => one.Version <= forecastHad.EventsOf(one.Stream)));
             }
 
-            var dispatchHad = CorrectionsBefore(dispatch, fact => (fact as SetPointDecided)?.Interval == interval.Index);
+            var dispatchHad = CorrectionsBefore(dispatch, fact =>
+                (fact as SetPointDecided)?.Interval == interval.Index
+            );
             return new(
                 opening,
                 interval,
@@ -110,7 +117,9 @@ internal sealed record IntervalRecord(
                 await replay.ReadAsync(GatewayService.Definition, LiveSite.StreamOf(site)),
                 await replay.ReadAsync(GatewayService.Definition, ReadingHour.StreamOf(site, interval.Start)),
                 await replay.ReadAsync(DispatchService.Definition, PriceModel.StreamOf((MarketDayOpened)opening.Fact)),
-                await dispatch.State<DispatchDay>().PricesAsync(replay.StreamsOf(DispatchService.Definition, dispatchHad.EventsOf))
+                await dispatch
+                    .State<DispatchDay>()
+                    .PricesAsync(replay.StreamsOf(DispatchService.Definition, dispatchHad.EventsOf))
             );
         }
         return null;

@@ -24,7 +24,9 @@ internal static class DispatchAudit
                     {
                         State = decided.State,
                     };
-                prices ??= await state.PricesAsync(replay.StreamsOf(DispatchService.Definition, state.Corrections.EventsOf));
+                prices ??= await state.PricesAsync(
+                    replay.StreamsOf(DispatchService.Definition, state.Corrections.EventsOf)
+                );
                 replay.Compare("set-point", cited, () =>
                     state.Site is null
                         ? null

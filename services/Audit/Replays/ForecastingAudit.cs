@@ -95,7 +95,10 @@ internal static class ForecastingAudit
 
     private static async Task<Past> LoadAsync(ForecastDay day, ImmutableArray<LocalDate> uncleared, Replay replay)
     {
-        var (opened, streams) = (day.Opened!, replay.StreamsOf(ForecastingService.Definition, day.Corrections.EventsOf));
+        var (opened, streams) = (
+            day.Opened!,
+            replay.StreamsOf(ForecastingService.Definition, day.Corrections.EventsOf)
+        );
         var past = await PastLoader.ForRealTimeAsync(opened, streams);
         foreach (var date in RealTimeForecaster.DaysRead(opened.Site, opened.Basis, opened.Day))
         {

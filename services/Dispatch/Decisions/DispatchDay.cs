@@ -222,7 +222,10 @@ internal sealed record DispatchDay : IStreamState<DispatchDay, IDispatchEvent>
     private Decision Issue(SetPointDecided decided, Instant now)
     {
         var interval = Day.Interval(decided.Interval);
-        var (end, until) = (interval.Start + Site!.Market.IntervalLength, TelemetryOf(decided.Interval)?.Control?.Until);
+        var (end, until) = (
+            interval.Start + Site!.Market.IntervalLength,
+            TelemetryOf(decided.Interval)?.Control?.Until
+        );
         var issued = new SetPointIssued(
             Site.Name,
             interval,

@@ -85,7 +85,9 @@ internal sealed record OperatedSite : IStreamState<OperatedSite, ISiteEvent>
         // Of two changes the later stands, and a tick may carry an earlier time than the reading before it.
         var at = known?.KnownAt >= now ? known.KnownAt + Duration.FromTicks(10) : now;
         return cause is null || configured.Retired
-            ? known is { Active: true } ? Decision.Announce(known with { Active = false, KnownAt = at }) : Decision.Nothing
+            ? known is { Active: true }
+                ? Decision.Announce(known with { Active = false, KnownAt = at })
+                : Decision.Nothing
             : Decision.AnnounceIf(
                 known is not { Active: true } || known.Detail != cause,
                 new AlertChanged(configured.Site.Name, kind, true, cause, at)

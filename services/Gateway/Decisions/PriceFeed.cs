@@ -64,7 +64,11 @@ internal sealed record PriceFeed : IStreamState<PriceFeed, IPriceEvent>
                 date,
                 number,
                 market,
-                [.. prices.Select((price, i) => new RevisedPrice(i, price)).Where(one => Of(market)[one.Index] is null)],
+                [
+                    .. prices
+                        .Select((price, i) => new RevisedPrice(i, price))
+                        .Where(one => Of(market)[one.Index] is null),
+                ],
                 now
             );
         return loaded

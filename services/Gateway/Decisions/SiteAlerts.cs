@@ -124,7 +124,9 @@ internal sealed record SiteAlerts(
     }
 
     private string? SetPointMissed(SiteDay day, MarketInterval ended) =>
-        day is { Confirms: true, Site.Battery: not null } && ended.Start >= Since && !day.Device.IsConfirmed(ended.Index)
+        day is { Confirms: true, Site.Battery: not null }
+        && ended.Start >= Since
+        && !day.Device.IsConfirmed(ended.Index)
             ? "No set-point was published to the device in the last interval, so the battery idled."
             : null;
 

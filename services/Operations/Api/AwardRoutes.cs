@@ -1,5 +1,4 @@
 using Kilobid.Operations.Security;
-using Microsoft.AspNetCore.Http.HttpResults;
 
 namespace Kilobid.Operations.Api;
 
@@ -31,7 +30,10 @@ internal static class AwardRoutes
         }
         else if (reason is null)
         {
-            throw new ApiProblem(409, "No bid for that day is with the market. If one was made by hand, give a reason.");
+            throw new ApiProblem(
+                409,
+                "No bid for that day is with the market. If one was made by hand, give a reason."
+            );
         }
         else
         {

@@ -128,7 +128,11 @@ internal static class BidRoutes
     {
         RequireOpenGate(call, day, SubmitWithin);
         var (bid, by) = (await ShowAsync(call, day), call.Caller.Name);
-        if (!((ImmutableArray<Kilowatts>?[])[bid.OutgoingKw, bid.WantedKw]).Any(kw => kw?.SequenceEqual(request.QuantityKw) == true))
+        if (
+            !((ImmutableArray<Kilowatts>?[])[bid.OutgoingKw, bid.WantedKw]).Any(kw =>
+                kw?.SequenceEqual(request.QuantityKw) == true
+            )
+        )
         {
             throw new ApiProblem(
                 409,

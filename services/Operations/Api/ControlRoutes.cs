@@ -1,6 +1,5 @@
 using Kilobid.Hosting;
 using Kilobid.Operations.Security;
-using Microsoft.AspNetCore.Http.HttpResults;
 
 namespace Kilobid.Operations.Api;
 
@@ -40,7 +39,9 @@ internal static class ControlRoutes
         return paging.Of(events.OfType<OperatorActed>(), acted => $"{acted.KnownAt.ToUnixTimeTicks():D19}");
     }
 
-    [EndpointSummary("Stop, hold or derate a site at once, set or release it from the next interval, or rule its bids.")]
+    [EndpointSummary(
+        "Stop, hold or derate a site at once, set or release it from the next interval, or rule its bids."
+    )]
     private static async Task<Accepted<Receipt>> ControlAsync(SiteCall call, ControlRequest request)
     {
         if (Fault(request, call.Site, call.Now) is { } fault)
@@ -63,7 +64,15 @@ internal static class ControlRoutes
             );
         }
 
-        var acted = new OperatorActed(call.Name, action, kw, until, call.Caller.Name, Require.Text("reason", reason), call.Now)
+        var acted = new OperatorActed(
+            call.Name,
+            action,
+            kw,
+            until,
+            call.Caller.Name,
+            Require.Text("reason", reason),
+            call.Now
+        )
         {
             OverridesHold = hold is not null,
         };
@@ -88,7 +97,12 @@ internal static class ControlRoutes
     }
 
     [EndpointSummary("How many of the credential's sites are stopped.")]
-    private static async Task<StopsView> StopsAsync(Caller caller, EventStore store, LiveClock clock, CancellationToken cancel)
+    private static async Task<StopsView> StopsAsync(
+        Caller caller,
+        EventStore store,
+        LiveClock clock,
+        CancellationToken cancel
+    )
     {
         var stops = await ControlsInForce.StopsAsync(store, clock.Now, cancel);
         var reached = stops.Where(one => caller.Reaches(one.Site)).ToArray();
@@ -126,7 +140,9 @@ internal static class ControlRoutes
         var now = Attempt.Of(http).Now;
         IMessage[] actions =
         [
-            .. sites.Where(caller.Reaches).Select(site => new OperatorActed(site, action, null, null, caller.Name, reason, now)),
+            .. sites
+                .Where(caller.Reaches)
+                .Select(site => new OperatorActed(site, action, null, null, caller.Name, reason, now)),
         ];
         await http.RequestServices.GetRequiredService<Publisher>().SendAsync(actions, http.RequestAborted);
         return TypedResults.Accepted((string?)null, new FleetReceipt(now, actions.Length));

@@ -79,7 +79,13 @@ internal static class FileRoutes
         if (!prices.IsEmpty && !call.Caller.Sites.IsEmpty)
             throw new ApiProblem(403, Policies.NeedsAllSites);
         var priced = new PriceHistoryRequest(site.Market, prices, request.Reason);
-        var (uploads, ignored) = await HistoryRoutes.UploadsAsync(priced, call.Caller, call.Store, call.Now, call.Cancel);
+        var (uploads, ignored) = await HistoryRoutes.UploadsAsync(
+            priced,
+            call.Caller,
+            call.Store,
+            call.Now,
+            call.Cancel
+        );
         await call.SendAsync([.. uploads, .. await HistoryRoutes.UploadsAsync(call, new(power, request.Reason))]);
 
         ImmutableArray<string> warnings = [.. readings.SelectMany(reading => reading.Warnings), .. ignored];

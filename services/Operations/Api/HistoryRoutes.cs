@@ -160,7 +160,12 @@ internal static class HistoryRoutes
             new ResourcePower(given.LoadKw?[i] ?? default, given.SolarKw?[i] ?? default, given.WindKw?[i] ?? default)
         );
         var intervals = RunLengths.Pack(power);
-        return intervals.Select(run => site.BeyondBelief(run.Value, default, peakKw: null)).OfType<string>().FirstOrDefault() is { } fault
+        return
+            intervals
+                .Select(run => site.BeyondBelief(run.Value, default, peakKw: null))
+                .OfType<string>()
+                .FirstOrDefault()
+                is { } fault
             ? throw new InputException($"In {name}, {fault}. Check its unit, or the site's grid limits.")
             : new(site.Name, day.Date, intervals, now);
     }

@@ -20,7 +20,9 @@ internal static class SeenPower
             [
                 .. from hour in forecasts.SelectMany(day => day.Last().Hours)
                 from deviations in (int[])[-3, 3]
-                select hour.NetLoadKw + hour.NetLoadError.MeanKw + new Kilowatts(deviations * hour.NetLoadError.DeviationKw.Value),
+                select hour.NetLoadKw
+                    + hour.NetLoadError.MeanKw
+                    + new Kilowatts(deviations * hour.NetLoadError.DeviationKw.Value),
             ];
         }
 

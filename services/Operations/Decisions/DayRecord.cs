@@ -40,7 +40,10 @@ internal sealed record DayRecord : IStreamState<DayRecord, IOperationsEvent>
             DayAheadForecastIssued forecast => this with { Forecast = forecast },
             HistoryUploaded history => this with
             {
-                History = RunLengths.Pack([.. history.Intervals.Values(), .. History.Values().Skip(history.Intervals.Steps())]),
+                History = RunLengths.Pack([
+                    .. history.Intervals.Values(),
+                    .. History.Values().Skip(history.Intervals.Steps()),
+                ]),
                 HistoryCorrectedAt = history.Correction is null ? HistoryCorrectedAt : history.KnownAt,
             },
             DaySettled settled => this with { Versions = Versions.SetItem(settled.Version, settled) },

@@ -44,7 +44,10 @@ public sealed record BidHistory : IStreamState<BidHistory, IBidEvent>
         var amended = Amended(heldSince);
         Kilowatts Unamended(HourBid hour, int h) =>
             heldSince is null ? hour.QuantityKw : Accepted?.QuantityKw.ElementAtOrDefault(h) ?? default;
-        return [.. Planned.Hours.Select((hour, h) => amended.TryGetValue(h, out var one) ? one.Kw : Unamended(hour, h))];
+        return
+        [
+            .. Planned.Hours.Select((hour, h) => amended.TryGetValue(h, out var one) ? one.Kw : Unamended(hour, h)),
+        ];
     }
 
     /// <summary>The last amendment of each hour that counts: since the hold, and since the bid was planned again.</summary>

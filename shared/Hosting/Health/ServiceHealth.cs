@@ -32,12 +32,12 @@ public sealed class ServiceHealth
         : services.Any(one => one.Replica.Inbox.BusyFor > StuckAfter) ? "the loop that decides is stuck"
         : null;
 
-    // The console needs only its database, and is needed most when something else fails.
+    // The API must stay within reach of devices and operators while another service or a link fails.
     private string? WhyNotReady =>
         _watched is not { } watched ? "starting or draining"
         : !watched.DatabaseAnswers() ? "PostgreSQL does not answer"
-        : SystemFaults is not null ? null
         : !watched.Transport.IsConnected ? "RabbitMQ does not answer"
+        : SystemFaults is not null ? null
         : watched.Services.Any(one => one.Replica.Pulse.IsSilent(one.HeartbeatPeriod)) ? "not deciding its messages"
         : null;
 

@@ -168,7 +168,10 @@ internal sealed record DeviceDay : IStreamState<DeviceDay, IDeviceEvent>
             IntervalBegun begun => Begin(begun.Interval) with
             {
                 IsBlind = begun.IsBlind,
-                Misses = begun.Followed is not { } followed ? Misses : followed ? 0 : Misses + 1,
+                Misses =
+                    begun.Followed is not { } followed ? Misses
+                    : followed ? 0
+                    : Misses + 1,
             },
             SetPointSent sent => this with
             {
@@ -178,7 +181,10 @@ internal sealed record DeviceDay : IStreamState<DeviceDay, IDeviceEvent>
                 Answered = Answered.With(sent.Interval, true),
             },
             SetPointCut cut => this with { SetPointKw = cut.SetPointKw, Curve = null },
-            SetPointConfirmed left => this with { Confirmed = Confirmed.With(left.Interval, (left.SetPointKw, left.At)) },
+            SetPointConfirmed left => this with
+            {
+                Confirmed = Confirmed.With(left.Interval, (left.SetPointKw, left.At)),
+            },
             SetPointExpired expired => this with { Answered = Answered.With(expired.Interval, true) },
             AskedAgain => this with { HasAskedAgain = true },
             StatementDue => this with { IsOver = true },
