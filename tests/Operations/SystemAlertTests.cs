@@ -108,7 +108,7 @@ public sealed class SystemAlertTests
 
     private void Pass(int seconds, Func<Heartbeat, Heartbeat[]>? change = null)
     {
-        for (var end = _second + seconds; _second < end; )
+        for (var end = _second + seconds; _second < end;)
         {
             var elapsed = TimeSpan.FromSeconds(_second += 5);
             _heard = HeardHeartbeats.Services

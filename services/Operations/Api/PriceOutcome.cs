@@ -27,7 +27,7 @@ internal sealed class PriceOutcome(PricesReported[] reports)
     /// <summary>Waits a little until each price, or one that outranks it, is seen to stand.</summary>
     public async Task FollowAsync(Days feed, AuditClient audit, CancellationToken cancel)
     {
-        for (var waited = Stopwatch.StartNew(); _open.Count > 0 && waited.Elapsed < WaitForFeed; )
+        for (var waited = Stopwatch.StartNew(); _open.Count > 0 && waited.Elapsed < WaitForFeed;)
         {
             await Task.Delay(TimeSpan.FromMilliseconds(10) + (waited.Elapsed / 4), cancel);
             var messages = await feed.ReadAsync(OpenDays.Select(day => StreamId.Of(Point, day)), false, cancel);
