@@ -1,5 +1,4 @@
 using System.Collections.Concurrent;
-using System.Reflection;
 using Kilobid.Gateway;
 using Kilobid.Hosting;
 using Kilobid.LocalHost;
@@ -33,10 +32,7 @@ internal sealed class AdapterBench : IAsyncDisposable
 
     /// <summary>Each dependency's fault, or null if it works.</summary>
     public IReadOnlyDictionary<string, string?> Faults =>
-        (IReadOnlyDictionary<string, string?>)
-            typeof(Dependencies)
-                .GetField("_faults", BindingFlags.Instance | BindingFlags.NonPublic)!
-                .GetValue(Context.Dependencies)!;
+        Context.Dependencies.All.ToDictionary(one => one.Name, one => one.Fault);
 
     public static AdapterSettings Settings(params (string Key, string Value)[] settings) =>
         new(
