@@ -17,9 +17,17 @@ internal static class AuditQueries
             FindPrices find => await SettledPrices.FindAsync(snapshot, find, cancel),
             PreviewRevision preview => await RevisionEffects.OfAsync(preview, new(snapshot, cancel)),
             VerifyStore => await VerifyAsync(snapshot, cancel),
-            ListParked list => await snapshot.ParkedAsync(list, cancel),
+            ListParked list => Fitted(await snapshot.ParkedAsync(list, cancel)),
             _ => throw new ArgumentOutOfRangeException(nameof(query)),
         };
+
+    // The answer must fit in one message, and some were parked because they did not. kilobid parked list has them whole.
+    private static List<ParkedMessage> Fitted(List<ParkedMessage> parked)
+    {
+        const int mostChars = 1_000_000;
+        var each = parked.Sum(one => (long)one.Body.Length) > mostChars ? mostChars / parked.Count : mostChars;
+        return parked.ConvertAll(one => one.Body.Length > each ? one with { Body = $"{one.Body[..each]}…" } : one);
+    }
 
     private static async Task<IntervalExplained?> ExplainAsync(
         Snapshot snapshot,

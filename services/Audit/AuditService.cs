@@ -80,7 +80,14 @@ internal sealed class AuditService(NpgsqlDataSource database, Transport transpor
         var answering = Task.Run(() => AnswerAsync(request, stop), stop);
         while (await Task.WhenAny(answering, Task.Delay(StillWorking, CancellationToken.None)) != answering)
             await _replies.PublishAsync([new AuditReplied(request.Id, IsDone: false)]);
-        await _replies.PublishAsync([await answering]);
+        try
+        {
+            await _replies.PublishAsync([await answering]);
+        }
+        catch (InputException tooLarge)
+        {
+            await _replies.PublishAsync([new AuditReplied(request.Id, IsDone: true, Failure: tooLarge.Message)]);
+        }
     }
 
     private async Task<AuditReplied> AnswerAsync(AuditRequested request, CancellationToken stop)

@@ -44,35 +44,29 @@ internal static class ForecastingService
         await PastLoader.SummaryAsync(history.Site, history.Site.Market.Day(history.Day), new JournalSource(journal));
     }
 
-    private static async ValueTask OnOpenedAsync(MarketDayOpened opened, Journal journal)
+    private static ValueTask OnOpenedAsync(MarketDayOpened opened, Journal journal) =>
+        OpenAsync(StreamId.Of(opened), day => day.Decide(opened), overdue: false, journal);
+
+    private static ValueTask OnReopenedAsync(BidReopened reopened, Journal journal) =>
+        OpenAsync(StreamId.Of(reopened), day => day.Decide(reopened), reopened.IsOverdue, journal);
+
+    private static async ValueTask OpenAsync(string id, Func<ForecastDay, Decision> open, bool overdue, Journal journal)
     {
-        var id = StreamId.Of(opened);
-        var isNew = (await journal.LoadAsync<ForecastDay>(id)).Opened is null;
-        var day = await journal.DecideAsync(id, (ForecastDay state) => state.Decide(opened));
-        if (day.HasDayAheadForecast)
+        var opening = open(await journal.LoadAsync<ForecastDay>(id));
+        var day = await journal.DecideAsync(id, (ForecastDay _) => opening);
+        if (day.Opened is null || day.HasDayAheadForecast)
             return;
 
         // Only the replica that has the prices' partition appends to a location's streams, so it is asked.
-        if (
-            PriceForecastRequested.For(day.Opened!) is { } request
-            && (await journal.LoadAsync<PriceForecastDay>(request.Stream)).Made is null
-        )
+        if (day.PriceRequest is { } request && (await journal.LoadAsync<PriceForecastDay>(request.Stream)).Made is null)
         {
-            await journal.DecideAsync(id, (ForecastDay _) => new Decision([], isNew ? [request] : []));
+            await journal.DecideAsync(id, (ForecastDay _) => new Decision([], opening.Events.IsEmpty ? [] : [request]));
             if (!day.HasGivenUp)
                 journal.Wait("the forecast of its location's prices");
             return;
         }
 
-        await ForecastAsync(id, day, overdue: false, journal);
-    }
-
-    private static async ValueTask OnReopenedAsync(BidReopened reopened, Journal journal)
-    {
-        var id = StreamId.Of(reopened);
-        var day = await journal.DecideAsync(id, (ForecastDay state) => state.Decide(reopened));
-        if (day is { Opened: not null, HasDayAheadForecast: false })
-            await ForecastAsync(id, day, reopened.IsOverdue, journal);
+        await ForecastAsync(id, day, overdue, journal);
     }
 
     private static async ValueTask OnBidOverdueAsync(BidOverdue overdue, Journal journal)
@@ -88,7 +82,7 @@ internal static class ForecastingService
     {
         var source = new JournalSource(journal);
         var decision = day.DecideDayAhead(
-            await PastLoader.ForDayAheadAsync(day.Opened!, makeDo: overdue, source),
+            await PastLoader.ForDayAheadAsync(day, makeDo: overdue, source),
             overdue
         );
         var isPartial =

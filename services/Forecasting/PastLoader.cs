@@ -9,14 +9,15 @@ internal static class PastLoader
     public static IEnumerable<string> SummaryStreams(MarketDayOpened opened) =>
         PowerDays(opened).Select(day => StoredSummary.StreamOf(opened.Site.Name, day));
 
-    public static async ValueTask<Past> ForDayAheadAsync(MarketDayOpened opened, bool makeDo, IStreams source)
+    public static async ValueTask<Past> ForDayAheadAsync(ForecastDay state, bool makeDo, IStreams source)
     {
+        var opened = state.Opened!;
         var (site, day, _, _) = opened;
         var past = new Past(site.Market);
         var back = makeDo ? DayAheadForecaster.FurthestDays : ForecastRules.NeedsOf(site).PriceDays;
         await AddPricesAsync(past, opened, new(day.PlusDays(-back), day), source);
 
-        if (PriceForecastRequested.For(opened) is { } request)
+        if (state.PriceRequest is { } request)
             past.PriceForecast = (await source.LoadAsync<PriceForecastDay>(request.Stream)).Made;
 
         // A day that has waited for its price forecast comes back without the prefetch of its unit of work.

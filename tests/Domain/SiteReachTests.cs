@@ -24,6 +24,7 @@ public sealed class SiteReachTests
     [InlineData(900, 900, null, 480_000, 480_000, false)] // Two wrong units do not hide each other.
     [InlineData(0, null, null, 0, 50_000, true)] // A ban on charging from the grid says nothing of a solar farm's size.
     [InlineData(900, 0, null, 0, 8000, true)]
+    [InlineData(null, 10, null, 30_000, 20_000, true)] // Nor does a cap on export of the load behind it.
     [InlineData(null, null, 600, 480_000, 0, false)]
     [InlineData(null, null, 600, 6000, 0, true)]
     public void A_reading_is_believed_unless_it_is_far_beyond_the_connection_or_the_history(

@@ -33,6 +33,31 @@ public sealed class AmendmentTests
     }
 
     [Fact]
+    public void A_stop_just_after_a_withdrawal_does_not_cancel_it_and_sends_no_other_amendment()
+    {
+        Submitted(1);
+        Amend("ann", hour: 0, 0, minute: 2);
+        Amend("ann", hour: 1, 900, minute: 2.1);
+        Act(OperatorAction.Stop, minute: 2.2);
+        Assert.Equal([0, .. Repeat(500m, 23)], Submitted(2.5));
+        Assert.Empty(Tick(3).Messages);
+    }
+
+    [Fact]
+    public void An_award_takes_its_schedule_from_the_plan_that_was_submitted()
+    {
+        var charging = new HourBid(new(500), default, new(500), default);
+        _bid = _bid.Fold(Plan(2, 500, minute: 0) with { Hours = [.. Repeat(charging, 24)] });
+        Submitted(1);
+        _bid = _bid.Fold(Plan(3, 0, minute: 2));
+        var report = new AwardReported("site", July1, [.. Repeat(new Kilowatts(500), 24)], "ann", Minute(60));
+        Assert.Equal(
+            500,
+            _bid.Decide(report, NewYork.Day(July1)).Messages.Only<AwardPublished>().Hours[0].BatteryKw.Value
+        );
+    }
+
+    [Fact]
     public void An_unanswered_submission_from_before_a_hold_is_replaced_and_not_sent_again()
     {
         Tick(1);

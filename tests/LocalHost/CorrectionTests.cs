@@ -32,6 +32,12 @@ public sealed class CorrectionTests(Servers servers)
         await live.TickAsync(Minute(minute + 1.5));
         await live.TickAsync(Minute(minute + 2));
         Assert.InRange(live.Said<BidOffered>().Last().QuantityKw.Average(kw => kw.Value), 350, 500);
+        Assert.Equal(2, live.Said<RealTimeErrorsEstimated>().Last(one => one.Day == July1).Revision);
+
+        // Twenty times the wrong history would let this pass.
+        live.LoadKw = 50_000;
+        await live.TickAsync(Minute(minute + 2.5));
+        Assert.NotNull(live.Alert(AlertKind.ImplausibleReading));
         await live.AuditAsync();
     }
 
@@ -46,6 +52,24 @@ public sealed class CorrectionTests(Servers servers)
             await live.TickAsync(Minute(minute));
         Assert.Single(live.Said<BidReopened>());
         Assert.Contains(live.Said<BidOffered>().Last().QuantityKw, kw => kw.Value != 0);
+    }
+
+    [Fact]
+    public async Task A_bid_that_is_planned_again_learns_its_prices_again()
+    {
+        await using var live = await SteppedClock.StartAsync(await servers.EmptyAsync(), ValueSite, Opens);
+        await live.SendAsync([.. Prices(70), .. TodaysPrices(Opens)]);
+        await live.TickAsync(Opens);
+        var dearer = TodaysPrices(Minute(1)).First() with { Status = Firmness.Corrected };
+        await live.SendAsync(
+            dearer with { Prices = [.. dearer.Prices.Select(one => one with { PriceUsdPerMwh = new(90) })] },
+            new ReplanRequested("site", July1, "ann", "New prices", Minute(1))
+        );
+        await live.TickAsync(Minute(2));
+        var forecasts = live.Said<DayAheadForecastIssued>().Where(one => one.Day == July1).ToArray();
+        Assert.All(forecasts, one => Assert.Contains("learned-prices", one.Algorithm));
+        Assert.NotEqual(forecasts[0].Hours[12].DayAheadUsdPerMwh, forecasts[1].Hours[12].DayAheadUsdPerMwh);
+        await live.AuditAsync();
     }
 
     [Theory]

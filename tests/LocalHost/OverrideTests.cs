@@ -29,6 +29,7 @@ public sealed class OverrideTests(Servers servers) : IAsyncLifetime
         Assert.Equal(200, Running.SetPointKw.Value);
         await _live.ActAsync(OperatorAction.Derate, 150);
         Assert.Equal((Minute(5), Minute(10), 150), (Running.StartsAt, Running.ExpiresAt, Running.SetPointKw.Value));
+        Assert.Equal([0, 1, 2], _live.Said<DeviceSetPoint>().Select(one => one.Revision));
         var explained = await _live.ExplainAsync(Minute(5));
         Assert.Contains("set it to charge at 800 kW, of which a grid limit left room for 500 kW", explained);
         Assert.Contains("cut it to charge at 150 kW, because ann asked for derate", explained);

@@ -128,7 +128,9 @@ public sealed class FeedAuditTests(SettledFleet fleet)
 
         var added =
             $"insert into {Table} (digest, subject, type, body) values (gen_random_uuid(), 'a', 'b', '1') returning id";
-        Assert.InRange(await Sql.ScalarAsync<long>(restored, added), newest + 1, long.MaxValue);
+
+        // Beyond what the store may have given out after the backup, and exact as a JavaScript number.
+        Assert.InRange(await Sql.ScalarAsync<long>(restored, added), newest + 1_000_000_000, 1L << 53);
         Assert.Single(await FindingsAsync(restored));
     }
 

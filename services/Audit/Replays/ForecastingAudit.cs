@@ -28,10 +28,9 @@ internal static class ForecastingAudit
             );
         }
 
-        if (state.Opened is not null)
-            await PriceForecastAudit.RemakeAsync(state.Opened, replay);
 
         var unanswered = new ForecastDay().FoldAll(stream.Facts.OfType<MarketDayOpened>());
+        await PriceForecastAudit.RemakeAsync(unanswered, replay);
         HistoryRead? lastRead = null;
         Past? past = null;
         Func<object?> errors = () => null;
@@ -40,6 +39,8 @@ internal static class ForecastingAudit
         {
             if (cited.Fact is VendorForecastReceived or BidReopened or CorrectionsRead)
                 (unanswered, past) = (unanswered.FoldAll([cited.Fact]), null);
+            if (cited.Fact is BidReopened)
+                await PriceForecastAudit.RemakeAsync(unanswered, replay);
             lastRead = cited.Fact as HistoryRead ?? lastRead;
             if (cited.Fact is DayAheadForecastIssued issued)
             {
@@ -49,7 +50,7 @@ internal static class ForecastingAudit
                 );
                 var before = then.Opened is null
                     ? null
-                    : await PastLoader.ForDayAheadAsync(then.Opened, history is not null, streams);
+                    : await PastLoader.ForDayAheadAsync(then, history is not null, streams);
 
                 // The errors come with the forecast, and name the version of persistence where it does not.
                 var named =

@@ -37,7 +37,7 @@ internal sealed class Handovers(Replay replay)
             history => (history.Day, history.KnownAt)
         );
         Same<DayAheadForecastIssued>(bidding, forecasting, forecast => forecast.Revision);
-        Same<RealTimeErrorsEstimated>(dispatch, forecasting, _ => 0);
+        Same<RealTimeErrorsEstimated>(dispatch, forecasting, errors => errors.Revision);
         Same<BidSubmitted>(gateway, bidding, bid => bid.Revision);
         Same<AwardPublished>(dispatch, gateway, award => award.Revision);
         Same<AwardPublished>(settlement, gateway, award => award.Revision);

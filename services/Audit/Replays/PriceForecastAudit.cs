@@ -6,8 +6,10 @@ namespace Kilobid.Audit.Replays;
 /// <summary>Learns again what a site's day took from its location's prices, once for all the sites that share it.</summary>
 internal static class PriceForecastAudit
 {
-    public static async Task RemakeAsync(MarketDayOpened opened, Replay replay)
+    public static async Task RemakeAsync(ForecastDay site, Replay replay)
     {
+        if (site.Opened is not { } opened)
+            return;
         var point = opened.Site.Market.PricingPoint;
         var summaries = StoredPrices.StreamOf(point, opened.Day);
         if (replay.IsFirst(summaries))
@@ -17,7 +19,7 @@ internal static class PriceForecastAudit
                 replay.Compare("digest", cited, () => day.State<PriceDay>().Summary(point));
         }
 
-        if (PriceForecastRequested.For(opened) is not { } wanted)
+        if (site.PriceRequest is not { } wanted)
             return;
         foreach (var id in ((string[])[wanted.Stream, wanted.ModelStream]).Where(replay.IsFirst))
         {

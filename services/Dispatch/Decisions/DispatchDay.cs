@@ -41,6 +41,8 @@ internal sealed record DispatchDay : IStreamState<DispatchDay, IDispatchEvent>
     /// <summary>Empty if the day is known to have none.</summary>
     public ImmutableArray<HourAward>? Award { get; private init; }
 
+    private int ErrorsRevision { get; init; }
+
     private int AwardRevision { get; init; }
 
     // Once one interval has gone without a daily input, later ones do not wait for it.
@@ -69,7 +71,7 @@ internal sealed record DispatchDay : IStreamState<DispatchDay, IDispatchEvent>
         Site is null ? Note(opened, aids) : Decision.Nothing;
 
     public Decision Decide(RealTimeErrorsEstimated errors, DispatchAids aids) =>
-        Errors is null ? Note(errors, aids) : Decision.Nothing;
+        Errors is null || errors.Revision > ErrorsRevision ? Note(errors, aids) : Decision.Nothing;
 
     public Decision Decide(AwardPublished award, DispatchAids aids) =>
         Award is null || award.Revision > AwardRevision ? Note(award, aids) : Decision.Nothing;
@@ -165,7 +167,7 @@ internal sealed record DispatchDay : IStreamState<DispatchDay, IDispatchEvent>
                     : [],
             },
             CorrectionsRead read => this with { Corrections = Corrections.With(read) },
-            RealTimeErrorsEstimated errors => this with { Errors = errors.ByLead },
+            RealTimeErrorsEstimated errors => this with { Errors = errors.ByLead, ErrorsRevision = errors.Revision },
             AwardPublished award => this with { Award = award.Hours, AwardRevision = award.Revision },
             AwardMissed => this with { Award = ImmutableArray<HourAward>.Empty },
             TelemetryNoted telemetry => this with { Telemetry = Telemetry.SetItem(telemetry.Interval, telemetry) },

@@ -13,9 +13,13 @@ internal sealed record ForecastDay : IStreamState<ForecastDay, IForecastingEvent
 
     public CorrectionsRead Corrections { get; private init; } = CorrectionsRead.None;
 
-    private BidReopened? Reopened { get; init; }
+    /// <summary>What it needs learned from its location's prices, if anything: afresh, if its bid is reopened.</summary>
+    public PriceForecastRequested? PriceRequest =>
+        Opened is null || PriceForecastRequested.For(Opened) is not { } first ? null
+        : Reopened is null ? first
+        : first with { KnownAt = Reopened.KnownAt, IsAgain = true };
 
-    private bool HasErrors { get; init; }
+    private BidReopened? Reopened { get; init; }
 
     private Slots<PowerSample> Power { get; init; }
 
@@ -64,7 +68,7 @@ internal sealed record ForecastDay : IStreamState<ForecastDay, IForecastingEvent
             );
 
         // The price forecast comes with the week's price model, so a day that has bid has that too.
-        var hasPriceForecast = past.PriceForecast is not null || PriceForecastRequested.For(Opened) is null;
+        var hasPriceForecast = past.PriceForecast is not null || PriceRequest is null;
         var forecast = (hasPriceForecast ? Make(makeDo: false) : null) ?? (overdue ? Make(makeDo: true) : null);
         if (forecast is null)
         {
@@ -73,12 +77,14 @@ internal sealed record ForecastDay : IStreamState<ForecastDay, IForecastingEvent
                 : Decision.Wait($"the prices and readings that come before {day.Text()}");
         }
 
+        var errors = past.Algorithms.Persistence.Run.LeadErrors(site, basis, past).Estimate(day);
         if (Reopened is not null)
+        {
             forecast = forecast with { Revision = Reopened.Number, KnownAt = Reopened.KnownAt };
-        return HasErrors
-            ? Decision.Announce(forecast)
-            : Decision.Announce(forecast)
-                + Decision.Announce(past.Algorithms.Persistence.Run.LeadErrors(site, basis, past).Estimate(day));
+            errors = errors with { Revision = Reopened.Number, KnownAt = Reopened.KnownAt };
+        }
+
+        return new([forecast, errors], [forecast, errors]);
     }
 
     /// <summary>Forecasts the horizon that starts with the telemetry's interval, on a day that is open.</summary>
@@ -166,8 +172,7 @@ internal sealed record ForecastDay : IStreamState<ForecastDay, IForecastingEvent
                 HasGivenUp = false,
             },
             CorrectionsRead read => this with { Corrections = Corrections.With(read) },
-            RealTimeErrorsEstimated => this with { HasErrors = true },
-            HistoryRead => this,
+            HistoryRead or RealTimeErrorsEstimated => this,
             _ => throw StreamState.Foreign(fact),
         };
 

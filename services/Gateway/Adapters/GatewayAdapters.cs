@@ -34,6 +34,7 @@ internal sealed class GatewayAdapters : IAdapter
         var cancel = leading.Token;
         var (devices, poller) = (new SimulatedDevices(_context, _roster), new PricePoller(_context, _roster, _sources));
         var confirmations = new Confirmations(_context.Clock, _roster);
+        var newest = new Dictionary<string, (Instant, int)>();
         BusClient? client = null;
         await using var listening = client = await BusClient.StartAsync(
             _context.Transport,
@@ -46,6 +47,10 @@ internal sealed class GatewayAdapters : IAdapter
                 }
                 else if (message is DeviceSetPoint setPoint && setPoint.ExpiresAt > _context.Clock.Now)
                 {
+                    // A late copy must not undo a stop.
+                    if (newest.GetValueOrDefault(setPoint.Site).CompareTo(setPoint.Order) > 0)
+                        return;
+                    newest[setPoint.Site] = setPoint.Order;
                     devices.Follow(setPoint);
                     _mqtt?.Send(setPoint);
 

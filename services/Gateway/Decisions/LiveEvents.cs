@@ -29,9 +29,9 @@ internal sealed record ReadingsNoted(ImmutableArray<DeviceReading> Readings) : I
 [WireName("history-began.v1")]
 internal sealed record HistoryBegan(LocalDate Day) : ISiteEvent;
 
-/// <summary>The largest load or generation in the site's uploaded history has grown to this.</summary>
+/// <summary>The largest load or generation in the site's uploaded history is this, on that day.</summary>
 [WireName("history-peaked.v1")]
-internal sealed record HistoryPeaked(Kilowatts PeakKw) : ISiteEvent;
+internal sealed record HistoryPeaked(LocalDate Day, Kilowatts PeakKw) : ISiteEvent;
 
 /// <summary>History has come that the day's bid did not have, so the next tick has it planned again.</summary>
 [WireName("history-arrived.v1")]

@@ -19,7 +19,7 @@ internal sealed record OperatedSite : IStreamState<OperatedSite, ISiteEvent>
 
     private LocalDate? HistoryFrom { get; init; }
 
-    private Kilowatts? PeakKw { get; init; }
+    private HistoryPeaked? Peak { get; init; }
 
     private LocalDate? Reached { get; init; }
 
@@ -33,15 +33,17 @@ internal sealed record OperatedSite : IStreamState<OperatedSite, ISiteEvent>
             .Select(kw => Math.Abs(kw.Value))
             .Append(0)
             .Max();
-        var isNew = history.Intervals.Steps() == day.Intervals && peak > 1.1m * (PeakKw?.Value ?? 0);
-        return Decision.RecordIf(isNew, new HistoryPeaked(new(peak)));
+        var isCorrected = history.Correction is not null && Peak?.Day == day.Date && peak != Peak.PeakKw.Value;
+        var isNew =
+            history.Intervals.Steps() == day.Intervals && (isCorrected || peak > 1.1m * (Peak?.PeakKw.Value ?? 0));
+        return Decision.RecordIf(isNew, new HistoryPeaked(day.Date, new(peak)));
     }
 
     /// <summary>Why a reading cannot be true; null if it can.</summary>
     public string? FaultOf(DeviceReading reading, Instant now) =>
         now - reading.MeasuredAt > TelemetryRules.Oldest + Duration.FromMinutes(1)
             ? "it is over 7 days old by the device's clock, which has not yet been seen to be slow"
-            : Live.Configured?.Site.BeyondBelief(reading.Power, reading.BatteryKw ?? default, PeakKw);
+            : Live.Configured?.Site.BeyondBelief(reading.Power, reading.BatteryKw ?? default, Peak?.PeakKw);
 
     /// <summary>Opens a day whose time has come. One that opens after its gate trades in real time only.</summary>
     public Decision<IGatewayEvent> Open(SiteDay day, LocalDate date, Instant now)
@@ -98,7 +100,7 @@ internal sealed record OperatedSite : IStreamState<OperatedSite, ISiteEvent>
         fact switch
         {
             HistoryBegan began => this with { HistoryFrom = began.Day },
-            HistoryPeaked peaked => this with { PeakKw = peaked.PeakKw },
+            HistoryPeaked peaked => this with { Peak = peaked },
             DayReached reached => this with { Reached = reached.Day },
             _ => this with { Live = Live.Fold(fact) },
         };

@@ -77,15 +77,21 @@ internal sealed record SiteAlerts(
         && bid.Answers.GetValueOrDefault(last.Number) is { Accepted: false } refusal
             ? $"submission {last.Number} was rejected: {refusal.Detail.TrimEnd('.')}"
         : bid.Unseconded(controls, Now).Length > 0 ? "an amendment awaits the approval of a second person"
-        : bid.Accepted is { } standing
-            ? bid.AwaitsApproval(controls, Now) && IsChangedSince(bid, standing) ? "a change awaits approval" : null
+        : bid.Accepted is { } standing ? Unsent(bid, standing, controls)
         : controls.HeldSince(Now) is not null ? "the site is held"
         : bid.Unanswered is not null ? "the market has not answered"
         : bid.Planned is null ? "no bid has been made"
         : "the bid awaits approval";
 
-    private static bool IsChangedSince(BidHistory bid, BidOffered standing) =>
-        bid.Planned?.KnownAt > standing.KnownAt || bid.Amendments.Exists(one => one.KnownAt > standing.KnownAt);
+    private string? Unsent(BidHistory bid, BidOffered standing, Controls controls)
+    {
+        var later = bid.Amendments.FindAll(one => one.KnownAt > standing.KnownAt);
+        var held = later.Where(one => one.KnownAt <= controls.HeldSince(Now)).SelectMany(one => one.Hours);
+        return held.Any(hour => hour.QuantityKw.Value != 0) ? "the hold keeps an earlier amendment from going out"
+            : bid.AwaitsApproval(controls, Now) && (bid.Planned?.KnownAt > standing.KnownAt || !later.IsEmpty)
+                ? "a change awaits approval"
+            : null;
+    }
 
     private string? AwardMissing() =>
         Array.Find(Days[1..], day =>

@@ -40,7 +40,7 @@ internal sealed class SystemAlerts(TimeSpan lastsFor)
     private static bool IsOver(AlertChanged alert, ImmutableArray<Component> components) =>
         components.FirstOrDefault(one => one.Id == alert.Site) is { } component
             ? component.State != ComponentState.Unknown && component.Faults.All(fault => fault.Kind != alert.Kind)
-            : components.All(one =>
+            : components.Where(one => one.Name != "Audit").All(one =>
                 one.State != ComponentState.Unknown && one.Faults.All(fault => fault.Kind != AlertKind.ServiceDown)
             );
 

@@ -5,7 +5,7 @@ namespace Kilobid.Operations.Api;
 
 internal sealed record AmendmentRequest(ImmutableArray<AmendedHour> Hours, string Reason);
 
-/// <param name="QuantityKw">The bid's <c>outgoingKw</c> or <c>wantedKw</c>, as the approver saw it.</param>
+/// <param name="QuantityKw">The bid's <c>outgoingKw</c> as it was seen, which is <c>wantedKw</c> but for a hold.</param>
 internal sealed record ApprovalRequest(ImmutableArray<Kilowatts> QuantityKw, string Reason);
 
 internal sealed record OfferView(BidOffered Offer, OfferAnswered? Answer);
@@ -128,11 +128,7 @@ internal static class BidRoutes
     {
         RequireOpenGate(call, day, SubmitWithin);
         var (bid, by) = (await ShowAsync(call, day), call.Caller.Name);
-        if (
-            !((ImmutableArray<Kilowatts>?[])[bid.OutgoingKw, bid.WantedKw]).Any(kw =>
-                kw?.SequenceEqual(request.QuantityKw) == true
-            )
-        )
+        if (bid.OutgoingKw?.SequenceEqual(request.QuantityKw) != true)
         {
             throw new ApiProblem(
                 409,

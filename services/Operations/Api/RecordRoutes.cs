@@ -31,8 +31,8 @@ internal static class RecordRoutes
     [EndpointSummary("The set-point that holds now. With 404, the battery must idle.")]
     private static async Task<DeviceSetPoint> SetPointAsync(SiteCall call, Feed feed, FetchedSetPoints fetched)
     {
-        var newest = (await SetPointsAsync(call, new() { Limit = 1 }, feed)).Items;
-        var setPoint = newest.FirstOrDefault(one => one.ExpiresAt > call.Now)
+        var newest = (await SetPointsAsync(call, new() { Limit = 5 }, feed)).Items;
+        var setPoint = newest.Where(one => one.ExpiresAt > call.Now).MaxBy(one => one.Order)
             ?? throw new ApiProblem(404, "No set-point holds now, so the battery must idle.");
         fetched.Note(setPoint, call);
         return setPoint;

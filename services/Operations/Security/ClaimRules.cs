@@ -19,6 +19,12 @@ internal sealed class ClaimRules(AdapterSettings settings)
     public static JsonElement ClaimsOf(string token) =>
         JsonElement.Parse(Base64UrlEncoder.DecodeBytes(new JsonWebToken(token).EncodedPayload));
 
+    /// <summary>Whether a token that may be opaque, or not valid, has the claim that limits its sites.</summary>
+    public bool NamesSites(string token) =>
+        new JsonWebTokenHandler().CanReadToken(token)
+        && !new JsonWebToken(token).IsEncrypted
+        && Values(ClaimsOf(token), _sites).Any();
+
     /// <summary>Of several roles, it has the first in the list of roles that fits its sites.</summary>
     /// <param name="sources">Each claim is taken from the first of them that has it.</param>
     /// <returns>The caller, or why there is none.</returns>

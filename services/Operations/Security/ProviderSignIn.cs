@@ -87,8 +87,8 @@ internal sealed class ProviderSignIn(AdapterSettings settings)
         return Task.CompletedTask;
     }
 
-    // A provider refuses this to an access token that is meant for an API, whose claims are then in the tokens.
-    private static async Task<JsonElement[]> UserInfoAsync(TokenValidatedContext token, string? address)
+    // Null if it is refused, as it is to an access token that is meant for an API, whose claims are then in the tokens.
+    private static async Task<JsonElement[]?> UserInfoAsync(TokenValidatedContext token, string? address)
     {
         if (string.IsNullOrEmpty(address))
             return [];
@@ -96,7 +96,7 @@ internal sealed class ProviderSignIn(AdapterSettings settings)
         request.Headers.Authorization = new("Bearer", token.TokenEndpointResponse!.AccessToken);
         using var reply = await token.Options.Backchannel.SendAsync(request);
         if ((int)reply.StatusCode is 400 or 401 or 403)
-            return [];
+            return null;
         var text = await reply.EnsureSuccessStatusCode().Content.ReadAsStringAsync();
         var claims = text.TrimStart().StartsWith('{') ? JsonElement.Parse(text) : ClaimRules.ClaimsOf(text);
         return claims.GetProperty("sub").ValueEquals(token.SecurityToken.Subject)
@@ -144,11 +144,23 @@ internal sealed class ProviderSignIn(AdapterSettings settings)
         (checks.ValidIssuer, checks.IssuerSigningKeys) = (provider.Issuer, provider.SigningKeys);
         checks.ValidAudience = settings.Required("Oidc:Audience");
         var access = await new JsonWebTokenHandler().ValidateTokenAsync(tokens.AccessToken, checks);
+        var userInfo = await UserInfoAsync(token, provider.UserInfoEndpoint);
         var (caller, refusal) = _rules.Identify([
             ClaimRules.ClaimsOf(tokens.IdToken),
             .. access.IsValid ? [ClaimRules.ClaimsOf(tokens.AccessToken)] : (JsonElement[])[],
-            .. await UserInfoAsync(token, provider.UserInfoEndpoint),
+            .. userInfo ?? [],
         ]);
+
+        // No claim of sites means all of them, so it must not be one that could not be read.
+        if (
+            caller is { Sites.IsEmpty: true }
+            && !access.IsValid
+            && (userInfo is null || _rules.NamesSites(tokens.AccessToken))
+        )
+        {
+            (refusal, caller) = ($"The sites of {caller.Name} may be limited by a claim that cannot be trusted.", null);
+        }
+
         if (caller?.Role is Role.Admin or Role.Operator or Role.Auditor)
         {
             token.Principal = caller.ToPrincipal(Scheme);

@@ -56,7 +56,12 @@ public sealed record RealTimeErrorsEstimated(
     ImmutableArray<ForecastError> ByLead,
     string Algorithm,
     Instant KnownAt
-) : IDayMessage, IForecastingEvent, IDispatchEvent;
+) : IDayMessage, IForecastingEvent, IDispatchEvent
+{
+    /// <summary>That of the day-ahead forecast with which it was made. The highest stands.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
+    public int Revision { get; init; }
+}
 
 /// <summary>What is expected of each step of the horizon that starts with an interval.</summary>
 [WireName("real-time-forecast-issued.v1")]

@@ -51,6 +51,10 @@ public sealed record DeviceSetPoint(string Site, Instant StartsAt, Instant Expir
     /// </summary>
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
     public OfferCurve? Curve { get; init; }
+
+    /// <summary>How many times the interval's set-point has been cut. Of those with one start, the highest holds.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
+    public int Revision { get; init; }
 }
 
 /// <summary>A set-point has left Kilobid for the device before it expired. Of an interval's, the last holds.</summary>

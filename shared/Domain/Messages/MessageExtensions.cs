@@ -45,6 +45,9 @@ public static class MessageExtensions
 
     extension(DeviceSetPoint setPoint)
     {
+        /// <summary>Of a site's set-points the highest holds, whichever came last.</summary>
+        public (Instant, int) Order => (setPoint.StartsAt, setPoint.Revision);
+
         public SetPointPublished Published(Market market, Instant now) =>
             new(setPoint.Site, market.IntervalAt(setPoint.StartsAt), setPoint.SetPointKw, setPoint.ExpiresAt, now);
     }

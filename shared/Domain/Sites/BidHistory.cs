@@ -34,7 +34,7 @@ public sealed record BidHistory : IStreamState<BidHistory, IBidEvent>
         Submissions.Values.Where(sent => Answers.GetValueOrDefault(sent.Number)?.Accepted != false);
 
     /// <summary>
-    /// What a submission would carry; null until there is a plan. Under a hold that is only the hours amended since:
+    /// What a submission would carry; null until there is a plan. Under a hold that is only the amended hours:
     /// the others stay as the market has them, or at zero.
     /// </summary>
     public ImmutableArray<Kilowatts>? Outgoing(Instant? heldSince)
@@ -50,16 +50,20 @@ public sealed record BidHistory : IStreamState<BidHistory, IBidEvent>
         ];
     }
 
-    /// <summary>The last amendment of each hour that counts: since the hold, and since the bid was planned again.</summary>
+    /// <summary>
+    /// Each hour's last amendment since the bid was planned again. Of those before a hold only the zeros count, so that
+    /// a hold never cancels a withdrawal.
+    /// </summary>
     public Dictionary<int, (Kilowatts Kw, BidAmended Amendment)> Amended(Instant? heldSince)
     {
         var replanned = Replans.Where(asked => asked.KnownAt <= Planned?.KnownAt).Max(asked => (Instant?)asked.KnownAt);
         return Amendments
-            .Where(one => !(one.KnownAt <= heldSince) && !(one.KnownAt <= replanned))
+            .Where(one => !(one.KnownAt <= replanned))
             .OrderBy(one => one.KnownAt)
-            .SelectMany(one => one.Hours, (one, hour) => (hour.Hour, Last: (hour.QuantityKw, one)))
-            .GroupBy(one => one.Hour)
-            .ToDictionary(hour => hour.Key, hour => hour.Last().Last);
+            .SelectMany(one => one.Hours, (one, hour) => (hour.Hour, Kw: hour.QuantityKw, Amendment: one))
+            .GroupBy(one => one.Hour, (_, amendments) => amendments.Last())
+            .Where(last => last.Kw.Value == 0 || !(last.Amendment.KnownAt <= heldSince))
+            .ToDictionary(last => last.Hour, last => (last.Kw, last.Amendment));
     }
 
     /// <summary>Those whose amendments need the approval of a second person, and lack it.</summary>

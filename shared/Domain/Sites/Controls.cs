@@ -27,9 +27,9 @@ public sealed record Controls
 
     public bool Has(OperatorAction action, Instant at) => InForce(at).Any(acted => acted.Action == action);
 
-    /// <summary>When the latest hold or stop that is in force was made; null if there is none.</summary>
+    /// <summary>When the earliest hold or stop that is in force was made; null if there is none.</summary>
     public Instant? HeldSince(Instant at) =>
-        InForce(at).LastOrDefault(acted => acted.Action is OperatorAction.Hold or OperatorAction.Stop)?.KnownAt;
+        InForce(at).FirstOrDefault(acted => acted.Action is OperatorAction.Hold or OperatorAction.Stop)?.KnownAt;
 
     /// <summary>The hold or set-point that counts, and the lowest limit. Null if the site runs by itself.</summary>
     public OperatorControl? At(Instant at)

@@ -69,12 +69,12 @@ public static class SiteReach
         }
     }
 
-    // A limit of zero, or one that is lower in one direction, is a rule and says nothing of the wires.
+    // A limit of zero, or a cap on the export of a site with load, is a rule and says nothing of the wires.
     private static decimal? BelievableKw(this Site site, int sign, Kilowatts? peakKw)
     {
         var (battery, (limit, hasSource)) = (site.Battery?.PowerKw.Value ?? 0, site.Toward(sign));
         var connection = Math.Max(site.Toward(1).LimitKw ?? 0, site.Toward(-1).LimitKw ?? 0);
-        return connection > 0 && (limit > 0 || !hasSource)
+        return connection > 0 && (limit > 0 || !hasSource) && (!site.HasLoad || site.Toward(1).LimitKw > 0)
             ? (Growth * Math.Max(connection, peakKw?.Value ?? 0)) + (2 * battery)
             : peakKw?.Value > 0 ? WrongUnit * Math.Max(peakKw.Value.Value, battery) : null;
     }

@@ -13,6 +13,9 @@ public sealed class Pulse(string service, TimeProvider time)
 
     private readonly ConcurrentDictionary<string, long> _decidedAt = new();
 
+    // A replica that dies on its first batch, again and again, must not pass for one that is at work.
+    private volatile bool _hasDecided;
+
     public bool Holds(string partition) => _decidedAt.ContainsKey(partition);
 
     public void Take(string partition) => _decidedAt[partition] = time.GetTimestamp();
@@ -21,17 +24,19 @@ public sealed class Pulse(string service, TimeProvider time)
 
     public void Decided(string partition)
     {
+        _hasDecided = true;
         if (_decidedAt.TryGetValue(partition, out var before))
             _decidedAt.TryUpdate(partition, time.GetTimestamp(), before);
     }
 
     public ImmutableArray<string> Deciding(TimeSpan period) =>
-        [.. _decidedAt.Keys.Except(IdleFor(period * Heartbeat.SilentAfter))];
+        _hasDecided ? [.. _decidedAt.Keys.Except(IdleFor(period * Heartbeat.SilentAfter))] : [];
 
     public bool IsSilent(TimeSpan period) => IdleFor(period * Heartbeat.SilentAfter).Any();
 
     public IEnumerable<Batch> Due(TimeSpan period) =>
-        IdleFor(period).Select(partition => new Batch(Guid.Empty, Heartbeat.PulseOf(service), partition, NoMessages));
+        IdleFor(_hasDecided ? period : TimeSpan.MinValue)
+            .Select(partition => new Batch(Guid.Empty, Heartbeat.PulseOf(service), partition, NoMessages));
 
     private IEnumerable<string> IdleFor(TimeSpan span) =>
         _decidedAt.Where(one => time.GetElapsedTime(one.Value) > span).Select(one => one.Key);

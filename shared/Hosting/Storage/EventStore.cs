@@ -64,6 +64,12 @@ public sealed class EventStore : IAsyncDisposable
 
         // On a connection of its own, so that this one holds no table lock while Marten works.
         var found = await FormatAsync(format, cancel);
+
+        // It would go on writing in its own format.
+        if (found < format.Version && await IsServedAsync(cancel))
+            throw new UnavailableException(
+                $"An older {Service.Name} service is running on this database. Stop it first."
+            );
         await _store.Storage.ApplyAllConfiguredChangesToDatabaseAsync(AutoCreate.CreateOrUpdate);
         await format.UpgradeAsync(Service.Name, found, connection, cancel);
         if (Service.ServesApi)

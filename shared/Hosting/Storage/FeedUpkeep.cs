@@ -26,8 +26,13 @@ public sealed class FeedUpkeep(ServiceDefinition service, NpgsqlConnection conne
     /// <summary>A backup holds the seals and none of the rows. Call inside the restore's transaction.</summary>
     public async Task AfterRestoreAsync()
     {
-        if (service.ServesApi && await ContinueIdsAsync() is > 0 and var upTo)
-            await _seals.NoteAsync(new FeedForgotten(upTo));
+        if (!service.ServesApi || await ContinueIdsAsync() is not (> 0 and var upTo))
+            return;
+        await _seals.NoteAsync(new FeedForgotten(upTo));
+
+        // Readers may have seen ids from after the backup. The time in microseconds is beyond any of them.
+        var beyond = Math.Max(upTo, DateTimeOffset.UtcNow.ToUnixTimeMilliseconds() * 1000);
+        await connection.RunAsync($"select setval(pg_get_serial_sequence('{_table}', 'id'), {beyond})", cancel);
     }
 
     /// <summary>

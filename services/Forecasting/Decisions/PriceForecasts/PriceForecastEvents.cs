@@ -8,11 +8,16 @@ namespace Kilobid.Forecasting.Decisions;
 internal sealed record PriceForecastRequested(Market Market, LocalDate Day, LocalDate? PricesFrom, Instant KnownAt)
     : IMessage, ILearningEvent
 {
+    /// <summary>For a bid that was reopened, so it is made from what is known at that time.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
+    public bool IsAgain { get; init; }
+
     /// <summary>Sites that bid at other times, or whose histories start apart, know other things.</summary>
     [JsonIgnore]
     public string Stream =>
         $"{StreamId.Of(Market.PricingPoint, Day)}/outlook-{Market.BiddingOpens(Day).InUtc():HHmm}"
-        + (PricesFrom is { } first ? $"-{first.Text()}" : "");
+        + (PricesFrom is { } first ? $"-{first.Text()}" : "")
+        + (IsAgain ? $"-again-{KnownAt.ToUnixTimeSeconds()}" : "");
 
     [JsonIgnore]
     public string ModelStream => PriceModel.StreamOf(Market.PricingPoint, Day, PricesFrom);

@@ -27,6 +27,13 @@ internal sealed record MarketBid : IStreamState<MarketBid, IBidEvent>
             ? Instant.Max(plan.KnownAt, Reopened?.KnownAt ?? Instant.MinValue)
             : null;
 
+    /// <summary>The plan behind what the market has, which a later one that was never sent does not replace.</summary>
+    public BidSubmitted? SubmittedPlan =>
+        (History.Accepted ?? History.NotRejected.LastOrDefault()) is { } sent ? Plans[sent.Number] : History.Planned;
+
+    /// <summary>By the number of the submission that came from it.</summary>
+    private ImmutableDictionary<int, BidSubmitted?> Plans { get; init; } = [];
+
     private ImmutableHashSet<int> Answered { get; init; } = [];
     private bool IsChased { get; init; }
 
@@ -98,7 +105,7 @@ internal sealed record MarketBid : IStreamState<MarketBid, IBidEvent>
             );
         }
 
-        var (known, hours) = (History.Award, Clearing.Award(History.Planned, report.ClearedKw));
+        var (known, hours) = (History.Award, Clearing.Award(SubmittedPlan, report.ClearedKw));
         if (known is not null && (report.Reason is null || report.KnownAt <= known.KnownAt))
             return Decision.Nothing;
 
@@ -131,6 +138,11 @@ internal sealed record MarketBid : IStreamState<MarketBid, IBidEvent>
         {
             BidSubmitted plan => this with { History = History.Fold(plan), Answered = Answered.Add(plan.Revision) },
             BidAnswered answer => this with { Answered = Answered.Add(answer.Revision) },
+            BidOffered sent => this with
+            {
+                History = History.Fold(sent),
+                Plans = Plans.SetItem(sent.Number, History.Planned),
+            },
             BidOverdue => this with { IsChased = true },
             GateClosed => this with { IsClosed = true },
             HistoryArrived history => this with { StaleSince = history.At },
@@ -145,12 +157,13 @@ internal sealed record MarketBid : IStreamState<MarketBid, IBidEvent>
 
         var heldSince = controls.HeldSince(now);
 
-        // An amendment that is made under a hold is meant to go out, and nothing else is.
+        // An amendment that is made under a hold is meant to go out, as is one that withdraws what was sent.
         var underHold = History.Amendments.Find(amendment => amendment.KnownAt > heldSince);
+        var isDue = underHold is not null || (History.NotRejected.Any() && History.Amended(heldSince).Count > 0);
         if (
             History is not { Planned: { } plan }
             || History.Outgoing(heldSince) is not { } outgoing
-            || (heldSince is not null && underHold is null)
+            || (heldSince is not null && !isDue)
         )
         {
             return Decision.Nothing;
@@ -159,7 +172,11 @@ internal sealed record MarketBid : IStreamState<MarketBid, IBidEvent>
         var quantities = rules.Fit(outgoing, link.BidStepKw, site.Grid);
         if (History.Unanswered is { } pending)
         {
-            if (!(pending.KnownAt <= underHold?.KnownAt) || pending.QuantityKw.SequenceEqual(quantities))
+            if (
+                heldSince is null
+                || pending.KnownAt > underHold?.KnownAt
+                || pending.QuantityKw.SequenceEqual(quantities)
+            )
                 return new([], [new SendBid(pending, site.Market, link)]);
 
             // It is from before the hold, so it is replaced once no try of it can still be on its way.

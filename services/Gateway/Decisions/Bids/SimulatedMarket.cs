@@ -15,11 +15,13 @@ internal static class SimulatedMarket
     public static Decision Tick(MarketBid bid, Instant now, BidTerms terms, PriceFeed prices)
     {
         var decision = bid.Tick(now, terms);
-        var history = bid.FoldAll(decision.Events).History;
+        var after = bid.FoldAll(decision.Events);
+        var history = after.History;
         if (decision.Messages.OfType<SendBid>().Any())
             return decision.Without<SendBid>() + Decision.Announce(Accept(history.Unanswered!, now));
         return
-            history is { Planned: { } plan, Accepted: { } accepted, Award: null, IsAwardMissed: false }
+            history is { Accepted: { } accepted, Award: null, IsAwardMissed: false }
+            && after.SubmittedPlan is { } plan
             && now >= terms.Site.Market.ResultsDue(terms.Day)
             && Clearing.Clear(plan, accepted.QuantityKw, prices.DayAheadPrice, now) is { } award
             ? decision + Decision.Announce(award)

@@ -34,6 +34,8 @@ internal sealed record DeviceDay : IStreamState<DeviceDay, IDeviceEvent>
     /// <summary>When that set-point expires, if before its interval ends.</summary>
     private Instant? ExpiresAt { get; init; }
 
+    private int Cuts { get; init; }
+
     private bool IsChased { get; init; }
     private bool IsBlind { get; init; }
     private bool HasAskedAgain { get; init; }
@@ -145,7 +147,7 @@ internal sealed record DeviceDay : IStreamState<DeviceDay, IDeviceEvent>
             ? Decision.Nothing
             : new(
                 [new SetPointCut(Running, kw, IsForGrid: kw != allowed, now)],
-                [new DeviceSetPoint(site.Name, day.Interval(Running).Start, expiresAt, kw)]
+                [new DeviceSetPoint(site.Name, day.Interval(Running).Start, expiresAt, kw) { Revision = Cuts + 1 }]
             );
     }
 
@@ -180,7 +182,7 @@ internal sealed record DeviceDay : IStreamState<DeviceDay, IDeviceEvent>
                 ExpiresAt = sent.ExpiresAt,
                 Answered = Answered.With(sent.Interval, true),
             },
-            SetPointCut cut => this with { SetPointKw = cut.SetPointKw, Curve = null },
+            SetPointCut cut => this with { SetPointKw = cut.SetPointKw, Curve = null, Cuts = Cuts + 1 },
             SetPointConfirmed left => this with
             {
                 Confirmed = Confirmed.With(left.Interval, (left.SetPointKw, left.At)),
