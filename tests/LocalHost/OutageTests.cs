@@ -107,7 +107,7 @@ public sealed class OutageTests(Servers servers) : IDisposable
         var system = await _admin.UntilAsync("system", "all are heard", reply =>
             reply.Get<Component[]>("components").All(one => one.State == ComponentState.Ok)
         );
-        Assert.Equal(9, system.Get<Component[]>("components").Length);
+        Assert.Equal(8, system.Get<Component[]>("components").Length);
 
         var alert = await UntilAsync("site", AlertKind.StaleTelemetry);
         var (ours, theirs) = (await _admin.AsAsync("operator", "site"), await _admin.AsAsync("operator", "other"));

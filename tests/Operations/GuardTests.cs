@@ -45,13 +45,18 @@ public sealed class GuardTests(BiddingHours up) : IClassFixture<BiddingHours>
         var (bid, controls) = ("sites/held/bids/2025-07-02", "sites/held/controls");
         var (ann, bob) = (await Admin.AsAsync("operator"), await Admin.AsAsync("operator"));
         await Admin.AddAsync(BatterySite with { Name = "held", Market = Late }, Simulated);
-        await Admin.UntilAsync(bid, "a bid stands", reply =>
-            reply.Get<OfferView[]>("offers") is [{ Answer: not null }]
-        );
+        async Task<decimal[]> UntilStandsAsync(string what, Func<decimal[], bool> holds)
+        {
+            decimal[] Last(Reply reply) =>
+                reply.Get<OfferView[]>("offers") is [.., { Answer: not null } last]
+                    ? [.. last.Offer.QuantityKw.Select(kw => kw.Value)]
+                    : [];
+            return Last(await Admin.UntilAsync(bid, what, reply => Last(reply) is [_, ..] kw && holds(kw)));
+        }
+
+        await UntilStandsAsync("a bid stands", kw => kw.Any(one => one != 0));
         await ann.PostAsync($"{bid}/withdrawal", new Explained("Works"));
-        await Admin.UntilAsync(bid, "it is withdrawn", reply =>
-            reply.Get<OfferView[]>("offers") is [_, { Answer: not null }]
-        );
+        await UntilStandsAsync("it is withdrawn", kw => kw.All(one => one == 0));
         await ann.PostAsync(controls, new ControlRequest(OperatorAction.Hold, "Works"));
         var asked = await ann.PostAsync($"{bid}/replan", new Explained("For later"));
         await Admin.UntilAsync(bid, "a new plan", reply => reply.Get<BidSubmitted>("planned").KnownAt >= asked);
@@ -68,11 +73,7 @@ public sealed class GuardTests(BiddingHours up) : IClassFixture<BiddingHours>
         Assert.NotEqual(view.Get<Kilowatts[]>("wantedKw"), approval.QuantityKw);
         (await ann.SendAsync("POST", $"{bid}/approvals", approval)).WasRefused(403, "somebody else");
         await bob.PostAsync($"{bid}/approvals", approval);
-        var offers = await Admin.UntilAsync(bid, "it goes out", reply => reply.Get<OfferView[]>("offers").Length == 3);
-        Assert.Equal(
-            [.. Repeat(0m, 5), 900, .. Repeat(0m, 18)],
-            offers.Get<OfferView[]>("offers")[2].Offer.QuantityKw.Select(kw => kw.Value)
-        );
+        Assert.Equal([.. Repeat(0m, 5), 900, .. Repeat(0m, 18)], await UntilStandsAsync("it goes", kw => kw[5] != 0));
     }
 
     [Fact]

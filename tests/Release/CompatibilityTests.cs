@@ -72,7 +72,7 @@ public sealed class CompatibilityTests
     [Theory]
     [InlineData("openapi.json", "\"/api/v1/alerts\"", "\"/api/v1/alarms\"", "GET /api/v1/alerts: is gone")]
     [InlineData("openapi.json", "\"auditor\"", "\"reader\"", "GET /api/v1/sites: has lost auditor")]
-    [InlineData("openapi.json", "\"202\"", "\"200\"", "POST /api/v1/sites/{site}/controls > 202: is gone")]
+    [InlineData("openapi.json", "\"202\"", "\"203\"", "POST /api/v1/sites/{site}/controls > 202: is gone")]
     [InlineData("openapi.json", "\"limit\"", "\"most\"", "GET /api/v1/sites > query limit: is gone")]
     [InlineData("asyncapi.json", "meter-read.v1.{", "meter-read.v2.{", "meter-read.v1.{partition}: is gone")]
     [InlineData(

@@ -29,9 +29,9 @@ internal sealed record SiteAlerts(
 
     private Market Market => Site.Market;
 
-    private LocalDate Today => Market.IntervalAt(Now).Day;
+    private LocalDate RunningDay => Market.IntervalAt(Now).Day;
 
-    private LocalDate Tomorrow => Today.PlusDays(1);
+    private LocalDate Tomorrow => RunningDay.PlusDays(1);
 
     /// <summary>How long a price may be missing: three intervals, and a quarter of an hour at least.</summary>
     public static Duration FeedPatience(Market market) =>
@@ -45,7 +45,7 @@ internal sealed record SiteAlerts(
     public Decision Watch()
     {
         var ended = Market.IntervalAt(Now - Market.IntervalLength);
-        var day = Days[ended.Day < Today ? 0 : 1];
+        var day = Days[ended.Day < RunningDay ? 0 : 1];
         (AlertKind Kind, string? Cause)[] causes =
         [
             (AlertKind.GateNear, GateNear()),
@@ -78,7 +78,8 @@ internal sealed record SiteAlerts(
             ? $"submission {last.Number} was rejected: {refusal.Detail.TrimEnd('.')}"
         : bid.Unseconded(controls, Now).Length > 0 ? "an amendment awaits the approval of a second person"
         : bid.Accepted is { } standing ? Unsent(bid, standing, controls)
-        : controls.HeldSince(Now) is not null ? "the site is held"
+        : controls.HeldSince(Now) is { } since && !bid.Amendments.Exists(one => one.KnownAt > since)
+            ? "the site is held"
         : bid.Unanswered is not null ? "the market has not answered"
         : bid.Planned is null ? "no bid has been made"
         : "the bid awaits approval";
@@ -113,7 +114,7 @@ internal sealed record SiteAlerts(
             .Range(0, (int)(patience / Market.IntervalLength) + 1)
             .Select(back => Market.IntervalAt(Now - (Market.IntervalLength * back)));
         return Now < Since + patience ? null
-            : !recent.Any(interval => Feeds[interval.Day < Today ? 0 : 1].HasRealTime(interval.Index))
+            : !recent.Any(interval => Feeds[interval.Day < RunningDay ? 0 : 1].HasRealTime(interval.Index))
                 ? $"No real-time price has come for {patience.TotalMinutes} minutes."
             : !Feeds[1].HasDayAhead || (!Feeds[2].HasDayAhead && Now >= Market.ResultsDue(Tomorrow) + LateBy)
                 ? "Day-ahead prices are overdue."

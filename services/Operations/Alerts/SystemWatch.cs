@@ -25,8 +25,11 @@ internal sealed class SystemWatch
         health.SystemFaults = Faults;
     }
 
+    /// <summary>One process has no broker to show as working.</summary>
     public ImmutableArray<Component> Components() =>
-        _heard.Judge(_clock.Elapsed, _context.Transport.IsConnected, _context.Replica.DatabaseAnswers);
+        _heard
+            .Judge(_clock.Elapsed, _context.Transport.IsConnected, _context.Replica.DatabaseAnswers)
+            .RemoveAll(one => _context.Transport is InMemoryTransport && one is { Name: "RabbitMQ", Faults: [] });
 
     /// <summary>All that are raised, with those that are not on record yet, as when the leader hangs.</summary>
     public async Task<AlertChanged[]> AlertsAsync(CancellationToken cancel)

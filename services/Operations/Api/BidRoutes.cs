@@ -133,7 +133,7 @@ internal static class BidRoutes
             throw new ApiProblem(
                 409,
                 "The bid has not been made yet, or is not as quantityKw has it. "
-                    + "Read it again, and approve its outgoingKw."
+                    + "Read it again, and approve its wantedKw or, under a hold, its outgoingKw."
             );
         }
 

@@ -125,7 +125,7 @@ function award(view, post) {
     h(
       "p",
       null,
-      `What the market cleared in each hour, in kW, with buying positive. ${bid.award ? "The day is settled again." : "It is filled in as it was bid."}`,
+      `What the market cleared in each hour, in kW, with buying positive. ${bid.award ? "The day is settled again." : sent ? "It is filled in as it was bid." : "Kilobid sent no bid, so this is for one that was made by hand."}`,
     ),
     h(
       "div",

@@ -89,6 +89,16 @@ function sites(rows) {
   // A reading is of an interval that has ended, so it is old once two more have.
   const fresh = (/** @type {Api["FleetRow"]} */ { last, site }) =>
     last && now() - Date.parse(last.interval.start) < 3 * site.market.realTimeMinutes * 60_000 ? last : null;
+  // The reading is the last interval's mean, so a stop shows in it only later.
+  const doing = (/** @type {Api["FleetRow"]} */ one) => {
+    const [last, text] = [fresh(one), battery(fresh(one)?.batteryKw)];
+    const isCut = one.controls.some(
+      ({ action, knownAt }) =>
+        ["stop", "hold", "battery-out"].includes(action) &&
+        Date.parse(knownAt) > Date.parse(last?.interval.start ?? ""),
+    );
+    return isCut && text !== "Idle" ? muted(`Was ${text.charAt(0).toLowerCase()}${text.slice(1)}`) : text;
+  };
   return table("Sites", rows, [
     { title: "Site", cell: ({ site }) => link(siteLink(site.name), site.name) },
     { title: "Location", wide: true, cell: ({ site }) => [site.market.location, " ", muted(site.market.name)] },
@@ -103,7 +113,7 @@ function sites(rows) {
       title: "Battery",
       numeric: true,
       wide: true,
-      cell: (one) => (one.site.battery ? battery(fresh(one)?.batteryKw) : "–"),
+      cell: (one) => (one.site.battery ? doing(one) : "–"),
     },
     { title: "At the meter", numeric: true, wide: true, cell: (one) => kw(fresh(one)?.meteredKw) },
     { title: "Cost today", numeric: true, cell: (one) => usd(one.todayUsd) },
