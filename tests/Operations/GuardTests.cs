@@ -73,7 +73,8 @@ public sealed class GuardTests(BiddingHours up) : IClassFixture<BiddingHours>
         Assert.NotEqual(view.Get<Kilowatts[]>("wantedKw"), approval.QuantityKw);
         (await ann.SendAsync("POST", $"{bid}/approvals", approval)).WasRefused(403, "somebody else");
         await bob.PostAsync($"{bid}/approvals", approval);
-        Assert.Equal([.. Repeat(0m, 5), 900, .. Repeat(0m, 18)], await UntilStandsAsync("it goes", kw => kw[5] != 0));
+        var stands = await UntilStandsAsync("it goes", kw => kw[5] != 0);
+        Assert.Equal([.. Repeat(0m, 5), 900, .. Repeat(0m, 18)], stands);
     }
 
     [Fact]

@@ -67,9 +67,11 @@ public sealed class EventStore : IAsyncDisposable
 
         // It would go on writing in its own format.
         if (found < format.Version && await IsServedAsync(cancel))
+        {
             throw new UnavailableException(
                 $"An older {Service.Name} service is running on this database. Stop it first."
             );
+        }
         await _store.Storage.ApplyAllConfiguredChangesToDatabaseAsync(AutoCreate.CreateOrUpdate);
         await format.UpgradeAsync(Service.Name, found, connection, cancel);
         if (Service.ServesApi)

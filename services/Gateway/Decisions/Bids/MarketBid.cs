@@ -177,7 +177,9 @@ internal sealed record MarketBid : IStreamState<MarketBid, IBidEvent>
                 || pending.KnownAt > underHold?.KnownAt
                 || pending.QuantityKw.SequenceEqual(quantities)
             )
+            {
                 return new([], [new SendBid(pending, site.Market, link)]);
+            }
 
             // It is from before the hold, so it is replaced once no try of it can still be on its way.
             if (now < heldSince + LongestTry)
