@@ -17,9 +17,24 @@ internal sealed record PlayedDay(TradedDay Traded, ImmutableArray<HourBid> Bid)
     /// <summary>How far beyond a grid limit each set-point was planned.</summary>
     public double[] ShortfallKw { get; } = new double[Traded.Day.Intervals];
 
+    /// <summary>What solar and wind could have given if they had not been turned down.</summary>
+    public Kilowatts[] GenerationKw { get; } = new Kilowatts[Traded.Day.Intervals];
+
+    /// <summary>The order of a site that curtails; null where there was none.</summary>
+    public Kilowatts?[] ExportLimitKw { get; } = new Kilowatts?[Traded.Day.Intervals];
+
+    public Kilowatts[] CurtailedKw { get; } = new Kilowatts[Traded.Day.Intervals];
+
+    /// <summary>What each interval's demand window was to stay under; null where no demand charge applied.</summary>
+    public Kilowatts?[] TargetPeakKw { get; } = new Kilowatts?[Traded.Day.Intervals];
+
+    /// <summary>As the day began; empty without demand charges.</summary>
+    public ImmutableArray<PeakTarget> Targets { get; set; } = [];
+
     public Kilowatts MeteredKw(int interval) => Traded.At(interval).MeteredKw!.Value;
 
-    public Kilowatts NetLoadKw(int interval) => MeteredKw(interval) - BatteryKw[interval];
+    /// <summary>Before any curtailment.</summary>
+    public Kilowatts NetLoadKw(int interval) => MeteredKw(interval) - BatteryKw[interval] - CurtailedKw[interval];
 
     public UsdPerMwh DayAheadPrice(int interval) => Traded.At(interval).DayAheadPrice!.Value;
 

@@ -11,13 +11,16 @@ public sealed record DayStatement(
     ImmutableArray<ChargeLine> Lines
 )
 {
+    /// <summary>What stands behind the tariff's line, if it has one.</summary>
+    public TariffDay? Tariff { get; init; }
+
     public Usd TotalUsd => Usd.Sum(Lines.Select(line => line.AmountUsd));
 
     /// <summary>Zero if the day has no such line.</summary>
     public Usd this[string charge] => Lines.FirstOrDefault(line => line.Charge == charge)?.AmountUsd ?? default;
 
     public static DayStatement Of(DaySettled version) =>
-        new(version.Day, version.Hours, version.ClearedKwh, version.MeteredKwh, version.Lines);
+        new(version.Day, version.Hours, version.ClearedKwh, version.MeteredKwh, version.Lines) { Tariff = version.Tariff };
 }
 
 /// <summary>One interval of a statement. Amounts are not rounded, and are null where they rest on something missing.</summary>

@@ -19,7 +19,7 @@ public static class Arbitrage
         {
             // A limit beyond the rating would split the runs for nothing.
             var (leastKw, mostKw) = room[first];
-            if (leastKw <= -program.Battery.PowerKw && mostKw >= program.Battery.PowerKw)
+            if (leastKw <= -program.Battery.PowerKw && mostKw >= program.Battery.ChargePowerKw)
                 continue;
             while (end < room.Length && room[end].LeastKw == leastKw && room[end].MostKw == mostKw)
                 end++;

@@ -10,6 +10,7 @@ public sealed class BatteryModel
     {
         StepHours = stepHours;
         PowerKw = battery.PowerKw.ToDouble();
+        ChargePowerKw = battery.MostChargeKw.ToDouble();
         CapacityKwh = battery.EnergyKwh.ToDouble();
         InitialKwh = battery.InitialEnergyKwh.ToDouble();
         FloorKwh = battery.FloorKwh;
@@ -28,7 +29,10 @@ public sealed class BatteryModel
 
     public double StepHours { get; }
 
+    /// <summary>The most that it discharges at.</summary>
     public double PowerKw { get; }
+
+    public double ChargePowerKw { get; }
 
     public double CapacityKwh { get; }
 
@@ -70,7 +74,7 @@ public sealed class BatteryModel
     {
         var kept = Retention * storedKwh;
         var within = Math.Min(Math.Max(kw, PowerFor(floorKwh - kept)), PowerFor(ceilingKwh - kept));
-        return Math.Clamp(within, -PowerKw, PowerKw);
+        return Math.Clamp(within, -PowerKw, ChargePowerKw);
     }
 
     /// <summary>
@@ -84,7 +88,7 @@ public sealed class BatteryModel
         {
             double Before(double afterKwh, double kw) =>
                 Math.Clamp(
-                    (afterKwh - StoredAfter(0, Math.Clamp(kw, -PowerKw, PowerKw))) / Retention,
+                    (afterKwh - StoredAfter(0, Math.Clamp(kw, -PowerKw, ChargePowerKw))) / Retention,
                     FloorKwh,
                     CeilingKwh
                 );

@@ -61,7 +61,7 @@ public sealed class StorageProgram(BatteryModel battery)
         _startsRun.AsSpan().Clear();
         Bends.Clear();
 
-        Limits power = new(-Battery.PowerKw, Battery.PowerKw);
+        Limits power = new(-Battery.PowerKw, Battery.ChargePowerKw);
         Limits energy = new(Battery.FloorKwh, Battery.CeilingKwh);
         for (var (first, end) = (0, 1); first < slopes.Length; first = end++)
         {

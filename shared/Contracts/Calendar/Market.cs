@@ -18,6 +18,14 @@ public sealed record Market(
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
     public int? BidLeadMinutes { get; init; }
 
+    /// <summary>The period that the site's meter settles on. Null is the real-time interval.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
+    public int? SettlementMinutes { get; init; }
+
+    /// <summary>Charged on each settlement period's distance between the meter and the award, either way.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
+    public UsdPerMwh DeviationUsdPerMwh { get; init; }
+
     public MarketDay Day(LocalDate date) => new(date, StartOf(date), StartOf(date.PlusDays(1)), RealTimeMinutes);
 
     /// <summary>The interval that is running at an instant: its start is included, its end is not.</summary>

@@ -1,3 +1,5 @@
+using System.Text.Json.Serialization;
+
 namespace Kilobid.Contracts;
 
 /// <summary>A version of a day's statement. Each amount is rounded to cents once.</summary>
@@ -39,6 +41,10 @@ public sealed record DaySettled(
             ];
         init => field = value.IsDefault || value.Length <= 2 ? default : value[2..];
     }
+
+    /// <summary>What stands behind the tariff's line, if the site has a tariff.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
+    public TariffDay? Tariff { get; init; }
 }
 
 /// <summary>One charge of a day, in whole cents. A cost is positive.</summary>
@@ -48,6 +54,8 @@ public sealed record ChargeLine(string Charge, Usd AmountUsd, Usd ChangeUsd)
 {
     public const string DayAhead = "day-ahead";
     public const string RealTime = "real-time";
+    public const string Deviation = "deviation";
+    public const string Tariff = "tariff";
 }
 
 public enum StatementStatus

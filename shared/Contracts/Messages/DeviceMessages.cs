@@ -68,6 +68,14 @@ public sealed record SetPointIssued(
     /// <summary>What one more stored MWh is worth, if there is a curve.</summary>
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
     public UsdPerMwh? WorthUsdPerMwh { get; init; }
+
+    /// <summary>The most that the meter is to feed in, if the site curtails: its grid limit, or less at a low price.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
+    public Kilowatts? ExportLimitKw { get; init; }
+
+    /// <summary>The mean import that the running demand window is to stay under, if a demand charge applies to it.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
+    public Kilowatts? TargetPeakKw { get; init; }
 }
 
 /// <summary>An interval is running and the battery has no set-point for it: give one now.</summary>

@@ -18,6 +18,13 @@ public sealed record Site(string Name, Market Market, Method Method)
     /// <summary>Solar power comes from a meter of its own, and not from a model and the weather.</summary>
     public bool HasMeteredSolar { get; init; }
     public bool HasMeteredWind { get; init; }
+
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
+    public Tariff? Tariff { get; init; }
+
+    /// <summary>Solar and wind can be turned down, by a limit on the meter's export.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
+    public bool Curtailment { get; init; }
 }
 
 /// <param name="InitialEnergyKwh">Where a replay starts, and where each day-ahead schedule starts and ends.</param>
@@ -40,6 +47,14 @@ public sealed record Battery(
     /// <summary>The market or the device can clear an offer curve against each interval's own price.</summary>
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
     public bool FollowsCurve { get; init; }
+
+    /// <summary>The most that it charges at. Null is <see cref="PowerKw"/>.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
+    public Kilowatts? ChargePowerKw { get; init; }
+
+    /// <summary>A warranty's budget. A cycle is <see cref="EnergyKwh"/> discharged. Null is no budget.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
+    public double? CyclesPerYear { get; init; }
 }
 
 public sealed record SolarArray(double AreaM2, double PanelEfficiency, double ConversionEfficiency);

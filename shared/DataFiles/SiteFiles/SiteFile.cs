@@ -45,6 +45,7 @@ public sealed record SiteFile(Site Site, ImmutableArray<SeriesSource> Sources, I
             HasMeteredSolar = IsMeasured(SeriesKind.SolarPower, "solar") && settings["solar"]?.Text != "null",
             HasMeteredWind = IsMeasured(SeriesKind.WindPower, "wind") && settings["wind"]?.Text != "null",
             Battery = storage,
+            Curtailment = read.Flag("curtailment"),
             Solar = read.HasSection("solar") ? ReadSolar(read) : null,
             Wind = read.HasSection("wind") ? ReadWind(read) : null,
             Grid = read.HasSection("grid")
@@ -142,6 +143,8 @@ public sealed record SiteFile(Site Site, ImmutableArray<SeriesSource> Sources, I
         )
         {
             BidLeadMinutes = read.Whole("market.bidLeadMinutes"),
+            SettlementMinutes = read.Whole("market.settlementMinutes"),
+            DeviationUsdPerMwh = new(read.Number("market.deviationUsdPerMwh") ?? 0),
         };
     }
 
@@ -211,6 +214,8 @@ public sealed record SiteFile(Site Site, ImmutableArray<SeriesSource> Sources, I
         )
         {
             FollowsCurve = read.Flag("battery.followsCurve"),
+            ChargePowerKw = Power(read, "battery.chargePowerKw"),
+            CyclesPerYear = (double?)read.Number("battery.cyclesPerYear"),
         };
     }
 

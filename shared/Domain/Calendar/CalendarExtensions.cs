@@ -12,6 +12,9 @@ public static class CalendarExtensions
 
         public double IntervalHours => market.RealTimeMinutes / 60.0;
 
+        /// <summary>How many intervals the site's meter settles together.</summary>
+        public int IntervalsPerSettlement => (market.SettlementMinutes / market.RealTimeMinutes) ?? 1;
+
         public PricingPoint PricingPoint => new(market.Name, market.Location, market.RealTimeMinutes);
 
         public Instant BiddingOpens(LocalDate delivery) => market.GateCloses(delivery) - market.BiddingLead;
@@ -19,6 +22,14 @@ public static class CalendarExtensions
         /// <summary>The first interval of a day that starts when the next day's results are due, or later.</summary>
         public int FirstIntervalWithResults(MarketDay day) =>
             (int)Math.Ceiling((market.ResultsDue(day.Date.PlusDays(1)) - day.Start).TotalMinutes / day.RealTimeMinutes);
+    }
+
+    extension(LocalDate date)
+    {
+        /// <summary>A month is named by its first day.</summary>
+        public LocalDate StartOfMonth => new(date.Year, date.Month, 1);
+
+        public int DaysInMonth => date.Calendar.GetDaysInMonth(date.Year, date.Month);
     }
 
     /// <exception cref="InputException">The interval's day, index and start do not agree with this day.</exception>

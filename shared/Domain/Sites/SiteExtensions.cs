@@ -9,18 +9,28 @@ public static class SiteExtensions
         public bool HasWind => site.Wind is not null || site.HasMeteredWind;
         public bool HasNetLoad => site.HasLoad || site.HasSolar || site.HasWind;
 
+        public bool Curtails => site.Curtailment && (site.HasSolar || site.HasWind);
+
         /// <summary>The battery, unless the strategy leaves it idle.</summary>
         public Battery? BatteryInUse => site.Method.Strategy == Strategy.NoStorage ? null : site.Battery;
 
         /// <summary>With its battery derated, or gone if the limit is zero.</summary>
         public Site Limited(Kilowatts? limitKw) =>
-            limitKw?.Value < site.Battery?.PowerKw.Value
-                ? site with { Battery = limitKw.Value.Value > 0 ? site.Battery with { PowerKw = limitKw.Value } : null }
+            limitKw is { } most && site.Battery is { } battery && most.Value < battery.RatingKw.Value
+                ? site with { Battery = most.Value > 0 ? Derated(battery, most.Value) : null }
                 : site;
     }
 
     extension(Battery battery)
     {
+        public Kilowatts MostChargeKw => battery.ChargePowerKw ?? battery.PowerKw;
+
+        /// <summary>The higher of its two ratings.</summary>
+        public Kilowatts RatingKw => new(Math.Max(battery.PowerKw.Value, battery.MostChargeKw.Value));
+
+        /// <summary>What its cycle budget allows it to discharge in a day; null without one.</summary>
+        public double? AllowanceKwhPerDay => battery.CyclesPerYear * battery.EnergyKwh.ToDouble() / 365;
+
         /// <summary>The least energy that plans leave in it.</summary>
         public double FloorKwh => battery.EnergyKwh.ToDouble() * battery.LowerReserve;
 
@@ -46,4 +56,11 @@ public static class SiteExtensions
         /// <summary>Whether decisions use data that had not been published when they were made.</summary>
         public bool LooksAhead => method.Knowledge == Knowledge.Paper || method.Scenario == Scenario.Perfect;
     }
+
+    private static Battery Derated(Battery battery, decimal mostKw) =>
+        battery with
+        {
+            PowerKw = new(Math.Min(mostKw, battery.PowerKw.Value)),
+            ChargePowerKw = battery.ChargePowerKw is { } charge ? new(Math.Min(mostKw, charge.Value)) : null,
+        };
 }

@@ -60,6 +60,13 @@ file sealed class SiteRules(ValidationContext<Site> faults)
             market.BidLeadMinutes is null or (>= 15 and < 1440),
             "must be 15 or more, and less than a day"
         );
+        Require(
+            "market.settlementMinutes",
+            market.SettlementMinutes is not { } minutes
+                || (minutes > 0 && 60 % minutes == 0 && minutes % Math.Max(1, market.RealTimeMinutes) == 0),
+            "must divide an hour and be a multiple of market.realTimeMinutes, such as 15 or 60"
+        );
+        NotNegative("market.deviationUsdPerMwh", market.DeviationUsdPerMwh.ToDouble());
         Require("market.resultsBy", market.ResultsBy > market.BidDeadline, "must be later than market.bidDeadline");
     }
 
@@ -86,6 +93,8 @@ file sealed class SiteRules(ValidationContext<Site> faults)
     {
         var (capacity, initial) = (battery.EnergyKwh.Value, battery.InitialEnergyKwh.Value);
         Positive("battery.powerKw", battery.PowerKw.ToDouble());
+        Positive("battery.chargePowerKw", battery.ChargePowerKw?.ToDouble() ?? 1);
+        Positive("battery.cyclesPerYear", battery.CyclesPerYear ?? 1);
         Positive("battery.energyKwh", battery.EnergyKwh.ToDouble());
         Require(
             "battery.initialEnergyKwh",
