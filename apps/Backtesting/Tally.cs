@@ -20,8 +20,9 @@ internal sealed class Tally(Site site)
     private readonly List<(LocalDate Day, Usd Gain)> _spreadGains = [];
     private readonly GridLimits _grid = new(site.Grid);
 
-    private readonly BatteryValue _battery = new(site);
     private decimal _netLoadUsdPerHour;
+    private decimal _curtailmentUsdPerHour;
+    private (Kilowatts Done, Kilowatts Idle) _curtailedKw;
     private Excess _bids;
     private Excess _plans;
     private Excess _meter;
@@ -34,26 +35,39 @@ internal sealed class Tally(Site site)
 
     public Usd TotalUsd => Usd.Sum(_days.Select(day => day.TotalUsd));
 
-    public Usd WearUsd => _battery.WearUsd;
+    public BatteryValue Battery { get; } = new(site);
 
-    public Usd BatteryValueUsd => _battery.ValueUsd;
+    public Usd WearUsd => Battery.WearUsd;
 
-    /// <summary>What the net load would cost with no bid and no battery.</summary>
+    public Usd BatteryValueUsd => Battery.ValueUsd;
+
+    /// <summary>What the net load would cost with no bid, no battery and no curtailment.</summary>
     public Usd NetLoadUsd => site.Market.OverAnInterval(_netLoadUsdPerHour).ToCents();
+
+    /// <summary>What curtailment would add to that with the battery idle; negative where it saves.</summary>
+    public Usd CurtailmentUsd => site.Market.OverAnInterval(_curtailmentUsdPerHour).ToCents();
+
+    public KilowattHours CurtailedKwh => new(_curtailedKw.Done.Value / site.Market.IntervalsPerHour);
+
+    public KilowattHours CurtailedWithoutBatteryKwh => new(_curtailedKw.Idle.Value / site.Market.IntervalsPerHour);
+
+    public Usd TariffWithoutBatteryUsd => this[ChargeLine.Tariff] + Battery.TariffUsd;
 
     /// <summary>
     /// Σ (RT − DA price) × bid, and the rounding of the days, so that the parts make the total to the cent.
     /// </summary>
-    public Usd BidGainUsd => NetLoadUsd - _battery.EarningsUsd - EnergyUsd;
+    public Usd BidGainUsd => NetLoadUsd + CurtailmentUsd - Battery.EarningsUsd - EnergyUsd;
 
     /// <summary>The day-ahead and real-time amounts, without any further charge.</summary>
-    public Usd EnergyUsd => Usd.Sum(_days.Select(day => day[ChargeLine.DayAhead] + day[ChargeLine.RealTime]));
+    public Usd EnergyUsd => this[ChargeLine.DayAhead] + this[ChargeLine.RealTime];
 
     /// <summary>The part of the gain on the bid that came from moving α by the hour; null if it never moves.</summary>
     public SpreadGain? SpreadGain => _spreadGains.Count > 0 ? SpreadGain.Of(_spreadGains) : null;
 
     /// <summary>Hours of bids, intervals of plans and intervals at the meter; null without a grid limit.</summary>
     public (Excess Bids, Excess Plans, Excess Meter)? BeyondGrid => _grid.Exist ? (_bids, _plans, _meter) : null;
+
+    public Usd this[string charge] => Usd.Sum(_days.Select(day => day[charge]));
 
     public static Tally Of(Site site, IEnumerable<PlayedDay> days)
     {
@@ -67,12 +81,19 @@ internal sealed class Tally(Site site)
     {
         var hours = site.Market.IntervalHours;
         _days.Add(day.Traded.Statement());
+        Battery.Add(_days[^1].Tariff);
         Intervals += day.BatteryKw.Length;
+        var (period, price) = (site.Market.IntervalsPerSettlement, default(UsdPerMwh));
         for (var i = 0; i < day.BatteryKw.Length; i++)
         {
-            var price = day.RealTimePrice(i);
-            _netLoadUsdPerHour += price.UsdPerHour(day.NetLoadKw(i));
-            _battery.Add(price, day.BatteryKw[i]);
+            if (i % period == 0)
+                price = new(Enumerable.Range(i, period).Average(one => day.RealTimePrice(one).Value));
+            var netLoadKw = day.NetLoadKw(i);
+            var idleKw = Curtailment.Of(netLoadKw, day.GenerationKw[i], default, day.ExportLimitKw[i]);
+            _netLoadUsdPerHour += price.UsdPerHour(netLoadKw);
+            _curtailmentUsdPerHour += price.UsdPerHour(idleKw);
+            _curtailedKw = (_curtailedKw.Done + day.CurtailedKw[i], _curtailedKw.Idle + idleKw);
+            Battery.Add(price, day.BatteryKw[i], idleKw - day.CurtailedKw[i]);
             if (!_grid.Exist)
                 continue;
             _plans.Add(day.ShortfallKw[i], hours);

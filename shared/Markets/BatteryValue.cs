@@ -1,26 +1,41 @@
 namespace Kilobid.Markets;
 
 /// <summary>What a site would pay with its battery idle and the same bid, less what it pays, less wear.</summary>
+/// <remarks>It counts real-time energy and the tariff. Day-ahead energy and deviation belong to the bid.</remarks>
 public sealed class BatteryValue(Site site)
 {
     private decimal _earnedUsdPerHour;
     private Kilowatts _dischargedKw;
 
-    /// <summary>−Σ real-time price × battery power × τ, in whole cents.</summary>
+    /// <summary>−Σ real-time price × what the battery added to the meter × τ, in whole cents.</summary>
     public Usd EarningsUsd => site.Market.OverAnInterval(_earnedUsdPerHour).ToCents();
+
+    /// <summary>What it took off the tariff's bill.</summary>
+    public Usd TariffUsd { get; private set; }
 
     /// <summary>Σ cost of wear × discharge × τ, in whole cents.</summary>
     public Usd WearUsd =>
         site.Market.OverAnInterval(site.Battery?.WearUsdPerMwh.UsdPerHour(_dischargedKw) ?? 0).ToCents();
 
-    public Usd ValueUsd => EarningsUsd - WearUsd;
+    public Usd ValueUsd => EarningsUsd + TariffUsd - WearUsd;
+
+    public KilowattHours DischargedKwh => new(_dischargedKw.Value / site.Market.IntervalsPerHour);
 
     /// <summary>Counts one more interval.</summary>
-    public void Add(UsdPerMwh realTimePrice, Kilowatts batteryKw)
+    /// <param name="realTimePrice">The mean over the interval's settlement period.</param>
+    /// <param name="sparedKw">How much more would have been curtailed with the battery idle.</param>
+    public void Add(UsdPerMwh realTimePrice, Kilowatts batteryKw, Kilowatts sparedKw = default)
     {
-        if (batteryKw.Value != 0)
-            _earnedUsdPerHour -= realTimePrice.UsdPerHour(batteryKw);
+        if (batteryKw != sparedKw)
+            _earnedUsdPerHour -= realTimePrice.UsdPerHour(batteryKw - sparedKw);
         if (batteryKw.Value < 0)
             _dischargedKw -= batteryKw;
+    }
+
+    /// <summary>Counts one more day of the tariff, if there is one.</summary>
+    public void Add(TariffDay? day)
+    {
+        if (day?.WithoutBattery is { } idle)
+            TariffUsd += idle.Charges.TotalUsd - day.Charges.TotalUsd;
     }
 }

@@ -22,9 +22,10 @@ public static class Bound
             return default;
         var (model, grid) = (BatteryModel.ByInterval(battery, site.Market), new GridLimits(site.Grid));
         var room = grid.Exist ? netLoadKw.Select(kw => grid.Room(kw, default)).ToArray() : [];
+        static IEnumerable<double> Mean(double[] period) => Enumerable.Repeat(period.Average(), period.Length);
         var program = new StorageProgram(model) { EndKwh = endKwh }.ForArbitrage(
             startKwh ?? model.InitialKwh,
-            prices,
+            [.. prices.Chunk(site.Market.IntervalsPerSettlement).SelectMany(Mean)],
             room
         );
 

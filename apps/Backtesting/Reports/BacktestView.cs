@@ -21,18 +21,7 @@ internal sealed record BacktestView(Tally Tally, Usd BoundUsd) : IView
     public Sheet Parts =>
         new(
             [new("part", "Where the total comes from"), new("usd", "$", 2)],
-            [
-                ["Net load at real-time prices", Tally.NetLoadUsd.Cents()],
-                ["Less battery value", (default(Usd) - Tally.BatteryValueUsd).Cents()],
-                ["Less wear, which the market does not bill", (default(Usd) - Tally.WearUsd).Cents()],
-                [
-                    Tally.BidGainUsd.Value >= 0 ? "Less the gain on the bid" : "Plus the loss on the bid",
-                    (default(Usd) - Tally.BidGainUsd).Cents(),
-                ],
-                .. Tally.TotalUsd == Tally.EnergyUsd
-                    ? []
-                    : (object?[][])[["Plus further charges", (Tally.TotalUsd - Tally.EnergyUsd).Cents()]],
-            ]
+            Causes().Select(part => (object?[])[part.Name, part.Usd.Cents()])
         )
         {
             Footer = ["Total", Tally.TotalUsd.Cents()],
@@ -104,5 +93,25 @@ internal sealed record BacktestView(Tally Tally, Usd BoundUsd) : IView
         result["intervals"] = Tally.Intervals;
         result["method"] = Tally.Site.Method.ToJson();
         return AddDetail(result, Tally, Filled);
+    }
+
+    private IEnumerable<(string Name, Usd Usd)> Causes()
+    {
+        var (site, none, deviation) = (Tally.Site, default(Usd), Tally[ChargeLine.Deviation]);
+        yield return ("Net load at real-time prices", Tally.NetLoadUsd);
+        if (site.Curtails)
+            yield return ("Plus curtailment, with the battery idle", Tally.CurtailmentUsd);
+        if (site.Tariff is not null)
+            yield return ("Plus the tariff, with the battery idle", Tally.TariffWithoutBatteryUsd);
+        yield return ("Less battery value", none - Tally.BatteryValueUsd);
+        yield return ("Less wear, which the market does not bill", none - Tally.WearUsd);
+        yield return (
+            Tally.BidGainUsd.Value >= 0 ? "Less the gain on the bid" : "Plus the loss on the bid",
+            none - Tally.BidGainUsd
+        );
+        if (deviation != none)
+            yield return ("Plus deviation charges", deviation);
+        if (Tally.TotalUsd - Tally.EnergyUsd - Tally[ChargeLine.Tariff] - deviation is { Value: not 0 } rest)
+            yield return ("Plus further charges", rest);
     }
 }
