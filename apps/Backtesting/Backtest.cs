@@ -67,12 +67,13 @@ internal sealed class Backtest
     public IEnumerable<BacktestDay> Play(CancellationToken cancel = default)
     {
         var storedKwh = _battery.Start(null);
+        var account = new TariffAccount(_site);
         foreach (var date in _recording.Period)
         {
             cancel.ThrowIfCancellationRequested();
             var day = PlayDay(_recording[date], storedKwh);
             storedKwh = day.Played.StoredKwh[^1];
-            yield return day;
+            yield return day with { Played = account.Bill(day.Played) };
         }
     }
 

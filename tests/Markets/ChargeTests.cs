@@ -65,7 +65,7 @@ public sealed class ChargeTests
     {
         public string Name => "grid-fee";
 
-        public bool AppliesTo(Market market) => market.Name == "NYISO";
+        public bool AppliesTo(TradedDay day) => day.Market.Name == "NYISO";
 
         public decimal? UsdPerHour(TradedDay day, int interval) => day.At(interval).MeteredKw?.Value * 0.002m;
     }

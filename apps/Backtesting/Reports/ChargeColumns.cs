@@ -7,6 +7,9 @@ namespace Kilobid.Backtesting.Reports;
 /// <summary>The columns of a statement: one for each charge that any of its days has, and their total.</summary>
 internal sealed class ChargeColumns(IEnumerable<DayStatement> days)
 {
+    // Programs can count on these fields in a result, whether or not the site has such lines.
+    private static readonly string[] AlwaysInJson = ["ancillary", ChargeLine.Deviation, ChargeLine.Tariff];
+
     public ImmutableArray<string> Charges { get; } =
     [
         .. ((string[])[ChargeLine.DayAhead, ChargeLine.RealTime]).Union(
@@ -50,6 +53,8 @@ internal sealed class ChargeColumns(IEnumerable<DayStatement> days)
     {
         foreach (var (column, amount) in Amounts().Zip(AmountsOf(days)))
             result[column.Key] = amount;
+        foreach (var charge in AlwaysInJson)
+            result[Of(charge).Key] ??= default(Usd).Cents();
         return result;
     }
 }

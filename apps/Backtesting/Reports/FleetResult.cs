@@ -29,6 +29,8 @@ internal sealed class FleetResult(IReadOnlyList<StoredResult> results) : IView
         var rows = _sites.Select(site => _columns.Row(site.Site, site.Days));
         var total = _columns.Row("Total", _sites.SelectMany(site => site.Days));
         var sheet = new Sheet([new("site", "Site"), .. _columns.All], rows) { Footer = total };
-        (_sites[0] with { Site = $"{_sites.Length} sites" }).WriteTable(to, sheet);
+        to.WriteLine($"{_sites.Length} sites, {_sites[0].Period.Text()}");
+        sheet.WriteTable(to);
+        to.WriteLine(StatementView.SignNote);
     }
 }

@@ -17,6 +17,9 @@ internal sealed record StatementView(string Site, IReadOnlyList<DayStatement> Da
 
     public Usd TotalUsd => Usd.Sum(Days.Select(day => day.TotalUsd));
 
+    /// <summary>Empty without a tariff.</summary>
+    public ImmutableArray<TariffMonth> TariffMonths => TariffMonth.Of(Days);
+
     /// <summary>The fields that a result about a site begins with.</summary>
     public static JsonObject Heading(string site, DateInterval period) =>
         new()
@@ -28,12 +31,17 @@ internal sealed record StatementView(string Site, IReadOnlyList<DayStatement> Da
 
     public Sheet ByDay() => By(new("day", "Day"), day => day.Text());
 
-    public Sheet ByMonth() => By(new("month", "Month"), day => day.Text()[..7]);
+    public Sheet ByMonth() => By(new("month", "Month"), day => day.MonthText());
 
     /// <summary>By day, or by month if that would be too long to read.</summary>
     public Sheet Readable() => Days.Count <= MostDaysInATable ? ByDay() : ByMonth();
 
-    public JsonObject ToJson() => Columns.AddTo(Heading(Site, Period));
+    public JsonObject ToJson()
+    {
+        var result = Columns.AddTo(Heading(Site, Period));
+        result[TariffMonthsView.Key] = TariffMonths.ToJson();
+        return result;
+    }
 
     public void WriteTable(TextWriter to, Sheet sheet, string? subtitle = null)
     {
@@ -41,6 +49,7 @@ internal sealed record StatementView(string Site, IReadOnlyList<DayStatement> Da
         if (subtitle is not null)
             to.WriteLine(subtitle);
         sheet.WriteTable(to);
+        TariffMonths.ToSheet()?.WriteTable(to);
         to.WriteLine(SignNote);
     }
 

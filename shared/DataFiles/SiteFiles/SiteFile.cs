@@ -13,7 +13,9 @@ public sealed record SiteFile(Site Site, ImmutableArray<SeriesSource> Sources, I
     public string? ForecastsPath { get; private init; }
 
     public IEnumerable<string> Paths =>
-        Sources.SelectMany(source => source.Paths).Concat(ForecastsPath is null ? [] : [ForecastsPath]);
+        Sources.SelectMany(source => source.Paths).Concat(((string?[])[ForecastsPath, TariffPath]).OfType<string>());
+
+    private string? TariffPath { get; init; }
 
     /// <exception cref="InputException">A setting is unknown, missing or wrong.</exception>
     public static SiteFile From(SiteSettings settings) => From(settings, new(settings));
@@ -25,6 +27,7 @@ public sealed record SiteFile(Site Site, ImmutableArray<SeriesSource> Sources, I
         var (name, market) = (read.Text("name", "\"my-site\"") ?? "", ReadMarket(read));
         var paths = ReadSources(read, directory, market);
         var forecasts = read.Text("data.forecasts");
+        var tariffPath = read.Text("tariff") is { } tariff ? Path.Combine(directory, tariff.Replace('\\', '/')) : null;
         read.HasSection("live");
         var link = new SiteLink
         {
@@ -45,6 +48,7 @@ public sealed record SiteFile(Site Site, ImmutableArray<SeriesSource> Sources, I
             HasMeteredSolar = IsMeasured(SeriesKind.SolarPower, "solar") && settings["solar"]?.Text != "null",
             HasMeteredWind = IsMeasured(SeriesKind.WindPower, "wind") && settings["wind"]?.Text != "null",
             Battery = storage,
+            Tariff = SiteTariff.Read(tariffPath, settings, read, warnings),
             Curtailment = read.Flag("curtailment"),
             Solar = read.HasSection("solar") ? ReadSolar(read) : null,
             Wind = read.HasSection("wind") ? ReadWind(read) : null,
@@ -69,13 +73,22 @@ public sealed record SiteFile(Site Site, ImmutableArray<SeriesSource> Sources, I
         read.ThrowIfFaulty();
 
         foreach (var fault in Validator.Validate(site).Errors)
-            read.Fault(fault.PropertyName, fault.ErrorMessage);
+            read.Fault(fault.PropertyName.Replace("tariff.priorPeaks", SiteTariff.PeaksKey), fault.ErrorMessage);
         read.ThrowIfFaulty();
 
         if (site.Method is { Forecasts: ForecastKind.Learned, LooksAhead: true })
             warnings.Add("Learned forecasts are not used with paper knowledge or the perfect scenario.");
         if (site.Method.SpreadBids is not null && (site.Method.SpreadBidsInUse is null || !site.HasNetLoad))
             warnings.Add("Spread bids move the margin, so they need load or generation and the stochastic scenario.");
+        if (site.Curtailment && !site.Curtails)
+            warnings.Add("curtailment turns down solar and wind, and the site has neither, so it does nothing.");
+        if (site.Tariff is { DemandWindowMinutes: var window } && window % market.RealTimeMinutes != 0)
+        {
+            warnings.Add(
+                $"The tariff's demand window of {window} minutes is not a whole number of the market's "
+                    + $"{market.RealTimeMinutes}-minute intervals, so the utility may meter higher peaks than Kilobid."
+            );
+        }
 
         foreach (var (kind, section) in new[] { (SeriesKind.Irradiance, "solar"), (SeriesKind.WindSpeed, "wind") })
         {
@@ -99,6 +112,7 @@ public sealed record SiteFile(Site Site, ImmutableArray<SeriesSource> Sources, I
         return new(site, [.. needed.Select(kind => paths[kind])], [.. warnings])
         {
             Link = link,
+            TariffPath = tariffPath,
             ForecastsPath = forecasts is null ? null : Path.Combine(directory, forecasts),
         };
     }

@@ -63,25 +63,16 @@ public sealed class SiteSettings
     {
         try
         {
-            using var document = JsonDocument.Parse(
-                json,
-                new() { CommentHandling = JsonCommentHandling.Skip, AllowTrailingCommas = true }
-            );
+            using var document = JsonText.Parse(path, json);
             if (document.RootElement.ValueKind != JsonValueKind.Object)
                 throw new InputException($"{path} must hold one JSON object, in {{ }}. See docs/site-file.md.");
             var settings = ImmutableDictionary.CreateBuilder<string, Setting>(StringComparer.OrdinalIgnoreCase);
             Flatten(path, "", document.RootElement, settings);
             return new(path, settings.ToImmutable());
         }
-        catch (Exception e) when (e is JsonException or InvalidOperationException)
+        catch (InvalidOperationException)
         {
-            var place = e is JsonException fault
-                ? $", line {fault.LineNumber + 1}, column {fault.BytePositionInLine + 1}"
-                : "";
-            throw new InputException(
-                $"{path}{place}: this is not valid JSON. "
-                    + "Look there, or just before, for a missing comma, quote or bracket."
-            );
+            throw JsonText.Invalid(path);
         }
     }
 

@@ -91,6 +91,9 @@ public sealed record SiteTemplate(
                 // Both on the day before delivery. Check them against {{Name}}'s current rules before you trade.
                 "bidDeadline": "{{Gate}}",
                 "resultsBy": "{{Results}}",
+                // If the meter settles by the hour, and if straying from the award is charged for:
+                // "settlementMinutes": 60,
+                // "deviationUsdPerMwh": 2,
               },
 
               // Example figures: put in your own, or remove the section if the site has no battery.
@@ -106,6 +109,9 @@ public sealed record SiteTemplate(
                 "wearUsdPerMwh": 10,
                 // True if the market or the device clears an offer curve against each interval's own price.
                 "followsCurve": false,
+                // If it charges more slowly than it discharges, and if its warranty limits its cycles:
+                // "chargePowerKw": 250,
+                // "cyclesPerYear": 365,
               },
 
               // Lets each hour's margin follow the expected gap between the two prices. Backtest it first.
@@ -113,6 +119,12 @@ public sealed record SiteTemplate(
 
               // "grid": { "importLimitKw": 1500, "exportLimitKw": 500 },
               // "solar": { "areaM2": 1000, "panelEfficiency": 0.2, "conversionEfficiency": 0.95 },
+              // If solar and wind can be turned down:
+              // "curtailment": true,
+
+              // The utility's delivery rate, from the Utility Rate Database, and peaks from the bills before Kilobid.
+              // "tariff": "tariff.json",
+              // "priorPeaksKw": { "2025-06": 1850, "2025-07": 1920 },
 
               // For kilobid up. With shadow bids, nothing is sent to the market.
               // "live": { "prices": "push", "bids": "shadow", "metered": ["load"] },

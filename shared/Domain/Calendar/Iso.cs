@@ -12,6 +12,9 @@ public static class Iso
     public static string Text(this LocalDate day) =>
         string.Create(CultureInfo.InvariantCulture, $"{day.Year:0000}-{day.Month:00}-{day.Day:00}");
 
+    /// <summary>As <c>2017-03</c>.</summary>
+    public static string MonthText(this LocalDate day) => day.Text()[..7];
+
     /// <summary>As <c>2017-03-01T05:00Z</c>.</summary>
     public static string Text(this Instant instant) =>
         instant.ToDateTimeUtc().ToString("yyyy-MM-dd'T'HH:mm'Z'", CultureInfo.InvariantCulture);

@@ -37,6 +37,8 @@ file sealed class SiteRules(ValidationContext<Site> faults)
             Check(wind);
         Limit("grid.importLimitKw", site.Grid?.ImportLimitKw);
         Limit("grid.exportLimitKw", site.Grid?.ExportLimitKw);
+        foreach (var (field, remedy) in site.Tariff is { } tariff ? TariffRules.Faults(tariff) : [])
+            faults.AddFailure($"tariff.{field}", remedy);
     }
 
     private void Check(Market market)

@@ -4,7 +4,12 @@ public static class Charges
 {
     /// <summary>A statement's lines, energy first. A charge that changes no released site's bill needs no new version.</summary>
     public static Algorithm<ImmutableArray<ICharge>> Latest { get; } =
-        new Algorithm<ImmutableArray<ICharge>>("two-settlement").Add([new DayAheadEnergy(), new RealTimeEnergy()]);
+        new Algorithm<ImmutableArray<ICharge>>("two-settlement").Add([
+            new DayAheadEnergy(),
+            new RealTimeEnergy(),
+            new Deviation(),
+            new TariffCharge(),
+        ]);
 
     /// <summary>USD an hour = USD/MWh × kW / 1000.</summary>
     public static decimal UsdPerHour(this UsdPerMwh price, Kilowatts power) => price.Value * power.Value * 0.001m;

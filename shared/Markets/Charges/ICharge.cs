@@ -7,7 +7,7 @@ public interface ICharge
     string Name { get; }
 
     /// <summary>A site that it does not apply to has no such line.</summary>
-    bool AppliesTo(Market market) => true;
+    bool AppliesTo(TradedDay day) => true;
 
     /// <summary>The cost while an interval runs, in USD an hour; null if something that it needs is not known.</summary>
     decimal? UsdPerHour(TradedDay day, int interval);
