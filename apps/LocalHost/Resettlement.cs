@@ -1,6 +1,7 @@
 using Kilobid.Audit.Bills;
 using Kilobid.DataFiles;
 using Kilobid.Gateway;
+using Kilobid.Hosting;
 using Kilobid.Output;
 using Kilobid.Settlement;
 
@@ -17,9 +18,8 @@ internal sealed class Resettlement(Stores stores, Uri? broker, Terminal terminal
     /// <exception cref="InputException">A reading is beyond what the site can draw or feed in.</exception>
     public async Task<List<RevisionEffect>> PreviewAsync(Revision revision, CorrectionFile file, LocalDate[] days)
     {
-        var effects = new List<RevisionEffect>();
-        await foreach (var history in _reader.HistoriesAsync(revision.Site, days, cancel))
-            effects.Add(RevisionEffects.Of(revision, file.On(history.Opened.Market, history.Opened.Day), history)!);
+        var stored = new Journal(stores[SettlementService.Definition], new(TimeProvider.System), false, cancel);
+        var effects = await RevisionEffects.OfAsync(revision, days, file.On, stored);
 
         var gateway = stores[GatewayService.Definition];
         if (file.Fact == SettlementFact.MeterReading && await gateway.ExistsAsync(cancel))
@@ -41,8 +41,11 @@ internal sealed class Resettlement(Stores stores, Uri? broker, Terminal terminal
         var messages = revised.ToDictionary(day => day.Key, day => revision.MessageFor(day.Value)!);
         if (messages.Count > 0)
             await SendAsync(revision.Site, messages);
-        var versions = await _reader.VersionsAsync(revised.Keys.Select(day => (revision.Site, day)), cancel);
-        return versions.FindAll(version => version.Version > revised[version.Day].Versions);
+        var had = revised
+            .Values.SelectMany(day => day.OtherDays.Select(one => (one.Day, one.Version - 1)).Append((day.Day, day.Versions)))
+            .ToLookup(one => one.Day, one => one.Item2);
+        var versions = await _reader.VersionsAsync(had.Select(day => (revision.Site, day.Key)).Order(), cancel);
+        return versions.FindAll(version => version.Version > had[version.Day].Min());
     }
 
     private async Task SendAsync(string site, Dictionary<LocalDate, IMessage> pending)

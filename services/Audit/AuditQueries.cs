@@ -2,6 +2,7 @@ using System.Text.Json;
 using Kilobid.Audit.Bills;
 using Kilobid.Audit.Explanations;
 using Kilobid.Audit.History;
+using Kilobid.Audit.Replays;
 using Kilobid.Hosting;
 
 namespace Kilobid.Audit;
@@ -15,7 +16,12 @@ internal static class AuditQueries
             ExplainInterval explain => await ExplainAsync(snapshot, explain, cancel),
             FindEvent find => await FindAsync(snapshot, find.Place, cancel),
             FindPrices find => await SettledPrices.FindAsync(snapshot, find, cancel),
-            PreviewRevision preview => await RevisionEffects.OfAsync(preview, new(snapshot, cancel)),
+            PreviewRevision preview => await RevisionEffects.OfAsync(
+                preview.Revision,
+                preview.Days.Select(one => one.Day),
+                (_, day) => preview.Days.First(one => one.Day == day),
+                new Replay(snapshot, cancel).StreamsOf(Settlement.SettlementService.Definition)
+            ),
             VerifyStore => await VerifyAsync(snapshot, cancel),
             ListParked list => Fitted(await snapshot.ParkedAsync(list, cancel)),
             _ => throw new ArgumentOutOfRangeException(nameof(query)),

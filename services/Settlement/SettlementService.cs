@@ -40,11 +40,7 @@ internal static class SettlementService
         where T : IDayMessage =>
         service.On<T>(async (m, journal) =>
         {
-            var id = StreamId.Of(m);
-            var day = await journal.DecideAsync(id, (AccountDay account) => decide(account, m));
-            if (day is not { IsDue: true, Opened: { } opened })
-                return;
-            var prices = await journal.LoadAsync<PriceDay>(StreamId.Of(opened.Market.PricingPoint, opened.Day));
-            await journal.DecideAsync(id, (AccountDay account) => account.Settle(prices));
+            if ((await journal.DecideAsync(StreamId.Of(m), (AccountDay account) => decide(account, m))).IsDue)
+                await new Accounts(journal, m.Site!).SettleAsync(m.Day);
         });
 }

@@ -66,13 +66,13 @@ internal sealed class ReconcileCommand : AuditCommand
             }
 
             LocalDate[] days = [.. held.Select(one => one.Day)];
-            var market = await Reconciliation.MarketAsync(site, days, replay)
+            var opened = await Reconciliation.LastOpenedAsync(site, days, replay)
                 ?? throw new InputException($"{site} has no statement yet. Play it with kilobid run.");
             var result = new Reconciliation(
-                await Task.Run(() => bill.Read(market, Terminal.Warn)).WaitAsync(cancel),
+                await Task.Run(() => bill.Read(opened, Terminal.Warn)).WaitAsync(cancel),
                 parsed.GetValue(_credits) ? -1 : 1
             );
-            await result.CompareAsync(new(from, to, site), days, market, asOf, replay);
+            await result.CompareAsync(new(from, to, site), days, opened.Market, asOf, replay);
             if (result.Compared == 0)
             {
                 throw new InputException(

@@ -1,4 +1,6 @@
 using Kilobid.Cli.Output;
+using Kilobid.Dispatch;
+using Kilobid.Hosting;
 using Kilobid.Output;
 using Kilobid.Settlement;
 
@@ -62,6 +64,8 @@ internal sealed class StatementCommand : KilobidCommand
         );
         Terminal.Warn(book.Warnings);
         if (format == Format.Xlsx)
+            await AddTargetsAsync(stores[DispatchService.Definition], book);
+        if (format == Format.Xlsx)
             await file!.WriteAsync(to => Workbook.WriteAsync(to, book.Sheets(), Interrupt.Finish));
         else if (file is not null)
             file.Write(to => book.Write(to, format));
@@ -69,6 +73,15 @@ internal sealed class StatementCommand : KilobidCommand
             book.Write(Terminal.Results, format);
         file?.Complete();
         return ExitStatus.Done;
+    }
+
+    private async Task AddTargetsAsync(EventStore dispatch, StatementBook book)
+    {
+        var streams = book.Days.Where(day => day.Tariff is not null).Select(StreamId.Of).ToArray();
+        if (streams.Length == 0 || !await dispatch.ExistsAsync(Interrupt.Finish))
+            return;
+        var targets = await dispatch.ReadAsync<PeakTargetsSet>(streams, Interrupt.Finish);
+        book.Targets.AddRange(streams.SelectMany(id => targets[id]).Where(set => !(set.KnownAt > book.AsOf)));
     }
 
     // A total that silently left days out would be a wrong bill.

@@ -34,9 +34,9 @@ internal static class SettlementWords
             ) + (day.Missing.Length > most ? $" and {day.Missing.Length - most} more" : "");
 
     private static string Cause(StatementCause cause) =>
-        cause.Fact == SettlementFact.Award
-            ? "the award"
-            : $"{cause.Count} {cause.Status.Name()} {cause.Fact.Words()}{(cause.Count == 1 ? $" for {cause.First.Text()}" : "s")}"
-                + (cause.Changed < cause.Count ? $" ({cause.Changed} changed)" : "")
-                + (cause.Source is null ? "" : $" from {cause.Source}");
+        cause.Fact == SettlementFact.Award ? "the award"
+        : cause.Fact == SettlementFact.EarlierPeak ? $"an earlier peak changed{(cause.Source is null ? "" : $": {cause.Source}")}"
+        : $"{cause.Count} {cause.Status.Name()} {cause.Fact.Words()}{(cause.Count == 1 ? $" for {cause.First.Text()}" : "s")}"
+            + (cause.Changed < cause.Count ? $" ({cause.Changed} changed)" : "")
+            + (cause.Source is null ? "" : $" from {cause.Source}");
 }

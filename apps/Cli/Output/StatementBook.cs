@@ -30,6 +30,9 @@ internal sealed record StatementBook(string? Site, DateInterval Period, Instant?
     public List<DaySettled> Days { get; } = [];
     public List<DaySettled> Versions { get; } = [];
 
+    /// <summary>Dispatch's, by site and then by day. Only a workbook shows them.</summary>
+    public List<PeakTargetsSet> Targets { get; } = [];
+
     public IEnumerable<string> Warnings =>
         Days.Count(day => !day.Missing.IsEmpty) is > 0 and var count
             ?
@@ -42,6 +45,13 @@ internal sealed record StatementBook(string? Site, DateInterval Period, Instant?
         $"{Site ?? $"Fleet of {Days.DistinctBy(day => day.Site).Count():N0}"}, {Period.Text()}{(AsOf is { } then ? $", as of {then.Exact()}" : "")}";
 
     private ChargeColumns Columns => field ??= new([.. Days.Select(DayStatement.Of)]);
+
+    private IEnumerable<(string Site, ImmutableArray<TariffMonth> Months)> Tariffs =>
+        Days.Where(day => day.Tariff is not null)
+            .GroupBy(day => day.Site, (site, days) => (site, TariffMonth.Of(days.Select(DayStatement.Of))));
+
+    private (string Site, TariffMonth Month)[] TariffMonths =>
+        [.. Tariffs.SelectMany(one => one.Months.Select(month => (one.Site, month)))];
 
     public static Sheet ByVersion(IReadOnlyList<DaySettled> versions, bool withSite)
     {
@@ -84,10 +94,19 @@ internal sealed record StatementBook(string? Site, DateInterval Period, Instant?
         Columns.AddTo(result);
         result["status"] = Days.Min(day => day.Status).Name();
         result["missing"] = Missing().ToJson();
+        result[TariffMonthsView.Key] = new JsonArray([.. TariffMonths.Select(Of)]);
         if (Site is null)
             result["sites"] = BySite().ToJson();
         result[Detail == Detail.Interval ? "lines" : $"{Detail.Name()}s"] = Rows().ToJson();
         return result;
+
+        JsonObject Of((string Site, TariffMonth Month) one)
+        {
+            var month = one.Month.ToJson();
+            if (Site is null)
+                month.Insert(0, "site", one.Site);
+            return month;
+        }
     }
 
     public void WriteCsv(TextWriter to) => Rows().WriteCsv(to);
@@ -98,6 +117,8 @@ internal sealed record StatementBook(string? Site, DateInterval Period, Instant?
         to.WriteLine(Title);
         var rows = Rows();
         (Detail == Detail.Day ? rows with { Columns = rows.Columns[..^1] } : rows).WriteTable(to);
+        if (Site is not null)
+            Tariffs.SingleOrDefault((Site, [])).Months.ToSheet()?.WriteTable(to);
         var incomplete = Days.FindAll(day => !day.Missing.IsEmpty);
         foreach (var day in incomplete.Take(MostMissingShown))
             to.WriteLine($"{day.Site}, {day.Day.Text()} lacks {SettlementWords.Missing(day, most: 5)}.");
@@ -110,6 +131,12 @@ internal sealed record StatementBook(string? Site, DateInterval Period, Instant?
     {
         var total = Row("", Days);
         yield return ($"By {Detail.Name()}", Rows());
+        if (TariffMonths is [_, ..] months)
+        {
+            yield return ("Tariff", TariffSheets.Bills(months));
+            yield return ("Peaks", TariffSheets.Peaks(months, Targets));
+        }
+
         if (Missing() is var missing && missing.Rows.Any())
             yield return ("Missing", missing);
         yield return (

@@ -41,4 +41,18 @@ internal static class BillColumns
         RealTime,
         $"{Prices} {Quantities} metered deviation"
     );
+    public static readonly SeriesKind DeviationAmount = new(
+        "deviation",
+        "deviation charge",
+        Dimension.Money,
+        "deviation",
+        $"{Prices} {Quantities}"
+    );
+    public static readonly SeriesKind TariffAmount = new(
+        "tariff",
+        "tariff amount",
+        Dimension.Money,
+        "tariff",
+        $"{Prices} {Quantities}"
+    );
 }

@@ -1,5 +1,6 @@
 using Kilobid.DataFiles;
 using Kilobid.DataFiles.SiteFiles;
+using Kilobid.Settlement.Decisions;
 using Kilobid.TimeSeries;
 
 namespace Kilobid.Audit.Bills;
@@ -7,8 +8,9 @@ namespace Kilobid.Audit.Bills;
 /// <summary>An operator's or a utility's file. Columns that are not named are found by their headings.</summary>
 internal sealed record BillFile(SeriesSource Source, string? PriceColumn, string? PriceUnit, string? AmountColumn)
 {
-    public List<SeriesReading> Read(Market market, Action<IEnumerable<string>> warn)
+    public List<SeriesReading> Read(AccountOpened account, Action<IEnumerable<string>> warn)
     {
+        var market = account.Market;
         var meter = Source.Options with { Market = market, IsOptional = true };
         var price = meter with
         {
@@ -26,7 +28,12 @@ internal sealed record BillFile(SeriesSource Source, string? PriceColumn, string
             Take(price with { Kind = SeriesKind.DayAheadPrice });
 
         // Beside quantities alone, an amount is a retail tariff's and has nothing to do with the market's.
-        if (AmountColumn is not null || found is not [{ Series.Kind.Dimension: Dimension.Power }])
+        var hasTotal = AmountColumn is not null || found is not [{ Series.Kind.Dimension: Dimension.Power }];
+        if (market.DeviationUsdPerMwh.Value > 0 && AmountColumn is null)
+            Take(amount with { Kind = BillColumns.DeviationAmount });
+        if (account.Tariff is not null)
+            Take(amount with { Kind = BillColumns.TariffAmount });
+        if (hasTotal)
             Take(amount with { Kind = BillColumns.Total, Column = AmountColumn });
         if (!found.Exists(one => one.Series.Kind == BillColumns.Total))
         {

@@ -2,6 +2,7 @@ using Kilobid.Audit.History;
 using Kilobid.Audit.Replays;
 using Kilobid.DataFiles;
 using Kilobid.Markets;
+using Kilobid.Settlement.Decisions;
 using Kilobid.TimeSeries;
 
 namespace Kilobid.Audit.Bills;
@@ -30,6 +31,10 @@ internal sealed class Reconciliation
         new(BillColumns.RealTimeAmount, "RealTimeUsd", "real-time $", "amount", 0.005, line =>
             line[ChargeLine.RealTime]?.Value
         ),
+        new(BillColumns.DeviationAmount, "DeviationUsd", "deviation $", "amount", 0.005, line =>
+            line[ChargeLine.Deviation]?.Value
+        ),
+        new(BillColumns.TariffAmount, "TariffUsd", "tariff $", "amount", 0.005, line => line[ChargeLine.Tariff]?.Value),
         new(BillColumns.Total, "TotalUsd", "total $", "amount", 0.005, line => line.TotalUsd?.Value),
     ];
 
@@ -58,13 +63,13 @@ internal sealed class Reconciliation
 
     public bool Passed => Differences.Count + Absent.Count == 0;
 
-    /// <summary>The market of the site's last day that was opened; null if none was.</summary>
-    public static async Task<Market?> MarketAsync(string site, LocalDate[] held, Replay replay)
+    /// <summary>The opening of the site's last day that has one; null if none has.</summary>
+    public static async Task<AccountOpened?> LastOpenedAsync(string site, LocalDate[] held, Replay replay)
     {
         foreach (var day in held.Reverse())
         {
             if (await SettlementAudit.HistoryAsync(site, day, replay) is { } account)
-                return account.Opened.Market;
+                return account.Opened;
         }
 
         return null;
@@ -96,13 +101,16 @@ internal sealed class Reconciliation
     /// <param name="expected">What their file should cover. What it lacks of that is missing in theirs.</param>
     private void Add(TradedDay traded, Interval expected)
     {
+        // The market's statements know nothing of the utility's tariff, so a total has it only if a column does.
+        if (!Array.Exists(Columns, one => one.Measure.Kind == BillColumns.TariffAmount))
+            traded = traded with { Tariff = null };
         var (day, lines) = (traded.Day, traded.Intervals().ToArray());
 
         // Day-ahead prices are hourly whatever the step of the rest.
         var minutes = Enumerable
             .Range(1, 60)
             .First(length =>
-                length % day.RealTimeMinutes == 0
+                length % (traded.Market.SettlementMinutes ?? day.RealTimeMinutes) == 0
                 && length * 60 % Columns.Min(one => one.Theirs.Series.StepSeconds) == 0
             );
         var (step, count) = (Duration.FromMinutes(minutes), minutes / day.RealTimeMinutes);
@@ -168,7 +176,11 @@ internal sealed class Reconciliation
         if (shifts.ContainsKey(BillColumns.Total))
             return Shift(BillColumns.Total) * hours;
         if (shifts.ContainsKey(BillColumns.DayAheadAmount) || shifts.ContainsKey(BillColumns.RealTimeAmount))
-            return (Shift(BillColumns.DayAheadAmount) + Shift(BillColumns.RealTimeAmount)) * hours;
+        {
+            return (Shift(BillColumns.DayAheadAmount) + Shift(BillColumns.RealTimeAmount)
+                + Shift(BillColumns.DeviationAmount) + Shift(BillColumns.TariffAmount)) * hours;
+        }
+
         Kilowatts? Power(Kilowatts? ours, SeriesKind kind) => ours?.Value + Shift(kind) is { } kw ? new(kw) : null;
         UsdPerMwh? Price(UsdPerMwh? ours, SeriesKind kind) =>
             ours?.Value + Shift(kind) is { } price ? new(price) : null;
@@ -182,7 +194,9 @@ internal sealed class Reconciliation
         var theirs = day with { At = i => Shifted(day.At(i)) };
         return Enumerable
             .Range(first, count)
-            .Aggregate((decimal?)0, (sum, i) => sum + (theirs.Interval(i).TotalUsd - day.Interval(i).TotalUsd)?.Value);
+            .Aggregate(Shift(BillColumns.TariffAmount) * hours, (sum, i) =>
+                sum + (theirs.Interval(i).TotalUsd - day.Interval(i).TotalUsd)?.Value
+            );
     }
 
     internal sealed record Measure(

@@ -1,4 +1,4 @@
-using Kilobid.Audit.Replays;
+using Kilobid.Hosting;
 using Kilobid.Settlement;
 using Kilobid.Settlement.Decisions;
 
@@ -7,18 +7,21 @@ namespace Kilobid.Audit.Bills;
 /// <summary>Works out what a revision would change, with Settlement's own decisions, and stores nothing.</summary>
 internal static class RevisionEffects
 {
-    public static async Task<List<RevisionEffect>> OfAsync(PreviewRevision preview, Replay store)
+    /// <summary>For each of the days that the site has an account for. Each builds on those before, as a tariff's do.</summary>
+    /// <param name="valuesOf">What the revision has for a day in its market.</param>
+    public static async Task<List<RevisionEffect>> OfAsync(
+        Revision revision,
+        IEnumerable<LocalDate> days,
+        Func<Market, LocalDate, RevisedDay> valuesOf,
+        IStreams settlement
+    )
     {
-        async Task<object[]> ReadAsync(string id) =>
-            [.. (await store.ReadAsync(SettlementService.Definition, id)).Facts];
-
-        var effects = new List<RevisionEffect>();
-        foreach (var day in preview.Days)
+        var (effects, trial) = (new List<RevisionEffect>(), new DryRun(settlement));
+        foreach (var day in days)
         {
-            var account = await ReadAsync(StreamId.Of(preview.Revision.Site, day.Day));
             if (
-                AccountHistory.PricesOf(account) is { } prices
-                && Of(preview.Revision, day, new(account, await ReadAsync(prices))) is { } effect
+                await trial.LoadAsync<AccountDay>(StreamId.Of(revision.Site, day)) is { Opened: { } opened } account
+                && await OfAsync(revision, valuesOf(opened.Market, day), account, trial) is { } effect
             )
             {
                 effects.Add(effect);
@@ -27,10 +30,20 @@ internal static class RevisionEffects
         return effects;
     }
 
-    /// <summary>Null if the account has other intervals, as a replay of a site with the same name may.</summary>
-    public static RevisionEffect? Of(Revision revision, RevisedDay day, AccountHistory history)
+    /// <summary>Whether Settlement has stored the message, and issued what follows from it.</summary>
+    public static bool HasTakenEffect(IMessage message, AccountHistory history) =>
+        (
+            message is MeterRevised meter
+                ? new AccountDay().FoldAll(history.Account).Decide(meter).Events.IsEmpty
+                : new PriceDay().FoldAll(history.Prices).Decide((IPriceEvent)message).Events.IsEmpty
+        )
+            && history.IsUpToDate;
+
+    // Null if the account has other intervals, as a replay of a site with the same name may.
+    private static async Task<RevisionEffect?> OfAsync(Revision revision, RevisedDay day, AccountDay account, DryRun trial)
     {
-        var (account, prices) = (new AccountDay().FoldAll(history.Account), new PriceDay().FoldAll(history.Prices));
+        var point = account.Opened!.Market.PricingPoint;
+        var prices = await trial.LoadAsync<PriceDay>(StreamId.Of(point, day.Day));
         var standing = account.With(prices).Of(revision.Fact).ToArray();
         if (standing.Length != day.Values.Length)
             return null;
@@ -55,25 +68,16 @@ internal static class RevisionEffects
             values.Add(new(index, account.Day.Start + (step * index), old?.Value, value, isOutranked));
         }
 
-        var (point, versions) = (history.Opened.Market.PricingPoint, account.Settled?.Version ?? 0);
+        var (versions, events) = (account.Settled?.Version ?? 0, trial.Events.Count);
         var effect = new RevisionEffect(day.Day, point, [.. values], unchanged, day.Partial, versions, null);
-        if (revision.MessageFor(effect) is not { } message)
+        if (revision.MessageFor(effect) is not IDayMessage message)
             return effect;
-        (account, prices) = After(message, account, prices);
-        return effect with { Next = account.Settle(prices).Events.OfType<DaySettled>().LastOrDefault() };
+        if (message is MeterRevised meter)
+            await trial.DecideAsync(StreamId.Of(message), (AccountDay one) => one.Decide(meter));
+        else
+            await trial.DecideAsync(StreamId.Of(message), (PriceDay one) => one.Decide((IPriceEvent)message));
+        await new Accounts(trial, revision.Site).SettleAsync(day.Day);
+        var issued = trial.Events.Skip(events).Select(one => one.Fact).OfType<DaySettled>().ToLookup(one => one.Day == day.Day);
+        return effect with { Next = issued[true].LastOrDefault(), OtherDays = [.. issued[false]] };
     }
-
-    /// <summary>Whether Settlement has stored the message, and issued what follows from it.</summary>
-    public static bool HasTakenEffect(IMessage message, AccountHistory history) =>
-        (
-            message is MeterRevised meter
-                ? new AccountDay().FoldAll(history.Account).Decide(meter).Events.IsEmpty
-                : new PriceDay().FoldAll(history.Prices).Decide((IPriceEvent)message).Events.IsEmpty
-        )
-            && history.IsUpToDate;
-
-    private static (AccountDay, PriceDay) After(IMessage message, AccountDay account, PriceDay prices) =>
-        message is MeterRevised meter
-            ? (account.FoldAll(account.Decide(meter).Events), prices)
-            : (account, prices.FoldAll(prices.Decide((IPriceEvent)message).Events));
 }

@@ -19,7 +19,8 @@ internal sealed class MoneyExplanation(IntervalRecord record, Cited? ended)
         var (statement, facts) = new AccountHistory([.. record.Account.Facts], [.. record.PricesSettled.Facts]).At(
             Instant.MaxValue
         );
-        var line = facts.Traded().Interval(_index);
+        var traded = facts.Traded();
+        var (line, period, minutes) = (traded.Interval(_index), traded.PeriodAt(_index), traded.Market.SettlementMinutes);
         var (dayAhead, realTime, reading) = (
             Source(record.PricesSettled, SettlementFact.DayAheadPrice, record.Hour),
             Source(record.PricesSettled, SettlementFact.RealTimePrice, _index),
@@ -33,21 +34,49 @@ internal sealed class MoneyExplanation(IntervalRecord record, Cited? ended)
             record.Account.Of<AwardPublished>().LastOrDefault(),
             dayAhead
         );
+        var isAveraged = traded.Market.IntervalsPerSettlement > 1;
+        if (isAveraged)
+        {
+            yield return Line(
+                "money",
+                $"The meter settles by periods of {minutes} minutes. "
+                    + (
+                        period is { MeteredKw.Value: var meanKw, RealTimePrice.Value: var meanPrice }
+                            ? $"This one's mean reading is {meanKw:#,0.#} kW, and its mean real-time price {Price(meanPrice)}."
+                            : "This one lacks a reading or a real-time price."
+                    ),
+                record.Account.Of<AccountOpened>().First()
+            );
+        }
+
         yield return Line(
             "money",
-            line.Traded is { ClearedKw.Value: var bought, MeteredKw.Value: var metered, RealTimePrice.Value: var spot }
+            line.Traded is { ClearedKw.Value: var bought, MeteredKw.Value: var metered }
+            && period is { MeteredKw: not null, RealTimePrice.Value: var spot }
                 ? $"In real time, the {facts.Metered[_index]!.Value.Status.Name()} reading of {metered:#,0.#} kW was {Kw(new(metered - bought))} {(metered < bought ? "under" : "over")} the award, "
-                    + $"which at the {facts.Prices.RealTime[_index]!.Value.Status.Name()} price of {Price(spot)} {Billed(line[ChargeLine.RealTime])}."
+                    + $"which at the {(isAveraged ? "mean" : facts.Prices.RealTime[_index]!.Value.Status.Name())} price of {Price(spot)} {Billed(line[ChargeLine.RealTime])}."
                 : "The award, the reading or the real-time price is missing, so the real-time amount is not known.",
             reading,
             realTime
         );
         foreach (var (charge, amount) in line.Lines.Skip(2))
-            yield return Line("money", $"The {charge} charge {Billed(amount)} in this interval.", reading);
+        {
+            var why = (charge, period.MeteredKw - period.ClearedKw) switch
+            {
+                (ChargeLine.Deviation, { } off) =>
+                    $": {Price(traded.Market.DeviationUsdPerMwh.Value)} on the {Kw(off)} between the settlement period's meter and award",
+                (ChargeLine.Tariff, _) => ", as its share of the day's",
+                _ => "",
+            };
+            yield return Line("money", $"The {charge} charge {Billed(amount)} in this interval{why}.", reading);
+        }
+
+        foreach (var told in TariffExplanation.Lines(record, facts, traded))
+            yield return told;
 
         if (
             ended?.Fact is IntervalEnded { BatteryKw: { Value: not 0 and var kw } power }
-            && line.Traded.RealTimePrice is { } paid
+            && period.RealTimePrice is { } paid
         )
         {
             var value = new BatteryValue(record.Site);
@@ -56,6 +85,7 @@ internal sealed class MoneyExplanation(IntervalRecord record, Cited? ended)
             yield return Line(
                 "money",
                 $"Against an idle battery, the set-point {(earned.Value > 0 ? "earned" : "cost")} {new Usd(Math.Abs(earned.Value)).Dollars()}"
+                    + (facts.Account.Tariff is null ? "" : " in the market")
                     + (
                         wear.Value > 0 ? $", before {wear.Dollars()} of wear."
                         : kw > 0 ? ", for energy to use later."

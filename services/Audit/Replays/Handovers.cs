@@ -41,12 +41,8 @@ internal sealed class Handovers(Replay replay)
         Same<BidSubmitted>(gateway, bidding, bid => bid.Revision);
         Same<AwardPublished>(dispatch, gateway, award => award.Revision);
         Same<AwardPublished>(settlement, gateway, award => award.Revision);
-        Agree(
-            settlement,
-            (AccountOpened copy) => (0, new { copy.Market }),
-            gateway,
-            (MarketDayOpened sent) => (0, new { sent.Site.Market })
-        );
+        Agree(settlement, (AccountOpened copy) => (0, copy), gateway, (MarketDayOpened sent) => (0, AccountOpened.Of(sent)));
+        await LedgerAudit.CheckAsync(settlement, replay);
         Agree(
             forecasting,
             (ForecastMade copy) => (copy.Previous is null ? null : copy.Interval - 1, new { Power = copy.Previous }),
@@ -101,17 +97,21 @@ internal sealed class Handovers(Replay replay)
 
         // A reading with another status or time is a revision, and no copy.
         var marketDay = market.Day(day);
+        int? FirstReadOf(MeterNoted copy) =>
+            copy.Status == Firmness.Preliminary && copy.KnownAt == marketDay.Interval(copy.Interval + 1).Start
+                ? copy.Interval
+                : null;
         Agree(
             settlement,
-            (MeterNoted copy) =>
-                (
-                    copy.Status == Firmness.Preliminary && copy.KnownAt == marketDay.Interval(copy.Interval + 1).Start
-                        ? copy.Interval
-                        : null,
-                    new { copy.MeteredKw }
-                ),
+            (MeterNoted copy) => (FirstReadOf(copy), new { copy.MeteredKw }),
             gateway,
             (IntervalEnded sent) => (sent.Interval, new { MeteredKw = sent.Power.NetLoadKw + sent.BatteryKw })
+        );
+        Agree(
+            settlement,
+            (MeterNoted copy) => (copy.BatteryKw is null ? null : FirstReadOf(copy), copy.BatteryKw),
+            gateway,
+            (IntervalEnded sent) => (sent.Interval, (Kilowatts?)sent.BatteryKw)
         );
 
         var prices = StreamId.Of(market.PricingPoint, day);

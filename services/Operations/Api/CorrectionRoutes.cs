@@ -170,14 +170,16 @@ internal static class CorrectionRoutes
     private static async Task<DaySettled[]?> IssuedAsync(SiteCall call, Correction correction)
     {
         var due = correction.Effects.Where(day => day.Next is not null).ToDictionary(day => StreamId.Of(day.Next!));
+        var others = correction.Effects.SelectMany(day => day.OtherDays).ToArray();
         for (var waited = Stopwatch.StartNew(); waited.Elapsed < Patience; await Task.Delay(100, call.Cancel))
         {
-            var stored = await call.Store.ReadAsync<DaySettled>(due.Keys, call.Cancel);
+            var stored = await call.Store.ReadAsync<DaySettled>(due.Keys.Union(others.Select(StreamId.Of)), call.Cancel);
             var issued = due
                 .Select(day => stored[day.Key].FirstOrDefault(one => one.Version > day.Value.Versions && IsOurs(one)))
+                .Concat(others.Select(other => stored[StreamId.Of(other)].FirstOrDefault(one => one.Version == other.Version)))
                 .OfType<DaySettled>()
                 .ToArray();
-            if (issued.Length == due.Count)
+            if (issued.Length == due.Count + others.Length)
                 return issued;
         }
         return null;

@@ -42,7 +42,8 @@ internal sealed record CorrectionView(
         var values = effects.SelectMany(day => day.Values).ToArray();
         var changed = Array.FindAll(values, one => !one.IsOutranked && one.Was != one.Value);
         var outranked = values.Count(one => one.IsOutranked);
-        var days = (issued ?? effects.Select(day => day.Next).OfType<DaySettled>())
+        var days = (issued ?? effects.SelectMany(day => day.OtherDays.Prepend(day.Next)).OfType<DaySettled>())
+            .OrderBy(one => (one.Day, one.Version))
             .Select(one => new CorrectedDay(
                 one,
                 Usd.Sum(one.Lines.Select(line => line.AmountUsd)),

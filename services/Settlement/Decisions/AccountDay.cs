@@ -28,13 +28,14 @@ internal sealed record AccountDay : IStreamState<AccountDay, ISettlementEvent>
 
     private Award? Award { get; init; }
     private Figures Metered { get; init; }
+    private Figures Battery { get; init; }
+    private TariffBasisNoted? Basis { get; init; }
     private Instant LastKnownAt { get; init; } = Instant.MinValue;
     private bool IsWatching { get; init; }
     private Instant? DueAt { get; init; }
-    private (Award? Award, Figures Metered) AsSettled { get; init; }
+    private (Award? Award, Figures Metered, TariffBasisNoted? Basis) AsSettled { get; init; }
 
-    public Decision Decide(MarketDayOpened opened) =>
-        Decision.RecordIf(Opened is null, new AccountOpened(opened.Site.Name, opened.Site.Market, opened.Day));
+    public Decision Decide(MarketDayOpened opened) => Decision.RecordIf(Opened is null, AccountOpened.Of(opened));
 
     /// <summary>An award holds over word that there was none, and a correction over both, whichever comes first.</summary>
     public Decision Decide(AwardPublished award) =>
@@ -51,7 +52,15 @@ internal sealed record AccountDay : IStreamState<AccountDay, ISettlementEvent>
     {
         if (Opened is not null)
             Day.Require(read.Interval);
-        return Note(new MeterNoted(read.Interval.Index, read.MeteredKw, read.KnownAt) { Status = read.Status });
+
+        // Before the opening it is not known whether the battery's power will be needed.
+        return Note(
+            new MeterNoted(read.Interval.Index, read.MeteredKw, read.KnownAt)
+            {
+                Status = read.Status,
+                BatteryKw = (Opened?.BillsWithoutBattery ?? read.BatteryKw != default) ? read.BatteryKw : null,
+            }
+        );
     }
 
     public Decision Decide(MeterRevised revised) =>
@@ -62,13 +71,15 @@ internal sealed record AccountDay : IStreamState<AccountDay, ISettlementEvent>
             : Note(revised);
 
     /// <summary>Issues a version for each publication of prices since the last version, if it changes anything.</summary>
-    public Decision Settle(PriceDay prices)
+    /// <param name="basis">What a tariff line now rests on. Null leaves it as it was noted last.</param>
+    public Decision Settle(PriceDay prices, TariffBasisNoted? basis = null)
     {
         if (!IsDue)
             return Decision.Nothing;
         if (prices.Count < Settled?.PriceEvents)
             return Decision.Wait("the prices that its last version rests on");
-        var account = this;
+        var unnoted = basis?.Basis == Basis?.Basis ? null : basis;
+        var account = unnoted is null ? this : Fold(unnoted);
         var decision = Decision.AnnounceIf(
             !IsWatching,
             new PricesWatched(Opened!.Site, Opened.Market.PricingPoint, Day.Date)
@@ -77,8 +88,8 @@ internal sealed record AccountDay : IStreamState<AccountDay, ISettlementEvent>
         {
             if (account.NextVersion(step) is { } version)
             {
-                decision += Decision.Announce(version);
-                account = account.Fold(version);
+                decision += Decision.RecordIf(unnoted is not null, unnoted!) + Decision.Announce(version);
+                (account, unnoted) = (account.Fold(version), null);
             }
         }
         return decision;
@@ -92,18 +103,25 @@ internal sealed record AccountDay : IStreamState<AccountDay, ISettlementEvent>
             : (
                 Settled,
                 new DayFacts(Opened!, Day, AsSettled.Award, AsSettled.Metered, prices.After(Settled.PriceEvents))
+                {
+                    Basis = AsSettled.Basis?.Basis,
+                }
             );
         var next = (With(prices) with { Algorithm = algorithm ?? Charges.Latest }).Statement(before);
         if (Settled is null && !next.Missing.IsEmpty && DueAt is { } due)
-        {
-            return next with { KnownAt = Instant.Max(next.KnownAt, due) };
-        }
+            next = next with { KnownAt = Instant.Max(next.KnownAt, due) };
+        else if (Settled is null ? !next.Missing.IsEmpty && !IsLate(next.KnownAt) : next.Causes.IsEmpty)
+            return null;
 
-        return (Settled is null ? next.Missing.IsEmpty || IsLate(next.KnownAt) : !next.Causes.IsEmpty) ? next : null;
+        // A new tariff line is no older than the lines that it rests on, so that a month adds up at any instant.
+        return next.Tariff != Settled?.Tariff && Basis?.KnownAt > next.KnownAt
+            ? next with { KnownAt = Basis.KnownAt.Value }
+            : next;
     }
 
     /// <summary>For a day that is open.</summary>
-    public DayFacts With(PriceDay prices) => new(Opened!, Day, Award, Metered, prices);
+    public DayFacts With(PriceDay prices) =>
+        new(Opened!, Day, Award, Metered, prices) { Battery = Battery, Basis = Basis?.Basis };
 
     public AccountDay Fold(ISettlementEvent fact) =>
         fact switch
@@ -121,10 +139,14 @@ internal sealed record AccountDay : IStreamState<AccountDay, ISettlementEvent>
             },
             StatementDue due => this with { DueAt = due.KnownAt },
             PricesWatched => this with { IsWatching = true },
-            DaySettled settled => this with { Settled = settled, AsSettled = (Award, Metered) },
+            DaySettled settled => this with { Settled = settled, AsSettled = (Award, Metered, Basis) },
+            TariffBasisNoted basis => this with { Basis = basis },
             _ when GivenFigures.Of(fact) is var (_, knownAt, readings) => this with
             {
                 Metered = Metered.With(readings),
+                Battery = fact is MeterNoted { BatteryKw.Value: var kw } noted
+                    ? Battery.With([(noted.Interval, new(kw, noted.Status, knownAt))])
+                    : Battery,
                 LastKnownAt = Instant.Max(LastKnownAt, knownAt),
             },
             _ => throw StreamState.Foreign(fact),

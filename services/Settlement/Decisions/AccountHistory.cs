@@ -63,6 +63,7 @@ internal sealed record AccountHistory(IReadOnlyList<object> Account, IReadOnlyLi
                     {
                         AwardPublished award => award.KnownAt,
                         AwardMissed missed => missed.KnownAt,
+                        TariffBasisNoted => Instant.MaxValue,
                         _ => GivenFigures.Of(fact)?.KnownAt,
                     }
                 ) > asOf

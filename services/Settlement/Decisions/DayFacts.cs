@@ -13,11 +13,23 @@ internal sealed record Award(
 /// <summary>The award, readings and prices that stand for a site and day, and the statement that they make.</summary>
 internal sealed record DayFacts(AccountOpened Account, MarketDay Day, Award? Award, Figures Metered, PriceDay Prices)
 {
-    private static readonly SettlementFact[] Kinds = Enum.GetValues<SettlementFact>();
+    private static readonly SettlementFact[] Kinds =
+    [
+        SettlementFact.Award,
+        SettlementFact.DayAheadPrice,
+        SettlementFact.RealTimePrice,
+        SettlementFact.MeterReading,
+    ];
 
     public string Site => Account.Site;
 
     public Algorithm<ImmutableArray<ICharge>> Algorithm { get; init; } = Charges.Latest;
+
+    /// <summary>The battery's power, by interval. Where it is not known, the battery is taken to have stood idle.</summary>
+    public Figures Battery { get; init; }
+
+    /// <summary>Null without a tariff, and until the day's first version. There is then no tariff line.</summary>
+    public TariffBasis? Basis { get; init; }
 
     /// <summary>When the last of them became known.</summary>
     public Instant KnownAt => Kinds.SelectMany(Of).Max(figure => figure?.KnownAt) ?? Instant.MinValue;
@@ -50,7 +62,9 @@ internal sealed record DayFacts(AccountOpened Account, MarketDay Day, Award? Awa
         var lines = known
             .Lines.Select(line => line with { ChangeUsd = line.AmountUsd - (earlier?[line.Charge] ?? default) })
             .ToImmutableArray();
-        var (dayAhead, realTime) = (lines[0], lines[1]);
+        var (dayAhead, realTime, causes) = (lines[0], lines[1], CausesSince(before?.Facts));
+        if (causes.IsEmpty && last?.Tariff is { } was && known.Tariff is { } billed && billed != was)
+            causes = [TariffCause(was, billed, before!.Value.Facts)];
         return new(
             Site,
             Day.Date,
@@ -63,7 +77,7 @@ internal sealed record DayFacts(AccountOpened Account, MarketDay Day, Award? Awa
             realTime.AmountUsd,
             dayAhead.ChangeUsd,
             realTime.ChangeUsd,
-            CausesSince(before?.Facts),
+            causes,
             Missing,
             Award is { Hours.IsEmpty: true } ? new(FallbackCause.NoAward, FallbackAction.RealTimeOnly) : null,
             Prices.Count,
@@ -72,16 +86,22 @@ internal sealed record DayFacts(AccountOpened Account, MarketDay Day, Award? Awa
         )
         {
             Lines = lines,
+            Tariff = known.Tariff,
         };
     }
 
-    public StatementStatus StatusOf(int interval) =>
-        StatusOf([
+    /// <summary>That of the interval's whole settlement period, on which its amounts rest.</summary>
+    public StatementStatus StatusOf(int interval)
+    {
+        var count = Account.Market.IntervalsPerSettlement;
+        return StatusOf([
             Cleared(Day.HourOf(interval)),
-            Metered[interval],
             Prices.DayAhead[Day.HourOf(interval)],
-            Prices.RealTime[interval],
+            .. Enumerable
+                .Range(interval - (interval % count), count)
+                .SelectMany(i => (Figure?[])[Metered[i], Prices.RealTime[i]]),
         ]);
+    }
 
     /// <exception cref="InputException">The award or the day-ahead prices are those of a day of another length.</exception>
     public TradedDay Traded()
@@ -103,7 +123,10 @@ internal sealed record DayFacts(AccountOpened Account, MarketDay Day, Award? Awa
                 Prices.DayAhead.Price(Day.HourOf(i)),
                 Prices.RealTime.Price(i)
             );
-        return new(Account.Market, Day, At) { Algorithm = Algorithm };
+        var traded = new TradedDay(Account.Market, Day, At) { Algorithm = Algorithm };
+        return Account.Tariff is { } tariff && Basis is not null
+            ? Basis.Bill(tariff, traded, Account.BillsWithoutBattery ? i => Battery.Power(i) ?? default : null)
+            : traded;
     }
 
     /// <summary>By hour or by interval, as the fact comes.</summary>
@@ -140,6 +163,16 @@ internal sealed record DayFacts(AccountOpened Account, MarketDay Day, Award? Awa
         fact is SettlementFact.Award or SettlementFact.DayAheadPrice
             ? Day.Start + Duration.FromHours(index)
             : Day.Interval(index).Start;
+
+    // Why the tariff's figures moved although no price and no reading of the meter did.
+    private StatementCause TariffCause(TariffDay was, TariffDay billed, DayFacts before)
+    {
+        if (was.WithoutBattery is { } old && billed.WithoutBattery is { } idle && old.Usage != idle.Usage)
+            return new(SettlementFact.MeterReading, Firmness.Preliminary, 1, 0, Day.Start, "the battery");
+        var (from, to) = (before.Basis!.RatchetKw.Value, Basis!.RatchetKw.Value);
+        var source = from == to ? null : FormattableString.Invariant($"the ratchet went from {from:0.###} to {to:0.###} kW");
+        return new(SettlementFact.EarlierPeak, Firmness.Corrected, 1, 1, Day.Start, source);
+    }
 
     private ImmutableArray<StatementCause> CausesSince(DayFacts? before) =>
         [

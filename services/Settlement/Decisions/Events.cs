@@ -5,15 +5,45 @@ namespace Kilobid.Settlement.Decisions;
 
 // The stream gives the site and the day.
 
-/// <summary>Of a day's settings, Settlement keeps only the market.</summary>
+/// <summary>Of a day's settings, Settlement keeps only the market and the tariff.</summary>
 [WireName("account-opened.v1")]
-internal sealed record AccountOpened(string Site, Market Market, LocalDate Day) : ISettlementEvent;
+internal sealed record AccountOpened(string Site, Market Market, LocalDate Day) : ISettlementEvent
+{
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
+    public Tariff? Tariff { get; init; }
+
+    /// <summary>It has a tariff and a battery, so the bill without the battery is worked out too.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
+    public bool BillsWithoutBattery { get; init; }
+
+    public static AccountOpened Of(MarketDayOpened opened) =>
+        new(opened.Site.Name, opened.Site.Market, opened.Day)
+        {
+            Tariff = opened.Site.Tariff,
+            BillsWithoutBattery = opened.Site is { Tariff: not null, Battery: not null },
+        };
+}
+
+/// <summary>What the tariff line of the versions after it rests on, apart from the day's own readings.</summary>
+/// <param name="Ledgers">Those that it was worked out from, unless they were empty.</param>
+/// <param name="KnownAt">When the last of their events became known.</param>
+[WireName("tariff-basis-noted.v1")]
+internal sealed record TariffBasisNoted(TariffBasis Basis, ImmutableArray<LedgerRead> Ledgers, Instant? KnownAt)
+    : ISettlementEvent;
+
+/// <param name="Events">How many the month's ledger had.</param>
+[method: JsonConstructor]
+internal readonly record struct LedgerRead(LocalDate Month, int Events);
 
 [WireName("meter-noted.v1")]
 internal sealed record MeterNoted(int Interval, Kilowatts MeteredKw, Instant KnownAt) : ISettlementEvent, IGivesFigures
 {
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
     public Firmness Status { get; init; }
+
+    /// <summary>Kept only for the bill without the battery.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
+    public Kilowatts? BatteryKw { get; init; }
 
     GivenFigures IGivesFigures.Figures => GivenFigures.Reading(Interval, MeteredKw, Status, KnownAt);
 }

@@ -74,6 +74,9 @@ public enum SettlementFact
     DayAheadPrice,
     RealTimePrice,
     MeterReading,
+
+    /// <summary>Only as a cause: an earlier month's peak moved the tariff's ratchet, or a prior peak was told.</summary>
+    EarlierPeak,
 }
 
 /// <summary>Facts that are new in a version, or firmer.</summary>

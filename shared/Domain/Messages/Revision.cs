@@ -75,7 +75,11 @@ public sealed record RevisionEffect(
     int Partial,
     int Versions,
     DaySettled? Next
-);
+)
+{
+    /// <summary>The versions of other days that would follow with it, as through a tariff's ratchet.</summary>
+    public ImmutableArray<DaySettled> OtherDays { get; init; } = [];
+}
 
 /// <summary>Asks for the effect on each of the days for which the site has an account.</summary>
 public sealed record PreviewRevision(Revision Revision, ImmutableArray<RevisedDay> Days) : AuditQuery;

@@ -3,8 +3,11 @@ namespace Kilobid.Domain;
 /// <summary>What a tariff must be for its bill to be worked out, whether it came from a file or through the API.</summary>
 public static class TariffRules
 {
+    /// <summary>How far a ratchet may reach.</summary>
+    public const int MostMonthsBack = 36;
+
     private const int MostPeriods = 100;
-    private const int MostMonthsBack = 60;
+    private const int MostPriorPeaks = 120;
     private const decimal MostRate = 1_000_000;
     private const decimal Largest = 1_000_000_000_000;
 
@@ -110,6 +113,7 @@ public static class TariffRules
         const string field = "priorPeaks";
         var areMonths = peaks.All(peak => peak?.Month.Day == 1) && peaks.DistinctBy(peak => peak.Month).Count() == peaks.Length;
         yield return new(field, areMonths, "must name each month once, by its first day");
+        yield return new(field, peaks.Length <= MostPriorPeaks, $"must list at most {MostPriorPeaks} months");
         foreach (var peak in areMonths ? peaks : [])
         {
             var (month, byPeriod) = (peak.Month.MonthText(), peak.PeriodPeakKw ?? []);

@@ -7,7 +7,7 @@ namespace Kilobid.Hosting;
 /// <summary>What a unit of work reads, appends and publishes, until it is committed as one.</summary>
 /// <param name="pricesAreOurs">Whether this replica is the one that appends to the price streams.</param>
 public sealed class Journal(EventStore store, StreamCache cache, bool pricesAreOurs, CancellationToken cancel)
-    : IStreams
+    : IJournal
 {
     private readonly Dictionary<string, FoldedStream> _streams = [];
     private readonly Dictionary<string, IEnumerable<IEvent>> _fetched = [];
@@ -62,8 +62,6 @@ public sealed class Journal(EventStore store, StreamCache cache, bool pricesAreO
             _fetched[id] = events[id];
     }
 
-    /// <summary>Loads a stream, decides on its state, and carries that out.</summary>
-    /// <returns>The new state.</returns>
     public async ValueTask<TState> DecideAsync<TState, TEvent>(string id, Func<TState, Decision<TEvent>> decide)
         where TState : IStreamState<TState, TEvent>, new()
         where TEvent : class

@@ -13,6 +13,10 @@ public sealed record TariffLedger
     /// <summary>The month's peaks from before Kilobid began.</summary>
     public TariffUsage Prior { get; init; } = TariffUsage.None;
 
+    /// <summary>All that later months can rest on.</summary>
+    public (Kilowatts MeteredKw, Kilowatts WithoutBatteryKw) Peaks =>
+        (PeakKw(one => one), PeakKw(one => one.WithoutBattery ?? one));
+
     /// <summary>The same for two tariffs that differ only in name or in prior peaks.</summary>
     public static string RatesOf(Tariff tariff) =>
         Convert.ToHexStringLower(
