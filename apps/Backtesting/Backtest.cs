@@ -54,14 +54,14 @@ internal sealed class Backtest
     }
 
     /// <summary>The most that the battery could have earned in the period, from its initial energy to a free end.</summary>
-    public static Usd BoundOf(Recording recording)
-    {
-        var (site, days) = (recording.Site, recording.Period.Select(date => recording[date]));
-        var prices = new List<double>();
-        foreach (var day in days)
-            prices.AddRange(day.RealTimePrices);
-        return Bound.Of(site, site.Method.Solver, [.. prices], days.SelectMany(day => day.NetLoadKw));
-    }
+    public static PeriodBound BoundOf(Recording recording, CancellationToken cancel = default) =>
+        Bound.Of(recording.Site, KnownDaysOf(recording), cancel);
+
+    public static KnownDay[] KnownDaysOf(Recording recording) =>
+        [
+            .. from day in recording.Period.Select(date => recording[date])
+            select new KnownDay(day.Day, day.RealTimePrices, day.NetLoadKw, [.. day.SolarKw.Zip(day.WindKw, (a, b) => a + b)]),
+        ];
 
     /// <summary>The days of the period in order, each played when it is asked for.</summary>
     public IEnumerable<BacktestDay> Play(CancellationToken cancel = default)

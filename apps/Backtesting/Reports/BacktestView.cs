@@ -1,11 +1,14 @@
 using System.Text.Json.Nodes;
+using Kilobid.Optimization;
 using Kilobid.Output;
 using Kilobid.TimeSeries;
 
 namespace Kilobid.Backtesting.Reports;
 
-internal sealed record BacktestView(Tally Tally, Usd BoundUsd) : IView
+internal sealed record BacktestView(Tally Tally, PeriodBound Bound) : IView
 {
+    public Usd BoundUsd => Bound.Usd;
+
     public ImmutableArray<FilledValues> Filled { get; init; } = [];
 
     /// <summary>On how many days energy-value had no price model.</summary>

@@ -39,7 +39,7 @@ internal sealed class Comparison
             new("savingUsd", "Saving after wear $", cell => Saving(cell.Run.Tally).Cents(), 0),
             new("batteryValueUsd", "Battery value $", cell => cell.Run.Tally.BatteryValueUsd.Cents(), 0),
             new("bidGainUsd", "Gain on the bid $", cell => cell.Run.Tally.BidGainUsd.Cents(), 0),
-            new("capture", "Capture", cell => new BacktestView(cell.Run.Tally, _given.BoundUsd).Capture, 3)
+            new("capture", "Capture", cell => new BacktestView(cell.Run.Tally, _given.Bound).Capture, 3)
         );
 
     private Usd Saving(Tally tally) => Cells[0].Run.Tally.TotalUsd - tally.TotalUsd - tally.WearUsd;

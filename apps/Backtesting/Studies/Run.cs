@@ -1,6 +1,7 @@
 using Kilobid.Backtesting.Reports;
 using Kilobid.DataFiles.SiteFiles;
 using Kilobid.Forecasting.Decisions;
+using Kilobid.Optimization;
 using Kilobid.Output;
 
 namespace Kilobid.Backtesting.Studies;
@@ -18,7 +19,7 @@ internal sealed class Run(SiteFile file)
 
     public Tally Tally { get; } = new(file.Site);
 
-    public Usd BoundUsd { get; set; }
+    public PeriodBound Bound { get; set; }
 
     public ImmutableArray<string> DataWarnings { get; set; } = [];
 
@@ -28,7 +29,7 @@ internal sealed class Run(SiteFile file)
     /// <summary>That day and those on either side of it.</summary>
     public List<BacktestDay> AroundBusiest { get; private set; } = [];
 
-    public BacktestView View => new(Tally, BoundUsd) { UnmodelledDays = _unmodelled.Count };
+    public BacktestView View => new(Tally, Bound) { UnmodelledDays = _unmodelled.Count };
 
     /// <summary>Where the strategy could not be followed.</summary>
     public IEnumerable<string> Warnings =>

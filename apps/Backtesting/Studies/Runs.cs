@@ -37,7 +37,7 @@ internal sealed class Runs(RecordingLoader loader, DateInterval period)
             foreach (var day in new Backtest(recording).Play(stop))
                 run.Add(day);
             if (run.WantsBound)
-                run.BoundUsd = Backtest.BoundOf(recording);
+                run.Bound = Backtest.BoundOf(recording, stop);
             progress(Interlocked.Increment(ref done), runs.Length);
         });
     }

@@ -47,7 +47,7 @@ internal sealed record Study(Site Site, DateInterval Period, Comparison Comparis
             new("totalUsd", "", cell => cell.Run.Tally.TotalUsd.Cents()),
             new("wearUsd", "", cell => cell.Run.Tally.WearUsd.Cents()),
             new("batteryValueUsd", "", cell => cell.Run.Tally.BatteryValueUsd.Cents()),
-            new("boundUsd", "", cell => cell.Table == "sweep" ? cell.Run.BoundUsd.Cents() : null)
+            new("boundUsd", "", cell => cell.Table == "sweep" ? cell.Run.Bound.Usd.Cents() : null)
         );
         sheet.WriteCsv(to);
     }

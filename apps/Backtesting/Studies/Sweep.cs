@@ -57,7 +57,7 @@ internal sealed class Sweep
                     new("totalUsd", "Total $", point => point.Run.Tally.TotalUsd.Cents(), 0),
                     new("wearUsd", "Wear $", point => point.Run.Tally.WearUsd.Cents(), 0),
                     new("batteryValueUsd", "Battery value $", point => point.Run.Tally.BatteryValueUsd.Cents(), 0),
-                    new("boundUsd", "Bound $", point => point.Run.BoundUsd.Cents(), 0),
+                    new("boundUsd", "Bound $", point => point.Run.Bound.Usd.Cents(), 0),
                     new("capture", "Capture", point => point.Run.View.Capture, 3),
                     new("meteredExcessKwh", "Beyond the grid kWh", point => ExcessKwh(point.Run.Tally), 0),
                 ]

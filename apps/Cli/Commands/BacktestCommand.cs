@@ -41,7 +41,7 @@ internal sealed class BacktestCommand : KilobidCommand
         var recording = await loader.LoadAsync(file, period);
         Terminal.Warn([.. recording.Warnings, .. file.Site.Method.LookAheadWarnings()]);
 
-        var bound = Task.Run(() => Backtest.BoundOf(recording));
+        var bound = Task.Run(() => Backtest.BoundOf(recording, Interrupt.Finish));
         var runs = new Runs(loader, period);
         var run = runs.Add(file);
         foreach (var day in new Backtest(recording).Play(Interrupt.Finish))
@@ -51,7 +51,7 @@ internal sealed class BacktestCommand : KilobidCommand
             Terminal.Progress("Days", run.Tally.Days.Count, period.Length);
         }
 
-        run.BoundUsd = await bound.WaitAsync(Interrupt.Finish);
+        run.Bound = await bound.WaitAsync(Interrupt.Finish);
         var view = run.View with { Filled = recording.Filled };
         if (page is not null)
         {

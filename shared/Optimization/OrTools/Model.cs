@@ -1,0 +1,67 @@
+using Google.OrTools.LinearSolver;
+using LinearSolver = Google.OrTools.LinearSolver.Solver;
+
+namespace Kilobid.Optimization;
+
+internal readonly record struct Term(Variable Variable, double Factor = 1);
+
+/// <summary>A linear program to minimise. Solving it again after a change starts from the last answer.</summary>
+internal sealed class Model : IDisposable
+{
+    public const double Infinity = double.PositiveInfinity;
+
+    private readonly LinearSolver _solver = LinearSolver.CreateSolver(Environment.GetEnvironmentVariable("XS") ?? "CLP")
+        ?? throw new PlanningException("This build of OR-Tools has no CLP solver.");
+
+    private readonly MPSolverParameters _parameters = new();
+    private readonly Google.OrTools.LinearSolver.Objective _objective;
+    private bool _solved;
+
+    public Model()
+    {
+        _objective = _solver.Objective();
+        _objective.SetMinimization();
+    }
+
+    public Variable Variable(double least, double most, double cost = 0)
+    {
+        var variable = _solver.MakeNumVar(least, most, "");
+        if (cost != 0)
+            SetCost(variable, cost);
+        return variable;
+    }
+
+    public Variable Variable(Limits range) => Variable(range.Least, range.Most);
+
+    public void SetCost(Variable variable, double cost) => _objective.SetCoefficient(variable, cost);
+
+    /// <summary>least ≤ Σ terms ≤ most. A variable may be in several of them.</summary>
+    public Constraint Row(double least, double most, params IEnumerable<Term> terms)
+    {
+        var row = _solver.MakeConstraint(least, most);
+        foreach (var (variable, factor) in terms)
+            row.SetCoefficient(variable, row.GetCoefficient(variable) + factor);
+        return row;
+    }
+
+    /// <returns>The least cost.</returns>
+    /// <exception cref="PlanningException">There is none.</exception>
+    public double Solve()
+    {
+        _parameters.SetIntegerParam(MPSolverParameters.IntegerParam.PRESOLVE, _solved ? 0 : int.Parse(Environment.GetEnvironmentVariable("XP") ?? "0"));
+        if (Environment.GetEnvironmentVariable(_solved ? "XB" : "XA") is { } a) _parameters.SetIntegerParam(MPSolverParameters.IntegerParam.LP_ALGORITHM, int.Parse(a));
+        var t = System.Diagnostics.Stopwatch.StartNew();
+        var status = _solver.Solve(_parameters);
+        if (_solver.NumVariables() > 1000 && Environment.GetEnvironmentVariable("XV") is not null) Console.Error.Write($"[{t.ElapsedMilliseconds}ms {_solver.Iterations()}] ");
+        _solved = true;
+        return status == LinearSolver.ResultStatus.OPTIMAL
+            ? _objective.Value()
+            : throw new PlanningException($"OR-Tools ended with the status {status}.");
+    }
+
+    public void Dispose()
+    {
+        _parameters.Dispose();
+        _solver.Dispose();
+    }
+}
