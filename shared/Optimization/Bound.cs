@@ -63,7 +63,7 @@ public static class Bound
             .. new IBoundRows?[]
             {
                 period.Battery is { } battery ? new BatteryRows(period, battery) : null,
-                period.Site.Battery?.AllowanceKwhPerDay is { } kwh ? new CycleRows(period, kwh) : null,
+                period.Site.Battery?.AllowanceKwhPerDay is { } kwh ? new CycleRows(period, period.Battery!, kwh) : null,
                 period.Site.Curtails ? new CurtailmentRows(new(period.Site.Grid)) : null,
                 period.Site.Tariff is { } tariff ? new TariffRows(period, tariff) : null, // Last: it reads the meter.
             }.OfType<IBoundRows>(),

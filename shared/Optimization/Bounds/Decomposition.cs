@@ -12,7 +12,7 @@ internal sealed class Decomposition(KnownPeriod period, ImmutableArray<IBoundRow
     private const int MostRounds = 40;
 
     // Each takes about 30 MB. Later months of a longer period are built again for each round.
-    private const int MostKeptMonths = 13;
+    private const int MostKeptMonths = 24;
 
     private readonly MonthProgram?[] _programs = new MonthProgram?[period.Months.Length];
     private readonly List<MonthPlan>[] _plans = [.. period.Months.Select(_ => new List<MonthPlan>())];
@@ -95,7 +95,7 @@ internal sealed class Decomposition(KnownPeriod period, ImmutableArray<IBoundRow
             [.. weights.Select(month => month.Select(one => (one.Plan, one.Weight.SolutionValue())).ToArray())],
             links.ToDictionary(
                 one => one.Link,
-                one => one.Link.IsEquality ? -one.Row.DualValue() : Math.Max(0, -one.Row.DualValue())
+                one => one.Link.IsEquality ? -one.Row.DualValue() : Math.Max(Link.LeastPrice, -one.Row.DualValue())
             ),
             [.. links.Where(one => one.Over.SolutionValue() + one.Under.SolutionValue() > 1e-4).Select(one => one.Link)]
         );

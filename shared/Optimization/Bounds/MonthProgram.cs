@@ -11,7 +11,13 @@ internal interface IBoundRows
 /// <summary>A row that ties months together: the sum of their terms in it is zero, or at most zero.</summary>
 /// <param name="FirstPrice">A guess at what one more unit of the sum is worth, in USD.</param>
 /// <param name="PriceStep">About how far that guess may be off.</param>
-internal sealed record Link(string Name, bool IsEquality, double FirstPrice, double PriceStep);
+internal sealed record Link(string Name, bool IsEquality, double FirstPrice, double PriceStep)
+{
+    /// <summary>Of an inequality. At no price at all, a month would have no reason to keep its term low.</summary>
+    public const double LeastPrice = 1e-5;
+
+    public static Link AtMost(string name, double priceStep) => new(name, IsEquality: false, LeastPrice, priceStep);
+}
 
 /// <summary>Intervals in a row that are alike, and so share their variables.</summary>
 internal sealed record BoundStep(int First, int Count, double Hours)

@@ -151,7 +151,7 @@ internal sealed class TariffRows(KnownPeriod period, Tariff tariff) : IBoundRows
             && tariff.RatchetMonths(later).Contains(earlier)
             && share * _months[earlier].PeakKw.Most > BillingKw(later).Least;
         static Link Between(LocalDate earlier, LocalDate later) =>
-            new($"ratchet {earlier.Text()} {later.Text()}", IsEquality: false, 0, PriceStep: 5);
+            Link.AtMost($"ratchet {earlier.Text()} {later.Text()}", priceStep: 5);
 
         foreach (var other in _months.Keys)
         {
