@@ -20,6 +20,7 @@ internal sealed class Tally(Site site)
     private readonly List<(LocalDate Day, Usd Gain)> _spreadGains = [];
     private readonly GridLimits _grid = new(site.Grid);
 
+    private readonly MonthlyPeaks _peaks = new(site);
     private decimal _netLoadUsdPerHour;
     private decimal _curtailmentUsdPerHour;
     private (Kilowatts Done, Kilowatts Idle) _curtailedKw;
@@ -50,6 +51,20 @@ internal sealed class Tally(Site site)
     public KilowattHours CurtailedKwh => new(_curtailedKw.Done.Value / site.Market.IntervalsPerHour);
 
     public KilowattHours CurtailedWithoutBatteryKwh => new(_curtailedKw.Idle.Value / site.Market.IntervalsPerHour);
+
+    /// <summary>A cycle is the battery's whole energy, discharged.</summary>
+    public decimal Cycles => decimal.Round(Battery.DischargedKwh.Value / site.Battery?.EnergyKwh.Value ?? 0, 2);
+
+    /// <summary>The share of the yearly budget that falls on these days; null without one.</summary>
+    public decimal? CycleBudget =>
+        site.Battery is { AllowanceKwhPerDay: { } kwh } battery
+            ? decimal.Round((decimal)kwh * _days.Count / battery.EnergyKwh.Value, 2)
+            : null;
+
+    public IEnumerable<MonthlyPeak> Peaks => _peaks.All;
+
+    /// <summary>Whether the meter ever fed in more than the grid's limit.</summary>
+    public bool ExportedBeyondGrid { get; private set; }
 
     public Usd TariffWithoutBatteryUsd => this[ChargeLine.Tariff] + Battery.TariffUsd;
 
@@ -83,13 +98,14 @@ internal sealed class Tally(Site site)
         _days.Add(day.Traded.Statement());
         Battery.Add(_days[^1].Tariff);
         Intervals += day.BatteryKw.Length;
-        var (period, price) = (site.Market.IntervalsPerSettlement, default(UsdPerMwh));
+        var (price, idleMeterKw) = (default(UsdPerMwh), new Kilowatts[day.BatteryKw.Length]);
         for (var i = 0; i < day.BatteryKw.Length; i++)
         {
-            if (i % period == 0)
-                price = new(Enumerable.Range(i, period).Average(one => day.RealTimePrice(one).Value));
+            if (i % site.Market.IntervalsPerSettlement == 0)
+                price = day.Traded.PeriodAt(i).RealTimePrice!.Value;
             var netLoadKw = day.NetLoadKw(i);
             var idleKw = Curtailment.Of(netLoadKw, day.GenerationKw[i], default, day.ExportLimitKw[i]);
+            idleMeterKw[i] = netLoadKw + idleKw;
             _netLoadUsdPerHour += price.UsdPerHour(netLoadKw);
             _curtailmentUsdPerHour += price.UsdPerHour(idleKw);
             _curtailedKw = (_curtailedKw.Done + day.CurtailedKw[i], _curtailedKw.Idle + idleKw);
@@ -97,9 +113,12 @@ internal sealed class Tally(Site site)
             if (!_grid.Exist)
                 continue;
             _plans.Add(day.ShortfallKw[i], hours);
-            _meter.Add(_grid.Shortfall(day.MeteredKw(i).ToDouble()), hours);
+            var beyondKw = _grid.Shortfall(day.MeteredKw(i).ToDouble());
+            _meter.Add(beyondKw, hours);
+            ExportedBeyondGrid |= beyondKw > 0 && day.MeteredKw(i).Value < 0;
         }
 
+        _peaks.Add(day, idleMeterKw);
         foreach (var hour in day.Bid)
             _bids.Add(hour.ShortfallKw.ToDouble(), 1);
         if (site.Method.SpreadBidsInUse is not null)

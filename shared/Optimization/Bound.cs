@@ -75,7 +75,7 @@ public static class Bound
         var idleUsd = Cost(new(site with { Battery = null }, days), _ => 0.1, cancel).ReachedUsd;
         var (leastUsd, reachedUsd) = Cost(new(site, days), usd => Math.Max(0.1, 0.0005 * (idleUsd - usd)), cancel);
         static Usd Cents(double usd) => new Usd((decimal)usd).ToCents();
-        return new(Cents(idleUsd - leastUsd), Cents(idleUsd - Math.Clamp(reachedUsd, leastUsd, Math.Max(leastUsd, idleUsd))));
+        return new(Cents(idleUsd - leastUsd), Cents(idleUsd - Math.Max(reachedUsd, leastUsd)));
     }
 
     // The cost that no schedule is under, and that of the best one found, with the tariff as the utility bills it.
@@ -91,10 +91,8 @@ public static class Bound
             return (billUsd, billUsd);
 
         using var months = new Decomposition(period, rows);
-        var (leastUsd, mix) = months.Solve(toleranceUsd, cancel);
-        if (mix is null)
-            return (leastUsd, double.PositiveInfinity);
+        var (leastUsd, mix, penaltyUsd) = months.Solve(toleranceUsd, cancel);
         var marketUsd = mix.Sum(month => month.Sum(one => one.Weight * (one.Plan.CostUsd - one.Plan.BillUsd)));
-        return (leastUsd, marketUsd + (tariff?.BillUsd((month, i) => mix[month].Sum(one => one.Weight * one.Plan.MovedKw[i])) ?? 0));
+        return (leastUsd, marketUsd + penaltyUsd + (tariff?.BillUsd((month, i) => mix[month].Sum(one => one.Weight * one.Plan.MovedKw[i])) ?? 0));
     }
 }

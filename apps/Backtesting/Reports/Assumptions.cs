@@ -51,6 +51,8 @@ internal static class Assumptions
                 $"{b.PowerKw.Value.Plain()} kW and {b.EnergyKwh.Value.Plain()} kWh, starting at {b.InitialEnergyKwh.Value.Plain()} kWh. "
                     + $"Efficiency {b.ChargeEfficiency} in, {b.DischargeEfficiency} out and {b.SelfDischargeEfficiency} over an interval; unused shares "
                     + $"{b.LowerReserve:0.#%} and {b.UpperReserve:0.#%}; wear ${b.WearUsdPerMwh.Value.Plain()} for each MWh discharged. It follows every set-point."
+                    + (b.ChargePowerKw is { } charge ? $" It charges at up to {charge.Value.Plain()} kW." : "")
+                    + (b.CyclesPerYear is { } cycles ? $" Its budget is {cycles} cycles a year, and it may run a week ahead." : "")
             );
         }
 
@@ -72,10 +74,40 @@ internal static class Assumptions
         }
 
         yield return ("Grid", $"Import {Limit(site.Grid?.ImportLimitKw)}, export {Limit(site.Grid?.ExportLimitKw)}.");
+        if (site.Curtails)
+        {
+            yield return (
+                "Curtailment",
+                "Solar and wind are turned down by a limit on export. With the battery idle they would get the same orders."
+            );
+        }
+
+        if (site.Tariff is { } tariff)
+        {
+            yield return (
+                "Tariff",
+                $"{tariff.Name}, paid on top of the markets on the import of each {tariff.DemandWindowMinutes}-minute window. "
+                    + "Months are calendar months, with no holidays."
+                    + (tariff.Ratchet is { } ratchet ? $" Its ratchet is {ratchet.Share:0.#%} of an earlier peak." : "")
+                    + (
+                        tariff.PriorPeaks is [_, ..] priors
+                            ? $" Earlier peaks: {string.Join(", ", priors.Select(one => $"{one.PeakKw.Value.Plain()} kW in {one.Month.MonthText()}"))}."
+                            : " No peak from before the period counts."
+                    )
+            );
+        }
+
         yield return (
             "Money",
-            "The site takes prices and its bids clear whole. Only energy is settled: no fees, network or capacity charges, "
-                + "or penalties for deviating. A positive amount is a cost. Energy left in the battery at the end has no value."
+            "The site takes prices and its bids clear whole. "
+                + (market.SettlementMinutes is { } minutes ? $"The meter settles every {minutes} minutes, at the mean price. " : "")
+                + (site.Tariff, market.DeviationUsdPerMwh.Value) switch
+                {
+                    (null, 0) => "Only energy is settled: no fees, network or capacity charges, or penalties for deviating. ",
+                    (_, 0) => "There is no penalty for deviating. ",
+                    (_, var rate) => $"Deviating from the award costs ${rate.Plain()} for each MWh, either way. ",
+                }
+                + "A positive amount is a cost. Energy left in the battery at the end has no value."
         );
         yield return (
             "Data",

@@ -36,6 +36,13 @@ internal sealed record BacktestView(Tally Tally, PeriodBound Bound) : IView
             : $"Battery value is {Tally.BatteryValueUsd.Dollars()} after wear. The bound, with perfect foresight, is {BoundUsd.Dollars()}"
                 + (Capture is { } capture ? $": a capture of {capture:0.0%}." : ".");
 
+    /// <summary>Null if a schedule is known that reaches the bound.</summary>
+    public string? BoundNote =>
+        Bound.IsTight
+            ? null
+            : "The bound is only an upper limit here, as no linear program gives this bill exactly. No schedule earns "
+                + $"more, and the best one found earns {Bound.ReachedUsd.Dollars()}.";
+
     public string? SpreadSummary =>
         Tally.SpreadGain is { } gain
             ? $"Following the spread gained {gain.TotalUsd.Dollars()} on the bid, apart from the battery "
@@ -50,6 +57,7 @@ internal sealed record BacktestView(Tally Tally, PeriodBound Bound) : IView
     /// <summary>Adds the fields that the results of a backtest and of a run both end with.</summary>
     public static JsonObject AddDetail(JsonObject result, Tally tally, ImmutableArray<FilledValues> filled)
     {
+        result.AddBattery(tally);
         result.AddGrid(tally);
         result["filled"] = Json.Fields(filled, one => one.Kind.Key, one => one.Intervals);
         result["days"] = new StatementView(tally.Site.Name, tally.Days).ByDay().ToJson();
@@ -61,11 +69,10 @@ internal sealed record BacktestView(Tally Tally, PeriodBound Bound) : IView
     public void WriteTable(TextWriter to)
     {
         Statement.WriteTable(to, Statement.Readable(), Tally.Site.Method.Describe());
+        to.WriteBattery(Tally);
         Parts.WriteTable(to);
-        if (BatterySummary is { } summary)
+        foreach (var summary in new[] { BatterySummary, BoundNote, SpreadSummary }.OfType<string>())
             to.WriteLine(summary);
-        if (SpreadSummary is { } spread)
-            to.WriteLine(spread);
         Tally.GridSheet()?.WriteTable(to);
         if (!Filled.IsEmpty)
             to.WriteLine($"This rests on {string.Join("; ", Filled)}.");
@@ -77,8 +84,12 @@ internal sealed record BacktestView(Tally Tally, PeriodBound Bound) : IView
         result["wearUsd"] = Tally.WearUsd.Cents();
         result["batteryValueUsd"] = Tally.BatteryValueUsd.Cents();
         result["boundUsd"] = BoundUsd.Cents();
+        result["boundIsTight"] = Bound.IsTight;
+        result["boundReachedUsd"] = Bound.ReachedUsd.Cents();
         result["capture"] = Capture;
         result["netLoadUsd"] = Tally.NetLoadUsd.Cents();
+        result["curtailmentUsd"] = Tally.CurtailmentUsd.Cents();
+        result["tariffWithoutBatteryUsd"] = Tally.TariffWithoutBatteryUsd.Cents();
         result["bidGainUsd"] = Tally.BidGainUsd.Cents();
         if (Tally.SpreadGain is { } gain)
         {

@@ -23,6 +23,17 @@ internal readonly record struct Level(Instant From, Instant To, double Value, do
 /// <param name="Sloped">Draws a line from the first level's lower value through the values at the levels' ends.</param>
 internal sealed record Trace(string Label, int Colour, Stroke Stroke, IReadOnlyList<Level> Levels, bool Sloped = false)
 {
+    /// <summary>Its parts between gaps in time.</summary>
+    public IEnumerable<Trace> Unbroken()
+    {
+        for (var (first, end) = (0, 1); first < Levels.Count; first = end++)
+        {
+            while (end < Levels.Count && Levels[end].From <= Levels[end - 1].To)
+                end++;
+            yield return this with { Levels = [.. Levels.Take(first..end)] };
+        }
+    }
+
     /// <summary>The corners of its line. A band comes back along its lower values.</summary>
     public IEnumerable<(Instant At, double Value)> Points()
     {
@@ -60,10 +71,13 @@ internal sealed record Chart(string Title, string Unit, DateTimeZone Zone, Immut
     /// <summary>The moment of a snapshot, marked with a line.</summary>
     public Instant? Now { get; init; }
 
+    /// <summary>Of the time axis; null for that of the levels.</summary>
+    public Interval? Span { get; init; }
+
     public string ToHtml()
     {
         var levels = Traces.SelectMany(trace => trace.Levels).ToArray();
-        var (start, end) = (levels.Min(level => level.From), levels.Max(level => level.To));
+        var (start, end) = (Span?.Start ?? levels.Min(level => level.From), Span?.End ?? levels.Max(level => level.To));
         var values = Traces.SelectMany(trace => trace.Points()).Select(point => point.Value);
         var ticks = Axes.ValueTicks(values.Min(), values.Max());
         double X(Instant at) => Math.Round(Left + ((Width - Left - Right) * ((at - start) / (end - start))), 1);
@@ -94,7 +108,7 @@ internal sealed record Chart(string Title, string Unit, DateTimeZone Zone, Immut
         }
 
         foreach (
-            var trace in Traces.Where(trace => trace.Levels.Count > 0).OrderBy(trace => trace.Stroke != Stroke.Band)
+            var trace in Traces.SelectMany(trace => trace.Unbroken()).OrderBy(trace => trace.Stroke != Stroke.Band)
         )
         {
             var points = string.Join(' ', trace.Points().Select(point => $"{X(point.At)},{Y(point.Value)}"));

@@ -23,8 +23,9 @@ internal static class IntervalsFile
         }.Select(key => new Column(key, key)),
     ];
 
-    public static void WriteIntervals(this OutputFile file, PlayedDay day, bool isFirst)
+    public static void WriteIntervals(this OutputFile file, Site site, PlayedDay day, bool isFirst)
     {
+        Column[] last = [new("curtailedKw", ""), .. site.Tariff is null ? [] : (Column[])[new("targetPeakKw", "")]];
         var rows = day
             .Traded.Intervals()
             .Select(
@@ -45,10 +46,11 @@ internal static class IntervalsFile
                         (decimal)day.ShortfallKw[i],
                         .. line.Lines.Select(one => decimal.Round(one.AmountUsd!.Value.Value, 8)),
                     ];
-                    return (object?[])[line.Start.Text(), .. numbers.Select(Json.Plain)];
+                    object?[] orders = [day.CurtailedKw[i].Value.Plain(), day.TargetPeakKw[i]?.Value.Plain()];
+                    return (object?[])[line.Start.Text(), .. numbers.Select(Json.Plain), .. orders[..last.Length]];
                 }
             );
         var charges = day.Traded.Interval(0).Lines.Select(line => ChargeColumns.Of(line.Charge));
-        file.Write(writer => new Sheet([.. Columns, .. charges], rows).WriteCsv(writer, withHeader: isFirst));
+        file.Write(writer => new Sheet([.. Columns, .. charges, .. last], rows).WriteCsv(writer, withHeader: isFirst));
     }
 }

@@ -1,5 +1,6 @@
 using Kilobid.Backtesting.Studies;
 using Kilobid.DataFiles.SiteFiles;
+using Kilobid.Output;
 using Kilobid.TimeSeries;
 using static Kilobid.Backtesting.Reports.Html;
 
@@ -33,23 +34,29 @@ internal sealed class Report(SiteFile file, Recording recording, Runs runs)
             .Concat(study?.Sweep?.Warnings ?? [])
             .Concat(_run.Warnings)
             .Concat(_run.Tally.GridWarnings())
+            .Concat(_run.Tally.PeakWarnings())
             .Concat(file.Warnings)
             .Concat(recording.Warnings);
         foreach (var warning in warnings.Distinct())
             to.WriteLine(Tag("p", warning, "warning"));
         to.WriteLine(Definitions("figures", Figures(view)));
+        if (view.BoundNote is { } loose)
+            to.WriteLine(Tag("p", loose));
 
         Section(
             to,
             "Where the total comes from",
             "The net load is priced as if it were all bought in real time. Battery value is what the battery earned at real-time "
-                + "prices, after wear. The bid gains when real-time prices turn out above day-ahead ones, and loses when they turn out below.",
+                + $"prices{(site.Tariff is null ? "" : " and saved on the tariff")}, after wear. The bid gains when real-time prices turn out above day-ahead ones, and loses when they turn out below.",
             [
                 Table(view.Parts),
-                .. view.SpreadSummary is { } spread ? (string[])[Tag("p", spread)] : [],
-                .. _run.Tally.GridSheet() is { } grid ? (string[])[Table(grid)] : [],
+                .. Tables(_run.Tally.SourcesSheet()),
+                .. _run.Tally.BatteryNotes().Append(view.SpreadSummary).OfType<string>().Select(note => Tag("p", note)),
+                .. Tables(_run.Tally.GridSheet()),
             ]
         );
+        if (site.Tariff is { } tariff)
+            WriteTariff(to, tariff, view);
         foreach (var (key, heading, sheet) in study?.Sheets ?? [("comparison", Comparison.Title, _comparison.Results)])
         {
             Section(
@@ -62,8 +69,8 @@ internal sealed class Report(SiteFile file, Recording recording, Runs runs)
                     "strategies" =>
                         "Algorithm 1 follows the day-ahead schedule; Algorithm 2 plans again every interval. The perfect scenario looks ahead.",
                     "cases" =>
-                        "Each case changes the site as given in one way. Totals are what the markets bill, without wear.",
-                    _ => "Every combination of the values asked for, with all else as given.",
+                        "Each case changes the site as given in one way. " + study!.TotalsNote,
+                    _ => $"Every combination of the values asked for, with all else as given. {study?.Sweep?.Note}",
                 },
                 [Table(sheet)]
             );
@@ -96,13 +103,38 @@ internal sealed class Report(SiteFile file, Recording recording, Runs runs)
         to.WriteLine("</main></body></html>");
     }
 
+    private static void WriteTariff(TextWriter to, Tariff tariff, BacktestView view)
+    {
+        var charts = new TariffCharts(view.Tally);
+        Section(
+            to,
+            "The utility's bill",
+            $"{tariff.Name}. A partial month pays its share of the demand and fixed charges, by days.",
+            [
+                .. Tables(view.Statement.TariffMonths.ToSheet(), view.Tally.IdleBillSheet()),
+                .. charts.Bill().Select(chart => chart.ToHtml()),
+            ]
+        );
+        if (view.Tally.PeaksSheet() is not { } peaks)
+            return;
+        Section(
+            to,
+            "Each month's peak against its target",
+            $"A peak is the highest mean import over {tariff.DemandWindowMinutes} minutes. The target is the first that "
+                + "Dispatch set in the month; it moves as the month goes on.",
+            [.. charts.Peaks().Select(chart => chart.ToHtml()), Table(peaks)]
+        );
+    }
+
+    private static IEnumerable<string> Tables(params Sheet?[] sheets) => sheets.OfType<Sheet>().Select(Table);
+
     private static IEnumerable<(string, string)> Figures(BacktestView view)
     {
         yield return ("Total cost", view.Tally.TotalUsd.Dollars());
         if (view.Tally.Site.Battery is null)
             yield break;
         yield return ("Battery value", view.Tally.BatteryValueUsd.Dollars());
-        yield return ("Bound, with perfect foresight", view.BoundUsd.Dollars());
+        yield return (view.Bound.IsTight ? "Bound, with perfect foresight" : "Bound, an upper limit", view.BoundUsd.Dollars());
         if (view.Capture is { } capture)
             yield return ("Capture", $"{capture:0.0%}");
     }

@@ -57,7 +57,7 @@ internal sealed class StoredResult(Site site, ImmutableArray<FilledValues> fille
                 await storeOf(GatewayService.Definition).ReadAsync(id, cancel),
                 (await decisions)[id]
             );
-            intervals?.WriteIntervals(day, isFirst: result.Tally.Days.Count == 0);
+            intervals?.WriteIntervals(recording.Site, day, isFirst: result.Tally.Days.Count == 0);
             result.Tally.Add(day);
         }
 
@@ -78,6 +78,7 @@ internal sealed class StoredResult(Site site, ImmutableArray<FilledValues> fille
     public void WriteTable(TextWriter to)
     {
         Statement.WriteTable(to, Statement.Readable(), site.Method.Describe());
+        to.WriteBattery(Tally);
         Tally.GridSheet()?.WriteTable(to);
     }
 

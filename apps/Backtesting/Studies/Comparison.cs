@@ -31,15 +31,20 @@ internal sealed class Comparison
 
     public StudyCell[] Cells { get; }
 
+    public string? Note => _given.View.BoundNote;
+
     public Sheet Results =>
         Sheet.Of(
             Cells,
-            new("strategy", "Strategy", cell => cell.Strategy.Name()),
-            new("totalUsd", "Total $", cell => cell.Run.Tally.TotalUsd.Cents(), 0),
-            new("savingUsd", "Saving after wear $", cell => Saving(cell.Run.Tally).Cents(), 0),
-            new("batteryValueUsd", "Battery value $", cell => cell.Run.Tally.BatteryValueUsd.Cents(), 0),
-            new("bidGainUsd", "Gain on the bid $", cell => cell.Run.Tally.BidGainUsd.Cents(), 0),
-            new("capture", "Capture", cell => new BacktestView(cell.Run.Tally, _given.Bound).Capture, 3)
+            [
+                new("strategy", "Strategy", cell => cell.Strategy.Name()),
+                new("totalUsd", "Total $", cell => cell.Run.Tally.TotalUsd.Cents(), 0),
+                new("savingUsd", "Saving after wear $", cell => Saving(cell.Run.Tally).Cents(), 0),
+                new("batteryValueUsd", "Battery value $", cell => cell.Run.Tally.BatteryValueUsd.Cents(), 0),
+                new("bidGainUsd", "Gain on the bid $", cell => cell.Run.Tally.BidGainUsd.Cents(), 0),
+                new("capture", "Capture", cell => new BacktestView(cell.Run.Tally, _given.Bound).Capture, 3),
+                .. _given.File.Site.Tariff is null ? [] : RunColumns.Tariff.For<StudyCell>(cell => cell.Run),
+            ]
         );
 
     private Usd Saving(Tally tally) => Cells[0].Run.Tally.TotalUsd - tally.TotalUsd - tally.WearUsd;

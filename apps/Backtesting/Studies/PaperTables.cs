@@ -93,6 +93,7 @@ internal sealed class PaperTables
         var battery = old with
         {
             PowerKw = new(old.PowerKw.Value * factor),
+            ChargePowerKw = old.ChargePowerKw is { } charge ? new(charge.Value * factor) : null,
             EnergyKwh = new(old.EnergyKwh.Value * factor),
             InitialEnergyKwh = new(old.InitialEnergyKwh.Value * factor),
         };

@@ -30,6 +30,9 @@ internal sealed class Runs(RecordingLoader loader, DateInterval period)
             .OrderByDescending(run => run.File.Site.Method.Strategy)
             .ToArray();
         var done = 0;
+
+        // A bound on the whole bill takes some hundreds of MB, and uses several cores by itself.
+        using var bounding = new SemaphoreSlim(2);
         await Parallel.ForEachAsync(runs, cancel, async (run, stop) =>
         {
             var recording = await loader.LoadAsync(run.File, period);
@@ -37,7 +40,18 @@ internal sealed class Runs(RecordingLoader loader, DateInterval period)
             foreach (var day in new Backtest(recording).Play(stop))
                 run.Add(day);
             if (run.WantsBound)
-                run.Bound = Backtest.BoundOf(recording, stop);
+            {
+                await bounding.WaitAsync(stop);
+                try
+                {
+                    run.Bound = Backtest.BoundOf(recording, stop);
+                }
+                finally
+                {
+                    bounding.Release();
+                }
+            }
+
             progress(Interlocked.Increment(ref done), runs.Length);
         });
     }
@@ -51,7 +65,7 @@ internal sealed class Runs(RecordingLoader loader, DateInterval period)
             method = method with { Strategy = Strategy.NoStorage };
         if (method.Scenario != Scenario.Stochastic || !site.HasNetLoad)
             method = method with { Alpha = usual.Alpha };
-        if (method.Strategy is Strategy.NoStorage or Strategy.DayAheadSchedule)
+        if (method.Strategy is Strategy.NoStorage or Strategy.DayAheadSchedule && !site.Curtails)
             method = method with { Horizon = usual.Horizon, PriceTiming = usual.PriceTiming };
         return site with { Method = method };
     }

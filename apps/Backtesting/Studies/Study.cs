@@ -27,6 +27,11 @@ internal sealed record Study(Site Site, DateInterval Period, Comparison Comparis
         }
     }
 
+    public string TotalsNote =>
+        $"Totals are what the markets{(HasTariff ? " and the utility" : "")} bill, without wear.";
+
+    private bool HasTariff => Site.Tariff is not null || Sweep?.HasTariff == true;
+
     public JsonObject ToJson()
     {
         var result = StatementView.Heading(Site.Name, Period);
@@ -40,14 +45,17 @@ internal sealed record Study(Site Site, DateInterval Period, Comparison Comparis
     {
         var sheet = Sheet.Of(
             Tables.Cells.Concat(Sweep?.Cells ?? []).Concat(Comparison.Cells),
-            new("table", "", cell => cell.Table),
-            new("case", "", cell => cell.Case),
-            new("strategy", "", cell => cell.Strategy.Name()),
-            new("scenario", "", cell => cell.Scenario.Name()),
-            new("totalUsd", "", cell => cell.Run.Tally.TotalUsd.Cents()),
-            new("wearUsd", "", cell => cell.Run.Tally.WearUsd.Cents()),
-            new("batteryValueUsd", "", cell => cell.Run.Tally.BatteryValueUsd.Cents()),
-            new("boundUsd", "", cell => cell.Table == "sweep" ? cell.Run.Bound.Usd.Cents() : null)
+            [
+                new("table", "", cell => cell.Table),
+                new("case", "", cell => cell.Case),
+                new("strategy", "", cell => cell.Strategy.Name()),
+                new("scenario", "", cell => cell.Scenario.Name()),
+                new("totalUsd", "", cell => cell.Run.Tally.TotalUsd.Cents()),
+                new("wearUsd", "", cell => cell.Run.Tally.WearUsd.Cents()),
+                new("batteryValueUsd", "", cell => cell.Run.Tally.BatteryValueUsd.Cents()),
+                new("boundUsd", "", cell => cell.Table == "sweep" ? cell.Run.Bound.Usd.Cents() : null),
+                .. HasTariff ? RunColumns.Tariff.For<StudyCell>(cell => cell.Run) : [],
+            ]
         );
         sheet.WriteCsv(to);
     }
@@ -61,6 +69,10 @@ internal sealed record Study(Site Site, DateInterval Period, Comparison Comparis
             sheet.WriteTable(to);
         }
 
-        to.WriteLine("Totals are what the markets bill, without wear. The perfect scenario looks ahead.");
+        if (Sweep?.Note is { } note)
+            to.WriteLine(note);
+        if (Comparison.Note is { } loose)
+            to.WriteLine(loose);
+        to.WriteLine($"{TotalsNote} The perfect scenario looks ahead.");
     }
 }

@@ -46,26 +46,27 @@ internal sealed class Sweep
     public IEnumerable<string> Warnings =>
         _points.SelectMany(point => point.File.Warnings.Concat(point.File.Site.Method.LookAheadWarnings()));
 
-    public Sheet Results
-    {
-        get
-        {
-            var sheet = Sheet.Of(
-                _points,
-                [
-                    .. _keys.Select((key, i) => new Column<Point>(key, key, point => point.Values[i])),
-                    new("totalUsd", "Total $", point => point.Run.Tally.TotalUsd.Cents(), 0),
-                    new("wearUsd", "Wear $", point => point.Run.Tally.WearUsd.Cents(), 0),
-                    new("batteryValueUsd", "Battery value $", point => point.Run.Tally.BatteryValueUsd.Cents(), 0),
-                    new("boundUsd", "Bound $", point => point.Run.Bound.Usd.Cents(), 0),
-                    new("capture", "Capture", point => point.Run.View.Capture, 3),
-                    new("meteredExcessKwh", "Beyond the grid kWh", point => ExcessKwh(point.Run.Tally), 0),
-                ]
-            );
-            var hasGrid = _points.Any(point => point.File.Site.Grid is not null);
-            return hasGrid ? sheet : new(sheet.Columns[..^1], sheet.Rows.Select(row => row[..^1]));
-        }
-    }
+    public bool HasTariff => _points.Any(point => point.File.Site.Tariff is not null);
+
+    /// <summary>Null if a schedule is known that reaches each bound.</summary>
+    public string? Note =>
+        _points.All(point => point.Run.Bound.IsTight)
+            ? null
+            : "Where the best schedule found earns less than the bound, the bound is only an upper limit.";
+
+    public Sheet Results =>
+        Sheet.Of(
+            _points,
+            [
+                .. _keys.Select((key, i) => new Column<Point>(key, key, point => point.Values[i])),
+                new("totalUsd", "Total $", point => point.Run.Tally.TotalUsd.Cents(), 0),
+                new("wearUsd", "Wear $", point => point.Run.Tally.WearUsd.Cents(), 0),
+                new("batteryValueUsd", "Battery value $", point => point.Run.Tally.BatteryValueUsd.Cents(), 0),
+                new("boundUsd", "Bound $", point => point.Run.Bound.Usd.Cents(), 0),
+                new("capture", "Capture", point => point.Run.View.Capture, 3),
+                .. RunColumns.Of(Array.ConvertAll(_points, point => point.Run)).For<Point>(point => point.Run),
+            ]
+        );
 
     public IEnumerable<StudyCell> Cells =>
         from point in _points
@@ -74,8 +75,6 @@ internal sealed class Sweep
         select new StudyCell("sweep", name, method.Strategy, method.Scenario, point.Run);
 
     private IEnumerable<string> Changes(string[] values) => _keys.Zip(values, (key, value) => $"{key}={value}");
-
-    private static decimal ExcessKwh(Tally tally) => (decimal)Math.Round(tally.BeyondGrid?.Meter.Kwh ?? 0, 3);
 
     private static (string Key, string[] Values) Parse(string axis) =>
         axis.Split('=', 2, StringSplitOptions.TrimEntries) is [{ Length: > 0 } key, var list]

@@ -46,7 +46,7 @@ internal sealed class BacktestCommand : KilobidCommand
         var run = runs.Add(file);
         foreach (var day in new Backtest(recording).Play(Interrupt.Finish))
         {
-            intervals?.WriteIntervals(day.Played, isFirst: run.Tally.Days.Count == 0);
+            intervals?.WriteIntervals(file.Site, day.Played, isFirst: run.Tally.Days.Count == 0);
             run.Add(day);
             Terminal.Progress("Days", run.Tally.Days.Count, period.Length);
         }
@@ -63,7 +63,7 @@ internal sealed class BacktestCommand : KilobidCommand
 
         intervals?.Complete();
         Terminal.EndProgress();
-        Terminal.Warn([.. run.Warnings, .. run.Tally.GridWarnings()]);
+        Terminal.Warn([.. run.Warnings, .. run.Tally.GridWarnings(), .. run.Tally.PeakWarnings()]);
         view.Write(Terminal.Results, format);
         return ExitStatus.Done;
     }

@@ -11,15 +11,17 @@ internal sealed class Decomposition(KnownPeriod period, ImmutableArray<IBoundRow
 {
     private const int MostRounds = 40;
 
-    // Each takes about 30 MB. Later months of a longer period are built again for each round.
+    // Each takes about 25 MB. Later months of a longer period are built again for each round.
     private const int MostKeptMonths = 24;
 
     private readonly MonthProgram?[] _programs = new MonthProgram?[period.Months.Length];
     private readonly List<MonthPlan>[] _plans = [.. period.Months.Select(_ => new List<MonthPlan>())];
 
     /// <param name="toleranceUsd">For a least cost, how far above it the mix may end.</param>
-    /// <returns>A cost that no schedule is under, and each month's best mix of plans; null if none met the links.</returns>
-    public (double LeastUsd, (MonthPlan Plan, double Weight)[][]? Mix) Solve(
+    /// <returns>
+    /// A cost that no schedule is under; each month's best mix of plans; and a penalty for any link that the mix breaks.
+    /// </returns>
+    public (double LeastUsd, (MonthPlan Plan, double Weight)[][] Mix, double PenaltyUsd) Solve(
         Func<double, double> toleranceUsd,
         CancellationToken cancel
     )
@@ -31,11 +33,8 @@ internal sealed class Decomposition(KnownPeriod period, ImmutableArray<IBoundRow
         {
             // At such prices a link gives way only if no mix can hold it.
             var whole = Mix(best, link => 1e4 * link.PriceStep);
-            if (Environment.GetEnvironmentVariable("XV") is not null) Console.Error.WriteLine($"\nround {round} least {leastUsd:F2} gap {whole.CostUsd - leastUsd:F2} tol {toleranceUsd(leastUsd):F2}");
-            if (whole.CostUsd - leastUsd <= toleranceUsd(leastUsd))
-                return (leastUsd, whole.Weights);
-            if (round == MostRounds)
-                return (leastUsd, whole.Broken.Count == 0 ? whole.Weights : null);
+            if (whole.CostUsd - leastUsd <= toleranceUsd(leastUsd) || round == MostRounds)
+                return (leastUsd, whole.Weights, whole.PenaltyUsd);
 
             // Prices stay near the best so far, or they would swing from one extreme to the other.
             var (near, last) = (Mix(best, link => steps[link]), prices);
@@ -57,7 +56,7 @@ internal sealed class Decomposition(KnownPeriod period, ImmutableArray<IBoundRow
     private void Plan(IEnumerable<int> months, Func<Link, double> priceOf, CancellationToken cancel) =>
         Parallel.ForEach(
             months.ToArray(),
-            new() { CancellationToken = cancel, MaxDegreeOfParallelism = Environment.GetEnvironmentVariable("XV") is not null ? 1 : Math.Min(4, Environment.ProcessorCount) },
+            new() { CancellationToken = cancel, MaxDegreeOfParallelism = Math.Min(4, Environment.ProcessorCount) },
             month =>
             {
                 using var passing = month < MostKeptMonths ? null : new MonthProgram(period, month, concerns);
@@ -97,7 +96,8 @@ internal sealed class Decomposition(KnownPeriod period, ImmutableArray<IBoundRow
                 one => one.Link,
                 one => one.Link.IsEquality ? -one.Row.DualValue() : Math.Max(Link.LeastPrice, -one.Row.DualValue())
             ),
-            [.. links.Where(one => one.Over.SolutionValue() + one.Under.SolutionValue() > 1e-4).Select(one => one.Link)]
+            [.. links.Where(one => one.Over.SolutionValue() + one.Under.SolutionValue() > 1e-4).Select(one => one.Link)],
+            links.Sum(one => stepOf(one.Link) * (one.Over.SolutionValue() + one.Under.SolutionValue()))
         );
     }
 
@@ -105,6 +105,7 @@ internal sealed class Decomposition(KnownPeriod period, ImmutableArray<IBoundRow
         double CostUsd,
         (MonthPlan Plan, double Weight)[][] Weights,
         Dictionary<Link, double> Prices,
-        List<Link> Broken
+        List<Link> Broken,
+        double PenaltyUsd
     );
 }

@@ -10,17 +10,22 @@ internal sealed class Model : IDisposable
 {
     public const double Infinity = double.PositiveInfinity;
 
-    private readonly LinearSolver _solver = LinearSolver.CreateSolver(Environment.GetEnvironmentVariable("XS") ?? "CLP")
+    private readonly LinearSolver _solver = LinearSolver.CreateSolver("CLP")
         ?? throw new PlanningException("This build of OR-Tools has no CLP solver.");
 
     private readonly MPSolverParameters _parameters = new();
     private readonly Google.OrTools.LinearSolver.Objective _objective;
-    private bool _solved;
 
     public Model()
     {
         _objective = _solver.Objective();
         _objective.SetMinimization();
+
+        // Presolve would lose the last answer, and gains nothing on these programs.
+        _parameters.SetIntegerParam(
+            MPSolverParameters.IntegerParam.PRESOLVE,
+            (int)MPSolverParameters.PresolveValues.PRESOLVE_OFF
+        );
     }
 
     public Variable Variable(double least, double most, double cost = 0)
@@ -48,12 +53,7 @@ internal sealed class Model : IDisposable
     /// <exception cref="PlanningException">There is none.</exception>
     public double Solve()
     {
-        _parameters.SetIntegerParam(MPSolverParameters.IntegerParam.PRESOLVE, _solved ? 0 : int.Parse(Environment.GetEnvironmentVariable("XP") ?? "0"));
-        if (Environment.GetEnvironmentVariable(_solved ? "XB" : "XA") is { } a) _parameters.SetIntegerParam(MPSolverParameters.IntegerParam.LP_ALGORITHM, int.Parse(a));
-        var t = System.Diagnostics.Stopwatch.StartNew();
         var status = _solver.Solve(_parameters);
-        if (_solver.NumVariables() > 1000 && Environment.GetEnvironmentVariable("XV") is not null) Console.Error.Write($"[{t.ElapsedMilliseconds}ms {_solver.Iterations()}] ");
-        _solved = true;
         return status == LinearSolver.ResultStatus.OPTIMAL
             ? _objective.Value()
             : throw new PlanningException($"OR-Tools ended with the status {status}.");
