@@ -75,7 +75,7 @@ public static class Bound
         var idleUsd = Cost(new(site with { Battery = null }, days), _ => 0.1, cancel).ReachedUsd;
         var (leastUsd, reachedUsd) = Cost(new(site, days), usd => Math.Max(0.1, 0.0005 * (idleUsd - usd)), cancel);
         static Usd Cents(double usd) => new Usd((decimal)usd).ToCents();
-        return new(Cents(idleUsd - leastUsd), Cents(idleUsd - Math.Max(reachedUsd, leastUsd)));
+        return new(Cents(idleUsd - leastUsd), Cents(idleUsd - reachedUsd));
     }
 
     // The cost that no schedule is under, and that of the best one found, with the tariff as the utility bills it.

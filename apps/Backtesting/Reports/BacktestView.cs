@@ -85,7 +85,7 @@ internal sealed record BacktestView(Tally Tally, PeriodBound Bound) : IView
         result["batteryValueUsd"] = Tally.BatteryValueUsd.Cents();
         result["boundUsd"] = BoundUsd.Cents();
         result["boundIsTight"] = Bound.IsTight;
-        result["boundReachedUsd"] = Bound.ReachedUsd.Cents();
+        result["boundReachedUsd"] = Bound.IsTight ? null : Bound.ReachedUsd.Cents();
         result["capture"] = Capture;
         result["netLoadUsd"] = Tally.NetLoadUsd.Cents();
         result["curtailmentUsd"] = Tally.CurtailmentUsd.Cents();
