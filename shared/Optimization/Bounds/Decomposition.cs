@@ -53,16 +53,26 @@ internal sealed class Decomposition(KnownPeriod period, ImmutableArray<IBoundRow
 
     private double CostAt(Dictionary<Link, double> prices) => _plans.Sum(plans => plans.Min(plan => plan.CostAt(prices)));
 
-    private void Plan(IEnumerable<int> months, Func<Link, double> priceOf, CancellationToken cancel) =>
-        Parallel.ForEach(
-            months.ToArray(),
-            new() { CancellationToken = cancel, MaxDegreeOfParallelism = Math.Min(4, Environment.ProcessorCount) },
-            month =>
+    private void Plan(IEnumerable<int> months, Func<Link, double> priceOf, CancellationToken cancel)
+    {
+        var options = new ParallelOptions
+        {
+            CancellationToken = cancel,
+            MaxDegreeOfParallelism = Math.Min(4, Environment.ProcessorCount),
+        };
+        try
+        {
+            Parallel.ForEach(months.ToArray(), options, month =>
             {
                 using var passing = month < MostKeptMonths ? null : new MonthProgram(period, month, concerns);
                 _plans[month].Add((passing ?? (_programs[month] ??= new(period, month, concerns))).Solve(priceOf));
-            }
-        );
+            });
+        }
+        catch (AggregateException e) when (e.InnerException is PlanningException failure)
+        {
+            throw failure;
+        }
+    }
 
     // A link may be broken at a cost, which keeps its price within a step of the centre.
     private Mixed Mix(Dictionary<Link, double> centre, Func<Link, double> stepOf)

@@ -1,4 +1,5 @@
 using Google.OrTools.LinearSolver;
+using static Google.OrTools.LinearSolver.MPSolverParameters;
 using LinearSolver = Google.OrTools.LinearSolver.Solver;
 
 namespace Kilobid.Optimization;
@@ -22,10 +23,7 @@ internal sealed class Model : IDisposable
         _objective.SetMinimization();
 
         // Presolve would lose the last answer, and gains nothing on these programs.
-        _parameters.SetIntegerParam(
-            MPSolverParameters.IntegerParam.PRESOLVE,
-            (int)MPSolverParameters.PresolveValues.PRESOLVE_OFF
-        );
+        _parameters.SetIntegerParam(IntegerParam.PRESOLVE, (int)PresolveValues.PRESOLVE_OFF);
     }
 
     public Variable Variable(double least, double most, double cost = 0)
@@ -54,6 +52,15 @@ internal sealed class Model : IDisposable
     public double Solve()
     {
         var status = _solver.Solve(_parameters);
+        if (status != LinearSolver.ResultStatus.OPTIMAL)
+        {
+            // CLP's dual simplex can call a sound program with free variables infeasible. Its primal is slower.
+            using var afresh = new MPSolverParameters();
+            afresh.SetIntegerParam(IntegerParam.INCREMENTALITY, (int)IncrementalityValues.INCREMENTALITY_OFF);
+            afresh.SetIntegerParam(IntegerParam.LP_ALGORITHM, (int)LpAlgorithmValues.PRIMAL);
+            status = _solver.Solve(afresh);
+        }
+
         return status == LinearSolver.ResultStatus.OPTIMAL
             ? _objective.Value()
             : throw new PlanningException($"OR-Tools ended with the status {status}.");
