@@ -30,7 +30,7 @@ internal static class ProcessBenchmark
             [command, "--site", subject.Path, "--from", days.Start.Text(), "--to", days.End.Text(), "--format", "json"];
     }
 
-    private static async Task<double> MeasureAsync(string what, string[] arguments)
+    public static async Task<double> MeasureAsync(string what, string[] arguments)
     {
         var (seconds, peak) = await Processes.MeasureAsync(arguments);
         Console.WriteLine($"{what,-36}{seconds,7:0.00} s{peak / 1e6,7:0} MB");

@@ -14,6 +14,7 @@ internal static class Program
         benchmarks/run.sh worth   [SITE FROM TO]   energy-value's dynamic program: vector instructions against scalar ones
         benchmarks/run.sh path    [SITE FROM TO]   reading, forecasting, dispatch and settling, in one process
         benchmarks/run.sh process [SITE FROM TO]   whole commands: start-up, both solvers, the study, scaling
+        benchmarks/run.sh tariff  SITE FROM TO     a backtest with a tariff and its bound, against one without the tariff
         benchmarks/run.sh reader  [MEGABYTES]      one location out of an all-nodes file, against a bare scan of it
         benchmarks/run.sh audit   DATA_DIR         replaying what kilobid run stored there, against Marten reading it
         benchmarks/run.sh fleet   SITES...         the distributed form against bare Marten and RabbitMQ
@@ -43,6 +44,12 @@ internal static class Program
         {
             await ConsoleBenchmark.RunAsync(int.Parse(count, CultureInfo.InvariantCulture));
             return 0;
+        }
+
+        if (args is ["tariff", _, _, _])
+        {
+            using var billed = new Subject(args[1..]);
+            return await TariffBenchmark.RunAsync(billed);
         }
 
         if (args is ["audit", var directory])

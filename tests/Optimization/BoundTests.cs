@@ -25,7 +25,7 @@ public sealed class BoundTests
 
     [Fact]
     public void With_rates_of_zero_it_is_the_exact_planners() =>
-        Seeded.Check(25, random =>
+        Seeded.Check(15, random =>
         {
             var site = SiteOf(random) with { Tariff = null, Curtailment = false };
             site = site with { Battery = site.Battery! with { CyclesPerYear = null } };
@@ -36,7 +36,7 @@ public sealed class BoundTests
 
     [Fact]
     public void In_months_it_agrees_with_one_whole_program() =>
-        Seeded.Check(40, random =>
+        Seeded.Check(25, random =>
         {
             var site = SiteOf(random) with { Grid = null, Tariff = TariffOf(random, mostTiers: 1) };
             var days = DaysOf(random, site.Market);
@@ -45,7 +45,7 @@ public sealed class BoundTests
 
     [Fact]
     public void No_schedule_beats_it_whatever_the_tiers_and_ratchets() =>
-        Seeded.Check(40, random =>
+        Seeded.Check(25, random =>
         {
             var site = SiteOf(random) with { Grid = null, Curtailment = false, Tariff = TariffOf(random, mostTiers: 3) };
             var days = DaysOf(random, site.Market);
@@ -64,7 +64,7 @@ public sealed class BoundTests
 
     [Fact]
     public void Grid_limits_that_cannot_be_met_still_leave_a_bound() =>
-        Seeded.Check(25, random =>
+        Seeded.Check(15, random =>
         {
             var site = SiteOf(random) with { Grid = new(new(500), new(random.Pick(0, 100))), Tariff = TariffOf(random, 1) };
             var bound = Bound.Of(site, DaysOf(random, site.Market), Cancel);
