@@ -60,7 +60,8 @@ internal sealed class Backtest
     public static KnownDay[] KnownDaysOf(Recording recording) =>
         [
             .. from day in recording.Period.Select(date => recording[date])
-            select new KnownDay(day.Day, day.RealTimePrices, day.NetLoadKw, [.. day.SolarKw.Zip(day.WindKw, (a, b) => a + b)]),
+            let generationKw = day.SolarKw.Zip(day.WindKw, (solar, wind) => solar + wind)
+            select new KnownDay(day.Day, day.RealTimePrices, day.NetLoadKw, [.. generationKw]),
         ];
 
     /// <summary>The days of the period in order, each played when it is asked for.</summary>

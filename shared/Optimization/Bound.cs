@@ -6,19 +6,28 @@ public readonly record struct PeriodBound(Usd Usd, Usd ReachedUsd)
 {
     public decimal Value => Usd.Value;
 
-    /// <summary>Whether a schedule comes within 0.1% or a dollar of it. If none does, it may lie above the best.</summary>
+    /// <summary>
+    /// Whether a schedule comes within 0.1% or a dollar of it. If none does, it may lie above the best.
+    /// </summary>
     public bool IsTight => Value - ReachedUsd.Value <= Math.Max(1, Math.Abs(Value) / 1000);
 }
 
 public static class Bound
 {
-    /// <summary>The most that battery value could have been on the whole bill, from the initial energy to a free end.</summary>
+    /// <summary>
+    /// The most that battery value could have been on the whole bill, from the initial energy to a free end.
+    /// </summary>
     /// <param name="days">In order, with none left out.</param>
     public static PeriodBound Of(Site site, IReadOnlyList<KnownDay> days, CancellationToken cancel = default)
     {
         if (site.Battery is not null && (site.Tariff is not null || site.Curtails || site.Battery.CyclesPerYear > 0))
             return InMonths(site, days, cancel);
-        var exact = Of(site, site.Method.Solver, [.. days.SelectMany(day => day.Prices)], days.SelectMany(day => day.NetLoadKw));
+        var exact = Of(
+            site,
+            site.Method.Solver,
+            [.. days.SelectMany(day => day.Prices)],
+            days.SelectMany(day => day.NetLoadKw)
+        );
         return new(exact, exact);
     }
 
@@ -93,6 +102,11 @@ public static class Bound
         using var months = new Decomposition(period, rows);
         var (leastUsd, mix, penaltyUsd) = months.Solve(toleranceUsd, cancel);
         var marketUsd = mix.Sum(month => month.Sum(one => one.Weight * (one.Plan.CostUsd - one.Plan.BillUsd)));
-        return (leastUsd, marketUsd + penaltyUsd + (tariff?.BillUsd((month, i) => mix[month].Sum(one => one.Weight * one.Plan.MovedKw[i])) ?? 0));
+        return (
+            leastUsd,
+            marketUsd
+                + penaltyUsd
+                + (tariff?.BillUsd((month, i) => mix[month].Sum(one => one.Weight * one.Plan.MovedKw[i])) ?? 0)
+        );
     }
 }

@@ -12,6 +12,8 @@ public sealed class WholeBillTests : IDisposable
 
     private readonly Scratch _scratch = new();
 
+    private string Site => field ??= _scratch.Site();
+
     public void Dispose() => _scratch.Dispose();
 
     [Fact]
@@ -21,7 +23,16 @@ public sealed class WholeBillTests : IDisposable
         // In the next it sells 120 kW. The hours settle whole, and the second's prices are 0 and 200 in turn.
         var site = FullSite with { Market = NewYork with { SettlementMinutes = 60 }, Curtailment = true };
         TradedInterval At(int i) =>
-            new(new(0), new(i < 12 ? -100 : i < 24 ? -120 : 0), new(0), new(i < 12 ? 40 : i % 2 * 200));
+            new(
+                new(0),
+                new(
+                    i < 12 ? -100
+                    : i < 24 ? -120
+                    : 0
+                ),
+                new(0),
+                new(i < 12 ? 40 : i % 2 * 200)
+            );
         var day = new PlayedDay(new(site.Market, site.Market.Day(July1), At), []);
         for (var i = 0; i < 12; i++)
         {
@@ -75,14 +86,20 @@ public sealed class WholeBillTests : IDisposable
     [Fact]
     public async Task Without_a_tariff_it_warns_of_the_peaks_that_the_battery_raised()
     {
-        var result = await RunAsync("backtest", "--set grid.exportLimitKw=0 --set solar.areaM2=30000");
+        var result = await RunAsync("backtest", "");
         var peaks = result.Json.GetProperty("monthlyPeaks").EnumerateArray().ToArray();
         Assert.Equal(["2025-07", "2025-08"], peaks.Select(peak => peak.GetProperty("month").GetString()));
         Assert.All(peaks, peak =>
             Assert.Contains($"{Number(peak, "raisedKw"):N0} kW in {peak.GetProperty("month")}", result.Errors)
         );
-        Assert.Contains("set curtailment to true", result.Errors);
     }
+
+    [Fact]
+    public async Task Export_beyond_the_limit_names_the_curtailment_setting() =>
+        Assert.Contains(
+            "set curtailment to true",
+            (await RunAsync("backtest", "--set grid.exportLimitKw=0 --set solar.areaM2=30000")).Errors
+        );
 
     [Fact]
     [Slow]
@@ -100,8 +117,10 @@ public sealed class WholeBillTests : IDisposable
             (await RunAsync("backtest", $"{halved} --set battery.chargePowerKw=200", "--set", Tariff()))["totalUsd"],
             Number(study.Json.GetProperty("cases")[1], "recedingHorizonStochasticUsd")
         );
-        Assert.All(["Tariff without battery", "period 1: weekdays 12–18", "Peak in period 1", "up to 400 kW"], words =>
-            Assert.Contains(words, System.Net.WebUtility.HtmlDecode(File.ReadAllText(_scratch["r"])))
+        var report = System.Net.WebUtility.HtmlDecode(File.ReadAllText(_scratch["r"]));
+        Assert.All(
+            ["Tariff without battery", "period 1: weekdays 12–18", "Peak in period 1", "up to 400 kW"],
+            words => Assert.Contains(words, report)
         );
     }
 
@@ -140,5 +159,5 @@ public sealed class WholeBillTests : IDisposable
     }
 
     private Task<Outcome> RunAsync(string command, string options, params string[] more) =>
-        Command.RunAsync($"{command} {Days} --format json {options} --site", [_scratch.Site(), .. more]);
+        Command.RunAsync($"{command} {Days} --format json {options} --site", [Site, .. more]);
 }

@@ -16,7 +16,15 @@ public sealed class BoundTests
         var site = BatterySite with
         {
             Battery = new(new(1000), new(100), new(100), 1),
-            Tariff = new("t") { FlatDemand = new([[new(upTo450Kw, 450), new(above)]], [.. Repeat(0, 12)]) },
+            Tariff = new("t")
+            {
+                FlatDemand = new(
+                    [
+                        [new(upTo450Kw, 450), new(above)],
+                    ],
+                    [.. Repeat(0, 12)]
+                ),
+            },
         };
         double[] load = [.. Enumerable.Range(0, 288).Select(i => i / 12 == 17 ? 500.0 : 100)];
         var bound = Bound.Of(site, [new(NewYork.Day(July1), new double[288], load, new double[288])], Cancel);
@@ -24,30 +32,43 @@ public sealed class BoundTests
     }
 
     [Fact]
-    public void With_rates_of_zero_it_is_the_exact_planners() =>
-        Seeded.Check(15, random =>
+    public void With_rates_of_zero_it_is_the_exact_planners() => Seeded.Check(15, random =>
         {
             var site = SiteOf(random) with { Tariff = null, Curtailment = false };
             site = site with { Battery = site.Battery! with { CyclesPerYear = null } };
             var days = DaysOf(random, site.Market);
-            var free = new Tariff("free") { FlatDemand = new([[new(0)]], [.. Repeat(0, 12)]) };
+            var free = new Tariff("free")
+            {
+                FlatDemand = new(
+                    [
+                        [new(0)],
+                    ],
+                    [.. Repeat(0, 12)]
+                ),
+            };
             AssertNear((double)Bound.Of(site, days, Cancel).Value, Bound.Of(site with { Tariff = free }, days, Cancel));
         });
 
     [Fact]
-    public void In_months_it_agrees_with_one_whole_program() =>
-        Seeded.Check(25, random =>
+    public void In_months_it_agrees_with_one_whole_program() => Seeded.Check(25, random =>
         {
             var site = SiteOf(random) with { Grid = null, Tariff = TariffOf(random, mostTiers: 1) };
             var days = DaysOf(random, site.Market);
-            AssertNear(WholeCost(site with { Battery = null }, days) - WholeCost(site, days), Bound.Of(site, days, Cancel));
+            AssertNear(
+                WholeCost(site with { Battery = null }, days) - WholeCost(site, days),
+                Bound.Of(site, days, Cancel)
+            );
         });
 
     [Fact]
-    public void No_schedule_beats_it_whatever_the_tiers_and_ratchets() =>
-        Seeded.Check(25, random =>
+    public void No_schedule_beats_it_whatever_the_tiers_and_ratchets() => Seeded.Check(25, random =>
         {
-            var site = SiteOf(random) with { Grid = null, Curtailment = false, Tariff = TariffOf(random, mostTiers: 3) };
+            var site = SiteOf(random) with
+            {
+                Grid = null,
+                Curtailment = false,
+                Tariff = TariffOf(random, mostTiers: 3),
+            };
             var days = DaysOf(random, site.Market);
             var bound = Bound.Of(site, days, Cancel);
             var idleUsd = CostOf(site, days, null);
@@ -57,18 +78,31 @@ public sealed class BoundTests
             for (var trial = 0; trial < 5; trial++)
             {
                 var (capKw, buy, sell) = (random.Between(0, 1200), random.Between(-20, 40), random.Between(30, 120));
-                double Rule(double price, double netKw) => Math.Min(capKw - netKw, price < buy ? 1e4 : price > sell ? -1e4 : 0);
+                double Rule(double price, double netKw) =>
+                    Math.Min(
+                        capKw - netKw,
+                        price < buy ? 1e4
+                            : price > sell ? -1e4
+                            : 0
+                    );
                 Assert.InRange(idleUsd - CostOf(site, days, Rule), double.MinValue, (double)bound.Value + 0.1);
             }
         });
 
     [Fact]
-    public void Grid_limits_that_cannot_be_met_still_leave_a_bound() =>
-        Seeded.Check(15, random =>
+    public void Grid_limits_that_cannot_be_met_still_leave_a_bound() => Seeded.Check(15, random =>
         {
-            var site = SiteOf(random) with { Grid = new(new(500), new(random.Pick(0, 100))), Tariff = TariffOf(random, 1) };
+            var site = SiteOf(random) with
+            {
+                Grid = new(new(500), new(random.Pick(0, 100))),
+                Tariff = TariffOf(random, 1),
+            };
             var bound = Bound.Of(site, DaysOf(random, site.Market), Cancel);
-            Assert.InRange(bound.ReachedUsd.Value, bound.Value - Math.Max(1, Math.Abs(bound.Value) / 1000), bound.Value + 0.1m);
+            Assert.InRange(
+                bound.ReachedUsd.Value,
+                bound.Value - Math.Max(1, Math.Abs(bound.Value) / 1000),
+                bound.Value + 0.1m
+            );
         });
 
     private static void AssertNear(double usd, PeriodBound bound)
@@ -80,7 +114,11 @@ public sealed class BoundTests
     private static Site SiteOf(Random random) =>
         FullSite with
         {
-            Market = NewYork with { RealTimeMinutes = random.Pick(10, 15, 30, 60), SettlementMinutes = random.Pick<int?>(null, 60) },
+            Market = NewYork with
+            {
+                RealTimeMinutes = random.Pick(10, 15, 30, 60),
+                SettlementMinutes = random.Pick<int?>(null, 60),
+            },
             Battery = random.Battery() with
             {
                 ChargePowerKw = random.Pick<Kilowatts?>(null, new(150)),
@@ -96,15 +134,27 @@ public sealed class BoundTests
             [
                 .. Enumerable
                     .Range(1, random.Next(1, mostTiers + 1))
-                    .Select(i => new Tier((decimal)random.Between(0, mostRate, 4), (decimal)(width * (i - random.Between(0, 0.5))))),
+                    .Select(i => new Tier(
+                        (decimal)random.Between(0, mostRate, 4),
+                        (decimal)(width * (i - random.Between(0, 0.5)))
+                    )),
             ];
         TimeOfUseRates ByHour(double mostRate, double width) =>
             new(
                 [Tiers(mostRate, width), Tiers(mostRate, width)],
-                [.. Repeat<ImmutableArray<int>>([.. Enumerable.Range(0, 24).Select(hour => hour is >= 8 and < 20 ? 1 : 0)], 12)],
+                [
+                    .. Repeat<ImmutableArray<int>>(
+                        [.. Enumerable.Range(0, 24).Select(hour => hour is >= 8 and < 20 ? 1 : 0)],
+                        12
+                    ),
+                ],
                 [.. Repeat<ImmutableArray<int>>([.. Repeat(0, 24)], 12)]
             );
-        var (unit, width) = random.Pick((EnergyTierUnit.Kwh, 15_000), (EnergyTierUnit.KwhDaily, 8000), (EnergyTierUnit.KwhPerKw, 20));
+        var (unit, width) = random.Pick(
+            (EnergyTierUnit.Kwh, 15_000),
+            (EnergyTierUnit.KwhDaily, 8000),
+            (EnergyTierUnit.KwhPerKw, 20)
+        );
         return new("random")
         {
             Energy = random.Pick(null, ByHour(0.1, width), ByHour(0.1, width)),
@@ -115,14 +165,20 @@ public sealed class BoundTests
             Ratchet = random.Pick<Ratchet?>(null, new(random.Pick(0.8m, 1), 11, [1, 2, 3])),
             Fixed = new(new(100), ChargePeriod.Month),
             Minimum = random.Pick<PeriodicCharge?>(null, new(new(random.Pick(300, 1200)), ChargePeriod.Day)),
-            PriorPeaks = random.Pick<ImmutableArray<PriorPeak>?>(null, [new(new(2019, random.Pick(1, 2), 1), new(700))]),
+            PriorPeaks = random.Pick<ImmutableArray<PriorPeak>?>(
+                null,
+                [new(new(2019, random.Pick(1, 2), 1), new(700))]
+            ),
         };
     }
 
     // A few days around the end of February, or at hourly prices all of February and a day on each side.
     private static KnownDay[] DaysOf(Random random, Market market)
     {
-        var first = market.RealTimeMinutes == 60 && random.Next(3) == 0 ? new LocalDate(2019, 1, 31) : new(2019, 2, random.Next(26, 29));
+        var first =
+            market.RealTimeMinutes == 60 && random.Next(3) == 0
+                ? new LocalDate(2019, 1, 31)
+                : new(2019, 2, random.Next(26, 29));
         double[] Held(int count, double least, double most) =>
             [.. Enumerable.Range(0, count / 2).SelectMany(_ => Repeat(random.Between(least, most), 2))];
         return
@@ -131,7 +187,12 @@ public sealed class BoundTests
             let day = market.Day(date)
             let generation = Held(day.Intervals, 0, random.Pick(0, 900))
             let load = Held(day.Intervals, 100, random.Between(400, 1200))
-            select new KnownDay(day, Held(day.Intervals, -30, 130), [.. load.Zip(generation, (a, b) => a - b)], generation),
+            select new KnownDay(
+                day,
+                Held(day.Intervals, -30, 130),
+                [.. load.Zip(generation, (a, b) => a - b)],
+                generation
+            ),
         ];
     }
 
@@ -155,11 +216,16 @@ public sealed class BoundTests
             }
 
             var month = day.Day.Date.StartOfMonth;
-            months[month] = months.GetValueOrDefault(month, TariffUsage.None) + tariff.UsageOf(site.Market, day.Day, i => Kilowatts.Round(meteredKw[i]));
+            months[month] =
+                months.GetValueOrDefault(month, TariffUsage.None)
+                + tariff.UsageOf(site.Market, day.Day, i => Kilowatts.Round(meteredKw[i]));
         }
 
         Kilowatts PeakOf(LocalDate month) => months.GetValueOrDefault(month)?.PeakKw ?? default;
-        return usd + months.Sum(one => (double)tariff.Bill(one.Key, one.Value, tariff.RatchetKw(one.Key, PeakOf)).TotalUsd.Value);
+        return usd
+            + months.Sum(one =>
+                (double)tariff.Bill(one.Key, one.Value, tariff.RatchetKw(one.Key, PeakOf)).TotalUsd.Value
+            );
     }
 
     // The method's one program for a tariff without tiers, written plainly and with none of the bound's rows.
@@ -184,7 +250,9 @@ public sealed class BoundTests
             List<Term> charges =
             [
                 new(billing, share * (double)(tariff.FlatDemand?.In(month.Key)[0].Rate ?? 0)),
-                .. periodPeaks.Select((one, i) => new Term(one, share * (double)(tariff.TimeOfUseDemand?.Periods[i][0].Rate ?? 0))),
+                .. periodPeaks.Select(
+                    (one, i) => new Term(one, share * (double)(tariff.TimeOfUseDemand?.Periods[i][0].Rate ?? 0))
+                ),
             ];
             foreach (var day in month)
             {
@@ -194,27 +262,56 @@ public sealed class BoundTests
                 foreach (var window in Enumerable.Range(0, 1440).Chunk(tariff.DemandWindowMinutes))
                 {
                     var import = model.Variable(0, Infinity);
-                    model.Row(0, Infinity, [new(import, window.Length), .. window.Select(at => new Term(meter[at / minutes], -1))]);
+                    model.Row(
+                        0,
+                        Infinity,
+                        [new(import, window.Length), .. window.Select(at => new Term(meter[at / minutes], -1))]
+                    );
                     model.Row(0, Infinity, new(peak), new(import, -1));
                     if (tariff.TimeOfUseDemand?.PeriodAt(day.Day.Date, window[0] / 60) is { } period)
                         model.Row(0, Infinity, new(periodPeaks[period]), new(import, -1));
                     if (tariff.Energy is { } rates)
-                        charges.Add(new(import, window.Length / 60.0 * (double)rates.Periods[rates.PeriodAt(day.Day.Date, window[0] / 60)][0].Rate));
+                        charges.Add(
+                            new(
+                                import,
+                                window.Length
+                                    / 60.0
+                                    * (double)rates.Periods[rates.PeriodAt(day.Day.Date, window[0] / 60)][0].Rate
+                            )
+                        );
                 }
 
                 Google.OrTools.LinearSolver.Variable Meter(double price, int i)
                 {
                     var metered = model.Variable(-Infinity, Infinity, price * hours / 1000);
                     var charge = model.Variable(0, battery?.ChargePowerKw ?? 0);
-                    var discharge = model.Variable(0, battery?.PowerKw ?? 0, (battery?.WearUsdPerMwh ?? 0) * hours / 1000);
+                    var discharge = model.Variable(
+                        0,
+                        battery?.PowerKw ?? 0,
+                        (battery?.WearUsdPerMwh ?? 0) * hours / 1000
+                    );
                     var curtailed = model.Variable(0, site.Curtailment ? day.GenerationKw[i] : 0);
-                    model.Row(day.NetLoadKw[i], day.NetLoadKw[i], new(metered), new(charge, -1), new(discharge), new(curtailed, -1));
+                    model.Row(
+                        day.NetLoadKw[i],
+                        day.NetLoadKw[i],
+                        new(metered),
+                        new(charge, -1),
+                        new(discharge),
+                        new(curtailed, -1)
+                    );
                     discharged.Add(new(discharge, hours));
                     if (battery is null)
                         return metered;
                     var before = stored;
                     stored = model.Variable(battery.FloorKwh, battery.CeilingKwh);
-                    model.Row(0, 0, new(stored, -1), new(before, battery.Retention), new(charge, battery.KwhInPerKw), new(discharge, -battery.KwhOutPerKw));
+                    model.Row(
+                        0,
+                        0,
+                        new(stored, -1),
+                        new(before, battery.Retention),
+                        new(charge, battery.KwhInPerKw),
+                        new(discharge, -battery.KwhOutPerKw)
+                    );
                     return metered;
                 }
             }

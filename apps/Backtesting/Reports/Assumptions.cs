@@ -52,7 +52,11 @@ internal static class Assumptions
                     + $"Efficiency {b.ChargeEfficiency} in, {b.DischargeEfficiency} out and {b.SelfDischargeEfficiency} over an interval; unused shares "
                     + $"{b.LowerReserve:0.#%} and {b.UpperReserve:0.#%}; wear ${b.WearUsdPerMwh.Value.Plain()} for each MWh discharged. It follows every set-point."
                     + (b.ChargePowerKw is { } charge ? $" It charges at up to {charge.Value.Plain()} kW." : "")
-                    + (b.CyclesPerYear is { } cycles ? $" Its budget is {cycles} cycles a year, and it may run a week ahead." : "")
+                    + (
+                        b.CyclesPerYear is { } cycles
+                            ? $" Its budget is {cycles} cycles a year, and it may run a week ahead."
+                            : ""
+                    )
             );
         }
 
@@ -100,10 +104,15 @@ internal static class Assumptions
         yield return (
             "Money",
             "The site takes prices and its bids clear whole. "
-                + (market.SettlementMinutes is { } minutes ? $"The meter settles every {minutes} minutes, at the mean price. " : "")
+                + (
+                    market.SettlementMinutes is { } minutes
+                        ? $"The meter settles every {minutes} minutes, at the mean price. "
+                        : ""
+                )
                 + (site.Tariff, market.DeviationUsdPerMwh.Value) switch
                 {
-                    (null, 0) => "Only energy is settled: no fees, network or capacity charges, or penalties for deviating. ",
+                    (null, 0) =>
+                        "Only energy is settled: no fees, network or capacity charges, or penalties for deviating. ",
                     (_, 0) => "There is no penalty for deviating. ",
                     (_, var rate) => $"Deviating from the award costs ${rate.Plain()} for each MWh, either way. ",
                 }

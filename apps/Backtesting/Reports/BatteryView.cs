@@ -35,7 +35,10 @@ internal static class BatteryView
     public static Sheet? IdleBillSheet(this Tally tally) =>
         TariffMonth.Of(tally.Days).Select(month => month.WithoutBattery).OfType<TariffMonth>().ToArray().ToSheet()
             is { } sheet
-            ? sheet with { Columns = sheet.Columns.SetItem(0, new("month", "Tariff without battery")) }
+            ? sheet with
+            {
+                Columns = sheet.Columns.SetItem(0, new("month", "Tariff without battery")),
+            }
             : null;
 
     /// <summary>Null unless the site has a tariff and a battery.</summary>
@@ -57,11 +60,19 @@ internal static class BatteryView
     public static IEnumerable<string> BatteryNotes(this Tally tally)
     {
         if (tally.CycleBudget is { } budget)
-            yield return $"The battery used {tally.Cycles:N1} cycles. Its budget for these days is {budget:N1}, and it may run a week ahead.";
+        {
+            yield return $"The battery used {tally.Cycles:N1} cycles. Its budget for these days is {budget:N1}, "
+                + "and it may run a week ahead.";
+        }
+
         if (tally.Site.Curtails)
         {
             yield return $"Solar and wind were curtailed by {tally.CurtailedKwh.Value:N0} kWh"
-                + (tally.Site.Battery is null ? "." : $", against {tally.CurtailedWithoutBatteryKwh.Value:N0} kWh with the battery idle.");
+                + (
+                    tally.Site.Battery is null
+                        ? "."
+                        : $", against {tally.CurtailedWithoutBatteryKwh.Value:N0} kWh with the battery idle."
+                );
         }
     }
 }

@@ -30,7 +30,10 @@ internal sealed record Trace(string Label, int Colour, Stroke Stroke, IReadOnlyL
         {
             while (end < Levels.Count && Levels[end].From <= Levels[end - 1].To)
                 end++;
-            yield return this with { Levels = [.. Levels.Take(first..end)] };
+            yield return this with
+            {
+                Levels = [.. Levels.Take(first..end)],
+            };
         }
     }
 

@@ -42,8 +42,9 @@ internal static class GridView
                 $"{tally.Site.Name} could not keep to its grid limits: {planned:N0} intervals were planned beyond them, margin "
                     + $"included, and {metered:N0} were metered beyond them."
                     + (
-                        tally.ExportedBeyondGrid && tally.Site is { Curtailment: false } and ({ HasSolar: true } or { HasWind: true })
-                            ? " If its solar and wind can be turned down, set curtailment to true to hold grid.exportLimitKw."
+                        tally.ExportedBeyondGrid
+                        && tally.Site is { Curtailment: false } and ({ HasSolar: true } or { HasWind: true })
+                            ? " If solar and wind can be turned down, set curtailment to true to hold the export limit."
                             : ""
                     ),
             ]

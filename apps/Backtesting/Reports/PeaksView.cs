@@ -40,8 +40,9 @@ internal static class PeaksView
         if (tally.Site.Tariff is not null || raised.Length == 0)
             yield break;
         var months = raised.Select(peak => $"{peak.RaisedKw.Value:N0} kW in {peak.Month.MonthText()}");
-        yield return $"The battery of {tally.Site.Name} raised the month's 15-minute peak by {string.Join(", ", months)}. "
-            + "These amounts have no demand charge. If the site pays one, name its rate in the tariff setting.";
+        yield return $"The battery of {tally.Site.Name} raised the month's 15-minute peak by "
+            + $"{string.Join(", ", months)}. These amounts have no demand charge. "
+            + "If the site pays one, name its rate in the tariff setting.";
     }
 
     /// <summary>As "period 1: weekdays 8–22".</summary>

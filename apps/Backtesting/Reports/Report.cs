@@ -68,8 +68,7 @@ internal sealed class Report(SiteFile file, Recording recording, Runs runs)
                         "Each has its own default forecasts, unless the site names some. Capture is battery value as a share of the bound.",
                     "strategies" =>
                         "Algorithm 1 follows the day-ahead schedule; Algorithm 2 plans again every interval. The perfect scenario looks ahead.",
-                    "cases" =>
-                        "Each case changes the site as given in one way. " + study!.TotalsNote,
+                    "cases" => "Each case changes the site as given in one way. " + study!.TotalsNote,
                     _ => $"Every combination of the values asked for, with all else as given. {study?.Sweep?.Note}",
                 },
                 [Table(sheet)]
@@ -134,7 +133,10 @@ internal sealed class Report(SiteFile file, Recording recording, Runs runs)
         if (view.Tally.Site.Battery is null)
             yield break;
         yield return ("Battery value", view.Tally.BatteryValueUsd.Dollars());
-        yield return (view.Bound.IsTight ? "Bound, with perfect foresight" : "Bound, an upper limit", view.BoundUsd.Dollars());
+        yield return (
+            view.Bound.IsTight ? "Bound, with perfect foresight" : "Bound, an upper limit",
+            view.BoundUsd.Dollars()
+        );
         if (view.Capture is { } capture)
             yield return ("Capture", $"{capture:0.0%}");
     }

@@ -21,8 +21,17 @@ internal sealed class TariffCharts(Tally tally)
             select Chart(
                 charge.Title,
                 "$ a month",
-                new("As billed", 0, Stroke.Solid, Levels(months.Select(one => (one.Month, (decimal?)charge.Of(one.Charges).Value)))),
-                Idle(months.Select(one => (one.Month, one.WithoutBattery is { } idle ? charge.Of(idle.Charges).Value : (decimal?)null)))
+                new(
+                    "As billed",
+                    0,
+                    Stroke.Solid,
+                    Levels(months.Select(one => (one.Month, (decimal?)charge.Of(one.Charges).Value)))
+                ),
+                Idle(
+                    months.Select(one =>
+                        (one.Month, one.WithoutBattery is { } idle ? charge.Of(idle.Charges).Value : (decimal?)null)
+                    )
+                )
             );
     }
 
@@ -47,7 +56,8 @@ internal sealed class TariffCharts(Tally tally)
 
     private Interval Span => new(_market.Day(tally.Days[0].Day).Start, _market.Day(tally.Days[^1].Day).End);
 
-    private Trace Idle(IEnumerable<(LocalDate, decimal?)> values) => new("Without battery", 3, Stroke.Solid, Levels(values));
+    private Trace Idle(IEnumerable<(LocalDate, decimal?)> values) =>
+        new("Without battery", 3, Stroke.Solid, Levels(values));
 
     private Level[] Levels(IEnumerable<(LocalDate Month, decimal? Value)> values) =>
         [

@@ -24,12 +24,18 @@ internal static class RunColumns
                 [new("meteredExcessKwh", "Beyond the grid kWh", run => Kwh(run.Tally.BeyondGrid?.Meter.Kwh ?? 0), 0)]
             ),
             .. If(run => run.File.Site.Tariff is not null, Tariff),
-            .. If(run => run.Tally.CycleBudget is not null, [new("cycles", "Cycles", run => run.Tally.Cycles.Plain(), 0)]),
+            .. If(
+                run => run.Tally.CycleBudget is not null,
+                [new("cycles", "Cycles", run => run.Tally.Cycles.Plain(), 0)]
+            ),
             .. If(
                 run => run.File.Site.Curtails,
                 [new("curtailedKwh", "Curtailed kWh", run => Kwh(run.Tally.CurtailedKwh.ToDouble()), 0)]
             ),
-            .. If(run => !run.Bound.IsTight, [new("boundReachedUsd", "Best found $", run => run.Bound.ReachedUsd.Cents(), 0)]),
+            .. If(
+                run => !run.Bound.IsTight,
+                [new("boundReachedUsd", "Best found $", run => run.Bound.ReachedUsd.Cents(), 0)]
+            ),
         ];
     }
 

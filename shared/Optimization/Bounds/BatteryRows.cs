@@ -1,12 +1,15 @@
 namespace Kilobid.Optimization;
 
-/// <summary>Equation (5) and the battery's limits. Each month starts with the energy that the last one ended with.</summary>
+/// <summary>
+/// Equation (5) and the battery's limits. Each month starts with the energy that the last one ended with.
+/// </summary>
 internal sealed class BatteryRows(KnownPeriod period, BatteryModel battery) : IBoundRows
 {
     public void AddTo(MonthProgram program)
     {
         var (model, month) = (program.Model, program.Index);
-        var start = month == 0 ? new(battery.InitialKwh, battery.InitialKwh) : period.Months[month - 1].Limits[^1].StoredKwh;
+        var start =
+            month == 0 ? new(battery.InitialKwh, battery.InitialKwh) : period.Months[month - 1].Limits[^1].StoredKwh;
         var stored = model.Variable(start.Least, start.Most);
         if (month > 0)
             program.Join(Into(month), stored, -1);

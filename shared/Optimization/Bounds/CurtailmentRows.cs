@@ -1,6 +1,8 @@
 namespace Kilobid.Optimization;
 
-/// <summary>Solar and wind may be turned down, as far as the grid's limits allow and at least as far as they need.</summary>
+/// <summary>
+/// Solar and wind may be turned down, as far as the grid's limits allow and at least as far as they need.
+/// </summary>
 internal sealed class CurtailmentRows(GridLimits grid) : IBoundRows
 {
     public void AddTo(MonthProgram program)
@@ -13,7 +15,10 @@ internal sealed class CurtailmentRows(GridLimits grid) : IBoundRows
 
             // Where the battery's limits were eased, so is the meter's.
             var room = grid.Room(known.NetLoadKw[step.First], default);
-            var (least, most) = (Math.Min(room.LeastKw, batteryKw.Least + spareKw), Math.Max(room.MostKw, batteryKw.Most));
+            var (least, most) = (
+                Math.Min(room.LeastKw, batteryKw.Least + spareKw),
+                Math.Max(room.MostKw, batteryKw.Most)
+            );
             if (least > step.ReachKw.Least || most < step.ReachKw.Most)
                 program.Model.Row(least, most, step.Meter);
         }

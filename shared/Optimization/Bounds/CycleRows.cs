@@ -1,6 +1,8 @@
 namespace Kilobid.Optimization;
 
-/// <summary>By each day's end, discharge has used no more than the allowance of the days so far and of a week.</summary>
+/// <summary>
+/// By each day's end, discharge has used no more than the allowance of the days so far and of a week.
+/// </summary>
 /// <remarks>
 /// In MWh, each month has one link: what earlier months discharged + the most by which its own discharge passes the
 /// limit of any of its days ≤ 0.

@@ -19,7 +19,7 @@ internal sealed class Decomposition(KnownPeriod period, ImmutableArray<IBoundRow
 
     /// <param name="toleranceUsd">For a least cost, how far above it the mix may end.</param>
     /// <returns>
-    /// A cost that no schedule is under; each month's best mix of plans; and a penalty for any link that the mix breaks.
+    /// A cost that no schedule is under; each month's best mix of plans; and a penalty for any link that it breaks.
     /// </returns>
     public (double LeastUsd, (MonthPlan Plan, double Weight)[][] Mix, double PenaltyUsd) Solve(
         Func<double, double> toleranceUsd,
@@ -27,8 +27,15 @@ internal sealed class Decomposition(KnownPeriod period, ImmutableArray<IBoundRow
     )
     {
         Plan(Enumerable.Range(0, _plans.Length), link => link.FirstPrice, cancel);
-        var best = _plans.SelectMany(plans => plans[0].Links.Keys).Distinct().ToDictionary(link => link, link => link.FirstPrice);
-        var (prices, steps, leastUsd) = (best, best.Keys.ToDictionary(link => link, link => link.PriceStep), CostAt(best));
+        var best = _plans
+            .SelectMany(plans => plans[0].Links.Keys)
+            .Distinct()
+            .ToDictionary(link => link, link => link.FirstPrice);
+        var (prices, steps, leastUsd) = (
+            best,
+            best.Keys.ToDictionary(link => link, link => link.PriceStep),
+            CostAt(best)
+        );
         for (var round = 1; ; round++)
         {
             // At such prices a link gives way only if no mix can hold it.
@@ -39,7 +46,8 @@ internal sealed class Decomposition(KnownPeriod period, ImmutableArray<IBoundRow
             // Prices stay near the best so far, or they would swing from one extreme to the other.
             var (near, last) = (Mix(best, link => steps[link]), prices);
             prices = near.Prices;
-            bool Moved(int month) => _plans[month][0].Links.Keys.Any(link => Math.Abs(prices[link] - last[link]) > 1e-9);
+            bool Moved(int month) =>
+                _plans[month][0].Links.Keys.Any(link => Math.Abs(prices[link] - last[link]) > 1e-9);
             Plan(Enumerable.Range(0, _plans.Length).Where(Moved), link => prices[link], cancel);
             if (CostAt(prices) >= leastUsd - 1e-6)
             {
@@ -51,7 +59,8 @@ internal sealed class Decomposition(KnownPeriod period, ImmutableArray<IBoundRow
 
     public void Dispose() => Array.ForEach(_programs, program => program?.Dispose());
 
-    private double CostAt(Dictionary<Link, double> prices) => _plans.Sum(plans => plans.Min(plan => plan.CostAt(prices)));
+    private double CostAt(Dictionary<Link, double> prices) =>
+        _plans.Sum(plans => plans.Min(plan => plan.CostAt(prices)));
 
     private void Plan(IEnumerable<int> months, Func<Link, double> priceOf, CancellationToken cancel)
     {
@@ -78,9 +87,8 @@ internal sealed class Decomposition(KnownPeriod period, ImmutableArray<IBoundRow
     private Mixed Mix(Dictionary<Link, double> centre, Func<Link, double> stepOf)
     {
         using var model = new Model();
-        var weights = Array.ConvertAll(
-            _plans,
-            plans => plans.Select(plan => (Plan: plan, Weight: model.Variable(0, 1, plan.CostUsd - plans[0].CostUsd))).ToArray()
+        var weights = Array.ConvertAll(_plans, plans =>
+            plans.Select(plan => (Plan: plan, Weight: model.Variable(0, 1, plan.CostUsd - plans[0].CostUsd))).ToArray()
         );
         foreach (var month in weights)
             model.Row(1, 1, month.Select(one => new Term(one.Weight)));
@@ -106,7 +114,11 @@ internal sealed class Decomposition(KnownPeriod period, ImmutableArray<IBoundRow
                 one => one.Link,
                 one => one.Link.IsEquality ? -one.Row.DualValue() : Math.Max(Link.LeastPrice, -one.Row.DualValue())
             ),
-            [.. links.Where(one => one.Over.SolutionValue() + one.Under.SolutionValue() > 1e-4).Select(one => one.Link)],
+            [
+                .. links
+                    .Where(one => one.Over.SolutionValue() + one.Under.SolutionValue() > 1e-4)
+                    .Select(one => one.Link),
+            ],
             links.Sum(one => stepOf(one.Link) * (one.Over.SolutionValue() + one.Under.SolutionValue()))
         );
     }

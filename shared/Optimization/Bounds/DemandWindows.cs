@@ -14,7 +14,9 @@ internal sealed record DemandWindow(
     public double Mean(Func<int, double> value) => Shares.Sum(one => one.Share * value(one.Interval));
 }
 
-/// <summary>A month's demand windows, and the range within which any schedule must leave what the tariff bills.</summary>
+/// <summary>
+/// A month's demand windows, and the range within which any schedule must leave what the tariff bills.
+/// </summary>
 /// <remarks>The ranges rule out the tiers and the rows that cannot matter.</remarks>
 internal sealed class DemandWindows
 {

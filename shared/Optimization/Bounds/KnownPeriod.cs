@@ -6,7 +6,9 @@ namespace Kilobid.Optimization;
 /// <param name="GenerationKw">What solar and wind could give.</param>
 public sealed record KnownDay(MarketDay Day, double[] Prices, double[] NetLoadKw, double[] GenerationKw);
 
-/// <summary>The days of a period that lie in one calendar month. Its intervals are counted from its own start.</summary>
+/// <summary>
+/// The days of a period that lie in one calendar month. Its intervals are counted from its own start.
+/// </summary>
 /// <param name="Prices">Each is the mean of its settlement period.</param>
 /// <param name="CurtailableKw">Zero if the site does not curtail.</param>
 internal sealed record KnownMonth(
@@ -66,9 +68,11 @@ internal sealed class KnownPeriod
         PowerRange[] room =
         [
             .. Months.SelectMany(month =>
-                month.NetLoadKw.Zip(
-                    month.CurtailableKw,
-                    (kw, spare) => grid.Room(kw, default) with { LeastKw = grid.Room(kw + spare, default).LeastKw }
+                month.NetLoadKw.Zip(month.CurtailableKw, (kw, spare) =>
+                    grid.Room(kw, default) with
+                    {
+                        LeastKw = grid.Room(kw + spare, default).LeastKw,
+                    }
                 )
             ),
         ];

@@ -3,7 +3,9 @@ using Kilobid.Markets;
 
 namespace Kilobid.Optimization;
 
-/// <summary>A month's bill, from the import of each demand window. It never counts more than the utility would.</summary>
+/// <summary>
+/// A month's bill, from the import of each demand window. It never counts more than the utility would.
+/// </summary>
 internal sealed class TariffRows(KnownPeriod period, Tariff tariff) : IBoundRows
 {
     private readonly Dictionary<LocalDate, DemandWindows> _months = period.Months.ToDictionary(
@@ -44,7 +46,11 @@ internal sealed class TariffRows(KnownPeriod period, Tariff tariff) : IBoundRows
         var periodic = new Tariff(tariff.Name) { Fixed = tariff.Fixed, Minimum = tariff.Minimum };
         var unused = periodic.Bill(month, TariffUsage.None with { Days = days }, default);
         var minimum = (periodic with { Fixed = null }).Bill(month, TariffUsage.None with { Days = days }, default);
-        program.Bill = model.Variable(tariff.Minimum is null ? -Model.Infinity : (double)minimum.TotalUsd.Value, Model.Infinity, 1);
+        program.Bill = model.Variable(
+            tariff.Minimum is null ? -Model.Infinity : (double)minimum.TotalUsd.Value,
+            Model.Infinity,
+            1
+        );
         model.Row(-Model.Infinity, -(double)unused.FixedUsd.Value, [new(program.Bill, -1), .. charges]);
     }
 
@@ -96,10 +102,16 @@ internal sealed class TariffRows(KnownPeriod period, Tariff tariff) : IBoundRows
             [
                 .. from one in window.Shares
                 from term in program.StepOf[one.Interval].Meter
-                select term with { Factor = term.Factor * one.Share },
+                select term with
+                {
+                    Factor = term.Factor * one.Share,
+                },
             ];
             var mostKw = netKw + window.Mean(i => program.StepOf[i].ReachKw.Most);
-            foreach (var over in (Variable?[])[periodPeaks.GetValueOrDefault(period), nested.ContainsKey(period) ? null : peak])
+            foreach (
+                var over in (Variable?[])
+                    [periodPeaks.GetValueOrDefault(period), nested.ContainsKey(period) ? null : peak]
+            )
             {
                 if (over is not null && mostKw > over.Lb())
                     model.Row(-Model.Infinity, -netKw, [new(over, -1), .. moved]);
@@ -135,7 +147,8 @@ internal sealed class TariffRows(KnownPeriod period, Tariff tariff) : IBoundRows
     {
         double Billing(Func<Limits, double> end)
         {
-            Kilowatts PeakOf(LocalDate one) => new(_months.TryGetValue(one, out var known) ? (decimal)end(known.PeakKw) : 0);
+            Kilowatts PeakOf(LocalDate one) =>
+                new(_months.TryGetValue(one, out var known) ? (decimal)end(known.PeakKw) : 0);
             return Math.Max(end(_months[month].PeakKw), tariff.RatchetKw(month, PeakOf).ToDouble());
         }
 

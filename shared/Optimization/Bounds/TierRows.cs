@@ -13,10 +13,8 @@ internal static class TierRows
     public static Variable AddDemandCharge(this MonthProgram program, ImmutableArray<Tier> tiers, Variable peak)
     {
         var charge = program.Model.Variable(-Model.Infinity, Model.Infinity);
-        program.AddTiers(
-            [tiers],
-            new(peak.Lb(), peak.Ub()),
-            lines => [program.Model.Row(lines[0].Premium, Model.Infinity, new(charge), new(peak, -lines[0].Rate))]
+        program.AddTiers([tiers], new(peak.Lb(), peak.Ub()), lines =>
+            [program.Model.Row(lines[0].Premium, Model.Infinity, new(charge), new(peak, -lines[0].Rate))]
         );
         return charge;
     }
@@ -48,13 +46,20 @@ internal static class TierRows
             var (least, most) = (lines.Min(line => line.Premium), lines.Max(line => line.Premium));
 
             // With no energy there are no shares, and the first tier has no premium.
-            Term[] terms = [new(charge), new(scale, -least), .. periods.Zip(lines, (p, line) => new Term(p.Kwh, -line.Rate))];
+            Term[] terms =
+            [
+                new(charge),
+                new(scale, -least),
+                .. periods.Zip(lines, (p, line) => new Term(p.Kwh, -line.Rate)),
+            ];
             yield return program.Model.Row(0, Model.Infinity, terms);
             if (most == least || totalKwh.Least <= 0)
                 yield break;
 
             // A share is at most kWh / the least total.
-            var shares = periods.Zip(lines, (p, line) => new Term(p.Kwh, scale.Lb() * (most - line.Premium) / totalKwh.Least));
+            var shares = periods.Zip(lines, (p, line) =>
+                new Term(p.Kwh, scale.Lb() * (most - line.Premium) / totalKwh.Least)
+            );
             yield return program.Model.Row(scale.Lb() * (most - least), Model.Infinity, [.. terms, .. shares]);
         }
     }
