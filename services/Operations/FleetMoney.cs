@@ -6,6 +6,7 @@ namespace Kilobid.Operations;
 /// <summary>The sums of one site's days, or of one day's sites.</summary>
 /// <param name="OtherUsd">By charge, beyond the two for energy.</param>
 /// <param name="ValuedDays">How many of the days have a saving.</param>
+/// <param name="CapturedUsd">The saving of the days that have a bound, which those with a tariff do not.</param>
 internal sealed record MoneySums(
     string Key,
     int Days,
@@ -17,7 +18,8 @@ internal sealed record MoneySums(
     int? ValuedDays,
     Usd? SavingUsd,
     Usd? WearUsd,
-    Usd? BoundUsd
+    Usd? BoundUsd,
+    Usd? CapturedUsd
 );
 
 /// <summary>Each day's last statement and saving in narrow rows, which PostgreSQL adds up for a whole fleet.</summary>
@@ -55,7 +57,7 @@ internal static class FleetMoney
                 e.Version,
                 SavingUsd = e.Battery?.SavingUsd.ToCents(),
                 WearUsd = e.Battery?.WearUsd.ToCents(),
-                BoundUsd = e.Battery?.BoundUsd.ToCents(),
+                BoundUsd = e.Battery is { TariffSavingUsd: null } battery ? battery.BoundUsd.ToCents() : (Usd?)null,
             }
         ) with
         {
@@ -92,7 +94,8 @@ internal static class FleetMoney
                 group by 1) others using (key)
             left join (
                 select {key} as key, count(saving_usd) valued_days,
-                    sum(saving_usd) saving_usd, sum(wear_usd) wear_usd, sum(bound_usd) bound_usd
+                    sum(saving_usd) saving_usd, sum(wear_usd) wear_usd, sum(bound_usd) bound_usd,
+                    sum(saving_usd) filter (where bound_usd is not null) captured_usd
                 from {schema}.{Savings.Table} where {within} group by 1) battery using (key)
             """,
             cancel,

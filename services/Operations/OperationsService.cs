@@ -39,6 +39,7 @@ internal static class OperationsService
             .OfDay<OfferAnswered>()
             .OfDay<AwardPublished>()
             .OfDay<AwardMissed>()
+            .OfDay<PeakTargetsSet>()
             .OfDay<DaySettled>()
             .Shown<DeviceSetPoint>(m => m.Site)
             .Shown<IntervalMeasured>(m => m.Site)

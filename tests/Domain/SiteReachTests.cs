@@ -18,6 +18,17 @@ public sealed class SiteReachTests
         Assert.Equal(can, site.BeyondReach(new(kw), seen is { } netLoad ? [new(netLoad)] : []) is null);
     }
 
+    [Theory] // The battery discharges 1,000 kW. Charge rating, quantity, whether it can be traded
+    [InlineData(400, 401, false)]
+    [InlineData(400, -1000, true)]
+    [InlineData(1500, 1500, true)]
+    [InlineData(1500, -1001, false)]
+    public void A_purchase_is_held_to_the_charge_rating_and_a_sale_to_the_power(int chargeKw, int kw, bool can)
+    {
+        var site = BatterySite with { Battery = PaperBattery with { ChargePowerKw = new(chargeKw) } };
+        Assert.Equal(can, site.BeyondReach(new(kw), []) is null);
+    }
+
     [Theory] // Import limit, export limit, peak of the history, load, solar, whether it can be true
     [InlineData(900, null, null, 480_000, 0, false)]
     [InlineData(900, null, null, 1500, 0, true)] // A broken limit must show, and not be set aside.

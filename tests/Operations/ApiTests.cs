@@ -63,6 +63,9 @@ public sealed class ApiTests(RunningApi running) : IClassFixture<RunningApi>
         GET /sites/{site} OAGD
         PUT /sites/{site} -
         POST /sites/{site}/retirement -
+        POST /tariffs/preview OA
+        PUT /sites/{site}/tariff -
+        PUT /sites/{site}/prior-peaks -
         POST /sites/{site}/controls O
         GET /sites/{site}/controls OA
         GET /fleet/stop OA
@@ -104,6 +107,7 @@ public sealed class ApiTests(RunningApi running) : IClassFixture<RunningApi>
         POST /sites/{site}/correction-files/preview OG
         GET /sites/{site}/days/{day} OAG
         GET /sites/{site}/results OAG
+        GET /sites/{site}/bills OAG
         GET /sites/{site}/explanation OA
         GET /sites/{site}/event OA
         GET /verification OA

@@ -72,12 +72,12 @@ internal sealed class SitesCommand : KilobidCommand
         if (file is not null)
         {
             LiveSite.Require(file.Site, file.Link);
-            var held = (await api.ListAsync<SiteConfigured>("/sites", cancel)).Exists(one =>
+            var held = (await api.ListAsync<SiteConfigured>("/sites", cancel)).Find(one =>
                 one.Site.Name == name && !one.Retired
             );
-            if (held && Name == "add")
+            if (held is not null && Name == "add")
                 throw new InputException($"{name} is already there. Use kilobid sites change.");
-            if (!held && Name == "change")
+            if (held is null && Name == "change")
                 throw new InputException($"There is no site named {name}. Use kilobid sites add.");
 
             // By Kilobid's clock, which in a trial is not this machine's.
@@ -91,6 +91,8 @@ internal sealed class SitesCommand : KilobidCommand
             await api.SendAsync<Receipt>(HttpMethod.Put, path, request, cancel);
             if (!history.Power.IsEmpty)
                 await PostAsync($"{path}/history", new HistoryRequest(history.Power));
+            if (held is not null)
+                TellOfChange(held.Site, await api.SendAsync<SiteView>(HttpMethod.Get, path, null, cancel));
         }
         else if (name is not null)
         {
@@ -114,5 +116,15 @@ internal sealed class SitesCommand : KilobidCommand
         );
         sheet.Write(Terminal.Results, format);
         return ExitStatus.Done;
+    }
+
+    // The file replaces every setting, also those that were given in the console.
+    private void TellOfChange(Site before, SiteView after)
+    {
+        if (before.Tariff is { } tariff && after.Site.Tariff is null)
+            Terminal.Warn($"The file names no tariff, so the site no longer has {tariff.Name}.");
+        else if (before.Tariff?.PriorPeaks is [_, ..] && after.Site.Tariff?.PriorPeaks is not [_, ..])
+            Terminal.Warn("The file names no prior peaks, so the site no longer has those that it was told of.");
+        Terminal.Note($"The change holds from {after.NextDayToOpen.Text()}, the next day that opens.");
     }
 }

@@ -102,6 +102,7 @@ internal static class DemoConsole
                 Solar = null,
                 Wind = null,
                 Battery = battery with { PowerKw = new(500) },
+                Tariff = DeliveryRate(),
             },
             new("harbour-battery", market with { Location = "South zone", RealTimeMinutes = 15 }, full.Method)
             {
@@ -116,6 +117,22 @@ internal static class DemoConsole
                 Battery = battery with { PowerKw = new(250), EnergyKwh = new(1000), InitialEnergyKwh = new(500) },
             },
         ];
+    }
+
+    private static Tariff DeliveryRate()
+    {
+        ImmutableArray<int> allYear = [.. Enumerable.Repeat(0, 12)];
+        ImmutableArray<int> offPeak = [.. Enumerable.Repeat(0, 24)];
+        ImmutableArray<int> weekday = [.. Enumerable.Range(0, 24).Select(hour => hour is >= 14 and < 20 ? 1 : 0)];
+        TimeOfUseRates ByHour(decimal off, decimal on) =>
+            new([[new(off)], [new(on)]], [.. Enumerable.Repeat(weekday, 12)], [.. Enumerable.Repeat(offPeak, 12)]);
+        return new("Synthetic delivery rate")
+        {
+            Energy = ByHour(0.012m, 0.02m),
+            FlatDemand = new([[new(9)]], allYear),
+            TimeOfUseDemand = ByHour(0, 12),
+            Fixed = new(new(250), ChargePeriod.Month),
+        };
     }
 
     // Day by day, as the simulated market and devices will go on.

@@ -82,13 +82,15 @@ internal static class ControlRoutes
     private static string? Fault(ControlRequest request, Site site, Instant now)
     {
         var (action, _, kw, until, _) = request;
-        var (isManual, rating) = (action == OperatorAction.ManualSetPoint, site.Battery?.PowerKw.Value);
+        var (isManual, battery) = (action == OperatorAction.ManualSetPoint, site.Battery);
+        var rating = (!isManual ? battery?.RatingKw : kw?.Value > 0 ? battery?.MostChargeKw : battery?.PowerKw)?.Value;
+        var way = !isManual || battery?.ChargePowerKw is null ? "" : kw?.Value > 0 ? " of charge" : " of discharge";
         var takesKw = isManual || action == OperatorAction.Derate;
         var next = site.Market.IntervalAt(now).Start + site.Market.IntervalLength;
         return takesKw != kw is not null ? $"{action.Name()} {(takesKw ? "needs" : "takes no")} kw"
             : (takesKw || action == OperatorAction.BatteryOut) && rating is null ? "The site has no battery"
             : kw?.Value > rating || kw?.Value < (isManual ? -rating : 0)
-                ? $"kw must be within the battery's {rating} kW, and a derating is 0 or more"
+                ? $"kw must be within the battery's {rating} kW{way}{(isManual ? "" : ", and a derating is 0 or more")}"
             : until <= now ? "until has passed"
             : isManual && !(until <= now + LongestManual) ? "A manual set-point needs until, at most a day from now"
             : isManual && kw?.Value != 0 && until <= next

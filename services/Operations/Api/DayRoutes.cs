@@ -4,8 +4,10 @@ using Kilobid.Operations.Security;
 namespace Kilobid.Operations.Api;
 
 /// <param name="Site">The settings that the day opened with, or else today's.</param>
-/// <param name="CostUsd">By interval, in both markets.</param>
+/// <param name="CostUsd">By interval, in both markets, with any deviation charge and without the tariff.</param>
 /// <param name="LastSetPoint">Dispatch's, with its plan, whether or not it was published; null after a week.</param>
+/// <param name="Targets">The month's target peaks as the day began, with what has been reached up to its last reading.</param>
+/// <param name="DemandPeriods">The tariff's time-of-use demand period, by hour.</param>
 internal sealed record DayView(
     LocalDate Day,
     Instant Start,
@@ -14,19 +16,22 @@ internal sealed record DayView(
     ImmutableArray<Usd?> CostUsd,
     ImmutableArray<HourForecast>? Forecast,
     BidView Bid,
-    SetPointIssued? LastSetPoint
+    SetPointIssued? LastSetPoint,
+    ImmutableArray<PeakTarget>? Targets,
+    ImmutableArray<int>? DemandPeriods
 );
 
 /// <param name="Battery">Null without a battery, or while a price or a reading is missing.</param>
 internal sealed record DayResult(DaySettled Statement, BatteryResult? Battery);
 
-/// <summary>Whole days at a glance.</summary>
+/// <summary>Whole days and months at a glance.</summary>
 internal static class DayRoutes
 {
     public static void Map(IEndpointRouteBuilder api)
     {
         api.MapGet("/sites/{site}/days/{day}", DayAsync).RequireAuthorization(Policies.Readers);
         api.MapGet("/sites/{site}/results", ResultsAsync).RequireAuthorization(Policies.Readers);
+        api.MapGet("/sites/{site}/bills", BillsAsync).RequireAuthorization(Policies.Readers);
     }
 
     [EndpointSummary("A day by interval: prices, readings, set-points and costs, with its forecast and bid.")]
@@ -37,25 +42,54 @@ internal static class DayRoutes
         var (series, last) = await days.SeriesAsync(site, day, call.Cancel);
         var (marketDay, bid) = (site.Market.Day(day), await BidRoutes.ViewAsync(call, day, record));
         var costs = series.CostsUsd(site.Market, marketDay, record.Bid);
-        return new(day, marketDay.Start, site, series, costs, record.Forecast?.Hours, bid, last);
+        var (targets, periods) = (DayPeaks.Targets(site, record.Targets, series), DayPeaks.Periods(site, marketDay));
+        return new(day, marketDay.Start, site, series, costs, record.Forecast?.Hours, bid, last, targets, periods);
     }
 
     [EndpointSummary("Each day's last statement, with what the battery saved. At most 1,000 days from from.")]
     private static async Task<Page<DayResult>> ResultsAsync(SiteCall call, IsoDay? from, IsoDay? to)
     {
-        var last = to?.Value ?? call.Site.Market.IntervalAt(call.Now).Day;
-        var first = from?.Value ?? last.PlusYears(-1);
-        if (first > last || first.PlusDays(Paging.LargestPage) <= last)
-            throw new InputException($"from must be no later than to, and within {Paging.LargestPage:N0} days of it.");
-        var (days, name, cancel) = (new DateInterval(first, last), call.Name, call.Cancel);
-        var statements = await call.Store.ReadAsync<DaySettled>(days.Select(day => StreamId.Of(name, day)), cancel);
+        var (days, name, cancel) = (Period(call, from, to), call.Name, call.Cancel);
+        var statements = await LastStatementsAsync(call, days);
         var values = await call.Store.ReadAsync<DayValued>(days.Select(day => KeptDay.StreamOf(name, day)), cancel);
         var results =
-            from versions in statements
-            let statement = versions.MaxBy(one => one.Version)!
+            from statement in statements
             let value = values[KeptDay.StreamOf(name, statement.Day)].MaxBy(one => one.Version)
-            orderby statement.Day
             select new DayResult(statement, value?.Battery);
         return new([.. results], null);
+    }
+
+    [EndpointSummary(
+        "The tariff's bill by month and charge, with and without the battery, and each peak against its target. "
+            + "It has the whole of each month that from and to touch, and a year unless from is given."
+    )]
+    private static async Task<Page<MonthBill>> BillsAsync(SiteCall call, IsoDay? from, IsoDay? to)
+    {
+        var period = Period(call, from, to);
+        var days = new DateInterval(period.Start.StartOfMonth, period.End.With(DateAdjusters.EndOfMonth));
+        var billed = (await LastStatementsAsync(call, days)).Where(day => day.Tariff is not null).ToArray();
+        var months = billed.GroupBy(day => day.Day.StartOfMonth, (_, some) => some.ToArray()).ToArray();
+        var targets = await call.Store.ReadAsync<PeakTargetsSet>(billed.Select(day => StreamId.Of(day)), call.Cancel);
+        var opened = await call.Store.ReadAsync<MarketDayOpened>(months.Select(one => StreamId.Of(one[^1])), call.Cancel);
+        var bills =
+            from month in months
+            let tariff = opened[StreamId.Of(month[^1])].FirstOrDefault()?.Site.Tariff
+            select MonthBill.Of(month, tariff, month.SelectMany(day => targets[StreamId.Of(day)]));
+        return new([.. bills], null);
+    }
+
+    private static DateInterval Period(SiteCall call, IsoDay? from, IsoDay? to)
+    {
+        var last = to?.Value ?? call.Site.Market.IntervalAt(call.Now).Day;
+        var first = from?.Value ?? last.PlusYears(-1);
+        return first <= last && first.PlusDays(Paging.LargestPage) > last
+            ? new(first, last)
+            : throw new InputException($"from must be no later than to, and within {Paging.LargestPage:N0} days of it.");
+    }
+
+    private static async Task<IEnumerable<DaySettled>> LastStatementsAsync(SiteCall call, DateInterval days)
+    {
+        var all = await call.Store.ReadAsync<DaySettled>(days.Select(day => StreamId.Of(call.Name, day)), call.Cancel);
+        return all.Select(versions => versions.MaxBy(one => one.Version)!).OrderBy(one => one.Day);
     }
 }

@@ -124,8 +124,8 @@ internal sealed class Days(EventStore store, Feed feed, FeedCursors cursors, Pub
         foreach (var settled in statements.Where(one => valued[StreamOf(one)].All(kept => kept.Version < one.Version)))
         {
             var record = await store.LoadAsync<DayRecord>(StreamId.Of(settled), cancel);
-            if (record.Site is { } site && record.Versions.ContainsKey(settled.Version))
-                unkept.Add((site, settled));
+            if (record.Site is { } site && record.Versions.TryGetValue(settled.Version, out var stored))
+                unkept.Add((site, stored));
         }
         return unkept;
 
@@ -147,7 +147,8 @@ internal sealed class Days(EventStore store, Feed feed, FeedCursors cursors, Pub
             }
 
             var series = await SeriesAsync(site, settled.Day, messages, cancel);
-            kept.Add(new(site.Name, settled.Day, settled.Version, series, series.Value(site)));
+            var battery = series.Value(site, site.Market.Day(settled.Day), settled.Tariff);
+            kept.Add(new(site.Name, settled.Day, settled.Version, series, battery));
         }
         return kept;
     }

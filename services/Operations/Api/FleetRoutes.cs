@@ -15,7 +15,7 @@ internal enum DeadlineKind
 internal sealed record Deadline(DeadlineKind Kind, LocalDate Day, Instant At);
 
 /// <param name="Last">The last interval that was measured, if it is today's or yesterday's last.</param>
-/// <param name="TodayUsd">The cost of today's intervals that lack nothing; null if there is none.</param>
+/// <param name="TodayUsd">The markets' cost of today's intervals that lack nothing; null if there is none.</param>
 internal sealed record FleetRow(
     Site Site,
     bool Retired,
@@ -94,9 +94,10 @@ internal static class FleetRoutes
         {
             var (site, day) = (configured.Site, configured.Site.Market.Day(now[configured.Site.Name].Day));
             var subjects = Subjects(site, now[site.Name]);
+            var record = new DayRecord().FoldAll(streams[subjects[0]]);
             var costs = DaySeries
                 .Of(site, day, [.. messages[subjects[0]], .. messages[subjects[1]]], null)
-                .CostsUsd(site.Market, day, new DayRecord().FoldAll(streams[subjects[0]]).Bid)
+                .CostsUsd((record.Site ?? site).Market, day, record.Bid)
                 .OfType<Usd>()
                 .ToArray();
             return new(

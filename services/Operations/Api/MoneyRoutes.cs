@@ -12,7 +12,8 @@ internal sealed record ChargeTotal(string Charge, Usd AmountUsd);
 /// <param name="Status">That of the least firm; null if there is none.</param>
 /// <param name="Lines">Every row has the same charges, in the same order.</param>
 /// <param name="ValuedDays">How many of the days have a saving: those with a battery that lack nothing.</param>
-/// <param name="Capture">The saving as a share of the bound, where that is above zero.</param>
+/// <param name="BoundUsd">Of those days that have no tariff, which is billed by the month.</param>
+/// <param name="Capture">The same days' saving as a share of the bound, where that is above zero.</param>
 internal sealed record MoneyRow(
     string Key,
     int Days,
@@ -160,8 +161,8 @@ internal static class MoneyRoutes
             : incomplete > 0 ? StatementStatus.Incomplete
             : preliminary > 0 ? StatementStatus.Preliminary
             : StatementStatus.Final;
-        Usd? IfValued(Func<MoneySums, Usd?> amount) => valued > 0 ? Sum(amount) : null;
-        var (saving, bound) = (IfValued(one => one.SavingUsd), IfValued(one => one.BoundUsd));
+        Usd? IfAny(Func<MoneySums, Usd?> amount) => sums.Exists(one => amount(one) is not null) ? Sum(amount) : null;
+        var bound = IfAny(one => one.BoundUsd);
         return new(
             key,
             days,
@@ -171,10 +172,10 @@ internal static class MoneyRoutes
             lines,
             Usd.Sum(lines.Select(line => line.AmountUsd)),
             valued,
-            saving,
-            IfValued(one => one.WearUsd),
+            IfAny(one => one.SavingUsd),
+            IfAny(one => one.WearUsd),
             bound,
-            bound?.Value > 0 ? decimal.Round(saving!.Value.Value / bound.Value.Value, 4) : null
+            bound?.Value > 0 ? decimal.Round(Sum(one => one.CapturedUsd).Value / bound.Value.Value, 4) : null
         );
     }
 }

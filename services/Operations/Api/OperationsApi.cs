@@ -55,6 +55,7 @@ internal static class OperationsApi
         root.MapGet("/metrics", Metrics).RequireAuthorization(Policies.Staff).Produces<string>(200, "text/plain");
         var api = root.MapGroup(Prefix);
         SiteRoutes.Map(api);
+        TariffRoutes.Map(api);
         ControlRoutes.Map(api);
         AlertRoutes.Map(api);
         KeyRoutes.Map(api);

@@ -15,8 +15,10 @@ internal sealed class SiteCall(HttpContext http, Site site, SiteLink link)
     public EventStore Store { get; } = http.RequestServices.GetRequiredService<EventStore>();
     public CancellationToken Cancel => http.RequestAborted;
 
+    public Roster Roster => http.RequestServices.GetRequiredService<Roster>();
+
     /// <summary>Every site that there is, retired ones too.</summary>
-    public IEnumerable<SiteConfigured> Fleet => http.RequestServices.GetRequiredService<Roster>().Sites.Values;
+    public IEnumerable<SiteConfigured> Fleet => Roster.Sites.Values;
 
     public static async ValueTask<SiteCall?> BindAsync(HttpContext http)
     {
@@ -30,6 +32,15 @@ internal sealed class SiteCall(HttpContext http, Site site, SiteLink link)
     public Task<LiveSite> LiveAsync() => Store.LoadAsync<LiveSite>(LiveSite.StreamOf(Name), Cancel);
 
     public Task<DayRecord> DayAsync(LocalDate day) => Store.LoadAsync<DayRecord>(StreamId.Of(Name, day), Cancel);
+
+    /// <summary>A day keeps the settings that it opened with, which is at most two days ahead.</summary>
+    public async Task<LocalDate> NextDayToOpenAsync()
+    {
+        var today = Site.Market.IntervalAt(Now).Day;
+        var streams = new DateInterval(today, today.PlusDays(2)).Select(day => StreamId.Of(Name, day));
+        var open = await Store.ReadAsync<MarketDayOpened>(streams, Cancel);
+        return open.SelectMany(day => day, (_, opened) => opened.Day.PlusDays(1)).Append(today).Max();
+    }
 
     public async Task<Accepted<Receipt>> SendAsync(params IReadOnlyList<IMessage> messages)
     {

@@ -7,6 +7,7 @@ internal sealed record SiteRequest(Site Site, SiteLink? Link = null, string? Rea
 
 internal sealed record Explained(string Reason);
 
+/// <param name="NextDayToOpen">The first day for which a change that is made now holds.</param>
 internal sealed record SiteView(
     Site Site,
     SiteLink Link,
@@ -14,7 +15,8 @@ internal sealed record SiteView(
     string By,
     Instant KnownAt,
     ImmutableArray<OperatorActed> Controls,
-    ImmutableArray<AlertChanged> Alerts
+    ImmutableArray<AlertChanged> Alerts,
+    LocalDate NextDayToOpen
 );
 
 internal static class SiteRoutes
@@ -25,6 +27,18 @@ internal static class SiteRoutes
         api.MapGet("/sites/{site}", ViewAsync).RequireAuthorization(Policies.Everyone);
         api.MapPut("/sites/{site}", PutAsync).RequireAuthorization(Policies.Admins);
         api.MapPost("/sites/{site}/retirement", RetireAsync).RequireAuthorization(Policies.Admins);
+    }
+
+    /// <param name="call">With the settings that the site is to have.</param>
+    public static Task<Accepted<Receipt>> ChangeAsync(SiteCall call, string? reason)
+    {
+        RequireFit(call.Site, call.Link, call.Roster.Sites);
+
+        // A slip in the year would be billed when that month came.
+        var today = call.Site.Market.IntervalAt(call.Now).Day;
+        if (call.Site.Tariff?.PriorPeaks?.FirstOrDefault(peak => peak.Month > today) is { } early)
+            throw new InputException($"There is a prior peak for {early.Month.MonthText()}, which has not begun.");
+        return ConfigureAsync(call, retired: false, reason ?? "none given");
     }
 
     [EndpointSummary("List the sites.")]
@@ -45,7 +59,8 @@ internal static class SiteRoutes
         var live = await call.LiveAsync();
         var (site, link, retired, by, _, knownAt) = live.Configured!;
         var alerts = (await active.ListAsync(call.Cancel)).Where(one => one.Site == call.Name).OrderBy(one => one.Kind);
-        return new(site, link, retired, by, knownAt, [.. live.Controls.InForce(call.Now)], [.. alerts]);
+        var next = await call.NextDayToOpenAsync();
+        return new(site, link, retired, by, knownAt, [.. live.Controls.InForce(call.Now)], [.. alerts], next);
     }
 
     [EndpointSummary("Add or change a site. Its settings hold from the next day that opens.")]
@@ -60,8 +75,7 @@ internal static class SiteRoutes
         if (name != site)
             throw new InputException($"site.name is '{name}', and the path names '{site}'. Make them the same.");
         await roster.RefreshAsync(http.RequestAborted);
-        RequireFit(request.Site, link, roster.Sites);
-        return await ConfigureAsync(new(http, request.Site, link), retired: false, request.Reason ?? "none given");
+        return await ChangeAsync(new(http, request.Site, link), request.Reason);
     }
 
     [EndpointSummary("Retire a site. Its record stays.")]

@@ -13,6 +13,7 @@ internal sealed record DayRecord : IStreamState<DayRecord, IOperationsEvent>
     public BidHistory Bid { get; private init; } = new();
     public ImmutableArray<Stretch<ResourcePower>> History { get; private init; } = [];
     public DayAheadForecastIssued? Forecast { get; private init; }
+    public PeakTargetsSet? Targets { get; private init; }
     public ImmutableSortedDictionary<int, DaySettled> Versions { get; private init; } =
         ImmutableSortedDictionary<int, DaySettled>.Empty;
 
@@ -26,6 +27,7 @@ internal sealed record DayRecord : IStreamState<DayRecord, IOperationsEvent>
                 DayAheadForecastIssued forecast => !(Forecast?.Revision >= forecast.Revision),
                 HistoryUploaded { Correction: not null } history => !(HistoryCorrectedAt >= history.KnownAt),
                 HistoryUploaded history => history.Intervals.Steps() > History.Steps(),
+                PeakTargetsSet targets => !(Targets?.KnownAt >= targets.KnownAt),
                 DaySettled settled => !Versions.ContainsKey(settled.Version),
                 IBidEvent step => Bid.Lacks(step),
                 _ => throw StreamState.Foreign(fact),
@@ -46,6 +48,7 @@ internal sealed record DayRecord : IStreamState<DayRecord, IOperationsEvent>
                 ]),
                 HistoryCorrectedAt = history.Correction is null ? HistoryCorrectedAt : history.KnownAt,
             },
+            PeakTargetsSet targets => this with { Targets = targets },
             DaySettled settled => this with { Versions = Versions.SetItem(settled.Version, settled) },
             IBidEvent step => this with { Bid = Bid.Fold(step) },
             _ => throw StreamState.Foreign(fact),

@@ -1,3 +1,4 @@
+using System.Text.Json.Serialization;
 using Kilobid.Markets;
 using Kilobid.Optimization;
 
@@ -19,6 +20,13 @@ internal sealed record DaySeries(
     ImmutableArray<UsdPerMwh?> WorthUsdPerMwh
 )
 {
+    /// <summary>As Dispatch set it with each set-point. Null on a day that has none, as is the next.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public ImmutableArray<Kilowatts?>? TargetPeakKw { get; init; }
+
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public ImmutableArray<Kilowatts?>? ExportLimitKw { get; init; }
+
     /// <summary>Lays recent messages, in any order, over what was kept of the day.</summary>
     /// <param name="confirms">Whether the day's set-points are confirmed. If not, each is taken to have been sent.</param>
     public static DaySeries Of(
@@ -52,10 +60,17 @@ internal sealed record DaySeries(
             Lay(day.Intervals, kept?.SetPointKw, Sent),
             Lay(day.Intervals, kept?.StoredKwh, i => Read(i)?.StoredKwh),
             Lay(day.Intervals, kept?.WorthUsdPerMwh, i => issued[i].LastOrDefault()?.WorthUsdPerMwh)
-        );
+        )
+        {
+            TargetPeakKw = IfAny(Lay(day.Intervals, kept?.TargetPeakKw, i => issued[i].LastOrDefault()?.TargetPeakKw)),
+            ExportLimitKw = IfAny(Lay(day.Intervals, kept?.ExportLimitKw, i => issued[i].LastOrDefault()?.ExportLimitKw)),
+        };
+
+        static ImmutableArray<Kilowatts?>? IfAny(ImmutableArray<Kilowatts?> kw) =>
+            kw.Any(one => one is not null) ? kw : null;
     }
 
-    /// <summary>Each interval's charges, not rounded to cents. Statements are Settlement's.</summary>
+    /// <summary>Each interval's charges in the markets, not rounded to cents. Statements are Settlement's.</summary>
     public ImmutableArray<Usd?> CostsUsd(Market market, MarketDay day, BidHistory bid)
     {
         TradedInterval At(int i) =>
@@ -74,7 +89,8 @@ internal sealed record DaySeries(
     }
 
     /// <summary>Null without a battery, or while a price or a reading is missing.</summary>
-    public BatteryResult? Value(Site site)
+    /// <param name="tariff">From the day's statement.</param>
+    public BatteryResult? Value(Site site, MarketDay day, TariffDay? tariff)
     {
         if (
             site.Battery is not { } battery
@@ -87,8 +103,10 @@ internal sealed record DaySeries(
         }
 
         var value = new BatteryValue(site);
-        foreach (var (price, power) in RealTimeUsdPerMwh.Zip(BatteryKw))
-            value.Add(price!.Value, power!.Value);
+        var priced = new TradedDay(site.Market, day, i => new() { RealTimePrice = RealTimeUsdPerMwh[i] });
+        foreach (var (i, power) in BatteryKw.Index())
+            value.Add(priced.PeriodAt(i).RealTimePrice!.Value, power!.Value);
+        value.Add(tariff);
         var model = BatteryModel.ByInterval(battery, site.Market);
         var bound = Bound.Of(
             site,
@@ -98,7 +116,10 @@ internal sealed record DaySeries(
             (StoredKwh[0]!.Value.ToDouble() - model.StoredAfter(0, BatteryKw[0]!.Value.ToDouble())) / model.Retention,
             StoredKwh[^1]!.Value.ToDouble()
         );
-        return new(value.ValueUsd, value.WearUsd, bound);
+        return new(value.ValueUsd, value.WearUsd, bound + value.TariffUsd)
+        {
+            TariffSavingUsd = tariff is null ? null : value.TariffUsd,
+        };
     }
 
     private static ImmutableArray<T?> Lay<T>(int count, ImmutableArray<T?>? kept, Func<int, T?> recent)
@@ -107,5 +128,13 @@ internal sealed record DaySeries(
 }
 
 /// <param name="SavingUsd">Against an idle battery with the same bid, after wear.</param>
-/// <param name="BoundUsd">The most that it could have saved, between the energy that it began and ended the day with.</param>
-internal sealed record BatteryResult(Usd SavingUsd, Usd WearUsd, Usd BoundUsd);
+/// <param name="BoundUsd">
+/// The most that it could have saved, between the energy that it began and ended the day with. A tariff bills the month
+/// as a whole, so what it saved on that counts as it was.
+/// </param>
+internal sealed record BatteryResult(Usd SavingUsd, Usd WearUsd, Usd BoundUsd)
+{
+    /// <summary>The part of the saving that is on the day's tariff line; null without a tariff.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public Usd? TariffSavingUsd { get; init; }
+}

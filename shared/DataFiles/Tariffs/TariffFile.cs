@@ -7,7 +7,7 @@ public sealed record TariffFile(Tariff Tariff, ImmutableArray<string> Warnings)
 {
     private const int MostBytes = 16 << 20;
 
-    /// <exception cref="InputException">The file cannot be read, or as for <see cref="Parse"/>.</exception>
+    /// <exception cref="InputException">The file cannot be read, or it is not one rate that can be priced.</exception>
     public static TariffFile Read(string path)
     {
         const string remedy = "Give tariff the path of one rate's JSON from the Utility Rate Database";
@@ -15,7 +15,7 @@ public sealed record TariffFile(Tariff Tariff, ImmutableArray<string> Warnings)
         {
             return Directory.Exists(path) || new FileInfo(path).Length > MostBytes
                 ? throw new InputException($"{path} is a directory, or too large for a tariff. {remedy}.")
-                : Parse(path, TextFile.Decode(File.ReadAllBytes(path)));
+                : Parse(path, File.ReadAllBytes(path));
         }
         catch (Exception e) when (e is FileNotFoundException or DirectoryNotFoundException or ArgumentException)
         {
@@ -26,6 +26,9 @@ public sealed record TariffFile(Tariff Tariff, ImmutableArray<string> Warnings)
             throw new InputException($"The tariff file {path} cannot be read: {e.Message} Check its permissions.");
         }
     }
+
+    /// <summary>From a file's bytes, in any encoding that Kilobid reads.</summary>
+    public static TariffFile Parse(string source, byte[] bytes) => Parse(source, TextFile.Decode(bytes));
 
     /// <param name="source">What messages call it.</param>
     /// <exception cref="InputException">It is not one rate, a field is wrong, or a charge is not priced.</exception>

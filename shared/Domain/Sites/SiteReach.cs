@@ -13,7 +13,8 @@ public static class SiteReach
     /// <param name="netLoadKw">What it has been seen or forecast to be. Null leaves it unbounded.</param>
     public static string? BeyondReach(this Site site, Kilowatts kw, IEnumerable<Kilowatts>? netLoadKw)
     {
-        var (sign, size, battery) = (Math.Sign(kw.Value), Math.Abs(kw.Value), site.Battery?.PowerKw.Value ?? 0);
+        var (sign, size) = (Math.Sign(kw.Value), Math.Abs(kw.Value));
+        var battery = (sign > 0 ? site.Battery?.MostChargeKw : site.Battery?.PowerKw)?.Value ?? 0;
         var (limit, hasSource) = site.Toward(sign);
         var (verb, setting) = sign > 0 ? ("draw", "importLimitKw") : ("feed in", "exportLimitKw");
         if (size > limit)
@@ -72,7 +73,7 @@ public static class SiteReach
     // A limit of zero, or a cap on the export of a site with load, is a rule and says nothing of the wires.
     private static decimal? BelievableKw(this Site site, int sign, Kilowatts? peakKw)
     {
-        var (battery, (limit, hasSource)) = (site.Battery?.PowerKw.Value ?? 0, site.Toward(sign));
+        var (battery, (limit, hasSource)) = (site.Battery?.RatingKw.Value ?? 0, site.Toward(sign));
         var connection = Math.Max(site.Toward(1).LimitKw ?? 0, site.Toward(-1).LimitKw ?? 0);
         return connection > 0 && (limit > 0 || !hasSource) && (!site.HasLoad || site.Toward(1).LimitKw > 0)
             ? (Growth * Math.Max(connection, peakKw?.Value ?? 0)) + (2 * battery)

@@ -39,6 +39,8 @@ public static class TelemetryRules
 
     private static string? Fault(Site site, DeviceReading reading)
     {
+        // The higher rating counts both ways: this looks for a wrong unit, and a broken limit must show.
+        var batteryKw = 2 * site.Battery?.RatingKw.Value ?? Kilowatts.Most;
         (string Name, bool Has, decimal? Value, decimal Least, decimal Most)[] fields =
         [
             (
@@ -48,13 +50,7 @@ public static class TelemetryRules
                 0,
                 1.1m * site.Battery?.EnergyKwh.Value ?? Kilowatts.Most
             ),
-            (
-                "batteryKw",
-                site.Battery is not null,
-                reading.BatteryKw?.Value,
-                -2 * site.Battery?.PowerKw.Value ?? -Kilowatts.Most,
-                2 * site.Battery?.PowerKw.Value ?? Kilowatts.Most
-            ),
+            ("batteryKw", site.Battery is not null, reading.BatteryKw?.Value, -batteryKw, batteryKw),
             ("loadKw", site.HasLoad, reading.LoadKw?.Value, -Kilowatts.Most, Kilowatts.Most),
             ("solarKw", site.HasSolar, reading.SolarKw?.Value, -Kilowatts.Most, Kilowatts.Most),
             ("windKw", site.HasWind, reading.WindKw?.Value, -Kilowatts.Most, Kilowatts.Most),

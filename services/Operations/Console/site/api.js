@@ -30,7 +30,7 @@ export const sitePath = (name, rest = "") => `/sites/${encodeURIComponent(name)}
 
 /**
  * @param {string} method @param {string} path @param {unknown} [body] @param {Record<string, string>} [headers]
- * @returns {Promise<unknown>}
+ * @returns {Promise<unknown>} A body that is a file goes as it is.
  */
 export async function send(method, path, body, headers = {}) {
   let reply;
@@ -38,7 +38,7 @@ export async function send(method, path, body, headers = {}) {
     reply = await fetch(`/api/v1${path}`, {
       method,
       headers: { "Kilobid-Console": "1", "Content-Type": "application/json", ...headers },
-      body: body === undefined ? null : JSON.stringify(body),
+      body: body === undefined ? null : body instanceof Blob ? body : JSON.stringify(body),
       signal: AbortSignal.timeout(method === "GET" ? 15_000 : 60_000),
     });
   } catch {

@@ -9,6 +9,12 @@ export const { h, Fragment } = preact;
 /** @param {Api["SessionView"]} user */
 export const mayAct = (user) => user.role !== "auditor";
 
+/** In kW; zero without a battery. @param {Api["Site"]} site */
+export const ratings = ({ battery }) => ({
+  discharge: battery?.powerKw ?? 0,
+  charge: battery?.chargePowerKw ?? battery?.powerKw ?? 0,
+});
+
 /** @param {string} name @param {string} [page] @param {Record<string, string>} [query] */
 export const siteLink = (name, page = "live", query) =>
   `#${sitePath(name, `/${page}`)}${query ? `?${new URLSearchParams(query)}` : ""}`;

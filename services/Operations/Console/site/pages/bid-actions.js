@@ -3,7 +3,7 @@
 import { now, send, sitePath } from "../api.js";
 import { clockOnce, counted, HOUR, kw, kwh } from "../format.js";
 import { Confirm, field, reason, text } from "../forms.js";
-import { button, h, note } from "../parts.js";
+import { button, h, note, ratings } from "../parts.js";
 import { band } from "./live.js";
 
 /** @typedef {{ hour: number, quantityKw: number }} Change */
@@ -47,7 +47,8 @@ export function bidActions({ view, user, changes, undo, reload }) {
   if (now() >= Date.parse(bid.gateClosesAt)) return award(view, post);
   if (!bid.planned) return null;
 
-  const usualKw = (site.battery?.powerKw ?? 0) + 1.5 * Math.max(0, ...(forecast ?? []).flatMap(band).map(Math.abs));
+  const usualKw =
+    Math.max(...Object.values(ratings(site))) + 1.5 * Math.max(0, ...(forecast ?? []).flatMap(band).map(Math.abs));
   if (changes.length > 0)
     return [
       button("Undo changes", undo),

@@ -3,7 +3,8 @@
 import { list, now, send, sitePath, useLoading } from "../api.js";
 import { HOUR, iso, kw, moment, words } from "../format.js";
 import { Confirm, field, reason, text } from "../forms.js";
-import { badge, card, empty, h, loaded, mayAct, muted, note, table } from "../parts.js";
+import { badge, card, empty, h, loaded, mayAct, muted, note, ratings, table } from "../parts.js";
+import { PeakWarning } from "./peak-warning.js";
 import { controlName } from "./status.js";
 
 /** @typedef {{ action: Api["OperatorAction"], label: string, about: string, end: Api["OperatorAction"], endLabel: string }} Control */
@@ -83,7 +84,8 @@ export function Controls({ site: { site, controls }, user, reload }) {
 
   /** @param {Control} control */
   function line({ action, label, about, end, endLabel }) {
-    const [inForce, rating] = [controls.filter((acted) => acted.action === action), site.battery?.powerKw ?? 0];
+    const inForce = controls.filter((acted) => acted.action === action);
+    const { discharge, charge } = ratings(site);
     const [isManual, hold] = [action === "manual-set-point", controls.find((acted) => acted.action === "hold")];
     /** @type {[string, string][]} */
     const spans = [
@@ -136,11 +138,12 @@ export function Controls({ site: { site, controls }, user, reload }) {
               field("kw", isManual ? "Power, kW" : "Most power, kW", {
                 type: "number",
                 required: true,
-                min: isManual ? -rating : 0,
-                max: rating,
-                hint: `${isManual ? "Charging is positive. " : ""}The rating is ${kw(rating)}.`,
+                min: isManual ? -discharge : 0,
+                max: isManual ? charge : Math.max(charge, discharge),
+                hint: `${isManual ? "Charging is positive. " : ""}The rating is ${kw(discharge)}${charge === discharge ? "" : ` to discharge and ${kw(charge)} to charge`}.`,
               }),
             field("hours", "For", { choices: isManual ? spans : [["0", "Until it is ended"], ...spans] }),
+            isManual && h(PeakWarning, { site }),
             reason(),
           ),
         ),

@@ -73,7 +73,7 @@ export function Fleet({ user, query }) {
               ),
           row(
             note(
-              `${fleet.matches > PAGE ? `${number(skip + 1)} to ${number(skip + fleet.items.length)} of ` : ""}${counted(fleet.matches, "site")}. A negative cost is income.`,
+              `${fleet.matches > PAGE ? `${number(skip + 1)} to ${number(skip + fleet.items.length)} of ` : ""}${counted(fleet.matches, "site")}. A negative cost is income.${fleet.items.some((one) => one.site.tariff) ? " Today's cost is without the tariff, which comes with the statement." : ""}`,
             ),
             skip > 0 && button("Previous", go(Math.max(0, skip - PAGE))),
             skip + PAGE < fleet.matches && button("Next", go(skip + PAGE)),

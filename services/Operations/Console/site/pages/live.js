@@ -3,7 +3,8 @@
 import { get, now, sitePath, useLoading } from "../api.js";
 import { Chart } from "../chart.js";
 import { addDays, battery, clock, dayOf, HOUR, iso, kw, kwh, percent, price, usd, words, zoneName } from "../format.js";
-import { card, empty, figures, h, link, loaded, note, siteLink } from "../parts.js";
+import { badge, card, empty, figures, h, link, loaded, note, ratings, siteLink } from "../parts.js";
+import { demandName } from "./tariff.js";
 
 const BEHIND = 18 * HOUR;
 const AHEAD = 6 * HOUR;
@@ -33,7 +34,7 @@ export function band({ netLoadKw, netLoadError: { meanKw, deviationKw }, netLoad
 }
 
 /** One row for each interval of a day. @param {Api["DayView"]} day */
-export function intervals({ start, site, series, costUsd, forecast, bid }) {
+export function intervals({ start, site, series, costUsd, forecast, bid, demandPeriods }) {
   const minutes = site.market.realTimeMinutes;
   const submitted = bid.offers.findLast(({ answer }) => answer?.accepted)?.offer.quantityKw;
   return series.meteredKw.map((metered, i) => {
@@ -51,6 +52,9 @@ export function intervals({ start, site, series, costUsd, forecast, bid }) {
       setPoint: series.setPointKw[i] ?? null,
       stored: series.storedKwh[i] ?? null,
       worth: series.worthUsdPerMwh[i] ?? null,
+      targetPeak: series.targetPeakKw?.[i] ?? null,
+      exportLimit: series.exportLimitKw?.[i] ?? null,
+      demandPeriod: demandPeriods?.[hour] ?? null,
       cost: costUsd[i] ?? null,
     };
   });
@@ -86,6 +90,7 @@ export function Live({ site: { site }, query }) {
           all.filter(({ at }) => dayOf(at, zone) === day),
           last,
         ),
+      peaks(days.find((one) => one.day === day)?.targets ?? [], picked ? "to this day" : "so far"),
       card(
         picked ?? "The last 18 hours and the next 6",
         [
@@ -138,9 +143,24 @@ function present(site, rows, today, last) {
       typeof read?.stored === "number" && `${percent(read.stored / site.battery.energyKwh)} of capacity`,
     ],
     typeof running?.worthUsdPerMwh === "number" && ["Its worth", price(running.worthUsdPerMwh), "of one more MWh"],
-    ["Cost today", usd(costs.length > 0 ? costs.reduce((a, b) => a + b) : null), "so far, not yet settled"],
+    [
+      "Cost today",
+      usd(costs.length > 0 ? costs.reduce((a, b) => a + b) : null),
+      site.tariff ? "so far, without the tariff" : "so far, not yet settled",
+    ],
   ]);
 }
+
+/** @param {Api["PeakTarget"][]} targets @param {string} when */
+const peaks = (targets, when) =>
+  targets.length > 0 &&
+  figures(
+    targets.map(({ period, targetKw, reachedKw, usdPerKw }) => [
+      `${demandName(period)}: the month's peak ${when}`,
+      [kw(reachedKw), " ", Math.round(reachedKw) > Math.round(targetKw) && badge("Over the target", "warn")],
+      `target ${kw(targetKw)}; each kW above costs ${usd(usdPerKw)}`,
+    ]),
+  );
 
 /**
  * @param {Api["Site"]} site @param {Interval[]} rows @param {Api["SetPointIssued"] | null | undefined} last
@@ -161,6 +181,12 @@ function panels(site, rows, last) {
   });
   const hasNetLoad = site.hasLoad || site.solar || site.wind || site.hasMeteredSolar || site.hasMeteredWind;
   const hasWorth = rows.some((one) => one.worth !== null);
+  const limits = [
+    trace("Target peak", "bad", kw, (one) => one.targetPeak, { look: "dashed" }),
+    trace("Export limit", "third", kw, (one) => (one.exportLimit === null ? null : -one.exportLimit), {
+      look: "dashed",
+    }),
+  ].filter(({ values }) => values.some((value) => value !== null));
   return [
     {
       title: "Prices, $/MWh",
@@ -190,11 +216,19 @@ function panels(site, rows, last) {
         trace("Bid", "third", kw, (one) => one.bid),
       ],
     },
+    ...(site.tariff || limits.length > 0
+      ? [
+          {
+            title: "The meter and its limits, kW",
+            traces: [trace("Metered", "first", kw, (one) => one.metered), ...limits],
+          },
+        ]
+      : []),
     ...(site.battery
       ? /** @type {import("../chart.js").Panel[]} */ ([
           {
             title: "Battery, kW",
-            range: [-1.1 * site.battery.powerKw, 1.1 * site.battery.powerKw],
+            range: [-1.1 * ratings(site).discharge, 1.1 * ratings(site).charge],
             traces: [
               trace("Set-point", "muted", kw, (one) => one.setPoint),
               trace("Done", "first", kw, (one) => one.batteryKw, { look: "area" }),

@@ -18,6 +18,7 @@ import {
   siteLink,
   table,
 } from "../parts.js";
+import { bill, billRows } from "./bill.js";
 import { Correction } from "./correction.js";
 import { dayPicker, intervals, loadDay } from "./live.js";
 
@@ -46,18 +47,19 @@ export const cost = (days, charge) =>
 /** @param {Result[]} results */
 const statementsOf = (results) => results.map((one) => one.statement);
 
+/** A tariff bills a month as a whole, so one day of it has no bound. @param {Result} result */
+const boundOf = ({ statement, battery }) => (statement.tariff ? undefined : battery?.boundUsd);
+
 /** @param {Result[]} results */
 function totals(results) {
-  const [saving, bound] = [
-    sum(results.map((one) => one.battery?.savingUsd)),
-    sum(results.map((one) => one.battery?.boundUsd)),
-  ];
+  const savingOf = (/** @type {Result[]} */ some) => sum(some.map((one) => one.battery?.savingUsd));
+  const [captured, bound] = [savingOf(results.filter((one) => boundOf(one) !== undefined)), sum(results.map(boundOf))];
 
   // A day that ends fuller than it began may have a bound below zero, of which no share can be taken.
   return {
     total: cost(statementsOf(results)),
-    saving,
-    capture: saving !== null && bound !== null && bound > 0 ? saving / bound : null,
+    saving: savingOf(results),
+    capture: captured !== null && bound !== null && bound > 0 ? captured / bound : null,
   };
 }
 
@@ -71,9 +73,10 @@ export function Money({ site: { site }, query, user }) {
 function Year({ site, query, user }) {
   const thisYear = Number(dayOf(now(), site.market.timeZone).slice(0, 4));
   const year = Number(query.get("month")?.slice(0, 4) ?? query.get("year")) || thisYear;
-  /** @type {import("../api.js").Loading<Api["DayResultPage"]>} */
+  const period = `from=${year}-01-01&to=${year}-12-31`;
+  /** @type {import("../api.js").Loading<[Api["DayResultPage"], Api["MonthBillPage"]]>} */
   const loading = useLoading(
-    () => get(sitePath(site.name, `/results?from=${year}-01-01&to=${year}-12-31`)),
+    () => Promise.all([get(sitePath(site.name, `/results?${period}`)), get(sitePath(site.name, `/bills?${period}`))]),
     `${year}`,
     10,
   );
@@ -110,17 +113,18 @@ function Year({ site, query, user }) {
       })),
       amount("Cost", "total"),
       !!site.battery && amount("Saving", "saving"),
-      !!site.battery && {
-        title: "Capture",
-        numeric: true,
-        wide: true,
-        cell: ([, results]) => percent(totals(results).capture),
-        foot: percent(all.capture),
-      },
+      !!site.battery &&
+        days.some((day) => !day.tariff) && {
+          title: "Capture",
+          numeric: true,
+          wide: true,
+          cell: ([, results]) => percent(totals(results).capture),
+          foot: percent(all.capture),
+        },
     ]);
   }
 
-  const shown = loaded(loading, ({ items }) => {
+  const shown = loaded(loading, ([{ items }, { items: bills }]) => {
     if (items.length === 0)
       return card(
         `${year}`,
@@ -153,7 +157,7 @@ function Year({ site, query, user }) {
             cost([one]),
             battery?.savingUsd,
             battery?.wearUsd,
-            battery?.boundUsd,
+            boundOf({ statement: one, battery }),
           ]),
         ]),
       ),
@@ -167,7 +171,12 @@ function Year({ site, query, user }) {
           usd(all.saving),
           `after wear, over ${counted(items.filter((one) => one.battery).length, "whole day")}`,
         ],
-        !!site.battery && ["Capture", percent(all.capture), "of what perfect foresight would save"],
+        !!site.battery &&
+          items.some((one) => !one.statement.tariff) && [
+            "Capture",
+            percent(all.capture),
+            "of what perfect foresight would save",
+          ],
       ]),
       card(
         `Months of ${year}`,
@@ -178,6 +187,11 @@ function Year({ site, query, user }) {
           "month",
         ),
       ),
+      bills.length > 0 &&
+        bill(
+          bills,
+          button("CSV", () => downloadCsv(`${site.name}-${year}-bill`, billRows(site.name, bills))),
+        ),
       card(
         `Days of ${month}`,
         downloads(month),
@@ -186,9 +200,12 @@ function Year({ site, query, user }) {
           within(month).map((one) => [one.statement.day, [one]]),
           "day",
         ),
-        note(
-          "A negative cost is income. The saving is against an idle battery with the same bids. Capture holds each day against the best plan between the same two levels of energy.",
-        ),
+        note([
+          "A negative cost is income. The saving is against an idle battery with the same bids. ",
+          bills.length > 0
+            ? "A day's tariff line is what it adds to its month's bill, so a new peak shows on its day. Days with a tariff have no capture."
+            : "Capture holds each day against the best plan between the same two levels of energy.",
+        ]),
       ),
     ];
   });
@@ -199,7 +216,10 @@ function Year({ site, query, user }) {
 function causes({ causes, missing, version }, zone) {
   const facts = causes.map(
     (one) =>
-      `${counted(one.count, `${one.status} ${one.fact.replace(/-(price|reading)/, " $1")}`)}, ${one.changed} changed${one.source ? ` (${one.source})` : ""}`,
+      (one.fact === "earlier-peak"
+        ? "an earlier peak changed"
+        : `${counted(one.count, `${one.status} ${one.fact.replace(/-(price|reading)/, " $1")}`)}, ${one.changed} changed`) +
+      (one.source ? ` (${one.source})` : ""),
   );
   const lacks = missing.map(
     (one) => `lacks the ${words(one.fact).toLowerCase()} from ${clock(one.from, zone)} to ${clock(one.to, zone)}`,
@@ -303,9 +323,12 @@ function Day({ site, day }) {
             ],
             "tall",
           ),
-          note(
+          note([
             "Each start leads to its explanation and events. A statement rounds once for the day, so it may differ from these by cents.",
-          ),
+            view.site.tariff && " The tariff is billed by the month, and is not in an interval's cost.",
+            (view.site.market.settlementMinutes ?? 0) > view.site.market.realTimeMinutes &&
+              ` The meter settles every ${view.site.market.settlementMinutes} minutes, on mean price and mean power.`,
+          ]),
         ),
     ];
   });

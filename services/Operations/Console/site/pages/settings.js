@@ -68,7 +68,7 @@ export function AddSite() {
 /** @param {import("../parts.js").SiteProps} props */
 export function Settings({ site: view, user, reload }) {
   const { site } = view;
-  const [isSaved, setSaved] = useState(false);
+  const [savedFor, setSaved] = useState("");
 
   // The form keeps to the settings that it began with, so that somebody else's change does not wipe what is typed.
   const [begun, begin] = useState(view);
@@ -79,13 +79,15 @@ export function Settings({ site: view, user, reload }) {
     disabled: user.role !== "admin",
   });
   const submit = async (/** @type {FormData} */ data) => {
-    setSaved(false);
+    setSaved("");
     await send("PUT", sitePath(site.name), {
       ...settingsFrom({ site: begun.site, link: begun.link }, data),
       reason: text(data, "reason"),
     });
-    begin(await get(sitePath(site.name)));
-    setSaved(true);
+    /** @type {Api["SiteView"]} */
+    const saved = await get(sitePath(site.name));
+    begin(saved);
+    setSaved(saved.nextDayToOpen);
     reload();
   };
   const retire = (/** @type {FormData} */ data) =>
@@ -106,7 +108,7 @@ export function Settings({ site: view, user, reload }) {
           reason(),
         ),
       note(
-        `Last ${view.retired ? "retired" : "set"} by ${view.by} at ${moment(view.knownAt, site.market.timeZone)}. ${user.role === "admin" ? "A change holds from the next day that opens." : "Only an admin may change them."}`,
+        `Last ${view.retired ? "retired" : "set"} by ${view.by} at ${moment(view.knownAt, site.market.timeZone)}. ${user.role === "admin" ? `A day keeps the settings that it opened with, so a change holds from ${view.nextDayToOpen}.` : "Only an admin may change them."}`,
       ),
       Date.parse(view.knownAt) > Date.parse(begun.knownAt) &&
         h(
@@ -116,9 +118,13 @@ export function Settings({ site: view, user, reload }) {
           button("Show that", () => begin(view)),
         ),
       user.role === "admin"
-        ? h(Form, { action: view.retired ? "Save and bring back" : "Save", submit }, form, fields(reason()))
+        ? h(
+            "div",
+            { onInput: () => setSaved(""), onClick: () => setSaved("") },
+            h(Form, { action: view.retired ? "Save and bring back" : "Save", submit }, form, fields(reason())),
+          )
         : form,
-      isSaved && h("div", { class: "banner good", role: "status" }, "Saved."),
+      savedFor && h("div", { class: "banner good", role: "status" }, `Saved. It holds from ${savedFor}.`),
     ),
     mayAct(user) && h(History, { site, withPrices: user.sites.length === 0 }),
   ];

@@ -4,6 +4,7 @@ import { words } from "../format.js";
 import { field, fields, text } from "../forms.js";
 import { h } from "../parts.js";
 import { LocationPicker } from "./location.js";
+import { TariffFields, tariffFrom } from "./tariff.js";
 
 const { useState } = preactHooks;
 
@@ -24,6 +25,13 @@ const SECTIONS = [
       ["site.market.bidDeadline", "Gate closes", "time", "On the day before delivery"],
       ["site.market.resultsBy", "Results by", "time"],
       ["site.market.bidLeadMinutes", "Bid before the gate, min", "number?", "15 if empty; more to approve bids"],
+      ["site.market.settlementMinutes", "Settlement period, min", "number?", "The real-time interval if empty"],
+      [
+        "site.market.deviationUsdPerMwh",
+        "Deviation charge, $/MWh",
+        "number?",
+        "On the meter's distance from the award",
+      ],
     ],
   ],
   [
@@ -38,6 +46,7 @@ const SECTIONS = [
       ["site.hasLoad", "The device meters a load", "check"],
       ["site.hasMeteredSolar", "It meters solar", "check"],
       ["site.hasMeteredWind", "It meters wind", "check"],
+      ["site.curtailment", "It can curtail solar and wind", "check"],
     ],
   ],
   [
@@ -45,9 +54,11 @@ const SECTIONS = [
     "site.battery",
     [
       ["site.battery.powerKw", "Power, kW", "number"],
+      ["site.battery.chargePowerKw", "Charge rating, kW", "number?", "The power if empty"],
       ["site.battery.energyKwh", "Capacity, kWh", "number"],
       ["site.battery.initialEnergyKwh", "Energy at a schedule's ends, kWh", "number"],
       ["site.battery.wearUsdPerMwh", "Wear, $/MWh discharged", "number?"],
+      ["site.battery.cyclesPerYear", "Cycles a year", "number?", "The warranty's budget; none if empty"],
       ["site.battery.chargeEfficiency", "Charge efficiency", "number", "Above 0, up to 1"],
       ["site.battery.dischargeEfficiency", "Discharge efficiency", "number?"],
       ["site.battery.selfDischargeEfficiency", "Share left after an interval", "number?", "1 if empty"],
@@ -141,6 +152,7 @@ export function settingsFrom(before, data) {
       );
     }
   }
+  settings.site.tariff = tariffFrom(data);
   return settings;
 }
 
@@ -151,7 +163,7 @@ export function SiteFields({ settings, isNew, disabled }) {
   );
   const toggle = (/** @type {string} */ part) =>
     setHas(new Set(has.has(part) ? [...has].filter((one) => one !== part) : [...has, part]));
-  return SECTIONS.map(([title, part, specs]) =>
+  const sections = SECTIONS.map(([title, part, specs]) =>
     h(
       "fieldset",
       { disabled },
@@ -194,4 +206,5 @@ export function SiteFields({ settings, isNew, disabled }) {
         ),
     ),
   );
+  return [sections, h(TariffFields, { initial: settings.site.tariff, disabled })];
 }

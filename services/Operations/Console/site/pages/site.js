@@ -26,6 +26,7 @@ export function Site({ name, tab, user, query }) {
   const about = [
     market && `${market.location}, ${market.name}`,
     battery && `${kw(battery.powerKw)} / ${kwh(battery.energyKwh)}`,
+    view?.site.tariff?.name,
     method?.strategy,
     view && `${view.link.bids} bids`,
     market?.timeZone,
