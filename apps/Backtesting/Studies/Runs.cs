@@ -31,8 +31,8 @@ internal sealed class Runs(RecordingLoader loader, DateInterval period)
             .ToArray();
         var done = 0;
 
-        // A bound on the whole bill takes some hundreds of MB, and uses several cores by itself.
-        using var bounding = new SemaphoreSlim(2);
+        // A bound on the whole bill takes some hundreds of MB.
+        using var bounding = new SemaphoreSlim(4);
         await Parallel.ForEachAsync(runs, cancel, async (run, stop) =>
         {
             var recording = await loader.LoadAsync(run.File, period);

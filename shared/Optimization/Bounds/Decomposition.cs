@@ -64,22 +64,11 @@ internal sealed class Decomposition(KnownPeriod period, ImmutableArray<IBoundRow
 
     private void Plan(IEnumerable<int> months, Func<Link, double> priceOf, CancellationToken cancel)
     {
-        var options = new ParallelOptions
+        foreach (var month in months)
         {
-            CancellationToken = cancel,
-            MaxDegreeOfParallelism = Math.Min(4, Environment.ProcessorCount),
-        };
-        try
-        {
-            Parallel.ForEach(months.ToArray(), options, month =>
-            {
-                using var passing = month < MostKeptMonths ? null : new MonthProgram(period, month, concerns);
-                _plans[month].Add((passing ?? (_programs[month] ??= new(period, month, concerns))).Solve(priceOf));
-            });
-        }
-        catch (AggregateException e) when (e.InnerException is PlanningException failure)
-        {
-            throw failure;
+            cancel.ThrowIfCancellationRequested();
+            using var passing = month < MostKeptMonths ? null : new MonthProgram(period, month, concerns);
+            _plans[month].Add((passing ?? (_programs[month] ??= new(period, month, concerns))).Solve(priceOf));
         }
     }
 
