@@ -116,7 +116,7 @@ public sealed class BacktestPropertyTests
                 AnyPeriod(random)
             );
             var tally = recording.Total();
-            Assert.True(tally.BatteryValueUsd.Value <= Backtest.BoundOf(recording).Value + 0.02m);
+            Assert.True(tally.BatteryValueUsd.Value <= Backtest.BoundOf(recording, Cancel).Value + 0.02m);
 
             var gain = recording
                 .Play()

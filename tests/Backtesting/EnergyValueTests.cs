@@ -31,7 +31,7 @@ public sealed class EnergyValueTests
         var settings = SiteSettings.Read(Checkout.RealCase($"{site}.json")).With("forecasts=persistence", "test");
         var period = new DateInterval(LocalDatePattern.Iso.Parse(from).Value, LocalDatePattern.Iso.Parse(to).Value);
         var recording = await new RecordingLoader().LoadAsync(SiteFile.From(settings), period);
-        var bound = Backtest.BoundOf(recording).Value;
+        var bound = Backtest.BoundOf(recording, Cancel).Value;
         double Capture(PriceTiming timing) =>
             (double)(
                 100

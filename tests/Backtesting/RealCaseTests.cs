@@ -30,7 +30,7 @@ public sealed class RealCaseTests
     public async Task Every_expected_value_holds_with_or_tools()
     {
         var loader = new RecordingLoader();
-        await Parallel.ForEachAsync(Rows(), Cancel, async (row, _) =>
+        await Parallel.ForEachAsync(Rows(), Cancel, async (row, stop) =>
         {
             var settings = $"{row.Options} --solver or-tools"
                 .Split(' ')
@@ -42,7 +42,7 @@ public sealed class RealCaseTests
             row.Check(
                 row.Field switch
                 {
-                    "boundUsd" => Backtest.BoundOf(recording).Value,
+                    "boundUsd" => Backtest.BoundOf(recording, stop).Value,
                     "totalUsd" => recording.Total().TotalUsd.Value,
                     _ => recording.Total().BatteryValueUsd.Value,
                 }

@@ -270,15 +270,8 @@ public sealed class BoundTests
                     model.Row(0, Infinity, new(peak), new(import, -1));
                     if (tariff.TimeOfUseDemand?.PeriodAt(day.Day.Date, window[0] / 60) is { } period)
                         model.Row(0, Infinity, new(periodPeaks[period]), new(import, -1));
-                    if (tariff.Energy is { } rates)
-                        charges.Add(
-                            new(
-                                import,
-                                window.Length
-                                    / 60.0
-                                    * (double)rates.Periods[rates.PeriodAt(day.Day.Date, window[0] / 60)][0].Rate
-                            )
-                        );
+                    var rate = tariff.Energy?.Periods[tariff.Energy.PeriodAt(day.Day.Date, window[0] / 60)][0].Rate;
+                    charges.Add(new(import, window.Length / 60.0 * (double)(rate ?? 0)));
                 }
 
                 Google.OrTools.LinearSolver.Variable Meter(double price, int i)
