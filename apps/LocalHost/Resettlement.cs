@@ -42,8 +42,10 @@ internal sealed class Resettlement(Stores stores, Uri? broker, Terminal terminal
         if (messages.Count > 0)
             await SendAsync(revision.Site, messages);
         var had = revised
-            .Values.SelectMany(day => day.OtherDays.Select(one => (one.Day, one.Version - 1)).Append((day.Day, day.Versions)))
-            .ToLookup(one => one.Day, one => one.Item2);
+            .Values.SelectMany(day =>
+                day.OtherDays.Select(one => (one.Day, Versions: one.Version - 1)).Append((day.Day, day.Versions))
+            )
+            .ToLookup(one => one.Day, one => one.Versions);
         var versions = await _reader.VersionsAsync(had.Select(day => (revision.Site, day.Key)).Order(), cancel);
         return versions.FindAll(version => version.Version > had[version.Day].Min());
     }

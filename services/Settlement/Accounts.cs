@@ -25,7 +25,7 @@ internal sealed class Accounts(IJournal journal, string site)
         var changed = new List<LocalDate>();
         if (day.Settled is null)
         {
-            // Word of the day before's last price may still be on its way. Days that can settle in order do, as in a backtest.
+            // Word of the day before's last price may be on its way. Days settle in order if they can, as a backtest's.
             if (date.PlusDays(-1) is var before && !(await LedgerAsync(before)).Ledger.Days.ContainsKey(before))
                 await SettleAsync(before);
             changed = await NotePriorPeaksAsync(tariff, date, version.KnownAt);
@@ -47,7 +47,8 @@ internal sealed class Accounts(IJournal journal, string site)
         foreach (var (month, before) in await LedgersAsync(LedgerMonth.MonthsOf(tariff, date).Union(listed)))
         {
             var told = new PriorPeaksNoted(date, tariff.PriorUsage(month), knownAt);
-            if (await journal.DecideAsync(LedgerMonth.StreamOf(site, month), (LedgerMonth one) => one.Decide(told)) != before)
+            var id = LedgerMonth.StreamOf(site, month);
+            if (await journal.DecideAsync(id, (LedgerMonth one) => one.Decide(told)) != before)
                 changed.Add(month);
         }
 
@@ -56,7 +57,9 @@ internal sealed class Accounts(IJournal journal, string site)
 
     private async Task BillAgainAsync(List<LocalDate> changed)
     {
-        var reached = changed.SelectMany(month => Enumerable.Range(0, TariffRules.MostMonthsBack + 1).Select(month.PlusMonths));
+        var reached = changed.SelectMany(month =>
+            Enumerable.Range(0, TariffRules.MostMonthsBack + 1).Select(month.PlusMonths)
+        );
         foreach (var date in (await LedgersAsync(reached.Distinct())).Values.SelectMany(month => month.LastDays))
             await BillAsync(date);
     }

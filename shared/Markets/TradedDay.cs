@@ -78,7 +78,8 @@ public sealed record TradedDay(Market Market, MarketDay Day, Func<int, TradedInt
             ]
         );
 
-    public IEnumerable<IntervalStatement> Intervals() => Enumerable.Range(0, Day.Intervals).Select(WithPeriods().Interval);
+    public IEnumerable<IntervalStatement> Intervals() =>
+        Enumerable.Range(0, Day.Intervals).Select(WithPeriods().Interval);
 
     // Works out each period's means once, for one pass over the day.
     private TradedDay WithPeriods() =>

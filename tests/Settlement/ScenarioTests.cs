@@ -1,4 +1,6 @@
 using System.Globalization;
+using Kilobid.DataFiles.Tariffs;
+using NodaTime.Text;
 
 namespace Kilobid.Tests.Settlement;
 
@@ -11,32 +13,39 @@ public sealed class ScenarioTests
 
     [Theory]
     [MemberData(nameof(Scenarios))]
-    public void The_facts_make_the_versions_that_are_expected(string scenario)
+    public async Task The_facts_make_the_versions_that_are_expected(string scenario)
     {
+        string In(string name) => Path.Combine(Root, scenario, name);
         string[] Rows(string name) =>
-            Path.Combine(Root, scenario, name) is var path && File.Exists(path)
-                ? [.. File.ReadLines(path).Skip(1).Where(row => row.Length > 0)]
-                : [];
-        var setting = Assert.Single(Rows("when/day.csv")).Split(',');
+            File.Exists(In(name)) ? [.. File.ReadLines(In(name)).Skip(1).Where(row => row.Length > 0)] : [];
+        var settings = Array.ConvertAll(Rows("when/day.csv"), row => row.Split(','));
+        var setting = settings[0];
         var market = NewYork with
         {
             TimeZone = DateTimeZoneProviders.Tzdb[setting[1]],
             RealTimeMinutes = int.Parse(setting[2], CultureInfo.InvariantCulture),
+            SettlementMinutes = setting.Length > 3 ? int.Parse(setting[3], CultureInfo.InvariantCulture) : null,
+            DeviationUsdPerMwh = new(setting.Length > 4 ? decimal.Parse(setting[4], CultureInfo.InvariantCulture) : 0),
         };
-        var day = market.Day(NodaTime.Text.LocalDatePattern.Iso.Parse(setting[0]).Value);
+        var site = BatterySite with
+        {
+            Market = market,
+            Tariff = File.Exists(In("when/tariff.json")) ? TariffFile.Read(In("when/tariff.json")).Tariff : null,
+        };
+        var days = Array.ConvertAll(settings, row => market.Day(LocalDatePattern.Iso.Parse(row[0]).Value));
 
-        var versions = new SettlementDriver()
-            .Take([
-                Opening(BatterySite with { Market = market }, day.Date),
-                .. Rows("when/facts.csv").Select(row => Message(market, day, row.Split(','))),
-            ])
-            .Versions;
+        var accounts = new AccountsDriver();
+        await accounts.TakeAsync([
+            .. days.Select(day => Opening(site, day.Date)),
+            .. Rows("when/facts.csv")
+                .SelectMany(row => days.Select(day => Message(market, day, row.Split(','))))
+                .OfType<IDayMessage>(),
+        ]);
 
+        var (versions, columns) = (accounts.Versions, File.ReadLines(In("then/versions.csv")).First().Split(','));
         Assert.Equal(
             Rows("then/versions.csv"),
-            versions.Select(one =>
-                $"{one.Version},{one.Status.Name()},{one.DayAheadUsd.Cents()},{one.RealTimeUsd.Cents()},{(one.DayAheadChangeUsd + one.RealTimeChangeUsd).Cents()}"
-            )
+            versions.Select(version => string.Join(',', columns.Select(column => Cell(version, column))))
         );
         Assert.Equal(
             Rows("then/missing.csv"),
@@ -44,7 +53,19 @@ public sealed class ScenarioTests
         );
     }
 
-    private static IMessage Message(Market market, MarketDay day, string[] row)
+    private static object Cell(DaySettled version, string column) =>
+        column switch
+        {
+            "day" => version.Day.Text(),
+            "version" => version.Version,
+            "status" => version.Status.Name(),
+            "cause" => version.Causes[^1].Fact.Name(),
+            "change_usd" => Usd.Sum(version.Lines.Select(line => line.ChangeUsd)).Cents(),
+            _ => version.Lines.Single(line => column == $"{line.Charge.Replace('-', '_')}_usd").AmountUsd.Cents(),
+        };
+
+    // Null if the row is about other days.
+    private static IDayMessage? Message(Market market, MarketDay day, string[] row)
     {
         var (knownAt, fact) = (At(row[0]), Spelling.Parse<SettlementFact>(row[1])!.Value);
         if (row[4] == "none")
@@ -64,9 +85,12 @@ public sealed class ScenarioTests
             Spelling.Parse<Firmness>(row[5])!.Value,
             fact == SettlementFact.DayAheadPrice ? Duration.FromHours(1) : market.IntervalLength
         );
+        var count = (day.End - day.Start) / step;
         int Index(string cell, Instant otherwise) =>
-            (int)(((cell.Length > 0 ? At(cell) : otherwise) - day.Start) / step);
+            (int)Math.Clamp(((cell.Length > 0 ? At(cell) : otherwise) - day.Start) / step, 0, count);
         var indexes = Enumerable.Range(Index(row[2], day.Start), Index(row[3], day.End) - Index(row[2], day.Start));
+        if (!indexes.Any())
+            return null;
         return fact == SettlementFact.MeterReading
             ? new MeterRevised(
                 "site",

@@ -12,6 +12,12 @@ internal static class Checkout
     /// <summary>Likewise, a file as its publisher wrote it.</summary>
     public static string RealFormat(string name) => Beside("formats", name);
 
+    /// <summary>Likewise, a record of the Utility Rate Database or the bills expected of them.</summary>
+    public static string RealTariff(string name) => Beside("tariffs", name);
+
+    /// <summary>The synthetic tariff of the manual.</summary>
+    public static string ExampleTariff => Path.Combine(Root, "examples", "tariff.json");
+
     private static string Beside(string folder, string name)
     {
         var path = Path.GetFullPath(Path.Combine(Root, "..", "shared", folder, name));

@@ -32,7 +32,7 @@ internal sealed class SettlementDriver
 
     public SettlementDriver Take(params IEnumerable<IMessage> messages) => Take(messages, () => false);
 
-    private static Decision<ISettlementEvent> Decide(AccountDay day, IMessage message) =>
+    public static Decision<ISettlementEvent> Decide(AccountDay day, IMessage message) =>
         message switch
         {
             MarketDayOpened opened => day.Decide(opened),

@@ -40,7 +40,7 @@ internal static class TariffMonthsView
         Column<TariffMonth>[] columns =
         [
             new("month", "Tariff", month => month.Month.MonthText() + (month.IsPartial ? " (partial)" : "")),
-            .. Figures.Where(one => one.Key != "minimumUsd" || months.Any(month => month.Charges.MinimumUsd != default)),
+            .. Figures.Where(one => one.Key != "minimumUsd" || months.Any(m => m.Charges.MinimumUsd != default)),
             .. months.Any(month => month.WithoutBattery is not null)
                 ? (Column<TariffMonth>[])
                     [

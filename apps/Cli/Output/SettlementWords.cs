@@ -35,7 +35,8 @@ internal static class SettlementWords
 
     private static string Cause(StatementCause cause) =>
         cause.Fact == SettlementFact.Award ? "the award"
-        : cause.Fact == SettlementFact.EarlierPeak ? $"an earlier peak changed{(cause.Source is null ? "" : $": {cause.Source}")}"
+        : cause.Fact == SettlementFact.EarlierPeak
+            ? $"an earlier peak changed{(cause.Source is null ? "" : $": {cause.Source}")}"
         : $"{cause.Count} {cause.Status.Name()} {cause.Fact.Words()}{(cause.Count == 1 ? $" for {cause.First.Text()}" : "s")}"
             + (cause.Changed < cause.Count ? $" ({cause.Changed} changed)" : "")
             + (cause.Source is null ? "" : $" from {cause.Source}");

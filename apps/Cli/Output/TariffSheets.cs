@@ -10,8 +10,17 @@ internal static class TariffSheets
     /// <summary>Each month's bill by charge and, beside it, the same without the battery.</summary>
     public static Sheet Bills(IReadOnlyList<(string Site, TariffMonth Month)> months)
     {
-        static Column<(string Site, TariffMonth Month)> Of(Column<TariffMonth> figure, Func<TariffMonth, TariffMonth?> side, string prefix) =>
-            new(figure.Key, prefix + figure.Title, one => side(one.Month) is { } bill ? figure.Cell(bill) : null, figure.Decimals);
+        static Column<(string Site, TariffMonth Month)> Of(
+            Column<TariffMonth> figure,
+            Func<TariffMonth, TariffMonth?> side,
+            string prefix
+        ) =>
+            new(
+                figure.Key,
+                prefix + figure.Title,
+                one => side(one.Month) is { } bill ? figure.Cell(bill) : null,
+                figure.Decimals
+            );
         return Sheet.Of(
             months,
             [

@@ -7,7 +7,7 @@ namespace Kilobid.Audit.Bills;
 /// <summary>Works out what a revision would change, with Settlement's own decisions, and stores nothing.</summary>
 internal static class RevisionEffects
 {
-    /// <summary>For each of the days that the site has an account for. Each builds on those before, as a tariff's do.</summary>
+    /// <summary>For each day that the site has an account for. Each builds on those before, as bills do.</summary>
     /// <param name="valuesOf">What the revision has for a day in its market.</param>
     public static async Task<List<RevisionEffect>> OfAsync(
         Revision revision,
@@ -40,7 +40,12 @@ internal static class RevisionEffects
             && history.IsUpToDate;
 
     // Null if the account has other intervals, as a replay of a site with the same name may.
-    private static async Task<RevisionEffect?> OfAsync(Revision revision, RevisedDay day, AccountDay account, DryRun trial)
+    private static async Task<RevisionEffect?> OfAsync(
+        Revision revision,
+        RevisedDay day,
+        AccountDay account,
+        DryRun trial
+    )
     {
         var point = account.Opened!.Market.PricingPoint;
         var prices = await trial.LoadAsync<PriceDay>(StreamId.Of(point, day.Day));
@@ -77,7 +82,8 @@ internal static class RevisionEffects
         else
             await trial.DecideAsync(StreamId.Of(message), (PriceDay one) => one.Decide((IPriceEvent)message));
         await new Accounts(trial, revision.Site).SettleAsync(day.Day);
-        var issued = trial.Events.Skip(events).Select(one => one.Fact).OfType<DaySettled>().ToLookup(one => one.Day == day.Day);
-        return effect with { Next = issued[true].LastOrDefault(), OtherDays = [.. issued[false]] };
+        var issued = trial.Events.Skip(events).Select(one => one.Fact).OfType<DaySettled>();
+        var isOwn = issued.ToLookup(one => one.Day == day.Day);
+        return effect with { Next = isOwn[true].LastOrDefault(), OtherDays = [.. isOwn[false]] };
     }
 }

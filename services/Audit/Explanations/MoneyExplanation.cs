@@ -20,7 +20,7 @@ internal sealed class MoneyExplanation(IntervalRecord record, Cited? ended)
             Instant.MaxValue
         );
         var traded = facts.Traded();
-        var (line, period, minutes) = (traded.Interval(_index), traded.PeriodAt(_index), traded.Market.SettlementMinutes);
+        var (line, period) = (traded.Interval(_index), traded.PeriodAt(_index));
         var (dayAhead, realTime, reading) = (
             Source(record.PricesSettled, SettlementFact.DayAheadPrice, record.Hour),
             Source(record.PricesSettled, SettlementFact.RealTimePrice, _index),
@@ -39,10 +39,11 @@ internal sealed class MoneyExplanation(IntervalRecord record, Cited? ended)
         {
             yield return Line(
                 "money",
-                $"The meter settles by periods of {minutes} minutes. "
+                $"The meter settles by periods of {traded.Market.SettlementMinutes} minutes. "
                     + (
                         period is { MeteredKw.Value: var meanKw, RealTimePrice.Value: var meanPrice }
-                            ? $"This one's mean reading is {meanKw:#,0.#} kW, and its mean real-time price {Price(meanPrice)}."
+                            ? $"This one's mean reading is {meanKw:#,0.#} kW, "
+                                + $"and its mean real-time price {Price(meanPrice)}."
                             : "This one lacks a reading or a real-time price."
                     ),
                 record.Account.Of<AccountOpened>().First()
@@ -64,7 +65,8 @@ internal sealed class MoneyExplanation(IntervalRecord record, Cited? ended)
             var why = (charge, period.MeteredKw - period.ClearedKw) switch
             {
                 (ChargeLine.Deviation, { } off) =>
-                    $": {Price(traded.Market.DeviationUsdPerMwh.Value)} on the {Kw(off)} between the settlement period's meter and award",
+                    $": {Price(traded.Market.DeviationUsdPerMwh.Value)} on the {Kw(off)} "
+                        + "between the settlement period's meter and award",
                 (ChargeLine.Tariff, _) => ", as its share of the day's",
                 _ => "",
             };

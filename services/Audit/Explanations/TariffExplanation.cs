@@ -18,7 +18,11 @@ internal static class TariffExplanation
             yield break;
         }
 
-        Cited?[] cited = [record.Account.Of<TariffBasisNoted>().LastOrDefault(), record.Account.Of<DaySettled>().LastOrDefault()];
+        Cited?[] cited =
+        [
+            record.Account.Of<TariffBasisNoted>().LastOrDefault(),
+            record.Account.Of<DaySettled>().LastOrDefault(),
+        ];
         var (month, charges) = (basis.Usage + billed.Usage, billed.Charges);
         (string Name, Usd Amount)[] parts =
         [
@@ -28,13 +32,16 @@ internal static class TariffExplanation
             ("fixed", charges.FixedUsd),
             ("to reach the minimum", charges.MinimumUsd),
         ];
+        var idleUsd = billed.WithoutBattery?.Charges.TotalUsd.Dollars();
         var named = parts.Where(part => part.Amount.Value != 0).Select(part => $"{part.Amount.Dollars()} {part.Name}");
         yield return Line(
             "money",
-            $"Under {tariff.Name}, the month's bill for {month.Days} of its days is {(basis.Charges + charges).TotalUsd.Dollars()}. "
-                + $"Other days were billed {basis.Charges.TotalUsd.Dollars()}, which leaves this day {charges.TotalUsd.Dollars()}"
+            $"Under {tariff.Name}, the month's bill for {month.Days} of its days is "
+                + $"{(basis.Charges + charges).TotalUsd.Dollars()}. "
+                + $"Other days were billed {basis.Charges.TotalUsd.Dollars()}, "
+                + $"which leaves this day {charges.TotalUsd.Dollars()}"
                 + (named.Any() ? $": {string.Join(", ", named)}" : "")
-                + (billed.WithoutBattery is { } idle ? $". Without the battery it would be {idle.Charges.TotalUsd.Dollars()}." : "."),
+                + (idleUsd is null ? "." : $". Without the battery it would be {idleUsd}."),
             cited
         );
 
@@ -54,6 +61,7 @@ internal static class TariffExplanation
     {
         var (window, length) = (tariff.DemandWindowMinutes, day.RealTimeMinutes);
         var start = interval * length / window * window;
-        return [.. Enumerable.Range(0, day.Intervals).Where(i => i * length < start + window && (i + 1) * length > start)];
+        bool Overlaps(int i) => i * length < start + window && (i + 1) * length > start;
+        return [.. Enumerable.Range(0, day.Intervals).Where(Overlaps)];
     }
 }

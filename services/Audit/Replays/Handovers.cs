@@ -41,7 +41,12 @@ internal sealed class Handovers(Replay replay)
         Same<BidSubmitted>(gateway, bidding, bid => bid.Revision);
         Same<AwardPublished>(dispatch, gateway, award => award.Revision);
         Same<AwardPublished>(settlement, gateway, award => award.Revision);
-        Agree(settlement, (AccountOpened copy) => (0, copy), gateway, (MarketDayOpened sent) => (0, AccountOpened.Of(sent)));
+        Agree(
+            settlement,
+            (AccountOpened copy) => (0, copy),
+            gateway,
+            (MarketDayOpened sent) => (0, AccountOpened.Of(sent))
+        );
         await LedgerAudit.CheckAsync(settlement, replay);
         Agree(
             forecasting,

@@ -10,7 +10,7 @@ namespace Kilobid.Audit.Replays;
 /// </summary>
 internal static class LedgerAudit
 {
-    private const string Kind = "tariff-ledger";
+    private const string Kind = "ledger-record";
 
     public static async Task CheckAsync(RecordedStream account, Replay replay)
     {
@@ -19,7 +19,8 @@ internal static class LedgerAudit
         var (months, ledgers) = (LedgerMonth.MonthsOf(tariff, day), new Dictionary<LocalDate, RecordedStream>());
         foreach (var month in months.Union((tariff.PriorPeaks ?? []).Select(peak => peak.Month)))
         {
-            ledgers[month] = await replay.ReadAsync(SettlementService.Definition, LedgerMonth.StreamOf(opened.Site, month));
+            var id = LedgerMonth.StreamOf(opened.Site, month);
+            ledgers[month] = await replay.ReadAsync(SettlementService.Definition, id);
             foreach (var told in ledgers[month].Of<PriorPeaksNoted>(one => one.Day == day))
                 replay.Compare(Kind, told, () => (PriorPeaksNoted)told.Fact with { Peaks = tariff.PriorUsage(month) });
         }
@@ -28,8 +29,10 @@ internal static class LedgerAudit
         {
             var read = ((TariffBasisNoted)cited.Fact).Ledgers;
             LedgerMonth AsRead(LocalDate month) =>
-                new LedgerMonth().FoldAll(ledgers[month].Facts.Take(read.FirstOrDefault(one => one.Month == month).Events));
-            replay.Compare(Kind, cited, () => LedgerMonth.BasisOf(tariff, day, months.ToDictionary(one => one, AsRead)));
+                new LedgerMonth().FoldAll(
+                    ledgers[month].Facts.Take(read.FirstOrDefault(one => one.Month == month).Events)
+                );
+            replay.Compare(Kind, cited, () => LedgerMonth.BasisOf(tariff, day, months.ToDictionary(m => m, AsRead)));
         }
 
         var versions = account.Facts.OfType<DaySettled>().ToArray();

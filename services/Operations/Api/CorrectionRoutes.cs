@@ -171,12 +171,13 @@ internal static class CorrectionRoutes
     {
         var due = correction.Effects.Where(day => day.Next is not null).ToDictionary(day => StreamId.Of(day.Next!));
         var others = correction.Effects.SelectMany(day => day.OtherDays).ToArray();
+        var streams = due.Keys.Union(others.Select(StreamId.Of)).ToArray();
         for (var waited = Stopwatch.StartNew(); waited.Elapsed < Patience; await Task.Delay(100, call.Cancel))
         {
-            var stored = await call.Store.ReadAsync<DaySettled>(due.Keys.Union(others.Select(StreamId.Of)), call.Cancel);
+            var stored = await call.Store.ReadAsync<DaySettled>(streams, call.Cancel);
             var issued = due
                 .Select(day => stored[day.Key].FirstOrDefault(one => one.Version > day.Value.Versions && IsOurs(one)))
-                .Concat(others.Select(other => stored[StreamId.Of(other)].FirstOrDefault(one => one.Version == other.Version)))
+                .Concat(others.SelectMany(other => stored[StreamId.Of(other)].Where(v => v.Version == other.Version)))
                 .OfType<DaySettled>()
                 .ToArray();
             if (issued.Length == due.Count + others.Length)

@@ -1,4 +1,5 @@
 using Kilobid.Markets;
+using static System.FormattableString;
 
 namespace Kilobid.Settlement.Decisions;
 
@@ -25,7 +26,7 @@ internal sealed record DayFacts(AccountOpened Account, MarketDay Day, Award? Awa
 
     public Algorithm<ImmutableArray<ICharge>> Algorithm { get; init; } = Charges.Latest;
 
-    /// <summary>The battery's power, by interval. Where it is not known, the battery is taken to have stood idle.</summary>
+    /// <summary>The battery's power, by interval. Where it is not known, it is taken to be zero.</summary>
     public Figures Battery { get; init; }
 
     /// <summary>Null without a tariff, and until the day's first version. There is then no tariff line.</summary>
@@ -170,7 +171,7 @@ internal sealed record DayFacts(AccountOpened Account, MarketDay Day, Award? Awa
         if (was.WithoutBattery is { } old && billed.WithoutBattery is { } idle && old.Usage != idle.Usage)
             return new(SettlementFact.MeterReading, Firmness.Preliminary, 1, 0, Day.Start, "the battery");
         var (from, to) = (before.Basis!.RatchetKw.Value, Basis!.RatchetKw.Value);
-        var source = from == to ? null : FormattableString.Invariant($"the ratchet went from {from:0.###} to {to:0.###} kW");
+        var source = from == to ? null : Invariant($"the ratchet went from {from:0.###} to {to:0.###} kW");
         return new(SettlementFact.EarlierPeak, Firmness.Corrected, 1, 1, Day.Start, source);
     }
 

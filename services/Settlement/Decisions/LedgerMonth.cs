@@ -44,10 +44,19 @@ internal sealed record LedgerMonth : IStreamState<LedgerMonth, ILedgerEvent>
         [day.StartOfMonth, .. tariff.RatchetMonths(day.StartOfMonth)];
 
     /// <param name="months">Those of <see cref="MonthsOf"/>.</param>
-    public static TariffBasisNoted BasisOf(Tariff tariff, LocalDate day, IReadOnlyDictionary<LocalDate, LedgerMonth> months) =>
+    public static TariffBasisNoted BasisOf(
+        Tariff tariff,
+        LocalDate day,
+        IReadOnlyDictionary<LocalDate, LedgerMonth> months
+    ) =>
         new(
             TariffLedger.BasisOf(tariff, TariffLedger.RatesOf(tariff), day, month => months[month].Ledger),
-            [.. from one in months where one.Value.Count > 0 orderby one.Key select new LedgerRead(one.Key, one.Value.Count)],
+            [
+                .. from one in months
+                where one.Value.Count > 0
+                orderby one.Key
+                select new LedgerRead(one.Key, one.Value.Count),
+            ],
             months.Values.Max(month => month.KnownAt) is var last && last > Instant.MinValue ? last : null
         );
 

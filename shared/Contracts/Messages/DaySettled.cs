@@ -75,7 +75,7 @@ public enum SettlementFact
     RealTimePrice,
     MeterReading,
 
-    /// <summary>Only as a cause: an earlier month's peak moved the tariff's ratchet, or a prior peak was told.</summary>
+    /// <summary>Only as a cause: an earlier month's peak moved the ratchet, or a prior peak was told.</summary>
     EarlierPeak,
 }
 

@@ -28,7 +28,8 @@ internal static class SiteTariff
     private static ImmutableArray<PriorPeak> PriorPeaks(SiteSettings settings, SettingsReader read)
     {
         var peaks = new List<PriorPeak>();
-        foreach (var key in settings.Keys.Where(key => key.StartsWith($"{PeaksKey}.", StringComparison.OrdinalIgnoreCase)))
+        var keys = settings.Keys.Where(key => key.StartsWith($"{PeaksKey}.", StringComparison.OrdinalIgnoreCase));
+        foreach (var key in keys.Order(StringComparer.Ordinal))
         {
             var month = YearMonthPattern.Iso.Parse(key[(PeaksKey.Length + 1)..]);
             var kw = Array.ConvertAll(read.Texts(key), text =>
@@ -36,7 +37,7 @@ internal static class SiteTariff
             );
             if (!month.Success || kw.Any(one => one < 0))
             {
-                read.Fault(key, "must be a month and its peak in kW, as \"2025-06\": 1850, or a list of peaks by period");
+                read.Fault(key, "must be a month and its peak in kW, as \"2025-06\": 1850, or a list by period");
             }
             else if (kw.Length > 0)
             {

@@ -44,7 +44,8 @@ internal sealed partial class RateReader(string source, RateRecord record)
     public TariffFile Read()
     {
         var name = string.Join(", ", ((string?[])[record.Text("utility"), record.Text("name")]).OfType<string>());
-        var tariff = new Tariff(name.Length == 0 ? "Unnamed" : string.Concat(name.Where(c => !char.IsControl(c)).Take(300)))
+        name = string.Concat(name.Where(c => !char.IsControl(c)).Take(300));
+        var tariff = new Tariff(name.Length == 0 ? "Unnamed" : name)
         {
             Energy = TimeOfUse("energy"),
             EnergyTierUnit = _tierUnit,
@@ -72,7 +73,7 @@ internal sealed partial class RateReader(string source, RateRecord record)
 
     private TimeOfUseRates? TimeOfUse(string kind)
     {
-        var periods = Structure($"{kind}ratestructure");
+        var periods = Structure($"{kind}ratestructure", $"{kind}weekdayschedule");
         ImmutableArray<ImmutableArray<int>> Schedule(string days) =>
             record.List($"{kind}{days}schedule", (place, hours) => record.List(place, hours, record.Whole))
             ?? (periods?.Length == 1 ? [.. Enumerable.Repeat(Zeros(24), 12)] : []);
@@ -80,13 +81,15 @@ internal sealed partial class RateReader(string source, RateRecord record)
     }
 
     private SeasonalRates? FlatDemand() =>
-        Structure("flatdemandstructure") is { } seasons
+        Structure("flatdemandstructure", "flatdemandmonths") is { } seasons
             ? new(seasons, record.List("flatdemandmonths", record.Whole) ?? (seasons.Length == 1 ? Zeros(12) : []))
             : null;
 
     /// <summary>Null if it charges nothing.</summary>
-    private ImmutableArray<ImmutableArray<Tier>>? Structure(string field)
+    private ImmutableArray<ImmutableArray<Tier>>? Structure(string field, string schedule)
     {
+        if (record[field] is null && record.Has(schedule))
+            _refusals.Add($"{field} is missing, and {schedule} names its periods. Add the one, or remove the other.");
         var isEnergy = field == "energyratestructure";
         var units = new SortedSet<string>(StringComparer.OrdinalIgnoreCase);
         Tier Read(string place, JsonElement element)
@@ -183,7 +186,7 @@ internal sealed partial class RateReader(string source, RateRecord record)
             _refusals.Add("lookbackmonths must be 12 flags, from January.");
         if (share is > 0 and < DoubtfulRatchet)
             _warnings.Add($"lookbackpercent is {share}, or {share:0.##%}, which may be a slip. Write 50% as 0.5.");
-        var months = Enumerable.Range(1, 12).Where(month => !flags.Contains(true) || flags.ElementAtOrDefault(month - 1));
+        var months = Enumerable.Range(1, 12).Where(m => !flags.Contains(true) || flags.ElementAtOrDefault(m - 1));
         return new(share, range == 0 ? UsualMonthsBack : range, [.. months]);
     }
 
@@ -222,13 +225,14 @@ internal sealed partial class RateReader(string source, RateRecord record)
         foreach (var field in record.Unread.Where(field => !Harmless().IsMatch(field)))
         {
             var meant = Spelling.Suggest(field, record.Asked);
+            var remedy = meant ?? "Remove it to bill without it.";
             if (meant is not null || LikeACharge().IsMatch(field))
-                _refusals.Add($"{field} looks like a charge, and Kilobid does not know it. {meant ?? "Remove it to bill without it."}");
+                _refusals.Add($"{field} looks like a charge, and Kilobid does not know it. {remedy}");
         }
     }
 
     private void Refuse(string field, string what) =>
-        _refusals.Add($"{field} gives {what}, which Kilobid does not price. Use another rate, or edit a copy of this one.");
+        _refusals.Add($"{field} gives {what}, which Kilobid does not price. Use another rate, or edit this one.");
 
     private static ImmutableArray<int> Zeros(int count) => [.. new int[count]];
 
@@ -236,6 +240,6 @@ internal sealed partial class RateReader(string source, RateRecord record)
     [GeneratedRegex("(comments|attrs|name|schedule)$|^peakkw|^(flatdemandmonths|fixedchargeeaaddl)$")]
     private static partial Regex Harmless();
 
-    [GeneratedRegex("charge|rate|struct|strux|demand|energy|adj|fee|tax|rider|credit|discount|price|cost|ratchet|lookback")]
+    [GeneratedRegex("charge|rate|stru|demand|energy|adj|fee|tax|rider|credit|discount|price|cost|ratchet|lookback")]
     private static partial Regex LikeACharge();
 }

@@ -3,7 +3,7 @@ using System.Text.Json;
 
 namespace Kilobid.DataFiles.Tariffs;
 
-/// <summary>The fields of one object of the Utility Rate Database, by name in any case. Null is the same as absent.</summary>
+/// <summary>One object of the Utility Rate Database. Names match in any case, and null is as absent.</summary>
 internal sealed class RateRecord
 {
     // Some records write "no limit" as 1e38, which a decimal cannot hold.

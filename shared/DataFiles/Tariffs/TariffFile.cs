@@ -2,7 +2,7 @@ using System.Text.Json;
 
 namespace Kilobid.DataFiles.Tariffs;
 
-/// <summary>A checked tariff from the JSON of the Utility Rate Database: one record, bare or as its API wraps it.</summary>
+/// <summary>A checked tariff from the Utility Rate Database: one record, bare or as its API wraps it.</summary>
 public sealed record TariffFile(Tariff Tariff, ImmutableArray<string> Warnings)
 {
     private const int MostBytes = 16 << 20;

@@ -1,6 +1,6 @@
 namespace Kilobid.Domain;
 
-/// <summary>What a tariff must be for its bill to be worked out, whether it came from a file or through the API.</summary>
+/// <summary>What a tariff must be for its bill to be worked out, from a file or through the API.</summary>
 public static class TariffRules
 {
     /// <summary>How far a ratchet may reach.</summary>
@@ -111,7 +111,8 @@ public static class TariffRules
     private static IEnumerable<Rule> Of(ImmutableArray<PriorPeak> peaks, int periods)
     {
         const string field = "priorPeaks";
-        var areMonths = peaks.All(peak => peak?.Month.Day == 1) && peaks.DistinctBy(peak => peak.Month).Count() == peaks.Length;
+        var areMonths =
+            peaks.All(peak => peak?.Month.Day == 1) && peaks.DistinctBy(peak => peak.Month).Count() == peaks.Length;
         yield return new(field, areMonths, "must name each month once, by its first day");
         yield return new(field, peaks.Length <= MostPriorPeaks, $"must list at most {MostPriorPeaks} months");
         foreach (var peak in areMonths ? peaks : [])

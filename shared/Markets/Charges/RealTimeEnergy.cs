@@ -1,8 +1,8 @@
 namespace Kilobid.Markets;
 
 /// <summary>
-/// The settlement period's mean real-time price × (metered − cleared). Over the period's intervals that adds up to its
-/// mean price × (mean metered − cleared).
+/// The settlement period's mean real-time price × (metered − cleared). Over the period's intervals that adds up to
+/// its mean price × (mean metered − cleared).
 /// </summary>
 internal sealed class RealTimeEnergy : ICharge
 {

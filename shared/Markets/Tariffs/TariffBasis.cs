@@ -12,7 +12,7 @@ public sealed record TariffBasis(TariffUsage Usage, TariffCharges Charges, Kilow
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
     public TariffBasis? WithoutBattery { get; init; }
 
-    /// <summary>The day with its line: the month's bill on all its days so far, less what the others were billed.</summary>
+    /// <summary>The day with its line: the month's bill on all its days so far, less the others' lines.</summary>
     /// <param name="batteryKw">By interval; null for a site without a battery.</param>
     public TradedDay Bill(Tariff tariff, TradedDay day, Func<int, Kilowatts>? batteryKw)
     {
@@ -21,16 +21,15 @@ public sealed record TariffBasis(TariffUsage Usage, TariffCharges Charges, Kilow
         TariffDay On(TariffBasis basis, Func<int, Kilowatts?> meteredKw)
         {
             var usage = rates.UsageOf(day.Market, day.Day, meteredKw);
-            return new(usage, rates.Bill(day.Day.Date.StartOfMonth, basis.Usage + usage, basis.RatchetKw) - basis.Charges);
+            var bill = rates.Bill(day.Day.Date.StartOfMonth, basis.Usage + usage, basis.RatchetKw);
+            return new(usage, bill - basis.Charges);
         }
 
-        var billed = On(this, i => day.At(i).MeteredKw) with
-        {
-            WithoutBattery =
-                batteryKw is null && WithoutBattery is null
-                    ? null
-                    : On(WithoutBattery ?? this, i => day.At(i).MeteredKw - (batteryKw?.Invoke(i) ?? default)),
-        };
+        // A day with no battery can still differ without it, through a peak that it set on another day.
+        var billed = On(this, i => day.At(i).MeteredKw);
+        var idle = On(WithoutBattery ?? this, i => day.At(i).MeteredKw - (batteryKw?.Invoke(i) ?? default));
+        if (batteryKw is not null || idle != billed)
+            billed = billed with { WithoutBattery = idle };
         return day with { Tariff = new(rates, day, billed) };
     }
 }

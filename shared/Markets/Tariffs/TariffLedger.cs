@@ -25,18 +25,21 @@ public sealed record TariffLedger
             8
         );
 
-    /// <summary>Days at other rates are another part of the month, with a bill of its own. All set the ratchet.</summary>
+    /// <summary>Days at other rates are another part of the month, billed apart. All set the ratchet.</summary>
     /// <param name="rates">Those of the tariff.</param>
     /// <param name="ledgerOf">Asked for the day's month and those of the tariff's ratchet.</param>
-    public static TariffBasis BasisOf(Tariff tariff, string rates, LocalDate day, Func<LocalDate, TariffLedger> ledgerOf)
+    public static TariffBasis BasisOf(
+        Tariff tariff,
+        string rates,
+        LocalDate day,
+        Func<LocalDate, TariffLedger> ledgerOf
+    )
     {
         var ledger = ledgerOf(day.StartOfMonth);
+        var alike = ledger.Days.Where(one => one.Key != day && one.Value.Rates == rates);
         TariffBasis Basis(Func<TariffDay, TariffDay> side)
         {
-            var others = TariffMonth.Of(
-                day.StartOfMonth,
-                ledger.Days.Where(one => one.Key != day && one.Value.Rates == rates).Select(one => side(one.Value.Billed))
-            );
+            var others = TariffMonth.Of(day.StartOfMonth, alike.Select(one => side(one.Value.Billed)));
             var ratchetKw = (tariff with { PriorPeaks = null }).RatchetKw(day.StartOfMonth, earlier =>
                 ledgerOf(earlier).PeakKw(side)
             );
