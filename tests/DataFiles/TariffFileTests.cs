@@ -73,6 +73,7 @@ public sealed class TariffFileTests : IDisposable
     [InlineData("""{"demandreactivepowercharge": 0.6}""", "reactive power")]
     [InlineData("""{"flatdemandstructure": [[{"rate": 0}]]}""", "the ratchet (lookbackpercent) is not applied")]
     [InlineData("""{"energyratestructure": [[{"rate": 0.02, "sell": 0.01}]]}""", "not paid")]
+    [InlineData("""{"energyratestructure": [[{"rate": null, "adj": 0.002}]]}""", "has no rate")]
     [InlineData("""{"demandwindow": 0.15}""", "15 minutes are used")]
     [InlineData("""{"lookbackpercent": 0.005}""", "may be a slip")]
     public void What_may_mislead_gives_one_warning(string change, string words) =>

@@ -98,6 +98,8 @@ internal sealed partial class RateReader(string source, RateRecord record)
             var (rate, limit) = ((tier.Number("rate") ?? 0) + (tier.Number("adj") ?? 0), tier.Number("max"));
             if ((tier.Text("unit") ?? (isEnergy && limit is not null ? "kWh" : null)) is { } unit)
                 units.Add(unit);
+            if (tier["rate"] is null)
+                _warnings.Add($"{place} has no rate, so it is billed at {rate} dollars.");
             if (tier.Has("sell"))
                 _warnings.Add($"the sell rates of {field} are not paid. Exports earn only the market's price.");
             if (rate < 0 || (isEnergy && rate > DoubtfulUsdPerKwh))
