@@ -37,7 +37,12 @@ internal sealed record StatementBook(string? Site, DateInterval Period, Instant?
         Days.Count(day => !day.Missing.IsEmpty) is > 0 and var count
             ?
             [
-                $"{count:N0} {(count == 1 ? "day is" : "days are")} incomplete. The amounts are those of the hours and intervals that lack nothing.",
+                $"{count:N0} {(count == 1 ? "day is" : "days are")} incomplete. The amounts are those of the hours and intervals that lack nothing."
+                    + (
+                        Days.Exists(day => day.Version == 0) && Tariffs.Any()
+                            ? " A day has no tariff line until it is settled."
+                            : ""
+                    ),
             ]
             : [];
 
