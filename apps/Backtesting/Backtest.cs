@@ -16,7 +16,8 @@ internal sealed record BacktestDay(
     BidSubmitted Bid,
     ImmutableArray<HourAward> Award,
     RealTimeErrorsEstimated Errors,
-    DayPrices? Prices
+    DayPrices? Prices,
+    UsageCarried? Carried
 );
 
 /// <summary>The forecast and the plan behind one set-point, by step of the horizon.</summary>
@@ -68,12 +69,14 @@ internal sealed class Backtest
     public IEnumerable<BacktestDay> Play(CancellationToken cancel = default)
     {
         var storedKwh = _battery.Start(null);
-        var account = new TariffAccount(_site);
+        var (account, usage) = (new TariffAccount(_site), new UsageHistory());
         foreach (var date in _recording.Period)
         {
             cancel.ThrowIfCancellationRequested();
-            var day = PlayDay(_recording[date], storedKwh);
+            var day = PlayDay(_recording[date], storedKwh, _site.CarriesUsage ? usage.Before(_site, date) : null);
             storedKwh = day.Played.StoredKwh[^1];
+            if (_site.CarriesUsage)
+                usage = usage.Fold(DayUsed.Of(_site, day.Played.Day, i => MeteredIn(day.Played, i)));
             yield return day with { Played = account.Bill(day.Played) };
         }
     }
@@ -82,22 +85,24 @@ internal sealed class Backtest
     public PlanSnapshot SnapshotAt(BacktestDay played, int interval)
     {
         var (day, storedKwh) = (played.Played.Day, played.Played.StoredKwh[interval - 1].ToDouble());
-        var forecaster = ForecasterOf(day.Date, played.Prices);
-        var steps = Forecast(forecaster, _recording[day.Date], interval);
+        var (dispatcher, forecaster) = DecidersOf(played);
+        var last = Last(_recording[day.Date], interval);
+        var steps = Forecast(forecaster, day, interval, last);
         var (netLoadKw, prices) = (_netLoadKw[..steps], _prices[..steps]);
-        var dispatcher = DispatchAlgorithms.Latest.For(_site)(_site, day, played.Errors.ByLead, played.Award);
+        var measured = Measured.Before(interval, last, i => MeteredIn(played.Played, i));
         var view = View(played.Prices, day, interval, forecaster.States?.Read(interval), null);
-        dispatcher.Choose(interval, storedKwh, netLoadKw, prices, Planners.For(_site.Method.Solver), view);
+        dispatcher.Choose(interval, storedKwh, netLoadKw, prices, Planners.For(_site.Method.Solver), view, measured);
         var planned = dispatcher.PlanKw.Length;
         return new(interval, storedKwh, netLoadKw[..planned], prices[..planned], dispatcher.PlanKw.ToArray());
     }
 
-    private BacktestDay PlayDay(RecordedDay recorded, KilowattHours storedKwh)
+    private BacktestDay PlayDay(RecordedDay recorded, KilowattHours storedKwh, UsageCarried? carried)
     {
         var (day, planner) = (recorded.Day, Planners.For(_site.Method.Solver));
         var forecast = _recording.Vendor.InTime(_site.Market, day.Date).Over(_dayAhead.Forecast(day.Date), _site)
             ?? throw Uncovered(day);
-        var errors = _leadErrors.Estimate(day.Date);
+        var (fit, ofPersistence) = (_past.Algorithms.RealTimeNetLoad.Run, _leadErrors.Estimate(day.Date));
+        var errors = fit(_site, _recording.Basis, _past, forecast, ofPersistence, makeDo: false) ?? throw Uncovered(day);
         var bid = DayAheadProgram.Latest.Bid(_site, day.Date, forecast.Hours, forecast.KnownAt);
         var dayAhead = Array.ConvertAll(recorded.DayAheadPrices, UsdPerMwh.Round);
         var realTime = Array.ConvertAll(recorded.RealTimePrices, UsdPerMwh.Round);
@@ -107,16 +112,18 @@ internal sealed class Backtest
             ?? throw Uncovered(day);
 
         var (prices, view) = (PricesOf(recorded), (PriceView?)null);
-        var forecaster = ForecasterOf(day.Date, prices);
-        var dispatcher = DispatchAlgorithms.Latest.For(_site)(_site, day, errors.ByLead, award);
-        dispatcher.PlansAhead = false;
         var metered = new Kilowatts[day.Intervals];
         TradedInterval At(int i) =>
             new(award[day.HourOf(i)].ClearedKw, metered[i], dayAhead[day.HourOf(i)], realTime[i]);
         var played = new PlayedDay(new(_site.Market, day, At), bid.Hours);
+        var result = new BacktestDay(played, forecast, bid, award, errors, prices, carried);
+        var (dispatcher, forecaster) = DecidersOf(result);
+        var (measured, meteredKw, needsMeter) = (default(Measured), new double[day.Intervals], _site.NeedsMeter);
+        (dispatcher.PlansAhead, played.Targets) = (false, dispatcher.Targets);
         for (var i = 0; i < metered.Length; i++)
         {
-            var steps = Forecast(forecaster, recorded, i);
+            measured = measured with { Last = Last(recorded, i) };
+            var steps = Forecast(forecaster, day, i, measured.Last);
             view = View(prices, day, i, forecaster.States?.Read(i), view?.Basis);
             var choice = dispatcher.Choose(
                 i,
@@ -124,17 +131,26 @@ internal sealed class Backtest
                 _netLoadKw.AsSpan(0, steps),
                 _prices.AsSpan(0, steps),
                 planner,
-                view
+                view,
+                measured
             );
             var setPointKw = Clearing.SetPoint(_site, choice.SetPointKw, choice.Offer?.Curve, realTime[i]);
             (played.BatteryKw[i], storedKwh) = _battery.Run(storedKwh, setPointKw);
             (played.SetPointKw[i], played.StoredKwh[i]) = (setPointKw, storedKwh);
             played.ShortfallKw[i] = Kilowatts.Snap(choice.ShortfallKw);
             metered[i] = Kilowatts.Round(recorded.NetLoadKw[i]) + played.BatteryKw[i];
+            if (!needsMeter)
+                continue;
+            played.Record(_site, i, recorded.PowerIn(i), choice.ExportLimitKw, choice.TargetPeakKw);
+            metered[i] += played.CurtailedKw[i];
+            measured = measured.And(MeteredIn(played, i), meteredKw);
         }
 
-        return new(played, forecast, bid, award, errors, prices);
+        return result;
     }
+
+    private static MeteredPower MeteredIn(PlayedDay day, int interval) =>
+        new(day.MeteredKw(interval), day.BatteryKw[interval]);
 
     private DayPrices? PricesOf(RecordedDay day)
     {
@@ -147,10 +163,14 @@ internal sealed class Backtest
             : null;
     }
 
-    private RealTimeForecaster ForecasterOf(LocalDate date, DayPrices? prices)
+    private (Dispatcher, RealTimeForecaster) DecidersOf(BacktestDay played)
     {
-        _past.HasPriceModel = prices is not null;
-        return _past.Algorithms.Persistence.Run.RealTime(_site, _recording.Basis, _past, date);
+        var (day, model, algorithms) = (played.Played.Day, played.Errors.Model, DispatchAlgorithms.Latest);
+        _past.HasPriceModel = played.Prices is not null;
+        var forecaster = _past.Algorithms.Persistence.Run.RealTime(_site, _recording.Basis, _past, day.Date);
+        forecaster.Profile = model is null ? null : new(_site.Market, day.Date, model);
+        var dispatcher = algorithms.For(_site)(_site, day, played.Errors.ByLead, played.Award);
+        return (dispatcher.With(algorithms.CostsOf(_site, day, model, played.Carried)), forecaster);
     }
 
     private PriceView? View(DayPrices? prices, MarketDay day, int interval, PriceState? state, WorthBasis? last) =>
@@ -164,15 +184,13 @@ internal sealed class Backtest
                 _tables
             );
 
-    private int Forecast(RealTimeForecaster forecaster, RecordedDay recorded, int interval)
-    {
-        var lastNetLoadKw =
-            interval > 0
-                ? recorded.NetLoadKw[interval - 1]
-                : _recording.Find(recorded.Day.Date.PlusDays(-1))?.NetLoadKw.LastOrDefault() ?? 0;
-        var steps = forecaster.Forecast(interval, lastNetLoadKw, _netLoadKw, _prices);
-        return steps > 0 ? steps : throw Uncovered(recorded.Day);
-    }
+    private PowerSample Last(RecordedDay recorded, int interval) =>
+        interval > 0 ? recorded.SampleOf(interval - 1)
+        : _recording.Find(recorded.Day.Date.PlusDays(-1)) is { HasPower: true } eve ? eve.SampleOf(eve.Day.Intervals - 1)
+        : default;
+
+    private int Forecast(RealTimeForecaster forecaster, MarketDay day, int interval, PowerSample last) =>
+        forecaster.Forecast(interval, last, _netLoadKw, _prices) is > 0 and var steps ? steps : throw Uncovered(day);
 
     private static InvalidOperationException Uncovered(MarketDay day) =>
         new($"The recording lacks history that the forecasts of {day.Date.Text()} read.");

@@ -31,6 +31,14 @@ internal sealed record PlayedDay(TradedDay Traded, ImmutableArray<HourBid> Bid)
     /// <summary>As the day began; empty without demand charges.</summary>
     public ImmutableArray<PeakTarget> Targets { get; set; } = [];
 
+    /// <summary>Notes an interval's orders, and what they curtailed. The battery's power comes first.</summary>
+    public void Record(Site site, int interval, ResourcePower power, Kilowatts? exportLimitKw, Kilowatts? targetPeakKw)
+    {
+        (GenerationKw[interval], TargetPeakKw[interval]) = (power.SolarKw + power.WindKw, targetPeakKw);
+        ExportLimitKw[interval] = Curtailment.Order(site, exportLimitKw);
+        CurtailedKw[interval] = Curtailment.Of(power, BatteryKw[interval], ExportLimitKw[interval]);
+    }
+
     public Kilowatts MeteredKw(int interval) => Traded.At(interval).MeteredKw!.Value;
 
     /// <summary>Before any curtailment.</summary>

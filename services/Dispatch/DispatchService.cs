@@ -18,6 +18,7 @@ internal static class DispatchService
                 m => PriceCorrections.StreamOf(m.PricingPoint, m.Day),
                 (PriceCorrections day, PricesCorrected m) => day.Decide(m)
             )
+            .On<DaySettled>(m => [], UsageRoutes.OnSettledAsync)
             .OnDay<MarketDayOpened>((day, m, aids) => day.Decide(m, aids))
             .OnDay<RealTimeErrorsEstimated>((day, m, aids) => day.Decide(m, aids))
             .OnDay<AwardPublished>((day, m, aids) => day.Decide(m, aids))
@@ -37,6 +38,8 @@ internal static class DispatchService
             {
                 var id = StreamId.Of(m);
                 var day = await journal.LoadAsync<DispatchDay>(id);
+                if (m is TelemetryReported telemetry && day.Site is { CarriesUsage: true })
+                    day = await UsageRoutes.CarryAsync(day, telemetry, journal);
                 var earlierPlan =
                     m is IIntervalMessage && day.LastGoodPlan is null
                         ? (await journal.LoadAsync<DispatchDay>(DayBefore(m))).LastGoodPlan

@@ -81,13 +81,14 @@ internal static class ForecastingService
     private static async ValueTask ForecastAsync(string id, ForecastDay day, bool overdue, Journal journal)
     {
         var source = new JournalSource(journal);
-        var decision = day.DecideDayAhead(
-            await PastLoader.ForDayAheadAsync(day, makeDo: overdue, source),
-            overdue
-        );
+        var (past, opened) = (await PastLoader.ForDayAheadAsync(day, makeDo: overdue, source), day.Opened!);
+        var decision = day.DecideDayAhead(past, overdue);
         var isPartial =
             decision.Events is [DayAheadForecastIssued issued, ..]
-            && issued is { Fallback: not null } or { Vendor: not null } or { IncompleteDays: > 0 };
+            && (
+                issued is { Fallback: not null } or { Vendor: not null } or { IncompleteDays: > 0 }
+                || NetLoadModelFitter.Lacking(opened.Site, opened.Basis, past, opened.Day).Length > 0
+            );
         await journal.DecideAsync(id, (ForecastDay _) =>
             source.Noting(day.Corrections, Decision.RecordIf(isPartial, source.Read) + decision)
         );

@@ -91,7 +91,7 @@ internal static class PastLoader
         if (await StoredSummaryAsync(site, day.Date, source) is { } stored)
             return stored;
         var measured = await source.LoadAsync<ForecastDay>(StreamId.Of(site.Name, day.Date));
-        var summary = DaySummarized.Of(day, ForecastRules.LeadsOf(site), measured.PowerOf(day));
+        var summary = DaySummarized.Of(site, day, measured.PowerOf(day));
         if (measured.HasAllPower(day) && source is JournalSource journal)
             await journal.KeepAsync(site.Name, summary);
         return summary;
@@ -127,11 +127,7 @@ internal static class PastLoader
         foreach (var date in PowerDays(opened).Where(corrections.Covers))
         {
             var (day, first) = (past[date].Day, await source.LoadAsync<ForecastDay>(StreamId.Of(site.Name, date)));
-            past[date].Power = DaySummarized.Of(
-                day,
-                ForecastRules.LeadsOf(site),
-                corrections.Over(date, first.PowerOf(day))
-            );
+            past[date].Power = DaySummarized.Of(site, day, corrections.Over(date, first.PowerOf(day)));
         }
     }
 

@@ -45,7 +45,7 @@ internal static class ReplayRoutes
     {
         var before = await journal.LoadAsync<SiteDay>(StreamId.Of(start.Site, start.Day.PlusDays(-1)));
         await journal.DecideAsync(StreamId.Of(start), (SiteDay day) =>
-            day.OnceOpen(site => SimulatedDevice.Decide(day.Device, start, site, day.Day, before.EndKwh))
+            day.OnceOpen(site => SimulatedDevice.Decide(day.Device, start, site, day.Day, before))
         );
     }
 

@@ -2,6 +2,10 @@ namespace Kilobid.Markets;
 
 public static class Curtailment
 {
+    /// <summary>The limit that a site's generation keeps: a set-point's, or else the grid's. Null if it does not curtail.</summary>
+    public static Kilowatts? Order(Site site, Kilowatts? exportLimitKw) =>
+        site.Curtails ? exportLimitKw ?? site.Grid?.ExportLimitKw : null;
+
     /// <summary>How much solar and wind is turned down to keep the meter's export within a limit.</summary>
     /// <param name="generationKw">What they could give, which the net load counts in full.</param>
     /// <param name="exportLimitKw">The order in force; null for none.</param>
@@ -9,4 +13,7 @@ public static class Curtailment
         exportLimitKw is { } limit
             ? new(Math.Clamp(-(netLoadKw + batteryKw + limit).Value, 0, Math.Max(0, generationKw.Value)))
             : default;
+
+    public static Kilowatts Of(ResourcePower power, Kilowatts batteryKw, Kilowatts? exportLimitKw) =>
+        Of(power.NetLoadKw, power.SolarKw + power.WindKw, batteryKw, exportLimitKw);
 }

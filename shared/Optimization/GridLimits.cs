@@ -8,6 +8,10 @@ public readonly struct GridLimits(GridConnection? grid)
 
     public bool Exist { get; } = grid is { ImportLimitKw: not null } or { ExportLimitKw: not null };
 
+    /// <summary>What the battery alone must keep: curtailment keeps the export limit.</summary>
+    public static GridLimits ForBattery(Site site) =>
+        new(site is { Curtails: true, Grid: { } grid } ? grid with { ExportLimitKw = null } : site.Grid);
+
     /// <summary>The battery power that keeps both ends of the forecast's error band inside the limits.</summary>
     /// <remarks>If the band is wider than the connection nothing does, and the band is centred on it.</remarks>
     public PowerRange Room(double netLoadKw, PowerRange band)

@@ -18,6 +18,9 @@ public sealed record RecordedDay(
 
     public bool HasPower => LoadKw.Length > 0;
 
+    public PowerSample SampleOf(int interval) =>
+        new(LoadKw[interval], Kilowatts.Snap(SolarKw[interval] + WindKw[interval]));
+
     public ResourcePower PowerIn(int interval) =>
         new(Kilowatts.Round(LoadKw[interval]), Kilowatts.Round(SolarKw[interval]), Kilowatts.Round(WindKw[interval]));
 }

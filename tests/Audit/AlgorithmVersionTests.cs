@@ -72,7 +72,7 @@ public sealed class AlgorithmVersionTests
                 Then(forecasting.Prices, (market, _) => new(market, new(market))),
                 Then(forecasting.PriceModel, (market, _) => new(market, new(market)))
             ),
-            Then(bidding, (site, forecast) => bidding.Run(Weaker(site), forecast)),
+            Then(bidding, (site, day, forecast) => bidding.Run(Weaker(site), day, forecast)),
             new(
                 Then(dispatch.Planned, (site, day, errors, award) => new(Weaker(site), day, errors, award)),
                 Then(dispatch.EnergyValue, (site, day, errors, award) => new(Weaker(site), day, errors, award))

@@ -5,13 +5,15 @@ namespace Kilobid.Tests.Backtesting;
 
 public sealed class BacktestPropertyTests
 {
-    [Fact]
-    public void Changing_what_is_published_after_an_instant_changes_no_earlier_model_bid_or_set_point()
+    [Theory]
+    [InlineData(false)]
+    [InlineData(true)]
+    public void Changing_what_is_published_after_an_instant_changes_no_earlier_model_bid_or_set_point(bool wholeBill)
     {
-        var laterOnesChanged = 0;
-        Seeded.Check(120, random =>
+        var (laterOnesChanged, cases) = (0, wholeBill ? 60 : 120);
+        Seeded.Check(cases, random =>
         {
-            var (site, period) = (random.Site(), AnyPeriod(random));
+            var (site, period) = (wholeBill ? random.WithMeterCosts(random.Site()) : random.Site(), AnyPeriod(random));
             var day = period.Start.PlusDays(random.Next(period.Length));
             var instant = random.Pick(
                 site.Market.BiddingOpens(day),
@@ -29,7 +31,7 @@ public sealed class BacktestPropertyTests
         });
 
         // The changes are real. Not every case can show them: an idle battery has no later decision after its last bid.
-        Assert.InRange(laterOnesChanged, 60, 120);
+        Assert.InRange(laterOnesChanged, cases / 2, cases);
     }
 
     [Theory]
@@ -130,6 +132,25 @@ public sealed class BacktestPropertyTests
             Assert.InRange(tally.BidGainUsd.Value - gain, -0.04m, 0.04m);
         });
 
+    [Fact]
+    public void On_any_bill_the_ratings_the_energy_limits_and_the_orders_hold() => Seeded.Check(40, random =>
+        {
+            var site = random.WithMeterCosts(random.Site()).Using(m => m with { Scenario = random.Pick<Scenario>() });
+            var battery = site.Battery! with { SelfDischargeEfficiency = 1 };
+            foreach (var (day, _, _, _, _, _, _) in Synthetic.Record(site with { Battery = battery }, AnyPeriod(random)).Play())
+            {
+                Assert.Equal(day.SetPointKw, day.BatteryKw);
+                Assert.All(day.BatteryKw, kw => Assert.InRange(kw.Value, -battery.PowerKw.Value, battery.MostChargeKw.Value));
+                Assert.All(day.StoredKwh, kwh => Assert.InRange(kwh.ToDouble(), battery.FloorKwh - 0.002, battery.CeilingKwh + 1e-6));
+                Assert.All(day.ExportLimitKw.Index(), order =>
+                    Assert.False(
+                        -day.MeteredKw(order.Index).Value > order.Item?.Value
+                            && day.CurtailedKw[order.Index] != day.GenerationKw[order.Index]
+                    )
+                );
+            }
+        });
+
     [Theory]
     [InlineData(0.99)]
     [InlineData(0.9)]
@@ -187,7 +208,13 @@ public sealed class BacktestPropertyTests
                 .Record(site, period, series)
                 .Play()
                 .SelectMany(day =>
-                    day.Played.SetPointKw.Select((kw, i) => (day.Played.Day.Interval(i).Start, $"{kw.Value}"))
+                    day.Played.SetPointKw.Select((kw, i) =>
+                            (
+                                day.Played.Day.Interval(i).Start,
+                                $"{kw} {day.Played.ExportLimitKw[i]} {day.Played.TargetPeakKw[i]}"
+                            )
+                        )
+                        .Append((day.Played.Day.Start, AsJson(day.Played.Targets)))
                         .Append(
                             (
                                 day.Bid.KnownAt,

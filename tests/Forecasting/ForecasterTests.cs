@@ -136,7 +136,7 @@ public sealed class ForecasterTests
         var recording = Record(site, new(2019, 7, 10));
         var (netLoad, prices) = (new double[site.Method.Horizon], new double[site.Method.Horizon]);
         var forecaster = new RealTimeForecaster(site, recording.Basis, Past.Of(recording), recording.Period.Start);
-        Assert.Equal(site.Method.Horizon, forecaster.Forecast(interval, 77, netLoad, prices));
+        Assert.Equal(site.Method.Horizon, forecaster.Forecast(interval, new(77, 0), netLoad, prices));
         return (netLoad, prices);
     }
 

@@ -51,11 +51,11 @@ internal sealed class StoredResult(Site site, ImmutableArray<FilledValues> fille
             if (history.Account.OfType<DaySettled>().Last() != first)
                 result._revised.Add(first.Day);
             var id = StreamId.Of(recording.Site.Name, settlement.Day.Date);
-            var decisions = storeOf(DispatchService.Definition).ReadAsync<SetPointDecided>([id], cancel);
+            var decisions = storeOf(DispatchService.Definition).ReadAsync(id, cancel);
             var day = result.Rebuild(
                 settlement,
                 await storeOf(GatewayService.Definition).ReadAsync(id, cancel),
-                (await decisions)[id]
+                await decisions
             );
             intervals?.WriteIntervals(recording.Site, day, isFirst: result.Tally.Days.Count == 0);
             result.Tally.Add(day);
@@ -85,14 +85,16 @@ internal sealed class StoredResult(Site site, ImmutableArray<FilledValues> fille
     private PlayedDay Rebuild(
         TradedDay settlement,
         IReadOnlyList<object> gateway,
-        IEnumerable<SetPointDecided> decisions
+        IEnumerable<object> dispatch
     )
     {
         var bid = gateway.OfType<BidSubmitted>().MaxBy(accepted => accepted.Revision);
         var day = new PlayedDay(settlement, bid?.Hours ?? []);
         Count(bid is null ? new(FallbackCause.NoAward, FallbackAction.RealTimeOnly) : bid.Fallback);
 
-        var decided = decisions.ToDictionary(decision => decision.Interval);
+        day.Targets = dispatch.OfType<PeakTargetsSet>().FirstOrDefault()?.Targets ?? [];
+        var decided = dispatch.OfType<SetPointDecided>().ToDictionary(decision => decision.Interval);
+        var wereSent = gateway.OfType<SetPointSent>().Select(sent => sent.Interval).ToHashSet();
         foreach (var sent in gateway.OfType<SetPointSent>())
         {
             day.SetPointKw[sent.Interval] = sent.SetPointKw;
@@ -103,6 +105,8 @@ internal sealed class StoredResult(Site site, ImmutableArray<FilledValues> fille
         foreach (var ended in gateway.OfType<IntervalEnded>())
         {
             (day.BatteryKw[ended.Interval], day.StoredKwh[ended.Interval]) = (ended.BatteryKw, ended.StoredKwh);
+            var orders = wereSent.Contains(ended.Interval) ? decided.GetValueOrDefault(ended.Interval) : null;
+            day.Record(site, ended.Interval, ended.Power, orders?.ExportLimitKw, orders?.TargetPeakKw);
             Count(ended.Fallback);
         }
 

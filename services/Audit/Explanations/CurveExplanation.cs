@@ -2,7 +2,6 @@ using Kilobid.Audit.Replays;
 using Kilobid.Dispatch.Decisions;
 using Kilobid.Forecasting.Decisions;
 using Kilobid.Gateway.Decisions;
-using Kilobid.Optimization;
 using static Kilobid.Audit.Explanations.Words;
 
 namespace Kilobid.Audit.Explanations;
@@ -13,31 +12,16 @@ internal sealed class CurveExplanation(IntervalRecord record, Cited decision, Ci
     private SetPointDecided Decided => (SetPointDecided)decision.Fact;
 
     /// <summary>Null if the set-point has no curve.</summary>
-    public static CurveExplanation? Of(IntervalRecord record, Cited? decision, Cited? telemetry)
-    {
-        if (
-            decision?.Fact is not SetPointDecided { Curve: not null, State: { } state } decided
-            || telemetry?.Fact is not TelemetryNoted noted
-            || record.Prices?.Basis(record.Site.Market, record.Day, decided.Interval, state.Ahead) is not { } basis
-        )
-        {
-            return null;
-        }
-
-        var choice = record.DispatcherOf(decided, noted).Choose(
-            decided.Interval,
-            noted.StoredKwh.ToDouble(),
-            decided.NetLoadKw.Unpack(),
-            [],
-            Planners.For(Solver.Exact),
-            new(basis, state, WorthTables.Shared)
-        );
-        return choice.Offer is { } offer ? new(record, decision, telemetry, offer) : null;
-    }
+    public static CurveExplanation? Of(IntervalRecord record, Cited? decision, Cited? telemetry) =>
+        decision?.Fact is SetPointDecided { Curve: not null } decided
+        && telemetry?.Fact is TelemetryNoted noted
+        && record.ChoiceOf(decided, noted)?.Offer is { } offer
+            ? new(record, decision, telemetry, offer)
+            : null;
 
     public string Why =>
         Decided.Curve!.Kw.Length == 1
-            ? "its energy limits and the grid limits left it no choice"
+            ? $"its energy limits{(record.Site.HasMeterCosts ? ", the bill" : "")} and the grid limits left it no choice"
             : $"the curve gives that at the expected price of {Price(offer.ExpectedUsdPerMwh.Value)}";
 
     public IEnumerable<ExplanationLine> Known()
@@ -65,6 +49,16 @@ internal sealed class CurveExplanation(IntervalRecord record, Cited decision, Ci
             $"The price model, fitted on {record.Prices.Model!.Days:N0} earlier days, expected {Price(offer.ExpectedUsdPerMwh.Value)} for this interval.",
             record.Model.Events
         );
+        if (market.IntervalsPerSettlement > 1)
+        {
+            yield return Line(
+                "known",
+                $"The meter settles on the mean of {market.SettlementMinutes} minutes. "
+                    + (state.PeriodUsdPerMwh is { } soFar ? $"Their prices had averaged {Price(soFar.Value)} so far, and the" : "The")
+                    + $" whole period was expected to average {Price(offer.PeriodUsdPerMwh.Value)}.",
+                forecast ?? decision
+            );
+        }
     }
 
     public ExplanationLine Worth()
@@ -79,7 +73,7 @@ internal sealed class CurveExplanation(IntervalRecord record, Cited decision, Ci
         return Line(
             "worth",
             $"Over the prices that might follow, one more stored MWh was worth {Price(offer.WorthUsdPerMwh.Value)}. "
-                + $"After losses and wear, the curve was to {string.Join(", ", steps)}.",
+                + $"After losses and wear{(record.Site.HasMeterCosts ? ", and with those costs" : "")}, the curve was to {string.Join(", ", steps)}.",
             telemetry,
             decision
         );

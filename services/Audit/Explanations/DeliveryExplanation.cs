@@ -84,7 +84,8 @@ internal sealed class DeliveryExplanation(IntervalRecord record, Cited? ended)
             yield break;
         }
 
-        var (meter, isMissed) = (measured.Power.NetLoadKw + measured.BatteryKw, measured.Fallback is not null);
+        var (meter, isMissed) = (measured.MeteredKw, measured.Fallback is not null);
+        var curtailed = measured.CurtailedKw.Value > 0 ? $" and {Kw(measured.CurtailedKw)} of generation curtailed" : "";
         var battery =
             measured.BatteryKw.Value == 0 ? "stood idle" : Doing(measured.BatteryKw).Replace("charge", "charged");
         yield return Line(
@@ -95,7 +96,7 @@ internal sealed class DeliveryExplanation(IntervalRecord record, Cited? ended)
                         ? ""
                         : $"The battery {battery}, and ended at {measured.StoredKwh.Value:#,0.#} kWh. "
                 )
-                + $"With a net load of {measured.Power.NetLoadKw.Value:#,0.#} kW, the site {(meter.Value < 0 ? "fed in" : "drew")} {Kw(meter)}.",
+                + $"With a net load of {measured.Power.NetLoadKw.Value:#,0.#} kW{curtailed}, the site {(meter.Value < 0 ? "fed in" : "drew")} {Kw(meter)}.",
             Expired ?? Sent,
             ended
         );

@@ -28,12 +28,17 @@ internal sealed class Explanation(IntervalRecord record)
 
     private CurveExplanation? Curve => _curve ??= CurveExplanation.Of(record, _decision, _telemetry);
 
+    private CostExplanation? _costs;
+
+    private CostExplanation? Costs => _costs ??= CostExplanation.Of(record, _decision, _telemetry);
+
     public IEnumerable<ExplanationLine> Lines() =>
         [
             Settings(),
             .. new BidExplanation(record).Lines(),
             .. Known(),
             .. Corrected(),
+            .. Costs?.Lines() ?? [],
             .. Decision(),
             .. Curve?.Cleared() ?? [],
             .. _decision is null ? [] : new DeliveryExplanation(record, _ended).Fate(),
@@ -65,9 +70,12 @@ internal sealed class Explanation(IntervalRecord record)
         var isTrue = _site.Method.Scenario == Scenario.Perfect;
         if (_site.HasNetLoad)
         {
+            var basis = isTrue ? "its true value"
+                : record.Before(decided).Model is { } model ? $"from the interval before and the profile of {model.Days.Length} recent days"
+                : "as in the interval before";
             yield return Line(
                 "known",
-                $"Net load was forecast at {decided.NetLoadKw[0].Value.Value:#,0.#} kW, {(isTrue ? "its true value" : "as in the interval before")}.",
+                $"Net load was forecast at {decided.NetLoadKw[0].Value.Value:#,0.#} kW, {basis}.",
                 forecast ?? _decision
             );
         }
@@ -90,8 +98,10 @@ internal sealed class Explanation(IntervalRecord record)
             "known",
             $"The price for this interval was taken as {Price(first.Value.Value)}, "
                 + (
-                    wasLate ? "its day-ahead price, because the real-time one had not come."
+                    _site.Market.IntervalsPerSettlement > 1 ? "the mean to expect of its settlement period."
+                    : wasLate ? "its day-ahead price, because the real-time one had not come."
                     : seen == record.Interval ? "its own real-time price."
+                    : _site.Curtails ? "the real-time price of the interval before, moved as the day-ahead price had moved since."
                     : "the real-time price of the interval before."
                 ),
             wasLate ? null : record.PriceSeen(seen).Cited,
@@ -164,6 +174,7 @@ internal sealed class Explanation(IntervalRecord record)
         }
         else if (
             decided.State is null
+            && Costs is null
             && _site.BatteryInUse is not null
             && _telemetry?.Fact is TelemetryNoted telemetry
             && !decided.PriceUsdPerMwh.IsEmpty
@@ -265,10 +276,14 @@ internal sealed class Explanation(IntervalRecord record)
         if (_site.Limited(control?.BatteryLimitKw).BatteryInUse is not { } battery)
             return _site.Battery is null ? "the site has no battery" : "the strategy leaves the battery idle";
         if (_site.Method.Strategy == Strategy.DayAheadSchedule)
-            return "the strategy follows the schedule behind the bid, as far as the energy and grid limits allow, whatever the real-time price";
+            return "the strategy follows the schedule behind the bid, as far as the energy and grid limits allow, whatever the real-time price"
+                + (Costs is null ? "" : ", unless leaving it saves much on the bill");
 
         if (decided.State is not null)
             return Curve?.Why ?? "of a price model that is not on record";
+
+        if (Costs is not null)
+            return "that began the cheapest plan for the horizon, with those costs";
 
         const double tie = 0.005;
         var (price, kw) = (decided.PriceUsdPerMwh[0].Value, decided.SetPointKw.Value);
@@ -286,7 +301,7 @@ internal sealed class Explanation(IntervalRecord record)
             ? $"it had to, to {(_site.Grid is null ? "" : "keep to a grid limit or ")}return within its energy limits, although {Price(price.Value)} did not pay"
             : $"{Price(price.Value)} was {(margin > tie ? "" : "at or ")}{verb}. "
                 + (
-                    Math.Abs(kw) >= battery.PowerKw.Value - 0.001m
+                    Math.Abs(kw) >= (kw > 0 ? battery.MostChargeKw : battery.PowerKw).Value - 0.001m
                         ? $"That is its full power{(control is null ? "" : ", as an operator had derated it")}"
                         : $"More would not have paid, or would have crossed an energy limit{(_site.Grid is null ? "" : " or a grid limit")}"
                 );

@@ -6,6 +6,7 @@ using Kilobid.Forecasting;
 using Kilobid.Forecasting.Decisions;
 using Kilobid.Gateway;
 using Kilobid.Gateway.Decisions;
+using Kilobid.Optimization;
 using Kilobid.Settlement;
 
 namespace Kilobid.Audit.Explanations;
@@ -39,11 +40,33 @@ internal sealed record IntervalRecord(
     /// <summary>The time of day in the market.</summary>
     public string Clock(Instant at) => $"{at.InZone(Site.Market.TimeZone):HH:mm}";
 
+    /// <summary>What Dispatch knew as it made a set-point.</summary>
+    public DispatchDay Before(SetPointDecided decided) =>
+        new DispatchDay().FoldAll(Dispatch.Facts.TakeWhile(fact => !ReferenceEquals(fact, decided)));
+
     /// <summary>In the version that made a set-point, and with what Dispatch knew by then.</summary>
     public Dispatcher DispatcherOf(SetPointDecided decided, TelemetryNoted telemetry) =>
-        new DispatchDay()
-            .FoldAll(Dispatch.Facts.TakeWhile(fact => !ReferenceEquals(fact, decided)))
-            .DispatcherFor(telemetry, DispatchAlgorithms.Latest.As(decided.Algorithm));
+        Before(decided).DispatcherFor(telemetry, DispatchAlgorithms.Latest.As(decided.Algorithm));
+
+    /// <summary>A set-point made again, with what stood behind it. Null if it had no forecast, or its prices are not on record.</summary>
+    public SetPointChoice? ChoiceOf(SetPointDecided decided, TelemetryNoted telemetry)
+    {
+        var view =
+            decided.State is { } state && Prices?.Basis(Site.Market, Day, decided.Interval, state.Ahead) is { } basis
+                ? new PriceView(basis, state, WorthTables.Shared)
+                : (PriceView?)null;
+        return decided.Failure is not null || (view is null && decided.PriceUsdPerMwh.IsEmpty)
+            ? null
+            : DispatcherOf(decided, telemetry).Choose(
+                decided.Interval,
+                telemetry.StoredKwh.ToDouble(),
+                decided.NetLoadKw.Unpack(),
+                decided.PriceUsdPerMwh.Unpack(),
+                Planners.For(Solver.Exact),
+                view,
+                Before(decided).MeasuredAt(telemetry)
+            );
+    }
 
     /// <summary>The real-time price of an interval as Forecasting had it.</summary>
     public (Cited? Cited, UsdPerMwh? Price) PriceSeen(MarketInterval interval) =>

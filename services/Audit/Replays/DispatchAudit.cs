@@ -49,6 +49,13 @@ internal static class DispatchAudit
                         )
                 );
             }
+            if (cited.Fact is PeakTargetsSet set)
+            {
+                replay.Compare("peak-targets", cited, () =>
+                    state.Site is null ? null : state.TargetsAt(set.KnownAt, replay.Algorithms.Dispatch.As(set.Algorithm))
+                );
+            }
+
             if (cited.Fact is CorrectionsRead)
                 prices = null;
             state = state.FoldAll([cited.Fact]);

@@ -21,9 +21,13 @@ internal static class ForecastingAudit
             ).Of<DaySummarized>()
         )
         {
+            var summary = (DaySummarized)cited.Fact;
             replay.Compare("digest", cited, () =>
                 market?.Day(day) is { } whole
-                    ? DaySummarized.Of(whole, ((DaySummarized)cited.Fact).ChangeMeanKw.Length, state.PowerOf(whole))
+                    ? DaySummarized.Of(whole, summary.ChangeMeanKw.Length, state.PowerOf(whole)) with
+                    {
+                        Steps = summary.Steps is null ? null : StepsSummary.Of(market, state.PowerOf(whole)),
+                    }
                     : null
             );
         }
@@ -64,8 +68,12 @@ internal static class ForecastingAudit
                 errors = () => remade.Value.OfType<RealTimeErrorsEstimated>().FirstOrDefault();
             }
 
-            if (cited.Fact is RealTimeErrorsEstimated)
+            if (cited.Fact is RealTimeErrorsEstimated estimated)
+            {
                 replay.Compare("forecast", cited, errors);
+                unanswered = unanswered.Fold(estimated);
+            }
+
             if (cited.Fact is not ForecastMade made)
                 continue;
             if (state.Opened is not null)

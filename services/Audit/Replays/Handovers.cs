@@ -73,6 +73,14 @@ internal sealed class Handovers(Replay replay)
             gateway,
             (IntervalEnded sent) => (sent.Interval, new { sent.StoredKwh })
         );
+        var askedAgain = gateway.Facts.OfType<AskedAgain>().Select(asked => asked.Interval).ToHashSet();
+        Agree(
+            dispatch,
+            (TelemetryNoted copy) =>
+                (copy.Metered is null || askedAgain.Contains(copy.Interval) ? null : copy.Interval - 1, copy.Metered),
+            gateway,
+            (IntervalEnded sent) => (sent.Interval, (MeteredPower?)new(sent.MeteredKw, sent.BatteryKw))
+        );
         Agree(
             dispatch,
             (TelemetryNoted copy) => (copy.Interval, new { copy.StoredKwh }),
@@ -91,9 +99,9 @@ internal sealed class Handovers(Replay replay)
         );
         Agree(
             gateway,
-            (SetPointSent copy) => (copy.ClearedAt is null ? copy.Interval : null, new { copy.SetPointKw }),
+            (SetPointSent copy) => (copy.ClearedAt is null ? copy.Interval : null, new { copy.SetPointKw, copy.ExportLimitKw }),
             dispatch,
-            (SetPointDecided sent) => (sent.Interval, new { sent.SetPointKw })
+            (SetPointDecided sent) => (sent.Interval, new { sent.SetPointKw, sent.ExportLimitKw })
         );
 
         if (gateway.Facts.OfType<MarketDayOpened>().FirstOrDefault() is not { Site.Market: var market } opened)
@@ -110,7 +118,7 @@ internal sealed class Handovers(Replay replay)
             settlement,
             (MeterNoted copy) => (FirstReadOf(copy), new { copy.MeteredKw }),
             gateway,
-            (IntervalEnded sent) => (sent.Interval, new { MeteredKw = sent.Power.NetLoadKw + sent.BatteryKw })
+            (IntervalEnded sent) => (sent.Interval, new { sent.MeteredKw })
         );
         Agree(
             settlement,

@@ -58,6 +58,7 @@ internal sealed class HistoryReplay(Replay replay)
             (ForecastingService.Definition.Name, ForecastingAudit.RemakeAsync),
             (BiddingService.Definition.Name, BiddingAudit.RemakeAsync),
             (DispatchService.Definition.Name, (site, day, _) => DispatchAudit.RemakeAsync(site, day, replay, tables)),
+            (DispatchService.Definition.Name, UsageAudit.RemakeAsync),
             (SettlementService.Definition.Name, SettleAsync),
             ("all", (site, day, _) => handovers.CheckAsync(site, day)),
         ];

@@ -22,11 +22,27 @@ internal sealed record DispatchAlgorithms(
 
     private static DispatcherFactory First => (site, day, errors, award) => new(site, day, errors, award);
 
-    public DispatchAlgorithms As(string recorded) => new(Planned.As(recorded), EnergyValue.As(recorded));
+    /// <summary>What either weighs beside the price and wear. Only a decision that had such costs names it.</summary>
+    public Algorithm<Func<Site, MarketDay, NetLoadModel?, UsageCarried, DayCosts>> Costs { get; init; } =
+        new Algorithm<Func<Site, MarketDay, NetLoadModel?, UsageCarried, DayCosts>>("meter-costs").Add(
+            (site, day, model, carried) => new(site, day, model, carried)
+        );
+
+    public static bool HasCosts(Site site, NetLoadModel? model) => site.HasMeterCosts || model is not null;
+
+    public DispatchAlgorithms As(string recorded) =>
+        new(Planned.As(recorded), EnergyValue.As(recorded)) { Costs = Costs.As(recorded) };
+
+    /// <param name="carried">Null if no day came before.</param>
+    public DayCosts? CostsOf(Site site, MarketDay day, NetLoadModel? model, UsageCarried? carried) =>
+        HasCosts(site, model) ? Costs.Run(site, day, model, carried ?? new UsageHistory().Before(site, day.Date)) : null;
+
+    public string NameFor(Site site, NetLoadModel? model) =>
+        HasCosts(site, model) ? $"{NameFor(site)}+{Costs.Name}" : NameFor(site);
 
     public DispatcherFactory For(Site site) => PriceModel.Serves(site) ? EnergyValue.Run : Planned.Run;
 
-    public string NameFor(Site site) =>
+    private string NameFor(Site site) =>
         PriceModel.Serves(site) ? EnergyValue.Name
         : site.Method.Solver == Solver.Exact ? $"{Planned.Name}/exact"
         : $"{Planned.Name}/or-tools";

@@ -1,3 +1,4 @@
+using Kilobid.Markets;
 using Kilobid.Optimization;
 using Decision = Kilobid.Domain.Decision<Kilobid.Contracts.IDispatchEvent>;
 
@@ -41,6 +42,21 @@ internal sealed record DispatchDay : IStreamState<DispatchDay, IDispatchEvent>
     /// <summary>Empty if the day is known to have none.</summary>
     public ImmutableArray<HourAward>? Award { get; private init; }
 
+    public NetLoadModel? Model { get; private init; }
+
+    /// <summary>Null until the day's first telemetry, and for a site whose costs do not reach beyond a day.</summary>
+    public UsageCarried? Carried { get; private init; }
+
+    /// <summary>Whether any of its intervals has been decided.</summary>
+    public bool HasBegun => Decided.Count > 0;
+
+    // Worked out once for all the intervals that share its inputs.
+    private Lazy<DayCosts?>? Costs { get; init; }
+
+    private ImmutableArray<PeakTarget> Targets { get; init; } = [];
+
+    private Slots<(Kilowatts MeteredKw, Kilowatts BatteryKw)> Metered { get; init; }
+
     private int ErrorsRevision { get; init; }
 
     private int AwardRevision { get; init; }
@@ -62,10 +78,34 @@ internal sealed record DispatchDay : IStreamState<DispatchDay, IDispatchEvent>
 
     /// <summary>For a day that is open, with what is known of it so far.</summary>
     public Dispatcher DispatcherFor(TelemetryNoted telemetry, DispatchAlgorithms algorithms) =>
-        algorithms.For(Site!)(Site!.Limited(telemetry.Control?.BatteryLimitKw), Day, Errors ?? [], Award ?? []);
+        algorithms.For(Site!)(Site!.Limited(telemetry.Control?.BatteryLimitKw), Day, Errors ?? [], Award ?? [])
+            .With(CostsBy(algorithms));
+
+    public Measured MeasuredAt(TelemetryNoted telemetry) =>
+        DispatchAlgorithms.HasCosts(Site!, Model)
+            ? Measured.Before(telemetry.Interval, PowerSample.Of(telemetry.Previous ?? default), MeteredIn)
+            : default;
+
+    /// <param name="last">Its last interval, which the next day's first telemetry brings.</param>
+    /// <param name="events">How many events it has folded.</param>
+    public DayUsed Used(MeteredPower? last, long events) =>
+        DayUsed.Of(Site!, Day, interval => interval == Day.Intervals - 1 ? last : MeteredIn(interval)) with
+        {
+            DayEvents = events,
+            Last = last,
+        };
+
+    /// <summary>For a day that is open. Null if it has no demand charges.</summary>
+    public PeakTargetsSet? TargetsAt(Instant now, DispatchAlgorithms algorithms) =>
+        Site!.Tariff is not null && CostsBy(algorithms)?.Targets is { IsEmpty: false } targets
+            ? new(Site.Name, Day.Date, targets, algorithms.Costs.Name, now)
+            : null;
 
     /// <summary>Until the interval is decided.</summary>
     public TelemetryNoted? TelemetryOf(int interval) => Telemetry.GetValueOrDefault(interval);
+
+    public Decision Decide(UsageCarried carried) =>
+        Decision.RecordIf(!(Carried?.UsageEvents >= carried.UsageEvents), carried);
 
     public Decision Decide(MarketDayOpened opened, DispatchAids aids) =>
         Site is null ? Note(opened, aids) : Decision.Nothing;
@@ -83,13 +123,22 @@ internal sealed record DispatchDay : IStreamState<DispatchDay, IDispatchEvent>
     {
         var index = telemetry.Interval.Index;
         if (!Awaits(telemetry.Interval) || Telemetry.ContainsKey(index))
-            return Decision.Nothing;
+        {
+            return index > 0 && telemetry.Metered is { } late && Metered[index - 1] is null
+                ? Decision.Record(new MeterNotedLate(index - 1, late))
+                : Decision.Nothing;
+        }
+
+        if (telemetry.Metered is not null && Site is null)
+            return Decision.Wait("its day to open");
         var age = (long)(telemetry.KnownAt - telemetry.MeasuredAt).TotalSeconds;
         return Note(
             new TelemetryNoted(index, telemetry.StoredKwh, telemetry.KnownAt)
             {
                 AgeSeconds = age,
                 Control = telemetry.Control,
+                Metered = telemetry.Metered,
+                Previous = Site is { HasNetLoad: true, NeedsMeter: true } ? telemetry.Previous : null,
             },
             aids
         );
@@ -147,7 +196,7 @@ internal sealed record DispatchDay : IStreamState<DispatchDay, IDispatchEvent>
     public DispatchDay Fold(IDispatchEvent fact) =>
         fact switch
         {
-            MarketDayOpened opened => this with
+            MarketDayOpened opened => (this with
             {
                 Site = opened.Site,
                 Day = opened.Site.Market.Day(opened.Day),
@@ -165,12 +214,20 @@ internal sealed record DispatchDay : IStreamState<DispatchDay, IDispatchEvent>
                         PriceCorrections.StreamOf(opened.Site.Market.PricingPoint, opened.Day.PlusDays(1)),
                     ]
                     : [],
-            },
+            }).WithCosts(),
+            UsageCarried carried => (this with { Carried = carried }).WithCosts(),
+            PeakTargetsSet set => this with { Targets = set.Targets },
+            MeterNotedLate late => WithMeter(late.Interval, late.Metered),
             CorrectionsRead read => this with { Corrections = Corrections.With(read) },
-            RealTimeErrorsEstimated errors => this with { Errors = errors.ByLead, ErrorsRevision = errors.Revision },
+            RealTimeErrorsEstimated errors => (
+                this with { Errors = errors.ByLead, Model = errors.Model, ErrorsRevision = errors.Revision }
+            ).WithCosts(),
             AwardPublished award => this with { Award = award.Hours, AwardRevision = award.Revision },
             AwardMissed => this with { Award = ImmutableArray<HourAward>.Empty },
-            TelemetryNoted telemetry => this with { Telemetry = Telemetry.SetItem(telemetry.Interval, telemetry) },
+            TelemetryNoted telemetry => WithMeter(telemetry.Interval - 1, telemetry.Metered) with
+            {
+                Telemetry = Telemetry.SetItem(telemetry.Interval, telemetry),
+            },
             ForecastNoted forecast => this with { Forecasts = Forecasts.SetItem(forecast.Interval, forecast) },
             SetPointDecided decided => this with
             {
@@ -183,6 +240,24 @@ internal sealed record DispatchDay : IStreamState<DispatchDay, IDispatchEvent>
             },
             _ => throw StreamState.Foreign(fact),
         };
+
+    private DispatchDay WithCosts() =>
+        Site is { } site && (Day, Model, Carried) is var (day, model, carried)
+            ? this with { Costs = new(() => DispatchAlgorithms.Latest.CostsOf(site, day, model, carried)) }
+            : this;
+
+    private DayCosts? CostsBy(DispatchAlgorithms algorithms) =>
+        algorithms.Costs.Run == DispatchAlgorithms.Latest.Costs.Run
+            ? Costs!.Value
+            : algorithms.CostsOf(Site!, Day, Model, Carried);
+
+    private DispatchDay WithMeter(int interval, MeteredPower? power) =>
+        interval >= 0 && power is var (meteredKw, batteryKw)
+            ? this with { Metered = Metered.With(interval, (meteredKw, batteryKw)) }
+            : this;
+
+    private MeteredPower? MeteredIn(int interval) =>
+        Metered[interval] is var (meteredKw, batteryKw) ? new(meteredKw, batteryKw) : null;
 
     private GoodPlan? Better(SetPointDecided decided)
     {
@@ -243,7 +318,14 @@ internal sealed record DispatchDay : IStreamState<DispatchDay, IDispatchEvent>
         {
             Curve = decided.Curve,
             WorthUsdPerMwh = decided.WorthUsdPerMwh,
+            ExportLimitKw = Curtailment.Order(Site, decided.ExportLimitKw),
+            TargetPeakKw = decided.TargetPeakKw,
+            ImportLimitKw = decided.TargetPeakKw is { } target
+                ? new(Math.Max(target.Value, (decided.NetLoadKw[0].Value + decided.SetPointKw).Value))
+                : null,
         };
-        return new([decided], [issued]);
+        var targets = TargetsAt(now, DispatchAlgorithms.Latest);
+        return (targets is null || targets.Targets.SequenceEqual(Targets) ? Decision.Nothing : Decision.Announce(targets))
+            + new Decision([decided], [issued]);
     }
 }

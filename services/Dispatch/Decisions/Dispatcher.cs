@@ -10,10 +10,23 @@ internal readonly record struct SetPointChoice(
     double PurchaseKw,
     double ShortfallKw,
     Offer? Offer
-);
+)
+{
+    /// <summary>What else the interval's power costs; null for a site where nothing does.</summary>
+    public CostCurve? Costs { get; init; }
+
+    /// <summary>An order to curtail, if it is lower than the grid limit.</summary>
+    public Kilowatts? ExportLimitKw { get; init; }
+
+    public Kilowatts? TargetPeakKw { get; init; }
+}
 
 /// <param name="ExpectedUsdPerMwh">The price at which the curve gives the set-point.</param>
-internal readonly record struct Offer(OfferCurve Curve, UsdPerMwh ExpectedUsdPerMwh, UsdPerMwh WorthUsdPerMwh);
+internal readonly record struct Offer(OfferCurve Curve, UsdPerMwh ExpectedUsdPerMwh, UsdPerMwh WorthUsdPerMwh)
+{
+    /// <summary>The mean price to expect of the interval's settlement period.</summary>
+    public UsdPerMwh PeriodUsdPerMwh { get; init; }
+}
 
 /// <summary>What is known of prices as an interval begins, and where the worth that follows from it is kept.</summary>
 internal readonly record struct PriceView(WorthBasis Basis, PriceState State, WorthTables Tables);
@@ -26,6 +39,9 @@ internal readonly record struct EnergyWorth(double? Next, double? Last, double? 
 /// <summary>Chooses the set-points of one site and day, by the site's strategy.</summary>
 internal sealed class Dispatcher
 {
+    // A schedule is kept unless leaving it saves more than this, in USD/MWh, as holding a peak does.
+    private const double ScheduleUsdPerMwh = 500;
+
     private readonly Site _site;
     private readonly MarketDay _day;
     private readonly BatteryModel? _battery;
@@ -35,13 +51,14 @@ internal sealed class Dispatcher
     private readonly PowerRange[] _room;
     private readonly double[] _planKw;
     private StorageProgram? _program;
+    private MeterCosts? _costs;
     private int _steps;
 
     /// <param name="errors">Of the net-load forecast, by lead; empty for no margin.</param>
     /// <param name="award">By hour; empty if there is none.</param>
     public Dispatcher(Site site, MarketDay day, ImmutableArray<ForecastError> errors, ImmutableArray<HourAward> award)
     {
-        (_site, _day, _award, _grid) = (site, day, award, new(site.Grid));
+        (_site, _day, _award, _grid) = (site, day, award, GridLimits.ForBattery(site));
         _battery = site.BatteryInUse is { } battery ? BatteryModel.ByInterval(battery, site.Market) : null;
         _planKw = new double[site.Method.Horizon];
         _room = _grid.Exist ? new PowerRange[site.Method.Horizon] : [];
@@ -56,6 +73,15 @@ internal sealed class Dispatcher
     /// <summary>A backtest has no use for the later steps of an energy-value plan, which cost more than the first.</summary>
     public bool PlansAhead { get; set; } = true;
 
+    public ImmutableArray<PeakTarget> Targets => _costs?.Day.Targets ?? [];
+
+    /// <summary>Makes it weigh what its power costs beside the price and wear.</summary>
+    public Dispatcher With(DayCosts? costs)
+    {
+        _costs = costs is null ? null : new(costs, _battery, _award);
+        return this;
+    }
+
     /// <summary>The plan behind the last choice, from its set-point on.</summary>
     public ReadOnlySpan<double> PlanKw => _planKw.AsSpan(0, _steps);
 
@@ -68,7 +94,8 @@ internal sealed class Dispatcher
         ReadOnlySpan<double> netLoadKw,
         ReadOnlySpan<double> prices,
         IPlanner planner,
-        PriceView? view = null
+        PriceView? view = null,
+        Measured measured = default
     )
     {
         _steps = Math.Min(netLoadKw.Length, _planKw.Length);
@@ -77,19 +104,26 @@ internal sealed class Dispatcher
         for (var step = 0; step < room.Length; step++)
             room[step] = _grid.Room(netLoadKw[step], _bands[step]);
 
+        _costs?.Begin(interval, measured);
         Offer? offer = null;
+        var costs = _battery is null || view is null ? _costs?.Now(storedKwh, netLoadKw[0], PriceOf(interval, prices, view)) : null;
         if (_battery is null)
             plan.Clear();
         else if (view is { } known)
-            offer = ByWorth(_battery, interval, storedKwh, known, _battery.Range(storedKwh, room));
+            (offer, costs) = ByWorth(_battery, interval, storedKwh, netLoadKw, known);
         else if (_site.Method.Strategy != Strategy.DayAheadSchedule)
-            planner.Solve((_program ??= new(_battery)).ForArbitrage(storedKwh, prices[.._steps], room), plan);
+            planner.Solve(Program(_battery, interval, storedKwh, netLoadKw, prices[.._steps], costs), plan);
         else
-            FollowSchedule(_battery, interval, storedKwh, room, plan);
+            FollowSchedule(_battery, interval, storedKwh, room, costs, plan);
 
         var setPoint = Kilowatts.TowardIdle(plan[0]);
         var expectedKw = netLoadKw[0] + setPoint.ToDouble();
-        return new(setPoint, expectedKw + _bands[0].MostKw, _grid.Shortfall(expectedKw, _bands[0]), offer);
+        return new(setPoint, expectedKw + _bands[0].MostKw, _grid.Shortfall(expectedKw, _bands[0]), offer)
+        {
+            Costs = costs,
+            ExportLimitKw = _costs?.ExportLimitKw,
+            TargetPeakKw = _costs?.TargetPeakKw(expectedKw),
+        };
     }
 
     /// <summary>The slope of the best cost of all steps but the first, on each side of the stored energy.</summary>
@@ -142,21 +176,67 @@ internal sealed class Dispatcher
                 )
             );
 
-    private Offer ByWorth(BatteryModel battery, int interval, double storedKwh, PriceView view, PowerRange range)
+    // With the battery out, a price model's decision has only the day-ahead price to curtail on.
+    private double PriceOf(int interval, ReadOnlySpan<double> prices, PriceView? view) =>
+        view?.Basis.ThisDay.DayAheadPrices[_day.HourOf(interval)] ?? prices[0];
+
+    private StorageProgram Program(
+        BatteryModel battery,
+        int interval,
+        double storedKwh,
+        ReadOnlySpan<double> netLoadKw,
+        ReadOnlySpan<double> prices,
+        CostCurve? costs
+    )
+    {
+        var program = (_program ??= new(battery)).ForArbitrage(storedKwh, prices, _room.AsSpan(0, Math.Min(_steps, _room.Length)));
+        costs?.AddTo(program[0]);
+        for (var (first, end) = (1, 2); first < prices.Length && _costs is not null; first = end++)
+        {
+            while (end < prices.Length && (interval + end) % _costs.Day.Profile.IntervalsPerStep != 0)
+                end++;
+            _costs.Later(interval + first, netLoadKw[first], prices[first]).AddTo(program[first..end]);
+        }
+
+        return program;
+    }
+
+    private (Offer, CostCurve?) ByWorth(BatteryModel battery, int interval, double storedKwh, ReadOnlySpan<double> netLoadKw, PriceView view)
     {
         var (basis, state, tables) = view;
+        basis = _costs is null ? basis : basis with { Terms = _costs.Terms(basis) };
         lock (tables)
         {
             var followsCurve = _site.Method.PriceTiming == PriceTiming.Current;
             var offers = new Offers(battery, tables.For(basis, BatteryShape.Of(battery), followsCurve));
+            var price = offers.PeriodPrice(interval, state);
+            var costs = _costs?.Now(storedKwh, netLoadKw[0], price);
+            var range = battery.Range(storedKwh, _room.AsSpan(0, Math.Min(_steps, _room.Length)));
             var (curve, expected) = (
-                offers.Curve(interval, state, storedKwh, range),
+                offers.Curve(interval, state, storedKwh, costs?.Within(range) ?? range, costs),
                 offers.ExpectedPrice(interval, state)
             );
             _planKw[0] = curve.Clear(expected).ToDouble();
-            _steps = offers.Plan(interval, state, storedKwh, _room, _planKw.AsSpan(0, PlansAhead ? _steps : 1));
-            return new(curve, expected, UsdPerMwh.Round(Math.Round(offers.Worth(interval, state, storedKwh), 2)));
+            var room = PlansAhead ? RoomUnderTargets(interval, netLoadKw) : [];
+            _steps = offers.Plan(interval, state, storedKwh, room, _planKw.AsSpan(0, PlansAhead ? _steps : 1));
+            var worth = UsdPerMwh.Round(Math.Round(offers.Worth(interval, state, storedKwh), 2));
+            return (new(curve, expected, worth) { PeriodUsdPerMwh = UsdPerMwh.Round(price) }, costs);
         }
+    }
+
+    // A plan may have to stand in for later set-points, so it too holds the targets.
+    private PowerRange[] RoomUnderTargets(int interval, ReadOnlySpan<double> netLoadKw)
+    {
+        if (_costs is null)
+            return _room;
+        var room = new PowerRange[_steps];
+        for (var step = 0; step < room.Length; step++)
+        {
+            var (leastKw, mostKw) = step < _room.Length ? _room[step] : new(double.NegativeInfinity, double.PositiveInfinity);
+            room[step] = new(leastKw, Math.Clamp(_costs.TargetKw(interval + step) - netLoadKw[step], leastKw, mostKw));
+        }
+
+        return room;
     }
 
     // The set-point gives way to the grid limits and then to the energy limits. Later steps show the schedule as it stands.
@@ -165,6 +245,7 @@ internal sealed class Dispatcher
         int interval,
         double storedKwh,
         ReadOnlySpan<PowerRange> room,
+        CostCurve? costs,
         Span<double> plan
     )
     {
@@ -176,6 +257,8 @@ internal sealed class Dispatcher
             step = end;
         }
 
+        if (costs?.NoSteeperThan(ScheduleUsdPerMwh) is var (leastKw, mostKw))
+            plan[0] = Math.Clamp(plan[0], leastKw, mostKw);
         if (!room.IsEmpty)
             plan[0] = Math.Clamp(plan[0], room[0].LeastKw, room[0].MostKw);
         plan[0] = WithinLimits(battery, plan[0], storedKwh);

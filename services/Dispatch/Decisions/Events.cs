@@ -13,6 +13,13 @@ internal sealed record TelemetryNoted(int Interval, KilowattHours StoredKwh, Ins
 
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
     public OperatorControl? Control { get; init; }
+
+    /// <summary>Of the interval before, as is the next. They are kept where the site's costs depend on them.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
+    public MeteredPower? Metered { get; init; }
+
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
+    public ResourcePower? Previous { get; init; }
 }
 
 /// <summary>
@@ -63,6 +70,13 @@ internal sealed record SetPointDecided(
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
     public OfferCurve? Curve { get; init; }
 
+    /// <summary>An order to curtail, if it is lower than the grid limit.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
+    public Kilowatts? ExportLimitKw { get; init; }
+
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
+    public Kilowatts? TargetPeakKw { get; init; }
+
     /// <summary>Published and not stored: it follows from the state, and nothing acts on it.</summary>
     [JsonIgnore]
     public UsdPerMwh? WorthUsdPerMwh { get; init; }
@@ -70,3 +84,7 @@ internal sealed record SetPointDecided(
     [JsonIgnore]
     public Kilowatts SetPointKw => PlanKw[0].Value;
 }
+
+/// <summary>A reading that came after the next interval was decided without it. Later ones still need it.</summary>
+[WireName("meter-noted-late.v1")]
+internal sealed record MeterNotedLate(int Interval, MeteredPower Metered) : IDispatchEvent;

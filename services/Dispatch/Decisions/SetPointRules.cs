@@ -6,6 +6,9 @@ namespace Kilobid.Dispatch.Decisions;
 internal static class SetPointRules
 {
     public static bool NeedsAward(Site site) =>
+        FollowsSchedule(site) || (site.Market.DeviationUsdPerMwh.Value > 0 && (site.BatteryInUse is not null || site.Curtails));
+
+    private static bool FollowsSchedule(Site site) =>
         site.BatteryInUse is not null && site.Method.Strategy == Strategy.DayAheadSchedule;
 
     /// <summary>The battery has run a whole interval or more since its energy was read.</summary>
@@ -21,7 +24,7 @@ internal static class SetPointRules
     )
     {
         var (site, algorithms) = (day.Site!, aids.Algorithms ?? DispatchAlgorithms.Latest);
-        var idle = new SetPointDecided(interval, [], [], [new(1, default)], default, algorithms.NameFor(site));
+        var idle = new SetPointDecided(interval, [], [], [new(1, default)], default, algorithms.NameFor(site, day.Model));
         if (telemetry is null || IsStale(site, telemetry))
             return idle with { Fallback = new(FallbackCause.StaleTelemetry, FallbackAction.Idle) };
 
@@ -52,7 +55,8 @@ internal static class SetPointRules
                 forecast.NetLoadKw.Unpack(),
                 forecast.PriceUsdPerMwh.Unpack(),
                 aids.Planners(site.Method.Solver),
-                view
+                view,
+                day.MeasuredAt(telemetry)
             );
             return decided with
             {
@@ -65,10 +69,12 @@ internal static class SetPointRules
                 ),
                 Curve = choice.Offer?.Curve,
                 WorthUsdPerMwh = choice.Offer?.WorthUsdPerMwh,
+                ExportLimitKw = choice.ExportLimitKw,
+                TargetPeakKw = choice.TargetPeakKw,
                 PurchaseKw = Kilowatts.Round(choice.PurchaseKw),
                 ShortfallKw = Kilowatts.Round(choice.ShortfallKw),
                 Fallback =
-                    NeedsAward(site) && day.Award is not { IsEmpty: false }
+                    FollowsSchedule(site) && day.Award is not { IsEmpty: false }
                         ? new(FallbackCause.NoAward, FallbackAction.Idle)
                     : day.Errors is null ? new(FallbackCause.LateErrorEstimate, FallbackAction.NoMargin)
                     : PriceModel.Serves(site) && view is null

@@ -1,15 +1,6 @@
+using System.Text.Json.Serialization;
+
 namespace Kilobid.Forecasting.Decisions;
-
-/// <summary>Mean power over an interval, in kW, snapped to the watt. Generation is solar + wind.</summary>
-internal readonly record struct PowerSample(double LoadKw, double GenerationKw)
-{
-    public static readonly PowerSample Missing = new(double.NaN, double.NaN);
-
-    public double NetLoadKw => Kilowatts.Snap(LoadKw - GenerationKw);
-
-    public static PowerSample Of(ResourcePower power) =>
-        new(power.LoadKw.ToDouble(), (power.SolarKw + power.WindKw).ToDouble());
-}
 
 /// <summary>
 /// All that forecasts need of a day's power, so that a month of history is some thirty events and not ten thousand.
@@ -33,6 +24,19 @@ internal sealed record DaySummarized(
     // A day holds too few longer changes to judge by; longer leads take the error of this one.
     private const int LongestLeadHours = 12;
 
+    /// <summary>Kept for a site whose net load is modelled.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
+    public StepsSummary? Steps { get; init; }
+
+    [JsonIgnore]
+    public bool IsWhole => !LoadKw.Any(double.IsNaN);
+
+    public static DaySummarized Of(Site site, MarketDay day, PowerSample[] samples) =>
+        Of(day, ForecastRules.LeadsOf(site), samples) with
+        {
+            Steps = site.ModelsNetLoad ? StepsSummary.Of(site.Market, samples) : null,
+        };
+
     public static DaySummarized Of(MarketDay day, int horizon, PowerSample[] samples)
     {
         var perHour = day.Intervals / day.Hours;
@@ -51,5 +55,20 @@ internal sealed record DaySummarized(
         }
 
         return new(day.Date, load, generation, means, deviations);
+    }
+}
+
+/// <summary>A day's power in the steps of a <see cref="NetLoadModel"/>, and its noise within them.</summary>
+internal sealed record StepsSummary(double[] LoadKw, double[] GenerationKw, double NoiseKw)
+{
+    public static StepsSummary Of(Market market, PowerSample[] samples)
+    {
+        var steps = samples.Chunk(NetLoadProfile.StepMinutesOf(market) / market.RealTimeMinutes).ToArray();
+        var changes = steps.SelectMany(step => step.Zip(step.Skip(1), (one, next) => next.NetLoadKw - one.NetLoadKw));
+        return new(
+            Array.ConvertAll(steps, step => Kilowatts.Snap(step.Average(one => one.LoadKw))),
+            Array.ConvertAll(steps, step => Kilowatts.Snap(step.Average(one => one.GenerationKw))),
+            Kilowatts.Snap(Math.Sqrt(changes.DefaultIfEmpty().Average(kw => kw * kw)))
+        );
     }
 }

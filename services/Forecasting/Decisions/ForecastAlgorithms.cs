@@ -7,6 +7,17 @@ internal sealed record Persistence(
     Func<Site, ForecastBasis, Past, LocalDate, RealTimeForecaster> RealTime
 );
 
+/// <summary>A version of the real-time net-load forecast: it adds its model to the errors of persistence.</summary>
+/// <returns>Null if a day that it waits for is not in the record, unless it is to make do.</returns>
+internal delegate RealTimeErrorsEstimated? NetLoadFit(
+    Site site,
+    ForecastBasis basis,
+    Past past,
+    DayAheadForecastIssued forecast,
+    RealTimeErrorsEstimated ofPersistence,
+    bool makeDo
+);
+
 internal sealed record ForecastAlgorithms(
     Algorithm<Persistence> Persistence,
     Algorithm<Func<Site, Past, NetLoadForecaster>> NetLoad,
@@ -30,8 +41,15 @@ internal sealed record ForecastAlgorithms(
             new Algorithm<Func<Market, Past, PriceModelFitter>>("gap-chain").Add((market, past) => new(market, past))
         );
 
+    /// <summary>The first version is persistence alone.</summary>
+    public Algorithm<NetLoadFit> RealTimeNetLoad { get; init; } =
+        new Algorithm<NetLoadFit>("real-time-net-load").Add((_, _, _, _, errors, _) => errors).Add(NetLoadModelFitter.Fit);
+
     public ForecastAlgorithms As(string recorded) =>
-        new(Persistence.As(recorded), NetLoad.As(recorded), Prices.As(recorded), PriceModel.As(recorded));
+        new(Persistence.As(recorded), NetLoad.As(recorded), Prices.As(recorded), PriceModel.As(recorded))
+        {
+            RealTimeNetLoad = RealTimeNetLoad.As(recorded),
+        };
 
     /// <summary>The name of a day-ahead forecast, which says what part of it fell back to persistence.</summary>
     public string NameFor(Site site, bool learnedPrices, bool learnedNetLoad) =>

@@ -21,6 +21,8 @@ internal sealed record ForecastDay : IStreamState<ForecastDay, IForecastingEvent
 
     private BidReopened? Reopened { get; init; }
 
+    private (Lazy<NetLoadProfile> Laid, string Algorithm)? Profile { get; init; }
+
     private Slots<PowerSample> Power { get; init; }
 
     private Slots<bool> Answered { get; init; }
@@ -70,14 +72,23 @@ internal sealed record ForecastDay : IStreamState<ForecastDay, IForecastingEvent
         // The price forecast comes with the week's price model, so a day that has bid has that too.
         var hasPriceForecast = past.PriceForecast is not null || PriceRequest is null;
         var forecast = (hasPriceForecast ? Make(makeDo: false) : null) ?? (overdue ? Make(makeDo: true) : null);
-        if (forecast is null)
+        var errors = forecast is null
+            ? null
+            : past.Algorithms.RealTimeNetLoad.Run(
+                site,
+                basis,
+                past,
+                forecast,
+                past.Algorithms.Persistence.Run.LeadErrors(site, basis, past).Estimate(day),
+                makeDo: overdue
+            );
+        if (forecast is null || errors is null)
         {
             return HasGivenUp ? Decision.Nothing
                 : overdue ? Decision.Record(new DayAheadAbandoned())
                 : Decision.Wait($"the prices and readings that come before {day.Text()}");
         }
 
-        var errors = past.Algorithms.Persistence.Run.LeadErrors(site, basis, past).Estimate(day);
         if (Reopened is not null)
         {
             forecast = forecast with { Revision = Reopened.Number, KnownAt = Reopened.KnownAt };
@@ -105,21 +116,23 @@ internal sealed record ForecastDay : IStreamState<ForecastDay, IForecastingEvent
                 : Decision.Nothing;
         }
 
-        var lastNetLoadKw = site.HasNetLoad ? previous?.NetLoadKw.ToDouble() ?? double.NaN : 0;
+        var last = previous is { } measured ? PowerSample.Of(measured) : site.HasNetLoad ? PowerSample.Missing : default;
         var (netLoad, prices) = (new double[site.Method.Horizon], new double[site.Method.Horizon]);
         var forecaster = past.Algorithms.Persistence.Run.RealTime(site, basis, past, day);
-        var steps = forecaster.Forecast(interval.Index, lastNetLoadKw, netLoad, prices, telemetry.WithoutPrice);
+        forecaster.Profile = Profile?.Laid.Value;
+        // A replay's prices all come, so it waits for those of the settlement period.
+        unpriced ??= Opened.IsLive || forecaster.States is not null ? forecaster.Unpriced(interval.Index) : null;
+        var steps = forecaster.Forecast(interval.Index, last, netLoad, prices, telemetry.WithoutPrice, unpriced);
         if (steps == 0)
             return Decision.Wait("a price or a reading");
 
         var step = site.Market.IntervalLength;
-        unpriced ??= forecaster.States?.Missing(interval.Index);
         var made = new ForecastMade(
             interval.Index,
             previous,
             RunLengths.Pack("net-load forecast", interval.Start, step, netLoad.AsSpan(0, steps), Kilowatts.Round),
             RunLengths.Pack("price forecast", interval.Start, step, prices.AsSpan(0, steps), UsdPerMwh.Round),
-            past.Algorithms.Persistence.Name
+            Profile?.Algorithm ?? past.Algorithms.Persistence.Name
         )
         {
             Uncleared = past.Uncleared,
@@ -172,6 +185,10 @@ internal sealed record ForecastDay : IStreamState<ForecastDay, IForecastingEvent
                 HasGivenUp = false,
             },
             CorrectionsRead read => this with { Corrections = Corrections.With(read) },
+            RealTimeErrorsEstimated { Model: { } model } errors when Opened?.Site.Market is { } market => this with
+            {
+                Profile = (new(() => new(market, errors.Day, model)), errors.Algorithm),
+            },
             HistoryRead or RealTimeErrorsEstimated => this,
             _ => throw StreamState.Foreign(fact),
         };

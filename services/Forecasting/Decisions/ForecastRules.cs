@@ -22,7 +22,10 @@ internal static class ForecastRules
                 _ when PriceModel.Serves(site) => LearningPriceDays,
                 _ => LearnsPrices(site) ? PriceForecaster.HistoryDays : 0,
             },
-            LearningPowerDays = LearnsNetLoad(site) ? NetLoadForecaster.HistoryDays : 0,
+            LearningPowerDays =
+                LearnsNetLoad(site) ? NetLoadForecaster.HistoryDays
+                : site.ModelsNetLoad ? NetLoadModelFitter.Days + 1
+                : 0,
             LeastLearningPriceDays = LearnsPrices(site) ? PriceForecaster.LeastDays : 0,
             LeastLearningPowerDays = LearnsNetLoad(site) ? NetLoadForecaster.LeastDays : 0,
         };
@@ -63,7 +66,7 @@ internal static class ForecastRules
     public static DateInterval PowerDays(Site site, ForecastBasis basis, LocalDate day) =>
         site.Method switch
         {
-            { Scenario: Scenario.Perfect } => new(day, day),
+            { Scenario: Scenario.Perfect } => new(day.PlusDays(-NeedsOf(site).MostPowerDays), day),
             { Scenario: Scenario.Stochastic, Knowledge: Knowledge.Paper } when basis.Hindsight is { } period => new(
                 period.From.PlusDays(-PowerLagDays(site)),
                 period.To

@@ -42,8 +42,8 @@ internal sealed class Past(Market market)
 
             var samples = new PowerSample[recorded.Day.Intervals];
             for (var i = 0; i < samples.Length; i++)
-                samples[i] = new(recorded.LoadKw[i], Kilowatts.Snap(recorded.SolarKw[i] + recorded.WindKw[i]));
-            day.Power = DaySummarized.Of(recorded.Day, ForecastRules.LeadsOf(site), samples);
+                samples[i] = recorded.SampleOf(i);
+            day.Power = DaySummarized.Of(site, recorded.Day, samples);
         }
 
         past[recording.Days[^1].Day.Date.PlusDays(1)].DayAheadMissed = true;

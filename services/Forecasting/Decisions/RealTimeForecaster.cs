@@ -2,7 +2,8 @@ namespace Kilobid.Forecasting.Decisions;
 
 /// <summary>
 /// Persistence over the horizon, (21) to (25), for the intervals of one day: net load stays at its last value, the first
-/// step takes a real-time price, and later steps take the day-ahead price or, until it clears, its forecast.
+/// step takes a real-time price, and later steps take the day-ahead price or, until it clears, its forecast. With a
+/// profile, net load follows that. Where the meter settles by longer periods, each step has its period's mean price.
 /// </summary>
 internal sealed class RealTimeForecaster(Site site, ForecastBasis basis, Past past, LocalDate date)
 {
@@ -19,6 +20,8 @@ internal sealed class RealTimeForecaster(Site site, ForecastBasis basis, Past pa
     public PriceStateReader? States { get; } =
         past.HasPriceModel && !past[date].NeverCleared ? new(site.Market, past, date) : null;
 
+    public NetLoadProfile? Profile { get; set; }
+
     /// <summary>The days of the record that it reads.</summary>
     public static DateInterval DaysRead(Site site, ForecastBasis basis, LocalDate date)
     {
@@ -32,10 +35,11 @@ internal sealed class RealTimeForecaster(Site site, ForecastBasis basis, Past pa
     /// <returns>How many steps it filled: 0 if something that it needs is not in the record.</returns>
     public int Forecast(
         int interval,
-        double lastNetLoadKw,
+        PowerSample last,
         Span<double> netLoadKw,
         Span<double> prices,
-        bool withoutPrice = false
+        bool withoutPrice = false,
+        ImmutableArray<int>? unpriced = null
     )
     {
         var steps = site.Method.Horizon;
@@ -59,10 +63,61 @@ internal sealed class RealTimeForecaster(Site site, ForecastBasis basis, Past pa
                     : _afterResults ??= ExpectedPrices(_today.Day.Date.PlusDays(1));
             expected.AsSpan(interval, steps).CopyTo(prices);
             prices[0] = withoutPrice ? prices[0] : FirstPrice(interval);
-            netLoadKw[..steps].Fill(lastNetLoadKw);
+            if (site.Curtails && !withoutPrice && site.Method.PriceTiming == PriceTiming.Lagged)
+                prices[0] = UsdPerMwh.Snap(prices[0] + DayAheadStep(interval));
+            var period = site.Market.IntervalsPerSettlement;
+            prices[..Math.Min(steps, period - (interval % period))].Fill(prices[0]);
+            netLoadKw[..steps].Fill(last.NetLoadKw);
+            for (var step = 0; step < steps && Profile is { } profile && !double.IsNaN(last.NetLoadKw); step++)
+            {
+                netLoadKw[step] =
+                    step > 0 && (interval + step) % profile.IntervalsPerStep != 0
+                        ? netLoadKw[step - 1]
+                        : profile.Forecast(interval, last, interval + step).NetLoadKw;
+            }
         }
 
+        if (site.Market.IntervalsPerSettlement > 1)
+            AverageByPeriod(interval, prices[..steps], unpriced ?? []);
+
         return prices[..steps].Contains(double.NaN) || netLoadKw[..steps].Contains(double.NaN) ? 0 : steps;
+    }
+
+    /// <summary>How many intervals back each price lies that its settlement period lacks; null if there is none.</summary>
+    public ImmutableArray<int>? Unpriced(int interval) =>
+        States is not null ? States.Missing(interval)
+        : Enumerable
+            .Range(1, interval % site.Market.IntervalsPerSettlement)
+            .Where(back => double.IsNaN(_today.RealTimePrice(interval - back)))
+            .ToImmutableArray()
+            is { IsEmpty: false } missing
+            ? missing
+        : null;
+
+    // An order to curtail turns on the price's sign, so it follows the day-ahead price into a new hour.
+    private double DayAheadStep(int interval)
+    {
+        var (before, hour) = interval > 0 ? (_today, _today.Day.HourOf(interval - 1)) : (past[date.PlusDays(-1)], -1);
+        var step =
+            _today.DayAheadPrice(_today.Day.HourOf(interval))
+            - before.DayAheadPrice(hour < 0 ? before.Day.Hours - 1 : hour);
+        return _today.NeverCleared || before.NeverCleared ? 0 : step;
+    }
+
+    // The running period also counts the prices that it has had. One that is missing is taken as the first step's.
+    private void AverageByPeriod(int interval, Span<double> prices, ImmutableArray<int> unpriced)
+    {
+        var length = site.Market.IntervalsPerSettlement;
+        for (var (first, elapsed) = (0, interval % length); first < prices.Length; (first, elapsed) = (first + length - elapsed, 0))
+        {
+            var period = prices[first..Math.Min(prices.Length, first + length - elapsed)];
+            var sum = 0.0;
+            for (var back = 1; back <= elapsed; back++)
+                sum += unpriced.Contains(back) ? period[0] : _today.RealTimePrice(interval - back);
+            foreach (var price in period)
+                sum += price;
+            period.Fill(UsdPerMwh.Snap(sum / (elapsed + period.Length)));
+        }
     }
 
     private double FirstPrice(int interval)

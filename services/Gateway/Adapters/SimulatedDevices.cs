@@ -1,6 +1,7 @@
 using System.Collections.Concurrent;
 using Kilobid.Gateway.Decisions;
 using Kilobid.Hosting;
+using Kilobid.Markets;
 using Kilobid.Optimization;
 using Kilobid.TimeSeries;
 
@@ -77,8 +78,14 @@ internal sealed class SimulatedDevices(AdapterContext context, Roster roster)
             _states[site.Name] = (now, storedKwh);
             DeviceReading Reading(Instant at)
             {
-                var (load, solar, wind) = Power(site, at);
-                return new(at, KilowattHours.Round(storedKwh), Kilowatts.Round(kw), load, solar, wind);
+                var (power, order) = (Power(site, at), now < setPoint?.ExpiresAt ? setPoint.ExportLimitKw : null);
+                var curtailed = Curtailment.Of(power, Kilowatts.Round(kw), Curtailment.Order(site, order));
+                var ofSolar = new Kilowatts(Math.Min(curtailed.Value, power.SolarKw.Value));
+                var (solar, wind) = (power.SolarKw - ofSolar, power.WindKw - curtailed + ofSolar);
+                return new(at, KilowattHours.Round(storedKwh), Kilowatts.Round(kw), power.LoadKw, solar, wind)
+                {
+                    CurtailedKw = curtailed.Value > 0 ? curtailed : null,
+                };
             }
 
             // A device tells at once when it takes up a set-point; here that is told with the next reading.

@@ -25,6 +25,13 @@ internal sealed record SetPointSent(int Interval, Kilowatts SetPointKw) : IDevic
     /// <summary>If that is before the end of its interval.</summary>
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
     public Instant? ExpiresAt { get; init; }
+
+    /// <summary>Dispatch's order, if it gave one, as is the next. The grid limits hold in any case.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
+    public Kilowatts? ExportLimitKw { get; init; }
+
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
+    public Kilowatts? ImportLimitKw { get; init; }
 }
 
 /// <summary>It came after its time, and was not sent to the battery.</summary>
@@ -39,4 +46,11 @@ internal sealed record IntervalEnded(int Interval, ResourcePower Power, Kilowatt
 {
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
     public Fallback? Fallback { get; init; }
+
+    /// <summary>The part of the solar and wind power that was turned down, and so did not reach the meter.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
+    public Kilowatts CurtailedKw { get; init; }
+
+    [JsonIgnore]
+    public Kilowatts MeteredKw => Power.NetLoadKw + BatteryKw + CurtailedKw;
 }

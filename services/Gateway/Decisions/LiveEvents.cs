@@ -1,3 +1,5 @@
+using System.Text.Json.Serialization;
+
 namespace Kilobid.Gateway.Decisions;
 
 /// <summary>The day is operated on the wall clock, with this link.</summary>
@@ -21,7 +23,11 @@ internal sealed record DayReached(LocalDate Day) : ISiteEvent;
 
 /// <summary>Late readings have changed or completed an interval.</summary>
 [WireName("interval-remeasured.v1")]
-internal sealed record IntervalRemeasured(int Interval, ResourcePower Power, Kilowatts BatteryKw) : IDeviceEvent;
+internal sealed record IntervalRemeasured(int Interval, ResourcePower Power, Kilowatts BatteryKw) : IDeviceEvent
+{
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
+    public Kilowatts CurtailedKw { get; init; }
+}
 
 [WireName("readings-noted.v1")]
 internal sealed record ReadingsNoted(ImmutableArray<DeviceReading> Readings) : IReadingEvent;

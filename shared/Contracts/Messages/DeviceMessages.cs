@@ -21,7 +21,14 @@ public sealed record TelemetryReported(
     /// <summary>The real-time price has not come in time, so the day-ahead price stands in for it.</summary>
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
     public bool WithoutPrice { get; init; }
+
+    /// <summary>Of the interval before, if it was measured and the site's bill depends on more than each interval.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
+    public MeteredPower? Metered { get; init; }
 }
+
+/// <summary>Mean power over an interval, at the grid connection and at the battery.</summary>
+public sealed record MeteredPower(Kilowatts MeteredKw, Kilowatts BatteryKw);
 
 /// <summary>What the load takes and what solar and wind give, each as a size.</summary>
 [method: JsonConstructor]
@@ -72,6 +79,10 @@ public sealed record SetPointIssued(
     /// <summary>The most that the meter is to feed in, if the site curtails: its grid limit, or less at a low price.</summary>
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
     public Kilowatts? ExportLimitKw { get; init; }
+
+    /// <summary>The most that the meter is to draw in this interval, if a demand charge applies to it.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
+    public Kilowatts? ImportLimitKw { get; init; }
 
     /// <summary>The mean import that the running demand window is to stay under, if a demand charge applies to it.</summary>
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]

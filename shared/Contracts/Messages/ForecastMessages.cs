@@ -61,6 +61,10 @@ public sealed record RealTimeErrorsEstimated(
     /// <summary>That of the day-ahead forecast with which it was made. The highest stands.</summary>
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
     public int Revision { get; init; }
+
+    /// <summary>Given if net load can move the site's battery. Without it, net load is taken to stay as it last was.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
+    public NetLoadModel? Model { get; init; }
 }
 
 /// <summary>What is expected of each step of the horizon that starts with an interval.</summary>

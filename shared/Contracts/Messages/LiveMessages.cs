@@ -16,6 +16,10 @@ public sealed record DeviceReading(
     /// <summary>The time that the device gave, if Kilobid moved the reading for a clock that is off.</summary>
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
     public Instant? DeviceTime { get; init; }
+
+    /// <summary>How much more solar and wind could have given, if the device has turned them down and can tell.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
+    public Kilowatts? CurtailedKw { get; init; }
 }
 
 /// <summary>Readings of a live site, on Kilobid's clock. They may be late.</summary>
@@ -55,6 +59,14 @@ public sealed record DeviceSetPoint(string Site, Instant StartsAt, Instant Expir
     /// <summary>How many times the interval's set-point has been cut. Of those with one start, the highest holds.</summary>
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
     public int Revision { get; init; }
+
+    /// <summary>The most that the meter is to draw: the grid limit, or less to hold a target peak. Null is no limit.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
+    public Kilowatts? ImportLimitKw { get; init; }
+
+    /// <summary>The most that the meter is to feed in. A site with curtailment turns solar and wind down to keep it.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
+    public Kilowatts? ExportLimitKw { get; init; }
 }
 
 /// <summary>A set-point has left Kilobid for the device before it expired. Of an interval's, the last holds.</summary>
@@ -77,7 +89,12 @@ public sealed record IntervalMeasured(
     Kilowatts BatteryKw,
     KilowattHours StoredKwh,
     Instant KnownAt
-) : IIntervalMessage;
+) : IIntervalMessage
+{
+    /// <summary>The part of the solar and wind power that was turned down, and so did not reach the meter.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
+    public Kilowatts CurtailedKw { get; init; }
+}
 
 /// <summary>Past power of a live site, for the Gateway to pass on.</summary>
 [WireName("history-uploaded.v1")]

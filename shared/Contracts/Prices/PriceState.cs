@@ -10,4 +10,9 @@ public sealed record PriceState(
     double Last,
     double Mean,
     [property: JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)] bool Ahead = false
-);
+)
+{
+    /// <summary>The mean real-time price of the settlement period so far; null as a period begins.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
+    public UsdPerMwh? PeriodUsdPerMwh { get; init; }
+}

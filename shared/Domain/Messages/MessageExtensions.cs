@@ -36,6 +36,12 @@ public static class MessageExtensions
         public ResourcePower Power =>
             new(reading.LoadKw ?? default, reading.SolarKw ?? default, reading.WindKw ?? default);
 
+        /// <summary>With what was curtailed given back to solar or, where there is none, to wind.</summary>
+        public ResourcePower Uncurtailed =>
+            reading.SolarKw?.Value > 0 || reading.WindKw is null
+                ? reading.Power with { SolarKw = reading.Power.SolarKw + (reading.CurtailedKw ?? default) }
+                : reading.Power with { WindKw = reading.Power.WindKw + (reading.CurtailedKw ?? default) };
+
         /// <summary>At another time, with the device's own kept.</summary>
         public DeviceReading MovedTo(Instant at) =>
             at == reading.MeasuredAt

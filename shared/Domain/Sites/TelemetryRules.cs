@@ -54,6 +54,7 @@ public static class TelemetryRules
             ("loadKw", site.HasLoad, reading.LoadKw?.Value, -Kilowatts.Most, Kilowatts.Most),
             ("solarKw", site.HasSolar, reading.SolarKw?.Value, -Kilowatts.Most, Kilowatts.Most),
             ("windKw", site.HasWind, reading.WindKw?.Value, -Kilowatts.Most, Kilowatts.Most),
+            ("curtailedKw", site.HasSolar || site.HasWind, reading.CurtailedKw?.Value ?? 0, 0, Kilowatts.Most),
         ];
         return fields
             .Select(one =>

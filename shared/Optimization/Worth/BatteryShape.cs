@@ -23,15 +23,13 @@ public readonly record struct BatteryShape(
 
     public static BatteryShape Of(BatteryModel battery)
     {
-        var share = Coarse(
-            battery.PowerKw * battery.StepHours / Math.Max(battery.CeilingKwh - battery.FloorKwh, 1e-6),
-            bits: 2
-        );
+        float Share(double kw) =>
+            Coarse(kw * battery.StepHours / Math.Max(battery.CeilingKwh - battery.FloorKwh, 1e-6), bits: 2);
         var charging = (float)Math.Max(0.01, Math.Round(battery.ChargeEfficiency, 2));
         var discharging = (float)Math.Max(0.01, Math.Round(battery.DischargeEfficiency, 2));
         return new(
-            Math.Min(1, share * charging),
-            Math.Min(1, share / discharging),
+            Math.Min(1, Share(battery.ChargePowerKw) * charging),
+            Math.Min(1, Share(battery.PowerKw) / discharging),
             charging,
             discharging,
             Coarse(battery.WearUsdPerMwh),

@@ -21,8 +21,18 @@ public readonly struct Offers(BatteryModel battery, WorthTable table)
         return table.Worth(interval, table.Place(last, MeanAfter(state, last)), Fill(storedKwh));
     }
 
+    /// <summary>What a MWh in the interval is expected to be settled at: the mean price of its settlement period.</summary>
+    public double PeriodPrice(int interval, PriceState state)
+    {
+        var length = table.Basis.Market.IntervalsPerSettlement;
+        var rest = table.RestOfPeriod(interval, table.Place(state.Last, state.Mean));
+        var elapsed = interval % length;
+        return (rest + (elapsed * (state.PeriodUsdPerMwh?.ToDouble() ?? rest / (length - elapsed)))) / length;
+    }
+
     /// <param name="range">The power that the battery may run at.</param>
-    public OfferCurve Curve(int interval, PriceState state, double storedKwh, PowerRange range)
+    /// <param name="costs">What else its power costs in the interval.</param>
+    public OfferCurve Curve(int interval, PriceState state, double storedKwh, PowerRange range, CostCurve? costs = null)
     {
         var (powers, prices) = (ImmutableArray.CreateBuilder<Kilowatts>(), ImmutableArray.CreateBuilder<UsdPerMwh>());
         powers.Add(Kilowatts.TowardIdle(range.MostKw));
@@ -30,34 +40,45 @@ public readonly struct Offers(BatteryModel battery, WorthTable table)
         if (table.FollowsCurve)
             Foresee(interval, state, outcomes);
         var turn = Math.Clamp(0, range.LeastKw, range.MostKw);
+        var (place, ownPrice) = (table.Place(state.Last, state.Mean), OwnPrice(interval, state));
         foreach (var (fromKw, toKw) in (ReadOnlySpan<(double, double)>)[(range.MostKw, turn), (turn, range.LeastKw)])
         {
             var movedKwh = battery.StoredAfter(0, fromKw) - battery.StoredAfter(0, toKw);
             var steps = Math.Min(MostStepsEachWay, (int)Math.Ceiling(movedKwh / _roomKwh * table.Levels));
             for (var step = 1; step <= steps; step++)
             {
-                var kw = Kilowatts.TowardIdle(step == steps ? toKw : fromKw + ((toKw - fromKw) * step / steps));
-                if (kw == powers[^1])
-                    continue;
+                var endKw = step == steps ? toKw : fromKw + ((toKw - fromKw) * step / steps);
                 var middleKw = fromKw + ((toKw - fromKw) * (step - 0.5) / steps);
                 var fill = Fill(battery.StoredAfter(storedKwh, middleKw));
-                var threshold = table.FollowsCurve
-                    ? Threshold(outcomes, interval, fill, middleKw > 0)
-                    : Price(table.Worth(interval, table.Place(state.Last, state.Mean), fill), middleKw > 0);
-                var price = new UsdPerMwh(Math.Round((decimal)threshold, 2));
 
-                // A step that would start no higher than the one before it takes that one's place.
-                if (prices.Count > 0 && price.Value <= prices[^1].Value)
+                // The step is split at each bend of the costs.
+                for (var highKw = fromKw + ((toKw - fromKw) * (step - 1) / steps); highKw > endKw;)
                 {
-                    powers[^1] = kw;
-                    continue;
-                }
+                    var lowKw = Math.Max(endKw, costs?.BendBelow(highKw) ?? endKw);
+                    var (kw, slope) = (Kilowatts.TowardIdle(lowKw), costs?.Slope(lowKw, highKw) ?? 0);
+                    highKw = lowKw;
+                    if (kw == powers[^1])
+                        continue;
+                    var threshold = table.FollowsCurve
+                        ? Threshold(outcomes, interval, fill, middleKw > 0, slope)
+                        : ownPrice(Price(table.Worth(interval, place, fill), middleKw > 0) - slope);
+                    var price = new UsdPerMwh(Math.Round((decimal)threshold, 2));
 
-                powers.Add(kw);
-                prices.Add(price);
+                    // A step that would start no higher than the one before it takes that one's place.
+                    if (prices.Count > 0 && price.Value <= prices[^1].Value)
+                    {
+                        powers[^1] = kw;
+                        continue;
+                    }
+
+                    powers.Add(kw);
+                    prices.Add(price);
+                }
             }
         }
 
+        if (costs is not null)
+            OfferSteps.Thin(powers, prices, ExpectedPrice(interval, state), 2 * MostStepsEachWay);
         return new(powers.DrainToImmutable(), prices.DrainToImmutable());
     }
 
@@ -77,10 +98,15 @@ public readonly struct Offers(BatteryModel battery, WorthTable table)
         {
             (storedKwh, mean) = (battery.StoredAfter(storedKwh, planKw[step - 1]), mean * fading);
             var (at, place) = (interval + step, table.Place(mean, mean));
-            var (price, stepKwh) = (table.Price(at, place), battery.PowerKw * battery.StepHours);
+            var (price, terms) = (table.Price(at, place), table.Basis.Terms?.At(at).Near ?? new(1, 0, 1, 0));
+            var (mostKw, leastKw) = (battery.ChargePowerKw * terms.Charge, -battery.PowerKw * terms.Discharge);
+            var (above, below) = (
+                table.Worth(at, place, Fill(storedKwh + (mostKw * battery.StepHours))),
+                table.Worth(at, place, Fill(storedKwh + (leastKw * battery.StepHours)))
+            );
             var kw =
-                price < Price(table.Worth(at, place, Fill(storedKwh + stepKwh)), charging: true) ? battery.PowerKw
-                : price > Price(table.Worth(at, place, Fill(storedKwh - stepKwh)), charging: false) ? -battery.PowerKw
+                price + terms.ChargeSlope < Price(above, charging: true) ? mostKw
+                : price + terms.DischargeSlope > Price(below, charging: false) ? leastKw
                 : 0;
             if (step < room.Length)
                 kw = Math.Clamp(kw, room[step].LeastKw, room[step].MostKw);
@@ -92,13 +118,13 @@ public readonly struct Offers(BatteryModel battery, WorthTable table)
 
     // A price that is followed also tells of those to come, so the worth moves with it, and may cross it more than once.
     // A curve can only fall, so it steps at the crossing that is expected to earn most.
-    private double Threshold(ReadOnlySpan<Outcome> outcomes, int interval, double fill, bool charging)
+    private double Threshold(ReadOnlySpan<Outcome> outcomes, int interval, double fill, bool charging, double slope)
     {
         var (best, leastForgone, forgone) = (0.0, double.PositiveInfinity, 0.0);
         var (priceBefore, gainBefore, asked) = (0.0, double.NegativeInfinity, 0.0);
         foreach (var (price, chance, place) in outcomes)
         {
-            asked = Price(table.Worth(interval, place, fill), charging);
+            asked = Price(table.Worth(interval, place, fill), charging) - slope;
             var gain = price - asked;
             if (gain >= 0 && gainBefore < 0 && forgone < leastForgone)
             {
@@ -112,6 +138,17 @@ public readonly struct Offers(BatteryModel battery, WorthTable table)
         }
 
         return gainBefore < 0 && forgone < leastForgone ? asked : best;
+    }
+
+    // The interval's own price at which its period is expected to have a given mean. Half of a surprise is taken to last.
+    private Func<double, double> OwnPrice(int interval, PriceState state)
+    {
+        var length = table.Basis.Market.IntervalsPerSettlement;
+        if (length == 1)
+            return price => price;
+        var (own, period) = (ExpectedPrice(interval, state).ToDouble(), PeriodPrice(interval, state));
+        var share = (length + 1 - (interval % length)) / 2.0 / length;
+        return price => own + ((price - period) / share);
     }
 
     private void Foresee(int interval, PriceState state, Span<Outcome> outcomes)

@@ -1,4 +1,5 @@
 using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
 using static Kilobid.Domain.PriceModel;
 
 namespace Kilobid.Optimization;
@@ -22,8 +23,6 @@ internal sealed class WorthProgram<T>
     private readonly BatteryShape _battery;
     private readonly bool _followsCurve;
     private readonly int _levels;
-    private readonly (int Whole, float Part) _up;
-    private readonly (int Whole, float Part) _down;
     private readonly (int Node, float Share)[] _nextMean = new (int, float)[States];
     private readonly float[] _gaps;
 
@@ -37,13 +36,13 @@ internal sealed class WorthProgram<T>
     private readonly float[] _walled;
     private readonly float[] _outcomes;
     private float[] _worth;
+    private StepTerms _terms;
     private float[] _earlier;
 
     /// <param name="endPrice">Energy that is left at the end is worth about this much, and less the more there is.</param>
     public WorthProgram(PriceModel model, BatteryShape battery, double smoothing, bool followsCurve, double endPrice)
     {
         (_model, _battery, _followsCurve, _levels) = (model, battery, followsCurve, battery.Levels);
-        (_up, _down) = (Split(battery.ChargeShare * _levels), Split(battery.DischargeShare * _levels));
         _gaps = Array.ConvertAll(model.Gaps, gap => (float)gap);
         (_worth, _earlier, _outcomes) = (
             new float[States * _levels],
@@ -86,9 +85,19 @@ internal sealed class WorthProgram<T>
     /// expected from the state at its start.
     /// </param>
     /// <param name="prices">Gets the interval's expected price, by the state at its start.</param>
+    /// <param name="period">Null where each interval settles at its own price.</param>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public void StepBack(PriceShape day, int interval, Span<float> worth, Span<float> prices)
+    public void StepBack(
+        PriceShape day,
+        int interval,
+        StepTerms terms,
+        PeriodPrices? period,
+        Span<float> worth,
+        Span<float> prices
+    )
     {
+        _terms = terms;
+        period?.StepBack(day, interval);
         var basePrice = day.Base(interval);
         var (centre, scale) = ((float)basePrice, (float)PriceShape.Scale(basePrice));
         Adjust(day, interval);
@@ -108,19 +117,20 @@ internal sealed class WorthProgram<T>
                 continue;
             }
 
+            period?.Expect(mean, expected, _odds, _nextMean);
             Gather(mean, ref _outcomes[0], _levels);
             Expect(ref _walled[Margin], Stride);
             for (var bin = 0; bin < Bins; bin++)
             {
                 _walled.AsSpan((bin * Stride) + Margin, _levels).CopyTo(worth[(((mean * Bins) + bin) * _levels)..]);
-                Trade(bin, expected[bin], ref Unsafe.Add(ref before, bin * _levels));
+                Trade(bin, period?.Mean(mean, bin) ?? expected[bin], ref Unsafe.Add(ref before, bin * _levels));
             }
         }
 
         (_worth, _earlier) = (_earlier, _worth);
     }
 
-    private static (int, float) Split(float levels) => ((int)levels, levels - (int)levels);
+    private static (int Whole, float Part) Split(float levels) => ((int)levels, levels - (int)levels);
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void Adjust(PriceShape day, int interval)
@@ -209,24 +219,42 @@ internal sealed class WorthProgram<T>
         }
     }
 
-    // A move that is no whole number of levels takes each level partly to one and partly to the next.
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    // Two parts of a cost curve are two trades at the same news. Their order does not matter.
     private void Trade(int row, float price, ref float before)
     {
-        var buy = price / _battery.ChargeEfficiency;
-        var sell = float.MinNative(buy, (price - _battery.WearUsdPerMwh) * _battery.DischargeEfficiency);
+        Trade(row, price, _terms.Near, ref before);
+        if (_terms.Far is { Charge: 0, Discharge: 0 })
+            return;
+        MemoryMarshal.CreateSpan(ref before, _levels).CopyTo(_walled.AsSpan((row * Stride) + Margin));
+        Trade(row, price, _terms.Far, ref before, retention: 1);
+    }
+
+    // A move that is no whole number of levels takes each level partly to one and partly to the next.
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void Trade(int row, float price, in TradeTerms terms, ref float before, float? retention = null)
+    {
+        var (up, down) = (
+            Split(_battery.ChargeShare * terms.Charge * _levels),
+            Split(_battery.DischargeShare * terms.Discharge * _levels)
+        );
+        var buy = (price + terms.ChargeSlope) / _battery.ChargeEfficiency;
+        var sell = float.MinNative(
+            buy,
+            (price + terms.DischargeSlope - _battery.WearUsdPerMwh) * _battery.DischargeEfficiency
+        );
+        var kept = T.All(retention ?? _battery.Retention);
         ref var after = ref _walled[(row * Stride) + Margin];
         for (var level = 0; level < _levels; level += T.Count)
         {
             var here = T.Load(ref after, level);
             var (low, high) = (T.Min(T.All(buy), here), T.Max(T.All(sell), here));
-            var nearUp = T.Max(T.Load(ref after, level + _up.Whole), low);
-            var farUp = T.Max(T.Load(ref after, level + _up.Whole + 1), low);
-            var nearDown = T.Min(T.Load(ref after, level - _down.Whole), high);
-            var farDown = T.Min(T.Load(ref after, level - _down.Whole - 1), high);
-            var charged = nearUp + (T.All(_up.Part) * (farUp - nearUp));
-            var discharged = nearDown + (T.All(_down.Part) * (farDown - nearDown));
-            ((charged + discharged - here) * T.All(_battery.Retention)).Store(ref before, level);
+            var nearUp = T.Max(T.Load(ref after, level + up.Whole), low);
+            var farUp = T.Max(T.Load(ref after, level + up.Whole + 1), low);
+            var nearDown = T.Min(T.Load(ref after, level - down.Whole), high);
+            var farDown = T.Min(T.Load(ref after, level - down.Whole - 1), high);
+            var charged = nearUp + (T.All(up.Part) * (farUp - nearUp));
+            var discharged = nearDown + (T.All(down.Part) * (farDown - nearDown));
+            ((charged + discharged - here) * kept).Store(ref before, level);
         }
     }
 }

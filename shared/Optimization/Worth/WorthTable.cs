@@ -12,7 +12,11 @@ public sealed record WorthBasis(
     PriceShape? Next,
     int First,
     int End
-);
+)
+{
+    /// <summary>Null for a battery that nothing but the price and wear bears on.</summary>
+    public WorthTerms? Terms { get; init; }
+}
 
 /// <summary>What one more stored MWh is worth, in USD, by interval, state of the price and level of the battery.</summary>
 public sealed class WorthTable
@@ -22,6 +26,7 @@ public sealed class WorthTable
 
     private readonly float[] _worth;
     private readonly float[] _prices;
+    private readonly float[] _restOfPeriod;
 
     private WorthTable(WorthBasis basis, int levels, bool followsCurve, WorthTable? spent)
     {
@@ -34,6 +39,7 @@ public sealed class WorthTable
             spent?._worth.Length >= rows * levels && spent._prices.Length >= rows
                 ? (spent._worth, spent._prices)
                 : (GC.AllocateUninitializedArray<float>(rows * levels), GC.AllocateUninitializedArray<float>(rows));
+        _restOfPeriod = basis.Market.IntervalsPerSettlement > 1 ? new float[rows] : _prices;
     }
 
     internal WorthBasis Basis { get; }
@@ -57,17 +63,25 @@ public sealed class WorthTable
         where T : struct, ILanes<T>
     {
         var (market, model, today, next, first, _) = basis;
+        var period = market.IntervalsPerSettlement > 1 ? new PeriodPrices(model, market.IntervalsPerSettlement) : null;
+
+        // One price is a small part of its period's, so seeing it changes little.
+        followsCurve &= period is null;
         var (table, after) = (new WorthTable(basis, battery.Levels, followsCurve, spent), next ?? today);
-        var program = new WorthProgram<T>(model, battery, PriceShape.Smoothing(market), followsCurve, after.MeanPrice);
+        var endPrice = after.MeanPrice + (basis.Terms?.Steps.Average(step => step.Near.DischargeSlope) ?? 0);
+        var program = new WorthProgram<T>(model, battery, PriceShape.Smoothing(market), followsCurve, endPrice);
         for (var step = today.Intervals + (HoursAfterMidnight * market.IntervalsPerHour) - 1; step >= first; step--)
         {
             var row = (Math.Min(step, table.Reach) - first) * States;
             program.StepBack(
                 step < today.Intervals ? today : after,
                 step < today.Intervals ? step : step - today.Intervals,
+                basis.Terms?.At(step) ?? new(new(1, 0, 1, 0), default),
+                period,
                 table._worth.AsSpan(row * table.Levels, States * table.Levels),
                 table._prices.AsSpan(row, States)
             );
+            period?.Rest.CopyTo(table._restOfPeriod.AsSpan(row));
         }
 
         return table;
@@ -76,6 +90,10 @@ public sealed class WorthTable
     /// <summary>The price to expect of an interval, from the state at its start.</summary>
     internal double Price(int interval, StatePlace state) =>
         Blend(_prices, (interval - Basis.First) * States, 1, state);
+
+    /// <summary>The sum of the prices to expect from an interval to the end of its settlement period.</summary>
+    internal double RestOfPeriod(int interval, StatePlace state) =>
+        Blend(_restOfPeriod, (interval - Basis.First) * States, 1, state);
 
     /// <summary>
     /// At the interval's end. The state is that after its price if the battery follows a curve, else that at its start.

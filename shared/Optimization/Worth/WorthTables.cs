@@ -6,8 +6,8 @@ namespace Kilobid.Optimization;
 /// <param name="mostBytes">Beyond this the oldest are dropped, and solved again if they are asked for.</param>
 public sealed class WorthTables(long mostBytes)
 {
-    private readonly Dictionary<(Market, BatteryShape, bool), WorthTable> _tables = [];
-    private readonly Queue<(Market, BatteryShape, bool)> _order = [];
+    private readonly Dictionary<(Market, BatteryShape, bool, string?), WorthTable> _tables = [];
+    private readonly Queue<(Market, BatteryShape, bool, string?)> _order = [];
     private long _bytes;
 
     /// <summary>Room for some three hundred tables of a five-minute market.</summary>
@@ -20,7 +20,7 @@ public sealed class WorthTables(long mostBytes)
     public WorthTable For(WorthBasis basis, BatteryShape battery, bool followsCurve)
     {
         // A location's day moves on for all its sites at once, so the table before is spent.
-        var key = (basis.Market, battery, followsCurve);
+        var key = (basis.Market, battery, followsCurve, basis.Terms?.Site);
         if (_tables.TryGetValue(key, out var known) && Same(known.Basis, basis))
             return known;
         if (known is null)
@@ -36,6 +36,7 @@ public sealed class WorthTables(long mostBytes)
         ReferenceEquals(a, b)
         || (
             (a.First, a.End) == (b.First, b.End)
+            && a.Terms == b.Terms
             && Same(a.ThisDay, b.ThisDay)
             && Same(a.Next, b.Next)
             && (ReferenceEquals(a.Model, b.Model) || a.Model.SameAs(b.Model))

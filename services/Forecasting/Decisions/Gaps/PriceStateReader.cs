@@ -39,10 +39,22 @@ internal sealed class PriceStateReader(Market market, Past past, LocalDate date)
             mean += smoothing * (last - mean);
         }
 
-        return new(Math.Round(last, 4) + 0.0, Math.Round(mean, 4) + 0.0, IsAhead(interval));
+        return new(Math.Round(last, 4) + 0.0, Math.Round(mean, 4) + 0.0, IsAhead(interval))
+        {
+            PeriodUsdPerMwh = market.IntervalsPerSettlement > 1 ? PeriodPrice(interval, missing ?? []) : null,
+        };
     }
 
     private static (PastDay, PriceShape?) Shaped(PastDay day) => (day, day.Shape());
+
+    private UsdPerMwh? PeriodPrice(int interval, ImmutableArray<int> missing) =>
+        Enumerable
+            .Range(1, interval % market.IntervalsPerSettlement)
+            .Where(back => !missing.Contains(back))
+            .Average(back => _today.Day.RealTimePrice(interval - back) is var price and not double.NaN ? price : (double?)null)
+            is { } mean
+            ? UsdPerMwh.Round(Math.Round(mean, 2))
+            : null;
 
     private bool IsAhead(int interval) => interval >= _firstWithResults && _tomorrow.HasCleared;
 

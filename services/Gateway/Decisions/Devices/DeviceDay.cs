@@ -30,6 +30,12 @@ internal sealed record DeviceDay : IStreamState<DeviceDay, IDeviceEvent>
     /// <summary>That of the running interval, once it has one.</summary>
     public Kilowatts? SetPointKw { get; private init; }
 
+    /// <summary>The running interval's set-point as it was last sent.</summary>
+    public SetPointSent? Sent { get; private init; }
+
+    /// <summary>The day's last interval, once it is over.</summary>
+    public Measurement? Last => Measured[Running - 1];
+
     private OfferCurve? Curve { get; init; }
     /// <summary>When that set-point expires, if before its interval ends.</summary>
     private Instant? ExpiresAt { get; init; }
@@ -43,11 +49,11 @@ internal sealed record DeviceDay : IStreamState<DeviceDay, IDeviceEvent>
     private Slots<bool> Answered { get; init; }
     private Slots<(Kilowatts SetPointKw, Instant At)> Confirmed { get; init; }
 
-    private Slots<(ResourcePower Power, Kilowatts BatteryKw)> Measured { get; init; }
+    private Slots<Measurement> Measured { get; init; }
 
     public bool IsConfirmed(int interval) => Confirmed[interval] is not null;
 
-    public Kilowatts? MeteredKw(int interval) => Measured[interval] is var (power, kw) ? power.NetLoadKw + kw : null;
+    public Kilowatts? MeteredKw(int interval) => Measured[interval]?.MeteredKw;
 
     /// <summary>When Dispatch is told to decide an interval from whatever it has.</summary>
     public static Instant OverdueAt(Market market, Instant start) => start + (market.IntervalLength / 10);
@@ -64,6 +70,8 @@ internal sealed record DeviceDay : IStreamState<DeviceDay, IDeviceEvent>
 
         var interval = day.Interval(index);
         var report = device.Report(site, interval, now) is { } fresh ? fresh with { Control = tick.Control } : null;
+        if (report is not null && site.NeedsMeter && device.Over(interval.Start - length, length) is { } previous)
+            report = report with { Metered = new(previous.MeteredKw, previous.BatteryKw) };
         if (index == Running)
             return SetPointKw is null && !IsChased ? Chase(tick, site, interval, report) : Decision.Nothing;
 
@@ -81,6 +89,7 @@ internal sealed record DeviceDay : IStreamState<DeviceDay, IDeviceEvent>
             var end = new IntervalEnded(ended, measured.Power, measured.BatteryKw, measured.StoredKwh)
             {
                 Fallback = wasSent ? null : new(FallbackCause.NoSetPoint, FallbackAction.Idle),
+                CurtailedKw = measured.CurtailedKw,
             };
             closed += new Decision([end], Reports(site, day.Interval(ended), measured, now));
         }
@@ -101,8 +110,11 @@ internal sealed record DeviceDay : IStreamState<DeviceDay, IDeviceEvent>
     public Decision Remeasure(Site site, MarketInterval interval, IDevice device, Instant now) =>
         interval.Index < Running
         && device.Over(interval.Start, site.Market.IntervalLength) is (var power, var batteryKw, _) measured
-        && Measured[interval.Index] != (power, batteryKw)
-            ? new([new IntervalRemeasured(interval.Index, power, batteryKw)], Reports(site, interval, measured, now))
+        && Measured[interval.Index] != measured with { StoredKwh = Measured[interval.Index]?.StoredKwh ?? default }
+            ? new(
+                [new IntervalRemeasured(interval.Index, power, batteryKw) { CurtailedKw = measured.CurtailedKw }],
+                Reports(site, interval, measured, now)
+            )
             : Decision.Nothing;
 
     /// <param name="price">The interval's own, if it has come. Without it, a curve goes to the device with the set-point.</param>
@@ -123,6 +135,8 @@ internal sealed record DeviceDay : IStreamState<DeviceDay, IDeviceEvent>
             ClearedAt = curve is null ? null : price,
             Curve = price is null ? curve : null,
             ExpiresAt = setPoint.ExpiresAt < day.Interval(Running + 1).Start ? setPoint.ExpiresAt : null,
+            ExportLimitKw = setPoint.ExportLimitKw == site.Grid?.ExportLimitKw ? null : setPoint.ExportLimitKw,
+            ImportLimitKw = setPoint.ImportLimitKw,
         };
         return Send(sent, site, interval, setPoint.ExpiresAt, setPoint.KnownAt);
     }
@@ -130,7 +144,13 @@ internal sealed record DeviceDay : IStreamState<DeviceDay, IDeviceEvent>
     /// <summary>Clears the running interval's curve, once its price has come.</summary>
     public Decision Clear(Site site, MarketDay day, UsdPerMwh? price, Instant now) =>
         Curve is not null && price is { } known && day.Interval(Running + 1).Start is var end && now < end
-            ? Send(new(Running, Curve.Clear(known)) { ClearedAt = known }, site, day.Interval(Running), end, now)
+            ? Send(
+                Sent! with { SetPointKw = Curve.Clear(known), ClearedAt = known, Curve = null, ExpiresAt = null },
+                site,
+                day.Interval(Running),
+                end,
+                now
+            )
             : Decision.Nothing;
 
     /// <summary>Brings the running set-point within what an operator allows now, without waiting for Dispatch.</summary>
@@ -147,7 +167,7 @@ internal sealed record DeviceDay : IStreamState<DeviceDay, IDeviceEvent>
             ? Decision.Nothing
             : new(
                 [new SetPointCut(Running, kw, IsForGrid: kw != allowed, now)],
-                [new DeviceSetPoint(site.Name, day.Interval(Running).Start, expiresAt, kw) { Revision = Cuts + 1 }]
+                [ToDevice(Sent! with { SetPointKw = kw, Curve = null }, site, day.Interval(Running), expiresAt) with { Revision = Cuts + 1 }]
             );
     }
 
@@ -164,7 +184,7 @@ internal sealed record DeviceDay : IStreamState<DeviceDay, IDeviceEvent>
             DeliveryStarted started => Begin(0) with { StoredKwh = started.StoredKwh },
             IntervalEnded ended => Begin(ended.Interval + 1) with
             {
-                Measured = Measured.With(ended.Interval, (ended.Power, ended.BatteryKw)),
+                Measured = Measured.With(ended.Interval, new Measurement(ended.Power, ended.BatteryKw, ended.StoredKwh) { CurtailedKw = ended.CurtailedKw }),
                 StoredKwh = ended.StoredKwh,
             },
             IntervalBegun begun => Begin(begun.Interval) with
@@ -177,6 +197,7 @@ internal sealed record DeviceDay : IStreamState<DeviceDay, IDeviceEvent>
             },
             SetPointSent sent => this with
             {
+                Sent = sent,
                 SetPointKw = sent.SetPointKw,
                 Curve = sent.Curve,
                 ExpiresAt = sent.ExpiresAt,
@@ -193,7 +214,7 @@ internal sealed record DeviceDay : IStreamState<DeviceDay, IDeviceEvent>
             SetPointOverdue => this with { IsChased = true },
             IntervalRemeasured again => this with
             {
-                Measured = Measured.With(again.Interval, (again.Power, again.BatteryKw)),
+                Measured = Measured.With(again.Interval, new Measurement(again.Power, again.BatteryKw, default) { CurtailedKw = again.CurtailedKw }),
             },
             _ => throw StreamState.Foreign(fact),
         };
@@ -208,10 +229,18 @@ internal sealed record DeviceDay : IStreamState<DeviceDay, IDeviceEvent>
         new(
             [sent],
             [
-                new DeviceSetPoint(site.Name, interval.Start, expiresAt, sent.SetPointKw) { Curve = sent.Curve },
+                ToDevice(sent, site, interval, expiresAt),
                 new SetPointDelivered(site.Name, interval, sent.SetPointKw, now),
             ]
         );
+
+    private static DeviceSetPoint ToDevice(SetPointSent sent, Site site, MarketInterval interval, Instant expiresAt) =>
+        new(site.Name, interval.Start, expiresAt, sent.SetPointKw)
+        {
+            Curve = sent.Curve,
+            ImportLimitKw = ((Kilowatts?[])[sent.ImportLimitKw, site.Grid?.ImportLimitKw]).MinBy(limit => limit?.Value),
+            ExportLimitKw = sent.ExportLimitKw ?? site.Grid?.ExportLimitKw,
+        };
 
     private static ImmutableArray<IMessage> Reports(
         Site site,
@@ -223,8 +252,8 @@ internal sealed record DeviceDay : IStreamState<DeviceDay, IDeviceEvent>
         var (power, batteryKw, storedKwh) = measured;
         return
         [
-            new MeterRead(site.Name, interval, power.NetLoadKw + batteryKw, batteryKw, storedKwh, now),
-            new IntervalMeasured(site.Name, interval, power, batteryKw, storedKwh, now),
+            new MeterRead(site.Name, interval, measured.MeteredKw, batteryKw, storedKwh, now),
+            new IntervalMeasured(site.Name, interval, power, batteryKw, storedKwh, now) { CurtailedKw = measured.CurtailedKw },
         ];
     }
 
@@ -248,7 +277,7 @@ internal sealed record DeviceDay : IStreamState<DeviceDay, IDeviceEvent>
         && ExpiresAt is null
         && site.Battery is { } battery
         && device.BatteryKwBefore(next.Start, site.Market.IntervalLength / 2) is { } doing
-            ? Math.Abs((doing - (SetPointKw ?? default)).Value) <= Tolerance * battery.PowerKw.Value
+            ? Math.Abs((doing - (SetPointKw ?? default)).Value) <= Tolerance * battery.RatingKw.Value
             : null;
 
     private Decision Due(Site site, MarketDay day, Instant now) =>

@@ -1,7 +1,13 @@
 namespace Kilobid.Gateway.Decisions;
 
 /// <summary>Mean power over an interval, and the stored energy at its end.</summary>
-internal readonly record struct Measurement(ResourcePower Power, Kilowatts BatteryKw, KilowattHours StoredKwh);
+internal readonly record struct Measurement(ResourcePower Power, Kilowatts BatteryKw, KilowattHours StoredKwh)
+{
+    /// <summary>The part of the solar and wind power that was turned down.</summary>
+    public Kilowatts CurtailedKw { get; init; }
+
+    public Kilowatts MeteredKw => Power.NetLoadKw + BatteryKw + CurtailedKw;
+}
 
 /// <summary>What a site's battery and meter tell: from a real device's readings, or from the simulator.</summary>
 internal interface IDevice

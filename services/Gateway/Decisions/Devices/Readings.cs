@@ -17,7 +17,7 @@ internal sealed class Readings(IEnumerable<ReadingHour> hours) : IDevice
             return null;
 
         // Just after a gap, the last reading stands in for the interval before.
-        var previous = Over(interval.Start - length, length)?.Power ?? last.Power;
+        var previous = Over(interval.Start - length, length)?.Power ?? last.Uncurtailed;
         return new(site.Name, interval, StoredAt(now, site, last), last.MeasuredAt, previous, now);
     }
 
@@ -32,10 +32,10 @@ internal sealed class Readings(IEnumerable<ReadingHour> hours) : IDevice
     /// <summary>The means, weighted by the time that each reading holds; null if too little of the span is covered.</summary>
     public Measurement? Over(Instant start, Duration length)
     {
-        var (sums, covered, stored) = (new double[4], 0.0, default(KilowattHours));
+        var (sums, covered, stored) = (new double[5], 0.0, default(KilowattHours));
         for (var i = 0; i < _all.Length && _all[i].MeasuredAt < start + length; i++)
         {
-            var (reading, power) = (_all[i], _all[i].Power);
+            var (reading, power) = (_all[i], _all[i].Uncurtailed);
             var until = Instant.Min(
                 Instant.Min(reading.MeasuredAt + length, start + length),
                 i + 1 < _all.Length ? _all[i + 1].MeasuredAt : Instant.MaxValue
@@ -43,13 +43,16 @@ internal sealed class Readings(IEnumerable<ReadingHour> hours) : IDevice
             if (until <= start)
                 continue;
             var share = (until - Instant.Max(start, reading.MeasuredAt)) / length;
-            Kilowatts[] values = [power.LoadKw, power.SolarKw, power.WindKw, reading.BatteryKw ?? default];
+            Kilowatts[] values =
+                [power.LoadKw, power.SolarKw, power.WindKw, reading.BatteryKw ?? default, reading.CurtailedKw ?? default];
             for (var k = 0; k < sums.Length; k++)
                 sums[k] += share * values[k].ToDouble();
             (covered, stored) = (covered + share, reading.StoredKwh ?? default);
         }
         var means = Array.ConvertAll(sums, sum => covered > 0 ? Kilowatts.Round(sum / covered) : default);
-        return covered < LeastCover ? null : new(new(means[0], means[1], means[2]), means[3], stored);
+        return covered < LeastCover
+            ? null
+            : new(new(means[0], means[1], means[2]), means[3], stored) { CurtailedKw = means[4] };
     }
 
     // The battery has run on since it was read, and a plan from the old value would cross its energy limits.

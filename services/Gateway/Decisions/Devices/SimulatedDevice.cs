@@ -1,3 +1,4 @@
+using Kilobid.Markets;
 using Decision = Kilobid.Domain.Decision<Kilobid.Contracts.IDeviceEvent>;
 
 namespace Kilobid.Gateway.Decisions;
@@ -10,20 +11,27 @@ namespace Kilobid.Gateway.Decisions;
 internal sealed record SimulatedDevice(KilowattHours StoredKwh, ResourcePower? Previous, Kilowatts BatteryKw = default)
     : IDevice
 {
+    private Kilowatts CurtailedKw { get; init; }
+
     public static Decision Decide(
         DeviceDay device,
         StartDelivery start,
         Site site,
         MarketDay day,
-        KilowattHours? carriedKwh
+        SiteDay before
     )
     {
         if (device.Running >= 0)
             return Decision.Nothing;
-        if (start.CarriesOn && carriedKwh is null)
+        if (start.CarriesOn && before.EndKwh is null)
             return Decision.Wait("the day before to end");
-        var stored = new SimulatedBattery(site).Start(start.CarriesOn ? carriedKwh : null);
-        return device.Decide(new DeviceTick(day.Start, new SimulatedDevice(stored, start.Previous)), site, day);
+        var stored = new SimulatedBattery(site).Start(start.CarriesOn ? before.EndKwh : null);
+        var last = start.CarriesOn ? before.Device.Last : null;
+        var simulated = new SimulatedDevice(stored, start.Previous, last?.BatteryKw ?? default)
+        {
+            CurtailedKw = last?.CurtailedKw ?? default,
+        };
+        return device.Decide(new DeviceTick(day.Start, simulated), site, day);
     }
 
     /// <summary>A replay's clock stands still, so a curve can wait for its price.</summary>
@@ -56,6 +64,9 @@ internal sealed record SimulatedDevice(KilowattHours StoredKwh, ResourcePower? P
         var tick = new DeviceTick(
             day.Interval(device.Running + 1).Start,
             new SimulatedDevice(stored, end.Power, batteryKw)
+            {
+                CurtailedKw = Curtailment.Of(end.Power, batteryKw, Curtailment.Order(site, device.Sent?.ExportLimitKw)),
+            }
         );
 
         // Forecasting has the same power from the telemetry, which never fails here.
@@ -63,7 +74,7 @@ internal sealed record SimulatedDevice(KilowattHours StoredKwh, ResourcePower? P
     }
 
     public Measurement? Over(Instant start, Duration length) =>
-        Previous is { } power ? new(power, BatteryKw, StoredKwh) : null;
+        Previous is { } power ? new(power, BatteryKw, StoredKwh) { CurtailedKw = CurtailedKw } : null;
 
     public TelemetryReported Report(Site site, MarketInterval interval, Instant now) =>
         new(site.Name, interval, StoredKwh, now, Previous, now);

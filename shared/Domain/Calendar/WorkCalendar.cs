@@ -1,9 +1,9 @@
 using NodaTime.TimeZones;
 
-namespace Kilobid.Forecasting.Decisions;
+namespace Kilobid.Domain;
 
 /// <summary>Days off: weekends and, in the United States, the six NERC holidays that its markets keep.</summary>
-internal readonly struct WorkCalendar(DateTimeZone zone)
+public readonly struct WorkCalendar(DateTimeZone zone)
 {
     private static readonly HashSet<string> UnitedStates =
     [

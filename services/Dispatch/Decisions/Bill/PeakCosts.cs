@@ -1,0 +1,168 @@
+using Kilobid.Optimization;
+
+namespace Kilobid.Dispatch.Decisions;
+
+/// <summary>
+/// What an interval's power is expected to add to the demand charges. It sets the running window's mean, and it leaves
+/// more or less energy for the next 24 hours. In each scenario the higher of that mean and of the lowest peak that the
+/// energy can hold is costed, and the scenarios are averaged.
+/// </summary>
+internal sealed class PeakCosts(DayCosts day, BatteryModel battery)
+{
+    private const int Scenarios = NetLoadScenarios.Count;
+
+    // A scenario is planned with foresight, which the battery lacks. So only this share of its energy is counted on,
+    private const double WellSpent = 0.8;
+
+    // and a peak that it holds now it must hold for about this long, before it knows whether the day allows it.
+    private const double HoursToLearn = 2;
+
+    // Evenly spaced quantiles of the normal distribution, in an order that does not follow the scenarios' days.
+    private static readonly double[] Scores =
+    [
+        .. Enumerable.Range(0, Scenarios).Select(k => ChanceConstraint.ScoreOf(((k * 13 % Scenarios) + 0.5) / Scenarios)),
+    ];
+
+    private readonly int _window = WindowOf(day.Site);
+    private readonly int _perStep = day.Profile.IntervalsPerStep;
+    private readonly double[] _reachedKw = new double[day.Charges.Length];
+    private readonly LowestPeaks[] _ahead = [.. day.Charges.Select(_ => new LowestPeaks(battery, 24.0 / day.Scenarios.Steps))];
+    private readonly float[] _netLoadKw = new float[(day.Scenarios.Steps + 1) * Scenarios];
+    private readonly float[] _errorKw = new float[Scenarios];
+    private readonly float[] _peaksKw = new float[Scenarios];
+    private readonly double[] _windowsHeld = new double[day.Charges.Length];
+    private int _interval;
+    private Measured _measured;
+
+    /// <summary>By charge, raised to what the day has reached.</summary>
+    public double[] TargetsKw { get; } = new double[day.Charges.Length];
+
+    private int Elapsed => _interval % _window;
+
+    /// <summary>How many intervals a demand window has. Where they do not fill it, each is taken as a window.</summary>
+    public static int WindowOf(Site site) =>
+        Math.DivRem(site.Tariff?.DemandWindowMinutes ?? 0, site.Market.RealTimeMinutes) is ( > 0 and var length, 0) ? length : 1;
+
+    public static double Sum(ReadOnlySpan<double> meteredKw, double missingKw)
+    {
+        var sum = 0.0;
+        foreach (var kw in meteredKw)
+            sum += double.IsNaN(kw) ? missingKw : kw;
+        return sum;
+    }
+
+    public void Begin(int interval, in Measured measured)
+    {
+        (_interval, _measured) = (interval, measured);
+        for (var i = 0; i < _reachedKw.Length; i++)
+        {
+            var charge = day.Charges[i];
+            _reachedKw[i] = charge.ReachedKw;
+            for (var start = 0; start + _window <= interval && charge.Month is not null; start += _window)
+            {
+                if (charge.Counts[start / _perStep])
+                    _reachedKw[i] = Math.Max(_reachedKw[i], Sum(measured.MeteredKw.Span.Slice(start, _window), 0) / _window);
+            }
+
+            TargetsKw[i] = Math.Max(_reachedKw[i], charge.TargetKw);
+        }
+    }
+
+    /// <summary>The lowest target that the running window counts towards, or the mean that is planned if that is more.</summary>
+    public double? TargetKw(double meterKw) =>
+        Enumerable.Range(0, TargetsKw.Length).Where(IsBilledNow).Min(i => (double?)TargetsKw[i]) is { } lowest
+            ? Math.Max(lowest, (Sum(_measured.MeteredKw.Span[^Elapsed..], meterKw) + ((_window - Elapsed) * meterKw)) / _window)
+            : null;
+
+    public void AddTo(CostCurve curve, double storedKwh, double netLoadKw)
+    {
+        LookAhead();
+        var (left, soFar) = (_window - Elapsed, Sum(_measured.MeteredKw.Span[^Elapsed..], netLoadKw));
+        double PowerAt(double meanKw) => (((_window * meanKw) - soFar) / left) - netLoadKw;
+
+        // The rest of the window is taken to run at the same power, though never deeper than its peaks call for.
+        var billed = Enumerable.Range(0, _ahead.Length).Where(IsBilledNow).ToArray();
+        var freeKw = billed.Select(i => PowerAt(Math.Max(_reachedKw[i], day.Charges[i].FreeKw))).DefaultIfEmpty().Min();
+        var deepestKw = Math.Min(0, freeKw);
+        double Expected(double kw, double laterKw)
+        {
+            var afterKwh = storedKwh + battery.StoredAfter(0, kw) + ((left - 1) * battery.StoredAfter(0, laterKw));
+            var meanKw = (soFar + (left * netLoadKw) + kw + ((left - 1) * laterKw)) / _window;
+            return ExpectedUsd(afterKwh, meanKw) * 1000 / battery.StepHours;
+        }
+
+        var (leastKw, mostKw) = battery.Range(storedKwh, []);
+        var joint = left == 1 || deepestKw <= leastKw ? 0 : Expected(deepestKw, deepestKw) * (1 - (1.0 / left));
+        Span<double> pointsKw = [leastKw, Math.Clamp(freeKw, leastKw, mostKw), Math.Clamp(0, leastKw, mostKw), mostKw];
+        pointsKw.Sort();
+        curve.AddFit(
+            pointsKw,
+            kw => kw < deepestKw ? Expected(kw, deepestKw) - joint : Expected(kw, kw) / left,
+            battery.PowerKw / 500
+        );
+    }
+
+    private bool IsBilledNow(int charge) => day.Charges[charge] is { Month: not null } one && one.Counts[_interval / _perStep];
+
+    private void LookAhead()
+    {
+        var (from, now, steps) = (day.Profile.StepBefore(_interval), _interval / _perStep, day.Scenarios.Steps);
+        day.Scenarios.Fill(from, _measured.Last, now, _netLoadKw);
+
+        // An error in any but a window's last interval is corrected in those that follow.
+        var (meanKw, noiseKw) = (Sum(_netLoadKw.AsSpan(0, Scenarios)) / Scenarios, day.Profile.Model.NoiseKw.ToDouble());
+        var share = Elapsed == _window - 1 ? 1.0 / _window : 0;
+        for (var k = 0; k < Scenarios; k++)
+            _errorKw[k] = (float)(share * (_netLoadKw[k] - meanKw + (from == now ? noiseKw * Scores[k] : 0)));
+
+        var first = (_interval - Elapsed + _window) / _perStep;
+        var count = Math.Min(steps - (first - now), day.Profile.Steps - first);
+        Span<float> othersKw = stackalloc float[count];
+        for (var i = 0; i < _ahead.Length; i++)
+        {
+            othersKw.Fill(float.MaxValue);
+            for (var other = 0; other < _ahead.Length; other++)
+            {
+                for (var step = 0; step < count; step++)
+                    othersKw[step] = day.Charges[other].Counts[first + step] ? Math.Min(othersKw[step], (float)TargetsKw[other]) : othersKw[step];
+            }
+
+            var charge = day.Charges[i];
+            var freeKw = Math.Max(_reachedKw[i], charge.FreeKw);
+            var (later, counts) = (_netLoadKw.AsMemory((first - now) * Scenarios), charge.Counts.AsMemory(first, count));
+            _ahead[i].Solve(later.Span, counts.Span, othersKw, freeKw);
+            var above = 0;
+            for (var at = 0; at < Math.Min(count, HoursToLearn * steps / 24) * Scenarios; at++)
+                above += counts.Span[at / Scenarios] && later.Span[at] > freeKw ? 1 : 0;
+            _windowsHeld[i] = 1 + ((double)above * _perStep / _window / Scenarios);
+        }
+    }
+
+    private static double Sum(ReadOnlySpan<float> values)
+    {
+        var sum = 0.0;
+        foreach (var value in values)
+            sum += value;
+        return sum;
+    }
+
+    private double ExpectedUsd(double storedKwh, double windowKw)
+    {
+        var sum = 0.0;
+        storedKwh = battery.FloorKwh + ((Math.Min(storedKwh, battery.CeilingKwh) - battery.FloorKwh) * WellSpent);
+        for (var i = 0; i < _ahead.Length; i++)
+        {
+            var (charge, isBilled) = (day.Charges[i], IsBilledNow(i));
+            _ahead[i].With(storedKwh, _peaksKw);
+            for (var k = 0; k < Scenarios; k++)
+            {
+                var laterUsd = charge.CostUsd(_peaksKw[k]);
+                sum += laterUsd;
+                if (isBilled && windowKw + _errorKw[k] > _peaksKw[k])
+                    sum += (charge.CostUsd(windowKw + _errorKw[k]) - laterUsd) / _windowsHeld[i];
+            }
+        }
+
+        return sum / Scenarios;
+    }
+}

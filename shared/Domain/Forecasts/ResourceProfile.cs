@@ -1,0 +1,45 @@
+namespace Kilobid.Domain;
+
+/// <summary>
+/// Load or generation by the clock: its usual power, and how the recent days strayed from that. Power in kW is expected
+/// at the usual + persistence × the present error × the ratio of the two clock times' deviations.
+/// </summary>
+public sealed class ResourceProfile
+{
+    // An error at a calm time of day says little of how large it will be at a lively one.
+    private const double MostGrowth = 2;
+
+    private readonly ResourceModel _model;
+    private readonly double[] _deviationKw;
+
+    /// <param name="daysOff">For each of the model's recent days.</param>
+    public ResourceProfile(ResourceModel model, bool[] daysOff, int stepsPerDay)
+    {
+        (_model, _deviationKw) = (model, new double[stepsPerDay]);
+        ErrorsKw = new double[model.RecentKw.Length];
+        for (var i = 0; i < ErrorsKw.Length; i++)
+        {
+            var (day, clock) = Math.DivRem(i, stepsPerDay);
+            ErrorsKw[i] = model.RecentKw[i] - UsualKw(daysOff[day], clock);
+            _deviationKw[clock] += ErrorsKw[i] * ErrorsKw[i];
+        }
+
+        for (var clock = 0; clock < stepsPerDay; clock++)
+            _deviationKw[clock] = Math.Sqrt(_deviationKw[clock] / Math.Max(1, daysOff.Length));
+    }
+
+    /// <summary>Actual less usual power, in the order of the model's recent days.</summary>
+    public double[] ErrorsKw { get; }
+
+    public double UsualKw(bool isOff, int clock) =>
+        (isOff ? _model.DayOffKw : _model.WorkdayKw) is { Length: > 0 } usual ? usual[clock] : 0;
+
+    public double Growth(int fromClock, int toClock) =>
+        _deviationKw[fromClock] > 0 ? Math.Min(MostGrowth, _deviationKw[toClock] / _deviationKw[fromClock]) : 1;
+
+    /// <summary>The share of an error at one clock time that is expected so many steps later, at another.</summary>
+    public double Carried(int fromClock, int toClock, int lead) =>
+        lead == 0 || _model.Persistence.Length == 0
+            ? 1
+            : _model.Persistence[Math.Min(lead, _model.Persistence.Length) - 1] * Growth(fromClock, toClock);
+}
