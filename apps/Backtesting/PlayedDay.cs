@@ -44,6 +44,11 @@ internal sealed record PlayedDay(TradedDay Traded, ImmutableArray<HourBid> Bid)
     /// <summary>Before any curtailment.</summary>
     public Kilowatts NetLoadKw(int interval) => MeteredKw(interval) - BatteryKw[interval] - CurtailedKw[interval];
 
+    /// <summary>How much more the same order would have curtailed with the battery idle.</summary>
+    public Kilowatts SparedKw(int interval) =>
+        Curtailment.Of(NetLoadKw(interval), GenerationKw[interval], default, ExportLimitKw[interval])
+        - CurtailedKw[interval];
+
     public UsdPerMwh DayAheadPrice(int interval) => Traded.At(interval).DayAheadPrice!.Value;
 
     public UsdPerMwh RealTimePrice(int interval) => Traded.At(interval).RealTimePrice!.Value;

@@ -103,13 +103,13 @@ internal sealed class Tally(Site site)
         {
             if (i % site.Market.IntervalsPerSettlement == 0)
                 price = day.Traded.PeriodAt(i).RealTimePrice!.Value;
-            var netLoadKw = day.NetLoadKw(i);
-            var idleKw = Curtailment.Of(netLoadKw, day.GenerationKw[i], default, day.ExportLimitKw[i]);
+            var (netLoadKw, sparedKw) = (day.NetLoadKw(i), day.SparedKw(i));
+            var idleKw = day.CurtailedKw[i] + sparedKw;
             idleMeterKw[i] = netLoadKw + idleKw;
             _netLoadUsdPerHour += price.UsdPerHour(netLoadKw);
             _curtailmentUsdPerHour += price.UsdPerHour(idleKw);
             _curtailedKw = (_curtailedKw.Done + day.CurtailedKw[i], _curtailedKw.Idle + idleKw);
-            Battery.Add(price, day.BatteryKw[i], idleKw - day.CurtailedKw[i]);
+            Battery.Add(price, day.BatteryKw[i], sparedKw);
             if (!_grid.Exist)
                 continue;
             _plans.Add(day.ShortfallKw[i], hours);

@@ -19,7 +19,7 @@ internal sealed class TariffAccount(Site site)
         var date = day.Day.Date;
         var traded = TariffLedger
             .BasisOf(tariff, "", date, Ledger)
-            .Bill(tariff, day.Traded, site.Battery is null ? null : i => day.BatteryKw[i]);
+            .Bill(tariff, day.Traded, site.Battery is null ? null : i => day.BatteryKw[i] - day.SparedKw(i));
         _months[date.StartOfMonth] = Ledger(date.StartOfMonth).With(date, "", traded.Tariff!.Billed);
         return day with { Traded = traded };
     }

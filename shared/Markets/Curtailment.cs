@@ -16,4 +16,8 @@ public static class Curtailment
 
     public static Kilowatts Of(ResourcePower power, Kilowatts batteryKw, Kilowatts? exportLimitKw) =>
         Of(power.NetLoadKw, power.SolarKw + power.WindKw, batteryKw, exportLimitKw);
+
+    /// <summary>How much more the same order would curtail with the battery idle.</summary>
+    public static Kilowatts Spared(ResourcePower power, Kilowatts batteryKw, Kilowatts? exportLimitKw) =>
+        Of(power, default, exportLimitKw) - Of(power, batteryKw, exportLimitKw);
 }

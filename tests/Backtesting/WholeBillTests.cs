@@ -12,6 +12,8 @@ public sealed class WholeBillTests : IDisposable
 
     private readonly Scratch _scratch = new();
 
+    private static string Tariff => $"tariff={Path.Combine(Checkout.Root, "examples", "tariff.json")}";
+
     private string Site => field ??= _scratch.Site();
 
     public void Dispose() => _scratch.Dispose();
@@ -60,10 +62,11 @@ public sealed class WholeBillTests : IDisposable
     [InlineData("")]
     [InlineData("--set market.settlementMinutes=60 --set market.deviationUsdPerMwh=5 --set battery.cyclesPerYear=50")]
     [InlineData("--set curtailment=true --set grid.exportLimitKw=0 --set solar.areaM2=12000")]
+    [InlineData("--set curtailment=true --set grid.exportLimitKw=0 --set solar.areaM2=6000")]
     public async Task Battery_value_is_the_idle_sites_bill_less_its_own(string options)
     {
-        var result = await RunAsync("backtest", $"{options} --scenario perfect", "--set", Tariff());
-        var idle = await RunAsync("backtest", $"{options} --scenario perfect --set battery=null", "--set", Tariff());
+        var result = await RunAsync("backtest", options, "--set", Tariff);
+        var idle = await RunAsync("backtest", $"{options} --set battery=null", "--set", Tariff);
         var value = result.Json.GetProperty("batteryValue");
         Assert.Equal(idle["tariffUsd"], result["tariffWithoutBatteryUsd"]);
         Assert.Equal(idle["tariffUsd"] - result["tariffUsd"], Number(value, "tariffUsd"));
@@ -105,7 +108,7 @@ public sealed class WholeBillTests : IDisposable
     [Slow]
     public async Task A_study_sizes_a_battery_on_the_whole_bill()
     {
-        string[] site = ["--set", Tariff(), "--set", "battery.chargePowerKw=400"];
+        string[] site = ["--set", Tariff, "--set", "battery.chargePowerKw=400"];
         var study = await RunAsync("study", "--vary battery.energyKwh=1200,2000", [.. site, "--report", _scratch["r"]]);
         var small = await RunAsync("backtest", "--set battery.energyKwh=1200", site);
         var point = study.Json.GetProperty("sweep")[0];
@@ -114,12 +117,12 @@ public sealed class WholeBillTests : IDisposable
 
         var halved = "--set battery.powerKw=500 --set battery.energyKwh=1000 --set battery.initialEnergyKwh=500";
         Assert.Equal(
-            (await RunAsync("backtest", $"{halved} --set battery.chargePowerKw=200", "--set", Tariff()))["totalUsd"],
+            (await RunAsync("backtest", $"{halved} --set battery.chargePowerKw=200", "--set", Tariff))["totalUsd"],
             Number(study.Json.GetProperty("cases")[1], "recedingHorizonStochasticUsd")
         );
         var report = System.Net.WebUtility.HtmlDecode(File.ReadAllText(_scratch["r"]));
         Assert.All(
-            ["Tariff without battery", "period 1: weekdays 12–18", "Peak in period 1", "up to 400 kW"],
+            ["Tariff without battery", "period 1: weekdays 12–20", "Peak in period 1", "up to 400 kW"],
             words => Assert.Contains(words, report)
         );
     }
@@ -137,26 +140,6 @@ public sealed class WholeBillTests : IDisposable
     }
 
     private static decimal Number(JsonElement parent, string name) => parent.GetProperty(name).GetDecimal();
-
-    // Synthetic: an energy rate, flat demand in falling tiers, and demand on weekday afternoons.
-    private string Tariff()
-    {
-        string Schedule(Func<int, int> period) =>
-            JsonSerializer.Serialize(Repeat(Enumerable.Range(0, 24).Select(period).ToArray(), 12));
-        var json = $$"""
-            {
-              "name": "Synthetic", "servicetype": "Delivery",
-              "energyratestructure": [[{ "rate": 0.02 }]],
-              "energyweekdayschedule": {{Schedule(_ => 0)}}, "energyweekendschedule": {{Schedule(_ => 0)}},
-              "flatdemandstructure": [[{ "rate": 12, "max": 800 }, { "rate": 8 }]],
-              "flatdemandmonths": {{JsonSerializer.Serialize(Repeat(0, 12))}},
-              "demandratestructure": [[{ "rate": 0 }], [{ "rate": 15 }]],
-              "demandweekdayschedule": {{Schedule(hour => hour is >= 12 and < 18 ? 1 : 0)}},
-              "demandweekendschedule": {{Schedule(_ => 0)}}
-            }
-            """;
-        return $"tariff={_scratch.Write("tariff.json", json)}";
-    }
 
     private Task<Outcome> RunAsync(string command, string options, params string[] more) =>
         Command.RunAsync($"{command} {Days} --format json {options} --site", [Site, .. more]);

@@ -26,6 +26,10 @@ internal static class SameAsBacktest
             await File.ReadAllLinesAsync(scratch["run.csv"], Cancel)
         );
         Assert.Equal(backtest.Cents, played.Cents);
+        Assert.All(
+            ["tariffMonths", "batteryValue", "monthlyPeaks", "cycles", "curtailedKwh"],
+            field => Assert.Equal($"{backtest.Json.GetProperty(field)}", $"{played.Json.GetProperty(field)}")
+        );
         return played;
     }
 

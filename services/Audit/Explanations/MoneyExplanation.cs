@@ -77,12 +77,12 @@ internal sealed class MoneyExplanation(IntervalRecord record, Cited? ended)
             yield return told;
 
         if (
-            ended?.Fact is IntervalEnded { BatteryKw: { Value: not 0 and var kw } power }
+            ended?.Fact is IntervalEnded { BatteryKw: { Value: not 0 and var kw } power, SparedKw: var spared }
             && period.RealTimePrice is { } paid
         )
         {
             var value = new BatteryValue(record.Site);
-            value.Add(paid, power);
+            value.Add(paid, power, spared);
             var (earned, wear) = (value.EarningsUsd, value.WearUsd);
             yield return Line(
                 "money",

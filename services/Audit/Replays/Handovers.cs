@@ -124,7 +124,7 @@ internal sealed class Handovers(Replay replay)
             settlement,
             (MeterNoted copy) => (copy.BatteryKw is null ? null : FirstReadOf(copy), copy.BatteryKw),
             gateway,
-            (IntervalEnded sent) => (sent.Interval, (Kilowatts?)sent.BatteryKw)
+            (IntervalEnded sent) => (sent.Interval, (Kilowatts?)(sent.BatteryKw - sent.SparedKw))
         );
 
         var prices = StreamId.Of(market.PricingPoint, day);

@@ -51,6 +51,10 @@ internal sealed record IntervalEnded(int Interval, ResourcePower Power, Kilowatt
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
     public Kilowatts CurtailedKw { get; init; }
 
+    /// <summary>How much more would have been turned down with the battery idle.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
+    public Kilowatts SparedKw { get; init; }
+
     [JsonIgnore]
     public Kilowatts MeteredKw => Power.NetLoadKw + BatteryKw + CurtailedKw;
 }

@@ -27,6 +27,10 @@ internal sealed record DaySeries(
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
     public ImmutableArray<Kilowatts?>? ExportLimitKw { get; init; }
 
+    /// <summary>How much more would have been curtailed with the battery idle. Null on a day when it was none.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public ImmutableArray<Kilowatts?>? SparedKw { get; init; }
+
     /// <summary>Lays recent messages, in any order, over what was kept of the day.</summary>
     /// <param name="confirms">Whether the day's set-points are confirmed. If not, each is taken to have been sent.</param>
     public static DaySeries Of(
@@ -64,6 +68,10 @@ internal sealed record DaySeries(
         {
             TargetPeakKw = IfAny(Lay(day.Intervals, kept?.TargetPeakKw, i => issued[i].LastOrDefault()?.TargetPeakKw)),
             ExportLimitKw = IfAny(Lay(day.Intervals, kept?.ExportLimitKw, i => issued[i].LastOrDefault()?.ExportLimitKw)),
+            SparedKw = Lay(day.Intervals, kept?.SparedKw, i => Read(i)?.SparedKw) is var spared
+            && spared.Any(kw => kw is { Value: not 0 })
+                ? spared
+                : null,
         };
 
         static ImmutableArray<Kilowatts?>? IfAny(ImmutableArray<Kilowatts?> kw) =>
@@ -102,10 +110,15 @@ internal sealed record DaySeries(
             return null;
         }
 
-        var value = new BatteryValue(site);
+        var (value, uncurtailed) = (new BatteryValue(site), new BatteryValue(site));
         var priced = new TradedDay(site.Market, day, i => new() { RealTimePrice = RealTimeUsdPerMwh[i] });
         foreach (var (i, power) in BatteryKw.Index())
-            value.Add(priced.PeriodAt(i).RealTimePrice!.Value, power!.Value);
+        {
+            var price = priced.PeriodAt(i).RealTimePrice!.Value;
+            value.Add(price, power!.Value, SparedKw?[i] ?? default);
+            uncurtailed.Add(price, power.Value);
+        }
+
         value.Add(tariff);
         var model = BatteryModel.ByInterval(battery, site.Market);
         var bound = Bound.Of(
@@ -116,7 +129,9 @@ internal sealed record DaySeries(
             (StoredKwh[0]!.Value.ToDouble() - model.StoredAfter(0, BatteryKw[0]!.Value.ToDouble())) / model.Retention,
             StoredKwh[^1]!.Value.ToDouble()
         );
-        return new(value.ValueUsd, value.WearUsd, bound + value.TariffUsd)
+
+        // A day's bound knows only prices, so it takes what the tariff and curtailment saved as given.
+        return new(value.ValueUsd, value.WearUsd, bound + value.ValueUsd - uncurtailed.ValueUsd)
         {
             TariffSavingUsd = tariff is null ? null : value.TariffUsd,
         };

@@ -58,7 +58,9 @@ internal sealed record AccountDay : IStreamState<AccountDay, ISettlementEvent>
             new MeterNoted(read.Interval.Index, read.MeteredKw, read.KnownAt)
             {
                 Status = read.Status,
-                BatteryKw = (Opened?.BillsWithoutBattery ?? read.BatteryKw != default) ? read.BatteryKw : null,
+                BatteryKw = (Opened?.BillsWithoutBattery ?? read.BatteryKw != default)
+                    ? read.BatteryKw - read.SparedKw
+                    : null,
             }
         );
     }

@@ -41,7 +41,7 @@ internal sealed record MeterNoted(int Interval, Kilowatts MeteredKw, Instant Kno
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
     public Firmness Status { get; init; }
 
-    /// <summary>Kept only for the bill without the battery.</summary>
+    /// <summary>What the battery added to the meter, after curtailment. Kept only for the bill without it.</summary>
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
     public Kilowatts? BatteryKw { get; init; }
 

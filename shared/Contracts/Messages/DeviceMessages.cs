@@ -117,4 +117,8 @@ public sealed record MeterRead(
     /// <summary>Preliminary if left out.</summary>
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
     public Firmness Status { get; init; }
+
+    /// <summary>How much more solar and wind would have been curtailed with the battery idle.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
+    public Kilowatts SparedKw { get; init; }
 }

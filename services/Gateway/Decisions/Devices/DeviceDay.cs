@@ -51,6 +51,8 @@ internal sealed record DeviceDay : IStreamState<DeviceDay, IDeviceEvent>
 
     private Slots<Measurement> Measured { get; init; }
 
+    private Slots<Kilowatts> ExportLimits { get; init; }
+
     public bool IsConfirmed(int interval) => Confirmed[interval] is not null;
 
     public Kilowatts? MeteredKw(int interval) => Measured[interval]?.MeteredKw;
@@ -90,6 +92,7 @@ internal sealed record DeviceDay : IStreamState<DeviceDay, IDeviceEvent>
             {
                 Fallback = wasSent ? null : new(FallbackCause.NoSetPoint, FallbackAction.Idle),
                 CurtailedKw = measured.CurtailedKw,
+                SparedKw = Spared(site, ended, measured),
             };
             closed += new Decision([end], Reports(site, day.Interval(ended), measured, now));
         }
@@ -198,6 +201,7 @@ internal sealed record DeviceDay : IStreamState<DeviceDay, IDeviceEvent>
             SetPointSent sent => this with
             {
                 Sent = sent,
+                ExportLimits = sent.ExportLimitKw is { } kw ? ExportLimits.With(sent.Interval, kw) : ExportLimits,
                 SetPointKw = sent.SetPointKw,
                 Curve = sent.Curve,
                 ExpiresAt = sent.ExpiresAt,
@@ -242,17 +246,16 @@ internal sealed record DeviceDay : IStreamState<DeviceDay, IDeviceEvent>
             ExportLimitKw = sent.ExportLimitKw ?? site.Grid?.ExportLimitKw,
         };
 
-    private static ImmutableArray<IMessage> Reports(
-        Site site,
-        MarketInterval interval,
-        Measurement measured,
-        Instant now
-    )
+    private Kilowatts Spared(Site site, int interval, Measurement measured) =>
+        Curtailment.Spared(measured.Power, measured.BatteryKw, Curtailment.Order(site, ExportLimits[interval]));
+
+    private ImmutableArray<IMessage> Reports(Site site, MarketInterval interval, Measurement measured, Instant now)
     {
+        var sparedKw = Spared(site, interval.Index, measured);
         var (power, batteryKw, storedKwh) = measured;
         return
         [
-            new MeterRead(site.Name, interval, measured.MeteredKw, batteryKw, storedKwh, now),
+            new MeterRead(site.Name, interval, measured.MeteredKw, batteryKw, storedKwh, now) { SparedKw = sparedKw },
             new IntervalMeasured(site.Name, interval, power, batteryKw, storedKwh, now) { CurtailedKw = measured.CurtailedKw },
         ];
     }
@@ -267,6 +270,7 @@ internal sealed record DeviceDay : IStreamState<DeviceDay, IDeviceEvent>
             Answered = Answered,
             Confirmed = Confirmed,
             Measured = Measured,
+            ExportLimits = ExportLimits,
         };
 
     // Unknown after a gap or an early expiry, and where a device may have cleared a curve that was never priced here.
