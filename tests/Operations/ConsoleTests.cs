@@ -362,7 +362,7 @@ public sealed class ConsoleTests(RunningConsole console) : IClassFixture<Running
             ("/system", "Revoke"),
             ("/sites/campus/live", "Real-time price"),
             ("/sites/campus/bid?day=2025-07-01", "Cleared"),
-            ("/sites/cold-store/live", "The meter and its limits"),
+            ("/sites/cold-store/live", "Target peak"),
             ("/sites/cold-store/money", "First target"),
             ("/sites/harbour-battery/money?day=2025-07-01", "First statement"),
             ("/sites/campus/audit?at=2025-07-01T22:30:00Z", "the curve was to"),

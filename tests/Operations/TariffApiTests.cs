@@ -71,7 +71,11 @@ public sealed class TariffApiTests(SettledFleet fleet)
         var file = Convert.ToBase64String(System.Text.Encoding.UTF8.GetBytes(CorrectionTests.Readings));
         var request = new CorrectionRequest(CorrectionKind.Meter, Firmness.Corrected, "meter.csv", file);
         foreach (var route in (string[])["correction-files/preview", "correction-files"])
-            Assert.Equal(new(1210), (await Admin.SendAsync("POST", $"sites/works/{route}", request)).Get<Usd>("changeUsd"));
+        {
+            var reply = await Admin.SendAsync("POST", $"sites/works/{route}", request);
+            Assert.Equal(new(1210), reply.Get<Usd>("changeUsd"));
+        }
+
         bill = await BillAsync();
         Assert.Equal((new Usd(4450), new Kilowatts(1400)), (bill.TotalUsd, bill.Peaks[0].PeakKw));
 

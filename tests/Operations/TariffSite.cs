@@ -27,8 +27,8 @@ internal static class TariffSite
         };
 
     /// <summary>
-    /// Settles the fleet's day with two changes. The first quarter of an hour meters 600 kW. In that from noon the price
-    /// is 200 USD/MWh, and the battery takes 200 kW off a load of 1,200 kW.
+    /// Settles the fleet's day with two changes. The first quarter of an hour meters 600 kW. In that from noon the
+    /// price is 200 USD/MWh, and the battery takes 200 kW off a load of 1,200 kW.
     /// </summary>
     public static async Task SettleAsync(SettledFleet fleet, string name)
     {

@@ -6,7 +6,7 @@ namespace Kilobid.Operations.Api;
 /// <param name="Site">The settings that the day opened with, or else today's.</param>
 /// <param name="CostUsd">By interval, in both markets, with any deviation charge and without the tariff.</param>
 /// <param name="LastSetPoint">Dispatch's, with its plan, whether or not it was published; null after a week.</param>
-/// <param name="Targets">The month's target peaks as the day began, with what has been reached up to its last reading.</param>
+/// <param name="Targets">The month's target peaks as the day began, with what it has reached since.</param>
 /// <param name="DemandPeriods">The tariff's time-of-use demand period, by hour.</param>
 internal sealed record DayView(
     LocalDate Day,
@@ -70,7 +70,8 @@ internal static class DayRoutes
         var billed = (await LastStatementsAsync(call, days)).Where(day => day.Tariff is not null).ToArray();
         var months = billed.GroupBy(day => day.Day.StartOfMonth, (_, some) => some.ToArray()).ToArray();
         var targets = await call.Store.ReadAsync<PeakTargetsSet>(billed.Select(day => StreamId.Of(day)), call.Cancel);
-        var opened = await call.Store.ReadAsync<MarketDayOpened>(months.Select(one => StreamId.Of(one[^1])), call.Cancel);
+        var lastDays = months.Select(month => StreamId.Of(month[^1]));
+        var opened = await call.Store.ReadAsync<MarketDayOpened>(lastDays, call.Cancel);
         var bills =
             from month in months
             let tariff = opened[StreamId.Of(month[^1])].FirstOrDefault()?.Site.Tariff
@@ -82,9 +83,9 @@ internal static class DayRoutes
     {
         var last = to?.Value ?? call.Site.Market.IntervalAt(call.Now).Day;
         var first = from?.Value ?? last.PlusYears(-1);
-        return first <= last && first.PlusDays(Paging.LargestPage) > last
-            ? new(first, last)
-            : throw new InputException($"from must be no later than to, and within {Paging.LargestPage:N0} days of it.");
+        if (first > last || first.PlusDays(Paging.LargestPage) <= last)
+            throw new InputException($"from must be no later than to, and within {Paging.LargestPage:N0} days of it.");
+        return new(first, last);
     }
 
     private static async Task<IEnumerable<DaySettled>> LastStatementsAsync(SiteCall call, DateInterval days)

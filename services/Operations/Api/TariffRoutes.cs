@@ -50,7 +50,11 @@ internal static class TariffRoutes
     }
 
     [EndpointSummary("Tell a site of its peaks from before Kilobid began. They hold from the next day that opens.")]
-    private static Task<Accepted<TariffReceipt>> PutPeaksAsync(SiteCall call, PriorPeaksRequest request, HttpContext http)
+    private static Task<Accepted<TariffReceipt>> PutPeaksAsync(
+        SiteCall call,
+        PriorPeaksRequest request,
+        HttpContext http
+    )
     {
         var tariff = call.Site.Tariff ?? throw new ApiProblem(409, $"{call.Name} has no tariff. Give it one first.");
         ImmutableArray<PriorPeak>? peaks = request.Peaks.IsEmpty ? null : request.Peaks;

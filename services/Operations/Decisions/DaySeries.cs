@@ -66,16 +66,19 @@ internal sealed record DaySeries(
             Lay(day.Intervals, kept?.WorthUsdPerMwh, i => issued[i].LastOrDefault()?.WorthUsdPerMwh)
         )
         {
-            TargetPeakKw = IfAny(Lay(day.Intervals, kept?.TargetPeakKw, i => issued[i].LastOrDefault()?.TargetPeakKw)),
-            ExportLimitKw = IfAny(Lay(day.Intervals, kept?.ExportLimitKw, i => issued[i].LastOrDefault()?.ExportLimitKw)),
+            TargetPeakKw = Limits(kept?.TargetPeakKw, one => one.TargetPeakKw),
+            ExportLimitKw = Limits(kept?.ExportLimitKw, one => one.ExportLimitKw),
             SparedKw = Lay(day.Intervals, kept?.SparedKw, i => Read(i)?.SparedKw) is var spared
             && spared.Any(kw => kw is { Value: not 0 })
                 ? spared
                 : null,
         };
 
-        static ImmutableArray<Kilowatts?>? IfAny(ImmutableArray<Kilowatts?> kw) =>
-            kw.Any(one => one is not null) ? kw : null;
+        ImmutableArray<Kilowatts?>? Limits(ImmutableArray<Kilowatts?>? before, Func<SetPointIssued, Kilowatts?> limit)
+        {
+            var limits = Lay(day.Intervals, before, i => issued[i].Select(limit).LastOrDefault());
+            return limits.Any(one => one is not null) ? limits : null;
+        }
     }
 
     /// <summary>Each interval's charges in the markets, not rounded to cents. Statements are Settlement's.</summary>

@@ -27,7 +27,10 @@ internal sealed record MonthBill(
     {
         var month = TariffMonth.Of(days.Select(DayStatement.Of)).Single();
         var (idle, total) = (month.WithoutBattery, month.Charges.TotalUsd);
-        var aimed = targets.OrderBy(set => (set.Day, set.KnownAt)).SelectMany(set => set.Targets).ToLookup(one => one.Period);
+        var aimed = targets
+            .OrderBy(set => (set.Day, set.KnownAt))
+            .SelectMany(set => set.Targets)
+            .ToLookup(one => one.Period);
         bool IsCharged(int? period) =>
             period is { } index
                 ? month.Usage.PeakIn(index).Value > 0
