@@ -158,7 +158,7 @@ const peaks = (targets, when) =>
     targets.map(({ period, targetKw, reachedKw, usdPerKw }) => [
       `${demandName(period)}: the month's peak ${when}`,
       [kw(reachedKw), " ", Math.round(reachedKw) > Math.round(targetKw) && badge("Over the target", "warn")],
-      `target ${kw(targetKw)}; each kW above costs ${usd(usdPerKw)}`,
+      `target ${kw(targetKw)}; a new peak costs ${usd(usdPerKw)}/kW`,
     ]),
   );
 
