@@ -11,9 +11,11 @@ internal static class NetLoadModelFitter
     /// <summary>Null if no such day is supplied.</summary>
     private static DateInterval? Window(Site site, ForecastBasis basis, LocalDate date)
     {
+        if (!site.ModelsNetLoad)
+            return null;
         var supplied = LocalDate.Max(basis.HistoryFrom, ForecastRules.PowerDays(site, basis, date).Start);
         var (first, last) = (LocalDate.Max(supplied, date.PlusDays(-Days - 1)), date.PlusDays(-2));
-        return site.ModelsNetLoad && first <= last ? new(first, last) : null;
+        return first <= last ? new(first, last) : null;
     }
 
     /// <summary>The days of the window whose power is not all in the record.</summary>
