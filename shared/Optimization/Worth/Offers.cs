@@ -16,7 +16,7 @@ public readonly struct Offers(BatteryModel battery, WorthTable table)
     public double Worth(int interval, PriceState state, double storedKwh)
     {
         if (!table.FollowsCurve)
-            return table.Worth(interval, table.Place(state.Last, state.Mean), Fill(storedKwh));
+            return table.Worth(interval, table.Place(interval, state), Fill(storedKwh));
         var last = PriceShape.Squash(table.Basis.ThisDay.Gap(interval, ExpectedPrice(interval, state).ToDouble()));
         return table.Worth(interval, table.Place(last, MeanAfter(state, last)), Fill(storedKwh));
     }
@@ -40,7 +40,7 @@ public readonly struct Offers(BatteryModel battery, WorthTable table)
         if (table.FollowsCurve)
             Foresee(interval, state, outcomes);
         var turn = Math.Clamp(0, range.LeastKw, range.MostKw);
-        var (place, ownPrice) = (table.Place(state.Last, state.Mean), OwnPrice(interval, state));
+        var (place, ownPrice) = (table.Place(interval, state), OwnPrice(interval, state));
         foreach (var (fromKw, toKw) in (ReadOnlySpan<(double, double)>)[(range.MostKw, turn), (turn, range.LeastKw)])
         {
             var movedKwh = battery.StoredAfter(0, fromKw) - battery.StoredAfter(0, toKw);

@@ -22,6 +22,7 @@ internal sealed class WorthProgram<T>
     private readonly PriceModel _model;
     private readonly BatteryShape _battery;
     private readonly bool _followsCurve;
+    private readonly PeriodPrices? _period;
     private readonly int _levels;
     private readonly (int Node, float Share)[] _nextMean = new (int, float)[States];
     private readonly float[] _gaps;
@@ -40,13 +41,15 @@ internal sealed class WorthProgram<T>
     private float[] _earlier;
 
     /// <param name="endPrice">Energy that is left at the end is worth about this much, and less the more there is.</param>
-    public WorthProgram(PriceModel model, BatteryShape battery, double smoothing, bool followsCurve, double endPrice)
+    /// <param name="period">Null where each interval settles at its own price. Else there are states for each of its nodes.</param>
+    public WorthProgram(PriceModel model, BatteryShape battery, double smoothing, bool followsCurve, double endPrice, PeriodPrices? period)
     {
+        _period = period;
         (_model, _battery, _followsCurve, _levels) = (model, battery, followsCurve, battery.Levels);
         _gaps = Array.ConvertAll(model.Gaps, gap => (float)gap);
         (_worth, _earlier, _outcomes) = (
-            new float[States * _levels],
-            new float[States * _levels],
+            new float[(period?.Nodes.Length ?? 1) * States * _levels],
+            new float[(period?.Nodes.Length ?? 1) * States * _levels],
             new float[Bins * _levels]
         );
         _walled = new float[Bins * Stride];
@@ -85,19 +88,17 @@ internal sealed class WorthProgram<T>
     /// expected from the state at its start.
     /// </param>
     /// <param name="prices">Gets the interval's expected price, by the state at its start.</param>
-    /// <param name="period">Null where each interval settles at its own price.</param>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void StepBack(
         PriceShape day,
         int interval,
         StepTerms terms,
-        PeriodPrices? period,
         Span<float> worth,
         Span<float> prices
     )
     {
         _terms = terms;
-        period?.StepBack(day, interval);
+        _period?.StepBack(day, interval);
         var basePrice = day.Base(interval);
         var (centre, scale) = ((float)basePrice, (float)PriceShape.Scale(basePrice));
         Adjust(day, interval);
@@ -110,20 +111,24 @@ internal sealed class WorthProgram<T>
             ref var before = ref _earlier[mean * Bins * _levels];
             if (_followsCurve)
             {
-                Gather(mean, ref _walled[Margin], Stride);
+                Gather(mean, 0, ref _walled[Margin], Stride);
                 for (var bin = 0; bin < Bins; bin++)
                     Trade(bin, centre + (scale * _gaps[bin]), ref _outcomes[bin * _levels]);
                 Expect(ref before, _levels);
                 continue;
             }
 
-            period?.Expect(mean, expected, _odds, _nextMean);
-            Gather(mean, ref _outcomes[0], _levels);
-            Expect(ref _walled[Margin], Stride);
-            for (var bin = 0; bin < Bins; bin++)
+            _period?.Expect(mean, expected, _odds, _nextMean);
+            for (var node = 0; node < (_period?.NodesInUse ?? 1); node++)
             {
-                _walled.AsSpan((bin * Stride) + Margin, _levels).CopyTo(worth[(((mean * Bins) + bin) * _levels)..]);
-                Trade(bin, period?.Mean(mean, bin) ?? expected[bin], ref Unsafe.Add(ref before, bin * _levels));
+                Gather(mean, node, ref _outcomes[0], _levels);
+                Expect(ref _walled[Margin], Stride);
+                for (var bin = 0; bin < Bins; bin++)
+                {
+                    var (state, at) = ((mean * Bins) + bin, ((node * States) + (mean * Bins) + bin) * _levels);
+                    _walled.AsSpan((bin * Stride) + Margin, _levels).CopyTo(worth[at..]);
+                    Trade(bin, _period?.Mean(node, state) ?? expected[bin], ref _earlier[at]);
+                }
             }
         }
 
@@ -174,16 +179,23 @@ internal sealed class WorthProgram<T>
 
     // The worth after each next bin, whose gap moves the mean to somewhere between two nodes.
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private void Gather(int mean, ref float rows, int stride)
+    private void Gather(int mean, int periodNode, ref float rows, int stride)
     {
         var levels = _levels;
         for (var bin = 0; bin < Bins; bin++)
         {
             var (node, share) = _nextMean[(mean * Bins) + bin];
-            ref var below = ref _worth[((node * Bins) + bin) * levels];
+            var (next, across) = _period?.Next(periodNode, bin) ?? default;
+            ref var below = ref _worth[((next * States) + (node * Bins) + bin) * levels];
             for (var level = 0; level < levels; level += T.Count)
             {
                 var (low, high) = (T.Load(ref below, level), T.Load(ref below, (Bins * levels) + level));
+                if (across > 0)
+                {
+                    low += T.All((float)across) * (T.Load(ref below, (States * levels) + level) - low);
+                    high += T.All((float)across) * (T.Load(ref below, ((States + Bins) * levels) + level) - high);
+                }
+
                 (low + (T.All(share) * (high - low))).Store(ref rows, (bin * stride) + level);
             }
         }

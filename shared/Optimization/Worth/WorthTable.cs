@@ -27,18 +27,20 @@ public sealed class WorthTable
     private readonly float[] _worth;
     private readonly float[] _prices;
     private readonly float[] _restOfPeriod;
+    private readonly double[] _periodNodes;
 
-    private WorthTable(WorthBasis basis, int levels, bool followsCurve, WorthTable? spent)
+    private WorthTable(WorthBasis basis, int levels, bool followsCurve, double[] periodNodes, WorthTable? spent)
     {
+        _periodNodes = periodNodes;
         (Basis, Levels, FollowsCurve) = (basis, levels, followsCurve);
         Reach = basis.End + (PlanHours * basis.Market.IntervalsPerHour);
 
         // One more, for the steps that are not kept.
         var rows = (Reach - basis.First + 1) * States;
         (_worth, _prices) =
-            spent?._worth.Length >= rows * levels && spent._prices.Length >= rows
+            spent?._worth.Length >= rows * periodNodes.Length * levels && spent._prices.Length >= rows
                 ? (spent._worth, spent._prices)
-                : (GC.AllocateUninitializedArray<float>(rows * levels), GC.AllocateUninitializedArray<float>(rows));
+                : (GC.AllocateUninitializedArray<float>(rows * periodNodes.Length * levels), GC.AllocateUninitializedArray<float>(rows));
         _restOfPeriod = basis.Market.IntervalsPerSettlement > 1 ? new float[rows] : _prices;
     }
 
@@ -67,9 +69,10 @@ public sealed class WorthTable
 
         // One price is a small part of its period's, so seeing it changes little.
         followsCurve &= period is null;
-        var (table, after) = (new WorthTable(basis, battery.Levels, followsCurve, spent), next ?? today);
+        var (table, after) = (new WorthTable(basis, battery.Levels, followsCurve, period?.Nodes ?? [0], spent), next ?? today);
         var endPrice = after.MeanPrice + (basis.Terms?.Steps.Average(step => step.Near.DischargeSlope) ?? 0);
-        var program = new WorthProgram<T>(model, battery, PriceShape.Smoothing(market), followsCurve, endPrice);
+        var program = new WorthProgram<T>(model, battery, PriceShape.Smoothing(market), followsCurve, endPrice, period);
+        var width = table._periodNodes.Length * table.Levels;
         for (var step = today.Intervals + (HoursAfterMidnight * market.IntervalsPerHour) - 1; step >= first; step--)
         {
             var row = (Math.Min(step, table.Reach) - first) * States;
@@ -77,8 +80,7 @@ public sealed class WorthTable
                 step < today.Intervals ? today : after,
                 step < today.Intervals ? step : step - today.Intervals,
                 basis.Terms?.At(step) ?? new(new(1, 0, 1, 0), default),
-                period,
-                table._worth.AsSpan(row * table.Levels, States * table.Levels),
+                table._worth.AsSpan(row * width, States * width),
                 table._prices.AsSpan(row, States)
             );
             period?.Rest.CopyTo(table._restOfPeriod.AsSpan(row));
@@ -103,9 +105,19 @@ public sealed class WorthTable
     {
         var place = Fast.Clamp((fill * Levels) - 0.5, 0, Levels - 1);
         var level = Math.Min((int)place, Levels - 2);
-        var first = ((interval - Basis.First) * States * Levels) + level;
-        var (low, high) = (Blend(_worth, first, Levels, state), Blend(_worth, first + 1, Levels, state));
-        return low + ((place - level) * (high - low));
+        double At(int node)
+        {
+            var first = ((((interval - Basis.First) * _periodNodes.Length) + node) * States * Levels) + level;
+            var (low, high) = (Blend(_worth, first, Levels, state), Blend(_worth, first + 1, Levels, state));
+            return low + ((place - level) * (high - low));
+        }
+
+        // Only one node is filled in where a period begins.
+        var length = Basis.Market.IntervalsPerSettlement;
+        if (interval % length == 0)
+            return At(0);
+        var (below, share) = Locate(_periodNodes, state.PeriodGap);
+        return At(below) + (share * (At(below + 1) - At(below)));
     }
 
     /// <summary>Fills in how likely each bin is for an interval of the day, up to a common factor.</summary>
@@ -130,6 +142,15 @@ public sealed class WorthTable
     internal StatePlace Place(double last, double mean) =>
         new(Locate(Basis.Model.Lasts, last), Locate(Basis.Model.Means, mean));
 
+    /// <summary>The state as an interval of the day begins.</summary>
+    internal StatePlace Place(int interval, PriceState state)
+    {
+        if (state.PeriodUsdPerMwh is not { } soFar)
+            return Place(state.Last, state.Mean);
+        var basePrice = PeriodPrices.BaseSoFar(Basis.ThisDay, interval, Basis.Market.IntervalsPerSettlement);
+        return Place(state.Last, state.Mean) with { PeriodGap = (soFar.ToDouble() - basePrice) / PriceShape.Scale(basePrice) };
+    }
+
     private static double Blend(float[] values, int first, int stride, StatePlace state)
     {
         var ((bin, along), (node, across)) = state;
@@ -142,4 +163,8 @@ public sealed class WorthTable
 }
 
 /// <summary>A state of the price among the model's nodes.</summary>
-internal readonly record struct StatePlace((int Bin, double Share) Last, (int Node, double Share) Mean);
+internal readonly record struct StatePlace((int Bin, double Share) Last, (int Node, double Share) Mean)
+{
+    /// <summary>The mean gap of the settlement period so far.</summary>
+    public double PeriodGap { get; init; }
+}
