@@ -70,11 +70,42 @@ public sealed class MeterCostTests
     }
 
     [Fact]
+    public void A_site_that_begins_on_a_months_last_day_has_a_target_for_that_day()
+    {
+        var last = July1.PlusDays(-1);
+        var days = Play(Building with { Tariff = Tariffs.Flat(20) }, new(last, last), price: _ => 20, load: Evening);
+        Assert.InRange(days[0].Targets.Single().TargetKw.Value, 236, 244);
+    }
+
+    [Fact]
+    public void Under_a_level_load_the_flat_peak_is_raised_to_refill_for_a_dearer_one()
+    {
+        // 222 kWh in 20 hours is 11 kW at $10. It takes 45 kW off four hours at $25.
+        var site = Building with { Tariff = Tariffs.Flat(10) with { TimeOfUseDemand = Tariffs.Between(16, 20, 0, 25) } };
+        var day = Play(site, TwoDays, price: _ => 20, load: _ => 300)[1];
+        var usage = site.Tariff.UsageOf(NewYork, day.Day, i => day.MeteredKw(i));
+        Assert.InRange(usage.PeakKw.Value, 310, 316);
+        Assert.InRange(usage.PeriodPeakKw[1].Value, 254, 265);
+    }
+
+    [Fact]
+    public void Where_a_window_is_one_interval_charging_keeps_clear_of_the_peak_by_the_loads_noise()
+    {
+        var site = Building with { Market = NewYork with { RealTimeMinutes = 15 }, Tariff = Tariffs.Flat(20) };
+        var (period, random) = (new DateInterval(July1, July1.PlusDays(13)), new Random(3));
+        var series = Alike(site, period, hour => hour % 4 == 0 ? 200 : 10, hour => hour is >= 8 and < 18 ? 300 : 230)
+            .Changed((kind, _, value) => kind == SeriesKind.Load ? value + random.Between(-15, 15) : value);
+        var days = Synthetic.Record(site, period, series).Play().Select(day => day.Played).ToArray();
+        Assert.InRange(PeakKw(site, days), 0, 315);
+        Assert.Contains(days[^1].BatteryKw, kw => kw.Value > 20);
+    }
+
+    [Fact]
     public void A_peak_that_the_month_has_passed_is_the_target_and_the_energy_under_it_is_traded()
     {
         var tariff = Tariffs.Flat(20) with { PriorPeaks = [new(July1, new(450))] };
         var days = Play(Building with { Tariff = tariff }, TwoDays, price: hour => hour is 15 or 16 ? 300 : 20, load: Evening);
-        Assert.Equal((450, 450), (days[1].Targets[0].TargetKw.Value, days[1].Targets[0].ReachedKw.Value));
+        Assert.Equal(new(null, new(450), new(450), 20), days[1].Targets.Single());
         Assert.InRange(days[1].StoredKwh[17 * 12].Value, 0, 10);
     }
 

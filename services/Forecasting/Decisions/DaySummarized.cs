@@ -59,7 +59,7 @@ internal sealed record DaySummarized(
 }
 
 /// <summary>A day's power in the steps of a <see cref="NetLoadModel"/>, and its noise within them.</summary>
-internal sealed record StepsSummary(double[] LoadKw, double[] GenerationKw, double NoiseKw)
+internal sealed record StepsSummary(double[] LoadKw, double[] GenerationKw, double NoiseKw, double RiseKw)
 {
     public static StepsSummary Of(Market market, PowerSample[] samples)
     {
@@ -68,7 +68,8 @@ internal sealed record StepsSummary(double[] LoadKw, double[] GenerationKw, doub
         return new(
             Array.ConvertAll(steps, step => Kilowatts.Snap(step.Average(one => one.LoadKw))),
             Array.ConvertAll(steps, step => Kilowatts.Snap(step.Average(one => one.GenerationKw))),
-            Kilowatts.Snap(Math.Sqrt(changes.DefaultIfEmpty().Average(kw => kw * kw)))
+            Kilowatts.Snap(Math.Sqrt(changes.DefaultIfEmpty().Average(kw => kw * kw))),
+            Kilowatts.Snap(changes.Append(0).Max())
         );
     }
 }

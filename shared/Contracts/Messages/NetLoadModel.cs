@@ -7,12 +7,14 @@ namespace Kilobid.Contracts;
 /// <param name="Days">The recent days, in order.</param>
 /// <param name="Generation">Solar and wind together.</param>
 /// <param name="NoiseKw">The standard deviation of net load's change from one interval to the next within a step.</param>
+/// <param name="RiseKw">The largest of those changes in a day, upward, as a mean over the days.</param>
 public sealed record NetLoadModel(
     int StepMinutes,
     ImmutableArray<LocalDate> Days,
     ResourceModel Load,
     ResourceModel Generation,
-    Kilowatts NoiseKw
+    Kilowatts NoiseKw,
+    Kilowatts RiseKw
 )
 {
     /// <summary>By clock hour: how far a better forecast of the day, such as a vendor's, lies above the profiles.</summary>

@@ -13,7 +13,7 @@ public sealed class NetLoadProfile
     public NetLoadProfile(Market market, LocalDate date, NetLoadModel? model)
     {
         var none = new ResourceModel([], [], [], []);
-        Model = model ?? new(StepMinutesOf(market), [], none, none, default);
+        Model = model ?? new(StepMinutesOf(market), [], none, none, default, default);
         var (calendar, perHour) = (new WorkCalendar(market.TimeZone), 60 / Model.StepMinutes);
         (IntervalsPerStep, StepsPerDay) = (Model.StepMinutes / market.RealTimeMinutes, 24 * perHour);
         DaysOff = [.. Model.Days.Select(calendar.IsOff)];

@@ -34,6 +34,27 @@ public sealed class ResourceProfile
     public double UsualKw(bool isOff, int clock) =>
         (isOff ? _model.DayOffKw : _model.WorkdayKw) is { Length: > 0 } usual ? usual[clock] : 0;
 
+    /// <summary>Actual less forecast power, for a forecast that was made in a step of the recent days.</summary>
+    public double MissedKw(int madeIn, int lead)
+    {
+        var steps = _deviationKw.Length;
+        return ErrorsKw.Length == 0
+            ? 0
+            : ErrorsKw[madeIn + lead] - (Carried(madeIn % steps, (madeIn + lead) % steps, lead) * ErrorsKw[madeIn]);
+    }
+
+    /// <summary>By clock step: the standard deviation of a forecast that is made in the step before.</summary>
+    /// <remarks>The same step of the neighbouring hours counts too, for the days are few.</remarks>
+    public double[] StepDeviationsKw()
+    {
+        var (steps, days) = (_deviationKw.Length, Math.Max(1, ErrorsKw.Length / _deviationKw.Length));
+        var squares = new double[steps];
+        for (var i = 1; i < ErrorsKw.Length; i++)
+            squares[i % steps] += MissedKw(i - 1, 1) * MissedKw(i - 1, 1);
+        double At(int clock, int hours) => squares[(clock + steps + (hours * steps / 24)) % steps];
+        return [.. squares.Select((own, clock) => Math.Sqrt(((2 * own) + At(clock, -1) + At(clock, 1)) / 4 / days))];
+    }
+
     public double Growth(int fromClock, int toClock) =>
         _deviationKw[fromClock] > 0 ? Math.Min(MostGrowth, _deviationKw[toClock] / _deviationKw[fromClock]) : 1;
 

@@ -20,14 +20,14 @@ internal sealed class DayCosts
     public DayCosts(Site site, MarketDay day, NetLoadModel? model, UsageCarried carried)
     {
         (Site, Day, Profile) = (site, day, new(site.Market, day.Date, model));
-        (Scenarios, _importUsdPerMwh) = (new(Profile), new double[Profile.Steps]);
+        (Scenarios, _importUsdPerMwh) = (new(Profile, PeakCosts.WindowOf(site)), new double[Profile.Steps]);
         if (site.BatteryInUse is not { } battery)
             return;
         Budget = battery.AllowanceKwhPerDay is { } allowance ? new(allowance, carried.BalanceKwh.ToDouble(), day) : null;
         if (site is { HasLoad: true, Grid.ImportLimitKw: { } limit } && model is not null)
         {
             var kw = limit.ToDouble();
-            Charges = [new([.. Enumerable.Repeat(true, Profile.Steps)], kw, new(kw, kw), _ => 1, x => x * ImportLimitUsdPerKw)];
+            Charges = [new([.. Enumerable.Repeat(true, Profile.Steps)], kw, new(kw, kw), _ => (1, 1), x => x * ImportLimitUsdPerKw)];
         }
 
         if (site.Tariff is not { } tariff)

@@ -15,10 +15,10 @@ internal sealed class DemandCharge
     private readonly double _stepKw;
 
     /// <param name="counts">By step of the profile: whether it counts towards the peak.</param>
-    /// <param name="chance">That no later day of the month passes a power.</param>
+    /// <param name="chance">That a power is passed by no later day of the month, and that today does not pass it.</param>
     /// <param name="billUsd">The month's bill at a peak.</param>
     /// <param name="range">The peaks between which the chance and the rate change.</param>
-    public DemandCharge(bool[] counts, double reachedKw, PowerRange range, Func<double, double> chance, Func<double, double> billUsd)
+    public DemandCharge(bool[] counts, double reachedKw, PowerRange range, Func<double, (double Later, double Today)> chance, Func<double, double> billUsd)
     {
         (Counts, ReachedKw, _fromKw) = (counts, reachedKw, Math.Max(reachedKw, range.LeastKw));
         _stepKw = Math.Max(range.MostKw - _fromKw, 1) / Points;
@@ -30,11 +30,11 @@ internal sealed class DemandCharge
             var kw = _fromKw + ((i + 1) * _stepKw);
             if (i % 8 == 0 && billUsd(kw + (7 * _stepKw)) is var after)
                 (rate, before) = (Math.Max(rate, (after - before) / (8 * _stepKw)), after);
-            var likely = rate > 0 ? chance(kw - (_stepKw / 2)) : 0;
-            _costUsd[i + 1] = _costUsd[i] + (rate * likely * _stepKw);
-            FreeKw = likely == 0 ? kw : FreeKw;
-            TargetKw = likely < 0.5 ? kw : TargetKw;
-            UsdPerKw = likely < 0.5 || UsdPerKw == 0 ? rate : UsdPerKw;
+            var (later, today) = rate > 0 ? chance(kw - (_stepKw / 2)) : default;
+            _costUsd[i + 1] = _costUsd[i] + (rate * later * _stepKw);
+            FreeKw = later == 0 ? kw : FreeKw;
+            TargetKw = later * today < 0.5 ? kw : TargetKw;
+            UsdPerKw = later * today < 0.5 || UsdPerKw == 0 ? rate : UsdPerKw;
         }
     }
 
@@ -52,7 +52,7 @@ internal sealed class DemandCharge
     /// <summary>Up to this a peak costs nothing, for the month has reached it or is sure to.</summary>
     public double FreeKw { get; }
 
-    /// <summary>The peak that the rest of the month is as likely to pass as not.</summary>
+    /// <summary>The peak that the month is as likely to pass as not.</summary>
     public double TargetKw { get; }
 
     public double UsdPerKw { get; }

@@ -40,6 +40,10 @@ internal sealed class MonthForecast
 
         var periods = new Kilowatts[_tariff.TimeOfUseDemand?.Periods.Length ?? 0];
         _expected += new TariffUsage(days.Length, [.. energy.Select(KilowattHours.Round)], Kilowatts.Round(peakKw), [.. periods]);
+
+        // A month that has a prior peak was running before Kilobid began, and the utility bills all of it.
+        if (_tariff.PriorUsage(month) != TariffUsage.None)
+            _expected = _expected with { Days = month.DaysInMonth };
     }
 
     /// <summary>By energy period, in the tier that the month is expected to end in.</summary>
@@ -59,23 +63,50 @@ internal sealed class MonthForecast
     public IEnumerable<DemandCharge> DemandCharges(BatteryModel battery, NetLoadScenarios scenarios)
     {
         var recent = scenarios.Recent();
-        return Enumerable
+        var byPeriod = Enumerable
             .Range(0, _expected.PeriodPeakKw.Length)
-            .Select(period => (int?)period)
-            .Prepend(null)
             .Where(period => DaysFrom(_today).Any(date => Counts(period, date).Contains(true)))
-            .Select(period => ChargeOf(period, battery, scenarios, recent))
-            .Where(charge => charge.UsdPerKw > 0);
+            .Select(period => ChargeOf(period, 0, battery, scenarios, recent))
+            .Where(charge => charge.UsdPerKw > 0)
+            .ToArray();
+        var flat = ChargeOf(null, 0, battery, scenarios, recent);
+        if (flat.UsdPerKw == 0)
+            return byPeriod;
+        var rechargeKw = Recharge.PeakKw(UsualDay(byPeriod, scenarios), DaysFrom(_today).Count(), battery, flat.UsdPerKw);
+        return [rechargeKw > flat.FreeKw ? ChargeOf(null, rechargeKw, battery, scenarios, recent) : flat, .. byPeriod];
     }
 
-    private DemandCharge ChargeOf(int? period, BatteryModel battery, NetLoadScenarios scenarios, float[] recent)
+    // The month's next workday.
+    private RechargeStep[] UsualDay(DemandCharge[] byPeriod, NetLoadScenarios scenarios)
+    {
+        var (date, rates) = (DaysFrom(_today).OrderBy(_calendar.IsOff).First(), EnergyUsdPerMwh());
+        var isOff = _calendar.IsOff(date);
+        return
+        [
+            .. from clock in Enumerable.Range(0, _profile.StepsPerDay)
+            let generationKw = _profile.Generation.UsualKw(isOff, clock)
+            select new RechargeStep(
+                _profile.Load.UsualKw(isOff, clock) - generationKw + scenarios.MarginKw(clock, generationKw),
+                _tariff.Energy is { } energy ? rates[energy.PeriodAt(date, HourOf(clock))] : 0,
+                Array.Find(byPeriod, charge => charge.Period == _tariff.TimeOfUseDemand!.PeriodAt(date, HourOf(clock)))
+            ),
+        ];
+    }
+
+    /// <param name="leastKw">A peak that the month is to reach in any case.</param>
+    private DemandCharge ChargeOf(int? period, double leastKw, BatteryModel battery, NetLoadScenarios scenarios, float[] recent)
     {
         // Each later day is taken to be like a recent day of its kind, held as low as a full battery could hold it.
-        var kinds = DaysFrom(_today.PlusDays(1))
-            .Where(date => Counts(period, date).Contains(true))
-            .GroupBy(date => (_calendar.IsOff(date), date.DayOfWeek >= IsoDayOfWeek.Saturday))
-            .Select(days => new DailyPeaks(Held(Counts(period, days.First())), scenarios, _profile.DaysOff, days.Key.Item1, days.Count()))
-            .ToArray();
+        DailyPeaks[] PeaksOf(IEnumerable<LocalDate> dates) =>
+            [
+                .. from date in dates
+                where Counts(period, date).Contains(true)
+                group date by (IsOff: _calendar.IsOff(date), date.DayOfWeek >= IsoDayOfWeek.Saturday) into days
+                let heldKw = Held(Counts(period, days.First()))
+                select new DailyPeaks(heldKw, scenarios, _profile.DaysOff, days.Key.IsOff, days.Count()),
+            ];
+        static double ChanceUnder(DailyPeaks[] kinds, double kw) =>
+            kinds.Aggregate(1.0, (chance, kind) => chance * kind.ChanceUnder(kw));
         float[] Held(bool[] counts)
         {
             var (peaks, peaksKw) = (new LowestPeaks(battery, 24.0 / counts.Length), new float[Scenarios]);
@@ -84,6 +115,7 @@ internal sealed class MonthForecast
             return peaksKw;
         }
 
+        var (later, today) = (PeaksOf(DaysFrom(_today.PlusDays(1))), PeaksOf(_month <= _today ? [_today] : []));
         var reachedKw = period is { } own ? _expected.PeriodPeakKw[own].Value : Math.Max(_reached.PeakKw.Value, _ratchetKw.Value);
         double BillAt(double kw) =>
             period is { } one
@@ -95,8 +127,8 @@ internal sealed class MonthForecast
         return new(
             [.. Enumerable.Range(0, _profile.Steps).Select(step => IsCounted(_profile[step]))],
             (double)reachedKw,
-            new(kinds.Select(kind => kind.LeastKw).Append(0).Max(), Math.Max(recent.Max(), (double)reachedKw) + (battery.ChargePowerKw / 2)),
-            kw => kinds.Aggregate(1.0, (chance, kind) => chance * kind.ChanceUnder(kw)),
+            new(later.Select(kind => kind.LeastKw).Append(leastKw).Max(), Math.Max(Math.Max(leastKw, recent.Max()), (double)reachedKw) + (battery.ChargePowerKw / 2)),
+            kw => (ChanceUnder(later, kw), ChanceUnder(today, kw)),
             BillAt
         )
         {

@@ -15,22 +15,18 @@ internal sealed class PeakCosts(DayCosts day, BatteryModel battery)
     private const double WellSpent = 0.8;
 
     // and a peak that it holds now it must hold for about this long, before it knows whether the day allows it.
-    private const double HoursToLearn = 2;
+    private const double HoursToLearn = 1.5;
 
-    // Evenly spaced quantiles of the normal distribution, in an order that does not follow the scenarios' days.
-    private static readonly double[] Scores =
-    [
-        .. Enumerable.Range(0, Scenarios).Select(k => ChanceConstraint.ScoreOf(((k * 13 % Scenarios) + 0.5) / Scenarios)),
-    ];
+    // On charging so near to a peak that the worst recent surprise would pass it. Each such miss would raise the next.
+    private const double NearPeakUsdPerMwh = 300;
 
     private readonly int _window = WindowOf(day.Site);
     private readonly int _perStep = day.Profile.IntervalsPerStep;
     private readonly double[] _reachedKw = new double[day.Charges.Length];
     private readonly LowestPeaks[] _ahead = [.. day.Charges.Select(_ => new LowestPeaks(battery, 24.0 / day.Scenarios.Steps))];
     private readonly float[] _netLoadKw = new float[(day.Scenarios.Steps + 1) * Scenarios];
-    private readonly float[] _errorKw = new float[Scenarios];
     private readonly float[] _peaksKw = new float[Scenarios];
-    private readonly double[] _windowsHeld = new double[day.Charges.Length];
+    private readonly HoldingCost?[] _holding = new HoldingCost?[day.Charges.Length];
     private int _interval;
     private Measured _measured;
 
@@ -78,17 +74,20 @@ internal sealed class PeakCosts(DayCosts day, BatteryModel battery)
     {
         LookAhead();
         var (left, soFar) = (_window - Elapsed, Sum(_measured.MeteredKw.Span[^Elapsed..], netLoadKw));
-        double PowerAt(double meanKw) => (((_window * meanKw) - soFar) / left) - netLoadKw;
+        var marginKw = day.Scenarios.MarginKw(_interval / _perStep, _measured.Last.GenerationKw);
+        double PowerAt(double meanKw) => (((_window * (meanKw - marginKw)) - soFar) / left) - netLoadKw;
 
         // The rest of the window is taken to run at the same power, though never deeper than its peaks call for.
         var billed = Enumerable.Range(0, _ahead.Length).Where(IsBilledNow).ToArray();
         var freeKw = billed.Select(i => PowerAt(Math.Max(_reachedKw[i], day.Charges[i].FreeKw))).DefaultIfEmpty().Min();
+        if (billed.Length > 0 && day.Scenarios.WorstKw(_measured.Last.GenerationKw) - marginKw is > 0 and var riskKw)
+            curve.AddSlopeAbove(Math.Max(0, freeKw - (riskKw * _window / left)), NearPeakUsdPerMwh);
         var deepestKw = Math.Min(0, freeKw);
         double Expected(double kw, double laterKw)
         {
             var afterKwh = storedKwh + battery.StoredAfter(0, kw) + ((left - 1) * battery.StoredAfter(0, laterKw));
             var meanKw = (soFar + (left * netLoadKw) + kw + ((left - 1) * laterKw)) / _window;
-            return ExpectedUsd(afterKwh, meanKw) * 1000 / battery.StepHours;
+            return ExpectedUsd(afterKwh, meanKw + marginKw) * 1000 / battery.StepHours;
         }
 
         var (leastKw, mostKw) = battery.Range(storedKwh, []);
@@ -109,12 +108,6 @@ internal sealed class PeakCosts(DayCosts day, BatteryModel battery)
         var (from, now, steps) = (day.Profile.StepBefore(_interval), _interval / _perStep, day.Scenarios.Steps);
         day.Scenarios.Fill(from, _measured.Last, now, _netLoadKw);
 
-        // An error in any but a window's last interval is corrected in those that follow.
-        var (meanKw, noiseKw) = (Sum(_netLoadKw.AsSpan(0, Scenarios)) / Scenarios, day.Profile.Model.NoiseKw.ToDouble());
-        var share = Elapsed == _window - 1 ? 1.0 / _window : 0;
-        for (var k = 0; k < Scenarios; k++)
-            _errorKw[k] = (float)(share * (_netLoadKw[k] - meanKw + (from == now ? noiseKw * Scores[k] : 0)));
-
         var first = (_interval - Elapsed + _window) / _perStep;
         var count = Math.Min(steps - (first - now), day.Profile.Steps - first);
         Span<float> othersKw = stackalloc float[count];
@@ -131,19 +124,9 @@ internal sealed class PeakCosts(DayCosts day, BatteryModel battery)
             var freeKw = Math.Max(_reachedKw[i], charge.FreeKw);
             var (later, counts) = (_netLoadKw.AsMemory((first - now) * Scenarios), charge.Counts.AsMemory(first, count));
             _ahead[i].Solve(later.Span, counts.Span, othersKw, freeKw);
-            var above = 0;
-            for (var at = 0; at < Math.Min(count, HoursToLearn * steps / 24) * Scenarios; at++)
-                above += counts.Span[at / Scenarios] && later.Span[at] > freeKw ? 1 : 0;
-            _windowsHeld[i] = 1 + ((double)above * _perStep / _window / Scenarios);
+            var hours = counts.Span[..Math.Min(count, (int)(HoursToLearn * steps / 24))];
+            _holding[i] = IsBilledNow(i) ? new(charge, freeKw, later.Span, hours, (double)_perStep / _window) : null;
         }
-    }
-
-    private static double Sum(ReadOnlySpan<float> values)
-    {
-        var sum = 0.0;
-        foreach (var value in values)
-            sum += value;
-        return sum;
     }
 
     private double ExpectedUsd(double storedKwh, double windowKw)
@@ -152,14 +135,14 @@ internal sealed class PeakCosts(DayCosts day, BatteryModel battery)
         storedKwh = battery.FloorKwh + ((Math.Min(storedKwh, battery.CeilingKwh) - battery.FloorKwh) * WellSpent);
         for (var i = 0; i < _ahead.Length; i++)
         {
-            var (charge, isBilled) = (day.Charges[i], IsBilledNow(i));
+            var charge = day.Charges[i];
+            var nowUsd = _holding[i]?.Usd(windowKw) ?? 0;
             _ahead[i].With(storedKwh, _peaksKw);
             for (var k = 0; k < Scenarios; k++)
             {
-                var laterUsd = charge.CostUsd(_peaksKw[k]);
-                sum += laterUsd;
-                if (isBilled && windowKw + _errorKw[k] > _peaksKw[k])
-                    sum += (charge.CostUsd(windowKw + _errorKw[k]) - laterUsd) / _windowsHeld[i];
+                sum += charge.CostUsd(_peaksKw[k]);
+                if (nowUsd > 0 && windowKw > _peaksKw[k])
+                    sum += nowUsd - _holding[i]!.Usd(_peaksKw[k]);
             }
         }
 

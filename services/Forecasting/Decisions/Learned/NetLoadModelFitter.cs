@@ -51,9 +51,8 @@ internal static class NetLoadModelFitter
             [.. days.Select(day => day.Day.Date)],
             Of(site.HasLoad, daysOff, power => power.Steps?.LoadKw ?? power.LoadKw),
             Of(site.HasSolar || site.HasWind, new bool[days.Length], power => power.Steps?.GenerationKw ?? power.GenerationKw),
-            Kilowatts.Round(
-                Math.Sqrt(days.Select(day => day.Power!.Steps?.NoiseKw).Average(kw => kw * kw) ?? 0)
-            )
+            Kilowatts.Round(Math.Sqrt(days.Select(day => day.Power!.Steps?.NoiseKw).Average(kw => kw * kw) ?? 0)),
+            Kilowatts.Round(days.Average(day => day.Power!.Steps?.RiseKw) ?? 0)
         );
         var profile = new NetLoadProfile(market, date, model);
         if (forecast.Vendor is not null || site.Method.Scenario == Scenario.Perfect || days.Length == 0)
@@ -130,18 +129,13 @@ internal static class NetLoadModelFitter
     {
         var (perStep, steps) = (profile.IntervalsPerStep, profile.StepsPerDay);
         var count = profile.Model.Days.Length * steps;
-        double Error(ResourceProfile resource, int i, int lead) =>
-            resource.ErrorsKw is { Length: > 0 } errors
-                ? errors[i + lead] - (resource.Carried(i % steps, (i + lead) % steps, lead) * errors[i])
-                : 0;
-
         var leads = Math.Min(horizon, steps * perStep / 2);
         var variances = new double[(leads / perStep) + 2];
         for (var lead = 1; lead < variances.Length; lead++)
         {
             for (var i = 0; i + lead < count; i++)
             {
-                var error = Error(profile.Load, i, lead) - Error(profile.Generation, i, lead);
+                var error = profile.Load.MissedKw(i, lead) - profile.Generation.MissedKw(i, lead);
                 variances[lead] += error * error / (count - lead);
             }
         }
