@@ -77,7 +77,10 @@ internal sealed class Backtest
             storedKwh = day.Played.StoredKwh[^1];
             if (_site.CarriesUsage)
                 usage = usage.Fold(DayUsed.Of(_site, day.Played.Day, i => MeteredIn(day.Played, i)));
-            yield return day with { Played = account.Bill(day.Played) };
+            yield return day with
+            {
+                Played = account.Bill(day.Played),
+            };
         }
     }
 
@@ -99,17 +102,19 @@ internal sealed class Backtest
     private BacktestDay PlayDay(RecordedDay recorded, KilowattHours storedKwh, UsageCarried? carried)
     {
         var (day, planner) = (recorded.Day, Planners.For(_site.Method.Solver));
-        var forecast = _recording.Vendor.InTime(_site.Market, day.Date).Over(_dayAhead.Forecast(day.Date), _site)
+        var forecast =
+            _recording.Vendor.InTime(_site.Market, day.Date).Over(_dayAhead.Forecast(day.Date), _site)
             ?? throw Uncovered(day);
         var (fit, ofPersistence) = (_past.Algorithms.RealTimeNetLoad.Run, _leadErrors.Estimate(day.Date));
-        var errors = fit(_site, _recording.Basis, _past, forecast, ofPersistence, makeDo: false) ?? throw Uncovered(day);
+        var errors =
+            fit(_site, _recording.Basis, _past, forecast, ofPersistence, makeDo: false) ?? throw Uncovered(day);
         var bid = DayAheadProgram.Latest.Bid(_site, day.Date, forecast.Hours, forecast.KnownAt);
         var dayAhead = Array.ConvertAll(recorded.DayAheadPrices, UsdPerMwh.Round);
         var realTime = Array.ConvertAll(recorded.RealTimePrices, UsdPerMwh.Round);
         UsdPerMwh? PriceOf(string? product, int hour) => product is null ? dayAhead[hour] : null;
         ImmutableArray<Kilowatts> submitted = [.. bid.Hours.Select(hour => hour.QuantityKw)];
-        var award = Clearing.Clear(bid, submitted, PriceOf, _site.Market.ResultsDue(day.Date))?.Hours
-            ?? throw Uncovered(day);
+        var award =
+            Clearing.Clear(bid, submitted, PriceOf, _site.Market.ResultsDue(day.Date))?.Hours ?? throw Uncovered(day);
 
         var (prices, view) = (PricesOf(recorded), (PriceView?)null);
         var metered = new Kilowatts[day.Intervals];
@@ -186,7 +191,8 @@ internal sealed class Backtest
 
     private PowerSample Last(RecordedDay recorded, int interval) =>
         interval > 0 ? recorded.SampleOf(interval - 1)
-        : _recording.Find(recorded.Day.Date.PlusDays(-1)) is { HasPower: true } eve ? eve.SampleOf(eve.Day.Intervals - 1)
+        : _recording.Find(recorded.Day.Date.PlusDays(-1)) is { HasPower: true } eve
+            ? eve.SampleOf(eve.Day.Intervals - 1)
         : default;
 
     private int Forecast(RealTimeForecaster forecaster, MarketDay day, int interval, PowerSample last) =>

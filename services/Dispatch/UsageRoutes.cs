@@ -14,30 +14,41 @@ internal static class UsageRoutes
     {
         var (site, date, id) = (day.Site!, day.Day.Date, UsageHistory.StreamOf(telemetry.Site));
         var history = await journal.LoadAsync<UsageHistory>(id);
-        for (var back = 1; back <= LongestGapDays && day.Carried is null && !history.HasClosed(date.PlusDays(-back)); back++)
+        for (
+            var back = 1;
+            back <= LongestGapDays && day.Meter.Carried is null && !history.HasClosed(date.PlusDays(-back));
+            back++
+        )
         {
             var earlierId = StreamId.Of(site.Name, date.PlusDays(-back));
             var earlier = await journal.LoadAsync<DispatchDay>(earlierId);
             if (earlier is not { HasBegun: true, Site.CarriesUsage: true })
                 continue;
             var last = back == 1 && telemetry.Interval.Index == 0 ? telemetry.Metered : null;
-            var used = earlier.Used(last, journal.VersionOf(earlierId));
+            var used = earlier.Meter.Used(last, journal.VersionOf(earlierId));
             history = await journal.DecideAsync(id, (UsageHistory usage) => usage.Decide(used));
         }
 
-        return day.Carried is not null && history.Count == day.Carried.UsageEvents
+        return day.Meter.Carried is not null && history.Count == day.Meter.Carried.UsageEvents
             ? day
-            : await journal.DecideAsync(StreamId.Of(telemetry), (DispatchDay state) => state.Decide(history.Before(site, date)));
+            : await journal.DecideAsync(
+                StreamId.Of(telemetry),
+                (DispatchDay state) => state.Decide(history.Before(site, date))
+            );
     }
 
     public static async ValueTask OnSettledAsync(DaySettled settled, Journal journal)
     {
         if (
             settled.Tariff is not null
-            && (await journal.LoadAsync<DispatchDay>(StreamId.Of(settled))).Site is { CarriesUsage: true, Tariff: { } tariff }
+            && (await journal.LoadAsync<DispatchDay>(StreamId.Of(settled))).Site
+                is { CarriesUsage: true, Tariff: { } tariff }
         )
         {
-            await journal.DecideAsync(UsageHistory.StreamOf(settled.Site), (UsageHistory usage) => usage.Decide(settled, tariff));
+            await journal.DecideAsync(
+                UsageHistory.StreamOf(settled.Site),
+                (UsageHistory usage) => usage.Decide(settled, tariff)
+            );
         }
     }
 }

@@ -20,7 +20,10 @@ public sealed record DayStatement(
     public Usd this[string charge] => Lines.FirstOrDefault(line => line.Charge == charge)?.AmountUsd ?? default;
 
     public static DayStatement Of(DaySettled version) =>
-        new(version.Day, version.Hours, version.ClearedKwh, version.MeteredKwh, version.Lines) { Tariff = version.Tariff };
+        new(version.Day, version.Hours, version.ClearedKwh, version.MeteredKwh, version.Lines)
+        {
+            Tariff = version.Tariff,
+        };
 }
 
 /// <summary>One interval of a statement. Amounts are not rounded, and are null where they rest on something missing.</summary>

@@ -1,6 +1,8 @@
 namespace Kilobid.Optimization;
 
-/// <summary>Turns a convex cost of battery power into bends, which lie close together only where that can matter.</summary>
+/// <summary>
+/// Turns a convex cost of battery power into bends, which lie close together only where that can matter.
+/// </summary>
 public static class ConvexFit
 {
     // No price outweighs a slope beyond this, in USD/MWh, so its exact shape is of no use.
@@ -11,7 +13,12 @@ public static class ConvexFit
     /// <param name="pointsKw">Rising: its ends, and the powers at which it is known to bend.</param>
     /// <param name="cost">In USD/MWh × kW, so that its slope is in USD/MWh.</param>
     /// <param name="finestKw">No straight part is split if it is narrower.</param>
-    public static void AddFit(this CostCurve curve, ReadOnlySpan<double> pointsKw, Func<double, double> cost, double finestKw)
+    public static void AddFit(
+        this CostCurve curve,
+        ReadOnlySpan<double> pointsKw,
+        Func<double, double> cost,
+        double finestKw
+    )
     {
         double? last = null;
         void Add(double fromKw, double slope)

@@ -45,7 +45,13 @@ public sealed class CostCurve
     {
         var slope = _slope;
         foreach (var (kw, rise) in _bends)
-            slope += kw <= fromKw ? rise : kw < toKw ? rise * (toKw - kw) / (toKw - fromKw) : 0;
+        {
+            slope +=
+                kw <= fromKw ? rise
+                : kw < toKw ? rise * (toKw - kw) / (toKw - fromKw)
+                : 0;
+        }
+
         return slope;
     }
 
@@ -72,7 +78,8 @@ public sealed class CostCurve
             slope += rise;
         }
 
-        (leastKw, mostKw) = slope < -most ? (double.MaxValue, double.MaxValue)
+        (leastKw, mostKw) =
+            slope < -most ? (double.MaxValue, double.MaxValue)
             : _slope > most ? (double.MinValue, double.MinValue)
             : (leastKw, mostKw);
         return Within(new(leastKw, mostKw));
@@ -83,6 +90,13 @@ public sealed class CostCurve
         new(
             Math.Clamp(range.LeastKw, Limits.LeastKw, Limits.MostKw),
             Math.Clamp(range.MostKw, Limits.LeastKw, Limits.MostKw)
+        );
+
+    /// <summary>What both a range and the limits allow. Where that is nothing, the range holds.</summary>
+    public PowerRange Tighten(PowerRange range) =>
+        new(
+            Math.Clamp(Limits.LeastKw, range.LeastKw, range.MostKw),
+            Math.Clamp(Limits.MostKw, range.LeastKw, range.MostKw)
         );
 
     public void AddTo(StepRange steps)

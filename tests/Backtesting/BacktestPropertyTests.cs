@@ -137,11 +137,16 @@ public sealed class BacktestPropertyTests
         {
             var site = random.WithMeterCosts(random.Site()).Using(m => m with { Scenario = random.Pick<Scenario>() });
             var battery = site.Battery! with { SelfDischargeEfficiency = 1 };
-            foreach (var (day, _, _, _, _, _, _) in Synthetic.Record(site with { Battery = battery }, AnyPeriod(random)).Play())
+            var recording = Synthetic.Record(site with { Battery = battery }, AnyPeriod(random));
+            foreach (var day in recording.Play().Select(day => day.Played))
             {
                 Assert.Equal(day.SetPointKw, day.BatteryKw);
-                Assert.All(day.BatteryKw, kw => Assert.InRange(kw.Value, -battery.PowerKw.Value, battery.MostChargeKw.Value));
-                Assert.All(day.StoredKwh, kwh => Assert.InRange(kwh.ToDouble(), battery.FloorKwh - 0.002, battery.CeilingKwh + 1e-6));
+                Assert.All(day.BatteryKw, kw =>
+                    Assert.InRange(kw.Value, -battery.PowerKw.Value, battery.MostChargeKw.Value)
+                );
+                Assert.All(day.StoredKwh, kwh =>
+                    Assert.InRange(kwh.ToDouble(), battery.FloorKwh - 0.002, battery.CeilingKwh + 1e-6)
+                );
                 Assert.All(day.ExportLimitKw.Index(), order =>
                     Assert.False(
                         -day.MeteredKw(order.Index).Value > order.Item?.Value

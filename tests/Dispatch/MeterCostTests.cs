@@ -32,7 +32,12 @@ public sealed class MeterCostTests
     public void Fault_25_solar_is_not_exported_at_a_negative_price(bool curtails, decimal usd)
     {
         var site = Farm with { Curtailment = curtails };
-        var days = Play(site, new(July1, July1), price: hour => IsNoon(hour) ? -100 : 40, sun: hour => IsNoon(hour) ? 500 : 0);
+        var days = Play(
+            site,
+            new(July1, July1),
+            price: hour => IsNoon(hour) ? -100 : 40,
+            sun: hour => IsNoon(hour) ? 500 : 0
+        );
         Assert.Equal(usd, Tally.Of(site, days).TotalUsd.Value);
     }
 
@@ -63,7 +68,10 @@ public sealed class MeterCostTests
     public void A_daily_peak_is_shaved_as_far_as_the_energy_goes_whatever_the_price_before_it(Strategy strategy)
     {
         // 180 kWh over three hours takes 60 kW off.
-        var site = Building.Using(m => m with { Strategy = strategy }) with { Tariff = Tariffs.Flat(20) };
+        var site = Building.Using(m => m with { Strategy = strategy }) with
+        {
+            Tariff = Tariffs.Flat(20),
+        };
         var days = Play(site, TwoDays, price: hour => hour is 16 ? 300 : 20, load: Evening);
         Assert.InRange(PeakKw(site, days), 240, 243);
         Assert.InRange(days[0].Targets.Single().TargetKw.Value, 237, 243);
@@ -81,7 +89,10 @@ public sealed class MeterCostTests
     public void Under_a_level_load_the_flat_peak_is_raised_to_refill_for_a_dearer_one()
     {
         // 222 kWh in 20 hours is 11 kW at $10. It takes 45 kW off four hours at $25.
-        var site = Building with { Tariff = Tariffs.Flat(10) with { TimeOfUseDemand = Tariffs.Between(16, 20, 0, 25) } };
+        var site = Building with
+        {
+            Tariff = Tariffs.Flat(10) with { TimeOfUseDemand = Tariffs.Between(16, 20, 0, 25) },
+        };
         var day = Play(site, TwoDays, price: _ => 20, load: _ => 300)[1];
         var usage = site.Tariff.UsageOf(NewYork, day.Day, i => day.MeteredKw(i));
         Assert.InRange(usage.PeakKw.Value, 310, 316);
@@ -104,7 +115,15 @@ public sealed class MeterCostTests
     public void A_peak_that_the_month_has_passed_is_the_target_and_the_energy_under_it_is_traded()
     {
         var tariff = Tariffs.Flat(20) with { PriorPeaks = [new(July1, new(450))] };
-        var days = Play(Building with { Tariff = tariff }, TwoDays, price: hour => hour is 15 or 16 ? 300 : 20, load: Evening);
+        var days = Play(
+            Building with
+            {
+                Tariff = tariff,
+            },
+            TwoDays,
+            price: hour => hour is 15 or 16 ? 300 : 20,
+            load: Evening
+        );
         Assert.Equal(new(null, new(450), new(450), 20), days[1].Targets.Single());
         Assert.InRange(days[1].StoredKwh[17 * 12].Value, 0, 10);
     }
@@ -148,11 +167,18 @@ public sealed class MeterCostTests
     public void Use_never_runs_a_week_ahead_of_the_cycle_budget_and_goes_to_the_best_days()
     {
         // A cycle in four days. Every fourth day has the better spread.
-        var (site, period) = (ValueSite with { Battery = Small with { CyclesPerYear = 365 / 4.0 } }, new DateInterval(July1, July1.PlusDays(39)));
+        var (site, period) = (
+            ValueSite with
+            {
+                Battery = Small with { CyclesPerYear = 365 / 4.0 },
+            },
+            new DateInterval(July1, July1.PlusDays(39))
+        );
         bool IsBest(LocalDate date) => Period.DaysBetween(July1, date) % 4 == 0;
         var series = Alike(site, period, _ => 20)
-            .Changed((_, span, value) =>
-                span.Start.InZone(NewYork.TimeZone) is { Hour: 18 or 19 } at ? (IsBest(at.Date) ? 400 : 45) : value
+            .Changed(
+                (_, span, value) =>
+                    span.Start.InZone(NewYork.TimeZone) is { Hour: 18 or 19 } at ? (IsBest(at.Date) ? 400 : 45) : value
             );
         var (used, best, intervals) = (0.0, 0.0, 0);
         foreach (var day in Synthetic.Record(site, period, series).Play().Select(day => day.Played))
@@ -170,14 +196,23 @@ public sealed class MeterCostTests
     [Fact]
     public void An_hour_that_a_spike_has_lifted_is_sold_to_its_end()
     {
-        var site = ValueSite with { Market = NewYork with { SettlementMinutes = 60 }, Battery = Small with { InitialEnergyKwh = new(200), WearUsdPerMwh = new(50) } };
+        var site = ValueSite with
+        {
+            Market = NewYork with { SettlementMinutes = 60 },
+            Battery = Small with { InitialEnergyKwh = new(200), WearUsdPerMwh = new(50) },
+        };
         var spike = NewYork.Day(July1).Interval(14).Start;
         var series = Alike(site, new(July1, July1), _ => 20)
             .Changed((kind, span, value) => kind == SeriesKind.RealTimePrice && span.Start == spike ? 2000 : value);
         foreach (var strategy in (Strategy[])[Strategy.EnergyValue, Strategy.RecedingHorizon])
         {
-            var day = Synthetic.Record(site.Using(m => m with { Strategy = strategy }), new(July1, July1), series).Play()[0];
-            Assert.Equal([.. Repeat(0m, 15), .. Repeat(-100m, 9), 0], day.Played.BatteryKw.Take(25).Select(kw => kw.Value));
+            var day = Synthetic
+                .Record(site.Using(m => m with { Strategy = strategy }), new(July1, July1), series)
+                .Play()[0];
+            Assert.Equal(
+                [.. Repeat(0m, 15), .. Repeat(-100m, 9), 0],
+                day.Played.BatteryKw.Take(25).Select(kw => kw.Value)
+            );
         }
     }
 
@@ -187,11 +222,23 @@ public sealed class MeterCostTests
         var (site, period) = (FullSite with { Method = new() }, new DateInterval(July1, July1.PlusDays(2)));
         double StrayKwh(decimal usdPerMwh) =>
             Synthetic
-                .Record(site with { Market = NewYork with { SettlementMinutes = 60, DeviationUsdPerMwh = new(usdPerMwh) } }, period)
+                .Record(
+                    site with
+                    {
+                        Market = NewYork with { SettlementMinutes = 60, DeviationUsdPerMwh = new(usdPerMwh) },
+                    },
+                    period
+                )
                 .Play()
-                .Sum(day => day.Award.Index().Sum(hour =>
-                    Math.Abs(Enumerable.Range(hour.Index * 12, 12).Average(i => day.Played.MeteredKw(i).ToDouble()) - hour.Item.ClearedKw.ToDouble())
-                ));
+                .Sum(day =>
+                    day.Award.Index()
+                        .Sum(hour =>
+                            Math.Abs(
+                                Enumerable.Range(hour.Index * 12, 12).Average(i => day.Played.MeteredKw(i).ToDouble())
+                                    - hour.Item.ClearedKw.ToDouble()
+                            )
+                        )
+                );
         Assert.InRange(StrayKwh(40), 0, StrayKwh(0) / 3);
     }
 
@@ -202,18 +249,29 @@ public sealed class MeterCostTests
     private static double PeakKw(Site site, PlayedDay[] days) =>
         days.Max(day => site.Tariff!.UsageOf(NewYork, day.Day, i => day.MeteredKw(i)).PeakKw.ToDouble());
 
-    private static PlayedDay[] Play(Site site, DateInterval period, Func<int, double> price, Func<int, double>? load = null, Func<int, double>? sun = null) =>
-        [.. Synthetic.Record(site, period, Alike(site, period, price, load, sun)).Play().Select(day => day.Played)];
+    private static PlayedDay[] Play(
+        Site site,
+        DateInterval period,
+        Func<int, double> price,
+        Func<int, double>? load = null,
+        Func<int, double>? sun = null
+    ) => [.. Synthetic.Record(site, period, Alike(site, period, price, load, sun)).Play().Select(day => day.Played)];
 
     // Every day is alike, by clock hour and at five minutes. Both markets have the same prices.
-    private static Series[] Alike(Site site, DateInterval period, Func<int, double> price, Func<int, double>? load = null, Func<int, double>? sun = null) =>
+    private static Series[] Alike(
+        Site site,
+        DateInterval period,
+        Func<int, double> price,
+        Func<int, double>? load = null,
+        Func<int, double>? sun = null
+    ) =>
         [
             .. from series in Synthetic.Around(site, period)
             let step = Duration.FromMinutes(series.Kind == SeriesKind.DayAheadPrice ? 60 : 5)
             let valueOf = series.Kind == SeriesKind.Load ? load
-                : series.Kind == SeriesKind.Irradiance ? sun
-                : series.Kind == SeriesKind.WindSpeed ? null
-                : price
+            : series.Kind == SeriesKind.Irradiance ? sun
+            : series.Kind == SeriesKind.WindSpeed ? null
+            : price
             select Series.Regular(
                 series.Kind,
                 series.Source,

@@ -23,12 +23,32 @@ public sealed class UsageTests
     public void A_corrected_statement_replaces_the_peak_that_telemetry_showed_whichever_comes_first()
     {
         var (own, empty) = (Used(July1, 900, 0), new UsageHistory());
-        var settled = new DaySettled("site", July1, 2, default, 24, default, default, default, default, default, default, [], [], null, 0, "", default)
+        var settled = new DaySettled(
+            "site",
+            July1,
+            2,
+            default,
+            24,
+            default,
+            default,
+            default,
+            default,
+            default,
+            default,
+            [],
+            [],
+            null,
+            0,
+            "",
+            default
+        )
         {
             Tariff = new(Used(July1, 500, 0).Usage, default),
         };
         var corrected = empty.Fold(own).Decide(settled, Site.Tariff!).Events;
-        foreach (var history in (UsageHistory[])[empty.Fold(own).FoldAll(corrected), empty.FoldAll(corrected).Fold(own)])
+        foreach (
+            var history in (UsageHistory[])[empty.Fold(own).FoldAll(corrected), empty.FoldAll(corrected).Fold(own)]
+        )
         {
             Assert.Equal(500, history.Before(Site, July1.PlusDays(1)).Month.PeakKw.Value);
             Assert.Empty(history.Decide(settled, Site.Tariff!).Events);

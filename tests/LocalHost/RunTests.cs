@@ -130,11 +130,15 @@ public sealed class RunTests(Servers servers) : IAsyncLifetime
         var options =
             $"--strategy {strategy} --set tariff={Path.Combine(Checkout.Root, "examples", "tariff.json")} "
             + "--set market.realTimeMinutes=15 --set market.settlementMinutes=60 --set market.deviationUsdPerMwh=4 "
-            + "--set battery.cyclesPerYear=60 --set curtailment=true --set grid.exportLimitKw=0 --set solar.areaM2=9000";
+            + "--set battery.cyclesPerYear=60 --set curtailment=true --set grid.exportLimitKw=0 "
+            + "--set solar.areaM2=9000";
         (await RunAsync($"--from 2025-07-30 --to 2025-07-30 {options}", ["--site", _scratch.Site()])).Succeeded();
         await SameAsBacktest.AssertAsync(_scratch.Site(), $"--from 2025-07-30 --to 2025-08-01 {options}", RunAsync);
         await SameAsBacktest.AssertAuditPassesAsync(_database);
-        var explained = await Command.RunAsync("audit explain --site demo --at 2025-07-31T20:00Z --format json --database", _database);
+        var explained = await Command.RunAsync(
+            "audit explain --site demo --at 2025-07-31T20:00Z --format json --database",
+            _database
+        );
         Assert.All((string[])["Flat demand had reached", "cycle budget", "Straying from the award", reason], words =>
             Assert.Contains(words, explained.Succeeded().Output)
         );

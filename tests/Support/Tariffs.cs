@@ -4,16 +4,36 @@ namespace Kilobid.Tests.Support;
 internal static class Tariffs
 {
     public static Tariff Flat(decimal usdPerKw) =>
-        new("flat") { FlatDemand = new([[new(usdPerKw)]], [.. Repeat(0, 12)]) };
+        new("flat")
+        {
+            FlatDemand = new(
+                [
+                    [new(usdPerKw)],
+                ],
+                [.. Repeat(0, 12)]
+            ),
+        };
 
     /// <summary>Period 1 runs between two hours of every day, and period 0 through the rest.</summary>
     public static TimeOfUseRates Between(int fromHour, int toHour, decimal outside, decimal inside)
     {
-        ImmutableArray<int> day = [.. Enumerable.Range(0, 24).Select(hour => hour >= fromHour && hour < toHour ? 1 : 0)];
-        return new([[new(outside)], [new(inside)]], [.. Repeat(day, 12)], [.. Repeat(day, 12)]);
+        ImmutableArray<int> day =
+        [
+            .. Enumerable.Range(0, 24).Select(hour => hour >= fromHour && hour < toHour ? 1 : 0),
+        ];
+        return new(
+            [
+                [new(outside)],
+                [new(inside)],
+            ],
+            [.. Repeat(day, 12)],
+            [.. Repeat(day, 12)]
+        );
     }
 
-    /// <summary>With some of a tariff, a settlement period, a deviation charge, curtailment and the battery's limits.</summary>
+    /// <summary>
+    /// With some of a tariff, a settlement period, a deviation charge, curtailment and the battery's limits.
+    /// </summary>
     public static Site WithMeterCosts(this Random random, Site site) =>
         site with
         {

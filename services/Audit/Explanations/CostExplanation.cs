@@ -35,7 +35,10 @@ internal sealed class CostExplanation(IntervalRecord record, Cited decision, Cit
             yield return Line("costs", $"{string.Join(' ', charges)} {now}", targets, carried, decision);
         }
 
-        if (record.Site.Battery?.AllowanceKwhPerDay is { } allowance && day.Carried?.BalanceKwh.ToDouble() is { } balance)
+        if (
+            record.Site.Battery?.AllowanceKwhPerDay is { } allowance
+            && day.Meter.Carried?.BalanceKwh.ToDouble() is { } balance
+        )
         {
             yield return Line(
                 "costs",
@@ -57,7 +60,14 @@ internal sealed class CostExplanation(IntervalRecord record, Cited decision, Cit
         }
 
         if (Decided.ExportLimitKw is { } limit)
-            yield return Line("costs", $"Exporting more would not have paid, so export was limited to {Kw(limit)}.", decision);
+        {
+            yield return Line(
+                "costs",
+                $"Exporting more would not have paid, so export was limited to {Kw(limit)}.",
+                decision
+            );
+        }
+
         if (record.Site.Limited(noted.Control?.BatteryLimitKw).BatteryInUse is null)
             yield break;
 
@@ -73,7 +83,9 @@ internal sealed class CostExplanation(IntervalRecord record, Cited decision, Cit
     }
 
     private static string Effect(double usdPerMwh) =>
-        Math.Abs(usdPerMwh) < 0.005 ? "change nothing" : $"{(usdPerMwh > 0 ? "cost" : "save")} {Price((decimal)Math.Abs(usdPerMwh))}";
+        Math.Abs(usdPerMwh) < 0.005
+            ? "change nothing"
+            : $"{(usdPerMwh > 0 ? "cost" : "save")} {Price((decimal)Math.Abs(usdPerMwh))}";
 
     private Cited? Last<T>() => record.Dispatch.Of<T>().LastOrDefault(one => one.Version < decision.Version);
 }

@@ -54,8 +54,8 @@ internal sealed class CurveExplanation(IntervalRecord record, Cited decision, Ci
             yield return Line(
                 "known",
                 $"The meter settles on the mean of {market.SettlementMinutes} minutes. "
-                    + (state.PeriodUsdPerMwh is { } soFar ? $"Their prices had averaged {Price(soFar.Value)} so far, and the" : "The")
-                    + $" whole period was expected to average {Price(offer.PeriodUsdPerMwh.Value)}.",
+                    + (state.PeriodUsdPerMwh is { } soFar ? $"So far they had averaged {Price(soFar.Value)}. " : "")
+                    + $"The whole period was expected to average {Price(offer.PeriodUsdPerMwh.Value)}.",
                 forecast ?? decision
             );
         }

@@ -71,7 +71,8 @@ internal sealed class Explanation(IntervalRecord record)
         if (_site.HasNetLoad)
         {
             var basis = isTrue ? "its true value"
-                : record.Before(decided).Model is { } model ? $"from the interval before and the profile of {model.Days.Length} recent days"
+                : record.Before(decided).Meter.Model is { } model
+                    ? $"from the interval before and the profile of {model.Days.Length} recent days"
                 : "as in the interval before";
             yield return Line(
                 "known",
@@ -101,7 +102,8 @@ internal sealed class Explanation(IntervalRecord record)
                     _site.Market.IntervalsPerSettlement > 1 ? "the mean to expect of its settlement period."
                     : wasLate ? "its day-ahead price, because the real-time one had not come."
                     : seen == record.Interval ? "its own real-time price."
-                    : _site.Curtails ? "the real-time price of the interval before, moved as the day-ahead price had moved since."
+                    : _site.Curtails
+                        ? "the real-time price of the interval before, moved as the day-ahead price had moved since."
                     : "the real-time price of the interval before."
                 ),
             wasLate ? null : record.PriceSeen(seen).Cited,
@@ -276,8 +278,10 @@ internal sealed class Explanation(IntervalRecord record)
         if (_site.Limited(control?.BatteryLimitKw).BatteryInUse is not { } battery)
             return _site.Battery is null ? "the site has no battery" : "the strategy leaves the battery idle";
         if (_site.Method.Strategy == Strategy.DayAheadSchedule)
+        {
             return "the strategy follows the schedule behind the bid, as far as the energy and grid limits allow, whatever the real-time price"
                 + (Costs is null ? "" : ", unless leaving it saves much on the bill");
+        }
 
         if (decided.State is not null)
             return Curve?.Why ?? "of a price model that is not on record";

@@ -48,7 +48,9 @@ internal sealed record IntervalRecord(
     public Dispatcher DispatcherOf(SetPointDecided decided, TelemetryNoted telemetry) =>
         Before(decided).DispatcherFor(telemetry, DispatchAlgorithms.Latest.As(decided.Algorithm));
 
-    /// <summary>A set-point made again, with what stood behind it. Null if it had no forecast, or its prices are not on record.</summary>
+    /// <summary>
+    /// A set-point made again, with what stood behind it. Null if it had no forecast, or its prices are not on record.
+    /// </summary>
     public SetPointChoice? ChoiceOf(SetPointDecided decided, TelemetryNoted telemetry)
     {
         var view =
@@ -64,7 +66,7 @@ internal sealed record IntervalRecord(
                 decided.PriceUsdPerMwh.Unpack(),
                 Planners.For(Solver.Exact),
                 view,
-                Before(decided).MeasuredAt(telemetry)
+                Before(decided).Meter.MeasuredAt(telemetry)
             );
     }
 

@@ -52,7 +52,9 @@ internal static class DispatchAudit
             if (cited.Fact is PeakTargetsSet set)
             {
                 replay.Compare("peak-targets", cited, () =>
-                    state.Site is null ? null : state.TargetsAt(set.KnownAt, replay.Algorithms.Dispatch.As(set.Algorithm))
+                    state.Site is null
+                        ? null
+                        : state.Meter.TargetsAt(set.KnownAt, replay.Algorithms.Dispatch.As(set.Algorithm))
                 );
             }
 

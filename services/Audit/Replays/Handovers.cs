@@ -99,7 +99,8 @@ internal sealed class Handovers(Replay replay)
         );
         Agree(
             gateway,
-            (SetPointSent copy) => (copy.ClearedAt is null ? copy.Interval : null, new { copy.SetPointKw, copy.ExportLimitKw }),
+            (SetPointSent copy) =>
+                (copy.ClearedAt is null ? copy.Interval : null, new { copy.SetPointKw, copy.ExportLimitKw }),
             dispatch,
             (SetPointDecided sent) => (sent.Interval, new { sent.SetPointKw, sent.ExportLimitKw })
         );

@@ -27,8 +27,13 @@ internal static class UsageAudit
             if (used.Version == 0)
             {
                 var known = dispatch.Facts.Take((int)used.DayEvents);
-                replay.Compare("usage", cited, () =>
-                    new DispatchDay().FoldAll(known) is { Site: not null } then ? then.Used(used.Last, used.DayEvents) : null
+                replay.Compare(
+                    "usage",
+                    cited,
+                    () =>
+                        new DispatchDay().FoldAll(known) is { Site: not null } then
+                            ? then.Meter.Used(used.Last, used.DayEvents)
+                            : null
                 );
             }
             else if (statements.FirstOrDefault(one => ((DaySettled)one.Fact).Version == used.Version) is { } statement)

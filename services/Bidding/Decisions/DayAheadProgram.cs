@@ -34,7 +34,11 @@ internal static class DayAheadProgram
     public static string NameFor(this Algorithm<BidProgram> program, Site site) =>
         $"{program.Name}/{site.Method.Solver.Name()}{(site.Method.SpreadBidsInUse is null ? "" : "/spread.1")}";
 
-    private static (ImmutableArray<HourBid>, KilowattHours) Solve(Site site, LocalDate day, ImmutableArray<HourForecast> forecast)
+    private static (ImmutableArray<HourBid>, KilowattHours) Solve(
+        Site site,
+        LocalDate day,
+        ImmutableArray<HourForecast> forecast
+    )
     {
         var planner = Planners.For(site.Method.Solver);
         var (chance, grid) = (new ChanceConstraint(site.Method), new GridLimits(site.Grid));
@@ -52,7 +56,11 @@ internal static class DayAheadProgram
             PowerRange[] room = batteryGrid.Exist
                 ? [.. forecast.Select((hour, h) => batteryGrid.Room(hour.NetLoadKw.ToDouble(), bands[h]))]
                 : [];
-            var program = new StorageProgram(model) { EndKwh = model.InitialKwh }.ForArbitrage(model.InitialKwh, prices, room);
+            var program = new StorageProgram(model) { EndKwh = model.InitialKwh }.ForArbitrage(
+                model.InitialKwh,
+                prices,
+                room
+            );
             var isRun = objective == Objective.Price || site.Method.Strategy == Strategy.DayAheadSchedule;
             if (site.Tariff is not null)
                 program.AddTariff(site, day, [.. forecast.Select(hour => hour.NetLoadKw.ToDouble())], isRun);
@@ -70,8 +78,12 @@ internal static class DayAheadProgram
 
                 // The site cannot take or give more than its connection carries, so it does not bid more.
                 // Nor does it sell what it expects to curtail.
-                var leastKw = site.Curtails && hour is { DayAheadUsdPerMwh.Value: < 0, RealTimeUsdPerMwh.Value: < 0 } ? 0 : double.MinValue;
-                Kilowatts Quantity(Kilowatts with) => Kilowatts.Round(Math.Max(leastKw, grid.Clamp((expected + with).ToDouble())));
+                var leastKw =
+                    site.Curtails && hour is { DayAheadUsdPerMwh.Value: < 0, RealTimeUsdPerMwh.Value: < 0 }
+                        ? 0
+                        : double.MinValue;
+                Kilowatts Quantity(Kilowatts with) =>
+                    Kilowatts.Round(Math.Max(leastKw, grid.Clamp((expected + with).ToDouble())));
                 return new HourBid(
                     Quantity(margin),
                     margin,

@@ -3,8 +3,8 @@ using Kilobid.Optimization;
 namespace Kilobid.Bidding.Decisions;
 
 /// <summary>
-/// The margin under a deviation charge d. One more kW bid earns the spread s, saves d if the meter is above it and costs
-/// d if not, so the best bid is the quantile ½ + s / 2d of net load.
+/// The margin under a deviation charge d. One more kW bid earns the spread s, saves d if the meter is above it and
+/// costs d if not, so the best bid is the quantile ½ + s / 2d of net load.
 /// </summary>
 internal readonly struct DeviationBid(Site site)
 {
@@ -16,7 +16,8 @@ internal readonly struct DeviationBid(Site site)
 
     public double MarginKw(HourForecast hour)
     {
-        var shift = Believed * (hour.SpreadUsdPerMwh?.ToDouble() ?? 0) / (2 * site.Market.DeviationUsdPerMwh.ToDouble());
+        var shift =
+            Believed * (hour.SpreadUsdPerMwh?.ToDouble() ?? 0) / (2 * site.Market.DeviationUsdPerMwh.ToDouble());
         return _chance.ErrorAt(hour, ChanceConstraint.ScoreOf(0.5 + Math.Clamp(shift, -Furthest, Furthest)));
     }
 }

@@ -3,12 +3,20 @@ using Kilobid.Optimization;
 
 namespace Kilobid.Bidding.Decisions;
 
-/// <summary>What a tariff does to the battery's day-ahead schedule. The month's peaks are for Dispatch to know.</summary>
+/// <summary>
+/// What a tariff does to the battery's day-ahead schedule. The month's peaks are for Dispatch to know.
+/// </summary>
 internal static class TariffSchedule
 {
     /// <summary>Charging stays under the day's own forecast peak of each demand charge.</summary>
     /// <param name="paysEnergyRates">Whether the schedule is meant to be run, and not only traded.</param>
-    public static void AddTariff(this StorageProgram program, Site site, LocalDate date, double[] netLoadKw, bool paysEnergyRates)
+    public static void AddTariff(
+        this StorageProgram program,
+        Site site,
+        LocalDate date,
+        double[] netLoadKw,
+        bool paysEnergyRates
+    )
     {
         var (tariff, clock) = (site.Tariff!, new ClockHours(site.Market, site.Market.Day(date)));
         var periods = netLoadKw.Select((_, hour) => tariff.TimeOfUseDemand?.PeriodAt(date, clock[hour])).ToArray();

@@ -35,7 +35,9 @@ internal sealed record DispatchAlgorithms(
 
     /// <param name="carried">Null if no day came before.</param>
     public DayCosts? CostsOf(Site site, MarketDay day, NetLoadModel? model, UsageCarried? carried) =>
-        HasCosts(site, model) ? Costs.Run(site, day, model, carried ?? new UsageHistory().Before(site, day.Date)) : null;
+        HasCosts(site, model)
+            ? Costs.Run(site, day, model, carried ?? new UsageHistory().Before(site, day.Date))
+            : null;
 
     public string NameFor(Site site, NetLoadModel? model) =>
         HasCosts(site, model) ? $"{NameFor(site)}+{Costs.Name}" : NameFor(site);

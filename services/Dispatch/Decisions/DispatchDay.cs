@@ -42,20 +42,12 @@ internal sealed record DispatchDay : IStreamState<DispatchDay, IDispatchEvent>
     /// <summary>Empty if the day is known to have none.</summary>
     public ImmutableArray<HourAward>? Award { get; private init; }
 
-    public NetLoadModel? Model { get; private init; }
-
-    /// <summary>Null until the day's first telemetry, and for a site whose costs do not reach beyond a day.</summary>
-    public UsageCarried? Carried { get; private init; }
+    public MeterDay Meter { get; private init; } = new();
 
     /// <summary>Whether any of its intervals has been decided.</summary>
     public bool HasBegun => Decided.Count > 0;
 
-    // Worked out once for all the intervals that share its inputs.
-    private Lazy<DayCosts?>? Costs { get; init; }
-
     private ImmutableArray<PeakTarget> Targets { get; init; } = [];
-
-    private Slots<(Kilowatts MeteredKw, Kilowatts BatteryKw)> Metered { get; init; }
 
     private int ErrorsRevision { get; init; }
 
@@ -79,33 +71,13 @@ internal sealed record DispatchDay : IStreamState<DispatchDay, IDispatchEvent>
     /// <summary>For a day that is open, with what is known of it so far.</summary>
     public Dispatcher DispatcherFor(TelemetryNoted telemetry, DispatchAlgorithms algorithms) =>
         algorithms.For(Site!)(Site!.Limited(telemetry.Control?.BatteryLimitKw), Day, Errors ?? [], Award ?? [])
-            .With(CostsBy(algorithms));
-
-    public Measured MeasuredAt(TelemetryNoted telemetry) =>
-        DispatchAlgorithms.HasCosts(Site!, Model)
-            ? Measured.Before(telemetry.Interval, PowerSample.Of(telemetry.Previous ?? default), MeteredIn)
-            : default;
-
-    /// <param name="last">Its last interval, which the next day's first telemetry brings.</param>
-    /// <param name="events">How many events it has folded.</param>
-    public DayUsed Used(MeteredPower? last, long events) =>
-        DayUsed.Of(Site!, Day, interval => interval == Day.Intervals - 1 ? last : MeteredIn(interval)) with
-        {
-            DayEvents = events,
-            Last = last,
-        };
-
-    /// <summary>For a day that is open. Null if it has no demand charges.</summary>
-    public PeakTargetsSet? TargetsAt(Instant now, DispatchAlgorithms algorithms) =>
-        Site!.Tariff is not null && CostsBy(algorithms)?.Targets is { IsEmpty: false } targets
-            ? new(Site.Name, Day.Date, targets, algorithms.Costs.Name, now)
-            : null;
+            .With(Meter.CostsBy(algorithms));
 
     /// <summary>Until the interval is decided.</summary>
     public TelemetryNoted? TelemetryOf(int interval) => Telemetry.GetValueOrDefault(interval);
 
     public Decision Decide(UsageCarried carried) =>
-        Decision.RecordIf(!(Carried?.UsageEvents >= carried.UsageEvents), carried);
+        Decision.RecordIf(!(Meter.Carried?.UsageEvents >= carried.UsageEvents), carried);
 
     public Decision Decide(MarketDayOpened opened, DispatchAids aids) =>
         Site is null ? Note(opened, aids) : Decision.Nothing;
@@ -124,7 +96,7 @@ internal sealed record DispatchDay : IStreamState<DispatchDay, IDispatchEvent>
         var index = telemetry.Interval.Index;
         if (!Awaits(telemetry.Interval) || Telemetry.ContainsKey(index))
         {
-            return index > 0 && telemetry.Metered is { } late && Metered[index - 1] is null
+            return index > 0 && telemetry.Metered is { } late && Meter.MeteredIn(index - 1) is null
                 ? Decision.Record(new MeterNotedLate(index - 1, late))
                 : Decision.Nothing;
         }
@@ -196,10 +168,11 @@ internal sealed record DispatchDay : IStreamState<DispatchDay, IDispatchEvent>
     public DispatchDay Fold(IDispatchEvent fact) =>
         fact switch
         {
-            MarketDayOpened opened => (this with
+            MarketDayOpened opened => this with
             {
                 Site = opened.Site,
                 Day = opened.Site.Market.Day(opened.Day),
+                Meter = Meter.With(opened.Site, opened.Site.Market.Day(opened.Day)),
                 PriceStreams = PriceModel.Serves(opened.Site)
                     ? (
                         PriceModel.StreamOf(opened),
@@ -214,18 +187,22 @@ internal sealed record DispatchDay : IStreamState<DispatchDay, IDispatchEvent>
                         PriceCorrections.StreamOf(opened.Site.Market.PricingPoint, opened.Day.PlusDays(1)),
                     ]
                     : [],
-            }).WithCosts(),
-            UsageCarried carried => (this with { Carried = carried }).WithCosts(),
+            },
+            UsageCarried carried => this with { Meter = Meter.With(carried) },
             PeakTargetsSet set => this with { Targets = set.Targets },
-            MeterNotedLate late => WithMeter(late.Interval, late.Metered),
+            MeterNotedLate late => this with { Meter = Meter.With(late.Interval, late.Metered) },
             CorrectionsRead read => this with { Corrections = Corrections.With(read) },
-            RealTimeErrorsEstimated errors => (
-                this with { Errors = errors.ByLead, Model = errors.Model, ErrorsRevision = errors.Revision }
-            ).WithCosts(),
+            RealTimeErrorsEstimated errors => this with
+            {
+                Errors = errors.ByLead,
+                ErrorsRevision = errors.Revision,
+                Meter = Meter.With(errors.Model),
+            },
             AwardPublished award => this with { Award = award.Hours, AwardRevision = award.Revision },
             AwardMissed => this with { Award = ImmutableArray<HourAward>.Empty },
-            TelemetryNoted telemetry => WithMeter(telemetry.Interval - 1, telemetry.Metered) with
+            TelemetryNoted telemetry => this with
             {
+                Meter = Meter.With(telemetry.Interval - 1, telemetry.Metered),
                 Telemetry = Telemetry.SetItem(telemetry.Interval, telemetry),
             },
             ForecastNoted forecast => this with { Forecasts = Forecasts.SetItem(forecast.Interval, forecast) },
@@ -240,24 +217,6 @@ internal sealed record DispatchDay : IStreamState<DispatchDay, IDispatchEvent>
             },
             _ => throw StreamState.Foreign(fact),
         };
-
-    private DispatchDay WithCosts() =>
-        Site is { } site && (Day, Model, Carried) is var (day, model, carried)
-            ? this with { Costs = new(() => DispatchAlgorithms.Latest.CostsOf(site, day, model, carried)) }
-            : this;
-
-    private DayCosts? CostsBy(DispatchAlgorithms algorithms) =>
-        algorithms.Costs.Run == DispatchAlgorithms.Latest.Costs.Run
-            ? Costs!.Value
-            : algorithms.CostsOf(Site!, Day, Model, Carried);
-
-    private DispatchDay WithMeter(int interval, MeteredPower? power) =>
-        interval >= 0 && power is var (meteredKw, batteryKw)
-            ? this with { Metered = Metered.With(interval, (meteredKw, batteryKw)) }
-            : this;
-
-    private MeteredPower? MeteredIn(int interval) =>
-        Metered[interval] is var (meteredKw, batteryKw) ? new(meteredKw, batteryKw) : null;
 
     private GoodPlan? Better(SetPointDecided decided)
     {
@@ -324,8 +283,8 @@ internal sealed record DispatchDay : IStreamState<DispatchDay, IDispatchEvent>
                 ? new(Math.Max(target.Value, (decided.NetLoadKw[0].Value + decided.SetPointKw).Value))
                 : null,
         };
-        var targets = TargetsAt(now, DispatchAlgorithms.Latest);
-        return (targets is null || targets.Targets.SequenceEqual(Targets) ? Decision.Nothing : Decision.Announce(targets))
-            + new Decision([decided], [issued]);
+        return Meter.TargetsAt(now, DispatchAlgorithms.Latest) is { } set && !set.Targets.SequenceEqual(Targets)
+            ? new([set, decided], [set, issued])
+            : new([decided], [issued]);
     }
 }

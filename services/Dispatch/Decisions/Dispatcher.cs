@@ -2,40 +2,6 @@ using Kilobid.Optimization;
 
 namespace Kilobid.Dispatch.Decisions;
 
-/// <param name="PurchaseKw">Net-load forecast + margin + set-point.</param>
-/// <param name="ShortfallKw">How far beyond a grid limit that is planned.</param>
-/// <param name="Offer">What stands behind the set-point, if it came from a price model.</param>
-internal readonly record struct SetPointChoice(
-    Kilowatts SetPointKw,
-    double PurchaseKw,
-    double ShortfallKw,
-    Offer? Offer
-)
-{
-    /// <summary>What else the interval's power costs; null for a site where nothing does.</summary>
-    public CostCurve? Costs { get; init; }
-
-    /// <summary>An order to curtail, if it is lower than the grid limit.</summary>
-    public Kilowatts? ExportLimitKw { get; init; }
-
-    public Kilowatts? TargetPeakKw { get; init; }
-}
-
-/// <param name="ExpectedUsdPerMwh">The price at which the curve gives the set-point.</param>
-internal readonly record struct Offer(OfferCurve Curve, UsdPerMwh ExpectedUsdPerMwh, UsdPerMwh WorthUsdPerMwh)
-{
-    /// <summary>The mean price to expect of the interval's settlement period.</summary>
-    public UsdPerMwh PeriodUsdPerMwh { get; init; }
-}
-
-/// <summary>What is known of prices as an interval begins, and where the worth that follows from it is kept.</summary>
-internal readonly record struct PriceView(WorthBasis Basis, PriceState State, WorthTables Tables);
-
-/// <summary>What stored energy is worth to the rest of a plan, in USD/MWh, and the prices at which to act on it.</summary>
-/// <param name="Next">Of one more kWh; null if there is no room for it.</param>
-/// <param name="Last">Of the last kWh held; null if there is none above the floor.</param>
-internal readonly record struct EnergyWorth(double? Next, double? Last, double? ChargeBelow, double? DischargeAbove);
-
 /// <summary>Chooses the set-points of one site and day, by the site's strategy.</summary>
 internal sealed class Dispatcher
 {
@@ -106,7 +72,10 @@ internal sealed class Dispatcher
 
         _costs?.Begin(interval, measured);
         Offer? offer = null;
-        var costs = _battery is null || view is null ? _costs?.Now(storedKwh, netLoadKw[0], PriceOf(interval, prices, view)) : null;
+        var costs =
+            _battery is null || view is null
+                ? _costs?.Now(storedKwh, netLoadKw[0], PriceOf(interval, prices, view))
+                : null;
         if (_battery is null)
             plan.Clear();
         else if (view is { } known)
@@ -189,7 +158,11 @@ internal sealed class Dispatcher
         CostCurve? costs
     )
     {
-        var program = (_program ??= new(battery)).ForArbitrage(storedKwh, prices, _room.AsSpan(0, Math.Min(_steps, _room.Length)));
+        var program = (_program ??= new(battery)).ForArbitrage(
+            storedKwh,
+            prices,
+            _room.AsSpan(0, Math.Min(_steps, _room.Length))
+        );
         costs?.AddTo(program[0]);
         for (var (first, end) = (1, 2); first < prices.Length && _costs is not null; first = end++)
         {
@@ -201,7 +174,13 @@ internal sealed class Dispatcher
         return program;
     }
 
-    private (Offer, CostCurve?) ByWorth(BatteryModel battery, int interval, double storedKwh, ReadOnlySpan<double> netLoadKw, PriceView view)
+    private (Offer, CostCurve?) ByWorth(
+        BatteryModel battery,
+        int interval,
+        double storedKwh,
+        ReadOnlySpan<double> netLoadKw,
+        PriceView view
+    )
     {
         var (basis, state, tables) = view;
         basis = _costs is null ? basis : basis with { Terms = _costs.Terms(basis) };
@@ -213,7 +192,7 @@ internal sealed class Dispatcher
             var costs = _costs?.Now(storedKwh, netLoadKw[0], price);
             var range = battery.Range(storedKwh, _room.AsSpan(0, Math.Min(_steps, _room.Length)));
             var (curve, expected) = (
-                offers.Curve(interval, state, storedKwh, costs?.Within(range) ?? range, costs),
+                offers.Curve(interval, state, storedKwh, costs?.Tighten(range) ?? range, costs),
                 offers.ExpectedPrice(interval, state)
             );
             _planKw[0] = curve.Clear(expected).ToDouble();
@@ -232,7 +211,8 @@ internal sealed class Dispatcher
         var room = new PowerRange[_steps];
         for (var step = 0; step < room.Length; step++)
         {
-            var (leastKw, mostKw) = step < _room.Length ? _room[step] : new(double.NegativeInfinity, double.PositiveInfinity);
+            var (leastKw, mostKw) =
+                step < _room.Length ? _room[step] : new(double.NegativeInfinity, double.PositiveInfinity);
             room[step] = new(leastKw, Math.Clamp(_costs.TargetKw(interval + step) - netLoadKw[step], leastKw, mostKw));
         }
 
@@ -249,7 +229,7 @@ internal sealed class Dispatcher
         Span<double> plan
     )
     {
-        for (var step = 0; step < plan.Length;)
+        for (var step = 0; step < plan.Length; )
         {
             var hour = _day.HourOf(interval + step);
             var end = Math.Min(plan.Length, ((hour + 1) * _site.Market.IntervalsPerHour) - interval);

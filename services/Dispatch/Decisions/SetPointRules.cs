@@ -6,7 +6,8 @@ namespace Kilobid.Dispatch.Decisions;
 internal static class SetPointRules
 {
     public static bool NeedsAward(Site site) =>
-        FollowsSchedule(site) || (site.Market.DeviationUsdPerMwh.Value > 0 && (site.BatteryInUse is not null || site.Curtails));
+        FollowsSchedule(site)
+        || (site.Market.DeviationUsdPerMwh.Value > 0 && (site.BatteryInUse is not null || site.Curtails));
 
     private static bool FollowsSchedule(Site site) =>
         site.BatteryInUse is not null && site.Method.Strategy == Strategy.DayAheadSchedule;
@@ -24,7 +25,8 @@ internal static class SetPointRules
     )
     {
         var (site, algorithms) = (day.Site!, aids.Algorithms ?? DispatchAlgorithms.Latest);
-        var idle = new SetPointDecided(interval, [], [], [new(1, default)], default, algorithms.NameFor(site, day.Model));
+        var algorithm = algorithms.NameFor(site, day.Meter.Model);
+        var idle = new SetPointDecided(interval, [], [], [new(1, default)], default, algorithm);
         if (telemetry is null || IsStale(site, telemetry))
             return idle with { Fallback = new(FallbackCause.StaleTelemetry, FallbackAction.Idle) };
 
@@ -56,7 +58,7 @@ internal static class SetPointRules
                 forecast.PriceUsdPerMwh.Unpack(),
                 aids.Planners(site.Method.Solver),
                 view,
-                day.MeasuredAt(telemetry)
+                day.Meter.MeasuredAt(telemetry)
             );
             return decided with
             {

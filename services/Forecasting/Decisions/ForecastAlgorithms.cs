@@ -43,7 +43,9 @@ internal sealed record ForecastAlgorithms(
 
     /// <summary>The first version is persistence alone.</summary>
     public Algorithm<NetLoadFit> RealTimeNetLoad { get; init; } =
-        new Algorithm<NetLoadFit>("real-time-net-load").Add((_, _, _, _, errors, _) => errors).Add(NetLoadModelFitter.Fit);
+        new Algorithm<NetLoadFit>("real-time-net-load")
+            .Add((_, _, _, _, errors, _) => errors)
+            .Add(NetLoadModelFitter.Fit);
 
     public ForecastAlgorithms As(string recorded) =>
         new(Persistence.As(recorded), NetLoad.As(recorded), Prices.As(recorded), PriceModel.As(recorded))

@@ -116,7 +116,7 @@ internal sealed record ForecastDay : IStreamState<ForecastDay, IForecastingEvent
                 : Decision.Nothing;
         }
 
-        var last = previous is { } measured ? PowerSample.Of(measured) : site.HasNetLoad ? PowerSample.Missing : default;
+        var last = previous is null && site.HasNetLoad ? PowerSample.Missing : PowerSample.Of(previous ?? default);
         var (netLoad, prices) = (new double[site.Method.Horizon], new double[site.Method.Horizon]);
         var forecaster = past.Algorithms.Persistence.Run.RealTime(site, basis, past, day);
         forecaster.Profile = Profile?.Laid.Value;

@@ -83,7 +83,9 @@ internal sealed class RealTimeForecaster(Site site, ForecastBasis basis, Past pa
         return prices[..steps].Contains(double.NaN) || netLoadKw[..steps].Contains(double.NaN) ? 0 : steps;
     }
 
-    /// <summary>How many intervals back each price lies that its settlement period lacks; null if there is none.</summary>
+    /// <summary>
+    /// How many intervals back each price lies that its settlement period lacks; null if there is none.
+    /// </summary>
     public ImmutableArray<int>? Unpriced(int interval) =>
         States is not null ? States.Missing(interval)
         : Enumerable
@@ -108,7 +110,11 @@ internal sealed class RealTimeForecaster(Site site, ForecastBasis basis, Past pa
     private void AverageByPeriod(int interval, Span<double> prices, ImmutableArray<int> unpriced)
     {
         var length = site.Market.IntervalsPerSettlement;
-        for (var (first, elapsed) = (0, interval % length); first < prices.Length; (first, elapsed) = (first + length - elapsed, 0))
+        for (
+            var (first, elapsed) = (0, interval % length);
+            first < prices.Length;
+            (first, elapsed) = (first + length - elapsed, 0)
+        )
         {
             var period = prices[first..Math.Min(prices.Length, first + length - elapsed)];
             var sum = 0.0;

@@ -27,7 +27,9 @@ internal sealed record DaySeries(
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
     public ImmutableArray<Kilowatts?>? ExportLimitKw { get; init; }
 
-    /// <summary>How much more would have been curtailed with the battery idle. Null on a day when it was none.</summary>
+    /// <summary>
+    /// How much more would have been curtailed with the battery idle. Null on a day when it was none.
+    /// </summary>
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
     public ImmutableArray<Kilowatts?>? SparedKw { get; init; }
 

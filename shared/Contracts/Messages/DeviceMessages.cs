@@ -22,7 +22,9 @@ public sealed record TelemetryReported(
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
     public bool WithoutPrice { get; init; }
 
-    /// <summary>Of the interval before, if it was measured and the site's bill depends on more than each interval.</summary>
+    /// <summary>
+    /// Of the interval before, if it was measured and the site's bill depends on more than each interval.
+    /// </summary>
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
     public MeteredPower? Metered { get; init; }
 }
@@ -76,7 +78,9 @@ public sealed record SetPointIssued(
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
     public UsdPerMwh? WorthUsdPerMwh { get; init; }
 
-    /// <summary>The most that the meter is to feed in, if the site curtails: its grid limit, or less at a low price.</summary>
+    /// <summary>
+    /// The most that the meter is to feed in, if the site curtails: its grid limit, or less at a low price.
+    /// </summary>
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
     public Kilowatts? ExportLimitKw { get; init; }
 
@@ -84,7 +88,9 @@ public sealed record SetPointIssued(
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
     public Kilowatts? ImportLimitKw { get; init; }
 
-    /// <summary>The mean import that the running demand window is to stay under, if a demand charge applies to it.</summary>
+    /// <summary>
+    /// The mean import that the running demand window is to stay under, if a demand charge applies to it.
+    /// </summary>
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
     public Kilowatts? TargetPeakKw { get; init; }
 }

@@ -62,7 +62,9 @@ public sealed record RealTimeErrorsEstimated(
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
     public int Revision { get; init; }
 
-    /// <summary>Given if net load can move the site's battery. Without it, net load is taken to stay as it last was.</summary>
+    /// <summary>
+    /// Given if net load can move the site's battery. Without it, net load is taken to stay as it last was.
+    /// </summary>
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
     public NetLoadModel? Model { get; init; }
 }

@@ -17,7 +17,9 @@ public sealed record DeviceReading(
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
     public Instant? DeviceTime { get; init; }
 
-    /// <summary>How much more solar and wind could have given, if the device has turned them down and can tell.</summary>
+    /// <summary>
+    /// How much more solar and wind could have given, if the device has turned them down and can tell.
+    /// </summary>
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
     public Kilowatts? CurtailedKw { get; init; }
 }
@@ -60,11 +62,15 @@ public sealed record DeviceSetPoint(string Site, Instant StartsAt, Instant Expir
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
     public int Revision { get; init; }
 
-    /// <summary>The most that the meter is to draw: the grid limit, or less to hold a target peak. Null is no limit.</summary>
+    /// <summary>
+    /// The most that the meter is to draw: the grid limit, or less to hold a target peak. Null is no limit.
+    /// </summary>
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
     public Kilowatts? ImportLimitKw { get; init; }
 
-    /// <summary>The most that the meter is to feed in. A site with curtailment turns solar and wind down to keep it.</summary>
+    /// <summary>
+    /// The most that the meter is to feed in. A site with curtailment turns solar and wind down to keep it.
+    /// </summary>
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
     public Kilowatts? ExportLimitKw { get; init; }
 }

@@ -2,11 +2,17 @@ using System.Text.Json.Serialization;
 
 namespace Kilobid.Contracts;
 
-/// <summary>What real-time forecasts of a site's net load follow from, and the recent days that show their error.</summary>
-/// <param name="StepMinutes">Every list runs in steps of this length from midnight, for 24 hours of the local clock.</param>
+/// <summary>
+/// What real-time forecasts of a site's net load follow from, and the recent days that show their error.
+/// </summary>
+/// <param name="StepMinutes">
+/// Every list runs in steps of this length from midnight, for 24 hours of the local clock.
+/// </param>
 /// <param name="Days">The recent days, in order.</param>
 /// <param name="Generation">Solar and wind together.</param>
-/// <param name="NoiseKw">The standard deviation of net load's change from one interval to the next within a step.</param>
+/// <param name="NoiseKw">
+/// The standard deviation of net load's change from one interval to the next within a step.
+/// </param>
 /// <param name="RiseKw">The largest of those changes in a day, upward, as a mean over the days.</param>
 public sealed record NetLoadModel(
     int StepMinutes,
@@ -17,7 +23,9 @@ public sealed record NetLoadModel(
     Kilowatts RiseKw
 )
 {
-    /// <summary>By clock hour: how far a better forecast of the day, such as a vendor's, lies above the profiles.</summary>
+    /// <summary>
+    /// By clock hour: how far a better forecast of the day, such as a vendor's, lies above the profiles.
+    /// </summary>
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
     public ImmutableArray<Kilowatts>? ShiftKw { get; init; }
 }

@@ -3,7 +3,9 @@ using System.Text.Json.Serialization;
 
 namespace Kilobid.Contracts;
 
-/// <summary>A utility's rates, which a site pays on top of the markets. Two are equal if all their figures are.</summary>
+/// <summary>
+/// A utility's rates, which a site pays on top of the markets. Two are equal if all their figures are.
+/// </summary>
 public sealed record Tariff(string Name)
 {
     private static readonly JsonSerializerOptions Json = ContractJson.CreateOptions();

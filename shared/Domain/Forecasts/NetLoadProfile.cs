@@ -59,21 +59,28 @@ public sealed class NetLoadProfile
             : Steps - StepsPerDay + ((step - Steps) % StepsPerDay)
         ];
 
-    /// <summary>The shortest step of a quarter of an hour or more that whole intervals fill, and that divides an hour.</summary>
+    /// <summary>
+    /// The shortest step of a quarter of an hour or more that whole intervals fill, and that divides an hour.
+    /// </summary>
     public static int StepMinutesOf(Market market) =>
         ((int[])[15, 20, 30, 60]).First(minutes => minutes % market.RealTimeMinutes == 0);
 
     /// <summary>The step of the interval before one.</summary>
     public int StepBefore(int interval) => interval == 0 ? -1 : (interval - 1) / IntervalsPerStep;
 
-    /// <summary>What is expected of a step, from the power in an earlier one or in itself. It may lie below zero.</summary>
+    /// <summary>
+    /// What is expected of a step, from the power in an earlier one or in itself. It may lie below zero.
+    /// </summary>
     public PowerSample Drift(int from, PowerSample last, int step)
     {
         var (then, now) = (this[from], this[step]);
         return new(
             now.Usual.LoadKw + (Load.Carried(then.Clock, now.Clock, step - from) * (last.LoadKw - then.Usual.LoadKw)),
             now.Usual.GenerationKw
-                + (Generation.Carried(then.Clock, now.Clock, step - from) * (last.GenerationKw - then.Usual.GenerationKw))
+                + (
+                    Generation.Carried(then.Clock, now.Clock, step - from)
+                    * (last.GenerationKw - then.Usual.GenerationKw)
+                )
         );
     }
 

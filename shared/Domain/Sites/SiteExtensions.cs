@@ -18,7 +18,9 @@ public static class SiteExtensions
             || site.Market.DeviationUsdPerMwh.Value > 0
             || site.Battery?.CyclesPerYear is not null;
 
-        /// <summary>Whether net load moves its battery, and so is forecast from its profile. The paper's strategies keep theirs.</summary>
+        /// <summary>
+        /// Whether net load moves its battery, and so is forecast from its profile. The paper's strategies keep theirs.
+        /// </summary>
         public bool ModelsNetLoad =>
             site is { HasNetLoad: true, BatteryInUse: not null }
             && (site.HasMeterCosts || (site.Grid is not null && PriceModel.Serves(site)));
@@ -27,7 +29,8 @@ public static class SiteExtensions
         public bool NeedsMeter => site.HasMeterCosts || site.ModelsNetLoad;
 
         /// <summary>Whether they also depend on earlier days.</summary>
-        public bool CarriesUsage => site.BatteryInUse is { } battery && (site.Tariff is not null || battery.CyclesPerYear is not null);
+        public bool CarriesUsage =>
+            site.BatteryInUse is { } battery && (site.Tariff is not null || battery.CyclesPerYear is not null);
 
         /// <summary>The battery, unless the strategy leaves it idle.</summary>
         public Battery? BatteryInUse => site.Method.Strategy == Strategy.NoStorage ? null : site.Battery;

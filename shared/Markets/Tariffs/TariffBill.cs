@@ -3,7 +3,9 @@ namespace Kilobid.Markets;
 /// <summary>A month's bill from its usage. A month is named by its first day.</summary>
 public static class TariffBill
 {
-    /// <summary>Each charge is rounded to cents once. Fewer days than the month has pay their share of all but energy.</summary>
+    /// <summary>
+    /// Each charge is rounded to cents once. Fewer days than the month has pay their share of all but energy.
+    /// </summary>
     /// <param name="ratchetKw">From <see cref="RatchetKw"/>.</param>
     public static TariffCharges Bill(this Tariff tariff, LocalDate month, TariffUsage usage, Kilowatts ratchetKw)
     {
@@ -34,7 +36,9 @@ public static class TariffBill
             : charges;
     }
 
-    /// <summary>The least billing demand of a month. It applies to flat demand and to tiers in kWh for each kW.</summary>
+    /// <summary>
+    /// The least billing demand of a month. It applies to flat demand and to tiers in kWh for each kW.
+    /// </summary>
     /// <param name="peakOf">The metered peak of an earlier month; zero if there is none.</param>
     public static Kilowatts RatchetKw(this Tariff tariff, LocalDate month, Func<LocalDate, Kilowatts> peakOf) =>
         new(

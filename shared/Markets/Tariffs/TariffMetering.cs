@@ -10,7 +10,9 @@ public static class TariffMetering
         (date.DayOfWeek >= IsoDayOfWeek.Saturday ? rates.Weekends : rates.Weekdays)[date.Month - 1][clockHour];
 
     /// <summary>A window's import is its mean power, or zero if that is an export.</summary>
-    /// <param name="meteredKw">By interval. One that is missing counts as zero, so that nothing unknown is billed.</param>
+    /// <param name="meteredKw">
+    /// By interval. One that is missing counts as zero, so that nothing unknown is billed.
+    /// </param>
     public static TariffUsage UsageOf(this Tariff tariff, Market market, MarketDay day, Func<int, Kilowatts?> meteredKw)
     {
         var (window, length, clock) = (tariff.DemandWindowMinutes, day.RealTimeMinutes, new ClockHours(market, day));

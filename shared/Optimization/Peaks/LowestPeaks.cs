@@ -3,7 +3,9 @@ using System.Runtime.CompilerServices;
 
 namespace Kilobid.Optimization;
 
-/// <summary>The lowest peak to which a battery could hold the meter in each scenario, by the energy that it starts with.</summary>
+/// <summary>
+/// The lowest peak to which a battery could hold the meter in each scenario, by the energy that it starts with.
+/// </summary>
 /// <remarks>
 /// Going back in time, the energy needed to hold a peak x is n = max(0, n + (net load − x) τ), through the battery's
 /// efficiency and rating. That is worked out for a ladder of peaks, and read between its rungs.
@@ -29,7 +31,12 @@ public sealed class LowestPeaks(BatteryModel battery, double stepHours)
     /// <param name="otherPeaksKw">By step: what charging must keep the meter under where it does not count.</param>
     /// <param name="fromKw">The lowest peak of interest.</param>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public void Solve(ReadOnlySpan<float> netLoadKw, ReadOnlySpan<bool> counts, ReadOnlySpan<float> otherPeaksKw, double fromKw)
+    public void Solve(
+        ReadOnlySpan<float> netLoadKw,
+        ReadOnlySpan<bool> counts,
+        ReadOnlySpan<float> otherPeaksKw,
+        double fromKw
+    )
     {
         var (steps, zero) = (counts.LastIndexOf(true) + 1, Vector<float>.Zero);
         for (var k = 0; k < Count; k += Vector<float>.Count)
@@ -45,7 +52,10 @@ public sealed class LowestPeaks(BatteryModel battery, double stepHours)
         if (!Matter)
             return;
 
-        var (kwhIn, kwhOut) = ((float)(stepHours * battery.ChargeEfficiency), (float)(stepHours / battery.DischargeEfficiency));
+        var (kwhIn, kwhOut) = (
+            (float)(stepHours * battery.ChargeEfficiency),
+            (float)(stepHours / battery.DischargeEfficiency)
+        );
         var fullCharge = new Vector<float>((float)-battery.ChargePowerKw);
         for (var at = 0; at < _neededKwh.Length; at += Vector<float>.Count)
         {
@@ -54,7 +64,9 @@ public sealed class LowestPeaks(BatteryModel battery, double stepHours)
             for (var step = steps - 1; step >= 0; step--)
             {
                 var kw = new Vector<float>(netLoadKw[((step * Count) + k)..]);
-                var over = counts[step] ? kw - peak : Vector.MinNative(zero, kw - new Vector<float>(otherPeaksKw[step]));
+                var over = counts[step]
+                    ? kw - peak
+                    : Vector.MinNative(zero, kw - new Vector<float>(otherPeaksKw[step]));
                 over = Vector.MaxNative(over, fullCharge);
                 needed = Vector.MaxNative(zero, needed + Vector.MaxNative(over * kwhIn, over * kwhOut));
                 most = Vector.MaxNative(most, needed);
@@ -81,14 +93,21 @@ public sealed class LowestPeaks(BatteryModel battery, double stepHours)
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void Read(float[] neededKwh, double storedKwh, Span<float> peaksKw)
     {
-        var (spare, least) = (new Vector<float>((float)Math.Max(0, storedKwh - battery.FloorKwh)), new Vector<float>(1e-6f));
+        var (spare, least) = (
+            new Vector<float>((float)Math.Max(0, storedKwh - battery.FloorKwh)),
+            new Vector<float>(1e-6f)
+        );
         for (var k = 0; k < Count; k += Vector<float>.Count)
         {
             var rungs = Vector<float>.Zero;
             for (var at = k; at < Rungs * Count; at += Count)
             {
                 var (below, above) = (new Vector<float>(neededKwh, at), new Vector<float>(neededKwh, at + Count));
-                rungs += Vector.ClampNative((below - spare) / Vector.MaxNative(below - above, least), Vector<float>.Zero, Vector<float>.One);
+                rungs += Vector.ClampNative(
+                    (below - spare) / Vector.MaxNative(below - above, least),
+                    Vector<float>.Zero,
+                    Vector<float>.One
+                );
             }
 
             var peak = Vector.MinNative(new Vector<float>(_fromKw) + (rungs * _rungKw), new(_highestKw, k));

@@ -44,8 +44,18 @@ public sealed class NetLoadScenarios
         _loadMarginKw = Margins(profile.Load, MarginRises * profile.Model.RiseKw.ToDouble());
         _generationMarginKw = Margins(profile.Generation, 0);
         double Worst(ResourceProfile resource, int sign) =>
-            startsStep ? Enumerable.Range(0, resource.ErrorsKw.Length).SkipLast(1).Select(i => sign * resource.MissedKw(i, 1)).Append(0).Max() : 0;
-        _worst = new(Math.Max(Worst(profile.Load, 1), WorstRises * profile.Model.RiseKw.ToDouble()), Worst(profile.Generation, -1));
+            startsStep
+                ? Enumerable
+                    .Range(0, resource.ErrorsKw.Length)
+                    .SkipLast(1)
+                    .Select(i => sign * resource.MissedKw(i, 1))
+                    .Append(0)
+                    .Max()
+                : 0;
+        _worst = new(
+            Math.Max(Worst(profile.Load, 1), WorstRises * profile.Model.RiseKw.ToDouble()),
+            Worst(profile.Generation, -1)
+        );
         (_loadErrors, _generationErrors) = (ByClock(profile.Load.ErrorsKw, 2), ByClock(profile.Generation.ErrorsKw, 2));
         for (var i = 0; i < _loadErrors.Length; i++)
             (_loadErrors[i], _generationErrors[i]) = (Widening * _loadErrors[i], Widening * _generationErrors[i]);
@@ -56,12 +66,16 @@ public sealed class NetLoadScenarios
     public int Steps => _profile.StepsPerDay;
 
     /// <summary>Which recent day stands behind a scenario. The latest are the first to count twice.</summary>
-    public int DayOf(int scenario) => _profile.Model.Days.Length - 1 - (scenario % Math.Max(1, _profile.Model.Days.Length));
+    public int DayOf(int scenario) =>
+        _profile.Model.Days.Length - 1 - (scenario % Math.Max(1, _profile.Model.Days.Length));
 
     /// <summary>The recent days themselves, from midnight; the usual day if there are none.</summary>
     public float[] Recent()
     {
-        var (load, generation) = (ByClock(_profile.Model.Load.RecentKw, 1), ByClock(_profile.Model.Generation.RecentKw, 1));
+        var (load, generation) = (
+            ByClock(_profile.Model.Load.RecentKw, 1),
+            ByClock(_profile.Model.Generation.RecentKw, 1)
+        );
         for (var i = 0; i < load.Length; i++)
         {
             load[i] = _profile.Model.Days.IsEmpty
@@ -76,7 +90,10 @@ public sealed class NetLoadScenarios
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Fill(int from, PowerSample last, int first, Span<float> netLoadKw)
     {
-        var (then, mostKw) = (_profile[from].Clock, new Vector<float>(Math.Max(_mostGenerationKw, (float)last.GenerationKw)));
+        var (then, mostKw) = (
+            _profile[from].Clock,
+            new Vector<float>(Math.Max(_mostGenerationKw, (float)last.GenerationKw))
+        );
         for (var step = 0; step < Steps; step++)
         {
             var (lead, clock) = (first + step - from, _profile[first + step].Clock);
@@ -86,9 +103,13 @@ public sealed class NetLoadScenarios
             var generationShare = (float)_profile.Generation.Carried(then, clock, lead);
             for (var k = 0; k < Count; k += Vector<float>.Count)
             {
-                var load = new Vector<float>((float)loadKw) + new Vector<float>(_loadErrors, now + k)
+                var load =
+                    new Vector<float>((float)loadKw)
+                    + new Vector<float>(_loadErrors, now + k)
                     - (loadShare * new Vector<float>(_loadErrors, before + k));
-                var generation = new Vector<float>((float)generationKw) + new Vector<float>(_generationErrors, now + k)
+                var generation =
+                    new Vector<float>((float)generationKw)
+                    + new Vector<float>(_generationErrors, now + k)
                     - (generationShare * new Vector<float>(_generationErrors, before + k));
                 generation = Vector.ClampNative(generation, Vector<float>.Zero, mostKw);
                 (load - generation + Margin(clock, generation)).CopyTo(netLoadKw[((step * Count) + k)..]);
@@ -101,12 +122,16 @@ public sealed class NetLoadScenarios
         Margin(_profile[step].Clock, new((float)Math.Max(0, generationKw)))[0];
 
     /// <summary>The most that a window's last interval has lately added to its mean, unforeseen.</summary>
-    public double WorstKw(double generationKw) => _lastShare * (_worst.LoadKw + Math.Clamp(generationKw, 0, _worst.GenerationKw));
+    public double WorstKw(double generationKw) =>
+        _lastShare * (_worst.LoadKw + Math.Clamp(generationKw, 0, _worst.GenerationKw));
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private Vector<float> Margin(int clock, Vector<float> generationKw)
     {
-        var (rise, fall) = (new Vector<float>(_loadMarginKw[clock]), Vector.MinNative(generationKw, new(_generationMarginKw[clock])));
+        var (rise, fall) = (
+            new Vector<float>(_loadMarginKw[clock]),
+            Vector.MinNative(generationKw, new(_generationMarginKw[clock]))
+        );
         return _lastShare * Vector.SquareRoot((rise * rise) + (fall * fall));
     }
 

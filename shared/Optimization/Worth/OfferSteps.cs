@@ -7,8 +7,8 @@ internal static class OfferSteps
     private const decimal HighestPrice = 20_000;
 
     /// <summary>
-    /// Leaves out the steps that no price reaches, and then the smallest, whose prices go to the neighbour that is nearer
-    /// to the expected price. The step at the expected price stays.
+    /// Leaves out the steps that no price reaches, and then the smallest, whose prices go to the neighbour that is
+    /// nearer to the expected price. The step at the expected price stays.
     /// </summary>
     public static void Thin(
         ImmutableArray<Kilowatts>.Builder powers,

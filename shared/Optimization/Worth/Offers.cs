@@ -21,7 +21,9 @@ public readonly struct Offers(BatteryModel battery, WorthTable table)
         return table.Worth(interval, table.Place(last, MeanAfter(state, last)), Fill(storedKwh));
     }
 
-    /// <summary>What a MWh in the interval is expected to be settled at: the mean price of its settlement period.</summary>
+    /// <summary>
+    /// What a MWh in the interval is expected to be settled at: the mean price of its settlement period.
+    /// </summary>
     public double PeriodPrice(int interval, PriceState state)
     {
         var length = table.Basis.Market.IntervalsPerSettlement;
@@ -140,7 +142,7 @@ public readonly struct Offers(BatteryModel battery, WorthTable table)
         return gainBefore < 0 && forgone < leastForgone ? asked : best;
     }
 
-    // The interval's own price at which its period is expected to have a given mean. Half of a surprise is taken to last.
+    // The interval's own price at which its period is expected to have a given mean. Half of a surprise lasts.
     private Func<double, double> OwnPrice(int interval, PriceState state)
     {
         var length = table.Basis.Market.IntervalsPerSettlement;

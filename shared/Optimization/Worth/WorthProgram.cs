@@ -41,8 +41,17 @@ internal sealed class WorthProgram<T>
     private float[] _earlier;
 
     /// <param name="endPrice">Energy that is left at the end is worth about this much, and less the more there is.</param>
-    /// <param name="period">Null where each interval settles at its own price. Else there are states for each of its nodes.</param>
-    public WorthProgram(PriceModel model, BatteryShape battery, double smoothing, bool followsCurve, double endPrice, PeriodPrices? period)
+    /// <param name="period">
+    /// Null where each interval settles at its own price. Else there are states for each of its nodes.
+    /// </param>
+    public WorthProgram(
+        PriceModel model,
+        BatteryShape battery,
+        double smoothing,
+        bool followsCurve,
+        double endPrice,
+        PeriodPrices? period
+    )
     {
         _period = period;
         (_model, _battery, _followsCurve, _levels) = (model, battery, followsCurve, battery.Levels);

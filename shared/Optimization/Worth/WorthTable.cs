@@ -40,7 +40,10 @@ public sealed class WorthTable
         (_worth, _prices) =
             spent?._worth.Length >= rows * periodNodes.Length * levels && spent._prices.Length >= rows
                 ? (spent._worth, spent._prices)
-                : (GC.AllocateUninitializedArray<float>(rows * periodNodes.Length * levels), GC.AllocateUninitializedArray<float>(rows));
+                : (
+                    GC.AllocateUninitializedArray<float>(rows * periodNodes.Length * levels),
+                    GC.AllocateUninitializedArray<float>(rows)
+                );
         _restOfPeriod = basis.Market.IntervalsPerSettlement > 1 ? new float[rows] : _prices;
     }
 
@@ -69,7 +72,10 @@ public sealed class WorthTable
 
         // One price is a small part of its period's, so seeing it changes little.
         followsCurve &= period is null;
-        var (table, after) = (new WorthTable(basis, battery.Levels, followsCurve, period?.Nodes ?? [0], spent), next ?? today);
+        var (table, after) = (
+            new WorthTable(basis, battery.Levels, followsCurve, period?.Nodes ?? [0], spent),
+            next ?? today
+        );
         var endPrice = after.MeanPrice + (basis.Terms?.Steps.Average(step => step.Near.DischargeSlope) ?? 0);
         var program = new WorthProgram<T>(model, battery, PriceShape.Smoothing(market), followsCurve, endPrice, period);
         var width = table._periodNodes.Length * table.Levels;
@@ -148,7 +154,10 @@ public sealed class WorthTable
         if (state.PeriodUsdPerMwh is not { } soFar)
             return Place(state.Last, state.Mean);
         var basePrice = PeriodPrices.BaseSoFar(Basis.ThisDay, interval, Basis.Market.IntervalsPerSettlement);
-        return Place(state.Last, state.Mean) with { PeriodGap = (soFar.ToDouble() - basePrice) / PriceShape.Scale(basePrice) };
+        return Place(state.Last, state.Mean) with
+        {
+            PeriodGap = (soFar.ToDouble() - basePrice) / PriceShape.Scale(basePrice),
+        };
     }
 
     private static double Blend(float[] values, int first, int stride, StatePlace state)

@@ -5,14 +5,20 @@ namespace Kilobid.Optimization;
 /// <param name="ChargeSlope">In USD/MWh, as is the other.</param>
 public readonly record struct TradeTerms(float Charge, float ChargeSlope, float Discharge, float DischargeSlope);
 
-/// <summary>A step's cost curve as the worth of energy takes it: on each side, up to its largest bend and beyond that.</summary>
+/// <summary>
+/// A step's cost curve as the worth of energy takes it: on each side, up to its largest bend and beyond that.
+/// </summary>
 public readonly record struct StepTerms(TradeTerms Near, TradeTerms Far)
 {
     public static StepTerms Of(CostCurve curve, BatteryModel battery)
     {
         var (least, most) = curve.Within(new(-battery.PowerKw, battery.ChargePowerKw));
         double Bend(double from, double to, double otherwise) =>
-            curve.Bends.Where(bend => bend.Kw > from && bend.Kw < to).DefaultIfEmpty((otherwise, 0)).MaxBy(bend => bend.Item2).Item1;
+            curve
+                .Bends.Where(bend => bend.Kw > from && bend.Kw < to)
+                .DefaultIfEmpty((otherwise, 0))
+                .MaxBy(bend => bend.Item2)
+                .Item1;
         TradeTerms Part(double chargeFrom, double chargeTo, double dischargeFrom, double dischargeTo) =>
             new(
                 (float)((chargeTo - chargeFrom) / battery.ChargePowerKw),

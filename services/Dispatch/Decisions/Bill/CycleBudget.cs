@@ -1,6 +1,8 @@
 namespace Kilobid.Dispatch.Decisions;
 
-/// <summary>A warranty's cycles on one day: a price on each discharged MWh, and a limit that use never passes.</summary>
+/// <summary>
+/// A warranty's cycles on one day: a price on each discharged MWh, and a limit that use never passes.
+/// </summary>
 /// <param name="balanceKwh">What the budget has allowed up to the day's start, less what was discharged.</param>
 internal readonly struct CycleBudget(double allowanceKwhPerDay, double balanceKwh, MarketDay day)
 {

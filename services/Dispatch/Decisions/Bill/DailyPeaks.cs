@@ -2,7 +2,9 @@ using Kilobid.Optimization;
 
 namespace Kilobid.Dispatch.Decisions;
 
-/// <summary>The peaks to expect of some later days of one kind: those of recent days, smoothed, the latest counting most.</summary>
+/// <summary>
+/// The peaks to expect of some later days of one kind: those of recent days, smoothed, the latest counting most.
+/// </summary>
 internal sealed class DailyPeaks
 {
     // A day counts this much less than the one after it.

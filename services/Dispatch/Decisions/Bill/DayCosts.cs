@@ -7,9 +7,17 @@ namespace Kilobid.Dispatch.Decisions;
 /// <param name="Price">What its energy is expected to settle at, in USD/MWh.</param>
 /// <param name="ImportAboveKw">The meter above which the step's demand window imports.</param>
 /// <param name="AwardKw">The meter at which its settlement period meets the award; null if that is not known.</param>
-internal readonly record struct StepFacts(int Step, PowerSample Power, double Price, double ImportAboveKw, double? AwardKw);
+internal readonly record struct StepFacts(
+    int Step,
+    PowerSample Power,
+    double Price,
+    double ImportAboveKw,
+    double? AwardKw
+);
 
-/// <summary>What the battery's power costs a site on one day and the next, beside the price and wear. Nothing in it changes.</summary>
+/// <summary>
+/// What the battery's power costs a site on one day and the next, beside the price and wear. Nothing in it changes.
+/// </summary>
 internal sealed class DayCosts
 {
     // Dearer than any demand charge, in USD/kW.
@@ -23,11 +31,22 @@ internal sealed class DayCosts
         (Scenarios, _importUsdPerMwh) = (new(Profile, PeakCosts.WindowOf(site)), new double[Profile.Steps]);
         if (site.BatteryInUse is not { } battery)
             return;
-        Budget = battery.AllowanceKwhPerDay is { } allowance ? new(allowance, carried.BalanceKwh.ToDouble(), day) : null;
+        Budget = battery.AllowanceKwhPerDay is { } allowance
+            ? new(allowance, carried.BalanceKwh.ToDouble(), day)
+            : null;
         if (site is { HasLoad: true, Grid.ImportLimitKw: { } limit } && model is not null)
         {
             var kw = limit.ToDouble();
-            Charges = [new([.. Enumerable.Repeat(true, Profile.Steps)], kw, new(kw, kw), _ => (1, 1), x => x * ImportLimitUsdPerKw)];
+            Charges =
+            [
+                new(
+                    [.. Enumerable.Repeat(true, Profile.Steps)],
+                    kw,
+                    new(kw, kw),
+                    _ => (1, 1),
+                    x => x * ImportLimitUsdPerKw
+                ),
+            ];
         }
 
         if (site.Tariff is not { } tariff)
@@ -35,7 +54,9 @@ internal sealed class DayCosts
         foreach (var month in ((LocalDate[])[day.Date.StartOfMonth, day.Date.PlusDays(1).StartOfMonth]).Distinct())
         {
             var forecast = new MonthForecast(site, day.Date, month, Profile, carried);
-            Charges = Charges.AddRange(forecast.DemandCharges(BatteryModel.ByInterval(battery, site.Market), Scenarios));
+            Charges = Charges.AddRange(
+                forecast.DemandCharges(BatteryModel.ByInterval(battery, site.Market), Scenarios)
+            );
             var rates = forecast.EnergyUsdPerMwh();
             for (var step = 0; step < Profile.Steps && tariff.Energy is { } energy; step++)
             {
@@ -72,7 +93,9 @@ internal sealed class DayCosts
 
     public double ImportUsdPerMwh(int step) => _importUsdPerMwh[Math.Min(step, _importUsdPerMwh.Length - 1)];
 
-    /// <summary>The export beyond which generation is worth nothing or may not flow; null if the site does not curtail.</summary>
+    /// <summary>
+    /// The export beyond which generation is worth nothing or may not flow; null if the site does not curtail.
+    /// </summary>
     public double? ExportLimitKw(in StepFacts step)
     {
         var deviation = step.AwardKw is null ? 0 : Site.Market.DeviationUsdPerMwh.ToDouble();

@@ -15,10 +15,18 @@ internal sealed class DemandCharge
     private readonly double _stepKw;
 
     /// <param name="counts">By step of the profile: whether it counts towards the peak.</param>
-    /// <param name="chance">That a power is passed by no later day of the month, and that today does not pass it.</param>
+    /// <param name="chance">
+    /// That a power is passed by no later day of the month, and that today does not pass it.
+    /// </param>
     /// <param name="billUsd">The month's bill at a peak.</param>
     /// <param name="range">The peaks between which the chance and the rate change.</param>
-    public DemandCharge(bool[] counts, double reachedKw, PowerRange range, Func<double, (double Later, double Today)> chance, Func<double, double> billUsd)
+    public DemandCharge(
+        bool[] counts,
+        double reachedKw,
+        PowerRange range,
+        Func<double, (double Later, double Today)> chance,
+        Func<double, double> billUsd
+    )
     {
         (Counts, ReachedKw, _fromKw) = (counts, reachedKw, Math.Max(reachedKw, range.LeastKw));
         _stepKw = Math.Max(range.MostKw - _fromKw, 1) / Points;

@@ -3,8 +3,8 @@ using Kilobid.Optimization;
 namespace Kilobid.Dispatch.Decisions;
 
 /// <summary>
-/// The running window's share of a peak's cost. A peak that is held now must be held in every window that would pass it,
-/// for some hours, before the battery knows whether the day allows it. Each of those windows gets an equal share.
+/// The running window's share of a peak's cost. A peak that is held now must be held in every window that would pass
+/// it, for some hours, before the battery knows whether the day allows it. Each of those windows gets an equal share.
 /// </summary>
 internal sealed class HoldingCost
 {
@@ -19,7 +19,13 @@ internal sealed class HoldingCost
 
     /// <param name="netLoadKw">The scenarios of those hours.</param>
     /// <param name="counts">By step of those hours.</param>
-    public HoldingCost(DemandCharge charge, double fromKw, ReadOnlySpan<float> netLoadKw, ReadOnlySpan<bool> counts, double windowsPerStep)
+    public HoldingCost(
+        DemandCharge charge,
+        double fromKw,
+        ReadOnlySpan<float> netLoadKw,
+        ReadOnlySpan<bool> counts,
+        double windowsPerStep
+    )
     {
         netLoadKw = netLoadKw[..(counts.Length * NetLoadScenarios.Count)];
         var highestKw = fromKw + 1;

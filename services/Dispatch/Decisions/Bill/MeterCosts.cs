@@ -2,7 +2,9 @@ using Kilobid.Optimization;
 
 namespace Kilobid.Dispatch.Decisions;
 
-/// <summary>The cost curves of a day's intervals: that of the one being decided in full, and later ones in outline.</summary>
+/// <summary>
+/// The cost curves of a day's intervals: that of the one being decided in full, and later ones in outline.
+/// </summary>
 internal sealed class MeterCosts(DayCosts day, BatteryModel? battery, ImmutableArray<HourAward> award)
 {
     // Enough to have the energy bought at a good hour. What keeps it is the cost of each interval as it is decided.
@@ -30,7 +32,10 @@ internal sealed class MeterCosts(DayCosts day, BatteryModel? battery, ImmutableA
     /// <param name="price">What its energy is expected to settle at.</param>
     public CostCurve Now(double storedKwh, double netLoadKw, double price)
     {
-        var (generationKw, market) = (day.Profile.Forecast(_interval, _measured.Last, _interval).GenerationKw, day.Site.Market);
+        var (generationKw, market) = (
+            day.Profile.Forecast(_interval, _measured.Last, _interval).GenerationKw,
+            day.Site.Market
+        );
         var facts = new StepFacts(
             _interval / _perStep,
             new(netLoadKw + generationKw, generationKw),
@@ -38,11 +43,15 @@ internal sealed class MeterCosts(DayCosts day, BatteryModel? battery, ImmutableA
             Remaining(PeakCosts.WindowOf(day.Site), 0, netLoadKw),
             AwardKw(_interval) is { } kw ? Remaining(market.IntervalsPerSettlement, kw, netLoadKw) : null
         );
-        ExportLimitKw = day.ExportLimitKw(facts) is { } limit && !(limit >= day.Site.Grid?.ExportLimitKw?.ToDouble())
-            ? Kilowatts.TowardIdle(limit)
-            : null;
+        ExportLimitKw =
+            day.ExportLimitKw(facts) is { } limit && !(limit >= day.Site.Grid?.ExportLimitKw?.ToDouble())
+                ? Kilowatts.TowardIdle(limit)
+                : null;
         var curve = day.CurveOf(facts);
-        curve.Limit(leastKw: -day.Budget?.MostKw(_interval, _measured.DischargedKw * market.IntervalHours) ?? double.NegativeInfinity);
+        curve.Limit(
+            leastKw: -day.Budget?.MostKw(_interval, _measured.DischargedKw * market.IntervalHours)
+                ?? double.NegativeInfinity
+        );
         _peaks?.AddTo(curve, storedKwh, netLoadKw);
         return curve;
     }
@@ -54,16 +63,25 @@ internal sealed class MeterCosts(DayCosts day, BatteryModel? battery, ImmutableA
     /// <summary>The lowest target that an interval counts towards.</summary>
     public double TargetKw(int interval) => Lowest(interval, TargetsKw());
 
-    /// <summary>What the running demand window is to stay under, given the set-point; null if no demand charge applies.</summary>
+    /// <summary>
+    /// What the running demand window is to stay under, given the set-point; null if no demand charge applies.
+    /// </summary>
     public Kilowatts? TargetPeakKw(double meterKw) => _peaks?.TargetKw(meterKw) is { } kw ? Kilowatts.Round(kw) : null;
 
-    /// <summary>The outline of the day and the next, on the usual net load. It changes only when a target rises.</summary>
+    /// <summary>
+    /// The outline of the day and the next, on the usual net load. It changes only when a target rises.
+    /// </summary>
     public WorthTerms Terms(WorthBasis basis)
     {
         var (model, grid) = (battery!, GridLimits.ForBattery(day.Site));
         var (today, next) = (basis.ThisDay.DayAheadPrices, (basis.Next ?? basis.ThisDay).DayAheadPrices);
         var coarseKw = model.ChargePowerKw / 16;
-        var targetsKw = day.Charges.Zip(TargetsKw(), (charge, kw) => charge.TargetKw + (Math.Round((kw - charge.TargetKw) / coarseKw) * coarseKw)).ToArray();
+        var targetsKw = day
+            .Charges.Zip(
+                TargetsKw(),
+                (charge, kw) => charge.TargetKw + (Math.Round((kw - charge.TargetKw) / coarseKw) * coarseKw)
+            )
+            .ToArray();
         if (_terms is var (before, prices, terms) && prices == next && before.SequenceEqual(targetsKw))
             return terms;
 
@@ -112,6 +130,7 @@ internal sealed class MeterCosts(DayCosts day, BatteryModel? battery, ImmutableA
     private double Remaining(int length, double meanKw, double netLoadKw)
     {
         var elapsed = _interval % length;
-        return ((length * meanKw) - PeakCosts.Sum(_measured.MeteredKw.Span[^elapsed..], netLoadKw)) / (length - elapsed);
+        return ((length * meanKw) - PeakCosts.Sum(_measured.MeteredKw.Span[^elapsed..], netLoadKw))
+            / (length - elapsed);
     }
 }

@@ -23,7 +23,8 @@ internal sealed class MonthForecast
         // At the minimum charge nothing costs anything, until a peak that nothing held back lifts the bill over it.
         (_tariff, _month, _today, _profile) = (site.Tariff! with { Minimum = null }, month, today, profile);
         _calendar = new(site.Market.TimeZone);
-        (_reached, _ratchetKw) = month <= today ? (carried.Month, carried.RatchetKw) : (TariffUsage.None, carried.NextRatchetKw);
+        (_reached, _ratchetKw) =
+            month <= today ? (carried.Month, carried.RatchetKw) : (TariffUsage.None, carried.NextRatchetKw);
         _expected = _reached += _tariff.PriorUsage(month);
         var energy = new double[_tariff.Energy?.Periods.Length ?? 0];
         var (days, peakKw) = (DaysFrom(today).ToArray(), 0.0);
@@ -39,7 +40,12 @@ internal sealed class MonthForecast
         }
 
         var periods = new Kilowatts[_tariff.TimeOfUseDemand?.Periods.Length ?? 0];
-        _expected += new TariffUsage(days.Length, [.. energy.Select(KilowattHours.Round)], Kilowatts.Round(peakKw), [.. periods]);
+        _expected += new TariffUsage(
+            days.Length,
+            [.. energy.Select(KilowattHours.Round)],
+            Kilowatts.Round(peakKw),
+            [.. periods]
+        );
 
         // A month that has a prior peak was running before Kilobid began, and the utility bills all of it.
         if (_tariff.PriorUsage(month) != TariffUsage.None)
@@ -52,9 +58,18 @@ internal sealed class MonthForecast
         var moreKwh = Math.Max(100, _expected.EnergyKwh.Sum(kwh => kwh.Value) / 50);
         return
         [
-            .. _expected.EnergyKwh.Select((kwh, period) =>
-                (Bill(_expected with { EnergyKwh = _expected.EnergyKwh.SetItem(period, new(kwh.Value + moreKwh)) }) - Bill(_expected))
-                * 1000 / (double)moreKwh
+            .. _expected.EnergyKwh.Select(
+                (kwh, period) =>
+                    (
+                        Bill(
+                            _expected with
+                            {
+                                EnergyKwh = _expected.EnergyKwh.SetItem(period, new(kwh.Value + moreKwh)),
+                            }
+                        ) - Bill(_expected)
+                    )
+                    * 1000
+                    / (double)moreKwh
             ),
         ];
     }
@@ -72,7 +87,12 @@ internal sealed class MonthForecast
         var flat = ChargeOf(null, 0, battery, scenarios, recent);
         if (flat.UsdPerKw == 0)
             return byPeriod;
-        var rechargeKw = Recharge.PeakKw(UsualDay(byPeriod, scenarios), DaysFrom(_today).Count(), battery, flat.UsdPerKw);
+        var rechargeKw = Recharge.PeakKw(
+            UsualDay(byPeriod, scenarios),
+            DaysFrom(_today).Count(),
+            battery,
+            flat.UsdPerKw
+        );
         return [rechargeKw > flat.FreeKw ? ChargeOf(null, rechargeKw, battery, scenarios, recent) : flat, .. byPeriod];
     }
 
@@ -94,7 +114,13 @@ internal sealed class MonthForecast
     }
 
     /// <param name="leastKw">A peak that the month is to reach in any case.</param>
-    private DemandCharge ChargeOf(int? period, double leastKw, BatteryModel battery, NetLoadScenarios scenarios, float[] recent)
+    private DemandCharge ChargeOf(
+        int? period,
+        double leastKw,
+        BatteryModel battery,
+        NetLoadScenarios scenarios,
+        float[] recent
+    )
     {
         // Each later day is taken to be like a recent day of its kind, held as low as a full battery could hold it.
         DailyPeaks[] PeaksOf(IEnumerable<LocalDate> dates) =>
@@ -116,7 +142,9 @@ internal sealed class MonthForecast
         }
 
         var (later, today) = (PeaksOf(DaysFrom(_today.PlusDays(1))), PeaksOf(_month <= _today ? [_today] : []));
-        var reachedKw = period is { } own ? _expected.PeriodPeakKw[own].Value : Math.Max(_reached.PeakKw.Value, _ratchetKw.Value);
+        var reachedKw = period is { } own
+            ? _expected.PeriodPeakKw[own].Value
+            : Math.Max(_reached.PeakKw.Value, _ratchetKw.Value);
         double BillAt(double kw) =>
             period is { } one
                 ? Bill(_expected with { PeriodPeakKw = _expected.PeriodPeakKw.SetItem(one, Kilowatts.Round(kw)) })
@@ -127,7 +155,10 @@ internal sealed class MonthForecast
         return new(
             [.. Enumerable.Range(0, _profile.Steps).Select(step => IsCounted(_profile[step]))],
             (double)reachedKw,
-            new(later.Select(kind => kind.LeastKw).Append(leastKw).Max(), Math.Max(Math.Max(leastKw, recent.Max()), (double)reachedKw) + (battery.ChargePowerKw / 2)),
+            new(
+                later.Select(kind => kind.LeastKw).Append(leastKw).Max(),
+                Math.Max(Math.Max(leastKw, recent.Max()), (double)reachedKw) + (battery.ChargePowerKw / 2)
+            ),
             kw => (ChanceUnder(later, kw), ChanceUnder(today, kw)),
             BillAt
         )

@@ -11,10 +11,7 @@ internal sealed class PeakCosts(DayCosts day, BatteryModel battery)
 {
     private const int Scenarios = NetLoadScenarios.Count;
 
-    // A scenario is planned with foresight, which the battery lacks. So only this share of its energy is counted on,
-    private const double WellSpent = 0.8;
-
-    // and a peak that it holds now it must hold for about this long, before it knows whether the day allows it.
+    // A scenario is planned with foresight. The battery takes about this long to learn which one it is in.
     private const double HoursToLearn = 1.5;
 
     // On charging so near to a peak that the worst recent surprise would pass it. Each such miss would raise the next.
@@ -23,7 +20,10 @@ internal sealed class PeakCosts(DayCosts day, BatteryModel battery)
     private readonly int _window = WindowOf(day.Site);
     private readonly int _perStep = day.Profile.IntervalsPerStep;
     private readonly double[] _reachedKw = new double[day.Charges.Length];
-    private readonly LowestPeaks[] _ahead = [.. day.Charges.Select(_ => new LowestPeaks(battery, 24.0 / day.Scenarios.Steps))];
+    private readonly LowestPeaks[] _ahead =
+    [
+        .. day.Charges.Select(_ => new LowestPeaks(battery, 24.0 / day.Scenarios.Steps)),
+    ];
     private readonly float[] _netLoadKw = new float[(day.Scenarios.Steps + 1) * Scenarios];
     private readonly float[] _peaksKw = new float[Scenarios];
     private readonly HoldingCost?[] _holding = new HoldingCost?[day.Charges.Length];
@@ -37,7 +37,9 @@ internal sealed class PeakCosts(DayCosts day, BatteryModel battery)
 
     /// <summary>How many intervals a demand window has. Where they do not fill it, each is taken as a window.</summary>
     public static int WindowOf(Site site) =>
-        Math.DivRem(site.Tariff?.DemandWindowMinutes ?? 0, site.Market.RealTimeMinutes) is ( > 0 and var length, 0) ? length : 1;
+        Math.DivRem(site.Tariff?.DemandWindowMinutes ?? 0, site.Market.RealTimeMinutes) is (> 0 and var length, 0)
+            ? length
+            : 1;
 
     public static double Sum(ReadOnlySpan<double> meteredKw, double missingKw)
     {
@@ -57,17 +59,27 @@ internal sealed class PeakCosts(DayCosts day, BatteryModel battery)
             for (var start = 0; start + _window <= interval && charge.Month is not null; start += _window)
             {
                 if (charge.Counts[start / _perStep])
-                    _reachedKw[i] = Math.Max(_reachedKw[i], Sum(measured.MeteredKw.Span.Slice(start, _window), 0) / _window);
+                {
+                    _reachedKw[i] = Math.Max(
+                        _reachedKw[i],
+                        Sum(measured.MeteredKw.Span.Slice(start, _window), 0) / _window
+                    );
+                }
             }
 
             TargetsKw[i] = Math.Max(_reachedKw[i], charge.TargetKw);
         }
     }
 
-    /// <summary>The lowest target that the running window counts towards, or the mean that is planned if that is more.</summary>
+    /// <summary>
+    /// The lowest target that the running window counts towards, or the mean that is planned if that is more.
+    /// </summary>
     public double? TargetKw(double meterKw) =>
         Enumerable.Range(0, TargetsKw.Length).Where(IsBilledNow).Min(i => (double?)TargetsKw[i]) is { } lowest
-            ? Math.Max(lowest, (Sum(_measured.MeteredKw.Span[^Elapsed..], meterKw) + ((_window - Elapsed) * meterKw)) / _window)
+            ? Math.Max(
+                lowest,
+                (Sum(_measured.MeteredKw.Span[^Elapsed..], meterKw) + ((_window - Elapsed) * meterKw)) / _window
+            )
             : null;
 
     public void AddTo(CostCurve curve, double storedKwh, double netLoadKw)
@@ -101,7 +113,8 @@ internal sealed class PeakCosts(DayCosts day, BatteryModel battery)
         );
     }
 
-    private bool IsBilledNow(int charge) => day.Charges[charge] is { Month: not null } one && one.Counts[_interval / _perStep];
+    private bool IsBilledNow(int charge) =>
+        day.Charges[charge] is { Month: not null } one && one.Counts[_interval / _perStep];
 
     private void LookAhead()
     {
@@ -117,12 +130,19 @@ internal sealed class PeakCosts(DayCosts day, BatteryModel battery)
             for (var other = 0; other < _ahead.Length; other++)
             {
                 for (var step = 0; step < count; step++)
-                    othersKw[step] = day.Charges[other].Counts[first + step] ? Math.Min(othersKw[step], (float)TargetsKw[other]) : othersKw[step];
+                {
+                    othersKw[step] = day.Charges[other].Counts[first + step]
+                        ? Math.Min(othersKw[step], (float)TargetsKw[other])
+                        : othersKw[step];
+                }
             }
 
             var charge = day.Charges[i];
             var freeKw = Math.Max(_reachedKw[i], charge.FreeKw);
-            var (later, counts) = (_netLoadKw.AsMemory((first - now) * Scenarios), charge.Counts.AsMemory(first, count));
+            var (later, counts) = (
+                _netLoadKw.AsMemory((first - now) * Scenarios),
+                charge.Counts.AsMemory(first, count)
+            );
             _ahead[i].Solve(later.Span, counts.Span, othersKw, freeKw);
             var hours = counts.Span[..Math.Min(count, (int)(HoursToLearn * steps / 24))];
             _holding[i] = IsBilledNow(i) ? new(charge, freeKw, later.Span, hours, (double)_perStep / _window) : null;
@@ -132,7 +152,6 @@ internal sealed class PeakCosts(DayCosts day, BatteryModel battery)
     private double ExpectedUsd(double storedKwh, double windowKw)
     {
         var sum = 0.0;
-        storedKwh = battery.FloorKwh + ((Math.Min(storedKwh, battery.CeilingKwh) - battery.FloorKwh) * WellSpent);
         for (var i = 0; i < _ahead.Length; i++)
         {
             var charge = day.Charges[i];

@@ -19,7 +19,9 @@ internal static class Recharge
         var usdPerKwh = MonthlyUsdPerKwh(day, hours, daysLeft, battery);
         var dearest = day.Max(step => step.ImportUsdPerMwh);
         var isLevel = day.All(step => step.ImportUsdPerMwh == dearest);
-        var loadsKw = day.Where(step => step.Demand is null && (isLevel || step.ImportUsdPerMwh < dearest)).Select(step => step.NetLoadKw).ToArray();
+        var loadsKw = day.Where(step => step.Demand is null && (isLevel || step.ImportUsdPerMwh < dearest))
+            .Select(step => step.NetLoadKw)
+            .ToArray();
         double StoredKwh(double peakKw) =>
             loadsKw.Sum(kw => Math.Clamp(peakKw - kw, 0, battery.ChargePowerKw)) * hours * battery.ChargeEfficiency;
 

@@ -4,7 +4,9 @@ using Kilobid.Markets;
 namespace Kilobid.Dispatch.Decisions;
 
 /// <summary>What a site used on a day that is over.</summary>
-/// <param name="Rates">Those that the usage was read by, as <see cref="TariffLedger.RatesOf"/>; null without a tariff.</param>
+/// <param name="Rates">
+/// Those that the usage was read by, as <see cref="TariffLedger.RatesOf"/>; null without a tariff.
+/// </param>
 /// <param name="DischargedKwh">Null if the battery had no cycle budget, or if the figures are Settlement's.</param>
 [WireName("day-used.v1")]
 internal sealed record DayUsed(LocalDate Day, string? Rates, TariffUsage Usage, KilowattHours? DischargedKwh)
@@ -31,7 +33,9 @@ internal sealed record DayUsed(LocalDate Day, string? Rates, TariffUsage Usage, 
             site.Tariff?.UsageOf(site.Market, day, i => metered(i)?.MeteredKw) ?? TariffUsage.None,
             site.Battery?.CyclesPerYear is null
                 ? null
-                : KilowattHours.Round(Measured.Before(day.Intervals, default, metered).DischargedKw * site.Market.IntervalHours)
+                : KilowattHours.Round(
+                    Measured.Before(day.Intervals, default, metered).DischargedKw * site.Market.IntervalHours
+                )
         );
 }
 
@@ -40,14 +44,20 @@ internal sealed record DayUsed(LocalDate Day, string? Rates, TariffUsage Usage, 
 /// <param name="RatchetKw">The month's least billing demand, as is that of the next so far.</param>
 /// <param name="BalanceKwh">What the cycle budget has allowed up to the day's start, less what was discharged.</param>
 [WireName("usage-carried.v1")]
-internal sealed record UsageCarried(TariffUsage Month, Kilowatts RatchetKw, Kilowatts NextRatchetKw, KilowattHours BalanceKwh)
-    : IDispatchEvent
+internal sealed record UsageCarried(
+    TariffUsage Month,
+    Kilowatts RatchetKw,
+    Kilowatts NextRatchetKw,
+    KilowattHours BalanceKwh
+) : IDispatchEvent
 {
     /// <summary>How many events of the site's usage it rests on.</summary>
     public int UsageEvents { get; init; }
 }
 
-/// <summary>A site's past days, as far as its peaks and its cycle budget need them. Settlement's figures stand over Dispatch's.</summary>
+/// <summary>
+/// A site's past days, as far as its peaks and its cycle budget need them. Settlement's figures stand over Dispatch's.
+/// </summary>
 internal sealed record UsageHistory : IStreamState<UsageHistory, DayUsed>
 {
     public int Count { get; private init; }
@@ -65,13 +75,17 @@ internal sealed record UsageHistory : IStreamState<UsageHistory, DayUsed>
 
     public Decision<DayUsed> Decide(DayUsed used) => Decision<DayUsed>.RecordIf(!HasClosed(used.Day), used);
 
-    /// <summary>Late and corrected readings reach the peaks this way. A statement that lacks readings knows no more.</summary>
+    /// <summary>
+    /// Late and corrected readings reach the peaks this way. A statement that lacks readings knows no more.
+    /// </summary>
     public Decision<DayUsed> Decide(DaySettled settled, Tariff tariff) =>
         settled.Tariff?.Usage is { } usage
         && usage != Days.GetValueOrDefault(settled.Day)?.Usage
         && !(Days.GetValueOrDefault(settled.Day)?.Version >= settled.Version)
         && !settled.Missing.Any(missing => missing.Fact == SettlementFact.MeterReading)
-            ? Decision<DayUsed>.Record(new(settled.Day, TariffLedger.RatesOf(tariff), usage, null) { Version = settled.Version })
+            ? Decision<DayUsed>.Record(
+                new(settled.Day, TariffLedger.RatesOf(tariff), usage, null) { Version = settled.Version }
+            )
             : Decision<DayUsed>.Nothing;
 
     public UsageCarried Before(Site site, LocalDate date)
@@ -79,16 +93,21 @@ internal sealed record UsageHistory : IStreamState<UsageHistory, DayUsed>
         var (tariff, month, rates) = (site.Tariff, date.StartOfMonth, DayUsed.RatesOf(site));
         var earlier = Days.Values.Where(day => day.Day < date).ToLookup(day => day.Day.StartOfMonth);
         Kilowatts RatchetKw(LocalDate of) =>
-            tariff?.RatchetKw(of, other => new(earlier[other].Select(day => day.Usage.PeakKw.Value).Append(0).Max())) ?? default;
+            tariff?.RatchetKw(of, other => new(earlier[other].Select(day => day.Usage.PeakKw.Value).Append(0).Max()))
+            ?? default;
 
         // The budget runs from the first day that had one.
         var budgeted = Discharged.Where(day => day.Key < date).ToArray();
-        var days = budgeted is [var first, ..] ? (site.Market.Day(date).Start - site.Market.Day(first.Key).Start).TotalDays : 0;
+        var days = budgeted is [var first, ..]
+            ? (site.Market.Day(date).Start - site.Market.Day(first.Key).Start).TotalDays
+            : 0;
         return new(
             earlier[month].Where(day => day.Rates == rates).Aggregate(TariffUsage.None, (sum, day) => sum + day.Usage),
             RatchetKw(month),
             RatchetKw(month.PlusMonths(1)),
-            KilowattHours.Round((days * site.Battery?.AllowanceKwhPerDay) - (double)budgeted.Sum(day => day.Value.Value) ?? 0)
+            KilowattHours.Round(
+                (days * site.Battery?.AllowanceKwhPerDay) - (double)budgeted.Sum(day => day.Value.Value) ?? 0
+            )
         )
         {
             UsageEvents = Count,

@@ -51,7 +51,8 @@ internal sealed class PriceStateReader(Market market, Past past, LocalDate date)
         Enumerable
             .Range(1, interval % market.IntervalsPerSettlement)
             .Where(back => !missing.Contains(back))
-            .Average(back => _today.Day.RealTimePrice(interval - back) is var price and not double.NaN ? price : (double?)null)
+            .Select(back => _today.Day.RealTimePrice(interval - back))
+            .Average(price => double.IsNaN(price) ? null : (double?)price)
             is { } mean
             ? UsdPerMwh.Round(Math.Round(mean, 2))
             : null;

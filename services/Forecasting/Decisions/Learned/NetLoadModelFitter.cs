@@ -1,6 +1,8 @@
 namespace Kilobid.Forecasting.Decisions;
 
-/// <summary>Fits the model behind a day's real-time net-load forecasts, on days that had ended when its bid was made.</summary>
+/// <summary>
+/// Fits the model behind a day's real-time net-load forecasts, on days that had ended when its bid was made.
+/// </summary>
 internal static class NetLoadModelFitter
 {
     public const int Days = 32;
@@ -22,7 +24,9 @@ internal static class NetLoadModelFitter
     public static LocalDate[] Lacking(Site site, ForecastBasis basis, Past past, LocalDate date) =>
         [.. Window(site, basis, date)?.Where(day => past[day].Power is not { IsWhole: true }) ?? []];
 
-    /// <summary>The errors that go with a day-ahead forecast, with a model and that model's errors if the site needs one.</summary>
+    /// <summary>
+    /// The errors that go with a day-ahead forecast, with a model and that model's errors if the site needs one.
+    /// </summary>
     public static RealTimeErrorsEstimated? Fit(
         Site site,
         ForecastBasis basis,
@@ -43,14 +47,22 @@ internal static class NetLoadModelFitter
         var daysOff = Array.ConvertAll(days, day => calendar.IsOff(day.Day.Date));
         ResourceModel Of(bool exists, bool[] off, Func<DaySummarized, double[]> powerOf) =>
             exists
-                ? Fit([.. days.SelectMany(day => ByClock(day, powerOf(day.Power!), 60 / minutes))], off, 24 * 60 / minutes)
+                ? Fit(
+                    [.. days.SelectMany(day => ByClock(day, powerOf(day.Power!), 60 / minutes))],
+                    off,
+                    24 * 60 / minutes
+                )
                 : new([], [], [], []);
 
         var model = new NetLoadModel(
             minutes,
             [.. days.Select(day => day.Day.Date)],
             Of(site.HasLoad, daysOff, power => power.Steps?.LoadKw ?? power.LoadKw),
-            Of(site.HasSolar || site.HasWind, new bool[days.Length], power => power.Steps?.GenerationKw ?? power.GenerationKw),
+            Of(
+                site.HasSolar || site.HasWind,
+                new bool[days.Length],
+                power => power.Steps?.GenerationKw ?? power.GenerationKw
+            ),
             Kilowatts.Round(Math.Sqrt(days.Select(day => day.Power!.Steps?.NoiseKw).Average(kw => kw * kw) ?? 0)),
             Kilowatts.Round(days.Average(day => day.Power!.Steps?.RiseKw) ?? 0)
         );
@@ -60,9 +72,10 @@ internal static class NetLoadModelFitter
         return ofPersistence with
         {
             Model = model,
-            ByLead = days.Length > 1 && site.Method.Scenario == Scenario.Stochastic
-                ? ErrorsByLead(profile, site.Method.Horizon)
-                : ofPersistence.ByLead,
+            ByLead =
+                days.Length > 1 && site.Method.Scenario == Scenario.Stochastic
+                    ? ErrorsByLead(profile, site.Method.Horizon)
+                    : ofPersistence.ByLead,
             Algorithm = $"{ofPersistence.Algorithm}+{past.Algorithms.RealTimeNetLoad.Name}",
         };
     }
@@ -72,7 +85,11 @@ internal static class NetLoadModelFitter
         Enumerable
             .Range(0, 24 * perHour)
             .Select(clock =>
-                kw[((day.Clock.Find(clock / perHour).First * perHour) + (clock % perHour)) * kw.Length / (day.Day.Hours * perHour)]
+                kw[
+                    ((day.Clock.Find(clock / perHour).First * perHour) + (clock % perHour))
+                        * kw.Length
+                        / (day.Day.Hours * perHour)
+                ]
             );
 
     private static ResourceModel Fit(double[] recentKw, bool[] daysOff, int steps)
@@ -102,14 +119,22 @@ internal static class NetLoadModelFitter
             {
                 var growth = profile.Growth(clock, (clock + lead) % steps);
                 for (var i = clock; i + lead < errors.Length; i += steps)
-                    (products, squares) = (products + (growth * errors[i] * errors[i + lead]), squares + (growth * errors[i] * growth * errors[i]));
+                {
+                    (products, squares) = (
+                        products + (growth * errors[i] * errors[i + lead]),
+                        squares + (growth * errors[i] * growth * errors[i])
+                    );
+                }
             }
 
             otherwise *= 0.95;
             persistence[lead - 1] = Math.Round(squares > 1e-3 ? Math.Clamp(products / squares, 0, 1) : otherwise, 3);
         }
 
-        return model with { Persistence = persistence };
+        return model with
+        {
+            Persistence = persistence,
+        };
     }
 
     private static ImmutableArray<Kilowatts> Shift(NetLoadProfile profile, PastDay day, DayAheadForecastIssued forecast)

@@ -1,4 +1,5 @@
 using Kilobid.Markets;
+using static Kilobid.Gateway.Decisions.DeviceMessages;
 using Decision = Kilobid.Domain.Decision<Kilobid.Contracts.IDeviceEvent>;
 
 namespace Kilobid.Gateway.Decisions;
@@ -33,7 +34,7 @@ internal sealed record DeviceDay : IStreamState<DeviceDay, IDeviceEvent>
     /// <summary>The running interval's set-point as it was last sent.</summary>
     public SetPointSent? Sent { get; private init; }
 
-    /// <summary>The day's last interval, once it is over.</summary>
+    /// <summary>The interval that has ended last.</summary>
     public Measurement? Last => Measured[Running - 1];
 
     private OfferCurve? Curve { get; init; }
@@ -170,7 +171,12 @@ internal sealed record DeviceDay : IStreamState<DeviceDay, IDeviceEvent>
             ? Decision.Nothing
             : new(
                 [new SetPointCut(Running, kw, IsForGrid: kw != allowed, now)],
-                [ToDevice(Sent! with { SetPointKw = kw, Curve = null }, site, day.Interval(Running), expiresAt) with { Revision = Cuts + 1 }]
+                [
+                    ToDevice(Sent! with { SetPointKw = kw, Curve = null }, site, day.Interval(Running), expiresAt) with
+                    {
+                        Revision = Cuts + 1,
+                    },
+                ]
             );
     }
 
@@ -187,7 +193,10 @@ internal sealed record DeviceDay : IStreamState<DeviceDay, IDeviceEvent>
             DeliveryStarted started => Begin(0) with { StoredKwh = started.StoredKwh },
             IntervalEnded ended => Begin(ended.Interval + 1) with
             {
-                Measured = Measured.With(ended.Interval, new Measurement(ended.Power, ended.BatteryKw, ended.StoredKwh) { CurtailedKw = ended.CurtailedKw }),
+                Measured = Measured.With(
+                    ended.Interval,
+                    new Measurement(ended.Power, ended.BatteryKw, ended.StoredKwh) { CurtailedKw = ended.CurtailedKw }
+                ),
                 StoredKwh = ended.StoredKwh,
             },
             IntervalBegun begun => Begin(begun.Interval) with
@@ -218,32 +227,12 @@ internal sealed record DeviceDay : IStreamState<DeviceDay, IDeviceEvent>
             SetPointOverdue => this with { IsChased = true },
             IntervalRemeasured again => this with
             {
-                Measured = Measured.With(again.Interval, new Measurement(again.Power, again.BatteryKw, default) { CurtailedKw = again.CurtailedKw }),
+                Measured = Measured.With(
+                    again.Interval,
+                    new Measurement(again.Power, again.BatteryKw, default) { CurtailedKw = again.CurtailedKw }
+                ),
             },
             _ => throw StreamState.Foreign(fact),
-        };
-
-    private static Decision Send(
-        SetPointSent sent,
-        Site site,
-        MarketInterval interval,
-        Instant expiresAt,
-        Instant now
-    ) =>
-        new(
-            [sent],
-            [
-                ToDevice(sent, site, interval, expiresAt),
-                new SetPointDelivered(site.Name, interval, sent.SetPointKw, now),
-            ]
-        );
-
-    private static DeviceSetPoint ToDevice(SetPointSent sent, Site site, MarketInterval interval, Instant expiresAt) =>
-        new(site.Name, interval.Start, expiresAt, sent.SetPointKw)
-        {
-            Curve = sent.Curve,
-            ImportLimitKw = ((Kilowatts?[])[sent.ImportLimitKw, site.Grid?.ImportLimitKw]).MinBy(limit => limit?.Value),
-            ExportLimitKw = sent.ExportLimitKw ?? site.Grid?.ExportLimitKw,
         };
 
     private Kilowatts Spared(Site site, int interval, Measurement measured) =>
@@ -256,7 +245,10 @@ internal sealed record DeviceDay : IStreamState<DeviceDay, IDeviceEvent>
         return
         [
             new MeterRead(site.Name, interval, measured.MeteredKw, batteryKw, storedKwh, now) { SparedKw = sparedKw },
-            new IntervalMeasured(site.Name, interval, power, batteryKw, storedKwh, now) { CurtailedKw = measured.CurtailedKw },
+            new IntervalMeasured(site.Name, interval, power, batteryKw, storedKwh, now)
+            {
+                CurtailedKw = measured.CurtailedKw,
+            },
         ];
     }
 

@@ -43,8 +43,8 @@ internal sealed class Readings(IEnumerable<ReadingHour> hours) : IDevice
             if (until <= start)
                 continue;
             var share = (until - Instant.Max(start, reading.MeasuredAt)) / length;
-            Kilowatts[] values =
-                [power.LoadKw, power.SolarKw, power.WindKw, reading.BatteryKw ?? default, reading.CurtailedKw ?? default];
+            var (batteryKw, curtailedKw) = (reading.BatteryKw ?? default, reading.CurtailedKw ?? default);
+            Kilowatts[] values = [power.LoadKw, power.SolarKw, power.WindKw, batteryKw, curtailedKw];
             for (var k = 0; k < sums.Length; k++)
                 sums[k] += share * values[k].ToDouble();
             (covered, stored) = (covered + share, reading.StoredKwh ?? default);
