@@ -8,15 +8,18 @@ public readonly struct GridLimits(GridConnection? grid)
 
     public bool Exist { get; } = grid is { ImportLimitKw: not null } or { ExportLimitKw: not null };
 
-    /// <summary>What the battery alone must keep: curtailment keeps the export limit.</summary>
-    public static GridLimits ForBattery(Site site) =>
-        new(site is { Curtails: true, Grid: { } grid } ? grid with { ExportLimitKw = null } : site.Grid);
+    // The battery must still not export beyond the limit, but need not charge to keep it.
+    private bool Curtails { get; init; }
+
+    /// <summary>For the battery of a site, whose generation may be curtailed to keep the export limit.</summary>
+    public static GridLimits ForBattery(Site site) => new(site.Grid) { Curtails = site.Curtails };
 
     /// <summary>The battery power that keeps both ends of the forecast's error band inside the limits.</summary>
     /// <remarks>If the band is wider than the connection nothing does, and the band is centred on it.</remarks>
     public PowerRange Room(double netLoadKw, PowerRange band)
     {
         var (least, most) = (_leastKw - netLoadKw - band.LeastKw, _mostKw - netLoadKw - band.MostKw);
+        least = Curtails ? Math.Min(Math.Min(0, most), least) : least;
         return least <= most ? new(least, most) : new((least + most) / 2, (least + most) / 2);
     }
 
@@ -25,7 +28,7 @@ public readonly struct GridLimits(GridConnection? grid)
     {
         // Set-points are cut to whole watts, which alone is no shortfall.
         const double roundingKw = 0.002;
-        var beyond = Math.Max(meterKw + band.MostKw - _mostKw, _leastKw - meterKw - band.LeastKw);
+        var beyond = Math.Max(meterKw + band.MostKw - _mostKw, Curtails ? 0 : _leastKw - meterKw - band.LeastKw);
         return beyond > roundingKw ? beyond : 0;
     }
 

@@ -54,6 +54,39 @@ public sealed class MeterCostTests
     }
 
     [Fact]
+    public void Curtailment_does_not_free_the_battery_from_the_export_limit_or_its_margin()
+    {
+        var site = Farm.Using(m => m with { Objective = Objective.Price }) with
+        {
+            Battery = Small,
+            HasLoad = true,
+            Grid = new(null, new(0)),
+        };
+        var random = new Random(5);
+        var series = Alike(site, TwoDays, hour => hour is >= 20 ? 300 : 20, _ => 40)
+            .Changed((kind, _, value) => kind == SeriesKind.Load ? value + random.Between(-5, 5) : value);
+        var day = Synthetic.Record(site, TwoDays, series).Play()[1];
+        Assert.InRange(day.Played.BatteryKw.Min(kw => kw.Value), -40, -20);
+        Assert.InRange(Enumerable.Range(0, 288).Count(i => day.Played.MeteredKw(i).Value < 0), 0, 1);
+        Assert.All(day.Bid.Hours, hour => Assert.InRange(hour.BatteryKw.Value, -42, 100));
+    }
+
+    [Fact]
+    public void A_mondays_first_forecast_starts_from_sundays_profile()
+    {
+        var site = Building with { Tariff = Tariffs.Flat(20) };
+        var series = Alike(site, new(July1, July1), _ => 20)
+            .Changed(
+                (kind, span, value) =>
+                    kind != SeriesKind.Load ? value
+                    : new WorkCalendar(NewYork.TimeZone).IsOff(span.Start.InZone(NewYork.TimeZone).Date) ? 100
+                    : 800
+            );
+        var model = Synthetic.Record(site, new(July1, July1), series).Play()[0].Errors.Model;
+        Assert.Equal(800, new NetLoadProfile(NewYork, July1, model).Forecast(0, new(100, 0), 0).NetLoadKw);
+    }
+
+    [Fact]
     public void Fault_27_the_battery_keeps_what_the_connection_needs_each_evening()
     {
         var site = Building with { Grid = new(new(100), null) };

@@ -55,7 +55,20 @@ public sealed class UsageTests
         }
 
         var lacking = settled with { Missing = [new(SettlementFact.MeterReading, default, default)] };
-        Assert.Empty(empty.Fold(own).Decide(lacking, Site.Tariff!).Events);
+        foreach (var (ownKw, peakKw) in ((int, int)[])[(900, 900), (400, 500)])
+        {
+            var history = empty.Fold(Used(July1, ownKw, 0));
+            When(ref history, usage => usage.Decide(lacking, Site.Tariff!));
+            Assert.Equal(peakKw, history.Before(Site, July1.PlusDays(1)).Month.PeakKw.Value);
+        }
+
+        // A third version that undoes the second stands, even if it comes first.
+        var undone = empty.Fold(own);
+        When(
+            ref undone,
+            usage => usage.Decide(settled with { Version = 3, Tariff = new(own.Usage, default) }, Site.Tariff!)
+        );
+        Assert.Empty(undone.Decide(settled, Site.Tariff!).Events);
     }
 
     private static DayUsed Used(LocalDate day, decimal meteredKw, decimal batteryKw) =>

@@ -25,9 +25,9 @@ public sealed class TariffBillTests
                 let traded = new TradedDay(market, day, i => new(null, loadKw[day.Interval(i).Start], null, null))
                 select account.Bill(new(traded, [])).Traded.Statement();
             return from month in TariffMonth.Of(days)
-                let bill = month.Charges
-                select $"{name},{month.Month.MonthText()},{bill.EnergyUsd.Cents()},{bill.FlatDemandUsd.Cents()},"
-                    + $"{bill.TimeOfUseDemandUsd.Cents()},{bill.FixedUsd.Cents()},{bill.TotalUsd.Cents()}";
+                   let bill = month.Charges
+                   select $"{name},{month.Month.MonthText()},{bill.EnergyUsd.Cents()},{bill.FlatDemandUsd.Cents()},"
+                       + $"{bill.TimeOfUseDemandUsd.Cents()},{bill.FixedUsd.Cents()},{bill.TotalUsd.Cents()}";
         }
 
         Assert.Equal(96, expected.Length);

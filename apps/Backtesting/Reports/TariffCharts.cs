@@ -17,22 +17,22 @@ internal sealed class TariffCharts(Tally tally)
             ("Time-of-use demand charge", bill => bill.TimeOfUseDemandUsd),
         ];
         return from charge in charges
-            where months.Any(month => charge.Of(month.Charges) != default)
-            select Chart(
-                charge.Title,
-                "$ a month",
-                new(
-                    "As billed",
-                    0,
-                    Stroke.Solid,
-                    Levels(months.Select(one => (one.Month, (decimal?)charge.Of(one.Charges).Value)))
-                ),
-                Idle(
-                    months.Select(one =>
-                        (one.Month, one.WithoutBattery is { } idle ? charge.Of(idle.Charges).Value : (decimal?)null)
-                    )
-                )
-            );
+               where months.Any(month => charge.Of(month.Charges) != default)
+               select Chart(
+                   charge.Title,
+                   "$ a month",
+                   new(
+                       "As billed",
+                       0,
+                       Stroke.Solid,
+                       Levels(months.Select(one => (one.Month, (decimal?)charge.Of(one.Charges).Value)))
+                   ),
+                   Idle(
+                       months.Select(one =>
+                           (one.Month, one.WithoutBattery is { } idle ? charge.Of(idle.Charges).Value : (decimal?)null)
+                       )
+                   )
+               );
     }
 
     public IEnumerable<Chart> Peaks() =>

@@ -48,7 +48,7 @@ internal sealed class CostExplanation(IntervalRecord record, Cited decision, Cit
             );
         }
 
-        if (record.Site.Market.DeviationUsdPerMwh.Value > 0)
+        if (record.Site.Market.DeviationUsdPerMwh.Value > 0 && day.Award is not null)
         {
             var award = Last<AwardPublished>();
             var clearedKw = (award?.Fact as AwardPublished)?.Hours.ElementAtOrDefault(record.Hour).ClearedKw ?? default;

@@ -245,7 +245,7 @@ internal sealed class Explanation(IntervalRecord record)
 
     private string Why(SetPointDecided decided, EnergyWorth worth)
     {
-        if (decided.Fallback is { Action: not (FallbackAction.NoMargin or FallbackAction.RecedingHorizon) } fallback)
+        if (decided is { IsPlanned: false, Fallback: { } fallback })
         {
             return fallback.Cause switch
             {

@@ -41,8 +41,8 @@ internal static class DayAheadProgram
     )
     {
         var planner = Planners.For(site.Method.Solver);
-        var (chance, grid) = (new ChanceConstraint(site.Method), new GridLimits(site.Grid));
-        var (batteryGrid, paysDeviation) = (GridLimits.ForBattery(site), site.Market.DeviationUsdPerMwh.Value > 0);
+        var (chance, grid) = (new ChanceConstraint(site.Method), GridLimits.ForBattery(site));
+        var paysDeviation = site.Market.DeviationUsdPerMwh.Value > 0;
         var bands = forecast.Select(chance.BandOf).ToArray();
         var scheduleKw = new double[forecast.Length];
         var missedEndKwh = 0.0;
@@ -53,8 +53,8 @@ internal static class DayAheadProgram
             // A deviation charge makes the battery follow its schedule, which must then pay by itself.
             var objective = paysDeviation ? Objective.Price : site.Method.Objective;
             var prices = forecast.Select(hour => PriceOf(hour, objective)).ToArray();
-            PowerRange[] room = batteryGrid.Exist
-                ? [.. forecast.Select((hour, h) => batteryGrid.Room(hour.NetLoadKw.ToDouble(), bands[h]))]
+            PowerRange[] room = grid.Exist
+                ? [.. forecast.Select((hour, h) => grid.Room(hour.NetLoadKw.ToDouble(), bands[h]))]
                 : [];
             var program = new StorageProgram(model) { EndKwh = model.InitialKwh }.ForArbitrage(
                 model.InitialKwh,
@@ -67,7 +67,7 @@ internal static class DayAheadProgram
             missedEndKwh = planner.Solve(program, scheduleKw).MissedEndKwh;
         }
 
-        SpreadBid? spread = site.Method.SpreadBidsInUse is { } limits ? new(site, limits) : null;
+        SpreadBid? spread = site.Method.SpreadBidsInUse is { } limits && !paysDeviation ? new(site, limits) : null;
         var hours = forecast.Select(
             (hour, h) =>
             {
@@ -88,7 +88,7 @@ internal static class DayAheadProgram
                     Quantity(margin),
                     margin,
                     batteryKw,
-                    Kilowatts.Round(batteryGrid.Shortfall(expected.ToDouble(), bands[h]))
+                    Kilowatts.Round(grid.Shortfall(expected.ToDouble(), bands[h]))
                 )
                 {
                     SpreadKw = Quantity(margin) - Quantity(usual),

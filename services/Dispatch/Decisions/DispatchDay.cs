@@ -71,7 +71,7 @@ internal sealed record DispatchDay : IStreamState<DispatchDay, IDispatchEvent>
     /// <summary>For a day that is open, with what is known of it so far.</summary>
     public Dispatcher DispatcherFor(TelemetryNoted telemetry, DispatchAlgorithms algorithms) =>
         algorithms.For(Site!)(Site!.Limited(telemetry.Control?.BatteryLimitKw), Day, Errors ?? [], Award ?? [])
-            .With(Meter.CostsBy(algorithms));
+            .With(Meter.CostsBy(algorithms), knowsAward: Award is not null);
 
     /// <summary>Until the interval is decided.</summary>
     public TelemetryNoted? TelemetryOf(int interval) => Telemetry.GetValueOrDefault(interval);
@@ -222,7 +222,7 @@ internal sealed record DispatchDay : IStreamState<DispatchDay, IDispatchEvent>
     {
         var start = Day.Interval(decided.Interval).Start;
         var planned =
-            decided.Fallback?.Action is null or FallbackAction.NoMargin or FallbackAction.RecedingHorizon
+            decided.IsPlanned
             && TelemetryOf(decided.Interval)?.Control is null;
         return planned && !(LastGoodPlan?.Start > start)
             ? new(start, Site!.Market.IntervalLength, decided.PlanKw)

@@ -42,9 +42,10 @@ internal sealed class Dispatcher
     public ImmutableArray<PeakTarget> Targets => _costs?.Day.Targets ?? [];
 
     /// <summary>Makes it weigh what its power costs beside the price and wear.</summary>
-    public Dispatcher With(DayCosts? costs)
+    /// <param name="knowsAward">False until the award, or word that there is none, has come.</param>
+    public Dispatcher With(DayCosts? costs, bool knowsAward = true)
     {
-        _costs = costs is null ? null : new(costs, _battery, _award);
+        _costs = costs is null ? null : new(costs, _battery, knowsAward ? _award : null);
         return this;
     }
 
@@ -126,8 +127,13 @@ internal sealed class Dispatcher
     }
 
     /// <summary>A step of an older plan, cut to what the battery can do from the energy that it really has.</summary>
-    public Kilowatts CarryOn(Kilowatts planned, double storedKwh) =>
-        _battery is null ? default : Kilowatts.TowardIdle(WithinLimits(_battery, planned.ToDouble(), storedKwh));
+    public Kilowatts CarryOn(Kilowatts planned, double storedKwh, int interval, Measured measured)
+    {
+        var mostKw = Math.Max(0, _costs?.Day.Budget?.MostKw(interval, measured) ?? double.PositiveInfinity);
+        return _battery is null
+            ? default
+            : Kilowatts.TowardIdle(WithinLimits(_battery, Math.Max(-mostKw, planned.ToDouble()), storedKwh));
+    }
 
     /// <summary>An operator's set-point, cut as far as idle where it would cross the rating or an energy limit.</summary>
     public Kilowatts ByHand(Kilowatts asked, double storedKwh) =>
@@ -229,7 +235,7 @@ internal sealed class Dispatcher
         Span<double> plan
     )
     {
-        for (var step = 0; step < plan.Length; )
+        for (var step = 0; step < plan.Length;)
         {
             var hour = _day.HourOf(interval + step);
             var end = Math.Min(plan.Length, ((hour + 1) * _site.Market.IntervalsPerHour) - interval);

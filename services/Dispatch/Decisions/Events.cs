@@ -81,6 +81,10 @@ internal sealed record SetPointDecided(
     [JsonIgnore]
     public UsdPerMwh? WorthUsdPerMwh { get; init; }
 
+    /// <summary>Whether it was planned on a forecast, though perhaps without some other input.</summary>
+    [JsonIgnore]
+    public bool IsPlanned => Fallback?.Action is not (FallbackAction.Idle or FallbackAction.LastGoodPlan);
+
     [JsonIgnore]
     public Kilowatts SetPointKw => PlanKw[0].Value;
 }

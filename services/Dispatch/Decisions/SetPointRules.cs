@@ -78,6 +78,7 @@ internal static class SetPointRules
                 Fallback =
                     FollowsSchedule(site) && day.Award is not { IsEmpty: false }
                         ? new(FallbackCause.NoAward, FallbackAction.Idle)
+                    : NeedsAward(site) && day.Award is null ? new(FallbackCause.NoAward, FallbackAction.RealTimeOnly)
                     : day.Errors is null ? new(FallbackCause.LateErrorEstimate, FallbackAction.NoMargin)
                     : PriceModel.Serves(site) && view is null
                         ? new(FallbackCause.MissingHistory, FallbackAction.RecedingHorizon)
@@ -94,9 +95,10 @@ internal static class SetPointRules
             var plan = day.LastGoodPlan ?? aids.EarlierPlan;
             if (plan?.From(start) is not [var next, .. var later])
                 return basis with { Fallback = new(cause, FallbackAction.Idle) };
+            var kw = dispatcher.CarryOn(next, storedKwh, interval, day.Meter.MeasuredAt(telemetry));
             return basis with
             {
-                PlanKw = RunLengths.Pack([dispatcher.CarryOn(next, storedKwh), .. later]),
+                PlanKw = RunLengths.Pack([kw, .. later]),
                 Fallback = new(cause, FallbackAction.LastGoodPlan),
                 CarriedFrom = plan.Start,
             };

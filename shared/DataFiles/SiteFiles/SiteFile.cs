@@ -90,6 +90,8 @@ public sealed record SiteFile(Site Site, ImmutableArray<SeriesSource> Sources, I
             );
         }
 
+        if (site is { Method.SpreadBids: not null, Market.DeviationUsdPerMwh.Value: > 0 })
+            warnings.Add("Spread bids are not used with a deviation charge, which sets the margin by itself.");
         foreach (var (kind, section) in new[] { (SeriesKind.Irradiance, "solar"), (SeriesKind.WindSpeed, "wind") })
         {
             var unused = $"{settings.Path} gives data.{kind.Key} but no {section} section, so that file is not used.";

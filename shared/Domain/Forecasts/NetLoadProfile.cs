@@ -8,6 +8,7 @@ public readonly record struct ProfileStep(LocalDate Date, int Clock, int ClockHo
 public sealed class NetLoadProfile
 {
     private readonly ProfileStep[] _steps;
+    private readonly ProfileStep _beforeFirst;
 
     /// <param name="model">Null for none: load and generation are then expected to stay as they last were.</param>
     public NetLoadProfile(Market market, LocalDate date, NetLoadModel? model)
@@ -34,6 +35,10 @@ public sealed class NetLoadProfile
                 new(Load.UsualKw(isOff, clock) + shiftKw, Generation.UsualKw(isOff, clock))
             ),
         ];
+        var (eve, last) = (date.PlusDays(-1), StepsPerDay - 1);
+        var eveKw =
+            Load.UsualKw(calendar.IsOff(eve), last) + (Model.ShiftKw?[Model.Days.IsEmpty ? ^1 : 0].ToDouble() ?? 0);
+        _beforeFirst = new(eve, last, 23, new(eveKw, Generation.UsualKw(calendar.IsOff(eve), last)));
     }
 
     public NetLoadModel Model { get; }
@@ -51,13 +56,9 @@ public sealed class NetLoadProfile
 
     public int Steps => _steps.Length;
 
-    /// <summary>The step before the first is taken as the second day's last. Those beyond that day repeat it.</summary>
+    /// <summary>Step −1 is the last of the day before. Those beyond the second day repeat it.</summary>
     public ProfileStep this[int step] =>
-        _steps[
-            step < 0 ? Steps - 1
-            : step < Steps ? step
-            : Steps - StepsPerDay + ((step - Steps) % StepsPerDay)
-        ];
+        step < 0 ? _beforeFirst : _steps[step < Steps ? step : Steps - StepsPerDay + ((step - Steps) % StepsPerDay)];
 
     /// <summary>
     /// The shortest step of a quarter of an hour or more that whole intervals fill, and that divides an hour.

@@ -9,6 +9,10 @@ public static class TariffMetering
     public static int PeriodAt(this TimeOfUseRates rates, LocalDate date, int clockHour) =>
         (date.DayOfWeek >= IsoDayOfWeek.Saturday ? rates.Weekends : rates.Weekdays)[date.Month - 1][clockHour];
 
+    /// <summary>How much of an interval lies in a window. All but the interval's index are in minutes.</summary>
+    public static int MinutesShared(int start, int window, int interval, int length) =>
+        Math.Min(start + window, (interval + 1) * length) - Math.Max(start, interval * length);
+
     /// <summary>A window's import is its mean power, or zero if that is an export.</summary>
     /// <param name="meteredKw">
     /// By interval. One that is missing counts as zero, so that nothing unknown is billed.
@@ -22,10 +26,7 @@ public static class TariffMetering
         {
             var kwMinutes = 0m;
             for (var i = start / length; i * length < start + window; i++)
-            {
-                var minutes = Math.Min(start + window, (i + 1) * length) - Math.Max(start, i * length);
-                kwMinutes += minutes * (meteredKw(i)?.Value ?? 0);
-            }
+                kwMinutes += MinutesShared(start, window, i, length) * (meteredKw(i)?.Value ?? 0);
 
             if (kwMinutes <= 0)
                 continue;

@@ -24,9 +24,10 @@ internal readonly struct CycleBudget(double allowanceKwhPerDay, double balanceKw
     }
 
     /// <summary>The most that an interval may discharge at.</summary>
-    public double MostKw(int interval, double dischargedKwh)
+    public double MostKw(int interval, Measured measured)
     {
         var hours = day.RealTimeMinutes / 60.0;
-        return (balanceKwh + (allowanceKwhPerDay * (DaysAhead + (interval * hours / 24))) - dischargedKwh) / hours;
+        var allowedKwh = balanceKwh + (allowanceKwhPerDay * (DaysAhead + (interval * hours / 24)));
+        return (allowedKwh / hours) - measured.DischargedKw;
     }
 }

@@ -5,7 +5,8 @@ namespace Kilobid.Dispatch.Decisions;
 /// <summary>
 /// The cost curves of a day's intervals: that of the one being decided in full, and later ones in outline.
 /// </summary>
-internal sealed class MeterCosts(DayCosts day, BatteryModel? battery, ImmutableArray<HourAward> award)
+/// <param name="award">Null while it is not known.</param>
+internal sealed class MeterCosts(DayCosts day, BatteryModel? battery, ImmutableArray<HourAward>? award)
 {
     // Enough to have the energy bought at a good hour. What keeps it is the cost of each interval as it is decided.
     private const double AboveTargetUsdPerMwh = 200;
@@ -48,10 +49,7 @@ internal sealed class MeterCosts(DayCosts day, BatteryModel? battery, ImmutableA
                 ? Kilowatts.TowardIdle(limit)
                 : null;
         var curve = day.CurveOf(facts);
-        curve.Limit(
-            leastKw: -day.Budget?.MostKw(_interval, _measured.DischargedKw * market.IntervalHours)
-                ?? double.NegativeInfinity
-        );
+        curve.Limit(leastKw: -day.Budget?.MostKw(_interval, _measured) ?? double.NegativeInfinity);
         _peaks?.AddTo(curve, storedKwh, netLoadKw);
         return curve;
     }
@@ -124,7 +122,7 @@ internal sealed class MeterCosts(DayCosts day, BatteryModel? battery, ImmutableA
 
     // A day without an award has cleared nothing. The next day's is not known here.
     private double? AwardKw(int interval) =>
-        interval < day.Day.Intervals ? award.ElementAtOrDefault(day.Day.HourOf(interval)).ClearedKw.ToDouble() : null;
+        interval < day.Day.Intervals ? award?.ElementAtOrDefault(day.Day.HourOf(interval)).ClearedKw.ToDouble() : null;
 
     // The meter for the rest of a span of intervals at which the span's mean comes to a power.
     private double Remaining(int length, double meanKw, double netLoadKw)

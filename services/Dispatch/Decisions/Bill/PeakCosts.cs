@@ -1,3 +1,4 @@
+using Kilobid.Markets;
 using Kilobid.Optimization;
 
 namespace Kilobid.Dispatch.Decisions;
@@ -37,7 +38,7 @@ internal sealed class PeakCosts(DayCosts day, BatteryModel battery)
 
     /// <summary>How many intervals a demand window has. Where they do not fill it, each is taken as a window.</summary>
     public static int WindowOf(Site site) =>
-        Math.DivRem(site.Tariff?.DemandWindowMinutes ?? 0, site.Market.RealTimeMinutes) is (> 0 and var length, 0)
+        Math.DivRem(site.Tariff?.DemandWindowMinutes ?? 0, site.Market.RealTimeMinutes) is ( > 0 and var length, 0)
             ? length
             : 1;
 
@@ -53,22 +54,28 @@ internal sealed class PeakCosts(DayCosts day, BatteryModel battery)
     {
         (_interval, _measured) = (interval, measured);
         for (var i = 0; i < _reachedKw.Length; i++)
+            _reachedKw[i] = day.Charges[i].ReachedKw;
+
+        // On the tariff's own windows, which intervals need not fill.
+        var (window, length) = (day.Site.Tariff?.DemandWindowMinutes ?? int.MaxValue, day.Day.RealTimeMinutes);
+        for (var start = 0; window <= (interval * length) - start; start += window)
         {
-            var charge = day.Charges[i];
-            _reachedKw[i] = charge.ReachedKw;
-            for (var start = 0; start + _window <= interval && charge.Month is not null; start += _window)
+            var (meanKw, step) = (0.0, start / length / _perStep);
+            for (var at = start / length; at * length < start + window; at++)
             {
-                if (charge.Counts[start / _perStep])
-                {
-                    _reachedKw[i] = Math.Max(
-                        _reachedKw[i],
-                        Sum(measured.MeteredKw.Span.Slice(start, _window), 0) / _window
-                    );
-                }
+                if (measured.MeteredKw.Span[at] is var kw and not double.NaN)
+                    meanKw += kw * TariffMetering.MinutesShared(start, window, at, length) / window;
             }
 
-            TargetsKw[i] = Math.Max(_reachedKw[i], charge.TargetKw);
+            for (var i = 0; i < _reachedKw.Length; i++)
+            {
+                if (meanKw > _reachedKw[i] && day.Charges[i] is { Month: not null } charge && charge.Counts[step])
+                    _reachedKw[i] = meanKw;
+            }
         }
+
+        for (var i = 0; i < _reachedKw.Length; i++)
+            TargetsKw[i] = Math.Max(_reachedKw[i], day.Charges[i].TargetKw);
     }
 
     /// <summary>

@@ -15,6 +15,10 @@ internal sealed record DayUsed(LocalDate Day, string? Rates, TariffUsage Usage, 
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
     public int Version { get; init; }
 
+    /// <summary>Whether that statement lacks some readings.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
+    public bool IsIncomplete { get; init; }
+
     /// <summary>How many events of the day Dispatch's own figures rest on.</summary>
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
     public long DayEvents { get; init; }
@@ -62,51 +66,53 @@ internal sealed record UsageHistory : IStreamState<UsageHistory, DayUsed>
 {
     public int Count { get; private init; }
 
-    private ImmutableDictionary<LocalDate, DayUsed> Days { get; init; } = [];
+    private ImmutableSortedDictionary<LocalDate, DayUsed> Own { get; init; } =
+        ImmutableSortedDictionary<LocalDate, DayUsed>.Empty;
 
-    private ImmutableSortedDictionary<LocalDate, KilowattHours> Discharged { get; init; } =
-        ImmutableSortedDictionary<LocalDate, KilowattHours>.Empty;
-
-    private ImmutableHashSet<LocalDate> Closed { get; init; } = [];
+    private ImmutableDictionary<LocalDate, DayUsed> Settled { get; init; } = [];
 
     public static string StreamOf(string site) => $"{site}/usage";
 
-    public bool HasClosed(LocalDate day) => Closed.Contains(day);
+    public bool HasClosed(LocalDate day) => Own.ContainsKey(day);
 
     public Decision<DayUsed> Decide(DayUsed used) => Decision<DayUsed>.RecordIf(!HasClosed(used.Day), used);
 
-    /// <summary>
-    /// Late and corrected readings reach the peaks this way. A statement that lacks readings knows no more.
-    /// </summary>
+    /// <summary>Late and corrected readings reach the peaks this way. A first version seldom has any news.</summary>
     public Decision<DayUsed> Decide(DaySettled settled, Tariff tariff) =>
         settled.Tariff?.Usage is { } usage
-        && usage != Days.GetValueOrDefault(settled.Day)?.Usage
-        && !(Days.GetValueOrDefault(settled.Day)?.Version >= settled.Version)
-        && !settled.Missing.Any(missing => missing.Fact == SettlementFact.MeterReading)
+        && (settled.Version > 1 || usage != Own.GetValueOrDefault(settled.Day)?.Usage)
+        && !(Settled.GetValueOrDefault(settled.Day)?.Version >= settled.Version)
             ? Decision<DayUsed>.Record(
-                new(settled.Day, TariffLedger.RatesOf(tariff), usage, null) { Version = settled.Version }
+                new(settled.Day, TariffLedger.RatesOf(tariff), usage, null)
+                {
+                    Version = settled.Version,
+                    IsIncomplete = settled.Missing.Any(missing => missing.Fact == SettlementFact.MeterReading),
+                }
             )
             : Decision<DayUsed>.Nothing;
 
     public UsageCarried Before(Site site, LocalDate date)
     {
         var (tariff, month, rates) = (site.Tariff, date.StartOfMonth, DayUsed.RatesOf(site));
-        var earlier = Days.Values.Where(day => day.Day < date).ToLookup(day => day.Day.StartOfMonth);
+        var earlier = Own
+            .Keys.Union(Settled.Keys)
+            .Where(day => day < date)
+            .ToLookup(day => day.StartOfMonth, Standing);
         Kilowatts RatchetKw(LocalDate of) =>
             tariff?.RatchetKw(of, other => new(earlier[other].Select(day => day.Usage.PeakKw.Value).Append(0).Max()))
             ?? default;
 
         // The budget runs from the first day that had one.
-        var budgeted = Discharged.Where(day => day.Key < date).ToArray();
+        var budgeted = Own.Values.Where(day => day.Day < date && day.DischargedKwh is not null).ToArray();
         var days = budgeted is [var first, ..]
-            ? (site.Market.Day(date).Start - site.Market.Day(first.Key).Start).TotalDays
+            ? (site.Market.Day(date).Start - site.Market.Day(first.Day).Start).TotalDays
             : 0;
         return new(
             earlier[month].Where(day => day.Rates == rates).Aggregate(TariffUsage.None, (sum, day) => sum + day.Usage),
             RatchetKw(month),
             RatchetKw(month.PlusMonths(1)),
             KilowattHours.Round(
-                (days * site.Battery?.AllowanceKwhPerDay) - (double)budgeted.Sum(day => day.Value.Value) ?? 0
+                (days * site.Battery?.AllowanceKwhPerDay) - (double)budgeted.Sum(day => day.DischargedKwh!.Value.Value) ?? 0
             )
         )
         {
@@ -115,11 +121,18 @@ internal sealed record UsageHistory : IStreamState<UsageHistory, DayUsed>
     }
 
     public UsageHistory Fold(DayUsed fact) =>
-        this with
+        fact.Version == 0
+            ? this with { Count = Count + 1, Own = Own.SetItem(fact.Day, fact) }
+            : this with { Count = Count + 1, Settled = Settled.SetItem(fact.Day, fact) };
+
+    // A statement that lacks readings may lack the peak, so it can raise what telemetry showed and not lower it.
+    private DayUsed Standing(LocalDate day) =>
+        (Own.GetValueOrDefault(day), Settled.GetValueOrDefault(day)) switch
         {
-            Count = Count + 1,
-            Days = Days.GetValueOrDefault(fact.Day)?.Version > fact.Version ? Days : Days.SetItem(fact.Day, fact),
-            Discharged = fact.DischargedKwh is { } kwh ? Discharged.SetItem(fact.Day, kwh) : Discharged,
-            Closed = fact.Version == 0 ? Closed.Add(fact.Day) : Closed,
+            ({ } own, { IsIncomplete: true } settled) => own with
+            {
+                Usage = own.Usage + (settled.Usage with { Days = 0, EnergyKwh = [] }),
+            },
+            var (own, settled) => settled ?? own!,
         };
 }
