@@ -145,6 +145,19 @@ public sealed class MeterCostTests
     }
 
     [Fact]
+    public void A_load_that_drops_out_for_a_moment_does_not_get_charging_on_top_of_its_return()
+    {
+        var tariff = Tariffs.Flat(20) with { PriorPeaks = [new(July1, new(310))] };
+        var site = Building with { Market = NewYork with { RealTimeMinutes = 15 }, Tariff = tariff };
+        var (day, from) = (new DateInterval(July1, July1), NewYork.Day(July1).Start + Duration.FromHours(3));
+        var drop = new Interval(from, from + Duration.FromMinutes(15));
+        var series = Alike(site, day, hour => hour == 3 ? -50 : 80, _ => 300)
+            .Changed((kind, span, value) => kind == SeriesKind.Load && drop.Contains(span.Start) ? 40 : value);
+        var days = Synthetic.Record(site, day, series).Play().Select(one => one.Played).ToArray();
+        Assert.InRange(PeakKw(site, days), 300, 310.01);
+    }
+
+    [Fact]
     public void A_peak_that_the_month_has_passed_is_the_target_and_the_energy_under_it_is_traded()
     {
         var tariff = Tariffs.Flat(20) with { PriorPeaks = [new(July1, new(450))] };

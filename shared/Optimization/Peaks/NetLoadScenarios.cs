@@ -121,9 +121,17 @@ public sealed class NetLoadScenarios
     public double MarginKw(int step, double generationKw) =>
         Margin(_profile[step].Clock, new((float)Math.Max(0, generationKw)))[0];
 
-    /// <summary>The most that a window's last interval has lately added to its mean, unforeseen.</summary>
-    public double WorstKw(double generationKw) =>
-        _lastShare * (_worst.LoadKw + Math.Clamp(generationKw, 0, _worst.GenerationKw));
+    /// <summary>
+    /// The most that a window's last interval may add to its mean, unforeseen: the worst of the recent days, and the
+    /// return of a load that has dropped under its usual power.
+    /// </summary>
+    public double WorstKw(int step, PowerSample last) =>
+        _lastShare
+        * (
+            _worst.LoadKw
+            + Math.Clamp(last.GenerationKw, 0, _worst.GenerationKw)
+            + Math.Max(0, _profile[step].Usual.LoadKw - last.LoadKw)
+        );
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private Vector<float> Margin(int clock, Vector<float> generationKw)

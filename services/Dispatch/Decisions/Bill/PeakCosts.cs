@@ -99,7 +99,8 @@ internal sealed class PeakCosts(DayCosts day, BatteryModel battery)
         // The rest of the window is taken to run at the same power, though never deeper than its peaks call for.
         var billed = Enumerable.Range(0, _ahead.Length).Where(IsBilledNow).ToArray();
         var freeKw = billed.Select(i => PowerAt(Math.Max(_reachedKw[i], day.Charges[i].FreeKw))).DefaultIfEmpty().Min();
-        if (billed.Length > 0 && day.Scenarios.WorstKw(_measured.Last.GenerationKw) - marginKw is > 0 and var riskKw)
+        var riskKw = day.Scenarios.WorstKw(_interval / _perStep, _measured.Last) - marginKw;
+        if (billed.Length > 0 && riskKw > 0)
             curve.AddSlopeAbove(Math.Max(0, freeKw - (riskKw * _window / left)), NearPeakUsdPerMwh);
         var deepestKw = Math.Min(0, freeKw);
         double Expected(double kw, double laterKw)
