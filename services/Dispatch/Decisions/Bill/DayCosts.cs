@@ -9,7 +9,7 @@ namespace Kilobid.Dispatch.Decisions;
 /// <param name="AwardKw">The meter at which its settlement period meets the award; null if that is not known.</param>
 internal readonly record struct StepFacts(
     int Step,
-    PowerSample Power,
+    double NetLoadKw,
     double Price,
     double ImportAboveKw,
     double? AwardKw
@@ -91,6 +91,16 @@ internal sealed class DayCosts
             ),
         ];
 
+    /// <summary>The lowest target that a step counts towards; infinite if there is none.</summary>
+    /// <param name="targetsKw">By charge.</param>
+    public double LowestKw(int step, double[] targetsKw)
+    {
+        var (within, lowest) = (Math.Min(step, Profile.Steps - 1), double.PositiveInfinity);
+        for (var i = 0; i < targetsKw.Length; i++)
+            lowest = Charges[i].Counts[within] ? Math.Min(lowest, targetsKw[i]) : lowest;
+        return lowest;
+    }
+
     public double ImportUsdPerMwh(int step) => _importUsdPerMwh[Math.Min(step, _importUsdPerMwh.Length - 1)];
 
     /// <summary>
@@ -109,7 +119,7 @@ internal sealed class DayCosts
     /// <summary>All but the peaks, which tie steps together.</summary>
     public CostCurve CurveOf(in StepFacts step)
     {
-        var (curve, netLoadKw) = (new CostCurve(), step.Power.NetLoadKw);
+        var (curve, netLoadKw) = (new CostCurve(), step.NetLoadKw);
         curve.AddSlopeAbove(step.ImportAboveKw - netLoadKw, ImportUsdPerMwh(step.Step));
         curve.AddSlopeBelow(0, -Budget?.UsdPerMwh ?? 0);
         if (step.AwardKw is { } awardKw && Site.Market.DeviationUsdPerMwh.ToDouble() is > 0 and var deviation)

@@ -33,13 +33,10 @@ internal sealed class MeterCosts(DayCosts day, BatteryModel? battery, ImmutableA
     /// <param name="price">What its energy is expected to settle at.</param>
     public CostCurve Now(double storedKwh, double netLoadKw, double price)
     {
-        var (generationKw, market) = (
-            day.Profile.Forecast(_interval, _measured.Last, _interval).GenerationKw,
-            day.Site.Market
-        );
+        var market = day.Site.Market;
         var facts = new StepFacts(
             _interval / _perStep,
-            new(netLoadKw + generationKw, generationKw),
+            netLoadKw,
             price,
             Remaining(PeakCosts.WindowOf(day.Site), 0, netLoadKw),
             AwardKw(_interval) is { } kw ? Remaining(market.IntervalsPerSettlement, kw, netLoadKw) : null
@@ -56,10 +53,10 @@ internal sealed class MeterCosts(DayCosts day, BatteryModel? battery, ImmutableA
 
     /// <summary>A later interval's curve.</summary>
     public CostCurve Later(int interval, double netLoadKw, double price) =>
-        Outline(interval, new(netLoadKw, 0), price, TargetsKw());
+        Outline(interval, netLoadKw, price, TargetsKw());
 
     /// <summary>The lowest target that an interval counts towards.</summary>
-    public double TargetKw(int interval) => Lowest(interval, TargetsKw());
+    public double TargetKw(int interval) => day.LowestKw(interval / _perStep, TargetsKw());
 
     /// <summary>
     /// What the running demand window is to stay under, given the set-point; null if no demand charge applies.
@@ -86,10 +83,10 @@ internal sealed class MeterCosts(DayCosts day, BatteryModel? battery, ImmutableA
         var steps = new StepTerms[day.Profile.Steps];
         for (var step = 0; step < steps.Length; step++)
         {
-            var (hour, power) = (day.Day.HourOf(step * _perStep), day.Profile[step].Usual);
+            var (hour, usualKw) = (day.Day.HourOf(step * _perStep), day.Profile[step].Usual.NetLoadKw);
             var price = hour < today.Length ? today[hour] : next[Math.Min(hour - today.Length, next.Length - 1)];
-            var curve = Outline(step * _perStep, power, price, targetsKw);
-            var (leastKw, mostKw) = grid.Room(power.NetLoadKw, default);
+            var curve = Outline(step * _perStep, usualKw, price, targetsKw);
+            var (leastKw, mostKw) = grid.Room(usualKw, default);
             curve.Limit(leastKw, mostKw);
             steps[step] = StepTerms.Of(curve, model);
         }
@@ -98,10 +95,11 @@ internal sealed class MeterCosts(DayCosts day, BatteryModel? battery, ImmutableA
         return _terms.Value.Terms;
     }
 
-    private CostCurve Outline(int interval, PowerSample power, double price, double[] targetsKw)
+    private CostCurve Outline(int interval, double netLoadKw, double price, double[] targetsKw)
     {
-        var curve = day.CurveOf(new(interval / _perStep, power, price, 0, AwardKw(interval)));
-        if (Lowest(interval, targetsKw) - power.NetLoadKw is var roomKw and < double.PositiveInfinity)
+        var curve = day.CurveOf(new(interval / _perStep, netLoadKw, price, 0, AwardKw(interval)));
+        var roomKw = day.LowestKw(interval / _perStep, targetsKw) - netLoadKw;
+        if (roomKw < double.PositiveInfinity)
         {
             curve.Limit(mostKw: roomKw);
             curve.AddSlopeAbove(roomKw, AboveTargetUsdPerMwh);
@@ -111,14 +109,6 @@ internal sealed class MeterCosts(DayCosts day, BatteryModel? battery, ImmutableA
     }
 
     private double[] TargetsKw() => _peaks?.TargetsKw ?? [];
-
-    private double Lowest(int interval, double[] targetsKw)
-    {
-        var (step, lowest) = (Math.Min(interval / _perStep, day.Profile.Steps - 1), double.PositiveInfinity);
-        for (var i = 0; i < targetsKw.Length; i++)
-            lowest = day.Charges[i].Counts[step] ? Math.Min(lowest, targetsKw[i]) : lowest;
-        return lowest;
-    }
 
     // A day without an award has cleared nothing. The next day's is not known here.
     private double? AwardKw(int interval) =>

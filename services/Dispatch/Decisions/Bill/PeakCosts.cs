@@ -131,29 +131,19 @@ internal sealed class PeakCosts(DayCosts day, BatteryModel battery)
 
         var first = (_interval - Elapsed + _window) / _perStep;
         var count = Math.Min(steps - (first - now), day.Profile.Steps - first);
-        Span<float> othersKw = stackalloc float[count];
+        Span<float> targetsKw = stackalloc float[count];
+        for (var step = 0; step < count; step++)
+            targetsKw[step] = (float)day.LowestKw(first + step, TargetsKw);
+
+        var later = _netLoadKw.AsSpan((first - now) * Scenarios);
         for (var i = 0; i < _ahead.Length; i++)
         {
-            othersKw.Fill(float.MaxValue);
-            for (var other = 0; other < _ahead.Length; other++)
-            {
-                for (var step = 0; step < count; step++)
-                {
-                    othersKw[step] = day.Charges[other].Counts[first + step]
-                        ? Math.Min(othersKw[step], (float)TargetsKw[other])
-                        : othersKw[step];
-                }
-            }
-
             var charge = day.Charges[i];
             var freeKw = Math.Max(_reachedKw[i], charge.FreeKw);
-            var (later, counts) = (
-                _netLoadKw.AsMemory((first - now) * Scenarios),
-                charge.Counts.AsMemory(first, count)
-            );
-            _ahead[i].Solve(later.Span, counts.Span, othersKw, freeKw);
-            var hours = counts.Span[..Math.Min(count, (int)(HoursToLearn * steps / 24))];
-            _holding[i] = IsBilledNow(i) ? new(charge, freeKw, later.Span, hours, (double)_perStep / _window) : null;
+            var counts = charge.Counts.AsSpan(first, count);
+            _ahead[i].Solve(later, counts, targetsKw, freeKw);
+            var hours = counts[..Math.Min(count, (int)(HoursToLearn * steps / 24))];
+            _holding[i] = IsBilledNow(i) ? new(charge, freeKw, later, hours, (double)_perStep / _window) : null;
         }
     }
 

@@ -39,7 +39,7 @@ internal sealed record DeviceDay : IStreamState<DeviceDay, IDeviceEvent>
 
     private OfferCurve? Curve { get; init; }
     /// <summary>When that set-point expires, if before its interval ends.</summary>
-    private Instant? ExpiresAt { get; init; }
+    private Instant? ExpiresAt => Sent?.ExpiresAt;
 
     private int Cuts { get; init; }
 
@@ -213,7 +213,6 @@ internal sealed record DeviceDay : IStreamState<DeviceDay, IDeviceEvent>
                 ExportLimits = sent.ExportLimitKw is { } kw ? ExportLimits.With(sent.Interval, kw) : ExportLimits,
                 SetPointKw = sent.SetPointKw,
                 Curve = sent.Curve,
-                ExpiresAt = sent.ExpiresAt,
                 Answered = Answered.With(sent.Interval, true),
             },
             SetPointCut cut => this with { SetPointKw = cut.SetPointKw, Curve = null, Cuts = Cuts + 1 },
