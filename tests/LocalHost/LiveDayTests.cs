@@ -26,6 +26,7 @@ public sealed class LiveDayTests(Servers servers)
     private readonly ConcurrentQueue<AlertChanged> _alerts = new();
     private readonly ConcurrentDictionary<Instant, decimal> _meteredKw = new();
     private readonly ConcurrentDictionary<Instant, DeviceSetPoint> _setPoints = new();
+    private readonly TaskCompletionSource<Instant> _deviceStops = new();
     private volatile bool _feedIsDown;
 
     [Fact]
@@ -89,24 +90,19 @@ public sealed class LiveDayTests(Servers servers)
                     }),
             }
         );
-        var day = Depot.Market.Day(
-            today.PlusDays(clock.Now < Depot.Market.BiddingOpens(today.PlusDays(1)) ? 1 : 2)
-        );
-        var device = RunDeviceAsync(mqtt, clock, day);
+        var device = RunDeviceAsync(mqtt, clock);
 
-        // The first offer is rejected. The amended one meets a fault, is sent again, and half of it clears.
-        var bidPath = $"sites/depot/bids/{day.Date.Text()}";
-        await Command.EventuallyAsync("an alert of the rejection", () =>
-            Task.FromResult(
-                _alerts.Any(alert => alert.Detail.Contains(day.Date.Text()) && alert.Detail.Contains("credit limit"))
-            )
-        );
-        await api.PostAsync($"{bidPath}/amendments", new AmendmentRequest([new(18, new(12_340))], "Within the limit"));
-        var offers = (
-            await api.UntilAsync(bidPath, "an accepted offer", reply =>
-                reply.Get<OfferView[]>("offers")[^1].Answer?.Accepted == true
-            )
-        ).Get<OfferView[]>("offers");
+        // The clock does not wait for a busy machine. If a gate passes before the amended bid is in, the next day serves.
+        var date = today.PlusDays(clock.Now < Depot.Market.BiddingOpens(today.PlusDays(1)) ? 1 : 2);
+        OfferView[]? offers;
+        while ((offers = await AmendAfterRejectionAsync(api, clock, date)) is null)
+        {
+            date = date.PlusDays(1);
+            Assert.True(date <= today.PlusDays(3), "No amended bid was accepted before its gate.");
+        }
+
+        var (day, bidPath) = (Depot.Market.Day(date), $"sites/depot/bids/{date.Text()}");
+        _deviceStops.SetResult(day.End);
         var sent = _bids.Where(bid => $"{bid.GetProperty("day")}" == day.Date.Text()).ToArray();
         Assert.Equal(offers.Length, sent.DistinctBy(bid => $"{bid}").Count());
         Assert.Equal($"{sent[^2]}", $"{sent[^1]}");
@@ -179,6 +175,30 @@ public sealed class LiveDayTests(Servers servers)
 
     private static int LoadKw(int interval) => 8000 + (interval * 131 % 900);
 
+    // The first offer is rejected. The amended one meets a fault and is sent again. Null if the gate came first.
+    private async Task<OfferView[]?> AmendAfterRejectionAsync(Api api, LiveClock clock, LocalDate date)
+    {
+        var (path, gate) = ($"sites/depot/bids/{date.Text()}", Depot.Market.GateCloses(date));
+        await Command.EventuallyAsync("an alert of the rejection", () =>
+            Task.FromResult(
+                clock.Now >= gate
+                    || _alerts.Any(alert => alert.Detail.Contains(date.Text()) && alert.Detail.Contains("credit limit"))
+            )
+        );
+        var amendment = new AmendmentRequest([new(18, new(12_340))], "Within the limit");
+        if (await api.SendAsync("POST", $"{path}/amendments", amendment) is { Status: >= 300 } refusal)
+        {
+            refusal.WasRefused(409, "too late");
+            return null;
+        }
+
+        static OfferView[]? Accepted(Reply reply) =>
+            reply.Get<OfferView[]>("offers") is [.., { Answer.Accepted: true }] offers ? offers : null;
+        return Accepted(
+            await api.UntilAsync(path, "an accepted offer", reply => Accepted(reply) is not null || clock.Now >= gate)
+        );
+    }
+
     private (int, string) Note(JsonElement entry)
     {
         _alerts.Enqueue(entry.GetProperty("data").Deserialize<AlertChanged>(ContractJson.Options)!);
@@ -209,7 +229,7 @@ public sealed class LiveDayTests(Servers servers)
     }
 
     // It reads its meter each minute, runs at whole kW, and keeps its own account of each interval's mean.
-    private async Task RunDeviceAsync(IMqttClient mqtt, LiveClock clock, MarketDay day)
+    private async Task RunDeviceAsync(IMqttClient mqtt, LiveClock clock)
     {
         mqtt.ApplicationMessageReceivedAsync += message =>
         {
@@ -222,7 +242,8 @@ public sealed class LiveDayTests(Servers servers)
         };
         await mqtt.SubscribeAsync("kilobid/sites/depot/set-point", MqttQualityOfServiceLevel.AtLeastOnce, Cancel);
         var (storedKwh, minute) = (PaperBattery.EnergyKwh.Value / 2, Duration.FromMinutes(1));
-        for (var at = Depot.Market.IntervalAt(clock.Now).Start; at <= day.End;)
+        var at = Depot.Market.IntervalAt(clock.Now).Start;
+        while (!_deviceStops.Task.IsCompleted || at <= await _deviceStops.Task)
         {
             await clock.UntilAsync(at + (minute / 10), Cancel);
             var readings = new List<DeviceReading>();
