@@ -114,7 +114,7 @@ internal sealed class Backtest
         UsdPerMwh? PriceOf(string? product, int hour) => product is null ? dayAhead[hour] : null;
         ImmutableArray<Kilowatts> submitted = [.. bid.Hours.Select(hour => hour.QuantityKw)];
         var award =
-            Clearing.Clear(bid, submitted, PriceOf, _site.Market.ResultsDue(day.Date))?.Hours ?? throw Uncovered(day);
+            Clearing.Clear(bid, submitted, null, PriceOf, _site.Market.ResultsDue(day.Date))?.Hours ?? throw Uncovered(day);
 
         var (prices, view) = (PricesOf(recorded), (PriceView?)null);
         var metered = new Kilowatts[day.Intervals];

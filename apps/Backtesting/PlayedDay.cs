@@ -8,6 +8,10 @@ internal sealed record PlayedDay(TradedDay Traded, ImmutableArray<HourBid> Bid)
 {
     public MarketDay Day => Traded.Day;
 
+    /// <summary>The regulation and reserves that were offered with the bid.</summary>
+    public ImmutableArray<CapacityOffer> Capacity { get; init; } = [];
+
+    /// <summary>Without what awards deploy, which <see cref="BatteryKw"/> includes.</summary>
     public Kilowatts[] SetPointKw { get; } = new Kilowatts[Traded.Day.Intervals];
     public Kilowatts[] BatteryKw { get; } = new Kilowatts[Traded.Day.Intervals];
 

@@ -96,7 +96,7 @@ internal sealed class Tally(Site site)
     {
         var hours = site.Market.IntervalHours;
         _days.Add(day.Traded.Statement());
-        Battery.Add(_days[^1].Tariff);
+        Battery.Add(_days[^1]);
         Intervals += day.BatteryKw.Length;
         var (price, idleMeterKw) = (default(UsdPerMwh), new Kilowatts[day.BatteryKw.Length]);
         for (var i = 0; i < day.BatteryKw.Length; i++)

@@ -1,7 +1,9 @@
 namespace Kilobid.Markets;
 
 /// <summary>What a site would pay with its battery idle and the same bid, less what it pays, less wear.</summary>
-/// <remarks>It counts real-time energy and the tariff. Day-ahead energy and deviation belong to the bid.</remarks>
+/// <remarks>
+/// It counts real-time energy, ancillary pay and the tariff. Day-ahead energy and deviation belong to the bid.
+/// </remarks>
 public sealed class BatteryValue(Site site)
 {
     private decimal _earnedUsdPerHour;
@@ -13,11 +15,14 @@ public sealed class BatteryValue(Site site)
     /// <summary>What it took off the tariff's bill.</summary>
     public Usd TariffUsd { get; private set; }
 
+    /// <summary>What it was paid for regulation and reserves.</summary>
+    public Usd AncillaryUsd { get; private set; }
+
     /// <summary>Σ cost of wear × discharge × τ, in whole cents.</summary>
     public Usd WearUsd =>
         site.Market.OverAnInterval(site.Battery?.WearUsdPerMwh.UsdPerHour(_dischargedKw) ?? 0).ToCents();
 
-    public Usd ValueUsd => EarningsUsd + TariffUsd - WearUsd;
+    public Usd ValueUsd => EarningsUsd + AncillaryUsd + TariffUsd - WearUsd;
 
     public KilowattHours DischargedKwh => new(_dischargedKw.Value / site.Market.IntervalsPerHour);
 
@@ -30,6 +35,13 @@ public sealed class BatteryValue(Site site)
             _earnedUsdPerHour -= realTimePrice.UsdPerHour(batteryKw - sparedKw);
         if (batteryKw.Value < 0)
             _dischargedKw -= batteryKw;
+    }
+
+    /// <summary>Counts one more day of ancillary pay and of the tariff.</summary>
+    public void Add(DayStatement day)
+    {
+        AncillaryUsd -= day[ChargeLine.Ancillary];
+        Add(day.Tariff);
     }
 
     /// <summary>Counts one more day of the tariff, if there is one.</summary>

@@ -6,35 +6,61 @@ public delegate UsdPerMwh? DayAheadPrice(string? product, int hour);
 /// <summary>How a market treats a site that takes prices.</summary>
 public static class Clearing
 {
-    /// <summary>A quantity clears whole, and price steps at the published price. Null while such a price is missing.</summary>
+    /// <summary>
+    /// A quantity clears whole, and price steps at the published price. Null while a price that steps need is missing.
+    /// </summary>
     /// <param name="submittedKw">What went to the market. An hour that was amended or rounded has lost its steps.</param>
+    /// <param name="capacity">What went with it.</param>
     public static AwardPublished? Clear(
         BidSubmitted plan,
         ImmutableArray<Kilowatts> submittedKw,
+        ImmutableArray<CapacityOffer>? capacity,
         DayAheadPrice priceOf,
         Instant now
     )
     {
-        var isPriced = true;
-        Kilowatts Cleared(OfferCurve curve, string? product, int hour)
-        {
-            isPriced &= priceOf(product, hour) is not null;
-            return curve.Clear(priceOf(product, hour) ?? default);
-        }
+        Kilowatts?[] energy =
+        [
+            .. submittedKw.Select((kw, h) =>
+                plan.Hours[h] is not { Curve: { } curve } hour || hour.QuantityKw != kw ? kw
+                : priceOf(null, h) is { } price ? curve.Clear(price)
+                : (Kilowatts?)null
+            ),
+        ];
+        return energy.Contains(null)
+            ? null
+            : new(plan.Site, plan.Day, Award(plan, energy.Select(kw => kw!.Value)), now)
+            {
+                Products = capacity is { } blocks ? Clear(blocks, submittedKw.Length, priceOf) : null,
+            };
+    }
 
-        var energy = submittedKw.Select((kw, h) =>
-            plan.Hours[h] is { Curve: { } curve } hour && hour.QuantityKw == kw ? Cleared(curve, null, h) : kw
-        );
-        var award = new AwardPublished(plan.Site, plan.Day, Award(plan, energy), now)
+    /// <summary>
+    /// Each block goes to the product whose price beats its offer by most, or to the first of several such. A product
+    /// without a price clears nothing.
+    /// </summary>
+    /// <returns>Each product that was offered.</returns>
+    public static ImmutableArray<ProductAward> Clear(
+        ImmutableArray<CapacityOffer> blocks,
+        int hours,
+        DayAheadPrice priceOf
+    )
+    {
+        var cleared = new OrderedDictionary<string, Kilowatts[]>();
+        foreach (var (hour, kw, prices) in blocks)
         {
-            Products = plan
-                .Products?.Select(offer => new ProductAward(
-                    offer.Product,
-                    [.. offer.Hours.Select((curve, h) => Cleared(curve, offer.Product, h))]
-                ))
-                .ToImmutableArray(),
-        };
-        return isPriced ? award : null;
+            var (best, mostUsd) = ((string?)null, -1m);
+            foreach (var (product, asked) in prices)
+            {
+                if (!cleared.ContainsKey(product))
+                    cleared[product] = new Kilowatts[hours];
+                if (priceOf(product, hour)?.Value - asked.Value is >= 0 and var gain && gain > mostUsd)
+                    (best, mostUsd) = (product, gain);
+            }
+            if (best is not null)
+                cleared[best][hour] += kw;
+        }
+        return [.. cleared.Select(one => new ProductAward(one.Key, [.. one.Value]))];
     }
 
     /// <summary>What did not clear comes off the battery's schedule, as far as idle.</summary>

@@ -14,15 +14,19 @@ public sealed record DayStatement(
     /// <summary>What stands behind the tariff's line, if it has one.</summary>
     public TariffDay? Tariff { get; init; }
 
+    public Shortfall? Shortfall { get; init; }
+
     public Usd TotalUsd => Usd.Sum(Lines.Select(line => line.AmountUsd));
 
-    /// <summary>Zero if the day has no such line.</summary>
-    public Usd this[string charge] => Lines.FirstOrDefault(line => line.Charge == charge)?.AmountUsd ?? default;
+    /// <summary>The sum of a charge's lines; zero if the day has none.</summary>
+    public Usd this[string charge] =>
+        Usd.Sum(Lines.Where(line => ChargeLine.IsOf(line.Charge, charge)).Select(line => line.AmountUsd));
 
     public static DayStatement Of(DaySettled version) =>
         new(version.Day, version.Hours, version.ClearedKwh, version.MeteredKwh, version.Lines)
         {
             Tariff = version.Tariff,
+            Shortfall = version.Shortfall,
         };
 }
 
@@ -35,5 +39,9 @@ public sealed record IntervalStatement(
 {
     public Usd? TotalUsd => Lines.Aggregate((Usd?)default(Usd), (sum, line) => sum + line.AmountUsd);
 
-    public Usd? this[string charge] => Lines.FirstOrDefault(line => line.Charge == charge, ("", default(Usd))).Item2;
+    public Usd? this[string charge] =>
+        Lines.Aggregate(
+            (Usd?)default(Usd),
+            (sum, line) => ChargeLine.IsOf(line.Charge, charge) ? sum + line.AmountUsd : sum
+        );
 }

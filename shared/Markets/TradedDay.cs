@@ -20,9 +20,12 @@ public sealed record TradedDay(Market Market, MarketDay Day, Func<int, TradedInt
     /// <summary>From <see cref="TariffBasis.Bill"/>; null if the day is not billed under a tariff.</summary>
     public TariffLine? Tariff { get; init; }
 
+    /// <summary>Null if the site sells no regulation or reserves.</summary>
+    public AncillaryDay? Ancillary { get; init; }
+
     private TradedInterval[]? Periods { get; init; }
 
-    private IEnumerable<ICharge> Applying => Algorithm.Run.Where(charge => charge.AppliesTo(this));
+    private IEnumerable<ICharge> Applying => Algorithm.Run.SelectMany(charge => charge.LinesOf(this));
 
     /// <summary>The means of the settlement period that holds an interval. One that lacks a figure is null.</summary>
     public TradedInterval PeriodAt(int interval)
@@ -64,6 +67,7 @@ public sealed record TradedDay(Market Market, MarketDay Day, Func<int, TradedInt
         )
         {
             Tariff = Tariff?.Billed,
+            Shortfall = Ancillary?.Shortfall(Market),
         };
     }
 

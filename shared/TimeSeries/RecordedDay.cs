@@ -16,6 +16,9 @@ public sealed record RecordedDay(
     /// <summary>Equation (9): load − solar − wind.</summary>
     public double[] NetLoadKw { get; } = [.. LoadKw.Select((load, i) => Kilowatts.Snap(load - SolarKw[i] - WindKw[i]))];
 
+    /// <summary>By product and hour, in USD for each MW held. A product without prices on this day is left out.</summary>
+    public ImmutableDictionary<string, double[]> AncillaryPrices { get; init; } = [];
+
     public bool HasPower => LoadKw.Length > 0;
 
     public PowerSample SampleOf(int interval) =>

@@ -16,7 +16,7 @@ public sealed class ClearingTests
         default
     )
     {
-        Products = [new("reserve", [new([new(0), new(200)], [new(5)])])],
+        Capacity = [new(0, new(200), [new("reserve", new(5))])],
     };
 
     [Theory] // submitted kW, energy $/MWh, reserve $/MW, cleared kW, battery kW, reserve kW
@@ -35,6 +35,7 @@ public sealed class ClearingTests
         var award = Clearing.Clear(
             Plan,
             [new(submitted)],
+            Plan.Capacity,
             (product, _) => new(product is null ? energy : reserve),
             default
         )!;
@@ -44,7 +45,31 @@ public sealed class ClearingTests
         );
     }
 
+    [Theory] // regulation $/MW, reserve $/MW, regulation kW, reserve kW
+    [InlineData(9, 4, 0, 0)]
+    [InlineData(12, 6, 100, 50)] // 2 above its offer beats 1 above.
+    [InlineData(12, 8, 0, 150)] // The lower price wins, as it is further above its offer.
+    [InlineData(12, 7, 100, 50)] // A tie goes to the first.
+    [InlineData(12, null, 100, 0)]
+    public void A_block_goes_to_the_product_that_beats_its_price_by_most(
+        int regulation,
+        int? reserve,
+        int regulationKw,
+        int reserveKw
+    )
+    {
+        var awards = Clearing.Clear(
+            [
+                new(0, new(100), [new("regulation", new(10)), new("reserve", new(5))]),
+                new(0, new(50), [new("reserve", new(5))]),
+            ],
+            hours: 1,
+            (product, _) => (product == "reserve" ? reserve : regulation) is { } price ? new(price) : null
+        );
+        Assert.Equal([regulationKw, reserveKw], awards.Select(award => (int)award.ClearedKw[0].Value));
+    }
+
     [Fact]
-    public void Nothing_clears_while_a_price_is_missing() =>
-        Assert.Null(Clearing.Clear(Plan, [new(800)], (product, _) => product is null ? new(30) : null, default));
+    public void Nothing_clears_while_the_price_of_energy_is_missing() =>
+        Assert.Null(Clearing.Clear(Plan, [new(800)], null, (_, _) => null, default));
 }

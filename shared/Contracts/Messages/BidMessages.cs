@@ -17,16 +17,10 @@ public sealed record BidSubmitted(
     Instant KnownAt
 ) : IDayMessage, IBidEvent, IBiddingEvent
 {
-    /// <summary>What is offered of products other than energy, if anything.</summary>
+    /// <summary>What is offered of regulation and reserves, if anything. All of it can be delivered together.</summary>
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
-    public ImmutableArray<ProductOffer>? Products { get; init; }
+    public ImmutableArray<CapacityOffer>? Capacity { get; init; }
 }
-
-/// <param name="Hours">For each hour, the capacity that is offered at each of the product's prices.</param>
-public sealed record ProductOffer(string Product, ImmutableArray<OfferCurve> Hours);
-
-/// <param name="ClearedKw">By hour.</param>
-public sealed record ProductAward(string Product, ImmutableArray<Kilowatts> ClearedKw);
 
 /// <param name="QuantityKw">A demand bid when positive, a supply bid when negative.</param>
 /// <param name="MarginKw">The part of the quantity that covers the forecast's error.</param>
@@ -59,7 +53,7 @@ public enum BidRefusal
 public sealed record AwardPublished(string Site, LocalDate Day, ImmutableArray<HourAward> Hours, Instant KnownAt)
     : IDayMessage, IBidEvent, IDispatchEvent, ISettlementEvent
 {
-    /// <summary>What cleared of products other than energy, if any was offered.</summary>
+    /// <summary>What cleared of regulation and reserves. A product that is left out cleared nothing.</summary>
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
     public ImmutableArray<ProductAward>? Products { get; init; }
 

@@ -45,7 +45,16 @@ public sealed record DaySettled(
     /// <summary>What stands behind the tariff's line, if the site has a tariff.</summary>
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
     public TariffDay? Tariff { get; init; }
+
+    /// <summary>Given if awards of regulation or reserves could not have been delivered.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
+    public Shortfall? Shortfall { get; init; }
 }
+
+/// <summary>The intervals of a day in which a battery lacked the power or the energy for its awards.</summary>
+/// <param name="First">The start of the first.</param>
+/// <param name="UnpaidUsd">What the awards of those intervals would have been paid.</param>
+public sealed record Shortfall(int Intervals, Instant First, Usd UnpaidUsd);
 
 /// <summary>One charge of a day, in whole cents. A cost is positive.</summary>
 /// <param name="Charge">Its name, as <c>real-time</c>.</param>
@@ -56,6 +65,16 @@ public sealed record ChargeLine(string Charge, Usd AmountUsd, Usd ChangeUsd)
     public const string RealTime = "real-time";
     public const string Deviation = "deviation";
     public const string Tariff = "tariff";
+
+    /// <summary>No line has this name alone. It stands for the lines of all products.</summary>
+    public const string Ancillary = "ancillary";
+
+    /// <summary>The name of a product's line, as <c>ancillary/regulation-up</c>.</summary>
+    public static string Of(string product) => $"{Ancillary}/{product}";
+
+    /// <summary>Whether a line has that name, or is a part of the charge that has.</summary>
+    public static bool IsOf(string line, string charge) =>
+        line.StartsWith(charge, StringComparison.Ordinal) && (line.Length == charge.Length || line[charge.Length] == '/');
 }
 
 public enum StatementStatus

@@ -27,6 +27,10 @@ public sealed record TelemetryReported(
     /// </summary>
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
     public MeteredPower? Metered { get; init; }
+
+    /// <summary>A replay says so once the next day's award is due. The plan then waits for that award.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
+    public bool AwaitsNextAward { get; init; }
 }
 
 /// <summary>Mean power over an interval, at the grid connection and at the battery.</summary>
@@ -93,6 +97,12 @@ public sealed record SetPointIssued(
     /// </summary>
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
     public Kilowatts? TargetPeakKw { get; init; }
+
+    /// <summary>
+    /// What the battery is to hold on top of the set-point: the hour's awards, or as much of them as it can.
+    /// </summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
+    public ImmutableArray<HeldAward>? Awards { get; init; }
 }
 
 /// <summary>An interval is running and the battery has no set-point for it: give one now.</summary>
@@ -127,4 +137,8 @@ public sealed record MeterRead(
     /// <summary>How much more solar and wind would have been curtailed with the battery idle.</summary>
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
     public Kilowatts SparedKw { get; init; }
+
+    /// <summary>Given if the site sells regulation or reserves.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
+    public Headroom? Headroom { get; init; }
 }

@@ -41,6 +41,14 @@ public sealed record HourForecast(
     /// <summary>The mean of real-time less day-ahead price, if that is not the difference of the two above.</summary>
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
     public UsdPerMwh? SpreadUsdPerMwh { get; init; }
+
+    /// <summary>Of the hour's mean real-time price, if the site sells regulation or reserves and they are learned.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
+    public Quantiles<UsdPerMwh>? RealTimeQuantilesUsdPerMwh { get; init; }
+
+    /// <summary>The site's products, but for those that have too few prices on record. They are not offered.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
+    public ImmutableArray<ProductForecast>? Products { get; init; }
 }
 
 /// <summary>The mean and the sample standard deviation of actual minus forecast.</summary>

@@ -73,6 +73,10 @@ public sealed record DeviceSetPoint(string Site, Instant StartsAt, Instant Expir
     /// </summary>
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
     public Kilowatts? ExportLimitKw { get; init; }
+
+    /// <summary>When the market calls on one of these, the battery adds that much to the set-point.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
+    public ImmutableArray<HeldAward>? Awards { get; init; }
 }
 
 /// <summary>A set-point has left Kilobid for the device before it expired. Of an interval's, the last holds.</summary>
@@ -156,7 +160,12 @@ public sealed record BidOffered(
     BidAdapter Adapter,
     string? Note,
     Instant KnownAt
-) : IDayMessage, IBidEvent;
+) : IDayMessage, IBidEvent
+{
+    /// <summary>The plan's regulation and reserves, as far as they go out.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
+    public ImmutableArray<CapacityOffer>? Capacity { get; init; }
+}
 
 /// <param name="Detail">The market's reference, or its reason.</param>
 [WireName("offer-answered.v1")]
@@ -182,6 +191,10 @@ public sealed record AwardReported(
     /// <summary>With it, the report corrects the award that is on record.</summary>
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
     public string? Reason { get; init; }
+
+    /// <summary>A product that is left out cleared nothing.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
+    public ImmutableArray<ProductAward>? Products { get; init; }
 }
 
 /// <summary>A vendor's forecast of each hour of a day. The last one issued before bidding opens replaces ours.</summary>

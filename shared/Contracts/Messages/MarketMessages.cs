@@ -18,6 +18,10 @@ public sealed record MarketDayOpened(Site Site, LocalDate Day, ForecastBasis Bas
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
     public bool IsLive { get; init; }
 
+    /// <summary>A replay says so if the bid is to wait for the target peaks of the day before.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
+    public bool AwaitsTargets { get; init; }
+
     string IMessage.Site => Site.Name;
 }
 

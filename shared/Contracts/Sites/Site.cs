@@ -5,6 +5,8 @@ namespace Kilobid.Contracts;
 /// <summary>One market position: at most one battery, with any of load, solar and wind, at one location.</summary>
 public sealed record Site(string Name, Market Market, Method Method)
 {
+    private readonly Sequence<AncillaryService> _ancillaryServices;
+
     public Battery? Battery { get; init; }
 
     public bool HasLoad { get; init; }
@@ -25,6 +27,14 @@ public sealed record Site(string Name, Market Market, Method Method)
     /// <summary>Solar and wind can be turned down, by a limit on the meter's export.</summary>
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
     public bool Curtailment { get; init; }
+
+    /// <summary>The products that its battery sells beside energy; null if there are none.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
+    public ImmutableArray<AncillaryService>? AncillaryServices
+    {
+        get => _ancillaryServices.Items;
+        init => _ancillaryServices = new(value is { IsDefaultOrEmpty: false } ? value : null);
+    }
 }
 
 /// <param name="InitialEnergyKwh">Where a replay starts, and where each day-ahead schedule starts and ends.</param>
@@ -55,6 +65,12 @@ public sealed record Battery(
     /// <summary>A warranty's budget. A cycle is <see cref="EnergyKwh"/> discharged. Null is no budget.</summary>
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
     public double? CyclesPerYear { get; init; }
+
+    /// <summary>
+    /// The share of the capacity that is kept, each way, beyond what ancillary awards need. Null is 0.005.
+    /// </summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
+    public double? AncillaryMargin { get; init; }
 }
 
 public sealed record SolarArray(double AreaM2, double PanelEfficiency, double ConversionEfficiency);

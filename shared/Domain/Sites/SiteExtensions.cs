@@ -11,6 +11,12 @@ public static class SiteExtensions
 
         public bool Curtails => site.Curtailment && (site.HasSolar || site.HasWind);
 
+        /// <summary>The regulation and reserves that it sells: none if its battery is idle.</summary>
+        public ImmutableArray<AncillaryService> Products =>
+            site.Method.Strategy == Strategy.NoStorage ? [] : site.AncillaryServices ?? [];
+
+        public bool HasProducts => !site.Products.IsEmpty;
+
         /// <summary>Whether running the battery costs more than the price and wear.</summary>
         public bool HasMeterCosts =>
             site.Tariff is not null
@@ -51,6 +57,9 @@ public static class SiteExtensions
 
         /// <summary>What its cycle budget allows it to discharge in a day; null without one.</summary>
         public double? AllowanceKwhPerDay => battery.CyclesPerYear * battery.EnergyKwh.ToDouble() / 365;
+
+        /// <summary>What is kept, each way, beyond the energy that ancillary awards need.</summary>
+        public double AncillaryMarginKwh => battery.EnergyKwh.ToDouble() * (battery.AncillaryMargin ?? 0.005);
 
         /// <summary>The least energy that plans leave in it.</summary>
         public double FloorKwh => battery.EnergyKwh.ToDouble() * battery.LowerReserve;

@@ -7,6 +7,7 @@ public static class Charges
         new Algorithm<ImmutableArray<ICharge>>("two-settlement").Add([
             new DayAheadEnergy(),
             new RealTimeEnergy(),
+            new AncillaryPay(),
             new Deviation(),
             new TariffCharge(),
         ]);

@@ -9,6 +9,9 @@ public interface ICharge
     /// <summary>A site that it does not apply to has no such line.</summary>
     bool AppliesTo(TradedDay day) => true;
 
+    /// <summary>Itself where it applies, unless it has a line for each of several things.</summary>
+    IEnumerable<ICharge> LinesOf(TradedDay day) => AppliesTo(day) ? [this] : [];
+
     /// <summary>The cost while an interval runs, in USD an hour; null if something that it needs is not known.</summary>
     decimal? UsdPerHour(TradedDay day, int interval);
 }

@@ -22,7 +22,7 @@ internal sealed record BidRules(decimal StepKw = 0, bool DemandOnly = false, boo
     public string? LeftOut(BidSubmitted plan, ImmutableArray<Kilowatts> wanted) =>
         DemandOnly && wanted.Count(kw => kw.Value < 0) is > 0 and var exports
             ? $"A demand bid cannot sell, so {exports} hours of export are bid as zero and settle in real time."
-        : !TakesOffers && (plan.Products is not null || plan.Hours.Any(hour => hour.Curve is not null))
+        : !TakesOffers && (plan.Capacity is not null || plan.Hours.Any(hour => hour.Curve is not null))
             ? "This adapter sends only quantities of energy, so price steps and other products are left out."
         : null;
 

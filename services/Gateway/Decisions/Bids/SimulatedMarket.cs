@@ -23,7 +23,7 @@ internal static class SimulatedMarket
             history is { Accepted: { } accepted, Award: null, IsAwardMissed: false }
             && after.SubmittedPlan is { } plan
             && now >= terms.Site.Market.ResultsDue(terms.Day)
-            && Clearing.Clear(plan, accepted.QuantityKw, prices.DayAheadPrice, now) is { } award
+            && Clearing.Clear(plan, accepted.QuantityKw, accepted.Capacity, prices.DayAheadPrice, now) is { } award
             ? decision + Decision.Announce(award)
             : decision;
     }
