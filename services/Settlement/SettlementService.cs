@@ -11,6 +11,7 @@ internal static class SettlementService
             .Prices<DayAheadPricesPublished>()
             .Prices<RealTimePricePublished>()
             .Prices<PricesRevised>()
+            .Prices<AncillaryPricesPublished>()
             .On(m => PriceWatchers.StreamOf(m), (PriceWatchers sites, PricesWatched m) => sites.Decide(m))
             .Account<MarketDayOpened>((day, m) => day.Decide(m))
             .Account<AwardPublished>((day, m) => day.Decide(m))

@@ -167,15 +167,34 @@ public sealed class AccountDayTests
             Instant Later() => day.End + Duration.FromDays(random.Next(4));
             decimal Value() => (decimal)random.Between(-200, 900);
             int[] Some(int count) => [.. Enumerable.Range(0, count).Where(_ => random.Next(4) == 0)];
+            IEnumerable<T> Hours<T>(Func<int, T> of) => Enumerable.Range(0, day.Hours).Select(of);
             var intervals = Enumerable.Range(0, day.Intervals).Select(day.Interval).ToArray();
+            ImmutableArray<AncillaryService> products =
+                random.Next(2) == 0 ? [] : [new("a", ServiceDirection.Up, 60, 0), new("b", ServiceDirection.Both, 30, 0)];
+            Kilowatts Kw() => new(random.Pick(0, 100, 200));
+            Headroom? Spare() => products.IsEmpty ? null : new(new(300), new(200), new(random.Pick(200, 300)), new(100));
             IMessage[] facts =
             [
-                Opening(BatterySite with { Market = market }, day.Date),
+                Opening(BatterySite with { Market = market, AncillaryServices = products }, day.Date),
                 new AwardPublished(
                     "site",
                     day.Date,
                     [.. Enumerable.Range(0, day.Hours).Select(_ => new HourAward(new(Value()), default))],
                     day.Start
+                )
+                {
+                    Products = [.. products.Select(one => new ProductAward(one.Name, [.. Hours(_ => Kw())]))],
+                },
+                .. from product in (string[])["a", "b", "c"]
+                from isFirst in (bool[])[true, false]
+                select new AncillaryPricesPublished(
+                    market.PricingPoint,
+                    day.Date,
+                    product,
+                    [.. (isFirst ? Hours(h => h) : Some(day.Hours)).Select(h => new RevisedPrice(h, new(Value())))],
+                    random.Pick<Firmness>(),
+                    null,
+                    isFirst ? day.Start : Later()
                 ),
                 new DayAheadPricesPublished(
                     market.PricingPoint,
@@ -186,10 +205,16 @@ public sealed class AccountDayTests
                 .. intervals
                     .Skip(random.Pick(0, 0, 0, 1))
                     .Select(one => new RealTimePricePublished(market.PricingPoint, one, new(Value()), day.End)),
-                .. intervals.Select(one => new MeterRead("site", one, new(Value()), default, default, day.End)),
+                .. intervals
+                    .Concat(intervals[..3])
+                    .Select(one => new MeterRead("site", one, new(Value()), default, default, day.End)
+                    {
+                        Headroom = Spare(),
+                    }),
                 new MeterRead("site", intervals[0], new(Value()), default, default, day.End + Duration.FromDays(1))
                 {
                     Status = random.Pick<Firmness>(),
+                    Headroom = Spare(),
                 },
                 .. Enumerable
                     .Range(0, 8)
@@ -224,28 +249,17 @@ public sealed class AccountDayTests
             random.Shuffle(shuffled);
             var settlement = new SettlementDriver().Take(shuffled, isNoticeLate: () => random.Next(3) == 0);
             var last = settlement.Versions[^1];
+            static string Stated(DaySettled one) =>
+                AsJson(new { one.Status, one.MeteredKwh, one.Missing, one.Shortfall, Usd = Amounts(one) });
+            static Usd[] Amounts(DaySettled one) => [.. one.Lines.Select(line => line.AmountUsd)];
+            Assert.Equal(Stated(expected), Stated(last));
             Assert.Equal(
-                AsJson(
-                    (
-                        expected.Status,
-                        expected.DayAheadUsd,
-                        expected.RealTimeUsd,
-                        expected.MeteredKwh,
-                        expected.Missing
-                    ).ToTuple()
-                ),
-                AsJson((last.Status, last.DayAheadUsd, last.RealTimeUsd, last.MeteredKwh, last.Missing).ToTuple())
-            );
-            Assert.Equal(
-                (last.DayAheadUsd, last.RealTimeUsd),
-                (
-                    Usd.Sum(settlement.Versions.Select(one => one.DayAheadChangeUsd)),
-                    Usd.Sum(settlement.Versions.Select(one => one.RealTimeChangeUsd))
-                )
+                Amounts(last),
+                last.Lines.Select((_, i) => Usd.Sum(settlement.Versions.Select(one => one.Lines[i].ChangeUsd)))
             );
             Assert.Equal(Enumerable.Range(1, last.Version), settlement.Versions.Select(one => one.Version));
             Assert.All(settlement.Versions, version =>
-                Assert.Equal(version.RealTimeUsd, settlement.History.Of(version).Facts.Statement(null).RealTimeUsd)
+                Assert.Equal(Stated(version), Stated(settlement.History.Of(version).Facts.Statement(null)))
             );
             Assert.Equal(last.Version, settlement.Take(facts).Versions.Length);
         });

@@ -31,6 +31,13 @@ public sealed class ScenarioTests
         {
             Market = market,
             Tariff = File.Exists(In("when/tariff.json")) ? TariffFile.Read(In("when/tariff.json")).Tariff : null,
+            AncillaryServices =
+            [
+                .. from row in Rows("when/products.csv")
+                let cells = row.Split(',')
+                let direction = Spelling.Parse<ServiceDirection>(cells[1])!.Value
+                select new AncillaryService(cells[0], direction, (int)Number(cells[2]), 0),
+            ],
         };
         var days = Array.ConvertAll(settings, row => market.Day(LocalDatePattern.Iso.Parse(row[0]).Value));
 
@@ -38,8 +45,7 @@ public sealed class ScenarioTests
         await accounts.TakeAsync([
             .. days.Select(day => Opening(site, day.Date)),
             .. Rows("when/facts.csv")
-                .SelectMany(row => days.Select(day => Message(market, day, row.Split(','))))
-                .OfType<IDayMessage>(),
+                .SelectMany(row => days.SelectMany(day => Messages(market, day, row.Split(',')))),
         ]);
 
         var (versions, columns) = (accounts.Versions, File.ReadLines(In("then/versions.csv")).First().Split(','));
@@ -49,7 +55,7 @@ public sealed class ScenarioTests
         );
         Assert.Equal(
             Rows("then/missing.csv"),
-            versions[^1].Missing.Select(span => $"{span.Fact.Name()},{span.From.Text()},{span.To.Text()}")
+            versions[^1].Missing.Select(span => $"{Named(span.Fact, span.Product)},{span.From.Text()},{span.To.Text()}")
         );
     }
 
@@ -59,55 +65,90 @@ public sealed class ScenarioTests
             "day" => version.Day.Text(),
             "version" => version.Version,
             "status" => version.Status.Name(),
-            "cause" => version.Causes[^1].Fact.Name(),
+            "cause" => Named(version.Causes[^1].Fact, version.Causes[^1].Product),
+            "shortfall_intervals" => version.Shortfall?.Intervals ?? 0,
+            "unpaid_usd" => (version.Shortfall?.UnpaidUsd ?? default).Cents(),
             "change_usd" => Usd.Sum(version.Lines.Select(line => line.ChangeUsd)).Cents(),
             _ => version.Lines.Single(line => column == $"{line.Charge.Replace('-', '_')}_usd").AmountUsd.Cents(),
         };
 
-    // Null if the row is about other days.
-    private static IDayMessage? Message(Market market, MarketDay day, string[] row)
+    private static string Named(SettlementFact fact, string? product) => $"{fact.Name()} {product}".TrimEnd();
+
+    private static decimal Number(string cell) => decimal.Parse(cell, CultureInfo.InvariantCulture);
+
+    // None if the row is about other days.
+    private static IEnumerable<IDayMessage> Messages(Market market, MarketDay day, string[] row)
     {
         var (knownAt, fact) = (At(row[0]), Spelling.Parse<SettlementFact>(row[1])!.Value);
-        if (row[4] == "none")
-            return new AwardMissed("site", day.Date, knownAt);
-        var value = decimal.Parse(row[4], CultureInfo.InvariantCulture);
-        if (fact == SettlementFact.Award)
-        {
-            return new AwardPublished(
-                "site",
-                day.Date,
-                [.. Repeat(new HourAward(new(value), default), day.Hours)],
-                knownAt
-            );
-        }
-
-        var (status, step) = (
-            Spelling.Parse<Firmness>(row[5])!.Value,
-            fact == SettlementFact.DayAheadPrice ? Duration.FromHours(1) : market.IntervalLength
-        );
+        var (status, more) = (Spelling.Parse<Firmness>(row[5]) ?? Firmness.Final, row.ElementAtOrDefault(6) ?? "");
+        var step = fact is SettlementFact.Award or SettlementFact.DayAheadPrice or SettlementFact.AncillaryPrice
+            ? Duration.FromHours(1)
+            : market.IntervalLength;
         var count = (day.End - day.Start) / step;
         int Index(string cell, Instant otherwise) =>
             (int)Math.Clamp(((cell.Length > 0 ? At(cell) : otherwise) - day.Start) / step, 0, count);
         var indexes = Enumerable.Range(Index(row[2], day.Start), Index(row[3], day.End) - Index(row[2], day.Start));
-        if (!indexes.Any())
-            return null;
-        return fact == SettlementFact.MeterReading
-            ? new MeterRevised(
-                "site",
-                day.Date,
-                [.. indexes.Select(i => new RevisedReading(i, new(value)))],
-                status,
-                "scenario",
-                knownAt
-            )
-            : new PricesRevised(
-                market.PricingPoint,
-                day.Date,
-                fact == SettlementFact.DayAheadPrice ? PriceMarket.DayAhead : PriceMarket.RealTime,
-                [.. indexes.Select(i => new RevisedPrice(i, new(value)))],
-                status,
-                "scenario",
-                knownAt
+        if (row[4] == "none")
+        {
+            return fact == SettlementFact.Award
+                ? [new AwardMissed("site", day.Date, knownAt)]
+                : [new AncillaryPricesPublished(market.PricingPoint, day.Date, more, [], status, null, knownAt)];
+        }
+
+        var (value, parts) = (Number(row[4]), more.Split(' ', StringSplitOptions.RemoveEmptyEntries));
+        ImmutableArray<RevisedPrice> prices = [.. indexes.Select(i => new RevisedPrice(i, new(value)))];
+        ProductAward Awarded(string[] pair) =>
+            new(
+                pair[0],
+                [.. Enumerable.Range(0, day.Hours).Select(h => new Kilowatts(indexes.Contains(h) ? Number(pair[1]) : 0))]
             );
+        Headroom Spare(decimal[] sizes) => new(new(sizes[0]), new(sizes[1]), new(sizes[2]), new(sizes[3]));
+        return fact switch
+        {
+            SettlementFact.Award =>
+            [
+                new AwardPublished("site", day.Date, [.. Repeat(new HourAward(new(value), default), day.Hours)], knownAt)
+                {
+                    Products = parts.Length > 0 ? [.. parts.Select(part => Awarded(part.Split('=')))] : null,
+                    Revision = status == Firmness.Corrected ? 1 : 0,
+                    Correction = status == Firmness.Corrected ? new("analyst", "scenario") : null,
+                },
+            ],
+            _ when !indexes.Any() => [],
+            SettlementFact.Headroom => indexes.Select(i =>
+                new MeterRead("site", day.Interval(i), new(value), default, default, knownAt)
+                {
+                    Status = status,
+                    Headroom = Spare([.. parts.Select(Number)]),
+                }
+            ),
+            SettlementFact.MeterReading =>
+            [
+                new MeterRevised(
+                    "site",
+                    day.Date,
+                    [.. indexes.Select(i => new RevisedReading(i, new(value)))],
+                    status,
+                    "scenario",
+                    knownAt
+                ),
+            ],
+            SettlementFact.AncillaryPrice =>
+            [
+                new AncillaryPricesPublished(market.PricingPoint, day.Date, more, prices, status, "scenario", knownAt),
+            ],
+            _ =>
+            [
+                new PricesRevised(
+                    market.PricingPoint,
+                    day.Date,
+                    fact == SettlementFact.DayAheadPrice ? PriceMarket.DayAhead : PriceMarket.RealTime,
+                    prices,
+                    status,
+                    "scenario",
+                    knownAt
+                ),
+            ],
+        };
     }
 }

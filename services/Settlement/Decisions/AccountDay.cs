@@ -29,11 +29,12 @@ internal sealed record AccountDay : IStreamState<AccountDay, ISettlementEvent>
     private Award? Award { get; init; }
     private Figures Metered { get; init; }
     private Figures Battery { get; init; }
+    private Headrooms Headrooms { get; init; }
     private TariffBasisNoted? Basis { get; init; }
     private Instant LastKnownAt { get; init; } = Instant.MinValue;
     private bool IsWatching { get; init; }
     private Instant? DueAt { get; init; }
-    private (Award? Award, Figures Metered, TariffBasisNoted? Basis) AsSettled { get; init; }
+    private (Award? Award, Figures Metered, Headrooms Headrooms, TariffBasisNoted? Basis) AsSettled { get; init; }
 
     public Decision Decide(MarketDayOpened opened) => Decision.RecordIf(Opened is null, AccountOpened.Of(opened));
 
@@ -54,15 +55,15 @@ internal sealed record AccountDay : IStreamState<AccountDay, ISettlementEvent>
             Day.Require(read.Interval);
 
         // Before the opening it is not known whether the battery's power will be needed.
-        return Note(
-            new MeterNoted(read.Interval.Index, read.MeteredKw, read.KnownAt)
-            {
-                Status = read.Status,
-                BatteryKw = (Opened?.BillsWithoutBattery ?? read.BatteryKw != default)
-                    ? read.BatteryKw - read.SparedKw
-                    : null,
-            }
-        );
+        var noted = new MeterNoted(read.Interval.Index, read.MeteredKw, read.KnownAt)
+        {
+            Status = read.Status,
+            BatteryKw = (Opened?.BillsWithoutBattery ?? read.BatteryKw != default)
+                ? read.BatteryKw - read.SparedKw
+                : null,
+            Headroom = read.Headroom,
+        };
+        return Decision.RecordIf(Lacks(noted) || Headrooms.Lacks(noted), noted);
     }
 
     public Decision Decide(MeterRevised revised) =>
@@ -70,7 +71,7 @@ internal sealed record AccountDay : IStreamState<AccountDay, ISettlementEvent>
             ? throw new InputException(
                 $"{Day.Date.Text()} has {Day.Intervals} intervals, and a revised reading lies beyond them. Count intervals from 0."
             )
-            : Note(revised);
+            : Decision.RecordIf(Lacks(revised), revised);
 
     /// <summary>Issues a version for each publication of prices since the last version, if it changes anything.</summary>
     /// <param name="basis">What a tariff line now rests on. Null leaves it as it was noted last.</param>
@@ -106,6 +107,7 @@ internal sealed record AccountDay : IStreamState<AccountDay, ISettlementEvent>
                 Settled,
                 new DayFacts(Opened!, Day, AsSettled.Award, AsSettled.Metered, prices.After(Settled.PriceEvents))
                 {
+                    Headrooms = AsSettled.Headrooms,
                     Basis = AsSettled.Basis?.Basis,
                 }
             );
@@ -123,7 +125,7 @@ internal sealed record AccountDay : IStreamState<AccountDay, ISettlementEvent>
 
     /// <summary>For a day that is open.</summary>
     public DayFacts With(PriceDay prices) =>
-        new(Opened!, Day, Award, Metered, prices) { Battery = Battery, Basis = Basis?.Basis };
+        new(Opened!, Day, Award, Metered, prices) { Battery = Battery, Headrooms = Headrooms, Basis = Basis?.Basis };
 
     public AccountDay Fold(ISettlementEvent fact) =>
         fact switch
@@ -131,7 +133,7 @@ internal sealed record AccountDay : IStreamState<AccountDay, ISettlementEvent>
             AccountOpened opened => this with { Opened = opened, Day = opened.Market.Day(opened.Day) },
             AwardPublished award => this with
             {
-                Award = new(award.Hours, award.KnownAt, award.Revision, award.Correction),
+                Award = new(award.Hours, award.KnownAt, award.Revision, award.Correction, award.Products),
                 LastKnownAt = Instant.Max(LastKnownAt, award.KnownAt),
             },
             AwardMissed missed => this with
@@ -141,7 +143,7 @@ internal sealed record AccountDay : IStreamState<AccountDay, ISettlementEvent>
             },
             StatementDue due => this with { DueAt = due.KnownAt },
             PricesWatched => this with { IsWatching = true },
-            DaySettled settled => this with { Settled = settled, AsSettled = (Award, Metered, Basis) },
+            DaySettled settled => this with { Settled = settled, AsSettled = (Award, Metered, Headrooms, Basis) },
             TariffBasisNoted basis => this with { Basis = basis },
             _ when GivenFigures.Of(fact) is var (_, knownAt, readings) => this with
             {
@@ -149,13 +151,14 @@ internal sealed record AccountDay : IStreamState<AccountDay, ISettlementEvent>
                 Battery = fact is MeterNoted { BatteryKw.Value: var kw } noted
                     ? Battery.With([(noted.Interval, new(kw, noted.Status, knownAt))])
                     : Battery,
+                Headrooms = fact is MeterNoted read ? Headrooms.With(read) : Headrooms,
                 LastKnownAt = Instant.Max(LastKnownAt, knownAt),
             },
             _ => throw StreamState.Foreign(fact),
         };
 
-    private Decision Note(ISettlementEvent readings) =>
-        Decision.RecordIf(Metered.Lacks(GivenFigures.Of(readings)!.Value.Figures, Kilowatts.Most), readings);
+    private bool Lacks(ISettlementEvent readings) =>
+        Metered.Lacks(GivenFigures.Of(readings)!.Value.Figures, Kilowatts.Most);
 
     private bool IsLate(Instant knownAt) => knownAt > Day.End + Grace;
 }

@@ -5,7 +5,7 @@ namespace Kilobid.Settlement.Decisions;
 
 // The stream gives the site and the day.
 
-/// <summary>Of a day's settings, Settlement keeps only the market and the tariff.</summary>
+/// <summary>Of a day's settings, Settlement keeps only the market, the tariff and the products.</summary>
 [WireName("account-opened.v1")]
 internal sealed record AccountOpened(string Site, Market Market, LocalDate Day) : ISettlementEvent
 {
@@ -16,11 +16,16 @@ internal sealed record AccountOpened(string Site, Market Market, LocalDate Day) 
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
     public bool BillsWithoutBattery { get; init; }
 
+    /// <summary>Null if it sells no regulation or reserves.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
+    public ImmutableArray<AncillaryService>? Products { get; init; }
+
     public static AccountOpened Of(MarketDayOpened opened) =>
         new(opened.Site.Name, opened.Site.Market, opened.Day)
         {
             Tariff = opened.Site.Tariff,
             BillsWithoutBattery = opened.Site is { Tariff: not null, Battery: not null },
+            Products = opened.Site.HasProducts ? opened.Site.Products : null,
         };
 }
 
@@ -44,6 +49,9 @@ internal sealed record MeterNoted(int Interval, Kilowatts MeteredKw, Instant Kno
     /// <summary>What the battery added to the meter, after curtailment. Kept only for the bill without it.</summary>
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
     public Kilowatts? BatteryKw { get; init; }
+
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
+    public Headroom? Headroom { get; init; }
 
     GivenFigures IGivesFigures.Figures => GivenFigures.Reading(Interval, MeteredKw, Status, KnownAt);
 }

@@ -19,10 +19,15 @@ internal sealed record PriceDay : IStreamState<PriceDay, IPriceEvent>
     private Figure? List { get; init; }
     private ImmutableList<IPriceEvent> Events { get; init; } = [];
 
+    public Figures Of(SettlementFact fact, string? product) =>
+        product is not null ? Standing.PricesOf(product)
+        : fact == SettlementFact.DayAheadPrice ? DayAhead
+        : RealTime;
+
+    /// <summary>Word that a product has no prices gives none, and so withdraws none.</summary>
     public Decision Decide(IPriceEvent prices) =>
         Decision.RecordIf(
-            GivenFigures.Of(prices) is var (fact, _, given)
-                && (fact == SettlementFact.DayAheadPrice ? DayAhead : RealTime).Lacks(given, UsdPerMwh.Most),
+            GivenFigures.Of(prices) is { } given && Of(given.Fact, given.Product).Lacks(given.Figures, UsdPerMwh.Most),
             prices
         );
 

@@ -96,6 +96,12 @@ public enum SettlementFact
 
     /// <summary>Only as a cause: an earlier month's peak moved the ratchet, or a prior peak was told.</summary>
     EarlierPeak,
+
+    /// <summary>The day-ahead price of a regulation or reserve product.</summary>
+    AncillaryPrice,
+
+    /// <summary>Only as a cause: what the battery had to spare while it held an award.</summary>
+    Headroom,
 }
 
 /// <summary>Facts that are new in a version, or firmer.</summary>
@@ -108,7 +114,17 @@ public sealed record StatementCause(
     int Changed,
     Instant First,
     string? Source
-);
+)
+{
+    /// <summary>Given if they are a product's awards or prices, or the headroom that its pay rests on.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
+    public string? Product { get; init; }
+}
 
 /// <summary>A span, with its end excluded, for which a fact has not come.</summary>
-public sealed record MissingFacts(SettlementFact Fact, Instant From, Instant To);
+public sealed record MissingFacts(SettlementFact Fact, Instant From, Instant To)
+{
+    /// <summary>Given for an ancillary price.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
+    public string? Product { get; init; }
+}

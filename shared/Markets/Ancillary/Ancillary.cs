@@ -14,10 +14,21 @@ public static class Ancillary
     ) =>
         OrNull([
             .. from service in services
-            from award in awards ?? []
-            where award.Product == service.Name && award.ClearedKw.ElementAtOrDefault(hour).Value > 0
-            select new HeldAward(service.Name, service.Direction, award.ClearedKw[hour]),
+            let kw = awards.KwOf(service.Name, hour)
+            where kw.Value > 0
+            select new HeldAward(service.Name, service.Direction, kw),
         ]);
+
+    /// <summary>A product that is left out cleared nothing.</summary>
+    public static Kilowatts KwOf(this ImmutableArray<ProductAward>? awards, string product, int hour)
+    {
+        foreach (var award in awards ?? [])
+        {
+            if (award.Product == product)
+                return award.ClearedKw.ElementAtOrDefault(hour);
+        }
+        return default;
+    }
 
     /// <summary>What the battery is asked to run at: the set-point, and the deployed share of each award.</summary>
     public static Kilowatts Deployed(Site site, Kilowatts setPointKw, ImmutableArray<HeldAward>? awards) =>

@@ -9,6 +9,9 @@ public interface IGivesFigures
 /// <summary>The figures that an event gives.</summary>
 public readonly record struct GivenFigures(SettlementFact Fact, Instant KnownAt, (int Index, Figure Figure)[] Figures)
 {
+    /// <summary>Given for ancillary prices.</summary>
+    public string? Product { get; init; }
+
     public static GivenFigures Reading(int interval, Kilowatts meteredKw, Firmness status, Instant knownAt) =>
         new(SettlementFact.MeterReading, knownAt, [(interval, new(meteredKw.Value, status, knownAt))]);
 
@@ -44,12 +47,19 @@ public readonly record struct GivenFigures(SettlementFact Fact, Instant KnownAt,
             PricesRevised prices => new(
                 prices.Market == PriceMarket.DayAhead ? SettlementFact.DayAheadPrice : SettlementFact.RealTimePrice,
                 prices.KnownAt,
-                [
-                    .. prices.Prices.Select(one =>
-                        (one.Index, new Figure(one.PriceUsdPerMwh.Value, prices.Status, prices.KnownAt, prices.Source))
-                    ),
-                ]
+                Of(prices.Prices, prices.Status, prices.KnownAt, prices.Source)
             ),
+            AncillaryPricesPublished prices => new(
+                SettlementFact.AncillaryPrice,
+                prices.KnownAt,
+                Of(prices.Prices, prices.Status, prices.KnownAt, prices.Source)
+            )
+            {
+                Product = prices.Product,
+            },
             _ => null,
         };
+
+    private static (int, Figure)[] Of(ImmutableArray<RevisedPrice> prices, Firmness status, Instant at, string? source) =>
+        [.. prices.Select(one => (one.Index, new Figure(one.PriceUsdPerMwh.Value, status, at, source)))];
 }

@@ -4,6 +4,11 @@ namespace Kilobid.Markets;
 /// <param name="DayAhead">By hour. The others are by interval.</param>
 public readonly record struct StandingFigures(Figures DayAhead, Figures RealTime, Figures Metered)
 {
+    private ImmutableDictionary<string, Figures>? Products { get; init; }
+
+    /// <summary>A product's ancillary prices, by hour.</summary>
+    public Figures PricesOf(string product) => Products?.GetValueOrDefault(product) ?? default;
+
     public static StandingFigures Of(IEnumerable<object> facts) =>
         facts.Aggregate(default(StandingFigures), (standing, fact) => standing.With(fact));
 
@@ -13,6 +18,10 @@ public readonly record struct StandingFigures(Figures DayAhead, Figures RealTime
             null => this,
             (SettlementFact.DayAheadPrice, _, var given) => this with { DayAhead = DayAhead.With(given) },
             (SettlementFact.RealTimePrice, _, var given) => this with { RealTime = RealTime.With(given) },
+            { Product: { } product, Figures: var given } => this with
+            {
+                Products = (Products ?? []).SetItem(product, PricesOf(product).With(given)),
+            },
             (_, _, var given) => this with { Metered = Metered.With(given) },
         };
 }
