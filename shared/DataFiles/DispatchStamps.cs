@@ -23,7 +23,7 @@ internal sealed record DispatchStamps(Part Part, SeriesOptions Options, int Usua
         }
 
         bool Names(string words) => part.Table.Header.Any(column => column.Has(words));
-        var (isDayAhead, isNamed) = (options.Kind.Key == SeriesKind.DayAheadPrice.Key, Names("rtd rtc"));
+        var (isDayAhead, isNamed) = (options.Kind.IsHourly, Names("rtd rtc"));
         if (!isNamed && local.All(at => at % Hour == 0))
         {
             // Hourly and five-minute files have the same header.

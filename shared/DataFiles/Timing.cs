@@ -305,7 +305,7 @@ internal sealed class Timing
         for (var i = 1; i < at.Length; i++)
             at[i - 1] = at[i] - at[i - 1];
         return Commonest(at.AsSpan(..^1))
-            ?? (_options.Kind.Key == SeriesKind.DayAheadPrice.Key ? (long?)Hour : null)
+            ?? (_options.Kind.IsHourly ? (long?)Hour : null)
             ?? throw new InputException(
                 $"{_part.Source} has one row of {_options.Kind.Name}, so its step cannot be told. "
                     + $"Give it with {_options.Spell("minutes", "5")}."

@@ -28,7 +28,11 @@ public sealed class RecordingBuilder
         IReadOnlyDictionary<SeriesKind, Series> series
     ) => new RecordingBuilder(site, period, needs, series).Build();
 
-    /// <summary>The series that a site cannot do without.</summary>
+    /// <summary>The price of each of a site's products.</summary>
+    public static IEnumerable<SeriesKind> ProductKindsOf(Site site) =>
+        site.Products.Select(product => SeriesKind.Of(product.Name));
+
+    /// <summary>The series that a site cannot do without on any day.</summary>
     public static IEnumerable<SeriesKind> KindsOf(Site site)
     {
         yield return SeriesKind.DayAheadPrice;
@@ -62,6 +66,8 @@ public sealed class RecordingBuilder
             );
         }
 
+        var products = ProductKindsOf(_site).Select(kind => _series[kind]).ToArray();
+        CheckProducts(products, pricesFrom);
         if (powerFrom > _period.Start.PlusDays(-_needs.WantedPowerDays))
         {
             _warnings.Add(
@@ -109,12 +115,16 @@ public sealed class RecordingBuilder
         {
             var whole = perfect || date <= _period.End;
             var priced = date >= pricesFrom || (date >= learnsFrom && IsCovered(prices, Market.Day(date)));
-            return Record(date, priced, whole && priced, whole && date >= powerFrom);
+            return Record(date, priced, whole && priced, whole && date >= powerFrom) with
+            {
+                AncillaryPrices = date >= learnsFrom ? AncillaryPrices(products, Market.Day(date)) : [],
+            };
         });
         var hindsight = _site.Method.LooksAhead
             ? new Hindsight(_period.Start, _period.End, perfect ? last : _period.End)
             : null;
         var filled = all.Select(series => CountFilled(series, prices.Contains(series) ? learnsFrom : powerFrom, last))
+            .Concat(products.Select(series => CountFilled(series, learnsFrom, last)))
             .Where(one => one.Intervals > 0)
             .ToArray();
         _warnings.AddRange(
@@ -134,6 +144,58 @@ public sealed class RecordingBuilder
             Filled = [.. filled],
         };
     }
+
+    // Markets add and retire products, so a product's series may begin or end within the period.
+    private void CheckProducts(Series[] products, LocalDate from)
+    {
+        string Runs(Series series) => $"{series.Source} runs from {series.Start.Text()} to {series.End.Text()}";
+        var isAnyPriced = false;
+        foreach (var series in products)
+        {
+            RequireNoGap(series, from);
+            var first = LocalDate.Max(FirstWholeDay(series), _period.Start);
+            var last = LocalDate.Min(LastWholeDay(series), _period.End);
+            var lacking = new List<DateInterval>(first > last ? [_period] : []);
+            if (first <= last)
+            {
+                isAnyPriced = true;
+                var used = series.Between(Market.Day(first).Start, Market.Day(last).End);
+                _warnings.AddRange(Suspicions.Of(used, Market.TimeZone));
+                if (first > _period.Start)
+                    lacking.Add(new(_period.Start, first.PlusDays(-1)));
+                if (last < _period.End)
+                    lacking.Add(new(last.PlusDays(1), _period.End));
+            }
+
+            _warnings.AddRange(
+                from days in lacking
+                select $"{series.Kind.Product} has no prices for {days.Text()}, and is not sold then: {Runs(series)}."
+            );
+            if (first <= last && first == FirstWholeDay(series) && _site.Method.Scenario != Scenario.Perfect)
+            {
+                _warnings.Add(
+                    $"{series.Kind.Product} has no prices before {first.Text()} to forecast from, "
+                        + "so it is first offered for the day after."
+                );
+            }
+        }
+
+        if (products.Length > 0 && !isAnyPriced)
+        {
+            throw new InputException(
+                $"No product of ancillaryServices has prices for {_period.Text()}: {Runs(products[0])}. "
+                    + "Choose other days, add data, or trade energy alone with --set ancillaryServices=null."
+            );
+        }
+    }
+
+    private static ImmutableDictionary<string, double[]> AncillaryPrices(Series[] products, MarketDay day) =>
+        products
+            .Where(series => series.Covers(day.Start, day.End))
+            .ToImmutableDictionary(
+                series => series.Kind.Product!,
+                series => Array.ConvertAll(series.Resample(day.Start, Duration.FromHours(1), day.Hours), UsdPerMwh.Snap)
+            );
 
     private void WarnIfTooFewToLearn(string what, Series[] series, LocalDate from, int least)
     {
@@ -211,7 +273,7 @@ public sealed class RecordingBuilder
             throw new InputException(
                 $"{series.Source} has a gap: no {series.Kind.Name} from {Describe(gaps)}. This run "
                     + $"reads {used.Text()}, history included. Add the missing rows, choose days clear of the gap, "
-                    + $"or say how to fill it, as \"fill\": \"linear\" in data.{series.Kind.Key}."
+                    + $"or say how to fill it, as \"fill\": \"linear\" in {series.Kind.Section}."
             );
         }
 

@@ -33,6 +33,11 @@ public sealed record SeriesKind(string Key, string Name, Dimension Dimension, st
         Key = "realTimePrice",
         Name = "real-time price",
     };
+    public static readonly SeriesKind AncillaryPrice = DayAheadPrice with
+    {
+        Key = "ancillaryPrice",
+        Name = "ancillary price",
+    };
     public static readonly SeriesKind Load = new(
         "load",
         "load",
@@ -78,7 +83,18 @@ public sealed record SeriesKind(string Key, string Name, Dimension Dimension, st
         WindSpeed,
         SolarPower,
         WindPower,
+        AncillaryPrice,
     ];
+
+    /// <summary>Whose ancillary price it is, if that is known.</summary>
+    public string? Product { get; private init; }
+
+    /// <summary>Where a site file gives it.</summary>
+    public string Section => Product is null ? $"data.{Key}" : $"ancillaryServices.{Product}.prices";
+
+    public bool IsAncillary => Key == AncillaryPrice.Key;
+
+    public bool IsHourly => IsAncillary || Key == DayAheadPrice.Key;
 
     /// <summary>It is drawn from the grid, so what a meter counts the other way is not it.</summary>
     public bool IsImport => Words.Contains("import");
@@ -92,6 +108,8 @@ public sealed record SeriesKind(string Key, string Name, Dimension Dimension, st
     public string Unit => Measure.Unit;
     public double Least => Measure.Least;
     public double Most => Measure.Most;
+
+    public static SeriesKind Of(string product) => AncillaryPrice with { Name = $"{product} price", Product = product };
 
     private (string Column, string Unit, double Least, double Most) Measure =>
         Dimension switch

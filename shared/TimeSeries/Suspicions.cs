@@ -9,7 +9,8 @@ public static class Suspicions
         var (kind, source, values) = (series.Kind, series.Source, series.Values);
         string When(int row) => series.StartOf(row).Text();
 
-        foreach (var (first, count) in Runs(series).Take(3))
+        // A reserve's price may rest at zero, or at a few cents, for weeks.
+        foreach (var (first, count) in Runs(series).Take(kind.IsAncillary ? 0 : 3))
         {
             yield return $"{source}: the {kind.Name} is {values[first]:0.###} for {count * series.StepSeconds / 3600.0:0.##} hours from {When(first)}. "
                 + "If that is an outage of the meter or the feed, empty those cells so that they count as a gap.";
@@ -26,7 +27,7 @@ public static class Suspicions
         Array.Sort(some);
         var typical = some[some.Length / 2];
         if (
-            (kind.Dimension == Dimension.Price && typical is (> 0 and < 1) or > 5000)
+            (kind.Dimension == Dimension.Price && (typical > 5000 || (typical is > 0 and < 1 && !kind.IsAncillary)))
             || (kind.Dimension == Dimension.Speed && typical > 20)
         )
         {

@@ -8,13 +8,16 @@ namespace Kilobid.Tests.Support;
 /// <summary>Synthetic series and recordings.</summary>
 internal static class Synthetic
 {
-    public static Series[] Around(Site site, DateInterval period, int seed = 1) =>
-        SyntheticSeries.Make(
+    public static Series[] Around(Site site, DateInterval period, int seed = 1)
+    {
+        var series = SyntheticSeries.Make(
             site.Market.TimeZone,
             new(period.Start.PlusDays(-40), period.End.PlusDays(3)),
             site.Market.RealTimeMinutes,
             seed
         );
+        return [.. series, .. (site.AncillaryServices ?? []).Select(one => SyntheticSeries.Product(one.Name, series[0]))];
+    }
 
     public static Recording Record(Site site, DateInterval period, IEnumerable<Series>? series = null) =>
         RecordingBuilder.Build(

@@ -59,7 +59,7 @@ internal sealed record BacktestView(Tally Tally, PeriodBound Bound) : IView
     {
         result.AddBattery(tally);
         result.AddGrid(tally);
-        result["filled"] = Json.Fields(filled, one => one.Kind.Key, one => one.Intervals);
+        result["filled"] = Json.Fields(filled, one => one.Kind.Product ?? one.Kind.Key, one => one.Intervals);
         result["days"] = new StatementView(tally.Site.Name, tally.Days).ByDay().ToJson();
         return result;
     }

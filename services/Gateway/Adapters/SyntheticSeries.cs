@@ -76,6 +76,28 @@ internal static class SyntheticSeries
             ];
     }
 
+    /// <summary>
+    /// A product's prices: a share of the day-ahead price, which is dearer in a few hours that its name picks, with
+    /// noise and now and then a spike.
+    /// </summary>
+    public static Series Product(string product, Series dayAhead)
+    {
+        var mark = product.Sum(letter => letter);
+        var random = new Random(mark + (int)(dayAhead.Stamps[0] / 3600));
+        var noise = Drift(random, 0.9, 0.15);
+        double PriceOf(long stamp, double energy)
+        {
+            var share = 0.08 + (0.02 * (mark % 5)) + (0.2 * Hump(((stamp / 3600) + mark) % 24, 12, 2.5));
+            return Math.Round(Math.Abs(energy) * share * Math.Exp(noise()) * (random.NextDouble() < 0.01 ? 8 : 1), 2);
+        }
+
+        return dayAhead with
+        {
+            Kind = SeriesKind.Of(product),
+            Values = [.. dayAhead.Stamps.Zip(dayAhead.Values, PriceOf)],
+        };
+    }
+
     private static double Hump(double hour, double peakHour, double widthHours) =>
         Math.Exp(-0.5 * Math.Pow((hour - peakHour) / widthHours, 2));
 

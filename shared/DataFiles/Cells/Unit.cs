@@ -11,7 +11,7 @@ internal sealed partial record Unit(string Name, Dimension Dimension, double Sca
     private static readonly Unit[] All =
     [
         new("cents/kWh", Dimension.Price, 10, false, "cents per kwh|cent per kwh|ct per kwh|c per kwh"),
-        new("USD/MWh", Dimension.Price, 1, false, "per mwh|per mwhr|per megawatt|per megawatthour|usd mwh"),
+        new("USD/MWh", Dimension.Price, 1, false, "per mwh|per mwhr|per mw|per megawatt|per megawatthour|usd mwh"),
         new("USD/kWh", Dimension.Price, 1000, false, "per kwh|per kwhr|per kilowatt|usd kwh"),
         new("kWh/m2", Dimension.Irradiance, 1000, true, "kwh per m2|kwh per m|kwh m2"),
         new("Wh/m2", Dimension.Irradiance, 1, true, "wh per m2|wh per m|wh m2"),

@@ -49,6 +49,20 @@ internal sealed record Publisher(string Name, Func<Table, bool> Recognises)
         {
             RealTimeStampsAreEnds = true,
         },
+        Operator("NYISO", Eastern, table =>
+            table.Has("ptid") && table.Header.Any(column => column.Holds("spinningreserve regulationcapacity"))
+        ) with
+        {
+            RealTimeStampsAreEnds = true,
+            Market = _ => SeriesKind.AncillaryPrice,
+        },
+        Operator("ERCOT", "America/Chicago", table => table.Has("hourending") && table.Has("regup regdn mcpc")) with
+        {
+            Stamps = DataFiles.Stamps.End,
+            DstIsRepeatedHour = true,
+            Minutes = _ => 60,
+            Market = _ => SeriesKind.AncillaryPrice,
+        },
         Operator("ERCOT", "America/Chicago", table =>
             table.Has("settlementpointprice") || (table.Has("busname") && table.Has("dstflag"))
         ) with
@@ -134,7 +148,7 @@ internal sealed record Publisher(string Name, Func<Table, bool> Recognises)
     public Func<Table, Heading, string?> Unit { get; private init; } = (_, _) => null;
     public Func<Table, int?> Minutes { get; private init; } = _ => null;
 
-    /// <summary>Which of the two prices the file holds, if it says.</summary>
+    /// <summary>Which of the prices the file holds, if it says.</summary>
     public Func<Table, SeriesKind?> Market { get; private init; } = _ => null;
     public DateOrder? DateOrder { get; private init; }
     public Stamps? Stamps { get; private init; }

@@ -111,7 +111,7 @@ internal sealed class ValueFinder(
 
         if (kind.Dimension == Dimension.Price)
         {
-            var other = kind.Key == SeriesKind.DayAheadPrice.Key ? SeriesKind.RealTimePrice : SeriesKind.DayAheadPrice;
+            var other = kind.IsHourly ? SeriesKind.RealTimePrice : SeriesKind.DayAheadPrice;
             if (found.Length > 0 && found.All(column => MarketOf(column) == other))
                 return options.IsOptional ? null : throw OtherMarket(other);
             var prices = Narrow(Array.FindAll(found, column => MarketOf(column) != other), column =>
@@ -179,7 +179,9 @@ internal sealed class ValueFinder(
         }
 
         var orLocation =
-            kind.Dimension == Dimension.Price ? $", or its location with {options.Spell("location", "NAME")}" : "";
+            kind is { Dimension: Dimension.Price, IsAncillary: false }
+                ? $", or its location with {options.Spell("location", "NAME")}"
+                : "";
         throw new InputException(
             found.Length == 0
                 ? $"{table.Grid.Source} has no column of {kind.Name}. It has {Labels(table.Header)}. "

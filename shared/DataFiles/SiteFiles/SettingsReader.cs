@@ -24,9 +24,18 @@ public sealed class SettingsReader(SiteSettings settings)
 
     internal bool IsSection(string key) => Ask(key) is { Text: null };
 
+    /// <summary>The keys of a list's sections, but for those that are left out with <c>null</c>.</summary>
+    /// <param name="form">What an item must be.</param>
+    internal string[] Sections(string key, string form)
+    {
+        if (Ask(key) is { Items: null, Text: not "null" })
+            Fault(key, $"must be a list in [ ], of which each item {form}");
+        return [.. (Ask(key)?.Items ?? []).Where(HasSection)];
+    }
+
     internal string? Text(string key, string? requiredExample = null, bool list = false)
     {
-        var (setting, name) = (Ask(key), key[(key.IndexOf('.') + 1)..]);
+        var (setting, name) = (Ask(key), Leaf(key));
         if (setting is { Text: null } || (setting is { IsList: true } && !list))
             Fault(key, "must be a single value, not a section or a list");
         else if (setting is { Text: { } text and not "null" })
@@ -94,10 +103,10 @@ public sealed class SettingsReader(SiteSettings settings)
     internal T Choice<T>(string key, T otherwise)
         where T : struct, Enum => Choice<T>(key) ?? otherwise;
 
-    internal T? Choice<T>(string key)
+    internal T? Choice<T>(string key, string? requiredExample = null)
         where T : struct, Enum
     {
-        if (Text(key) is not { } text)
+        if (Text(key, requiredExample) is not { } text)
             return null;
         var (choice, names) = (Spelling.Parse<T>(text), Spelling.Names<T>());
         if (choice is null)
@@ -137,7 +146,9 @@ public sealed class SettingsReader(SiteSettings settings)
 
     private string Unknown(string key)
     {
-        var elsewhere = _known.FirstOrDefault(known => Leaf(known).Is(Leaf(key)));
+        var alike = _known.Where(known => Leaf(known).Is(Leaf(key))).ToArray();
+        var elsewhere = alike.FirstOrDefault(known => Spelling.Suggest(key, alike) == Spelling.Suggest(known, [known]))
+            ?? alike.FirstOrDefault();
         var remedy = elsewhere is not null
             ? $"Did you mean {elsewhere}?"
             : Spelling.Suggest(Leaf(key), Siblings(key))

@@ -25,7 +25,16 @@ public sealed record SiteFile(Site Site, ImmutableArray<SeriesSource> Sources, I
     {
         var (warnings, directory) = (new List<string>(), Path.GetDirectoryName(settings.Path) ?? "");
         var (name, market) = (read.Text("name", "\"my-site\"") ?? "", ReadMarket(read));
-        var paths = ReadSources(read, directory, market);
+        var paths = new Dictionary<SeriesKind, SeriesSource>();
+        void ReadSeries(SeriesKind kind, string section)
+        {
+            if (ReadSource(read, kind, section, directory, market) is { } source)
+                paths[kind] = source;
+        }
+
+        read.HasSection("data");
+        foreach (var kind in SeriesKind.All.Where(kind => !kind.IsAncillary))
+            ReadSeries(kind, kind.Section);
         var forecasts = read.Text("data.forecasts");
         var tariffPath = read.Text("tariff") is { } tariff ? Path.Combine(directory, tariff.Replace('\\', '/')) : null;
         read.HasSection("live");
@@ -49,6 +58,7 @@ public sealed record SiteFile(Site Site, ImmutableArray<SeriesSource> Sources, I
             HasMeteredWind = IsMeasured(SeriesKind.WindPower, "wind") && settings["wind"]?.Text != "null",
             Battery = storage,
             Tariff = SiteTariff.Read(tariffPath, settings, read, warnings),
+            AncillaryServices = SiteProducts.Read(read, ReadSeries),
             Curtailment = read.Flag("curtailment"),
             Solar = read.HasSection("solar") ? ReadSolar(read) : null,
             Wind = read.HasSection("wind") ? ReadWind(read) : null,
@@ -66,9 +76,13 @@ public sealed record SiteFile(Site Site, ImmutableArray<SeriesSource> Sources, I
             };
         }
 
-        var needed = RecordingBuilder.KindsOf(site).Where(kind => !isLive || paths.ContainsKey(kind)).ToArray();
+        var needed = RecordingBuilder
+            .KindsOf(site)
+            .Concat(RecordingBuilder.ProductKindsOf(site))
+            .Where(kind => !isLive || paths.ContainsKey(kind))
+            .ToArray();
         foreach (var kind in needed.Where(kind => !paths.ContainsKey(kind)))
-            read.Fault($"data.{kind.Key}", $"is missing. Give the path of a file with the site's {kind.Name}");
+            read.Fault(kind.Section, $"is missing. Give the path of a file with the site's {kind.Name}");
         read.FaultUnknownKeys();
         read.ThrowIfFaulty();
 
@@ -119,31 +133,23 @@ public sealed record SiteFile(Site Site, ImmutableArray<SeriesSource> Sources, I
         };
     }
 
-    private static Dictionary<SeriesKind, SeriesSource> ReadSources(
+    private static SeriesSource? ReadSource(
         SettingsReader read,
+        SeriesKind kind,
+        string section,
         string directory,
         Market market
     )
     {
-        read.HasSection("data");
-        var sources = new Dictionary<SeriesKind, SeriesSource>();
-        foreach (var kind in SeriesKind.All)
-        {
-            var section = $"data.{kind.Key}";
-            var options = SeriesSource.ReadOptions(read, kind, section) with { Market = market };
-            var (key, paths) = ($"{section}.path", read.Texts($"{section}.path"));
-            if (!read.IsSection(section) && paths.Length == 0)
-                (key, paths) = (section, read.Texts(section));
-            if (key == section && paths.Length == 0)
-                continue;
-            if (paths.Length == 0 || paths.Any(path => path.Length == 0 || path.Contains('\0')))
-                read.Fault(key, "must be the path of a file or a directory, a glob, or a list of them");
-            sources[kind] = new(
-                string.Join('\n', paths.Select(path => Path.Combine(directory, path.Replace('\\', '/')))),
-                options
-            );
-        }
-        return sources;
+        var options = SeriesSource.ReadOptions(read, kind, section) with { Market = market };
+        var (key, paths) = ($"{section}.path", read.Texts($"{section}.path"));
+        if (!read.IsSection(section) && paths.Length == 0)
+            (key, paths) = (section, read.Texts(section));
+        if (key == section && paths.Length == 0)
+            return null;
+        if (paths.Length == 0 || paths.Any(path => path.Length == 0 || path.Contains('\0')))
+            read.Fault(key, "must be the path of a file or a directory, a glob, or a list of them");
+        return new(string.Join('\n', paths.Select(path => Path.Combine(directory, path.Replace('\\', '/')))), options);
     }
 
     private static Market ReadMarket(SettingsReader read)
@@ -232,6 +238,7 @@ public sealed record SiteFile(Site Site, ImmutableArray<SeriesSource> Sources, I
             FollowsCurve = read.Flag("battery.followsCurve"),
             ChargePowerKw = Power(read, "battery.chargePowerKw"),
             CyclesPerYear = (double?)read.Number("battery.cyclesPerYear"),
+            AncillaryMargin = (double?)read.Number("battery.ancillaryMargin"),
         };
     }
 

@@ -4,7 +4,11 @@ namespace Kilobid.DataFiles.SiteFiles;
 
 /// <param name="Text">Null for a section, such as <c>battery</c>. A list has an item on each line.</param>
 /// <param name="Origin">The file or the option that gave it.</param>
-internal readonly record struct Setting(string? Text, string Origin, bool IsList = false);
+internal readonly record struct Setting(string? Text, string Origin, bool IsList = false)
+{
+    /// <summary>For a list of sections, the key of each in order.</summary>
+    public string[]? Items { get; init; }
+}
 
 /// <summary>
 /// A site file as flat settings such as <c>battery.powerKw</c>, with the command line's changes on top.
@@ -113,6 +117,30 @@ public sealed class SiteSettings
             ? key[(MethodSection.Length + 1)..]
             : key;
 
+    // An item is known by its name, as ancillaryServices.non-spin, or by its place if it has none that can be a key.
+    private static void FlattenList(
+        string path,
+        string key,
+        JsonElement list,
+        ImmutableDictionary<string, Setting>.Builder settings
+    )
+    {
+        var items = new List<string>();
+        foreach (var item in list.EnumerateArray())
+        {
+            if (item.ValueKind != JsonValueKind.Object)
+                throw new InputException($"{path}: item {items.Count + 1} of {key} {SiteProducts.Form}.");
+            var name = item.EnumerateObject().FirstOrDefault(field => field.Name.Is("name")).Value.ToString().Trim();
+            items.Add($"{key}.{(SiteValidator.IsProductName(name) ? name : items.Count + 1)}");
+            if (!settings.TryAdd(items[^1], new(null, path)))
+                throw new InputException($"{path}: {key} has {name} twice. Keep one, or give each its own name.");
+            Flatten(path, $"{items[^1]}.", item, settings);
+        }
+
+        if (!settings.TryAdd(key, new(null, path) { Items = [.. items] }))
+            throw new InputException($"{path}: {key} is given twice. Keep one.");
+    }
+
     private static void Flatten(
         string path,
         string prefix,
@@ -123,6 +151,12 @@ public sealed class SiteSettings
         foreach (var field in section.EnumerateObject())
         {
             var key = prefix + field.Name.Trim();
+            if (key.Is(SiteProducts.Key) && field.Value.ValueKind == JsonValueKind.Array)
+            {
+                FlattenList(path, key, field.Value, settings);
+                continue;
+            }
+
             var isSection = field.Value.ValueKind == JsonValueKind.Object;
             if (isSection)
                 Flatten(path, $"{key}.", field.Value, settings);

@@ -6,15 +6,28 @@ namespace Kilobid.Domain;
 /// <summary>The rules of a site. Each failure names its field as the site file does, and says what it takes.</summary>
 public sealed class SiteValidator : AbstractValidator<Site>
 {
+    public const int MostProducts = 12;
+
     // One rule for the whole site: compiling an expression for each field would double a backtest's start-up.
     public SiteValidator() => RuleFor(site => site).Custom((site, faults) => new SiteRules(faults).Check(site));
 
     /// <summary>Seven days, in intervals.</summary>
     public static int LongestHorizon(Market market) => 7 * 24 * 60 / Math.Max(1, market.RealTimeMinutes);
+
+    /// <summary>Whether it is safe as part of a column's, a charge's or a stream's name.</summary>
+    public static bool IsProductName(string? name) =>
+        name is { Length: >= 1 and <= 40 }
+        && char.IsAsciiLetterOrDigit(name[0])
+        && name.Any(char.IsAsciiLetter)
+        && name.All(c => char.IsAsciiLetterOrDigit(c) || c is '-' or '_');
 }
 
 file sealed class SiteRules(ValidationContext<Site> faults)
 {
+    // The columns of --intervals that end in _kw, and the markets for energy.
+    private static readonly string[] TakenNames =
+        "bid setpoint netload battery metered margin shortfall curtailed targetpeak energy dayahead realtime".Split(' ');
+
     public void Check(Site site)
     {
         Require(
@@ -35,6 +48,8 @@ file sealed class SiteRules(ValidationContext<Site> faults)
             Check(solar);
         if (site.Wind is { } wind)
             Check(wind);
+        if (site.AncillaryServices is { } products)
+            Check(products, site);
         Limit("grid.importLimitKw", site.Grid?.ImportLimitKw);
         Limit("grid.exportLimitKw", site.Grid?.ExportLimitKw);
         foreach (var (field, remedy) in site.Tariff is { } tariff ? TariffRules.Faults(tariff) : [])
@@ -113,6 +128,43 @@ file sealed class SiteRules(ValidationContext<Site> faults)
         UnusedShare("battery.lowerReserve", battery.LowerReserve);
         UnusedShare("battery.upperReserve", battery.UpperReserve);
         NotNegative("battery.wearUsdPerMwh", battery.WearUsdPerMwh.ToDouble());
+        Require(
+            "battery.ancillaryMargin",
+            battery.AncillaryMargin is null or (>= 0 and <= 0.25),
+            "must be from 0 to 0.25; write 1% as 0.01"
+        );
+    }
+
+    private void Check(ImmutableArray<AncillaryService> products, Site site)
+    {
+        const string key = "ancillaryServices";
+        Require(key, site.Battery is not null, "needs a battery; give the site one, or leave the products out");
+        Require(
+            key,
+            products.Length <= SiteValidator.MostProducts,
+            $"must list at most {SiteValidator.MostProducts} products"
+        );
+        var names = new HashSet<string>();
+        foreach (var (i, product) in products.Index())
+        {
+            if (!SiteValidator.IsProductName(product?.Name))
+            {
+                faults.AddFailure(
+                    $"{key}.{i + 1}.name",
+                    "must be 1 to 40 letters, digits, '-' or '_', as \"regulation-up\", and start with a letter or digit"
+                );
+                continue;
+            }
+
+            // Columns and JSON fields spell a name in their own ways.
+            var at = $"{key}.{product!.Name}";
+            var plain = string.Concat(product.Name.Where(char.IsLetterOrDigit)).ToLowerInvariant();
+            Require($"{at}.name", names.Add(plain), "must differ from the other products' by more than case, '-' and '_'");
+            Require($"{at}.name", !TakenNames.Contains(plain), "is taken by a column of the reports; choose another");
+            Require($"{at}.direction", Enum.IsDefined(product.Direction), "must be one of up, down, both");
+            Require($"{at}.sustainMinutes", product.SustainMinutes is >= 0 and <= 1440, "must be from 0 to 1440");
+            Require($"{at}.deployedShare", product.DeployedShare is >= 0 and <= 1, "must be from 0 to 1; write 15% as 0.15");
+        }
     }
 
     private void Check(SolarArray solar)
