@@ -24,7 +24,7 @@ public static class Json
 
     /// <summary><c>real-time</c> as <c>realTime</c>.</summary>
     public static string Key(string words) =>
-        string.Concat(words.Split('-').Select((word, i) => i == 0 ? word : Capital(word)));
+        string.Concat(words.Split('-', '/').Select((word, i) => i == 0 || word == "" ? word : Capital(word)));
 
     public static string Capital(string text) => char.ToUpperInvariant(text[0]) + text[1..];
 

@@ -15,7 +15,11 @@ public enum Format
 
 /// <param name="Key">Its JSON name. CSV has the same in snake case.</param>
 /// <param name="Decimals">How many a table shows; null for text.</param>
-public sealed record Column(string Key, string Title, int? Decimals = null);
+public sealed record Column(string Key, string Title, int? Decimals = null)
+{
+    /// <summary>A table leaves it out, for want of room.</summary>
+    public bool IsDetail { get; init; }
+}
 
 /// <summary>A column, and what it holds for each item.</summary>
 public sealed record Column<T>(string Key, string Title, Func<T, object?> Cell, int? Decimals = null);
@@ -92,7 +96,8 @@ public sealed record Sheet(ImmutableArray<Column> Columns, IEnumerable<object?[]
     {
         var table = new Table().Border(TableBorder.Square);
         table.ShowFooters = Footer is not null;
-        foreach (var (i, column) in Columns.Index())
+        var shown = Columns.Index().Where(one => !one.Item.IsDetail).ToArray();
+        foreach (var (i, column) in shown)
         {
             table.AddColumn(
                 new TableColumn(new Text(column.Title))
@@ -104,7 +109,7 @@ public sealed record Sheet(ImmutableArray<Column> Columns, IEnumerable<object?[]
         }
 
         foreach (var row in Rows)
-            table.AddRow(Columns.Select((column, i) => Cell(row[i], column)));
+            table.AddRow(shown.Select(one => Cell(row[one.Index], one.Item)));
 
         var console = AnsiConsole.Create(
             new()

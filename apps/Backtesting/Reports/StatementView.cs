@@ -49,6 +49,7 @@ internal sealed record StatementView(string Site, IReadOnlyList<DayStatement> Da
         if (subtitle is not null)
             to.WriteLine(subtitle);
         sheet.WriteTable(to);
+        AncillaryMonths.ToSheet(Days)?.WriteTable(to);
         TariffMonths.ToSheet()?.WriteTable(to);
         to.WriteLine(SignNote);
     }

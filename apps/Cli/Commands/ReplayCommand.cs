@@ -40,9 +40,16 @@ internal sealed class ReplayCommand : AuditCommand
             var (counts, count) = (replay.Replay.Counts, replay.Replay.Differences.Count);
             var facts = new JsonObject { ["remade"] = Json.Fields(counts, kind => kind.Key, kind => kind.Value) };
             var total = Usd.Sum(replay.Totals.Values);
-            foreach (var (charge, amount) in replay.Totals)
-                facts[ChargeColumns.Of(charge).Key] = amount.Cents();
+            foreach (var lines in replay.Totals.GroupBy(line => line.Key.Split('/')[0], line => line.Value))
+                facts[ChargeColumns.Of(lines.Key).Key] = Usd.Sum(lines).Cents();
             facts["totalUsd"] = total.Cents();
+            if (replay.Totals.Where(line => ChargeLine.ProductOf(line.Key) is not null).ToArray() is [_, ..] paid)
+            {
+                facts[AncillaryMonths.ProductsKey] = Json.Fields(paid, line => ChargeLine.ProductOf(line.Key)!, line =>
+                    line.Value.Cents()
+                );
+            }
+
             return Report(
                 Terminal.Results,
                 format,

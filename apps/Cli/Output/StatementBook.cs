@@ -49,7 +49,11 @@ internal sealed record StatementBook(string? Site, DateInterval Period, Instant?
     private string Title =>
         $"{Site ?? $"Fleet of {Days.DistinctBy(day => day.Site).Count():N0}"}, {Period.Text()}{(AsOf is { } then ? $", as of {then.Exact()}" : "")}";
 
-    private ChargeColumns Columns => field ??= new([.. Days.Select(DayStatement.Of)]);
+    private DayStatement[] Statements => field ??= [.. Days.Select(DayStatement.Of)];
+
+    private ChargeColumns Columns => field ??= new(Statements);
+
+    private bool HasProducts => Columns.Charges.Contains(ChargeLine.Ancillary);
 
     private IEnumerable<(string Site, ImmutableArray<TariffMonth> Months)> Tariffs =>
         Days.Where(day => day.Tariff is not null)
@@ -99,6 +103,8 @@ internal sealed record StatementBook(string? Site, DateInterval Period, Instant?
         Columns.AddTo(result);
         result["status"] = Days.Min(day => day.Status).Name();
         result["missing"] = Missing().ToJson();
+        if (HasProducts)
+            result["shortfalls"] = Shortfalls().ToJson();
         result[TariffMonthsView.Key] = new JsonArray([.. TariffMonths.Select(Of)]);
         if (Site is null)
             result["sites"] = BySite().ToJson();
@@ -122,6 +128,7 @@ internal sealed record StatementBook(string? Site, DateInterval Period, Instant?
         to.WriteLine(Title);
         var rows = Rows();
         (Detail == Detail.Day ? rows with { Columns = rows.Columns[..^1] } : rows).WriteTable(to);
+        AncillaryMonths.ToSheet(Statements)?.WriteTable(to);
         if (Site is not null)
             Tariffs.SingleOrDefault((Site, [])).Months.ToSheet()?.WriteTable(to);
         var incomplete = Days.FindAll(day => !day.Missing.IsEmpty);
@@ -129,6 +136,8 @@ internal sealed record StatementBook(string? Site, DateInterval Period, Instant?
             to.WriteLine($"{day.Site}, {day.Day.Text()} lacks {SettlementWords.Missing(day, most: 5)}.");
         if (incomplete.Count > MostMissingShown)
             to.WriteLine($"--format json lists the {incomplete.Count - MostMissingShown:N0} other incomplete days.");
+        if (Days.Where(day => day.Shortfall is not null).Select(day => day.Day).ToArray() is [_, ..] unpaid)
+            to.WriteLine($"Shortfalls on {DayRanges.Text(unpaid.Distinct().Order())}; --by interval marks each.");
         to.WriteLine(StatementView.SignNote);
     }
 
@@ -136,6 +145,10 @@ internal sealed record StatementBook(string? Site, DateInterval Period, Instant?
     {
         var total = Row("", Days);
         yield return ($"By {Detail.Name()}", Rows());
+        if (AncillaryMonths.ToSheet(Statements) is { } products)
+            yield return ("Ancillary", products);
+        if (Shortfalls() is var shortfalls && shortfalls.Rows.Any())
+            yield return ("Shortfalls", shortfalls);
         if (TariffMonths is [_, ..] months)
         {
             yield return ("Tariff", TariffSheets.Bills(months));
@@ -166,19 +179,32 @@ internal sealed record StatementBook(string? Site, DateInterval Period, Instant?
             ? new([new("site", "Site"), .. columns], rows.Select(row => (object?[])[row.Site, .. row.Cells]))
             : new([.. columns], rows.Select(row => row.Cells));
 
-    private static decimal? Fine(Usd? amount) => amount is { } known ? decimal.Round(known.Value, 8).Plain() : null;
-
     private object?[] Row(string label, IEnumerable<DaySettled> days) =>
         [.. Columns.Row(label, [.. days.Select(DayStatement.Of)]), days.Min(day => day.Status).Name()];
 
     private Sheet Missing() =>
         new(
-            [new("site", "Site"), new("day", "Day"), new("fact", "Fact"), new("from", "From"), new("to", "To")],
-            Days.SelectMany(day =>
-                day.Missing.Select(span =>
-                    (object?[])[day.Site, day.Day.Text(), span.Fact.Name(), span.From.Text(), span.To.Text()]
-                )
-            )
+            [
+                new("site", "Site"),
+                new("day", "Day"),
+                new("fact", "Fact"),
+                new("from", "From"),
+                new("to", "To"),
+                .. HasProducts ? (Column[])[new("product", "Product")] : [],
+            ],
+            from day in Days
+            from span in day.Missing
+            select (object?[])[day.Site, day.Day.Text(), span.Fact.Name(), span.From.Text(), span.To.Text(), span.Product]
+        );
+
+    private Sheet Shortfalls() =>
+        Sheet.Of(
+            Days.Where(day => day.Shortfall is not null),
+            new("site", "Site", day => day.Site),
+            new("day", "Day", day => day.Day.Text()),
+            new("intervals", "Intervals", day => (decimal)day.Shortfall!.Intervals, 0),
+            new("first", "First", day => day.Shortfall!.First.Text()),
+            new("unpaidUsd", "Unpaid $", day => day.Shortfall!.UnpaidUsd.Cents(), 2)
         );
 
     private Sheet Rows() =>
@@ -219,30 +245,9 @@ internal sealed record StatementBook(string? Site, DateInterval Period, Instant?
             SettlementWords.Missing(day, most: 50),
         ];
 
-    private Sheet ByInterval() =>
-        WithSite(
-            Site is null,
-            [
-                new("intervalStart", "Interval start"),
-                new("clearedKw", "Cleared kW", 1),
-                new("meteredKw", "Metered kW", 1),
-                new("dayAheadUsdPerMwh", "Day-ahead $/MWh", 2),
-                new("realTimeUsdPerMwh", "Real-time $/MWh", 2),
-                .. Columns.Amounts(decimals: 4),
-                Status,
-            ],
-            _facts.SelectMany(day => day.Traded().Intervals().Select((one, i) => (day.Site, Row(one, day.StatusOf(i)))))
-        );
-
-    private object?[] Row(IntervalStatement interval, StatementStatus status) =>
-        [
-            interval.Start.Text(),
-            interval.Traded.ClearedKw?.Value.Plain(),
-            interval.Traded.MeteredKw?.Value.Plain(),
-            interval.Traded.DayAheadPrice?.Value.Plain(),
-            interval.Traded.RealTimePrice?.Value.Plain(),
-            .. Columns.Charges.Select(charge => Fine(interval[charge])),
-            Fine(interval.TotalUsd),
-            status.Name(),
-        ];
+    private Sheet ByInterval()
+    {
+        var rows = new IntervalRows(Columns, AncillaryMonths.ProductsOf(Statements));
+        return WithSite(Site is null, rows.Columns, _facts.SelectMany(rows.Of, (day, row) => (day.Site, row)));
+    }
 }

@@ -22,9 +22,9 @@ internal sealed class MoneyExplanation(IntervalRecord record, Cited? ended)
         var traded = facts.Traded();
         var (line, period) = (traded.Interval(_index), traded.PeriodAt(_index));
         var (dayAhead, realTime, reading) = (
-            Source(record.PricesSettled, SettlementFact.DayAheadPrice, record.Hour),
-            Source(record.PricesSettled, SettlementFact.RealTimePrice, _index),
-            Source(record.Account, SettlementFact.MeterReading, _index)
+            Source(record.PricesSettled, facts, SettlementFact.DayAheadPrice, record.Hour),
+            Source(record.PricesSettled, facts, SettlementFact.RealTimePrice, _index),
+            Source(record.Account, facts, SettlementFact.MeterReading, _index)
         );
         yield return Line(
             "money",
@@ -60,7 +60,10 @@ internal sealed class MoneyExplanation(IntervalRecord record, Cited? ended)
             reading,
             realTime
         );
-        foreach (var (charge, amount) in line.Lines.Skip(2))
+        foreach (var told in AncillaryExplanation.Lines(record, facts, traded))
+            yield return told;
+
+        foreach (var (charge, amount) in line.Lines.Skip(2).Where(one => ChargeLine.ProductOf(one.Charge) is null))
         {
             var why = (charge, period.MeteredKw - period.ClearedKw) switch
             {
@@ -76,18 +79,22 @@ internal sealed class MoneyExplanation(IntervalRecord record, Cited? ended)
         foreach (var told in TariffExplanation.Lines(record, facts, traded))
             yield return told;
 
+        var payUsd = (default(Usd) - line[ChargeLine.Ancillary])?.ToCents();
         if (
-            ended?.Fact is IntervalEnded { BatteryKw: { Value: not 0 and var kw } power, SparedKw: var spared }
+            ended?.Fact is IntervalEnded { BatteryKw: { Value: var kw } power, SparedKw: var spared }
+            && (kw != 0 || payUsd is { Value: not 0 })
             && period.RealTimePrice is { } paid
         )
         {
             var value = new BatteryValue(record.Site);
             value.Add(paid, power, spared);
-            var (earned, wear) = (value.EarningsUsd, value.WearUsd);
+            var (earned, wear) = (value.EarningsUsd + (payUsd ?? default), value.WearUsd);
             yield return Line(
                 "money",
-                $"Against an idle battery, the set-point {(earned.Value > 0 ? "earned" : "cost")} {new Usd(Math.Abs(earned.Value)).Dollars()}"
+                $"Against an idle battery, the set-point {(payUsd is { Value: not 0 } ? "and the awards " : "")}"
+                    + $"{(earned.Value > 0 ? "earned" : "cost")} {new Usd(Math.Abs(earned.Value)).Dollars()}"
                     + (facts.Account.Tariff is null ? "" : " in the market")
+                    + (payUsd is null ? ", without the ancillary pay that is not known" : "")
                     + (
                         wear.Value > 0 ? $", before {wear.Dollars()} of wear."
                         : kw > 0 ? ", for energy to use later."
@@ -106,19 +113,15 @@ internal sealed class MoneyExplanation(IntervalRecord record, Cited? ended)
             ) + $" comes to {DayStatement.Of(statement).TotalUsd.Dollars()}.",
             record.Account.Of<DaySettled>().LastOrDefault()
         );
-
-        Cited? Source(RecordedStream stream, SettlementFact fact, int index) =>
-            facts.Of(fact).ElementAt(index) is not { } standing
-                ? null
-                : stream.Events.FirstOrDefault(one =>
-                    GivenFigures.Of(one.Fact) is { } given
-                    && given.Fact == fact
-                    && given.Figures.Contains((index, standing))
-                );
     }
 
-    private static string Billed(Usd? amount) =>
-        amount is not { Value: var usd } ? "is not known"
-        : usd < 0 ? $"paid the site {new Usd(-usd).Dollars()}"
-        : $"cost {new Usd(usd).Dollars()}";
+    /// <summary>The event that gave the figure that stands.</summary>
+    public static Cited? Source(RecordedStream stream, DayFacts facts, SettlementFact fact, int i, string? product = null) =>
+        facts.Of(fact, product).ElementAt(i) is not { } standing
+            ? null
+            : stream.Events.FirstOrDefault(one =>
+                GivenFigures.Of(one.Fact) is { } given
+                && (given.Fact, given.Product) == (fact, product)
+                && given.Figures.Contains((i, standing))
+            );
 }

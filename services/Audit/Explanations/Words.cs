@@ -14,6 +14,11 @@ internal static class Words
 
     public static string Price(decimal price) => $"{new Usd(price).Dollars()}/MWh";
 
+    public static string Billed(Usd? amount) =>
+        amount is not { Value: var usd } ? "is not known"
+        : usd < 0 ? $"paid the site {new Usd(-usd).Dollars()}"
+        : $"cost {new Usd(usd).Dollars()}";
+
     public static string Doing(Kilowatts power) =>
         power.Value == 0 ? "idle" : $"{(power.Value > 0 ? "charge" : "discharge")} at {Kw(power)}";
 }

@@ -151,6 +151,9 @@ internal sealed class Handovers(Replay replay)
             Same<RealTimePricePublished>(copies, published, price =>
                 (price.Interval.Index, price.Status, price.KnownAt)
             );
+            Same<AncillaryPricesPublished>(copies, published, list =>
+                (list.Product, list.Status, list.KnownAt, list.Source, string.Join(',', list.Prices.Select(p => p.Index)))
+            );
         }
     }
 

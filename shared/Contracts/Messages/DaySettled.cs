@@ -72,6 +72,10 @@ public sealed record ChargeLine(string Charge, Usd AmountUsd, Usd ChangeUsd)
     /// <summary>The name of a product's line, as <c>ancillary/regulation-up</c>.</summary>
     public static string Of(string product) => $"{Ancillary}/{product}";
 
+    /// <summary>The product that a line is for; null if it is for none.</summary>
+    public static string? ProductOf(string line) =>
+        line.Length > Ancillary.Length && IsOf(line, Ancillary) ? line[(Ancillary.Length + 1)..] : null;
+
     /// <summary>Whether a line has that name, or is a part of the charge that has.</summary>
     public static bool IsOf(string line, string charge) =>
         line.StartsWith(charge, StringComparison.Ordinal) && (line.Length == charge.Length || line[charge.Length] == '/');

@@ -12,9 +12,16 @@ public sealed record AncillaryDay(
 )
 {
     /// <summary>Whether all of an interval's awards could have been delivered. If not, none of them is paid.</summary>
-    public bool? IsDeliverable(int interval)
+    public bool? IsDeliverable(int interval) =>
+        Asked(Day.HourOf(interval)) is not { } asked ? null
+        : asked == default ? true
+        : Headroom(interval) is { } room ? asked.IsMetBy(room)
+        : null;
+
+    /// <summary>What all of an hour's awards ask of the battery.</summary>
+    public Obligation? Asked(int hour)
     {
-        var (asked, hour) = (default(Obligation), Day.HourOf(interval));
+        var asked = default(Obligation);
         for (var product = 0; product < Products.Length; product++)
         {
             if (AwardKw(product, hour) is not { } kw)
@@ -22,9 +29,7 @@ public sealed record AncillaryDay(
             if (kw.Value > 0)
                 asked += Obligation.Of(Products[product], kw.ToDouble());
         }
-        return asked == default ? true
-            : Headroom(interval) is { } room ? asked.IsMetBy(room)
-            : null;
+        return asked;
     }
 
     /// <summary>Price × award, in USD an hour, whether or not it was deliverable.</summary>

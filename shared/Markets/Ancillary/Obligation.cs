@@ -42,8 +42,11 @@ public readonly record struct Obligation(double UpKw, double DownKw, double UpKw
 
     /// <summary>Whether the rules on power and on energy both held, each way.</summary>
     public bool IsMetBy(Headroom room) =>
-        UpKw <= room.UpKw.ToDouble() + Rounding
-        && DownKw <= room.DownKw.ToDouble() + Rounding
-        && UpKwh <= room.UpKwh.ToDouble() + Rounding
-        && DownKwh <= room.DownKwh.ToDouble() + Rounding;
+        IsMet(UpKw, room.UpKw.ToDouble())
+        && IsMet(DownKw, room.DownKw.ToDouble())
+        && IsMet(UpKwh, room.UpKwh.ToDouble())
+        && IsMet(DownKwh, room.DownKwh.ToDouble());
+
+    /// <summary>One rule in one direction, in kW or kWh.</summary>
+    public static bool IsMet(double asked, double spare) => asked <= spare + Rounding;
 }

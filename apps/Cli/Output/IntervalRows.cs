@@ -1,0 +1,60 @@
+using Kilobid.Backtesting.Reports;
+using Kilobid.Markets;
+using Kilobid.Output;
+using Kilobid.Settlement.Decisions;
+
+namespace Kilobid.Cli.Output;
+
+/// <summary>A statement by interval. With products, a row ends with any shortfall, and each award and its price.</summary>
+internal sealed class IntervalRows(ChargeColumns charges, string[] products)
+{
+    private readonly string[] _products = [.. products.DistinctBy(Key)];
+
+    public IEnumerable<Column> Columns =>
+        [
+            new("intervalStart", "Interval start"),
+            new("clearedKw", "Cleared kW", 1),
+            new("meteredKw", "Metered kW", 1),
+            new("dayAheadUsdPerMwh", "Day-ahead $/MWh", 2),
+            new("realTimeUsdPerMwh", "Real-time $/MWh", 2),
+            .. charges.Amounts(decimals: 4),
+            new("status", "Status"),
+            .. _products.Length > 0 ? (Column[])[new("shortfall", "Shortfall")] : [],
+            .. _products.SelectMany(ColumnsOf),
+        ];
+
+    public IEnumerable<object?[]> Of(DayFacts day)
+    {
+        var traded = day.Traded();
+        var sold = traded.Ancillary;
+        var places = Array.ConvertAll(_products, name => sold?.Products.ToList().FindIndex(p => Key(p.Name) == Key(name)));
+        foreach (var (i, interval) in traded.Intervals().Index())
+        {
+            var (hour, isPaid) = (day.Day.HourOf(i), sold?.IsDeliverable(i));
+            decimal?[] Awarded(int? place) =>
+                place is >= 0 and var p ? [sold!.AwardKw(p, hour)?.Value, sold.Price(p, hour)?.Value] : [null, null];
+            yield return
+            [
+                interval.Start.Text(),
+                interval.Traded.ClearedKw?.Value.Plain(),
+                interval.Traded.MeteredKw?.Value.Plain(),
+                interval.Traded.DayAheadPrice?.Value.Plain(),
+                interval.Traded.RealTimePrice?.Value.Plain(),
+                .. charges.AmountsOf(charge => interval[charge], interval.TotalUsd).Select(Fine),
+                day.StatusOf(i).Name(),
+                .. places.Length > 0 ? (string?[])[isPaid switch { true => "no", false => "yes", null => null }] : [],
+                .. places.SelectMany(Awarded).Select(value => value?.Plain()),
+            ];
+        }
+    }
+
+    private static string Key(string product) => Json.Key(ChargeLine.Of(product));
+
+    private static Column[] ColumnsOf(string product) =>
+        [
+            new($"{Key(product)}Kw", $"{product} kW", 1) { IsDetail = true },
+            new($"{Key(product)}UsdPerMwh", $"{product} $/MWh", 2) { IsDetail = true },
+        ];
+
+    private static decimal? Fine(Usd? amount) => amount is { } known ? decimal.Round(known.Value, 8).Plain() : null;
+}
