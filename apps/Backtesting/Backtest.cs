@@ -62,7 +62,10 @@ internal sealed class Backtest
         [
             .. from day in recording.Period.Select(date => recording[date])
             let generationKw = day.SolarKw.Zip(day.WindKw, (solar, wind) => solar + wind)
-            select new KnownDay(day.Day, day.RealTimePrices, day.NetLoadKw, [.. generationKw]),
+            select new KnownDay(day.Day, day.RealTimePrices, day.NetLoadKw, [.. generationKw])
+            {
+                AncillaryPrices = day.AncillaryPrices,
+            },
         ];
 
     /// <summary>The days of the period in order, each played when it is asked for.</summary>

@@ -20,7 +20,8 @@ public static class Bound
     /// <param name="days">In order, with none left out.</param>
     public static PeriodBound Of(Site site, IReadOnlyList<KnownDay> days, CancellationToken cancel = default)
     {
-        if (site.Battery is not null && (site.Tariff is not null || site.Curtails || site.Battery.CyclesPerYear > 0))
+        var needsRows = site.Tariff is not null || site.Curtails || site.Battery?.CyclesPerYear > 0 || site.HasProducts;
+        if (site.Battery is not null && needsRows)
             return InMonths(site, days, cancel);
         var exact = Of(
             site,
@@ -74,6 +75,7 @@ public static class Bound
                 period.Battery is { } battery ? new BatteryRows(period, battery) : null,
                 period.Site.Battery?.AllowanceKwhPerDay is { } kwh ? new CycleRows(period, period.Battery!, kwh) : null,
                 period.Site.Curtails ? new CurtailmentRows(new(period.Site.Grid)) : null,
+                period.Battery is not null && period.Site.HasProducts ? new AncillaryRows(period) : null,
                 period.Site.Tariff is { } tariff ? new TariffRows(period, tariff) : null, // Last: it reads the meter.
             }.OfType<IBoundRows>(),
         ];

@@ -36,7 +36,7 @@ public sealed class BoundTests
         {
             var site = SiteOf(random) with { Tariff = null, Curtailment = false };
             site = site with { Battery = site.Battery! with { CyclesPerYear = null } };
-            var days = DaysOf(random, site.Market);
+            var days = DaysOf(random, site);
             var free = new Tariff("free")
             {
                 FlatDemand = new(
@@ -53,7 +53,38 @@ public sealed class BoundTests
     public void In_months_it_agrees_with_one_whole_program() => Seeded.Check(25, random =>
         {
             var site = SiteOf(random) with { Grid = null, Tariff = TariffOf(random, mostTiers: 1) };
-            var days = DaysOf(random, site.Market);
+            var days = DaysOf(random, site);
+            AssertNear(
+                WholeCost(site with { Battery = null }, days) - WholeCost(site, days),
+                Bound.Of(site, days, Cancel)
+            );
+        });
+
+    [Theory] // 100 kW, half full of 200 kWh, for a day at 10 USD for each MW held and no price on energy.
+    [InlineData(ServiceDirection.Up, 15, 24)] // No award is above the rating.
+    [InlineData(ServiceDirection.Both, 120, 12)] // The energy lasts two hours at 50 kW, either way.
+    [InlineData(ServiceDirection.Down, 240, 11.75)] // 25 kW in the hour in which it empties, and 50 kW from then on.
+    public void An_award_is_as_large_as_the_power_and_energy_allow(ServiceDirection way, int minutes, decimal usd)
+    {
+        var site = BatterySite with
+        {
+            Battery = new(new(100), new(200), new(100), 1),
+            AncillaryServices = [new("priced", way, minutes, 0), new("unpriced", ServiceDirection.Up, 15, 0)],
+        };
+        var day = new KnownDay(NewYork.Day(July1), new double[288], new double[288], new double[288]);
+        day = day with { AncillaryPrices = day.AncillaryPrices.Add("priced", [.. Repeat(10.0, 24)]) };
+        Assert.Equal(usd, Bound.Of(site, [day], Cancel).Value);
+    }
+
+    [Fact]
+    public void With_products_it_agrees_with_one_whole_program() => Seeded.Check(30, random =>
+        {
+            var site = WithProducts(random, SiteOf(random)) with
+            {
+                Grid = random.Pick<GridConnection?>(null, new(new(1300), new(800))),
+                Tariff = random.Pick(null, TariffOf(random, mostTiers: 1)),
+            };
+            var days = DaysOf(random, site);
             AssertNear(
                 WholeCost(site with { Battery = null }, days) - WholeCost(site, days),
                 Bound.Of(site, days, Cancel)
@@ -69,7 +100,7 @@ public sealed class BoundTests
                 Curtailment = false,
                 Tariff = TariffOf(random, mostTiers: 3),
             };
-            var days = DaysOf(random, site.Market);
+            var days = DaysOf(random, site);
             var bound = Bound.Of(site, days, Cancel);
             var idleUsd = CostOf(site, days, null);
 
@@ -97,7 +128,8 @@ public sealed class BoundTests
                 Grid = new(new(500), new(random.Pick(0, 100))),
                 Tariff = TariffOf(random, 1),
             };
-            var bound = Bound.Of(site, DaysOf(random, site.Market), Cancel);
+            site = random.Pick(site, WithProducts(random, site));
+            var bound = Bound.Of(site, DaysOf(random, site), Cancel);
             Assert.InRange(
                 bound.ReachedUsd.Value,
                 bound.Value - Math.Max(1, Math.Abs(bound.Value) / 1000),
@@ -126,6 +158,22 @@ public sealed class BoundTests
             },
             Grid = random.Pick<GridConnection?>(null, new(new(900), new(100))),
             Curtailment = random.Next(2) == 0,
+        };
+
+    private static Site WithProducts(Random random, Site site) =>
+        site with
+        {
+            AncillaryServices =
+            [
+                .. Enumerable
+                    .Range(0, random.Next(1, 4))
+                    .Select(i => new AncillaryService(
+                        $"product-{i}",
+                        random.Pick(Enum.GetValues<ServiceDirection>()),
+                        random.Pick(15, 60, 240),
+                        random.Pick(0, 0.15, 1)
+                    )),
+            ],
         };
 
     private static Tariff TariffOf(Random random, int mostTiers)
@@ -173,8 +221,9 @@ public sealed class BoundTests
     }
 
     // A few days around the end of February, or at hourly prices all of February and a day on each side.
-    private static KnownDay[] DaysOf(Random random, Market market)
+    private static KnownDay[] DaysOf(Random random, Site site)
     {
+        var market = site.Market;
         var first =
             market.RealTimeMinutes == 60 && random.Next(3) == 0
                 ? new LocalDate(2019, 1, 31)
@@ -192,7 +241,12 @@ public sealed class BoundTests
                 Held(day.Intervals, -30, 130),
                 [.. load.Zip(generation, (a, b) => a - b)],
                 generation
-            ),
+            )
+            {
+                AncillaryPrices = site
+                    .Products.Where(_ => random.Next(5) > 0)
+                    .ToImmutableDictionary(product => product.Name, _ => Held(day.Hours, 0, 40)),
+            },
         ];
     }
 
@@ -232,7 +286,12 @@ public sealed class BoundTests
     private static double WholeCost(Site site, KnownDay[] days)
     {
         using var model = new Model();
-        var (tariff, minutes, hours) = (site.Tariff!, site.Market.RealTimeMinutes, site.Market.IntervalHours);
+        var (tariff, perHour) = (site.Tariff ?? new("none"), site.Market.IntervalsPerHour);
+        var (minutes, hours) = (site.Market.RealTimeMinutes, site.Market.IntervalHours);
+        var (exportKw, importKw) = (
+            site.Grid?.ExportLimitKw?.ToDouble() ?? Infinity,
+            site.Grid?.ImportLimitKw?.ToDouble() ?? Infinity
+        );
         var battery = site.Battery is null ? null : BatteryModel.ByInterval(site.Battery, site.Market);
         var stored = model.Variable(battery?.InitialKwh ?? 0, battery?.InitialKwh ?? 0);
         var (discharged, peaks) = (new List<Term>(), new Dictionary<LocalDate, Term>());
@@ -256,6 +315,14 @@ public sealed class BoundTests
             ];
             foreach (var day in month)
             {
+                var awards = (
+                    from product in battery is null ? [] : site.Products
+                    from price in day.AncillaryPrices.GetValueOrDefault(product.Name, []).Index()
+                    let kw = model.Variable(0, site.Battery!.RatingKw.ToDouble(), -price.Item / 1000)
+                    from way in (ServiceDirection[])[ServiceDirection.Up, ServiceDirection.Down]
+                    where product.Direction == way || product.Direction == ServiceDirection.Both
+                    select (Hour: price.Index, Way: way, Product: product, Kw: kw)
+                ).ToLookup(award => (award.Hour, award.Way));
                 var meter = Bound.Settled(site.Market, day.Prices).Select(Meter).ToArray();
                 if (site.Battery?.AllowanceKwhPerDay is { } kwh)
                     model.Row(0, kwh * (Array.IndexOf(days, day) + 8), discharged);
@@ -276,14 +343,15 @@ public sealed class BoundTests
 
                 Google.OrTools.LinearSolver.Variable Meter(double price, int i)
                 {
-                    var metered = model.Variable(-Infinity, Infinity, price * hours / 1000);
-                    var charge = model.Variable(0, battery?.ChargePowerKw ?? 0);
+                    var metered = model.Variable(-exportKw, importKw, price * hours / 1000);
+                    var spareKw = site.Curtailment ? day.GenerationKw[i] : 0;
+                    var charge = model.Variable(0, Math.Min(battery?.ChargePowerKw ?? 0, importKw - day.NetLoadKw[i]));
                     var discharge = model.Variable(
                         0,
-                        battery?.PowerKw ?? 0,
+                        Math.Min(battery?.PowerKw ?? 0, exportKw + day.NetLoadKw[i] + spareKw),
                         (battery?.WearUsdPerMwh ?? 0) * hours / 1000
                     );
-                    var curtailed = model.Variable(0, site.Curtailment ? day.GenerationKw[i] : 0);
+                    var curtailed = model.Variable(0, spareKw);
                     model.Row(
                         day.NetLoadKw[i],
                         day.NetLoadKw[i],
@@ -305,6 +373,25 @@ public sealed class BoundTests
                         new(charge, battery.KwhInPerKw),
                         new(discharge, -battery.KwhOutPerKw)
                     );
+
+                    IEnumerable<Term> Sum(ServiceDirection way, Func<AncillaryService, double> factor) =>
+                        awards[(i / perHour, way)].Select(award => new Term(award.Kw, factor(award.Product)));
+                    var (up, down) = (ServiceDirection.Up, ServiceDirection.Down);
+                    Term b = new(model.Variable(-Infinity, Infinity));
+                    Term[] deployed = [.. Sum(down, one => one.DeployedShare), .. Sum(up, one => -one.DeployedShare)];
+                    model.Row(0, 0, [b, .. deployed, new(charge, -1), new(discharge)]);
+                    model.Row(-battery.PowerKw, Infinity, [b, .. Sum(up, _ => -1)]);
+                    model.Row(-Infinity, battery.ChargePowerKw, [b, .. Sum(down, _ => 1)]);
+                    model.Row(-exportKw - day.NetLoadKw[i], Infinity, [b, new(curtailed), .. Sum(up, _ => -1)]);
+                    model.Row(-Infinity, importKw - day.NetLoadKw[i], [b, new(curtailed), .. Sum(down, _ => 1)]);
+                    var released = Sum(up, one => -one.SustainMinutes / 60.0 / battery.DischargeEfficiency);
+                    var taken = Sum(down, one => one.SustainMinutes / 60.0 * battery.ChargeEfficiency);
+                    foreach (var kwh in (Term[])[new(before), new(stored)])
+                    {
+                        model.Row(battery.FloorKwh, Infinity, [kwh, .. released]);
+                        model.Row(-Infinity, battery.CeilingKwh, [kwh, .. taken]);
+                    }
+
                     return metered;
                 }
             }

@@ -19,6 +19,7 @@ internal sealed class BatteryRows(KnownPeriod period, BatteryModel battery) : IB
             var charge = program.AddPower(step, limits.ChargeKw, 1);
             step.Discharge = program.AddPower(step, limits.DischargeKw, -1, battery.WearUsdPerMwh);
             stored = model.Variable(limits.StoredKwh.Least, limits.StoredKwh.Most);
+            (step.StartKwh, step.EndKwh) = (before, stored);
             model.Row(
                 0,
                 0,

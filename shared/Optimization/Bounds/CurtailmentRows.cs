@@ -19,8 +19,10 @@ internal sealed class CurtailmentRows(GridLimits grid) : IBoundRows
                 Math.Min(room.LeastKw, batteryKw.Least + spareKw),
                 Math.Max(room.MostKw, batteryKw.Most)
             );
-            if (least > step.ReachKw.Least || most < step.ReachKw.Most)
-                program.Model.Row(least, most, step.Meter);
+            if (least <= step.ReachKw.Least && most >= step.ReachKw.Most)
+                continue;
+            step.RoomKw = new(least, most);
+            program.Model.Row(least, most, step.Meter);
         }
     }
 }

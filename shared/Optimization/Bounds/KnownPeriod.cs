@@ -4,18 +4,24 @@ namespace Kilobid.Optimization;
 /// <param name="Prices">Real-time, in USD/MWh.</param>
 /// <param name="NetLoadKw">Before any curtailment.</param>
 /// <param name="GenerationKw">What solar and wind could give.</param>
-public sealed record KnownDay(MarketDay Day, double[] Prices, double[] NetLoadKw, double[] GenerationKw);
+public sealed record KnownDay(MarketDay Day, double[] Prices, double[] NetLoadKw, double[] GenerationKw)
+{
+    /// <summary>By product and hour, in USD for each MW held. A product that is left out sells nothing.</summary>
+    public ImmutableDictionary<string, double[]> AncillaryPrices { get; init; } = [];
+}
 
 /// <summary>
 /// The days of a period that lie in one calendar month. Its intervals are counted from its own start.
 /// </summary>
 /// <param name="Prices">Each is the mean of its settlement period.</param>
 /// <param name="CurtailableKw">Zero if the site does not curtail.</param>
+/// <param name="AncillaryPrices">By the product's place in the list and the hour; null where it has none.</param>
 internal sealed record KnownMonth(
     ImmutableArray<MarketDay> Days,
     double[] Prices,
     double[] NetLoadKw,
-    double[] CurtailableKw
+    double[] CurtailableKw,
+    double?[][] AncillaryPrices
 )
 {
     public LocalDate Month => Days[0].Date.StartOfMonth;
@@ -49,7 +55,8 @@ internal sealed class KnownPeriod
                 [.. month.Select(day => day.Day)],
                 Bound.Settled(site.Market, [.. month.SelectMany(day => day.Prices)]),
                 [.. month.SelectMany(day => day.NetLoadKw)],
-                [.. month.SelectMany(day => day.GenerationKw).Select(kw => site.Curtails ? Math.Max(0, kw) : 0)]
+                [.. month.SelectMany(day => day.GenerationKw).Select(kw => site.Curtails ? Math.Max(0, kw) : 0)],
+                [.. site.Products.Select(product => month.SelectMany(day => PricesOf(product, day)).ToArray())]
             ),
         ];
         if (site.Battery is { } battery)
@@ -61,6 +68,9 @@ internal sealed class KnownPeriod
     public BatteryModel? Battery { get; }
 
     public ImmutableArray<KnownMonth> Months { get; }
+
+    private static IEnumerable<double?> PricesOf(AncillaryService product, KnownDay day) =>
+        day.AncillaryPrices.GetValueOrDefault(product.Name)?.Cast<double?>() ?? new double?[day.Day.Hours];
 
     private void Ease(BatteryModel battery)
     {

@@ -22,13 +22,21 @@ internal sealed record Link(string Name, bool IsEquality, double FirstPrice, dou
 /// <summary>Intervals in a row that are alike, and so share their variables.</summary>
 internal sealed record BoundStep(int First, int Count, double Hours)
 {
-    /// <summary>What moves the meter away from the net load, in kW.</summary>
+    /// <summary>What moves the meter away from the net load, in kW. The battery's two terms come first.</summary>
     public List<Term> Meter { get; } = new(3);
 
     /// <summary>How far that can go.</summary>
     public Limits ReachKw { get; set; }
 
+    /// <summary>How far the grid lets it go, if the battery's own limits do not see to that.</summary>
+    public Limits? RoomKw { get; set; }
+
     public Variable? Discharge { get; set; }
+
+    /// <summary>The stored energy, as is the next.</summary>
+    public Variable? StartKwh { get; set; }
+
+    public Variable? EndKwh { get; set; }
 }
 
 /// <summary>One way to run a month.</summary>

@@ -26,6 +26,9 @@ internal sealed class Model : IDisposable
         _parameters.SetIntegerParam(IntegerParam.PRESOLVE, (int)PresolveValues.PRESOLVE_OFF);
     }
 
+    /// <summary>For a program on which the primal simplex is faster than the dual.</summary>
+    public void UsePrimal() => _parameters.SetIntegerParam(IntegerParam.LP_ALGORITHM, (int)LpAlgorithmValues.PRIMAL);
+
     public Variable Variable(double least, double most, double cost = 0)
     {
         var variable = _solver.MakeNumVar(least, most, "");
