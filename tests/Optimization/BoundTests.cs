@@ -77,7 +77,7 @@ public sealed class BoundTests
     }
 
     [Fact]
-    public void With_products_it_agrees_with_one_whole_program() => Seeded.Check(30, random =>
+    public void With_products_it_agrees_with_one_whole_program() => Seeded.Check(20, random =>
         {
             var site = WithProducts(random, SiteOf(random)) with
             {

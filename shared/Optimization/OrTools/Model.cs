@@ -54,6 +54,9 @@ internal sealed class Model : IDisposable
     /// <exception cref="PlanningException">There is none.</exception>
     public double Solve()
     {
+        // CLP can give up on a program without rows.
+        if (_solver.NumConstraints() == 0)
+            Row(0, 0, new Term(Variable(0, 0)));
         var status = _solver.Solve(_parameters);
         if (status != LinearSolver.ResultStatus.OPTIMAL)
         {
