@@ -58,9 +58,14 @@ internal static class ForecastingService
             return;
 
         // Only the replica that has the prices' partition appends to a location's streams, so it is asked.
+        var asked = new List<IMessage>();
         if (day.PriceRequest is { } request && (await journal.LoadAsync<PriceForecastDay>(request.Stream)).Made is null)
+            asked.Add(request);
+        if (day.ProductsRequest is { } all && await PastLoader.UnmadeAsync(all, new JournalSource(journal)) is { } unmade)
+            asked.Add(unmade);
+        if (asked.Count > 0)
         {
-            await journal.DecideAsync(id, (ForecastDay _) => new Decision([], opening.Events.IsEmpty ? [] : [request]));
+            await journal.DecideAsync(id, (ForecastDay _) => new Decision([], opening.Events.IsEmpty ? [] : [.. asked]));
             if (!day.HasGivenUp)
                 journal.Wait("the forecast of its location's prices");
             return;

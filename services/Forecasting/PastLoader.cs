@@ -19,6 +19,14 @@ internal static class PastLoader
 
         if (state.PriceRequest is { } request)
             past.PriceForecast = (await source.LoadAsync<PriceForecastDay>(request.Stream)).Made;
+        if (state.ProductsRequest is { } products)
+        {
+            foreach (var product in products.Products)
+            {
+                if ((await source.LoadAsync<ProductForecastDay>(products.StreamOf(product))).Made is { } made)
+                    past.ProductForecasts[product] = made;
+            }
+        }
 
         // A day that has waited for its price forecast comes back without the prefetch of its unit of work.
         await source.PrefetchAsync(SummaryStreams(opened));
@@ -84,6 +92,33 @@ internal static class PastLoader
         if (request.PricesFrom is null)
             await CorrectPricesAsync(past, point, days, source);
         return past;
+    }
+
+    public static async ValueTask<Past> ForProductsAsync(ProductForecastsRequested request, IStreams source)
+    {
+        var (past, point) = (new Past(request.Market), request.Market.PricingPoint);
+        await source.PrefetchAsync(request.Days.Select(date => AncillaryPriceDay.StreamOf(point, date)));
+        foreach (var date in request.Days)
+        {
+            var prices = await source.LoadAsync<AncillaryPriceDay>(AncillaryPriceDay.StreamOf(point, date));
+            prices.CopyTo(past[date], request.Products, isCorrected: request.PricesFrom is null);
+        }
+        return past;
+    }
+
+    /// <summary>Null if each of its products has been forecast.</summary>
+    public static async ValueTask<ProductForecastsRequested?> UnmadeAsync(
+        ProductForecastsRequested request,
+        IStreams source
+    )
+    {
+        var unmade = new List<string>();
+        foreach (var product in request.Products)
+        {
+            if ((await source.LoadAsync<ProductForecastDay>(request.StreamOf(product))).Made is null)
+                unmade.Add(product);
+        }
+        return unmade.Count == 0 ? null : request with { Products = [.. unmade] };
     }
 
     public static async ValueTask<DaySummarized> SummaryAsync(Site site, MarketDay day, IStreams source)

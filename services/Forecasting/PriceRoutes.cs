@@ -17,7 +17,10 @@ internal static class PriceRoutes
                 m => PriceCorrections.StreamOf(m.PricingPoint, m.Day),
                 (PriceCorrections day, PricesCorrected m) => day.Decide(m)
             )
-            .On<PriceForecastRequested>(m => [m.Stream, m.ModelStream], OnRequestAsync);
+            .On<PriceForecastRequested>(m => [m.Stream, m.ModelStream], OnRequestAsync)
+            .On(AncillaryPriceDay.StreamOf, (AncillaryPriceDay day, AncillaryHistoryLoaded m) => day.Decide(m))
+            .On(AncillaryPriceDay.StreamOf, (AncillaryPriceDay day, AncillaryPricesPublished m) => day.Decide(m))
+            .On<ProductForecastsRequested>(m => m.Products.Select(m.StreamOf), OnRequestAsync);
 
     private static async ValueTask OnPriceAsync(RealTimePricePublished price, Journal journal)
     {
@@ -60,5 +63,26 @@ internal static class PriceRoutes
 
         var made = new Decision([request, read, PriceForecastDay.Make(request, past)], []);
         await journal.DecideAsync(request.Stream, (PriceForecastDay _) => source.Noting(CorrectionsRead.None, made));
+    }
+
+    private static async ValueTask OnRequestAsync(ProductForecastsRequested asked, Journal journal)
+    {
+        var source = new JournalSource(journal);
+        if (await PastLoader.UnmadeAsync(asked, source) is not { } request)
+            return;
+        var past = await PastLoader.ForProductsAsync(request, source);
+        if (request.Awaited(past) is { } awaited)
+        {
+            journal.Wait($"the ancillary prices of {awaited.Text()}");
+            return;
+        }
+
+        var streams = request.Days.Select(date => AncillaryPriceDay.StreamOf(request.Market.PricingPoint, date));
+        var read = new PricesRead(request.Days.Start, RunLengths.Pack(streams.Select(journal.VersionOf)));
+        foreach (var product in request.Products)
+        {
+            var made = new Decision([request with { Products = [product] }, read, request.Make(product, past)], []);
+            await journal.DecideAsync(request.StreamOf(product), (ProductForecastDay _) => made);
+        }
     }
 }

@@ -27,6 +27,7 @@ internal static class LiveRoutes
                 (PriceFeed feed, PricesReported m) => feed.Decide(m)
             )
             .On((PriceFeed feed, PricesRevised m) => feed.Decide(m))
+            .On((PriceFeed feed, AncillaryPricesPublished m) => feed.Note(m))
             .On((PriceFeed feed, PriceHistoryUploaded m) => feed.Decide(m))
             .On<PriceTick>(_ => [], OnPriceTickAsync)
             .On((SiteDay day, SetPointPublished m) => day.Device.Decide(m))

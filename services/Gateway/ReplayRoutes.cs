@@ -12,6 +12,8 @@ internal static class ReplayRoutes
             .Play((PriceFeed feed, DayAheadPricesPublished m) => feed.Decide(m))
             .Play((PriceFeed feed, DayAheadPricesMissed m) => feed.Decide(m))
             .Play((PriceFeed feed, RealTimePricePublished m) => feed.Decide(m))
+            .Play((PriceFeed feed, AncillaryHistoryLoaded m) => feed.Decide(m))
+            .Play((PriceFeed feed, AncillaryPricesPublished m) => feed.Decide(m))
             .Play((SiteDay day, VendorForecastReceived m) => day.Decide(m))
             .Play((SiteDay day, SiteHistoryLoaded m) => day.Decide(m))
             .Play((SiteDay day, MarketDayOpened m) => day.Decide(m))

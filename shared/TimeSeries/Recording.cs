@@ -9,6 +9,9 @@ public sealed record Recording(Site Site, DateInterval Period, ForecastBasis Bas
     public ImmutableArray<VendorForecastReceived> Vendor { get; init; } = [];
     public ImmutableArray<FilledValues> Filled { get; init; } = [];
 
+    /// <summary>From this day on, a product that a day leaves out is known to have no prices.</summary>
+    public LocalDate AncillaryFrom { get; init; }
+
     /// <summary>What a user should know about the data.</summary>
     public ImmutableArray<string> Warnings { get; init; } = [];
 
@@ -48,6 +51,9 @@ public sealed record HistoryNeeds(
     public int LeastLearningPriceDays { get; init; }
 
     public int LeastLearningPowerDays { get; init; }
+
+    /// <summary>Of <see cref="LearningPriceDays"/>, those whose ancillary prices are read too.</summary>
+    public int AncillaryDays { get; init; }
 
     public int MostPowerDays => Math.Max(WantedPowerDays, LearningPowerDays);
 }

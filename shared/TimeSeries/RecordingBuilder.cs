@@ -111,20 +111,21 @@ public sealed class RecordingBuilder
 
         WarnIfTooFewToLearn("prices", prices, learnsFrom, _needs.LeastLearningPriceDays);
         WarnIfTooFewToLearn("net load", power, powerFrom, _needs.LeastLearningPowerDays);
+        var ancillaryFrom = LocalDate.Max(learnsFrom, _period.Start.PlusDays(-_needs.AncillaryDays));
         var days = new DateInterval(LocalDate.Min(learnsFrom, powerFrom), last).Select(date =>
         {
             var whole = perfect || date <= _period.End;
             var priced = date >= pricesFrom || (date >= learnsFrom && IsCovered(prices, Market.Day(date)));
             return Record(date, priced, whole && priced, whole && date >= powerFrom) with
             {
-                AncillaryPrices = date >= learnsFrom ? AncillaryPrices(products, Market.Day(date)) : [],
+                AncillaryPrices = date >= ancillaryFrom ? AncillaryPrices(products, Market.Day(date)) : [],
             };
         });
         var hindsight = _site.Method.LooksAhead
             ? new Hindsight(_period.Start, _period.End, perfect ? last : _period.End)
             : null;
         var filled = all.Select(series => CountFilled(series, prices.Contains(series) ? learnsFrom : powerFrom, last))
-            .Concat(products.Select(series => CountFilled(series, learnsFrom, last)))
+            .Concat(products.Select(series => CountFilled(series, ancillaryFrom, last)))
             .Where(one => one.Intervals > 0)
             .ToArray();
         _warnings.AddRange(
@@ -142,6 +143,7 @@ public sealed class RecordingBuilder
         {
             Warnings = [.. _warnings],
             Filled = [.. filled],
+            AncillaryFrom = ancillaryFrom,
         };
     }
 

@@ -31,9 +31,16 @@ internal sealed record ForecastsView(ForecastScores Scores) : IView
             ("netLoad", "Net load, kW", Scores.NetLoad),
         ];
 
+    private (string Key, string Title, Score Score)[] Products =>
+        [
+            .. from product in Site.Products
+            where Scores.Products.ContainsKey(product.Name)
+            select (product.Name, $"{product.Name}, $/MW/h", Scores.Products[product.Name]),
+        ];
+
     public void WriteTable(TextWriter to)
     {
-        var shown = Site.HasNetLoad ? All : All[..^1];
+        (string Key, string Title, Score Score)[] shown = [.. Site.HasNetLoad ? All : All[..^1], .. Products];
         to.WriteLine(
             $"{Site.Name}, {Scores.Period.Text()}: {Kind} forecasts of {Scores.Hours:N0} hours, "
                 + "beside causal persistence"
@@ -50,6 +57,8 @@ internal sealed record ForecastsView(ForecastScores Scores) : IView
             ).WriteTable(to);
         }
 
+        if (Products.Length > 0)
+            to.WriteLine("For a product, persistence is the same hour's prices on the last seven days.");
         to.WriteLine(
             !Site.HasNetLoad ? "The site has no load or generation to forecast."
             : Site.Method.Scenario != Scenario.Stochastic ? $"The {Site.Method.Scenario.Name()} scenario has no margin."
@@ -63,7 +72,7 @@ internal sealed record ForecastsView(ForecastScores Scores) : IView
     public void WriteCsv(TextWriter to) =>
         new Sheet(
             [new("series", ""), .. Errors, .. Margins, .. Levels],
-            All.Select(one =>
+            All.Concat(Products).Select(one =>
                 (object?[])[one.Key, .. ErrorsOf(one.Score), .. MarginsOf(one.Score), .. CoverageOf(one.Score)]
             )
         ).WriteCsv(to);
@@ -77,16 +86,20 @@ internal sealed record ForecastsView(ForecastScores Scores) : IView
         result["alpha"] = Site.Method.Alpha;
         result["looksAhead"] = Site.Method.LooksAhead;
         foreach (var (key, _, score) in All)
+            result[key] = FieldsOf(score);
+        if (Site.HasProducts)
+            result["products"] = Json.Fields(Products, one => one.Key, one => FieldsOf(one.Score));
+        return result;
+
+        JsonObject FieldsOf(Score score)
         {
             var fields = Fields(
                 score == Scores.NetLoad ? [.. Errors, .. Margins] : Errors,
                 [.. ErrorsOf(score), .. MarginsOf(score)]
             );
             fields["quantileCoverage"] = score.Coverage is null ? null : Fields(Levels, CoverageOf(score));
-            result[key] = fields;
+            return fields;
         }
-
-        return result;
 
         static JsonObject Fields(ImmutableArray<Column> columns, decimal?[] values) =>
             Json.Fields(columns.Zip(values), field => field.First.Key, field => field.Second);

@@ -24,6 +24,9 @@ internal sealed class ForecastScores
 
     public Score NetLoad { get; } = new();
 
+    /// <summary>Of the hours that have a price and a forecast, for each product with any.</summary>
+    public OrderedDictionary<string, Score> Products { get; } = [];
+
     public int Hours { get; private set; }
 
     /// <summary>The share of hours in which net load stayed at or under forecast + the margin for α.</summary>
@@ -49,6 +52,11 @@ internal sealed class ForecastScores
                 throw new InvalidOperationException($"The recording lacks history that {date.Text()} reads.");
             scores.AddPrices(past[date], made, persisted, priceForecasts, vendor);
             scores.AddNetLoad(past[date], made, persisted, baseline.Site.Method);
+            foreach (var product in site.Products.Select(one => one.Name).Where(past[date].AncillaryPrices.ContainsKey))
+            {
+                if (new ProductForecaster(site.Market, past, product).Forecast(date, ProductRule.LastWeek) is { } plain)
+                    scores.AddProduct(past[date], product, made, plain);
+            }
         }
 
         return scores;
@@ -93,6 +101,27 @@ internal sealed class ForecastScores
 
         static Guess Price(UsdPerMwh price, UsdPerMwh? given, Quantiles<UsdPerMwh>? quantiles) =>
             new(price.ToDouble(), given is null ? quantiles?.ToArray().Select(one => one.ToDouble()).ToArray() : null);
+    }
+
+    private void AddProduct(
+        PastDay day,
+        string product,
+        DayAheadForecastIssued made,
+        ImmutableArray<ProductForecast> lastWeek
+    )
+    {
+        Products.TryAdd(product, new());
+        foreach (var (h, hour) in made.Hours.Index())
+        {
+            var ours = hour.Products!.Value.Single(one => one.Product == product);
+            Products[product].Add(day.AncillaryPrice(product, h), Median(ours), Median(lastWeek[h]));
+        }
+
+        static Guess Median(ProductForecast forecast) =>
+            new(
+                forecast.QuantilesUsdPerMwh.P50.ToDouble(),
+                Array.ConvertAll(forecast.QuantilesUsdPerMwh.ToArray(), one => one.ToDouble())
+            );
     }
 
     private void AddNetLoad(PastDay day, DayAheadForecastIssued made, DayAheadForecastIssued persisted, Method baseline)

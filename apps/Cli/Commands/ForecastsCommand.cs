@@ -33,7 +33,7 @@ internal sealed class ForecastsCommand : KilobidCommand
         // Whatever the strategy, it is the learned forecasts that are in question, and no real-time plan is made.
         var method = file.Site.Method with
         {
-            Strategy = Strategy.NoStorage,
+            Strategy = file.Site.HasProducts ? Strategy.DayAheadSchedule : Strategy.NoStorage,
             Horizon = 1,
             Forecasts = file.Site.Method.Forecasts ?? ForecastKind.Learned,
         };

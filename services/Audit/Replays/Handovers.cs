@@ -132,6 +132,12 @@ internal sealed class Handovers(Replay replay)
         if (!replay.IsFirst($"copies of {prices}"))
             return;
         var published = await replay.ReadAsync(GatewayService.Definition, prices);
+        var learnedFrom = await replay.ReadAsync(
+            ForecastingService.Definition,
+            AncillaryPriceDay.StreamOf(market.PricingPoint, day)
+        );
+        Same<AncillaryHistoryLoaded>(learnedFrom, published, history => (history.Product, history.KnownAt));
+        Same<AncillaryPricesPublished>(learnedFrom, published, list => (list.Product, list.Status, list.KnownAt, list.Source));
         foreach (var service in (ServiceDefinition[])[ForecastingService.Definition, DispatchService.Definition])
         {
             var corrections = await replay.ReadAsync(service, CorrectionsRead.StreamOf(prices));

@@ -19,6 +19,12 @@ internal static class PriceForecastAudit
                 replay.Compare("digest", cited, () => day.State<PriceDay>().Summary(point));
         }
 
+        if (site.ProductsRequest is { } products)
+        {
+            foreach (var id in products.Products.Select(products.StreamOf).Where(replay.IsFirst))
+                await RemakeProductAsync(await replay.ReadAsync(ForecastingService.Definition, id), replay);
+        }
+
         if (site.PriceRequest is not { } wanted)
             return;
         foreach (var id in ((string[])[wanted.Stream, wanted.ModelStream]).Where(replay.IsFirst))
@@ -42,6 +48,29 @@ internal static class PriceForecastAudit
                 if (cited.Fact is PriceModelFitted fitted)
                     replay.Compare("model", cited, () => Remake(fitted.Algorithm, PriceForecastDay.Fit));
             }
+        }
+    }
+
+    private static async Task RemakeProductAsync(RecordedStream stream, Replay replay)
+    {
+        var (request, past) = (stream.Facts.OfType<ProductForecastsRequested>().FirstOrDefault(), (Past?)null);
+        if (request is not null && stream.Facts.OfType<PricesRead>().FirstOrDefault() is { } read)
+        {
+            var had = request
+                .Days.Select(date => AncillaryPriceDay.StreamOf(request.Market.PricingPoint, date))
+                .Zip(read.Events.Values())
+                .ToDictionary();
+            var streams = replay.StreamsOf(ForecastingService.Definition, id => had.GetValueOrDefault(id));
+            past = await PastLoader.ForProductsAsync(request, streams);
+        }
+
+        foreach (var cited in stream.Of<ProductForecastMade>())
+        {
+            replay.Compare("forecast", cited, () =>
+            {
+                past?.Algorithms = replay.Algorithms.Forecasting.As(((ProductForecastMade)cited.Fact).Algorithm);
+                return past is null ? null : request!.Make(request.Products.Single(), past);
+            });
         }
     }
 

@@ -6,12 +6,14 @@ namespace Kilobid.Forecasting.Decisions;
 /// </summary>
 /// <param name="makeDo">Where history is missing, do without it in place of giving no forecast.</param>
 /// <param name="priceForecasts">The location's learned prices for a day. If left out, it learns them itself.</param>
+/// <param name="productForecasts">The same for a product, by hour.</param>
 internal sealed class DayAheadForecaster(
     Site site,
     ForecastBasis basis,
     Past past,
     bool makeDo = false,
-    Func<LocalDate, ImmutableArray<HourOutlook>?>? priceForecasts = null
+    Func<LocalDate, ImmutableArray<HourOutlook>?>? priceForecasts = null,
+    Func<string, ImmutableArray<ProductForecast>?>? productForecasts = null
 )
 {
     /// <summary>How many days back it looks for a price or for generation when it makes do.</summary>
@@ -24,6 +26,7 @@ internal sealed class DayAheadForecaster(
         makeDo
     );
     private readonly NetLoadForecaster _netLoad = past.Algorithms.NetLoad.Run(site, past);
+    private readonly Dictionary<string, ProductForecaster> _products = [];
     private PriceForecaster? _prices;
 
     /// <summary>Null if something that it needs is not in the record.</summary>
@@ -48,13 +51,25 @@ internal sealed class DayAheadForecaster(
             netLoad is null && site.Method.MarginInUse == MarginKind.Empirical
                 ? _persistence.QuantilesOfErrors(date)
                 : null;
+        var products = site
+            .Products.Select(product => ProductForecasts(product.Name, date))
+            .OfType<ImmutableArray<ProductForecast>>()
+            .ToArray();
+        HourForecast WithProducts(HourForecast hour, int h) =>
+            site.HasProducts
+                ? hour with
+                {
+                    Products = [.. products.Select(hours => hours[h])],
+                    RealTimeQuantilesUsdPerMwh = prices?[h].RealTimeQuantilesUsdPerMwh,
+                }
+                : hour;
         var clock = past[date].Clock;
         return persisted with
         {
             Hours =
             [
                 .. persisted.Hours.Select(
-                    (hour, h) => With(With(hour, netLoad?[clock[h]], errors?.Of(clock[h])), prices?[h])
+                    (hour, h) => WithProducts(With(With(hour, netLoad?[clock[h]], errors?.Of(clock[h])), prices?[h]), h)
                 ),
             ],
             Algorithm = past.Algorithms.NameFor(site, prices is not null, netLoad is not null),
@@ -69,6 +84,15 @@ internal sealed class DayAheadForecaster(
                 basis.PricesFrom ?? date.PlusDays(-PriceForecaster.HistoryDays)
             )
             : priceForecasts(date);
+
+    private ImmutableArray<ProductForecast>? ProductForecasts(string product, LocalDate date)
+    {
+        if (productForecasts is not null)
+            return productForecasts(product);
+        if (!_products.TryGetValue(product, out var forecaster))
+            _products[product] = forecaster = past.Algorithms.Products.Run(site.Market, past, product);
+        return forecaster.Forecast(date, ForecastRules.ProductRuleOf(site));
+    }
 
     private static HourForecast With(HourForecast hour, NetLoadForecast? learned, double[]? errorQuantiles) =>
         learned is var (kw, error, quantiles)

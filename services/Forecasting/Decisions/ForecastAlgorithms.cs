@@ -47,10 +47,16 @@ internal sealed record ForecastAlgorithms(
             .Add((_, _, _, _, errors, _) => errors)
             .Add(NetLoadModelFitter.Fit);
 
+    public Algorithm<Func<Market, Past, string, ProductForecaster>> Products { get; init; } =
+        new Algorithm<Func<Market, Past, string, ProductForecaster>>("ancillary-prices").Add(
+            (market, past, product) => new(market, past, product)
+        );
+
     public ForecastAlgorithms As(string recorded) =>
         new(Persistence.As(recorded), NetLoad.As(recorded), Prices.As(recorded), PriceModel.As(recorded))
         {
             RealTimeNetLoad = RealTimeNetLoad.As(recorded),
+            Products = Products.As(recorded),
         };
 
     /// <summary>The name of a day-ahead forecast, which says what part of it fell back to persistence.</summary>
@@ -61,5 +67,5 @@ internal sealed record ForecastAlgorithms(
             (true, false) => Prices.Name + (site.HasNetLoad ? $"+{Persistence.Name}" : ""),
             (false, true) => $"{Persistence.Name}+{NetLoad.Name}",
             (true, true) => $"{Prices.Name}+{NetLoad.Name}",
-        };
+        } + (site.HasProducts ? $"+{Products.Name}" : "");
 }

@@ -19,6 +19,9 @@ internal sealed record ForecastDay : IStreamState<ForecastDay, IForecastingEvent
         : Reopened is null ? first
         : first with { KnownAt = Reopened.KnownAt, IsAgain = true };
 
+    public ProductForecastsRequested? ProductsRequest =>
+        Opened is null ? null : ProductForecastsRequested.For(Opened, Reopened);
+
     private BidReopened? Reopened { get; init; }
 
     private (Lazy<NetLoadProfile> Laid, string Algorithm)? Profile { get; init; }
@@ -64,13 +67,22 @@ internal sealed record ForecastDay : IStreamState<ForecastDay, IForecastingEvent
         var vendor = Vendors.InTime(site.Market, day);
         DayAheadForecastIssued? Make(bool makeDo) =>
             vendor.Over(
-                new DayAheadForecaster(site, basis, past, makeDo, _ => past.PriceForecast?.Hours).Forecast(day),
+                new DayAheadForecaster(
+                    site,
+                    basis,
+                    past,
+                    makeDo,
+                    _ => past.PriceForecast?.Hours,
+                    product => past.ProductForecasts.GetValueOrDefault(product)?.Hours
+                ).Forecast(day),
                 site,
                 past.Algorithms
             );
 
         // The price forecast comes with the week's price model, so a day that has bid has that too.
-        var hasPriceForecast = past.PriceForecast is not null || PriceRequest is null;
+        var hasPriceForecast =
+            (past.PriceForecast is not null || PriceRequest is null)
+            && past.ProductForecasts.Count == site.Products.Length;
         var forecast = (hasPriceForecast ? Make(makeDo: false) : null) ?? (overdue ? Make(makeDo: true) : null);
         var errors = forecast is null
             ? null

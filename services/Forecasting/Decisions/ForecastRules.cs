@@ -20,8 +20,9 @@ internal static class ForecastRules
             {
                 { Scenario: Scenario.Perfect } => 0,
                 _ when PriceModel.Serves(site) => LearningPriceDays,
-                _ => LearnsPrices(site) ? PriceForecaster.HistoryDays : 0,
+                _ => LearnsPrices(site) ? PriceForecaster.HistoryDays : AncillaryDays(site),
             },
+            AncillaryDays = AncillaryDays(site),
             LearningPowerDays =
                 LearnsNetLoad(site) ? NetLoadForecaster.HistoryDays
                 : site.ModelsNetLoad ? NetLoadModelFitter.Days + 1
@@ -34,6 +35,11 @@ internal static class ForecastRules
     public static bool LearnsPrices(Site site) => site.Method.ForecastsInUse == ForecastKind.Learned;
 
     public static bool LearnsNetLoad(Site site) => LearnsPrices(site) && site.HasNetLoad;
+
+    public static ProductRule ProductRuleOf(Site site) =>
+        site.Method.Scenario == Scenario.Perfect ? ProductRule.Perfect
+        : LearnsPrices(site) ? ProductRule.Learned
+        : ProductRule.LastWeek;
 
     /// <summary>
     /// The first day whose power a learned forecast waits for. A replay supplies every day that it promises. A live
@@ -96,6 +102,9 @@ internal static class ForecastRules
 
     /// <summary>For how many steps of the horizon errors are wanted.</summary>
     public static int LeadsOf(Site site) => site.Method.Scenario == Scenario.Stochastic ? site.Method.Horizon : 0;
+
+    private static int AncillaryDays(Site site) =>
+        site.HasProducts ? ProductForecaster.HistoryDays(ProductRuleOf(site)) : 0;
 
     private static int LagDays(Site site) => site.Method.Knowledge == Knowledge.Paper ? 1 : 2;
 

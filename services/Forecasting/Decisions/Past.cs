@@ -22,6 +22,9 @@ internal sealed class Past(Market market)
     /// <summary>What was learned of that day's prices; null until that has been done, if it is wanted.</summary>
     public PriceForecastMade? PriceForecast { get; set; }
 
+    /// <summary>The same for each of the site's products, as far as that has been done.</summary>
+    public Dictionary<string, ProductForecastMade> ProductForecasts { get; } = [];
+
     /// <summary>The days that are known to have no day-ahead prices; null if there is none.</summary>
     public ImmutableArray<LocalDate>? Uncleared =>
         _days.Values.Any(day => day.NeverCleared)
@@ -36,7 +39,7 @@ internal sealed class Past(Market market)
         {
             var day = past[recorded.Day.Date];
             (day.DayAheadPrices, day.RealTimePrices) = (recorded.DayAheadPrices, recorded.RealTimePrices);
-            day.NetLoadKw = recorded.NetLoadKw;
+            (day.NetLoadKw, day.AncillaryPrices) = (recorded.NetLoadKw, recorded.AncillaryPrices);
             if (!site.HasNetLoad || !recorded.HasPower)
                 continue;
 
@@ -66,6 +69,9 @@ internal sealed class PastDay(Market market, MarketDay day)
 
     /// <summary>USD/MWh by interval.</summary>
     public double[] RealTimePrices { get; set; } = [];
+
+    /// <summary>By product and hour. Empty for a product that is known to have none.</summary>
+    public ImmutableDictionary<string, double[]> AncillaryPrices { get; set; } = [];
 
     /// <summary>By interval. Only perfect forecasts read it.</summary>
     public double[] NetLoadKw { get; set; } = [];
@@ -97,6 +103,8 @@ internal sealed class PastDay(Market market, MarketDay day)
     public double DayAheadPrice(int hour) => At(DayAheadPrices, hour);
 
     public double RealTimePrice(int interval) => At(RealTimePrices, interval);
+
+    public double AncillaryPrice(string product, int hour) => At(AncillaryPrices.GetValueOrDefault(product, []), hour);
 
     public double NetLoad(int interval) => At(NetLoadKw, interval);
 

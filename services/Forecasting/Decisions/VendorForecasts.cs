@@ -61,6 +61,8 @@ internal static class VendorForecasts
         {
             NetLoadErrorQuantilesKw = keepsNetLoad ? own?.NetLoadErrorQuantilesKw : null,
             SpreadUsdPerMwh = keepsPrices ? own?.SpreadUsdPerMwh : null,
+            RealTimeQuantilesUsdPerMwh = given.RealTimeUsdPerMwh is null ? own?.RealTimeQuantilesUsdPerMwh : null,
+            Products = own?.Products,
         };
     }
 }

@@ -18,6 +18,9 @@ internal sealed record PriceFeed : IStreamState<PriceFeed, IPriceEvent>
     private StandingFigures Standing { get; init; }
     private (int DayAhead, int RealTime) History { get; init; } = (-1, -1);
 
+    private ImmutableHashSet<string> Products { get; init; } = [];
+    private ImmutableDictionary<string, AncillaryHistoryLoaded> ProductHistory { get; init; } = [];
+
     private int Corrections { get; init; }
 
     private Instant? HistoryCorrectedAt { get; init; }
@@ -26,9 +29,12 @@ internal sealed record PriceFeed : IStreamState<PriceFeed, IPriceEvent>
 
     public UsdPerMwh? RealTimePrice(int interval) => Standing.RealTime.Price(interval);
 
-    /// <summary>Only energy has prices.</summary>
+    /// <summary>Whether a product's prices have been published, or it is known to have none on this day.</summary>
+    public bool IsPublished(string product) => Products.Contains(product);
+
+    /// <param name="product">Null for energy.</param>
     public UsdPerMwh? DayAheadPrice(string? product, int hour) =>
-        product is null ? Standing.DayAhead.Price(hour) : null;
+        (product is null ? Standing.DayAhead : Standing.PricesOf(product)).Price(hour);
 
     public bool IsComplete(MarketDay day) => HasDayAhead && Standing.RealTime.HasFirst(day.Intervals);
 
@@ -50,32 +56,30 @@ internal sealed record PriceFeed : IStreamState<PriceFeed, IPriceEvent>
             history
         );
 
-    /// <summary>A correction replaces what was uploaded, and never a price that the market published.</summary>
-    public Decision Decide(PriceHistoryUploaded upload)
-    {
-        var (point, date, dayAhead, realTime, now) = upload;
-        var loaded = Decide(new PriceHistoryLoaded(point, date, dayAhead, realTime, now));
-        if (upload.Correction is null || History.DayAhead < 0 || HistoryCorrectedAt >= now)
-            return loaded;
+    public Decision Decide(AncillaryPricesPublished prices) => Decision.AnnounceIf(IsNew(prices), prices);
 
-        PricesCorrected Unpublished(int number, PriceMarket market, ImmutableArray<UsdPerMwh> prices) =>
-            new(
-                point,
-                date,
-                number,
-                market,
-                [
-                    .. prices
-                        .Select((price, i) => new RevisedPrice(i, price))
-                        .Where(one => Of(market)[one.Index] is null),
-                ],
-                now
-            );
-        return loaded
-            + Decision.Record(upload)
-            + Decision.Announce(Unpublished(Corrections + 1, PriceMarket.DayAhead, dayAhead))
-            + Decision.Announce(Unpublished(Corrections + 2, PriceMarket.RealTime, realTime));
-    }
+    /// <summary>Keeps what another has published, such as a resettlement's corrections.</summary>
+    public Decision Note(AncillaryPricesPublished prices) => Decision.RecordIf(IsNew(prices), prices);
+
+    public Decision Decide(AncillaryHistoryLoaded history, bool isCorrection = false) =>
+        Decision.AnnounceIf(
+            ProductHistory.GetValueOrDefault(history.Product) is not { } old
+                || history.PricesUsdPerMwh.Length > old.PricesUsdPerMwh.Length
+                || (isCorrection && history.KnownAt > old.KnownAt),
+            history
+        );
+
+    /// <summary>A correction replaces what was uploaded, and never a price that the market published.</summary>
+    public Decision Decide(PriceHistoryUploaded upload) =>
+        (upload.Products ?? [])
+            .Select(one =>
+                Decide(
+                    new AncillaryHistoryLoaded(upload.PricingPoint, upload.Day, one.Product, one.PricesUsdPerMwh, upload.KnownAt),
+                    upload.Correction is not null
+                )
+            )
+            .Append(upload is { Products: not null, DayAheadUsdPerMwh: [] } ? Decision.Nothing : DecideEnergy(upload))
+            .Aggregate((all, one) => all + one);
 
     /// <summary>Notes a revision, its own or another's, and tells the plans of each price that it changes.</summary>
     public Decision Decide(PricesRevised revised)
@@ -108,6 +112,8 @@ internal sealed record PriceFeed : IStreamState<PriceFeed, IPriceEvent>
             throw new InputException($"{date.Text()} has {count} such prices. Give each at most once, counted from 0.");
         }
 
+        if (report.Product is { } product)
+            return isDayAhead ? Decide(report, product, count) : throw new InputException($"{product} has only day-ahead prices.");
         if (isDayAhead && !HasDayAhead)
         {
             return prices.Length == count
@@ -133,14 +139,7 @@ internal sealed record PriceFeed : IStreamState<PriceFeed, IPriceEvent>
                     Status = status,
                 }),
         ];
-        ImmutableArray<RevisedPrice> revised =
-        [
-            .. prices.Where(one =>
-                known[one.Index] is { } old
-                && (old.Value, old.Status) != (one.PriceUsdPerMwh.Value, status)
-                && new Figure(one.PriceUsdPerMwh.Value, status, now, source).Outranks(old)
-            ),
-        ];
+        var revised = Revised(report, known);
         var revision = new PricesRevised(point, date, market, revised, status, source, now);
         return new Decision([.. fresh], [.. fresh])
             + (revised.IsEmpty ? Decision.Nothing : new Decision([], [revision]) + Decide(revision));
@@ -152,6 +151,16 @@ internal sealed record PriceFeed : IStreamState<PriceFeed, IPriceEvent>
             DayAheadPricesPublished prices => this with { Cleared = prices, Standing = Standing.With(prices) },
             DayAheadPricesMissed => this with { HasMissed = true },
             RealTimePricePublished or PricesRevised => this with { Standing = Standing.With(fact) },
+            AncillaryPricesPublished prices => this with
+            {
+                Products = Products.Add(prices.Product),
+                Standing = Standing.With(prices),
+            },
+            AncillaryHistoryLoaded history => this with
+            {
+                UploadedAt = history.KnownAt,
+                ProductHistory = ProductHistory.SetItem(history.Product, history),
+            },
             PricesCorrected corrected => this with { Corrections = corrected.Number },
             PriceHistoryUploaded upload => this with { HistoryCorrectedAt = upload.KnownAt },
             PriceHistoryLoaded history => this with
@@ -164,6 +173,53 @@ internal sealed record PriceFeed : IStreamState<PriceFeed, IPriceEvent>
             },
             _ => throw StreamState.Foreign(fact),
         };
+
+    private Decision DecideEnergy(PriceHistoryUploaded upload)
+    {
+        var (point, date, dayAhead, realTime, now) = upload;
+        var loaded = Decide(new PriceHistoryLoaded(point, date, dayAhead, realTime, now));
+        if (upload.Correction is null || History.DayAhead < 0 || HistoryCorrectedAt >= now)
+            return loaded;
+
+        PricesCorrected Unpublished(int number, PriceMarket market, ImmutableArray<UsdPerMwh> prices) =>
+            new(
+                point,
+                date,
+                number,
+                market,
+                [
+                    .. prices
+                        .Select((price, i) => new RevisedPrice(i, price))
+                        .Where(one => Of(market)[one.Index] is null),
+                ],
+                now
+            );
+        return loaded
+            + Decision.Record(upload)
+            + Decision.Announce(Unpublished(Corrections + 1, PriceMarket.DayAhead, dayAhead))
+            + Decision.Announce(Unpublished(Corrections + 2, PriceMarket.RealTime, realTime));
+    }
+
+    private Decision Decide(PricesReported report, string product, int hours)
+    {
+        var (calendar, date, _, prices, status, source, now) = report;
+        var first = new AncillaryPricesPublished(calendar.PricingPoint, date, product, prices, status, null, now);
+        if (!Standing.PricesOf(product).HasFirst(hours))
+            return prices.Length == hours ? Decide(first) : Decision.Wait($"all {hours} prices of {product} for {date.Text()}");
+        var revised = Revised(report, Standing.PricesOf(product));
+        return Decision.AnnounceIf(!revised.IsEmpty, first with { Prices = revised, Source = source });
+    }
+
+    private bool IsNew(AncillaryPricesPublished prices) =>
+        Standing.PricesOf(prices.Product).Lacks(GivenFigures.Of(prices)!.Value.Figures, UsdPerMwh.Most)
+        || !IsPublished(prices.Product);
+
+    private static ImmutableArray<RevisedPrice> Revised(PricesReported report, Figures known) =>
+        report.Prices.RemoveAll(one =>
+            known[one.Index] is not { } old
+            || (old.Value, old.Status) == (one.PriceUsdPerMwh.Value, report.Status)
+            || !new Figure(one.PriceUsdPerMwh.Value, report.Status, report.KnownAt, report.Source).Outranks(old)
+        );
 
     private Figures Of(PriceMarket market) => market == PriceMarket.DayAhead ? Standing.DayAhead : Standing.RealTime;
 }

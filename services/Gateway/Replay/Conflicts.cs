@@ -97,13 +97,52 @@ internal static class Conflicts
             }
         );
         if (!agree)
+            throw OthersStored(prices, fullest.Recording.Site);
+
+        var products =
+            from one in sites
+            where day.Day.Date >= one.Recording.AncillaryFrom && day.Day.Date <= one.Recording.Period.End
+            from product in one.Recording.Site.Products
+            group (one.Recording.Site, one.Day.AncillaryPrices.GetValueOrDefault(product.Name, [])) by product.Name;
+        foreach (var product in products)
+            RequireSameProduct(product.Key, [.. product], $"{product.Key} {prices}", events);
+    }
+
+    // To have no prices on a day is a fact too, on which bids and awards rest.
+    private static void RequireSameProduct(
+        string product,
+        (Site Site, double[] Prices)[] sites,
+        string prices,
+        IEnumerable<object> events
+    )
+    {
+        var (first, recorded) = sites[0];
+        if (Array.Find(sites, one => !one.Prices.SequenceEqual(recorded)).Site is { } other)
         {
             throw new InputException(
-                $"Other {prices} are already stored than the files of {fullest.Recording.Site.Name} "
-                    + $"give. {Elsewhere}, or another location (--set market.location=...)."
+                $"{first.Name} and {other.Name} have different {prices}. Sites at one location share a product's "
+                    + "prices: give them the same files, or their products different names."
             );
         }
+
+        var stored = events.Select(fact =>
+            fact switch
+            {
+                AncillaryHistoryLoaded history when history.Product == product => history.PricesUsdPerMwh,
+                AncillaryPricesPublished { Source: null } list when list.Product == product =>
+                    list.Prices.Select(one => one.PriceUsdPerMwh),
+                _ => null,
+            }
+        );
+        if (stored.Any(list => list?.SequenceEqual(recorded.Select(UsdPerMwh.Round)) == false))
+            throw OthersStored(prices, first);
     }
+
+    private static InputException OthersStored(string prices, Site site) =>
+        new(
+            $"Other {prices} are already stored than the files of {site.Name} "
+                + $"give. {Elsewhere}, or another location (--set market.location=...)."
+        );
 
     private static bool SameCalendar(Market a, Market b) =>
         (a.TimeZone, a.RealTimeMinutes) == (b.TimeZone, b.RealTimeMinutes);

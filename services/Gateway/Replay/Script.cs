@@ -30,13 +30,16 @@ internal sealed class Script(Recording recording, IReadOnlySet<LocalDate> delive
             recording.Basis.Hindsight,
             string.Join(',', Days.Select(day => day.Text())),
             recording.Days.First(day => day.DayAheadPrices.Length > 0).Day.Date,
-            recording.Days[^1].Day.Date
+            recording.Days[^1].Day.Date,
+            _site.HasProducts ? (string.Join(',', Products), recording.AncillaryFrom) : default
         );
 
     public IEnumerable<IEnumerable<ScheduledMessage>> SiteTracks => [History(SiteHistory), Bids(), Deliveries()];
 
     public IEnumerable<IEnumerable<ScheduledMessage>> PriceTracks =>
-        [History(PriceHistory), DayAheadPrices(), RealTimePrices()];
+        [History(PriceHistory), DayAheadPrices(), RealTimePrices(), AncillaryHistory(), AncillaryPrices()];
+
+    private IEnumerable<string> Products => _site.Products.Select(product => product.Name);
 
     private bool LooksAtTomorrow => _site.Method.Horizon > 1 || PriceModel.Serves(_site);
 
@@ -157,6 +160,31 @@ internal sealed class Script(Recording recording, IReadOnlySet<LocalDate> delive
             }
         }
     }
+
+    // Like the next, it goes out for a day without prices too, so that nothing waits for them.
+    private IEnumerable<ScheduledMessage> AncillaryHistory() =>
+        from first in Days
+        where !Plays(first.PlusDays(-1))
+        let opens = _market.BiddingOpens(first)
+        let last = recording.Basis.Hindsight?.To ?? first.PlusDays(-1)
+        from day in recording.Days.Where(day => day.Day.Date >= recording.AncillaryFrom && day.Day.Date <= last)
+        from product in Products
+        let prices = Prices(day.AncillaryPrices.GetValueOrDefault(product, []))
+        select new ScheduledMessage(
+            opens,
+            new Play<AncillaryHistoryLoaded>(new(_market.PricingPoint, day.Day.Date, product, prices, opens))
+        );
+
+    private IEnumerable<ScheduledMessage> AncillaryPrices() =>
+        from date in Days
+        let due = _market.ResultsDue(date)
+        from product in Products
+        let prices = Prices(recording[date].AncillaryPrices.GetValueOrDefault(product, []))
+        let byHour = prices.Select((price, hour) => new RevisedPrice(hour, price)).ToImmutableArray()
+        select new ScheduledMessage(
+            due,
+            new Play<AncillaryPricesPublished>(new(_market.PricingPoint, date, product, byHour, Firmness.Final, null, due))
+        );
 
     private IEnumerable<ScheduledMessage> RealTimePrices()
     {

@@ -17,6 +17,9 @@ public sealed record AncillaryPricesPublished(
     Instant KnownAt
 ) : IDayMessage, IPriceEvent;
 
+/// <param name="PricesUsdPerMwh">For each hour of a past day.</param>
+public sealed record ProductHistory(string Product, ImmutableArray<UsdPerMwh> PricesUsdPerMwh);
+
 /// <summary>What is expected of a product's price in one hour.</summary>
 /// <param name="MeanUsdPerMwh">Spikes put it above the median.</param>
 public sealed record ProductForecast(string Product, UsdPerMwh MeanUsdPerMwh, Quantiles<UsdPerMwh> QuantilesUsdPerMwh);

@@ -133,6 +133,10 @@ public sealed record PriceHistoryUploaded(
     /// <summary>With it, these prices replace those that were uploaded before.</summary>
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
     public Correction? Correction { get; init; }
+
+    /// <summary>Of regulation and reserves. With these, both lists of energy prices may be empty.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
+    public ImmutableArray<ProductHistory>? Products { get; init; }
 }
 
 /// <summary>Prices as a feed has them now. The Gateway publishes those that are new, and revises those that differ.</summary>
@@ -146,7 +150,12 @@ public sealed record PricesReported(
     Firmness Status,
     string Source,
     Instant KnownAt
-) : IMessage;
+) : IMessage
+{
+    /// <summary>Given if they are the day-ahead prices of a regulation or reserve product, and not of energy.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
+    public string? Product { get; init; }
+}
 
 /// <summary>What goes to the market: the plan with its amendments, in the market's steps.</summary>
 /// <param name="Number">From 1. One that is accepted replaces those before it.</param>

@@ -147,10 +147,8 @@ public sealed class SettingsReader(SiteSettings settings)
     private string Unknown(string key)
     {
         var alike = _known.Where(known => Leaf(known).Is(Leaf(key))).ToArray();
-        var elsewhere = alike.FirstOrDefault(known => Spelling.Suggest(key, alike) == Spelling.Suggest(known, [known]))
-            ?? alike.FirstOrDefault();
-        var remedy = elsewhere is not null
-            ? $"Did you mean {elsewhere}?"
+        var remedy = alike is [var elsewhere, ..]
+            ? Spelling.Suggest(key, alike) ?? $"Did you mean {elsewhere}?"
             : Spelling.Suggest(Leaf(key), Siblings(key))
                 ?? $"Remove it, or use one of {string.Join(", ", Siblings(key))}.";
         return $"{settings[key]!.Value.Origin}: {key} is not a setting. {remedy}";
