@@ -11,6 +11,15 @@ internal sealed class RecordingLoader
 {
     private readonly ConcurrentDictionary<SeriesSource, Lazy<Task<SeriesReading>>> _series = new();
 
+    /// <summary>An idle battery sells no products, so its recording lacks the prices that its bound needs.</summary>
+    public async Task<Recording> LoadForBoundAsync(SiteFile file, Recording recording)
+    {
+        var selling = file.Site with { Method = file.Site.Method with { Strategy = Strategy.DayAheadSchedule } };
+        return selling.HasProducts && !file.Site.HasProducts
+            ? await LoadAsync(file with { Site = selling }, recording.Period)
+            : recording;
+    }
+
     public async Task<Recording> LoadAsync(SiteFile file, DateInterval period)
     {
         var reading = file

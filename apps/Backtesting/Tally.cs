@@ -21,6 +21,7 @@ internal sealed class Tally(Site site)
     private readonly GridLimits _grid = new(site.Grid);
 
     private readonly MonthlyPeaks _peaks = new(site);
+    private readonly HeldCapacity[] _held = [.. site.Products.Select(product => new HeldCapacity(product))];
     private decimal _netLoadUsdPerHour;
     private decimal _curtailmentUsdPerHour;
     private (Kilowatts Done, Kilowatts Idle) _curtailedKw;
@@ -62,6 +63,12 @@ internal sealed class Tally(Site site)
             : null;
 
     public IEnumerable<MonthlyPeak> Peaks => _peaks.All;
+
+    /// <summary>By product.</summary>
+    public IReadOnlyList<HeldCapacity> Held => _held;
+
+    /// <summary>Those in which awards could not have been delivered.</summary>
+    public int ShortfallIntervals => _days.Sum(day => day.Shortfall?.Intervals ?? 0);
 
     /// <summary>Whether the meter ever fed in more than the grid's limit.</summary>
     public bool ExportedBeyondGrid { get; private set; }
@@ -119,6 +126,8 @@ internal sealed class Tally(Site site)
         }
 
         _peaks.Add(day, idleMeterKw);
+        for (var product = 0; product < day.Traded.Ancillary?.Products.Length; product++)
+            _held[product] = _held[product].And(day.Traded.Ancillary, product);
         foreach (var hour in day.Bid)
             _bids.Add(hour.ShortfallKw.ToDouble(), 1);
         if (site.Method.SpreadBidsInUse is not null)

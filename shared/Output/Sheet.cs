@@ -19,6 +19,13 @@ public sealed record Column(string Key, string Title, int? Decimals = null)
 {
     /// <summary>A table leaves it out, for want of room.</summary>
     public bool IsDetail { get; init; }
+
+    /// <summary>Set for one that holds a user's name for something, which is kept as it was given.</summary>
+    public string CsvName
+    {
+        get => field ?? JsonNamingPolicy.SnakeCaseLower.ConvertName(Key);
+        init;
+    }
 }
 
 /// <summary>A column, and what it holds for each item.</summary>
@@ -81,13 +88,7 @@ public sealed record Sheet(ImmutableArray<Column> Columns, IEnumerable<object?[]
     public void WriteCsv(TextWriter to, bool withHeader = true)
     {
         if (withHeader)
-        {
-            to.Write(
-                string.Join(',', Columns.Select(column => JsonNamingPolicy.SnakeCaseLower.ConvertName(column.Key)))
-                    + '\n'
-            );
-        }
-
+            to.Write(string.Join(',', Columns.Select(column => column.CsvName)) + '\n');
         foreach (var row in Rows)
             to.Write(string.Join(',', row.Select(CsvCell)) + '\n');
     }

@@ -8,6 +8,7 @@ namespace Kilobid.Backtesting.Reports;
 internal static class AncillaryMonths
 {
     public const string ProductsKey = "ancillaryProductsUsd";
+    public const string ShortfallKey = "ancillaryShortfall";
 
     public static string[] ProductsOf(IEnumerable<DayStatement> days) =>
         [.. days.SelectMany(day => day.Lines, (_, line) => ChargeLine.ProductOf(line.Charge)).OfType<string>().Distinct()];
@@ -21,7 +22,7 @@ internal static class AncillaryMonths
         {
             to[ChargeColumns.Of(ChargeLine.Ancillary).Key] = Sum(some, ChargeLine.Ancillary);
             to[ProductsKey] = Json.Fields(products, name => name, name => Sum(some, ChargeLine.Of(name)));
-            to["ancillaryShortfall"] = new JsonObject { ["intervals"] = Intervals(some), ["unpaidUsd"] = Unpaid(some) };
+            to[ShortfallKey] = new JsonObject { ["intervals"] = Intervals(some), ["unpaidUsd"] = Unpaid(some) };
             return to;
         }
 

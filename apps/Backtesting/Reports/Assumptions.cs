@@ -60,6 +60,20 @@ internal static class Assumptions
             );
         }
 
+        if (site.HasProducts)
+        {
+            var products = site.Products.Select(one =>
+                $"{one.Name}: {one.Direction.Name()}, sustained for {one.SustainMinutes} minutes, "
+                + $"{one.DeployedShare:0.#%} deployed\n"
+            );
+            yield return (
+                "Products",
+                $"{string.Concat(products)}The deployed shares are assumptions, not measurements. Offers clear at the "
+                    + "published price without moving it. A shortfall loses its interval's pay and has no further "
+                    + "penalty. There is no pay for mileage or performance."
+            );
+        }
+
         if (site.Solar is { } solar)
         {
             yield return (
@@ -111,8 +125,8 @@ internal static class Assumptions
                 )
                 + (site.Tariff, market.DeviationUsdPerMwh.Value) switch
                 {
-                    (null, 0) =>
-                        "Only energy is settled: no fees, network or capacity charges, or penalties for deviating. ",
+                    (null, 0) => $"Only {(site.HasProducts ? "energy and the products are" : "energy is")} settled: "
+                        + "no fees, network or capacity charges, or penalties for deviating. ",
                     (_, 0) => "There is no penalty for deviating. ",
                     (_, var rate) => $"Deviating from the award costs ${rate.Plain()} for each MWh, either way. ",
                 }

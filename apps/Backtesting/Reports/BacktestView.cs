@@ -125,7 +125,8 @@ internal sealed record BacktestView(Tally Tally, PeriodBound Bound) : IView
         );
         if (deviation != none)
             yield return ("Plus deviation charges", deviation);
-        if (Tally.TotalUsd - Tally.EnergyUsd - Tally[ChargeLine.Tariff] - deviation is { Value: not 0 } rest)
+        var counted = Tally.EnergyUsd + Tally[ChargeLine.Tariff] + Tally[ChargeLine.Ancillary] + deviation;
+        if (Tally.TotalUsd - counted is { Value: not 0 } rest)
             yield return ("Plus further charges", rest);
     }
 }

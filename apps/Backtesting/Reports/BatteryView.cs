@@ -16,6 +16,9 @@ internal static class BatteryView
             ["wearUsd"] = tally.WearUsd.Cents(),
             ["totalUsd"] = tally.BatteryValueUsd.Cents(),
         };
+        if (tally.Site.HasProducts)
+            result["batteryValue"]!["ancillaryUsd"] = tally.Battery.AncillaryUsd.Cents();
+        result.AddAwards(tally);
         result["cycles"] = new JsonObject { ["used"] = tally.Cycles.Plain(), ["budget"] = tally.CycleBudget?.Plain() };
         result["curtailedKwh"] = decimal.Round(tally.CurtailedKwh.Value, 3).Plain();
         result["curtailedWithoutBatteryKwh"] = decimal.Round(tally.CurtailedWithoutBatteryKwh.Value, 3).Plain();
@@ -26,8 +29,9 @@ internal static class BatteryView
     {
         tally.IdleBillSheet()?.WriteTable(to);
         tally.PeaksSheet()?.WriteTable(to);
+        tally.AwardsSheet()?.WriteTable(to);
         tally.SourcesSheet()?.WriteTable(to);
-        foreach (var note in tally.BatteryNotes())
+        foreach (var note in tally.BatteryNotes().Append(tally.ShortfallNote()).OfType<string>())
             to.WriteLine(note);
     }
 
@@ -41,16 +45,12 @@ internal static class BatteryView
             }
             : null;
 
-    /// <summary>Null unless the site has a tariff and a battery.</summary>
+    /// <summary>Null unless the site has a battery, and a tariff or products.</summary>
     public static Sheet? SourcesSheet(this Tally tally) =>
-        tally.Site is { Tariff: not null, Battery: not null }
+        tally.Site is { Battery: not null } and ({ Tariff: not null } or { HasProducts: true })
             ? new(
                 [new("source", "Where battery value comes from"), new("usd", "$", 2)],
-                [
-                    ["Energy at real-time prices", tally.Battery.EarningsUsd.Cents()],
-                    ["Saved on the tariff", tally.Battery.TariffUsd.Cents()],
-                    ["Less wear", (default(Usd) - tally.WearUsd).Cents()],
-                ]
+                Sources(tally).Select(source => (object?[])[source.Name, source.Usd.Cents()])
             )
             {
                 Footer = ["Battery value", tally.BatteryValueUsd.Cents()],
@@ -74,5 +74,15 @@ internal static class BatteryView
                         : $", against {tally.CurtailedWithoutBatteryKwh.Value:N0} kWh with the battery idle."
                 );
         }
+    }
+
+    private static IEnumerable<(string Name, Usd Usd)> Sources(Tally tally)
+    {
+        yield return ("Energy at real-time prices", tally.Battery.EarningsUsd);
+        if (tally.Site.HasProducts)
+            yield return ("Paid for regulation and reserves", tally.Battery.AncillaryUsd);
+        if (tally.Site.Tariff is not null)
+            yield return ("Saved on the tariff", tally.Battery.TariffUsd);
+        yield return ("Less wear", default(Usd) - tally.WearUsd);
     }
 }

@@ -8,6 +8,9 @@ internal enum Stroke
     Solid,
     Dashed,
     Band,
+
+    /// <summary>A band in full colour.</summary>
+    Bar,
 }
 
 /// <summary>
@@ -23,12 +26,12 @@ internal readonly record struct Level(Instant From, Instant To, double Value, do
 /// <param name="Sloped">Draws a line from the first level's lower value through the values at the levels' ends.</param>
 internal sealed record Trace(string Label, int Colour, Stroke Stroke, IReadOnlyList<Level> Levels, bool Sloped = false)
 {
-    /// <summary>Its parts between gaps in time.</summary>
+    /// <summary>Its parts in which each level begins where the last one ended.</summary>
     public IEnumerable<Trace> Unbroken()
     {
         for (var (first, end) = (0, 1); first < Levels.Count; first = end++)
         {
-            while (end < Levels.Count && Levels[end].From <= Levels[end - 1].To)
+            while (end < Levels.Count && Levels[end].From == Levels[end - 1].To)
                 end++;
             yield return this with
             {
@@ -49,7 +52,7 @@ internal sealed record Trace(string Label, int Colour, Stroke Stroke, IReadOnlyL
             yield return (level.To, level.Value);
         }
 
-        foreach (var level in Stroke == Stroke.Band ? Levels.Reverse() : [])
+        foreach (var level in Stroke is Stroke.Band or Stroke.Bar ? Levels.Reverse() : [])
         {
             yield return (level.To, level.Lower);
             yield return (level.From, level.Lower);

@@ -11,12 +11,13 @@ internal static class Html
 
     public static string Table(Sheet sheet)
     {
-        var head = string.Concat(sheet.Columns.Select(column => Tag("th", column.Title, StyleOf(column))));
+        var shown = sheet.Columns.Index().Where(one => !one.Item.IsDetail).ToArray();
+        var head = string.Concat(shown.Select(one => Tag("th", one.Item.Title, StyleOf(one.Item))));
         var foot = sheet.Footer is null ? "" : $"<tfoot>{Row(sheet.Footer)}</tfoot>";
         return $"""<div class="scroll"><table><thead><tr>{head}</tr></thead><tbody>{string.Concat(sheet.Rows.Select(Row))}</tbody>{foot}</table></div>""";
 
         string Row(object?[] cells) =>
-            $"<tr>{string.Concat(sheet.Columns.Select((column, i) => Tag("td", Sheet.Show(cells[i], column.Decimals), StyleOf(column))))}</tr>\n";
+            $"<tr>{string.Concat(shown.Select(one => Tag("td", Sheet.Show(cells[one.Index], one.Item.Decimals), StyleOf(one.Item))))}</tr>\n";
 
         static string? StyleOf(Column column) => column.Decimals is null ? null : "number";
     }

@@ -1,3 +1,4 @@
+using Kilobid.Markets;
 using Kilobid.Output;
 
 namespace Kilobid.Backtesting.Reports;
@@ -26,6 +27,7 @@ internal static class IntervalsFile
     public static void WriteIntervals(this OutputFile file, Site site, PlayedDay day, bool isFirst)
     {
         Column[] last = [new("curtailedKw", ""), .. site.Tariff is null ? [] : (Column[])[new("targetPeakKw", "")]];
+        var awards = day.Traded.Ancillary is { } sold ? AwardColumns(sold) : [];
         var rows = day
             .Traded.Intervals()
             .Select(
@@ -47,10 +49,28 @@ internal static class IntervalsFile
                         .. line.Lines.Select(one => decimal.Round(one.AmountUsd!.Value.Value, 8)),
                     ];
                     object?[] orders = [day.CurtailedKw[i].Value.Plain(), day.TargetPeakKw[i]?.Value.Plain()];
-                    return (object?[])[line.Start.Text(), .. numbers.Select(Json.Plain), .. orders[..last.Length]];
+                    object?[] row = [line.Start.Text(), .. numbers.Select(Json.Plain), .. orders[..last.Length]];
+                    return (object?[])[.. row, .. awards.Select(column => column.Cell(i))];
                 }
             );
         var charges = day.Traded.Interval(0).Lines.Select(line => ChargeColumns.Of(line.Charge));
-        file.Write(writer => new Sheet([.. Columns, .. charges, .. last], rows).WriteCsv(writer, withHeader: isFirst));
+        var named = awards.Select(column => new Column(column.Key, "") { CsvName = column.Key });
+        var sheet = new Sheet([.. Columns, .. charges, .. last, .. named], rows);
+        file.Write(writer => sheet.WriteCsv(writer, withHeader: isFirst));
+    }
+
+    // What a product's pay rests on, by interval.
+    private static Column<int>[] AwardColumns(AncillaryDay sold)
+    {
+        IEnumerable<Column<int>> Each(string unit, Func<int, int, decimal?> inHour) =>
+            sold.Products.Select(
+                (one, index) => new Column<int>($"{one.Name}_{unit}", "", i => inHour(index, sold.Day.HourOf(i))?.Plain())
+            );
+        return
+        [
+            .. Each("kw", (product, hour) => sold.AwardKw(product, hour)?.Value),
+            .. Each("usd_per_mwh", (product, hour) => sold.Price(product, hour)?.Value),
+            new("deliverable", "", i => sold.IsDeliverable(i) == true ? 1m : 0m),
+        ];
     }
 }

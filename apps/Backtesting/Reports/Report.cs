@@ -47,7 +47,8 @@ internal sealed class Report(SiteFile file, Recording recording, Runs runs)
             to,
             "Where the total comes from",
             "The net load is priced as if it were all bought in real time. Battery value is what the battery earned at real-time "
-                + $"prices{(site.Tariff is null ? "" : " and saved on the tariff")}, after wear. The bid gains when real-time prices turn out above day-ahead ones, and loses when they turn out below.",
+                + $"prices{(site.HasProducts ? " and from regulation and reserves" : "")}"
+                + $"{(site.Tariff is null ? "" : " and saved on the tariff")}, after wear. The bid gains when real-time prices turn out above day-ahead ones, and loses when they turn out below.",
             [
                 Table(view.Parts),
                 .. Tables(_run.Tally.SourcesSheet()),
@@ -55,6 +56,8 @@ internal sealed class Report(SiteFile file, Recording recording, Runs runs)
                 .. Tables(_run.Tally.GridSheet()),
             ]
         );
+        if (site.HasProducts)
+            WriteAncillary(to, _run);
         if (site.Tariff is { } tariff)
             WriteTariff(to, tariff, view);
         foreach (var (key, heading, sheet) in study?.Sheets ?? [("comparison", Comparison.Title, _comparison.Results)])
@@ -100,6 +103,26 @@ internal sealed class Report(SiteFile file, Recording recording, Runs runs)
         Section(to, "Statement", null, [Table(view.Statement.Readable())]);
         Section(to, "Assumptions", null, [Definitions("assumptions", Assumptions.Of(file, recording))]);
         to.WriteLine("</main></body></html>");
+    }
+
+    private static void WriteAncillary(TextWriter to, Run run)
+    {
+        var (tally, charts) = (run.Tally, new AncillaryCharts(run.File.Site));
+        Section(
+            to,
+            "Regulation and reserves",
+            $"{tally.ShortfallNote()} The table by month has the statement's signs: pay is negative.",
+            [charts.Income(tally.Days).ToHtml(), .. Tables(tally.AwardsSheet(), AncillaryMonths.ToSheet(tally.Days))]
+        );
+        if (run.BestPaid is not { } day)
+            return;
+        Section(
+            to,
+            "A day's capacity",
+            $"{day.Day.Date.Text()}, the day on which these products paid most. An interval is paid if the power that is "
+                + "held stays within the ratings and any grid limit, and the stored energy stays out of both shaded areas.",
+            charts.Day(day)
+        );
     }
 
     private static void WriteTariff(TextWriter to, Tariff tariff, BacktestView view)

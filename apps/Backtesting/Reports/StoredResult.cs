@@ -89,7 +89,7 @@ internal sealed class StoredResult(Site site, ImmutableArray<FilledValues> fille
     )
     {
         var bid = gateway.OfType<BidSubmitted>().MaxBy(accepted => accepted.Revision);
-        var day = new PlayedDay(settlement, bid?.Hours ?? []);
+        var day = new PlayedDay(settlement, bid?.Hours ?? []) { Capacity = bid?.Capacity ?? [] };
         Count(bid is null ? new(FallbackCause.NoAward, FallbackAction.RealTimeOnly) : bid.Fallback);
 
         day.Targets = dispatch.OfType<PeakTargetsSet>().FirstOrDefault()?.Targets ?? [];

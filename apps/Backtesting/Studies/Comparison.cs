@@ -31,6 +31,10 @@ internal sealed class Comparison
 
     public StudyCell[] Cells { get; }
 
+    public Tally Given => _given.Tally;
+
+    public bool HasProducts => Cells.Any(cell => cell.Run.File.Site.HasProducts);
+
     public string? Note => _given.View.BoundNote;
 
     public Sheet Results =>
@@ -44,6 +48,7 @@ internal sealed class Comparison
                 new("bidGainUsd", "Gain on the bid $", cell => cell.Run.Tally.BidGainUsd.Cents(), 0),
                 new("capture", "Capture", cell => new BacktestView(cell.Run.Tally, _given.Bound).Capture, 3),
                 .. _given.File.Site.Tariff is null ? [] : RunColumns.Tariff.For<StudyCell>(cell => cell.Run),
+                .. HasProducts ? RunColumns.Ancillary.For<StudyCell>(cell => cell.Run) : [],
             ]
         );
 

@@ -76,7 +76,7 @@ internal sealed class PaperTables
             WithHorizon(site, Math.Min(SiteValidator.LongestHorizon(site.Market), site.Method.Horizon * 2)),
             ("alpha 0.75", site with { Method = site.Method with { Alpha = 0.75 } }),
             ("alpha 0.50", site with { Method = site.Method with { Alpha = 0.5 } }),
-            (Without("storage", site.Battery is not null), site with { Battery = null }),
+            (Without("storage", site.Battery is not null), site with { Battery = null, AncillaryServices = null }),
             (Without("solar", site.HasSolar), site with { Solar = null, HasMeteredSolar = false }),
             (Without("wind", site.HasWind), site with { Wind = null, HasMeteredWind = false }),
         ];

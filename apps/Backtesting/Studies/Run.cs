@@ -12,6 +12,7 @@ internal sealed class Run(SiteFile file)
     private readonly List<LocalDate> _unmodelled = [];
     private BacktestDay? _last;
     private decimal _mostMoved = -1;
+    private (PlayedDay? Day, decimal Usd) _bestPaid;
 
     public SiteFile File { get; } = file;
 
@@ -28,6 +29,9 @@ internal sealed class Run(SiteFile file)
 
     /// <summary>That day and those on either side of it.</summary>
     public List<BacktestDay> AroundBusiest { get; private set; } = [];
+
+    /// <summary>The day on which regulation and reserves paid most; null if they never paid.</summary>
+    public PlayedDay? BestPaid => _bestPaid.Day;
 
     public BacktestView View => new(Tally, Bound) { UnmodelledDays = _unmodelled.Count };
 
@@ -50,6 +54,8 @@ internal sealed class Run(SiteFile file)
             (_mostMoved, Busiest, AroundBusiest) = (moved, day, _last is null ? [day] : [_last, day]);
         else if (ReferenceEquals(_last, Busiest))
             AroundBusiest.Add(day);
+        if (-Tally.Days[^1][ChargeLine.Ancillary].Value is var paidUsd && paidUsd > _bestPaid.Usd)
+            _bestPaid = (day.Played, paidUsd);
         _last = day;
     }
 }

@@ -1,3 +1,4 @@
+using Kilobid.Backtesting.Reports;
 using Kilobid.Output;
 
 namespace Kilobid.Backtesting.Studies;
@@ -12,6 +13,12 @@ internal static class RunColumns
         new("tariffValueUsd", "Value from tariff $", run => run.Tally.Battery.TariffUsd.Cents(), 0),
     ];
 
+    public static ImmutableArray<Column<Run>> Ancillary { get; } =
+    [
+        new("ancillaryUsd", "Ancillary $", run => run.Tally[ChargeLine.Ancillary].Cents(), 0),
+        new("shortfallShare", "Share short", run => run.Tally.ShortfallShare(), 4),
+    ];
+
     /// <summary>Those that any of these runs has a use for.</summary>
     public static IEnumerable<Column<Run>> Of(Run[] runs)
     {
@@ -24,6 +31,7 @@ internal static class RunColumns
                 [new("meteredExcessKwh", "Beyond the grid kWh", run => Kwh(run.Tally.BeyondGrid?.Meter.Kwh ?? 0), 0)]
             ),
             .. If(run => run.File.Site.Tariff is not null, Tariff),
+            .. If(run => run.File.Site.HasProducts, Ancillary),
             .. If(
                 run => run.Tally.CycleBudget is not null,
                 [new("cycles", "Cycles", run => run.Tally.Cycles.Plain(), 0)]

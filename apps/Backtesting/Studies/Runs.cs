@@ -12,7 +12,8 @@ internal sealed class Runs(RecordingLoader loader, DateInterval period)
     /// <summary>Asks for a backtest. Its result is there after <see cref="PlayAsync"/>.</summary>
     public Run Add(SiteFile file, bool withBound = false)
     {
-        var key = $"{Essentials(file.Site)} {string.Join(' ', file.Sources)} {file.ForecastsPath}";
+        var lists = string.Join(' ', [.. file.Sources, .. file.Site.AncillaryServices ?? []]);
+        var key = $"{Essentials(file.Site)} {lists} {file.ForecastsPath}";
         if (!_runs.TryGetValue(key, out var run))
             _runs[key] = run = new(file);
         run.WantsBound |= withBound;
@@ -44,7 +45,7 @@ internal sealed class Runs(RecordingLoader loader, DateInterval period)
                 await bounding.WaitAsync(stop);
                 try
                 {
-                    run.Bound = Backtest.BoundOf(recording, stop);
+                    run.Bound = Backtest.BoundOf(await loader.LoadForBoundAsync(run.File, recording), stop);
                 }
                 finally
                 {
@@ -65,7 +66,7 @@ internal sealed class Runs(RecordingLoader loader, DateInterval period)
             method = method with { Strategy = Strategy.NoStorage };
         if (method.Scenario != Scenario.Stochastic || !site.HasNetLoad)
             method = method with { Alpha = usual.Alpha };
-        if (method.Strategy is Strategy.NoStorage or Strategy.DayAheadSchedule && !site.Curtails)
+        if (method.Strategy is Strategy.NoStorage or Strategy.DayAheadSchedule && !site.Curtails && !site.HasProducts)
             method = method with { Horizon = usual.Horizon, PriceTiming = usual.PriceTiming };
         return site with { Method = method };
     }

@@ -38,6 +38,8 @@ internal sealed record Study(Site Site, DateInterval Period, Comparison Comparis
         result["method"] = Site.Method.ToJson();
         foreach (var (key, _, sheet) in Sheets)
             result[key] = sheet.ToJson();
+        if (Site.HasProducts)
+            AncillaryMonths.AddTo(result, Comparison.Given.Days).AddAwards(Comparison.Given);
         return result;
     }
 
@@ -55,6 +57,7 @@ internal sealed record Study(Site Site, DateInterval Period, Comparison Comparis
                 new("batteryValueUsd", "", cell => cell.Run.Tally.BatteryValueUsd.Cents()),
                 new("boundUsd", "", cell => cell.Table == "sweep" ? cell.Run.Bound.Usd.Cents() : null),
                 .. HasTariff ? RunColumns.Tariff.For<StudyCell>(cell => cell.Run) : [],
+                .. Comparison.HasProducts ? RunColumns.Ancillary.For<StudyCell>(cell => cell.Run) : [],
             ]
         );
         sheet.WriteCsv(to);
@@ -67,6 +70,14 @@ internal sealed record Study(Site Site, DateInterval Period, Comparison Comparis
         {
             to.WriteLine($"\n{title}");
             sheet.WriteTable(to);
+        }
+
+        if (Comparison.Given.AwardsSheet() is { } awards)
+        {
+            to.WriteLine("\nRegulation and reserves on the site as given");
+            AncillaryMonths.ToSheet(Comparison.Given.Days)?.WriteTable(to);
+            awards.WriteTable(to);
+            to.WriteLine(Comparison.Given.ShortfallNote());
         }
 
         if (Sweep?.Note is { } note)

@@ -41,7 +41,8 @@ internal sealed class BacktestCommand : KilobidCommand
         var recording = await loader.LoadAsync(file, period);
         Terminal.Warn([.. recording.Warnings, .. file.Site.Method.LookAheadWarnings()]);
 
-        var bound = Task.Run(() => Backtest.BoundOf(recording, Interrupt.Finish));
+        var known = await loader.LoadForBoundAsync(file, recording);
+        var bound = Task.Run(() => Backtest.BoundOf(known, Interrupt.Finish));
         var runs = new Runs(loader, period);
         var run = runs.Add(file);
         foreach (var day in new Backtest(recording).Play(Interrupt.Finish))
