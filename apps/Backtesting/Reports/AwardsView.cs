@@ -23,7 +23,7 @@ internal static class AwardsView
                 new("product", "Product", held => held.Product.Name),
                 new("hoursHeld", "Hours held", held => (decimal)held.Hours, 0),
                 new("meanKw", "Mean award in those hours kW", held => held.MeanKw?.Plain(), 0),
-                new("incomeUsd", "Income $", held => -tally[ChargeLine.Of(held.Product.Name)].Cents(), 2)
+                new("incomeUsd", "Income $", held => (default(Usd) - tally[ChargeLine.Of(held.Product.Name)]).Cents(), 2)
             )
             : null;
 

@@ -76,9 +76,10 @@ public sealed record SiteFile(Site Site, ImmutableArray<SeriesSource> Sources, I
             };
         }
 
+        // An idle battery sells no products, but its bound and the other strategies of a study read their prices.
         var needed = RecordingBuilder
             .KindsOf(site)
-            .Concat(RecordingBuilder.ProductKindsOf(site))
+            .Concat(RecordingBuilder.ProductKindsOf(site with { Method = new() }))
             .Where(kind => !isLive || paths.ContainsKey(kind))
             .ToArray();
         foreach (var kind in needed.Where(kind => !paths.ContainsKey(kind)))
