@@ -74,7 +74,10 @@ def main() -> None:
 
         # An award is refused with 409 until the gate has closed.
         for day, bid in list(standing.items()):
-            if day not in cleared and call(f"bids/{day}/award", {"clearedKw": [hour["quantityKw"] for hour in bid["hours"]]}):
+            award = {"clearedKw": [hour["quantityKw"] for hour in bid["hours"]]}
+            if "capacity" in bid:
+                award["products"] = []  # This market buys no regulation or reserves, and must say so.
+            if day not in cleared and call(f"bids/{day}/award", award):
                 prices = [{"start": hour["start"], "priceUsdPerMwh": 30 + i} for i, hour in enumerate(bid["hours"])]
                 if call("prices", {"market": "day-ahead", "status": "final", "prices": prices}):
                     cleared.add(day)

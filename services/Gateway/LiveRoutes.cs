@@ -35,7 +35,7 @@ internal static class LiveRoutes
             .On((SiteDay day, ReplanRequested m) => day.Bid.Note(m))
             .On((SiteDay day, BidApproved m) => day.Bid.Note(m))
             .On((SiteDay day, OfferAnswered m) => day.Bid.Note(m))
-            .On((SiteDay day, AwardReported m) => day.OnceOpen(_ => day.Bid.Decide(m, day.Day)));
+            .On((SiteDay day, AwardReported m) => day.OnceOpen(site => day.Bid.Decide(m, site)));
 
     /// <summary>A set-point that comes after an operator has acted is cut before it leaves.</summary>
     public static async ValueTask<Decision<IDeviceEvent>> WithinControlsAsync(
@@ -57,9 +57,9 @@ internal static class LiveRoutes
         if (operated.Live.Configured is not { Site.Market: var market })
             return;
 
-        // The next interval may have begun while the action was on its way.
-        var days = ((Instant[])[now, now + market.IntervalLength]).Select(at => market.IntervalAt(at).Day).Distinct();
-        foreach (var date in days)
+        // The last interval's awards may still hold, and the next may have begun while the action was on its way.
+        Instant[] instants = [now - market.IntervalLength, now, now + market.IntervalLength];
+        foreach (var date in instants.Select(at => market.IntervalAt(at).Day).Distinct())
         {
             await journal.DecideAsync(StreamId.Of(acted.Site, date), (SiteDay day) =>
                 day is { Link: not null, Site: { } site }
@@ -67,6 +67,13 @@ internal static class LiveRoutes
                     : Decision<IDeviceEvent>.Nothing
             );
         }
+
+        var (days, today) = (new List<SiteDay>(), market.IntervalAt(now).Day);
+        foreach (var date in new DateInterval(today.PlusDays(-1), today.PlusDays(1)))
+            days.Add(await journal.LoadAsync<SiteDay>(StreamId.Of(acted.Site, date)));
+        await journal.DecideAsync(id, (OperatedSite site) =>
+            site.Alert(AlertKind.AwardAtRisk, new AwardRisk(site.Controls, now).Cause(days), now)
+        );
     }
 
     // The API checks more, with the site's forecasts. This stops what is published on the bus itself.

@@ -53,7 +53,7 @@ public sealed class AmendmentTests
         var report = new AwardReported("site", July1, [.. Repeat(new Kilowatts(500), 24)], "ann", Minute(60));
         Assert.Equal(
             500,
-            _bid.Decide(report, NewYork.Day(July1)).Messages.Only<AwardPublished>().Hours[0].BatteryKw.Value
+            _bid.Decide(report, BatterySite).Messages.Only<AwardPublished>().Hours[0].BatteryKw.Value
         );
     }
 
@@ -113,7 +113,7 @@ public sealed class AmendmentTests
                     {
                         Reason = reason,
                     },
-                    NewYork.Day(July1)
+                    BatterySite
                 )
             );
         Assert.Equal(0, Report(50, 60, null).Messages.Only<AwardPublished>().Revision);

@@ -64,7 +64,7 @@ public sealed class MarketBidTests
                     "agent",
                     Gate
                 ),
-                NewYork.Day(FallBack)
+                BatterySite
             )
             .Messages.Only<AwardPublished>();
         Assert.Equal([0, 351, 0], award.Hours.Take(3).Select(hour => hour.BatteryKw.Value));

@@ -42,9 +42,16 @@ internal sealed class DeliveryExplanation(IntervalRecord record, Cited? ended)
                 : action?.Fact is OperatorActed acted
                     ? $"because {acted.By} asked for {acted.Action.Name()}: {acted.Reason}"
                 : "for an operator's action.";
+            var left = (cut.Awards ?? []).Select(award => $"{award.Kw.Value:#,0.###} kW of {award.Product}");
+            var awards = $"its awards to {string.Join(" and ", left.DefaultIfEmpty("none"))}";
+            var what =
+                cut.HadExpired ? awards
+                : record.Gateway.Of<SetPointSent>(one => one.Interval == _index && one.Awards is not null).Any()
+                    ? $"it to {Doing(cut.SetPointKw)} and {awards}"
+                : $"it to {Doing(cut.SetPointKw)}";
             yield return Line(
                 "set-point",
-                $"At {record.Clock(cut.At)}, the Gateway cut it to {Doing(cut.SetPointKw)}, {why}",
+                $"At {record.Clock(cut.At)}, the Gateway cut {what}, {why}",
                 action,
                 cited
             );

@@ -127,6 +127,16 @@ internal sealed class Handovers(Replay replay)
             gateway,
             (IntervalEnded sent) => (sent.Interval, (Kilowatts?)(sent.BatteryKw - sent.SparedKw))
         );
+        if (opened.Site.HasProducts)
+        {
+            Agree(
+                settlement,
+                (MeterNoted copy) => (FirstReadOf(copy), new { copy.Headroom }),
+                gateway,
+                (IntervalEnded sent) => (sent.Interval, new { sent.Headroom })
+            );
+            CapacityAudit.Check(opened, gateway, replay);
+        }
 
         var prices = StreamId.Of(market.PricingPoint, day);
         if (!replay.IsFirst($"copies of {prices}"))

@@ -10,8 +10,9 @@ internal sealed class Confirmations(LiveClock clock, Roster roster)
 
     public void Add(DeviceSetPoint setPoint)
     {
-        if (roster.Sites.GetValueOrDefault(setPoint.Site)?.Site.Market is { } market)
-            _unsaid.Writer.TryWrite(setPoint.Published(market, clock.Now));
+        var now = clock.Now;
+        if (now < setPoint.ExpiresAt && roster.Sites.GetValueOrDefault(setPoint.Site)?.Site.Market is { } market)
+            _unsaid.Writer.TryWrite(setPoint.Published(market, now));
     }
 
     public async Task RunAsync(BusClient client, CancellationToken cancel)

@@ -45,7 +45,7 @@ internal sealed class GatewayAdapters : IAdapter
                 {
                     _bids.Send(ask, client, cancel);
                 }
-                else if (message is DeviceSetPoint setPoint && setPoint.ExpiresAt > _context.Clock.Now)
+                else if (message is DeviceSetPoint setPoint && setPoint.HoldsUntil > _context.Clock.Now)
                 {
                     // A late copy must not undo a stop.
                     if (newest.GetValueOrDefault(setPoint.Site).CompareTo(setPoint.Order) > 0)

@@ -1,5 +1,6 @@
 using System.Net;
 using System.Text.Json;
+using System.Text.Json.Nodes;
 using Kilobid.Gateway.Decisions;
 using Kilobid.Hosting;
 
@@ -11,7 +12,7 @@ internal sealed class HttpBids(HttpClient http, Uri agent, string secret) : IBid
     private const string Url = "Bids:Url";
 
     public static BidAdapterKind Kind { get; } =
-        new("Scheduling agent", new(), Url, (settings, http) =>
+        new("Scheduling agent", new(TakesCapacity: true), Url, (settings, http) =>
             new HttpBids(http, settings.Address(Url)!, settings.Required("Bids:Secret"))
         );
 
@@ -19,6 +20,7 @@ internal sealed class HttpBids(HttpClient http, Uri agent, string secret) : IBid
     {
         var ((site, date, number, quantities, _, _, _), market, link) = ask;
         var (id, start) = ($"{Uri.EscapeDataString(site)}/{date.Text()}/{number}", market.Day(date).Start);
+        Instant StartOf(int hour) => start + Duration.FromHours(hour);
         var bid = new
         {
             Id = id,
@@ -29,9 +31,19 @@ internal sealed class HttpBids(HttpClient http, Uri agent, string secret) : IBid
             Day = date,
             Number = number,
             GateClosesAt = market.GateCloses(date),
-            Hours = quantities.Select((kw, hour) => new { Start = start + Duration.FromHours(hour), QuantityKw = kw }),
+            Hours = quantities.Select((kw, hour) => new { Start = StartOf(hour), QuantityKw = kw }),
         };
-        using var request = SignedRequest.Create(new(agent, "bids"), id, bid, secret);
+
+        // Without blocks the field is left out, for agents that know only energy.
+        JsonNode? withBlocks = null;
+        if (ask.Submission.Capacity is { } blocks)
+        {
+            var capacity = blocks.Select(one => new { Start = StartOf(one.Hour), one.Kw, one.Prices });
+            withBlocks = JsonSerializer.SerializeToNode(bid, ContractJson.Options)!;
+            withBlocks["capacity"] = JsonSerializer.SerializeToNode(capacity, ContractJson.Options);
+        }
+
+        using var request = SignedRequest.Create(new(agent, "bids"), id, (object?)withBlocks ?? bid, secret);
         using var reply = await http.SendAsync(request, cancel);
 
         // Only a plain yes or no is an answer. Anything else may be a proxy's, and the bid may or may not have arrived.

@@ -130,7 +130,7 @@ internal sealed class MqttLink(AdapterContext context, Roster roster, MqttClient
         {
             var setPoint = _unsent[site];
             if (
-                setPoint.ExpiresAt > context.Clock.Now
+                setPoint.HoldsUntil > context.Clock.Now
                 && roster.Sites.GetValueOrDefault(site)?.Link.Device != DeviceKind.Simulated
             )
             {

@@ -60,20 +60,14 @@ internal sealed class SimulatedDevices(AdapterContext context, Roster roster)
                 && BatteryModel.ByHour(battery with { SelfDischargeEfficiency = 1 }, site.Market) is var model
             )
             {
+                var askedKw = Ancillary.Deployed(site, setPoint.SetPointKw, setPoint.Awards).ToDouble();
                 var hours = Math.Max(
                     0,
                     (Instant.Min(now, setPoint.ExpiresAt) - Instant.Max(state.At, setPoint.StartsAt)).TotalHours
                 );
-                storedKwh = Math.Clamp(
-                    model.StoredAfter(storedKwh, setPoint.SetPointKw.ToDouble() * hours),
-                    0,
-                    model.CapacityKwh
-                );
-                kw =
-                    now < setPoint.ExpiresAt
-                    && (setPoint.SetPointKw.Value > 0 ? storedKwh < model.CapacityKwh : storedKwh > 0)
-                        ? setPoint.SetPointKw.ToDouble()
-                        : 0;
+                storedKwh = Math.Clamp(model.StoredAfter(storedKwh, askedKw * hours), 0, model.CapacityKwh);
+                var canRun = askedKw > 0 ? storedKwh < model.CapacityKwh : storedKwh > 0;
+                kw = now < setPoint.ExpiresAt && canRun ? askedKw : 0;
             }
             _states[site.Name] = (now, storedKwh);
             DeviceReading Reading(Instant at)

@@ -32,6 +32,9 @@ internal sealed record SetPointSent(int Interval, Kilowatts SetPointKw) : IDevic
 
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
     public Kilowatts? ImportLimitKw { get; init; }
+
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
+    public ImmutableArray<HeldAward>? Awards { get; init; }
 }
 
 /// <summary>It came after its time, and was not sent to the battery.</summary>
@@ -54,6 +57,10 @@ internal sealed record IntervalEnded(int Interval, ResourcePower Power, Kilowatt
     /// <summary>How much more would have been turned down with the battery idle.</summary>
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
     public Kilowatts SparedKw { get; init; }
+
+    /// <summary>Given if the site sells regulation or reserves.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
+    public Headroom? Headroom { get; init; }
 
     [JsonIgnore]
     public Kilowatts MeteredKw => Power.NetLoadKw + BatteryKw + CurtailedKw;

@@ -27,6 +27,9 @@ internal sealed record IntervalRemeasured(int Interval, ResourcePower Power, Kil
 {
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
     public Kilowatts CurtailedKw { get; init; }
+
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
+    public Headroom? Headroom { get; init; }
 }
 
 [WireName("readings-noted.v1")]
@@ -45,7 +48,16 @@ internal sealed record HistoryArrived(Instant At) : IBidEvent;
 
 /// <summary>The running set-point was brought toward idle, for an operator's action or a grid limit.</summary>
 [WireName("set-point-cut.v1")]
-internal sealed record SetPointCut(int Interval, Kilowatts SetPointKw, bool IsForGrid, Instant At) : IDeviceEvent;
+internal sealed record SetPointCut(int Interval, Kilowatts SetPointKw, bool IsForGrid, Instant At) : IDeviceEvent
+{
+    /// <summary>What is left of its awards.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
+    public ImmutableArray<HeldAward>? Awards { get; init; }
+
+    /// <summary>Its interval was over, so only the awards that outlast it were cut.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
+    public bool HadExpired { get; init; }
+}
 
 /// <summary>It had left for the device by this instant, before it expired.</summary>
 [WireName("set-point-confirmed.v1")]

@@ -49,7 +49,8 @@ internal sealed record SiteAlerts(
         (AlertKind Kind, string? Cause)[] causes =
         [
             (AlertKind.GateNear, GateNear()),
-            (AlertKind.AwardMissing, AwardMissing()),
+            (AlertKind.AwardMissing, AwardMissing() ?? ClearedWithoutPrices()),
+            (AlertKind.AwardAtRisk, new AwardRisk(Operated.Controls, Now).Cause(Days)),
             (AlertKind.StaleTelemetry, StaleTelemetry()),
             (AlertKind.StaleFeed, StaleFeed()),
             (AlertKind.NotFollowing, NotFollowing()),
@@ -101,6 +102,16 @@ internal sealed record SiteAlerts(
         ) is { } late
             ? $"The award for {late.Day.Date.Text()} has not been reported, and the day cannot settle without it."
             : null;
+
+    private string? ClearedWithoutPrices() =>
+        (
+            from i in (int[])[1, 2]
+            let day = Days[i].Day
+            let missing = (Days[i].Bid.History.Award?.Unpriced ?? []).RemoveAll(Feeds[i].IsPublished)
+            where !missing.IsEmpty
+            select $"No prices of {string.Join(", ", missing)} have come for {day.Date.Text()}, so its shadow award "
+                + "was cleared without them. Push them."
+        ).LastOrDefault();
 
     private string? StaleTelemetry() =>
         Readings.Fresh(Now, Market.IntervalLength * 1.2) is null && Now >= Since + Market.IntervalLength

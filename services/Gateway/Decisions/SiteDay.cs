@@ -78,6 +78,8 @@ internal sealed record SiteDay : IStreamState<SiteDay, IGatewayEvent>
                 Site = opened.Site,
                 Day = opened.Site.Market.Day(opened.Day),
                 Confirms = opened.IsLive,
+                Bid = Bid with { BatteryLimitKw = opened.BatteryLimitKw },
+                Device = Device with { Products = opened.Site.Products },
             },
             HistoryCorrected history => this with { HistoryCorrectedAt = history.KnownAt },
             SiteHistoryLoaded history => this with { HistoryIntervals = history.Intervals.Steps() },

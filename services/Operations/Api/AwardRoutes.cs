@@ -1,9 +1,17 @@
+using Kilobid.Markets;
 using Kilobid.Operations.Security;
 
 namespace Kilobid.Operations.Api;
 
 /// <param name="Reason">Needed to correct an award, or to enter one for a bid that was not made through Kilobid.</param>
-internal sealed record AwardRequest(ImmutableArray<Kilowatts> ClearedKw, string? Reason = null);
+/// <param name="Products">Needed, even if empty, where capacity was offered. One left out cleared nothing.</param>
+/// <param name="AboveOffer">With it and a reason, a product's award is taken even if it exceeds the offer.</param>
+internal sealed record AwardRequest(
+    ImmutableArray<Kilowatts> ClearedKw,
+    string? Reason = null,
+    ImmutableArray<ProductAward>? Products = null,
+    bool AboveOffer = false
+);
 
 internal static class AwardRoutes
 {
@@ -16,7 +24,21 @@ internal static class AwardRoutes
         var (market, record, cleared) = (call.Site.Market, await call.DayAsync(day), request.ClearedKw);
         var reason = request.Reason is null ? null : Require.Text("reason", request.Reason);
         Require.Hours("clearedKw", cleared.Length, market.Day(day));
-        bool IsIt(AwardPublished? award) => award?.Hours.Select(hour => hour.ClearedKw).SequenceEqual(cleared) == true;
+        var (site, report) = (
+            record.Site ?? call.Site,
+            new AwardReported(call.Name, day, cleared, call.Caller.Name, call.Now)
+            {
+                Reason = reason,
+                Products = request.Products,
+                AboveOffer = request.AboveOffer,
+            }
+        );
+        ProductAwards.RequireSound(report, site, record.Bid);
+        IEnumerable<(int, HeldAward)> Held(ImmutableArray<ProductAward>? awards) =>
+            cleared.SelectMany((_, hour) => (awards.In(site.Products, hour) ?? []).Select(one => (hour, one)));
+        bool IsIt(AwardPublished? award) =>
+            award?.Hours.Select(hour => hour.ClearedKw).SequenceEqual(cleared) == true
+            && Held(award.Products).SequenceEqual(Held(report.Products));
         if (record.Bid.Award is { } known && IsIt(known))
             return new Receipt(known.KnownAt).Accepted();
         if (record.Bid.Award is not null && reason is null)
@@ -43,10 +65,8 @@ internal static class AwardRoutes
             );
         }
 
-        return await call.SendAsync(
-            new AwardReported(call.Name, day, cleared, call.Caller.Name, call.Now) { Reason = reason },
-            async () => IsIt((await call.DayAsync(day)).Bid.Award)
-        );
+        ProductAwards.RequireOffered(report, record.Bid);
+        return await call.SendAsync(report, async () => IsIt((await call.DayAsync(day)).Bid.Award));
     }
 
     private static void RequireWithinBid(ImmutableArray<Kilowatts> cleared, BidOffered[] submissions)

@@ -1,3 +1,4 @@
+using System.Text.Json.Serialization;
 using Kilobid.Operations.Decisions;
 using Kilobid.Operations.Security;
 
@@ -6,7 +7,12 @@ namespace Kilobid.Operations.Api;
 internal sealed record AmendmentRequest(ImmutableArray<AmendedHour> Hours, string Reason);
 
 /// <param name="QuantityKw">The bid's <c>outgoingKw</c> as it was seen, which is <c>wantedKw</c> but for a hold.</param>
-internal sealed record ApprovalRequest(ImmutableArray<Kilowatts> QuantityKw, string Reason);
+/// <param name="Capacity">Its <c>outgoingCapacity</c> as it was seen, if it has any.</param>
+internal sealed record ApprovalRequest(
+    ImmutableArray<Kilowatts> QuantityKw,
+    string Reason,
+    ImmutableArray<CapacityOffer>? Capacity = null
+);
 
 internal sealed record OfferView(BidOffered Offer, OfferAnswered? Answer);
 
@@ -34,7 +40,12 @@ internal sealed record BidView(
     ImmutableArray<BidApproved> Approvals,
     ImmutableArray<ReplanRequested> Replans,
     ImmutableArray<AwardPublished> Awards
-);
+)
+{
+    /// <summary>The blocks that go with <c>outgoingKw</c>: none under a hold, and none in an amended hour.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
+    public ImmutableArray<CapacityOffer>? OutgoingCapacity { get; init; }
+}
 
 internal static class BidRoutes
 {
@@ -73,7 +84,10 @@ internal static class BidRoutes
             [.. bid.Approvals],
             [.. bid.Replans],
             [.. bid.Awards]
-        );
+        )
+        {
+            OutgoingCapacity = call.Now < gate ? bid.OutgoingCapacity(heldSince) : null,
+        };
     }
 
     [EndpointSummary("A day's bid as planned, amended, submitted and cleared.")]
@@ -137,10 +151,20 @@ internal static class BidRoutes
             );
         }
 
+        if (!bid.OutgoingCapacity.IsSameAs(request.Capacity))
+        {
+            throw new ApiProblem(
+                409,
+                "The bid's regulation and reserves are not as capacity has them. "
+                    + "Read it again, and give its outgoingCapacity as capacity."
+            );
+        }
+
         if (bid.Unseconded is [var amender] && amender == by)
             throw new ApiProblem(403, "You amended this bid, and the site's rule is that somebody else approves that.");
         var reason = Require.Text("reason", request.Reason);
-        return await SendAsync(call, day, new BidApproved(call.Name, day, request.QuantityKw, by, reason, call.Now));
+        var approved = new BidApproved(call.Name, day, request.QuantityKw, by, reason, call.Now);
+        return await SendAsync(call, day, approved with { Capacity = bid.OutgoingCapacity });
     }
 
     private static void RequireOpenGate(SiteCall call, LocalDate day, Duration needed)

@@ -32,8 +32,12 @@ internal static class RecordRoutes
     private static async Task<DeviceSetPoint> SetPointAsync(SiteCall call, Feed feed, FetchedSetPoints fetched)
     {
         var newest = (await SetPointsAsync(call, new() { Limit = 5 }, feed)).Items;
-        var setPoint = newest.Where(one => one.ExpiresAt > call.Now).MaxBy(one => one.Order)
-            ?? throw new ApiProblem(404, "No set-point holds now, so the battery must idle.");
+        if (newest.MaxBy(one => one.Order) is not { } setPoint || setPoint.HoldsUntil <= call.Now)
+            throw new ApiProblem(404, "No set-point holds now, so the battery must idle.");
+
+        // Until the next one comes, its awards hold on top of idle.
+        if (setPoint.ExpiresAt <= call.Now)
+            return setPoint with { SetPointKw = default, Curve = null, ExpiresAt = setPoint.HoldsUntil };
         fetched.Note(setPoint, call);
         return setPoint;
     }

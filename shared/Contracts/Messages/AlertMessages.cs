@@ -42,4 +42,5 @@ public enum AlertKind
     LinkFailing,
     MessagesParked,
     MessagesUndelivered,
+    AwardAtRisk,
 }

@@ -57,6 +57,10 @@ public sealed record AwardPublished(string Site, LocalDate Day, ImmutableArray<H
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
     public ImmutableArray<ProductAward>? Products { get; init; }
 
+    /// <summary>In shadow trading, the products that cleared nothing because their prices were late.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
+    public ImmutableArray<string>? Unpriced { get; init; }
+
     /// <summary>How many times the award has been corrected. The highest stands.</summary>
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
     public int Revision { get; init; }

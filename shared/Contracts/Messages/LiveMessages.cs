@@ -77,6 +77,13 @@ public sealed record DeviceSetPoint(string Site, Instant StartsAt, Instant Expir
     /// <summary>When the market calls on one of these, the battery adds that much to the set-point.</summary>
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
     public ImmutableArray<HeldAward>? Awards { get; init; }
+
+    /// <summary>
+    /// The awards outlast the set-point until this instant, on top of idle, so that they hold while the next is on its
+    /// way. Without it they expire with the set-point.
+    /// </summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
+    public Instant? AwardsExpireAt { get; init; }
 }
 
 /// <summary>A set-point has left Kilobid for the device before it expired. Of an interval's, the last holds.</summary>
@@ -201,9 +208,13 @@ public sealed record AwardReported(
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
     public string? Reason { get; init; }
 
-    /// <summary>A product that is left out cleared nothing.</summary>
+    /// <summary>Needed, even if empty, where capacity was offered. A product left out cleared nothing.</summary>
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
     public ImmutableArray<ProductAward>? Products { get; init; }
+
+    /// <summary>With it and a reason, the products' awards are taken even where they exceed what was offered.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
+    public bool AboveOffer { get; init; }
 }
 
 /// <summary>A vendor's forecast of each hour of a day. The last one issued before bidding opens replaces ours.</summary>

@@ -85,4 +85,9 @@ public sealed record BidApproved(
     string By,
     string Reason,
     Instant KnownAt
-) : IDayMessage, IBidEvent;
+) : IDayMessage, IBidEvent
+{
+    /// <summary>And exactly these blocks.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
+    public ImmutableArray<CapacityOffer>? Capacity { get; init; }
+}

@@ -54,8 +54,21 @@ public static class MessageExtensions
         /// <summary>Of a site's set-points the highest holds, whichever came last.</summary>
         public (Instant, int) Order => (setPoint.StartsAt, setPoint.Revision);
 
+        /// <summary>From then on it means nothing to a device.</summary>
+        public Instant HoldsUntil => setPoint.AwardsExpireAt ?? setPoint.ExpiresAt;
+
         public SetPointPublished Published(Market market, Instant now) =>
             new(setPoint.Site, market.IntervalAt(setPoint.StartsAt), setPoint.SetPointKw, setPoint.ExpiresAt, now);
+    }
+
+    extension(ImmutableArray<CapacityOffer>? blocks)
+    {
+        public bool IsSameAs(ImmutableArray<CapacityOffer>? others) =>
+            (blocks ?? []).Length == (others ?? []).Length
+            && (blocks ?? []).Zip(others ?? []).All(pair =>
+                (pair.First.Hour, pair.First.Kw) == (pair.Second.Hour, pair.Second.Kw)
+                && pair.First.Prices.SequenceEqual(pair.Second.Prices)
+            );
     }
 
     extension(HourForecast hour)

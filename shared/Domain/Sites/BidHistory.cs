@@ -20,7 +20,7 @@ public sealed record BidHistory : IStreamState<BidHistory, IBidEvent>
     /// <summary>The plan with the amendments on top; null until there is a plan.</summary>
     public ImmutableArray<Kilowatts>? Wanted => Outgoing(heldSince: null);
 
-    public bool IsApproved => Wanted is { } wanted && IsApprovedAs(wanted);
+    public bool IsApproved => Wanted is { } wanted && IsApprovedAs(wanted, OutgoingCapacity(heldSince: null));
 
     public BidOffered? Accepted =>
         Submissions.Values.LastOrDefault(sent => Answers.GetValueOrDefault(sent.Number)?.Accepted == true);
@@ -32,6 +32,9 @@ public sealed record BidHistory : IStreamState<BidHistory, IBidEvent>
     /// <summary>Those that the market has taken or may have: all but the rejected.</summary>
     public IEnumerable<BidOffered> NotRejected =>
         Submissions.Values.Where(sent => Answers.GetValueOrDefault(sent.Number)?.Accepted != false);
+
+    /// <summary>Those of them that may clear: the last accepted, and any after it.</summary>
+    public IEnumerable<BidOffered> Standing => NotRejected.Where(sent => !(sent.Number < Accepted?.Number));
 
     /// <summary>
     /// What a submission would carry; null until there is a plan. Under a hold that is only the amended hours:
@@ -49,6 +52,18 @@ public sealed record BidHistory : IStreamState<BidHistory, IBidEvent>
             .. Planned.Hours.Select((hour, h) => amended.TryGetValue(h, out var one) ? one.Kw : Unamended(hour, h)),
         ];
     }
+
+    /// <summary>
+    /// The blocks that would go with it; null if none. None goes out under a hold, and an amended hour has none,
+    /// because they were planned around the battery's schedule.
+    /// </summary>
+    public ImmutableArray<CapacityOffer>? OutgoingCapacity(Instant? heldSince) =>
+        heldSince is null
+        && Planned?.Capacity is { } planned
+        && Amended(heldSince) is var amended
+        && planned.RemoveAll(block => amended.ContainsKey(block.Hour)) is { IsEmpty: false } blocks
+            ? blocks
+            : null;
 
     /// <summary>
     /// Each hour's last amendment since the bid was planned again. Of those before a hold only the zeros count, so that
@@ -74,6 +89,7 @@ public sealed record BidHistory : IStreamState<BidHistory, IBidEvent>
                 .Where(hour => !Approvals.Exists(approval =>
                     approval.By != hour.Value.Amendment.By
                     && approval.QuantityKw.ElementAtOrDefault(hour.Key) == hour.Value.Kw
+                    && (approval.Capacity ?? []).All(block => block.Hour != hour.Key)
                 ))
                 .Select(hour => hour.Value.Amendment.By)
                 .Distinct(),
@@ -81,9 +97,10 @@ public sealed record BidHistory : IStreamState<BidHistory, IBidEvent>
 
     /// <summary>Whether a rule of the site keeps what would go out waiting for an approval.</summary>
     public bool AwaitsApproval(Controls controls, Instant now) =>
-        Outgoing(controls.HeldSince(now)) is { } outgoing
+        controls.HeldSince(now) is var heldSince
+        && Outgoing(heldSince) is { } outgoing
         && (
-            (controls.Has(OperatorAction.RequireApproval, now) && !IsApprovedAs(outgoing))
+            (controls.Has(OperatorAction.RequireApproval, now) && !IsApprovedAs(outgoing, OutgoingCapacity(heldSince)))
             || Unseconded(controls, now).Length > 0
         );
 
@@ -117,6 +134,6 @@ public sealed record BidHistory : IStreamState<BidHistory, IBidEvent>
             _ => this,
         };
 
-    private bool IsApprovedAs(ImmutableArray<Kilowatts> quantities) =>
-        Approvals.Exists(approval => approval.QuantityKw.SequenceEqual(quantities));
+    private bool IsApprovedAs(ImmutableArray<Kilowatts> quantities, ImmutableArray<CapacityOffer>? capacity) =>
+        Approvals.Exists(one => one.QuantityKw.SequenceEqual(quantities) && one.Capacity.IsSameAs(capacity));
 }

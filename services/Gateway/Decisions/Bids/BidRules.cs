@@ -2,13 +2,20 @@ namespace Kilobid.Gateway.Decisions;
 
 /// <summary>What a market takes. Each bid adapter has its own.</summary>
 /// <param name="StepKw">Quantities are multiples of it; 0 for any.</param>
-internal sealed record BidRules(decimal StepKw = 0, bool DemandOnly = false, bool TakesOffers = false)
+/// <param name="TakesOffers">Price steps for energy.</param>
+/// <param name="TakesCapacity">Blocks of regulation and reserves.</param>
+internal sealed record BidRules(
+    decimal StepKw = 0,
+    bool DemandOnly = false,
+    bool TakesOffers = false,
+    bool TakesCapacity = false
+)
 {
     /// <summary>The quantities nearest to those wanted that the market takes and the grid connection carries.</summary>
     /// <param name="siteStepKw">The site's own step, which is raised to a multiple of the market's.</param>
     public ImmutableArray<Kilowatts> Fit(ImmutableArray<Kilowatts> wanted, Kilowatts siteStepKw, GridConnection? grid)
     {
-        var step = StepKw == 0 ? siteStepKw.Value : StepKw * Math.Max(1, Math.Ceiling(siteStepKw.Value / StepKw));
+        var step = Step(siteStepKw);
         return
         [
             .. wanted
@@ -18,13 +25,47 @@ internal sealed record BidRules(decimal StepKw = 0, bool DemandOnly = false, boo
         ];
     }
 
+    /// <summary>Each block rounded down, since more might not be deliverable; null if none is left.</summary>
+    public ImmutableArray<CapacityOffer>? Fit(ImmutableArray<CapacityOffer>? wanted, Kilowatts siteStepKw)
+    {
+        var step = Step(siteStepKw);
+        ImmutableArray<CapacityOffer> blocks =
+        [
+            .. (wanted ?? [])
+                .Select(block => step == 0 ? block : block with { Kw = new(Math.Floor(block.Kw.Value / step) * step) })
+                .Where(block => TakesCapacity && block.Kw.Value > 0),
+        ];
+        return blocks.IsEmpty ? null : blocks;
+    }
+
     /// <summary>What of a bid the market cannot be told; null if nothing.</summary>
-    public string? LeftOut(BidSubmitted plan, ImmutableArray<Kilowatts> wanted) =>
-        DemandOnly && wanted.Count(kw => kw.Value < 0) is > 0 and var exports
-            ? $"A demand bid cannot sell, so {exports} hours of export are bid as zero and settle in real time."
-        : !TakesOffers && (plan.Capacity is not null || plan.Hours.Any(hour => hour.Curve is not null))
-            ? "This adapter sends only quantities of energy, so price steps and other products are left out."
-        : null;
+    public string? LeftOut(
+        BidSubmitted plan,
+        ImmutableArray<Kilowatts> wanted,
+        ImmutableArray<CapacityOffer>? capacity,
+        Kilowatts siteStepKw
+    )
+    {
+        static decimal Sum(ImmutableArray<CapacityOffer>? blocks) => (blocks ?? []).Sum(block => block.Kw.Value);
+        var lost = Sum(capacity) - Sum(Fit(capacity, siteStepKw));
+        string?[] notes =
+        [
+            DemandOnly && wanted.Count(kw => kw.Value < 0) is > 0 and var exports
+                ? $"A demand bid cannot sell, so {exports} hours of export are bid as zero and settle in real time."
+                : null,
+            !TakesOffers && plan.Hours.Any(hour => hour.Curve is not null)
+                ? "This adapter sends only quantities of energy, so price steps are left out."
+                : null,
+            lost == 0 ? null
+            : !TakesCapacity ? "This adapter cannot offer regulation or reserves, so all their blocks are left out."
+            : $"Rounding blocks down to {Step(siteStepKw):#,0.###} kW leaves out {lost:#,0.###} of the "
+                + $"{Sum(capacity):#,0.###} kW-hours of regulation and reserves.",
+        ];
+        return string.Join(' ', notes.OfType<string>()) is { Length: > 0 } note ? note : null;
+    }
+
+    private decimal Step(Kilowatts siteStepKw) =>
+        StepKw == 0 ? siteStepKw.Value : StepKw * Math.Max(1, Math.Ceiling(siteStepKw.Value / StepKw));
 
     private static decimal InSteps(decimal kw, decimal step, Kilowatts? limitKw) =>
         Math.Round(kw / step, MidpointRounding.AwayFromZero) * step is var nearest && Math.Abs(nearest) > limitKw?.Value

@@ -31,6 +31,9 @@ internal sealed record MarketBid : IStreamState<MarketBid, IBidEvent>
     public BidSubmitted? SubmittedPlan =>
         (History.Accepted ?? History.NotRejected.LastOrDefault()) is { } sent ? Plans[sent.Number] : History.Planned;
 
+    /// <summary>The derating that it was last asked to be planned with.</summary>
+    public Kilowatts? BatteryLimitKw { get; init; }
+
     /// <summary>By the number of the submission that came from it.</summary>
     private ImmutableDictionary<int, BidSubmitted?> Plans { get; init; } = [];
 
@@ -79,7 +82,10 @@ internal sealed record MarketBid : IStreamState<MarketBid, IBidEvent>
     public Decision Reopen(MarketDayOpened afresh)
     {
         var (site, day, basis, now) = afresh;
-        if (StaleSince is not { } since || IsClosed || now >= site.Market.GateCloses(day))
+
+        // What can be offered of regulation and reserves follows a derating, both as it comes and as it goes.
+        var staleSince = StaleSince ?? (site.HasProducts && afresh.BatteryLimitKw != BatteryLimitKw ? now : null);
+        if (staleSince is not { } since || IsClosed || now >= site.Market.GateCloses(day))
             return Decision.Nothing;
         var isOverdue = History.Planned is not null || now >= OverdueAt(site.Market, day);
         return Decision.Announce(
@@ -96,8 +102,9 @@ internal sealed record MarketBid : IStreamState<MarketBid, IBidEvent>
     }
 
     /// <summary>The first report stands, until a later one with a reason corrects it.</summary>
-    public Decision Decide(AwardReported report, MarketDay day)
+    public Decision Decide(AwardReported report, Site site)
     {
+        var day = site.Market.Day(report.Day);
         if (report.ClearedKw.Length != day.Hours)
         {
             throw new InputException(
@@ -109,8 +116,11 @@ internal sealed record MarketBid : IStreamState<MarketBid, IBidEvent>
         if (known is not null && (report.Reason is null || report.KnownAt <= known.KnownAt))
             return Decision.Nothing;
 
+        ProductAwards.RequireSound(report, site, History);
+        ProductAwards.RequireOffered(report, History);
         var award = new AwardPublished(report.Site, report.Day, hours, report.KnownAt)
         {
+            Products = site.HasProducts ? report.Products : null,
             Revision = known?.Revision + 1 ?? (History.IsAwardMissed ? 1 : 0),
             Correction = report.Reason is null ? null : new(report.By, report.Reason),
         };
@@ -147,7 +157,12 @@ internal sealed record MarketBid : IStreamState<MarketBid, IBidEvent>
             GateClosed => this with { IsClosed = true },
             HistoryArrived history => this with { StaleSince = history.At },
             ReplanRequested asked => this with { History = History.Fold(asked), StaleSince = asked.KnownAt },
-            BidReopened reopened => this with { Reopened = reopened, StaleSince = null },
+            BidReopened reopened => this with
+            {
+                Reopened = reopened,
+                StaleSince = null,
+                BatteryLimitKw = reopened.BatteryLimitKw,
+            },
             _ => this with { History = History.Fold(fact) },
         };
 
@@ -170,16 +185,12 @@ internal sealed record MarketBid : IStreamState<MarketBid, IBidEvent>
         }
 
         var quantities = rules.Fit(outgoing, link.BidStepKw, site.Grid);
+        var blocks = History.OutgoingCapacity(heldSince);
+        var capacity = rules.Fit(blocks, link.BidStepKw);
         if (History.Unanswered is { } pending)
         {
-            if (
-                heldSince is null
-                || pending.KnownAt > underHold?.KnownAt
-                || pending.QuantityKw.SequenceEqual(quantities)
-            )
-            {
+            if (heldSince is null || pending.KnownAt > underHold?.KnownAt || IsSame(pending))
                 return new([], [new SendBid(pending, site.Market, link)]);
-            }
 
             // It is from before the hold, so it is replaced once no try of it can still be on its way.
             if (now < heldSince + LongestTry)
@@ -187,24 +198,32 @@ internal sealed record MarketBid : IStreamState<MarketBid, IBidEvent>
         }
 
         var last = History.Submissions.Values.LastOrDefault();
-        if (History.AwaitsApproval(controls, now) || (last is not null && !IsWorthRepeating(last, quantities)))
+        if (History.AwaitsApproval(controls, now) || (last is not null && IsSame(last) && !IsAskedAgain(last)))
             return Decision.Nothing;
 
         var number = History.Submissions.Count + 1;
-        var submission = new BidOffered(
-            site.Name,
-            day,
-            number,
-            quantities,
-            link.Bids,
-            rules.LeftOut(plan, outgoing),
-            now
-        );
+        var note = rules.LeftOut(plan, outgoing, blocks, link.BidStepKw);
+        var submission = new BidOffered(site.Name, day, number, quantities, link.Bids, note, now)
+        {
+            Capacity = capacity,
+        };
         return new([submission], [submission, new SendBid(submission, site.Market, link)]);
+
+        // A hold alone withdraws no capacity that the market has taken. An amendment since does.
+        bool IsSame(BidOffered sent) =>
+            sent.QuantityKw.SequenceEqual(quantities)
+            && (
+                sent.Capacity.IsSameAs(capacity)
+                || (
+                    heldSince is not null
+                    && underHold is null
+                    && sent == History.Accepted
+                    && !History.Amendments.Exists(one => one.KnownAt > sent.KnownAt)
+                )
+            );
     }
 
-    // The same quantities go out again only after a rejection, and when an operator has asked since.
-    private bool IsWorthRepeating(BidOffered last, ImmutableArray<Kilowatts> quantities) =>
-        !last.QuantityKw.SequenceEqual(quantities)
-        || (!History.Answers[last.Number].Accepted && History.Approvals.Exists(one => one.KnownAt > last.KnownAt));
+    // The same bid goes out again only after a rejection, and when an operator has asked since.
+    private bool IsAskedAgain(BidOffered last) =>
+        !History.Answers[last.Number].Accepted && History.Approvals.Exists(one => one.KnownAt > last.KnownAt);
 }

@@ -9,21 +9,22 @@ namespace Kilobid.Gateway.Decisions;
 /// </summary>
 internal static class SimulatedMarket
 {
-    public static BidRules Rules { get; } = new(TakesOffers: true);
+    // How long an award waits for a product's prices.
+    private static readonly Duration Patience = Duration.FromHours(1);
+
+    // The battery needs time to get ready for an award that comes late.
+    private static readonly Duration Notice = Duration.FromHours(2);
+
+    public static BidRules Rules { get; } = new(TakesOffers: true, TakesCapacity: true);
 
     /// <summary>A tick of the bid, and the market's answer to it.</summary>
     public static Decision Tick(MarketBid bid, Instant now, BidTerms terms, PriceFeed prices)
     {
         var decision = bid.Tick(now, terms);
         var after = bid.FoldAll(decision.Events);
-        var history = after.History;
         if (decision.Messages.OfType<SendBid>().Any())
-            return decision.Without<SendBid>() + Decision.Announce(Accept(history.Unanswered!, now));
-        return
-            history is { Accepted: { } accepted, Award: null, IsAwardMissed: false }
-            && after.SubmittedPlan is { } plan
-            && now >= terms.Site.Market.ResultsDue(terms.Day)
-            && Clearing.Clear(plan, accepted.QuantityKw, accepted.Capacity, prices.DayAheadPrice, now) is { } award
+            return decision.Without<SendBid>() + Decision.Announce(Accept(after.History.Unanswered!, now));
+        return Clear(after, now, terms.Site.Market, prices) is { } award
             ? decision + Decision.Announce(award)
             : decision;
     }
@@ -35,6 +36,36 @@ internal static class SimulatedMarket
             return bid;
         var submission = new BidOffered(plan.Site, plan.Day, 1, wanted, BidAdapter.Shadow, null, plan.KnownAt);
         return bid.Fold(submission).Fold(Accept(submission, plan.KnownAt));
+    }
+
+    // Null unless it is time for the award, or for a correction of one that went without prices that have come since.
+    private static AwardPublished? Clear(MarketBid bid, Instant now, Market market, PriceFeed prices)
+    {
+        if (
+            bid.History is not { Accepted: { } accepted, Award: null or { Unpriced: not null }, IsAwardMissed: false }
+            || bid.SubmittedPlan is not { } plan
+            || now < market.ResultsDue(plan.Day)
+        )
+        {
+            return null;
+        }
+
+        var (known, day) = (bid.History.Award, market.Day(plan.Day));
+        var offered = (accepted.Capacity ?? []).SelectMany(block => block.Prices, (_, price) => price.Product);
+        ImmutableArray<string> unpriced = [.. offered.Distinct().Where(product => !prices.IsPublished(product))];
+        var late = (known?.Unpriced ?? []).Except(unpriced).ToArray();
+        var deadline = Instant.Max(market.GateCloses(day.Date), market.ResultsDue(day.Date)) + Patience;
+        var isDue = known is null ? unpriced.IsEmpty || now >= deadline : late.Length > 0 && now + Notice <= day.Start;
+        return
+            isDue
+            && Clearing.Clear(plan, accepted.QuantityKw, accepted.Capacity, prices.DayAheadPrice, now) is { } award
+            ? award with
+            {
+                Unpriced = unpriced.IsEmpty ? null : unpriced,
+                Revision = known?.Revision + 1 ?? 0,
+                Correction = known is null ? null : new("shadow", $"Prices of {string.Join(", ", late)} came late."),
+            }
+            : null;
     }
 
     private static OfferAnswered Accept(BidOffered submission, Instant now) =>

@@ -16,8 +16,6 @@ internal readonly record struct DeviceTick(
 /// <summary>A site's device through one day, live or replayed: its intervals, their set-points and what was measured.</summary>
 internal sealed record DeviceDay : IStreamState<DeviceDay, IDeviceEvent>
 {
-    // A share of the rating: inverters ramp, and lose a little.
-    private const decimal Tolerance = 0.05m;
     private static readonly Duration Grace = Duration.FromHours(1);
 
     /// <summary>The interval that has begun last; -1 before the first, and one past the last when the day is over.</summary>
@@ -28,19 +26,24 @@ internal sealed record DeviceDay : IStreamState<DeviceDay, IDeviceEvent>
 
     public KilowattHours? StoredKwh { get; private init; }
 
-    /// <summary>That of the running interval, once it has one.</summary>
-    public Kilowatts? SetPointKw { get; private init; }
+    /// <summary>Those that the site sells on this day.</summary>
+    public ImmutableArray<AncillaryService> Products { get; init; } = [];
 
-    /// <summary>The running interval's set-point as it was last sent.</summary>
-    public SetPointSent? Sent { get; private init; }
+    /// <summary>That of the running interval, once it has one.</summary>
+    public Kilowatts? SetPointKw => Sent?.SetPointKw;
+
+    /// <summary>The running interval's set-point as it was last sent or cut.</summary>
+    public SetPointSent? Sent => Latest?.Interval == Running ? Latest : null;
 
     /// <summary>The interval that has ended last.</summary>
     public Measurement? Last => Measured[Running - 1];
 
-    private OfferCurve? Curve { get; init; }
-    /// <summary>When that set-point expires, if before its interval ends.</summary>
-    private Instant? ExpiresAt => Sent?.ExpiresAt;
+    /// <summary>The set-point that the device has, which may be of an interval that has ended.</summary>
+    private SetPointSent? Latest { get; init; }
 
+    private OfferCurve? Curve => Sent?.Curve;
+
+    /// <summary>How many times that one has been cut.</summary>
     private int Cuts { get; init; }
 
     private bool IsChased { get; init; }
@@ -53,6 +56,12 @@ internal sealed record DeviceDay : IStreamState<DeviceDay, IDeviceEvent>
     private Slots<Measurement> Measured { get; init; }
 
     private Slots<Kilowatts> ExportLimits { get; init; }
+
+    private Slots<Commitment> Commitments { get; init; }
+
+    public Commitment? CommitmentIn(int interval) => Commitments[interval];
+
+    public Headroom? HeadroomIn(int interval) => Measured[interval]?.Headroom;
 
     public bool IsConfirmed(int interval) => Confirmed[interval] is not null;
 
@@ -84,7 +93,7 @@ internal sealed record DeviceDay : IStreamState<DeviceDay, IDeviceEvent>
                 : Decision.Nothing;
         for (var ended = Math.Max(0, Running); ended < index; ended++)
         {
-            if (device.Over(day.Interval(ended).Start, length) is not { } measured)
+            if (Measure(site, day.Interval(ended), device) is not { } measured)
                 continue;
             if (ended == index - 1 && report is not null)
                 measured = measured with { StoredKwh = report.StoredKwh };
@@ -94,6 +103,7 @@ internal sealed record DeviceDay : IStreamState<DeviceDay, IDeviceEvent>
                 Fallback = wasSent ? null : new(FallbackCause.NoSetPoint, FallbackAction.Idle),
                 CurtailedKw = measured.CurtailedKw,
                 SparedKw = Spared(site, ended, measured),
+                Headroom = measured.Headroom,
             };
             closed += new Decision([end], Reports(site, day.Interval(ended), measured, now));
         }
@@ -113,10 +123,16 @@ internal sealed record DeviceDay : IStreamState<DeviceDay, IDeviceEvent>
     /// <summary>Measures an interval that has ended again, after late readings.</summary>
     public Decision Remeasure(Site site, MarketInterval interval, IDevice device, Instant now) =>
         interval.Index < Running
-        && device.Over(interval.Start, site.Market.IntervalLength) is (var power, var batteryKw, _) measured
+        && Measure(site, interval, device) is (var power, var batteryKw, _) measured
         && Measured[interval.Index] != measured with { StoredKwh = Measured[interval.Index]?.StoredKwh ?? default }
             ? new(
-                [new IntervalRemeasured(interval.Index, power, batteryKw) { CurtailedKw = measured.CurtailedKw }],
+                [
+                    new IntervalRemeasured(interval.Index, power, batteryKw)
+                    {
+                        CurtailedKw = measured.CurtailedKw,
+                        Headroom = measured.Headroom,
+                    },
+                ],
                 Reports(site, interval, measured, now)
             )
             : Decision.Nothing;
@@ -141,6 +157,7 @@ internal sealed record DeviceDay : IStreamState<DeviceDay, IDeviceEvent>
             ExpiresAt = setPoint.ExpiresAt < day.Interval(Running + 1).Start ? setPoint.ExpiresAt : null,
             ExportLimitKw = setPoint.ExportLimitKw == site.Grid?.ExportLimitKw ? null : setPoint.ExportLimitKw,
             ImportLimitKw = setPoint.ImportLimitKw,
+            Awards = setPoint.Awards is { IsEmpty: false } ? setPoint.Awards : null,
         };
         return Send(sent, site, interval, setPoint.ExpiresAt, setPoint.KnownAt);
     }
@@ -157,26 +174,29 @@ internal sealed record DeviceDay : IStreamState<DeviceDay, IDeviceEvent>
             )
             : Decision.Nothing;
 
-    /// <summary>Brings the running set-point within what an operator allows now, without waiting for Dispatch.</summary>
+    /// <summary>Brings the set-point and its awards within what an operator allows now, without Dispatch.</summary>
     /// <param name="last">The last reading, if a manual set-point is to be held to the grid limits.</param>
     public Decision Cut(Site site, MarketDay day, OperatorControl? control, Instant now, DeviceReading? last = null)
     {
-        var expiresAt = ExpiresAt ?? day.Interval(Running + 1).Start;
-        if (control is null || SetPointKw is not { } running || now >= expiresAt)
+        if (control is null || Latest is not (var index, var running) sent)
+            return Decision.Nothing;
+        var had = ToDevice(sent, site, day.Interval(index), sent.ExpiresAt ?? day.Interval(index + 1).Start);
+        var isRunning = index == Running && now < had.ExpiresAt;
+        if (!isRunning && !(now < had.AwardsExpireAt))
             return Decision.Nothing;
 
-        var allowed = control.Allowed(running);
-        var kw = control.SetPointKw is null || last is null ? allowed : Overrides.WithinGrid(allowed, site, last);
-        return kw == running && Curve?.Kw.All(step => control.Allowed(step) == step) != false
+        // Once it has expired, only its awards are left to cut.
+        var allowed = isRunning ? control.Allowed(running) : running;
+        var isManual = isRunning && control.SetPointKw is not null;
+        var kw = isManual && last is not null ? Overrides.WithinGrid(allowed, site, last) : allowed;
+        var awards = control.Allowed(sent.Awards, site, isRunning ? kw : default);
+        bool Stands(Kilowatts step) =>
+            control.Allowed(step) == step && control.Allowed(sent.Awards, site, step) == sent.Awards;
+        return kw == running && awards == sent.Awards && Curve?.Kw.All(Stands) != false
             ? Decision.Nothing
             : new(
-                [new SetPointCut(Running, kw, IsForGrid: kw != allowed, now)],
-                [
-                    ToDevice(Sent! with { SetPointKw = kw, Curve = null }, site, day.Interval(Running), expiresAt) with
-                    {
-                        Revision = Cuts + 1,
-                    },
-                ]
+                [new SetPointCut(index, kw, kw != allowed, now) { Awards = awards, HadExpired = !isRunning }],
+                [had with { SetPointKw = kw, Curve = null, Awards = awards, Revision = Cuts + 1 }]
             );
     }
 
@@ -195,7 +215,11 @@ internal sealed record DeviceDay : IStreamState<DeviceDay, IDeviceEvent>
             {
                 Measured = Measured.With(
                     ended.Interval,
-                    new Measurement(ended.Power, ended.BatteryKw, ended.StoredKwh) { CurtailedKw = ended.CurtailedKw }
+                    new Measurement(ended.Power, ended.BatteryKw, ended.StoredKwh)
+                    {
+                        CurtailedKw = ended.CurtailedKw,
+                        Headroom = ended.Headroom,
+                    }
                 ),
                 StoredKwh = ended.StoredKwh,
             },
@@ -209,16 +233,35 @@ internal sealed record DeviceDay : IStreamState<DeviceDay, IDeviceEvent>
             },
             SetPointSent sent => this with
             {
-                Sent = sent,
+                Latest = sent,
+                Cuts = Latest?.Interval == sent.Interval ? Cuts : 0,
                 ExportLimits = sent.ExportLimitKw is { } kw ? ExportLimits.With(sent.Interval, kw) : ExportLimits,
-                SetPointKw = sent.SetPointKw,
-                Curve = sent.Curve,
                 Answered = Answered.With(sent.Interval, true),
+                Commitments = Committed(
+                    sent.Interval,
+                    Commitments[sent.Interval]?.With(sent.SetPointKw) ?? Commitment.Of(sent, Products)
+                ),
             },
-            SetPointCut cut => this with { SetPointKw = cut.SetPointKw, Curve = null, Cuts = Cuts + 1 },
+            SetPointCut cut => this with
+            {
+                Latest = Latest! with { SetPointKw = cut.SetPointKw, Curve = null, Awards = cut.Awards },
+                Cuts = Cuts + 1,
+                Commitments = Committed(
+                    cut.Interval,
+                    !cut.HadExpired && Commitments[cut.Interval]?.With(cut.SetPointKw) is { } held
+                        ? held with { Kept = Latest.ExpiresAt is null ? Obligation.Of(Products, cut.Awards) : default }
+                        : null
+                ),
+            },
             SetPointConfirmed left => this with
             {
                 Confirmed = Confirmed.With(left.Interval, (left.SetPointKw, left.At)),
+                Commitments = Committed(
+                    left.Interval,
+                    Commitments[left.Interval] is { } held && !(held.LeftAt <= left.At)
+                        ? held with { LeftAt = left.At }
+                        : null
+                ),
             },
             SetPointExpired expired => this with { Answered = Answered.With(expired.Interval, true) },
             AskedAgain => this with { HasAskedAgain = true },
@@ -228,11 +271,33 @@ internal sealed record DeviceDay : IStreamState<DeviceDay, IDeviceEvent>
             {
                 Measured = Measured.With(
                     again.Interval,
-                    new Measurement(again.Power, again.BatteryKw, default) { CurtailedKw = again.CurtailedKw }
+                    new Measurement(again.Power, again.BatteryKw, default)
+                    {
+                        CurtailedKw = again.CurtailedKw,
+                        Headroom = again.Headroom,
+                    }
                 ),
             },
             _ => throw StreamState.Foreign(fact),
         };
+
+    private Slots<Commitment> Committed(int interval, Commitment? changed) =>
+        changed is { } held ? Commitments.With(interval, held) : Commitments;
+
+    private Measurement? Measure(Site site, MarketInterval interval, IDevice device)
+    {
+        var (index, start) = (interval.Index, interval.Start);
+        if (device.Over(start, site.Market.IntervalLength) is not { } measured)
+            return null;
+        var netLoadKw = measured.MeteredKw - measured.BatteryKw;
+        return measured with
+        {
+            Headroom =
+                !site.HasProducts ? null
+                : Commitments[index] is not { } held ? Ancillary.NoHeadroom
+                : device.HeadroomOver(site, start, netLoadKw, held, Commitments[index - 1]),
+        };
+    }
 
     private Kilowatts Spared(Site site, int interval, Measurement measured) =>
         Curtailment.Spared(measured.Power, measured.BatteryKw, Curtailment.Order(site, ExportLimits[interval]));
@@ -243,7 +308,11 @@ internal sealed record DeviceDay : IStreamState<DeviceDay, IDeviceEvent>
         var (power, batteryKw, storedKwh) = measured;
         return
         [
-            new MeterRead(site.Name, interval, measured.MeteredKw, batteryKw, storedKwh, now) { SparedKw = sparedKw },
+            new MeterRead(site.Name, interval, measured.MeteredKw, batteryKw, storedKwh, now)
+            {
+                SparedKw = sparedKw,
+                Headroom = measured.Headroom,
+            },
             new IntervalMeasured(site.Name, interval, power, batteryKw, storedKwh, now)
             {
                 CurtailedKw = measured.CurtailedKw,
@@ -252,27 +321,18 @@ internal sealed record DeviceDay : IStreamState<DeviceDay, IDeviceEvent>
     }
 
     private DeviceDay Begin(int interval) =>
-        new()
-        {
-            Running = interval,
-            Misses = Misses,
-            StoredKwh = StoredKwh,
-            IsOver = IsOver,
-            Answered = Answered,
-            Confirmed = Confirmed,
-            Measured = Measured,
-            ExportLimits = ExportLimits,
-        };
+        this with { Running = interval, IsChased = false, IsBlind = false, HasAskedAgain = false };
 
     // Unknown after a gap or an early expiry, and where a device may have cleared a curve that was never priced here.
     private bool? Followed(IDevice device, Site site, MarketInterval next) =>
         Running >= 0
         && next.Index == Running + 1
         && Curve is null
-        && ExpiresAt is null
+        && Sent?.ExpiresAt is null
         && site.Battery is { } battery
         && device.BatteryKwBefore(next.Start, site.Market.IntervalLength / 2) is { } doing
-            ? Math.Abs((doing - (SetPointKw ?? default)).Value) <= Tolerance * battery.RatingKw.Value
+        && (SetPointKw ?? default) is var kw
+            ? Readings.Follows(battery, doing, kw, kw, Obligation.Of(Products, Sent?.Awards))
             : null;
 
     private Decision Due(Site site, MarketDay day, Instant now) =>

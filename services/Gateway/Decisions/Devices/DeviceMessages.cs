@@ -26,5 +26,9 @@ internal static class DeviceMessages
             Curve = sent.Curve,
             ImportLimitKw = ((Kilowatts?[])[sent.ImportLimitKw, site.Grid?.ImportLimitKw]).MinBy(limit => limit?.Value),
             ExportLimitKw = sent.ExportLimitKw ?? site.Grid?.ExportLimitKw,
+            Awards = sent.Awards,
+            AwardsExpireAt = sent is { Awards: not null, ExpiresAt: null }
+                ? Commitment.AwardsExpireAt(site.Market, expiresAt)
+                : null,
         };
 }

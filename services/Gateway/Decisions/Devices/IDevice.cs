@@ -6,6 +6,9 @@ internal readonly record struct Measurement(ResourcePower Power, Kilowatts Batte
     /// <summary>The part of the solar and wind power that was turned down.</summary>
     public Kilowatts CurtailedKw { get; init; }
 
+    /// <summary>Null if the site sells no regulation or reserves.</summary>
+    public Headroom? Headroom { get; init; }
+
     public Kilowatts MeteredKw => Power.NetLoadKw + BatteryKw + CurtailedKw;
 }
 
@@ -14,6 +17,11 @@ internal interface IDevice
 {
     /// <summary>Null if too little of the span was measured.</summary>
     Measurement? Over(Instant start, Duration length);
+
+    /// <summary>What the battery had to spare throughout a measured interval whose set-point had awards.</summary>
+    /// <param name="netLoadKw">The meter less the battery.</param>
+    /// <param name="before">That of the interval before, if it had awards too.</param>
+    Headroom HeadroomOver(Site site, Instant start, Kilowatts netLoadKw, Commitment held, Commitment? before);
 
     /// <summary>The state from which to plan an interval; null if nothing fresh is known.</summary>
     TelemetryReported? Report(Site site, MarketInterval interval, Instant now);

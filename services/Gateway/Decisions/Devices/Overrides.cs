@@ -1,3 +1,4 @@
+using Kilobid.Markets;
 using Kilobid.Optimization;
 
 namespace Kilobid.Gateway.Decisions;
@@ -16,6 +17,25 @@ internal static class Overrides
         control.SetPointKw?.Value == 0 ? default
         : control.BatteryLimitKw is { Value: var most } ? new(Math.Clamp(kw.Value, -most, most))
         : kw;
+
+    /// <summary>What is left of the awards on top of an allowed set-point: none under a hold or a stop.</summary>
+    public static ImmutableArray<HeldAward>? Allowed(
+        this OperatorControl control,
+        ImmutableArray<HeldAward>? awards,
+        Site site,
+        Kilowatts kw
+    ) =>
+        awards is null || control.SetPointKw?.Value == 0
+            ? null
+            : awards.Within(site, Rated(site.Limited(control.BatteryLimitKw), kw));
+
+    /// <summary>The headroom that a battery's ratings alone leave around a set-point.</summary>
+    public static Headroom Rated(Site site, Kilowatts kw) =>
+        Ancillary.HeadroomOf(site with { Grid = null }, kw, default, default, default) with
+        {
+            UpKwh = new(Kilowatts.Most),
+            DownKwh = new(Kilowatts.Most),
+        };
 
     public static Kilowatts WithinGrid(Kilowatts kw, Site site, DeviceReading last)
     {

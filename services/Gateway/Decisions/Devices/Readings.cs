@@ -1,3 +1,4 @@
+using Kilobid.Markets;
 using Kilobid.Optimization;
 
 namespace Kilobid.Gateway.Decisions;
@@ -8,7 +9,15 @@ internal sealed class Readings(IEnumerable<ReadingHour> hours) : IDevice
     // Less is a gap: the interval is left for late readings or the utility's meter, and never made up.
     private const double LeastCover = 0.9;
 
+    // A share of the rating: inverters ramp, and lose a little.
+    private const double Tolerance = 0.05;
+
     private readonly DeviceReading[] _all = [.. hours.SelectMany(hour => hour.BySecond.Values)];
+
+    /// <summary>Whether a battery's power is at a set-point in a range, or off it by no more than its awards.</summary>
+    public static bool Follows(Battery battery, Kilowatts kw, Kilowatts leastKw, Kilowatts mostKw, Obligation awards) =>
+        Math.Max((leastKw - kw).ToDouble() - awards.UpKw, (kw - mostKw).ToDouble() - awards.DownKw)
+        <= Tolerance * battery.RatingKw.ToDouble();
 
     public TelemetryReported? Report(Site site, MarketInterval interval, Instant now)
     {
@@ -53,6 +62,33 @@ internal sealed class Readings(IEnumerable<ReadingHour> hours) : IDevice
         return covered < LeastCover
             ? null
             : new(new(means[0], means[1], means[2]), means[3], stored) { CurtailedKw = means[4] };
+    }
+
+    /// <summary>At the least and the most energy that it had. One that ended off its set-point has none.</summary>
+    public Headroom HeadroomOver(Site site, Instant start, Kilowatts netLoadKw, Commitment held, Commitment? before)
+    {
+        var (length, end) = (site.Market.IntervalLength, start + site.Market.IntervalLength);
+        if (
+            site.Battery is not { } battery
+            || Fresh(end - Duration.Epsilon, length * 2) is not { BatteryKw: { } kw } last
+            || (last.MeasuredAt > held.LeftAt && !Follows(battery, kw, held.LeastKw, held.MostKw, held.Asked))
+        )
+        {
+            return Ancillary.NoHeadroom;
+        }
+
+        var stored = _all.Where(one => one.MeasuredAt > start && one.MeasuredAt < end)
+            .Select(one => one.StoredKwh ?? default)
+            .Append(StoredAt(end, site, last))
+            .Concat(Fresh(start, length) is { } first ? [StoredAt(start, site, first)] : [])
+            .OrderBy(kwh => kwh.Value)
+            .ToArray();
+        return held.Answered(
+            setPointKw => Ancillary.HeadroomOf(site, setPointKw, netLoadKw, stored[0], stored[^1]),
+            site.Market,
+            start,
+            before
+        );
     }
 
     // The battery has run on since it was read, and a plan from the old value would cross its energy limits.

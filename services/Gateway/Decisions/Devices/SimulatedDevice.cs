@@ -13,6 +13,9 @@ internal sealed record SimulatedDevice(KilowattHours StoredKwh, ResourcePower? P
 {
     private Kilowatts CurtailedKw { get; init; }
 
+    /// <summary>At the start of the interval that has just ended.</summary>
+    private KilowattHours StartKwh { get; init; }
+
     public static Decision Decide(
         DeviceDay device,
         StartDelivery start,
@@ -60,12 +63,14 @@ internal sealed record SimulatedDevice(KilowattHours StoredKwh, ResourcePower? P
         if (device.StoredKwh is not { } before || end.Interval.Index > device.Running)
             return Decision.Wait("its interval to start");
 
-        var (batteryKw, stored) = new SimulatedBattery(site).Run(before, device.SetPointKw ?? default);
+        var askedKw = Ancillary.Deployed(site, device.SetPointKw ?? default, device.Sent?.Awards);
+        var (batteryKw, stored) = new SimulatedBattery(site).Run(before, askedKw);
         var tick = new DeviceTick(
             day.Interval(device.Running + 1).Start,
             new SimulatedDevice(stored, end.Power, batteryKw)
             {
                 CurtailedKw = Curtailment.Of(end.Power, batteryKw, Curtailment.Order(site, device.Sent?.ExportLimitKw)),
+                StartKwh = before,
             }
         );
 
@@ -75,6 +80,10 @@ internal sealed record SimulatedDevice(KilowattHours StoredKwh, ResourcePower? P
 
     public Measurement? Over(Instant start, Duration length) =>
         Previous is { } power ? new(power, BatteryKw, StoredKwh) { CurtailedKw = CurtailedKw } : null;
+
+    // A replay's interval has one set-point, from its start.
+    public Headroom HeadroomOver(Site site, Instant start, Kilowatts netLoadKw, Commitment held, Commitment? before) =>
+        Ancillary.HeadroomOf(site, held.LeastKw, netLoadKw, StartKwh, StoredKwh);
 
     public TelemetryReported Report(Site site, MarketInterval interval, Instant now) =>
         new(site.Name, interval, StoredKwh, now, Previous, now);

@@ -10,6 +10,7 @@ const NAMES = {
   "set-point-missed": "Set-point missed",
   "grid-limit": "Grid limit exceeded",
   "device-clock": "Device clock off",
+  "award-at-risk": "Award at risk",
 };
 
 /** Where each leads, if not to the controls. @type {Partial<Record<Api["AlertKind"], "bid" | "live">>} */

@@ -1,15 +1,13 @@
 // Amending, approving, withdrawing and planning a bid again, and entering its award. Each shows what it will send.
 
 import { now, send, sitePath } from "../api.js";
-import { clockOnce, counted, HOUR, kw, kwh } from "../format.js";
+import { counted, kw, kwh } from "../format.js";
 import { Confirm, field, reason, text } from "../forms.js";
 import { button, h, note, ratings } from "../parts.js";
+import { awardBody, awardFields, hourName, outgoingBlocks, productsOf } from "./bid-capacity.js";
 import { band } from "./live.js";
 
 /** @typedef {{ hour: number, quantityKw: number }} Change */
-
-/** @param {Api["DayView"]} view @param {number} hour */
-const hourName = (view, hour) => clockOnce(Date.parse(view.start) + hour * HOUR, view.site.market.timeZone);
 
 /** Every hour that would go out, with those that change marked. @param {Api["DayView"]} view @param {Change[]} changes */
 function outgoing(view, changes) {
@@ -29,6 +27,10 @@ function outgoing(view, changes) {
           ` ${power.toLocaleString("en-US")}\u00a0kW`,
         ),
       ),
+    ),
+    outgoingBlocks(
+      view,
+      changes.map(({ hour }) => hour),
     ),
     note("The adapter then rounds each hour to the market's step. A demand bid sends zero for an hour that sells."),
   ];
@@ -86,6 +88,7 @@ export function bidActions({ view, user, changes, undo, reload }) {
       Confirm,
       { label: "Withdraw…", title: `Withdraw ${of}`, submit: post("withdrawal", () => ({})) },
       h("p", null, "Every hour goes out as zero, so the whole day trades in real time."),
+      productsOf(site).length > 0 && h("p", null, "All regulation and reserves are withdrawn too."),
       reason(),
     ),
     (bid.awaitsApproval || isRejected) &&
@@ -96,7 +99,7 @@ export function bidActions({ view, user, changes, undo, reload }) {
           label: isRejected ? "Submit again" : "Approve",
           kind: "primary",
           title: `Approve ${of}`,
-          submit: post("approvals", () => ({ quantityKw: bid.outgoingKw })),
+          submit: post("approvals", () => ({ quantityKw: bid.outgoingKw, capacity: bid.outgoingCapacity })),
         },
         outgoing(view, []),
         h("p", null, "A later change needs approval again."),
@@ -115,13 +118,17 @@ function award(view, post) {
   if (!sent && !bid.awardMissed && !bid.award) return null;
   const verb = bid.award ? "Correct" : "Enter";
   const hours = series.dayAheadUsdPerMwh.map((_, hour) => hour);
+  const sells = productsOf(site).length > 0;
   return h(
     Confirm,
     {
       label: `${verb} the award…`,
       kind: sent && !bid.award ? "primary" : "",
       title: `${verb} the award of ${site.name} for ${day}`,
-      submit: post("award", (data) => ({ clearedKw: hours.map((hour) => Number(text(data, `hour${hour}`))) })),
+      submit: post("award", (data) => ({
+        clearedKw: hours.map((hour) => Number(text(data, `hour${hour}`))),
+        ...(sells && awardBody(view, data, hours)),
+      })),
     },
     h(
       "p",
@@ -139,6 +146,7 @@ function award(view, post) {
         }),
       ),
     ),
-    (bid.award || !sent) && reason(),
+    sells && awardFields(view),
+    bid.award || !sent ? reason() : sells && field("reason", "Reason", { maxLength: 200 }),
   );
 }

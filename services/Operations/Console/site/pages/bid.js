@@ -5,6 +5,7 @@ import { Chart } from "../chart.js";
 import { addDays, clockOnce, counted, dayOf, HOUR, kw, kwh, moment, price, span, words, zoneName } from "../format.js";
 import { badge, card, empty, figures, h, loaded, mayAct, note, table } from "../parts.js";
 import { bidActions } from "./bid-actions.js";
+import { capacityCard } from "./bid-capacity.js";
 import { band, dayPicker, loadDay } from "./live.js";
 
 const { useState } = preactHooks;
@@ -25,7 +26,8 @@ function standing(bid) {
   if (bid.awaitsApproval)
     return badge(bid.unseconded.length > 0 ? "Awaits a second person" : "Awaits approval", "warn");
   if (!last?.answer) return badge(last ? "Sent, no answer yet" : "Not sent yet", "warn");
-  if (last.answer.accepted && last.offer.quantityKw.every((power) => power === 0)) return badge("Zero stands", "warn");
+  if (last.answer.accepted && !last.offer.capacity && last.offer.quantityKw.every((power) => power === 0))
+    return badge("Zero stands", "warn");
   return last.answer.accepted
     ? badge(`Submission ${last.offer.number} accepted`, "good")
     : badge(`Submission ${last.offer.number} rejected`, "bad");
@@ -42,6 +44,7 @@ export function Bid({ site, user, query }) {
 /** @param {{ view: Api["DayView"], site: Api["SiteView"], user: Api["SessionView"], reload: () => void }} props */
 function Hours({ view, site, user, reload }) {
   const [edits, setEdits] = useState(/** @type {Record<number, string>} */ ({}));
+  const [withdrawn, setWithdrawn] = useState(/** @type {number[]} */ ([]));
   const { bid, day, forecast } = view;
   const [name, zone] = [site.site.name, site.site.market.timeZone];
   // After the gate, the bid is what the market took.
@@ -55,15 +58,18 @@ function Hours({ view, site, user, reload }) {
     wanted: quantities?.[hour],
   }));
   const isOpen = mayAct(user) && !!bid.planned && now() < Date.parse(bid.gateClosesAt);
-  const changes = hours.flatMap((one) =>
-    edits[one.hour] && Number(edits[one.hour]) !== one.wanted ? [{ ...one, quantityKw: Number(edits[one.hour]) }] : [],
-  );
+  // An hour's blocks are withdrawn by amending it, even to the quantity that it has.
+  const changes = hours.flatMap((one) => {
+    const quantityKw = edits[one.hour] ? Number(edits[one.hour]) : one.wanted;
+    const isChanged = quantityKw !== one.wanted || withdrawn.includes(one.hour);
+    return isChanged && quantityKw !== undefined ? [{ ...one, quantityKw }] : [];
+  });
+  const toggle = (/** @type {number} */ hour) =>
+    setWithdrawn(withdrawn.includes(hour) ? withdrawn.filter((one) => one !== hour) : [...withdrawn, hour]);
+  const undo = () => (setEdits({}), setWithdrawn([]));
   const total = (/** @type {number} */ sign) =>
     quantities?.reduce((energy, power) => energy + Math.max(0, sign * power), 0);
-  const actions = [
-    dayPicker(name, "bid", day),
-    mayAct(user) && bidActions({ view, user, changes, undo: () => setEdits({}), reload }),
-  ];
+  const actions = [dayPicker(name, "bid", day), mayAct(user) && bidActions({ view, user, changes, undo, reload })];
 
   const quantity = (/** @type {typeof hours[number]} */ one) =>
     isOpen
@@ -112,6 +118,8 @@ function Hours({ view, site, user, reload }) {
         "div",
         { class: "banner warn" },
         "The site is held, so the plan is not sent. Only hours that you amend go out; the others stay as the market has them, or at zero.",
+        bid.planned.capacity &&
+          " No regulation or reserves go out, and an amendment withdraws all that the market has.",
       ),
     figures([
       ["State", standing(bid), bid.planned?.fallback && `fallback: ${words(bid.planned.fallback.cause).toLowerCase()}`],
@@ -191,6 +199,12 @@ function Hours({ view, site, user, reload }) {
         : empty(
             `No bid has been made for this day.${site.retired ? "" : ` One is made ${view.site.market.bidLeadMinutes ?? 15} minutes before the gate.`}`,
           ),
+    ),
+    capacityCard(
+      view,
+      isOpen && changes.length > 0 && actions[1],
+      changes.map(({ hour }) => hour),
+      isOpen ? toggle : null,
     ),
     history.length > 0 &&
       card(
