@@ -20,6 +20,7 @@ internal sealed class Resettlement(Stores stores, Uri? broker, Terminal terminal
     {
         var stored = new Journal(stores[SettlementService.Definition], new(TimeProvider.System), false, cancel);
         var effects = await RevisionEffects.OfAsync(revision, days, file.On, stored);
+        revision.RequireSold(effects);
 
         var gateway = stores[GatewayService.Definition];
         if (file.Fact == SettlementFact.MeterReading && await gateway.ExistsAsync(cancel))

@@ -6,7 +6,7 @@ namespace Kilobid.Operations;
 /// <summary>The sums of one site's days, or of one day's sites.</summary>
 /// <param name="OtherUsd">By charge, beyond the two for energy.</param>
 /// <param name="ValuedDays">How many of the days have a saving.</param>
-/// <param name="CapturedUsd">The saving of the days that have a bound, which those with a tariff do not.</param>
+/// <param name="CapturedUsd">The saving of the days that have a bound, which those with a tariff or products do not.</param>
 internal sealed record MoneySums(
     string Key,
     int Days,
@@ -14,6 +14,8 @@ internal sealed record MoneySums(
     int PreliminaryDays,
     Usd DayAheadUsd,
     Usd RealTimeUsd,
+    int? ShortfallIntervals,
+    Usd? UnpaidUsd,
     Dictionary<string, Usd>? OtherUsd,
     int? ValuedDays,
     Usd? SavingUsd,
@@ -41,6 +43,8 @@ internal static class FleetMoney
                 OtherUsd = e.Lines is [_, _, _, ..] lines
                     ? lines[2..].ToDictionary(line => line.Charge, line => line.AmountUsd)
                     : null,
+                ShortfallIntervals = e.Shortfall?.Intervals,
+                UnpaidUsd = e.Shortfall?.UnpaidUsd,
             }
         ) with
         {
@@ -57,7 +61,9 @@ internal static class FleetMoney
                 e.Version,
                 SavingUsd = e.Battery?.SavingUsd.ToCents(),
                 WearUsd = e.Battery?.WearUsd.ToCents(),
-                BoundUsd = e.Battery is { TariffSavingUsd: null } battery ? battery.BoundUsd.ToCents() : (Usd?)null,
+                BoundUsd = e.Battery is { TariffSavingUsd: null, AncillarySavingUsd: null } battery
+                    ? battery.BoundUsd.ToCents()
+                    : (Usd?)null,
             }
         ) with
         {
@@ -84,7 +90,8 @@ internal static class FleetMoney
             select * from (
                 select {key} as key, count(*) days, count(*) filter (where status = 'incomplete') incomplete_days,
                     count(*) filter (where status = 'preliminary') preliminary_days,
-                    sum(day_ahead_usd) day_ahead_usd, sum(real_time_usd) real_time_usd
+                    sum(day_ahead_usd) day_ahead_usd, sum(real_time_usd) real_time_usd,
+                    sum(shortfall_intervals) shortfall_intervals, sum(unpaid_usd) unpaid_usd
                 from {schema}.{Statements.Table} where {within} group by 1) energy
             left join (
                 select key, jsonb_object_agg(charge, usd) other_usd from (

@@ -50,6 +50,7 @@ internal static class OperationsService
             .Shown<MeterRevised>(StreamId.Of)
             .Shown<DayAheadPricesPublished>(StreamId.Of)
             .Shown<RealTimePricePublished>(StreamId.Of)
+            .Shown<AncillaryPricesPublished>(StreamId.Of)
             .Shown<PricesRevised>(StreamId.Of);
 
     private static ServiceDefinition OfDay<T>(this ServiceDefinition service)

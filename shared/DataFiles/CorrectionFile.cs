@@ -7,6 +7,7 @@ public enum CorrectionKind
     DayAheadPrice,
     RealTimePrice,
     Meter,
+    AncillaryPrice,
 }
 
 /// <summary>Prices or meter readings that revise a site's days.</summary>
@@ -23,14 +24,20 @@ public sealed record CorrectionFile(SettlementFact Fact, Series Series)
         "metered meter actual net, usage consumption load demand import export delivered received, "
             + "quantity energy power kw kwh mw mwh w wh",
         "permwh perkwh mwhr price lmp lbmp spp da dam dayahead "
-            + "usd cost amount cleared award awarded scheduled bid deviation kvar kvarh kva"
+            + "usd cost amount cleared award awarded scheduled bid deviation ancillary kvar kvarh kva"
     );
 
-    public static SeriesKind SeriesOf(CorrectionKind kind) =>
-        kind switch
+    /// <param name="option">What the user calls <paramref name="product"/>.</param>
+    /// <exception cref="InputException">Ancillary prices lack a product, or another kind has one.</exception>
+    public static SeriesKind SeriesOf(CorrectionKind kind, string? product, string option) =>
+        (kind, product) switch
         {
-            CorrectionKind.DayAheadPrice => SeriesKind.DayAheadPrice,
-            CorrectionKind.RealTimePrice => SeriesKind.RealTimePrice,
+            (CorrectionKind.AncillaryPrice, _) => SiteValidator.IsProductName(product)
+                ? SeriesKind.Of(product!)
+                : throw new InputException($"Ancillary prices need {option}: the product's name, as in the site's settings."),
+            (_, not null) => throw new InputException($"{option} is only for ancillary prices. Leave it out."),
+            (CorrectionKind.DayAheadPrice, _) => SeriesKind.DayAheadPrice,
+            (CorrectionKind.RealTimePrice, _) => SeriesKind.RealTimePrice,
             _ => Meter,
         };
 
@@ -42,6 +49,7 @@ public sealed record CorrectionFile(SettlementFact Fact, Series Series)
         var fact =
             options.Kind == SeriesKind.DayAheadPrice ? SettlementFact.DayAheadPrice
             : options.Kind == SeriesKind.RealTimePrice ? SettlementFact.RealTimePrice
+            : options.Kind.IsAncillary ? SettlementFact.AncillaryPrice
             : SettlementFact.MeterReading;
         return new(fact, reading.Series);
     }
@@ -50,7 +58,7 @@ public sealed record CorrectionFile(SettlementFact Fact, Series Series)
     /// <exception cref="InputException">It could be either.</exception>
     public static void RequireStep(SeriesReading reading, Market market, SeriesOptions options)
     {
-        var minutes = options.Kind == SeriesKind.DayAheadPrice ? 60 : market.RealTimeMinutes;
+        var minutes = options.Kind.IsHourly ? 60 : market.RealTimeMinutes;
         var (step, stamps) = (reading.Series.StepSeconds, reading.Series.Stamps);
         if (
             !reading.IsStepStated
@@ -68,8 +76,7 @@ public sealed record CorrectionFile(SettlementFact Fact, Series Series)
     }
 
     /// <summary>How long each of the values that settle is.</summary>
-    public Duration StepIn(Market market) =>
-        Fact == SettlementFact.DayAheadPrice ? Duration.FromHours(1) : market.IntervalLength;
+    public Duration StepIn(Market market) => Series.Kind.IsHourly ? Duration.FromHours(1) : market.IntervalLength;
 
     /// <summary>The market days on which it has rows, in order. A null end is open.</summary>
     public LocalDate[] Days(Market market, LocalDate? from, LocalDate? to) =>

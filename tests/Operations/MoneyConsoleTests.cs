@@ -48,6 +48,18 @@ public sealed class MoneyConsoleTests(SettledFleet fleet)
         var rows = await File.ReadAllLinesAsync(await download.PathAsync(), Cancel);
         Assert.Equal(["total_usd", "724.00", "720.00"], rows.Select(row => row.Split(',')[7]));
 
+        await AncillaryMoneyTests.SettleAsync(fleet, "yard");
+        await page.GotoAsync($"{fleet.Admin.Url}#/money?search=yard");
+        await CheckAsync(page, "Total$3.50$3.50$7.001$1.00");
+        await page.PressAsync("yard", AriaRole.Link);
+        await CheckAsync(page, "2025-07$3.50$3.50$7.001$1.00");
+        await Expect(page.GetByText("Capture", new() { Exact = true })).ToHaveCountAsync(0);
+        await page.PressAsync("2025-07-01", AriaRole.Link);
+        await CheckAsync(page, "from 12:15; $1.00 unpaid");
+        await page.PressAsync("Charts", AriaRole.Link);
+        await CheckAsync(page, "reg, down");
+        await page.ShowsAsync("Shortfall");
+
         await page.GotoAsync($"{fleet.Admin.Url}#/add");
         await Field("Pick a location").SelectOptionAsync(new SelectOptionValue { Label = ".Z.MAINE (Maine, 4001)" });
         await CheckAsync(page, "Pick a location");

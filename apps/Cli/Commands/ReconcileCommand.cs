@@ -83,6 +83,8 @@ internal sealed class ReconcileCommand : AuditCommand
 
             var columns = result.Columns.Select(one => $"the {one.Measure.Kind.Name} in '{one.Theirs.Column}'");
             Terminal.Note($"Compared: {string.Join(", ", columns)}.");
+            if (opened.Products is not null && result.IsOfEnergyAlone)
+                Terminal.Note("The file has no column named for ancillary pay, so that pay is left out of our total.");
             if (result.Absent.Count > 0)
             {
                 Terminal.Warn(

@@ -20,9 +20,10 @@ internal sealed class ResettleCommand : KilobidCommand
     );
     private readonly TextOption _kind = new(
         "--kind KIND",
-        "What the file holds: day-ahead-price, real-time-price or meter.",
+        "What the file holds: day-ahead-price, real-time-price, ancillary-price or meter.",
         required: true
     );
+    private readonly TextOption _product = new("--product NAME", "Whose ancillary prices they are, as in the site file.");
     private readonly TextOption _status = new(
         "--status STATUS",
         "How firm it is: preliminary, final or corrected.",
@@ -45,7 +46,7 @@ internal sealed class ResettleCommand : KilobidCommand
         )
     {
         Add(_file.Files);
-        Option[] terms = [_site, _kind, _status, _knownAt, _source, _preview];
+        Option[] terms = [_site, _kind, _product, _status, _knownAt, _source, _preview];
         Takes([.. terms, .. _period.All, .. _file.All, .. _store.All, _store.Broker, _url]);
     }
 
@@ -53,17 +54,22 @@ internal sealed class ResettleCommand : KilobidCommand
         [
             ("The operator's final prices", "lmp-final/ --site my-site --kind real-time-price --status final"),
             ("A few corrected readings", "meter.csv --site my-site --kind meter --status corrected --minutes 5"),
+            (
+                "One product's corrected prices",
+                "mcpc.csv --site my-site --kind ancillary-price --product regulation-up --column REGUP --status corrected"
+            ),
             ("While kilobid up runs", $"meter.csv --site my-site --kind meter --status final --url {ApiOption.Usual}"),
         ];
 
     protected override async Task<int> RunAsync(ParseResult parsed, Format format)
     {
         var (kind, status) = (_kind.Choice<CorrectionKind>(parsed), _status.Choice<Firmness>(parsed));
-        var source = _file.Read(parsed, CorrectionFile.SeriesOf(kind));
+        var product = parsed.GetValue(_product);
+        var source = _file.Read(parsed, CorrectionFile.SeriesOf(kind, product, _product.Name));
         var (from, to) = _period.Ends(parsed);
         var (name, cause) = (Revision.AsSource(source.ShortName), parsed.GetValue(_source));
         cause = cause is null ? null : Revision.AsSource(cause);
-        var terms = new CorrectionRequest(kind, status, name, "", cause, _knownAt.Read(parsed), from, to);
+        var terms = new CorrectionRequest(kind, status, name, "", cause, _knownAt.Read(parsed), from, to, Product: product);
 
         var view = await ByApiAsync(parsed, source, terms) ?? await OnStoreAsync(parsed, source, terms);
         Terminal.Warn(view.Warnings);
@@ -133,7 +139,10 @@ internal sealed class ResettleCommand : KilobidCommand
             throw file.Misses($"{site} is stored for {DayRanges.Text(held)}. Check the file, --site, --from and --to.");
 
         var cause = terms.Source ?? terms.Name;
-        var revision = new Revision(site, file.Fact, terms.Status, cause, knownAt, terms.KnownAt is not null);
+        var revision = new Revision(site, file.Fact, terms.Status, cause, knownAt, terms.KnownAt is not null)
+        {
+            Product = terms.Product,
+        };
         var resettlement = new Resettlement(stores, broker, Terminal, cancel);
         var effects = await resettlement.PreviewAsync(revision, file, days);
         var issued = parsed.GetValue(_preview) ? null : await resettlement.ApplyAsync(revision, effects);

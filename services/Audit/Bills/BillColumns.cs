@@ -18,28 +18,35 @@ internal static class BillColumns
         "cleared quantity",
         Dimension.Power,
         $"cleared award awarded scheduled, {DayAhead}",
-        $"{Prices} usd cost amount charge"
+        $"{Prices} usd cost amount charge ancillary"
     );
     public static readonly SeriesKind Total = new(
         "total",
         "amount",
         Dimension.Money,
         "total net, amount charge cost payment usd",
-        $"{Prices} {Quantities} {DayAhead} {RealTime} usage"
+        $"{Prices} {Quantities} {DayAhead} {RealTime} usage ancillary"
     );
     public static readonly SeriesKind DayAheadAmount = new(
         "dayAhead",
         "day-ahead amount",
         Dimension.Money,
         DayAhead,
-        $"{Prices} {Quantities} cleared award awarded scheduled"
+        $"{Prices} {Quantities} cleared award awarded scheduled ancillary"
     );
     public static readonly SeriesKind RealTimeAmount = new(
         "realTime",
         "real-time amount",
         Dimension.Money,
         RealTime,
-        $"{Prices} {Quantities} metered deviation"
+        $"{Prices} {Quantities} metered deviation ancillary"
+    );
+    public static readonly SeriesKind AncillaryAmount = new(
+        "ancillary",
+        "ancillary amount",
+        Dimension.Money,
+        "ancillary",
+        $"{Prices} {Quantities}"
     );
     public static readonly SeriesKind DeviationAmount = new(
         "deviation",
@@ -55,4 +62,11 @@ internal static class BillColumns
         "tariff",
         $"{Prices} {Quantities}"
     );
+
+    /// <summary>The ancillary amount, told apart from the columns of single products.</summary>
+    public static SeriesKind SumOf(IEnumerable<AncillaryService> products)
+    {
+        var words = products.SelectMany(one => one.Name.ToLowerInvariant().Split('-', '_')).Except(["ancillary", ""]);
+        return AncillaryAmount with { Unlike = string.Join(' ', words.Prepend(AncillaryAmount.Unlike)) };
+    }
 }

@@ -31,6 +31,8 @@ internal sealed record BillFile(SeriesSource Source, string? PriceColumn, string
         var hasTotal = AmountColumn is not null || found is not [{ Series.Kind.Dimension: Dimension.Power }];
         if (market.DeviationUsdPerMwh.Value > 0 && AmountColumn is null)
             Take(amount with { Kind = BillColumns.DeviationAmount });
+        if (account.Products is { } products && AmountColumn is null)
+            Take(amount with { Kind = BillColumns.SumOf(products) });
         if (account.Tariff is not null)
             Take(amount with { Kind = BillColumns.TariffAmount });
         if (hasTotal)

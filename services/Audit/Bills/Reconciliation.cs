@@ -31,6 +31,9 @@ internal sealed class Reconciliation
         new(BillColumns.RealTimeAmount, "RealTimeUsd", "real-time $", "amount", 0.005, line =>
             line[ChargeLine.RealTime]?.Value
         ),
+        new(BillColumns.AncillaryAmount, "AncillaryUsd", "ancillary $", "amount", 0.005, line =>
+            line[ChargeLine.Ancillary]?.Value
+        ),
         new(BillColumns.DeviationAmount, "DeviationUsd", "deviation $", "amount", 0.005, line =>
             line[ChargeLine.Deviation]?.Value
         ),
@@ -46,7 +49,7 @@ internal sealed class Reconciliation
         Columns =
         [
             .. from measure in Measures
-            join reading in theirs on measure.Kind equals reading.Series.Kind
+            join reading in theirs on measure.Kind.Key equals reading.Series.Kind.Key
             select (measure, reading),
         ];
         _amountSign = amountSign;
@@ -60,6 +63,9 @@ internal sealed class Reconciliation
 
     /// <summary>Days that their file covers, and for which we have no statement.</summary>
     public List<LocalDate> Absent { get; } = [];
+
+    /// <summary>Whether their total is held against ours without ancillary pay: beside it they have only energy.</summary>
+    public bool IsOfEnergyAlone => Columns.Length > 1 && Has(BillColumns.Total) && !Has(BillColumns.AncillaryAmount);
 
     public bool Passed => Differences.Count + Absent.Count == 0;
 
@@ -98,12 +104,16 @@ internal sealed class Reconciliation
         }
     }
 
+    private bool Has(SeriesKind kind) => Array.Exists(Columns, one => one.Measure.Kind == kind);
+
     /// <param name="expected">What their file should cover. What it lacks of that is missing in theirs.</param>
     private void Add(TradedDay traded, Interval expected)
     {
         // The market's statements know nothing of the utility's tariff, so a total has it only if a column does.
-        if (!Array.Exists(Columns, one => one.Measure.Kind == BillColumns.TariffAmount))
+        if (!Has(BillColumns.TariffAmount))
             traded = traded with { Tariff = null };
+        if (IsOfEnergyAlone)
+            traded = traded with { Ancillary = null };
         var (day, lines) = (traded.Day, traded.Intervals().ToArray());
 
         // Day-ahead prices are hourly whatever the step of the rest.
@@ -175,10 +185,11 @@ internal sealed class Reconciliation
         var hours = (decimal)step.TotalSeconds / 3600;
         if (shifts.ContainsKey(BillColumns.Total))
             return Shift(BillColumns.Total) * hours;
+        var apartUsd = (Shift(BillColumns.AncillaryAmount) + Shift(BillColumns.TariffAmount)) * hours;
         if (shifts.ContainsKey(BillColumns.DayAheadAmount) || shifts.ContainsKey(BillColumns.RealTimeAmount))
         {
             return (Shift(BillColumns.DayAheadAmount) + Shift(BillColumns.RealTimeAmount)
-                + Shift(BillColumns.DeviationAmount) + Shift(BillColumns.TariffAmount)) * hours;
+                + Shift(BillColumns.DeviationAmount)) * hours + apartUsd;
         }
 
         Kilowatts? Power(Kilowatts? ours, SeriesKind kind) => ours?.Value + Shift(kind) is { } kw ? new(kw) : null;
@@ -194,7 +205,7 @@ internal sealed class Reconciliation
         var theirs = day with { At = i => Shifted(day.At(i)) };
         return Enumerable
             .Range(first, count)
-            .Aggregate(Shift(BillColumns.TariffAmount) * hours, (sum, i) =>
+            .Aggregate(apartUsd, (sum, i) =>
                 sum + (theirs.Interval(i).TotalUsd - day.Interval(i).TotalUsd)?.Value
             );
     }

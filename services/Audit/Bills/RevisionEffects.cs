@@ -49,7 +49,7 @@ internal static class RevisionEffects
     {
         var point = account.Opened!.Market.PricingPoint;
         var prices = await trial.LoadAsync<PriceDay>(StreamId.Of(point, day.Day));
-        var standing = account.With(prices).Of(revision.Fact).ToArray();
+        var standing = account.With(prices).Of(revision.Fact, revision.Product).ToArray();
         if (standing.Length != day.Values.Length)
             return null;
 
@@ -74,7 +74,10 @@ internal static class RevisionEffects
         }
 
         var (versions, events) = (account.Settled?.Version ?? 0, trial.Events.Count);
-        var effect = new RevisionEffect(day.Day, point, [.. values], unchanged, day.Partial, versions, null);
+        var effect = new RevisionEffect(day.Day, point, [.. values], unchanged, day.Partial, versions, null)
+        {
+            Products = [.. (account.Opened.Products ?? []).Select(one => one.Name)],
+        };
         if (revision.MessageFor(effect) is not IDayMessage message)
             return effect;
         if (message is MeterRevised meter)

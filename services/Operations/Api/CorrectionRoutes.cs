@@ -10,6 +10,7 @@ namespace Kilobid.Operations.Api;
 /// <param name="Base64">The file's bytes, in any form that Kilobid reads.</param>
 /// <param name="Source">The new versions' cause, beside who sent it. The default is the file's name.</param>
 /// <param name="KnownAt">The default is now.</param>
+/// <param name="Product">Whose ancillary prices they are.</param>
 internal sealed record CorrectionRequest(
     CorrectionKind Kind,
     Firmness Status,
@@ -28,7 +29,8 @@ internal sealed record CorrectionRequest(
     DateOrder? DateOrder = null,
     DecimalMark? Decimal = null,
     Duplicates? Duplicates = null,
-    CutOff? CutOff = null
+    CutOff? CutOff = null,
+    string? Product = null
 );
 
 /// <summary>Revised prices and readings from files as users have them.</summary>
@@ -89,12 +91,16 @@ internal static class CorrectionRoutes
 
         var given = request.Source is { } text ? Require.Text("source", text) : request.Name;
         var source = $"{Revision.AsSource(given)}, sent by {Revision.AsSource(call.Caller.Name, 90)}";
-        var revision = new Revision(call.Name, file.Fact, request.Status, source, knownAt, request.KnownAt is not null);
+        var revision = new Revision(call.Name, file.Fact, request.Status, source, knownAt, request.KnownAt is not null)
+        {
+            Product = request.Product,
+        };
 
         // Only Settlement's own record says what stands, beyond the week that the feed holds.
         var preview = new PreviewRevision(revision, [.. days.Select(day => file.On(market, day))]);
         if (await audit.AskAsync<RevisionEffect[]>(preview, call.Cancel) is not [_, ..] effects)
             throw file.Misses($"{call.Name} has an account for none of the days taken. Check the file, from and to.");
+        revision.RequireSold(effects);
         var others = roster.Sites.Values.Count(one =>
             isPrices && one.Site.Name != call.Name && one.Site.Market.PricingPoint == market.PricingPoint
         );
@@ -106,7 +112,7 @@ internal static class CorrectionRoutes
         if (request.Minutes is { } minutes && (minutes < 1 || 60 % minutes != 0))
             throw Fault("minutes", "minutes must divide an hour, as 5, 15 or 60.");
         var name = Require.Text("name", request.Name);
-        var options = new SeriesOptions(CorrectionFile.SeriesOf(request.Kind))
+        var options = new SeriesOptions(CorrectionFile.SeriesOf(request.Kind, request.Product, "product"))
         {
             Section = "the file's options",
             Market = market,

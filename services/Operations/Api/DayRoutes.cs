@@ -1,10 +1,11 @@
+using System.Text.Json.Serialization;
 using Kilobid.Operations.Decisions;
 using Kilobid.Operations.Security;
 
 namespace Kilobid.Operations.Api;
 
 /// <param name="Site">The settings that the day opened with, or else today's.</param>
-/// <param name="CostUsd">By interval, in both markets, with any deviation charge and without the tariff.</param>
+/// <param name="CostUsd">By interval, in both markets, with ancillary pay and any deviation charge, and without the tariff.</param>
 /// <param name="LastSetPoint">Dispatch's, with its plan, whether or not it was published; null after a week.</param>
 /// <param name="Targets">The month's target peaks as the day began, with what it has reached since.</param>
 /// <param name="DemandPeriods">The tariff's time-of-use demand period, by hour.</param>
@@ -19,7 +20,12 @@ internal sealed record DayView(
     SetPointIssued? LastSetPoint,
     ImmutableArray<PeakTarget>? Targets,
     ImmutableArray<int>? DemandPeriods
-);
+)
+{
+    /// <summary>Given if the site sells regulation or reserves.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public DayCapacity? Capacity { get; init; }
+}
 
 /// <param name="Battery">Null without a battery, or while a price or a reading is missing.</param>
 internal sealed record DayResult(DaySettled Statement, BatteryResult? Battery);
@@ -41,9 +47,12 @@ internal static class DayRoutes
         var site = record.Site ?? call.Site;
         var (series, last) = await days.SeriesAsync(site, day, call.Cancel);
         var (marketDay, bid) = (site.Market.Day(day), await BidRoutes.ViewAsync(call, day, record));
-        var costs = series.CostsUsd(site.Market, marketDay, record.Bid);
+        var costs = series.CostsUsd(site, marketDay, record.Bid);
         var (targets, periods) = (DayPeaks.Targets(site, record.Targets, series), DayPeaks.Periods(site, marketDay));
-        return new(day, marketDay.Start, site, series, costs, record.Forecast?.Hours, bid, last, targets, periods);
+        return new(day, marketDay.Start, site, series, costs, record.Forecast?.Hours, bid, last, targets, periods)
+        {
+            Capacity = DayCapacity.Of(site, series.Sold(site, marketDay, record.Bid)),
+        };
     }
 
     [EndpointSummary("Each day's last statement, with what the battery saved. At most 1,000 days from from.")]

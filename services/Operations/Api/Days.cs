@@ -20,6 +20,7 @@ internal sealed class Days(EventStore store, Feed feed, FeedCursors cursors, Pub
         typeof(DayAheadPricesPublished),
         typeof(RealTimePricePublished),
         typeof(PricesRevised),
+        typeof(AncillaryPricesPublished),
         typeof(MeterRead),
         typeof(MeterRevised),
         typeof(SetPointIssued),
@@ -147,7 +148,7 @@ internal sealed class Days(EventStore store, Feed feed, FeedCursors cursors, Pub
             }
 
             var series = await SeriesAsync(site, settled.Day, messages, cancel);
-            var battery = series.Value(site, site.Market.Day(settled.Day), settled.Tariff);
+            var battery = series.Value(site, site.Market.Day(settled.Day), settled);
             kept.Add(new(site.Name, settled.Day, settled.Version, series, battery));
         }
         return kept;

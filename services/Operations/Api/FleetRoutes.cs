@@ -96,8 +96,8 @@ internal static class FleetRoutes
             var subjects = Subjects(site, now[site.Name]);
             var record = new DayRecord().FoldAll(streams[subjects[0]]);
             var costs = DaySeries
-                .Of(site, day, [.. messages[subjects[0]], .. messages[subjects[1]]], null)
-                .CostsUsd((record.Site ?? site).Market, day, record.Bid)
+                .Of(record.Site ?? site, day, [.. messages[subjects[0]], .. messages[subjects[1]]], null)
+                .CostsUsd(record.Site ?? site, day, record.Bid)
                 .OfType<Usd>()
                 .ToArray();
             return new(

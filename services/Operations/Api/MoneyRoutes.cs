@@ -1,4 +1,5 @@
 using System.Text;
+using System.Text.Json.Serialization;
 using Kilobid.Hosting;
 using Kilobid.Operations.Security;
 
@@ -12,7 +13,7 @@ internal sealed record ChargeTotal(string Charge, Usd AmountUsd);
 /// <param name="Status">That of the least firm; null if there is none.</param>
 /// <param name="Lines">Every row has the same charges, in the same order.</param>
 /// <param name="ValuedDays">How many of the days have a saving: those with a battery that lack nothing.</param>
-/// <param name="BoundUsd">Of those days that have no tariff, which is billed by the month.</param>
+/// <param name="BoundUsd">Of those days that have neither a tariff, which is billed by the month, nor products.</param>
 /// <param name="Capture">The same days' saving as a share of the bound, where that is above zero.</param>
 internal sealed record MoneyRow(
     string Key,
@@ -27,7 +28,16 @@ internal sealed record MoneyRow(
     Usd? WearUsd,
     Usd? BoundUsd,
     decimal? Capture
-);
+)
+{
+    /// <summary>Given if a line is a product's.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public AncillaryTotal? Ancillary { get; init; }
+}
+
+/// <param name="AmountUsd">The sum of the products' lines.</param>
+/// <param name="UnpaidUsd">What the intervals with a shortfall would have been paid.</param>
+internal sealed record AncillaryTotal(Usd AmountUsd, int ShortfallIntervals, Usd UnpaidUsd);
 
 /// <param name="Total">Of all the sites that the credential reaches and the search finds, on whatever page.</param>
 /// <param name="Matches">How many rows there are, of which <paramref name="Items"/> is a page.</param>
@@ -78,9 +88,10 @@ internal static class MoneyRoutes
     private static async Task<FileContentHttpResult> CsvAsync([AsParameters] MoneyQuery query, HttpContext http)
     {
         var (all, by) = (await AddUpAsync(query, http), query.By ?? "site");
-        var charges = all.Total.Lines.Select(line => $"{line.Charge.Replace('-', '_')}_usd");
+        var charges = all.Total.Lines.Select(line => $"{line.Charge.Replace('-', '_').Replace('/', '_')}_usd");
         var csv = new StringBuilder($"{by},status,days,incomplete_days,preliminary_days,{string.Join(',', charges)},");
-        csv.Append("total_usd,valued_days,saving_usd,wear_usd,bound_usd\n");
+        csv.Append("total_usd,valued_days,saving_usd,wear_usd,bound_usd");
+        csv.Append(all.Total.Ancillary is null ? "\n" : ",ancillary_usd,shortfall_intervals,unpaid_usd\n");
 
         // Nothing needs quotes: a site's name begins with a letter or a digit, and has no comma.
         foreach (var row in all.Items)
@@ -98,6 +109,7 @@ internal static class MoneyRoutes
                 row.SavingUsd?.Cents(),
                 row.WearUsd?.Cents(),
                 row.BoundUsd?.Cents(),
+                .. row.Ancillary is var (pay, count, unpaid) ? (object[])[pay.Cents(), count, unpaid.Cents()] : [],
             ];
             csv.AppendJoin(',', cells).Append('\n');
         }
@@ -162,6 +174,8 @@ internal static class MoneyRoutes
             : preliminary > 0 ? StatementStatus.Preliminary
             : StatementStatus.Final;
         Usd? IfAny(Func<MoneySums, Usd?> amount) => sums.Exists(one => amount(one) is not null) ? Sum(amount) : null;
+        var products = lines.Where(line => ChargeLine.IsOf(line.Charge, ChargeLine.Ancillary)).ToArray();
+        var (payUsd, shortfalls) = (Usd.Sum(products.Select(one => one.AmountUsd)), sums.Sum(s => s.ShortfallIntervals));
         var bound = IfAny(one => one.BoundUsd);
         return new(
             key,
@@ -176,6 +190,9 @@ internal static class MoneyRoutes
             IfAny(one => one.WearUsd),
             bound,
             bound?.Value > 0 ? decimal.Round(Sum(one => one.CapturedUsd).Value / bound.Value.Value, 4) : null
-        );
+        )
+        {
+            Ancillary = products.Length > 0 ? new(payUsd, shortfalls ?? 0, Sum(one => one.UnpaidUsd)) : null,
+        };
     }
 }

@@ -33,6 +33,13 @@ internal sealed record DaySeries(
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
     public ImmutableArray<Kilowatts?>? SparedKw { get; init; }
 
+    /// <summary>By product and hour. Null if the site sells no regulation or reserves, as is the next.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public ImmutableArray<ProductPrices>? Products { get; init; }
+
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public ImmutableArray<Headroom?>? Headroom { get; init; }
+
     /// <summary>Lays recent messages, in any order, over what was kept of the day.</summary>
     /// <param name="confirms">Whether the day's set-points are confirmed. If not, each is taken to have been sent.</param>
     public static DaySeries Of(
@@ -48,7 +55,13 @@ internal sealed record DaySeries(
         var issued = messages.OfType<SetPointIssued>().ToLookup(one => one.Interval.Index);
         var left = messages.OfType<SetPointPublished>().ToLookup(one => one.Interval.Index);
         var published = messages.OfType<RealTimePricePublished>().ToLookup(one => one.Interval.Index);
-        MeterRead? Read(int i) => reads[i].MaxBy(one => new Figure(0, one.Status, one.KnownAt), Figure.Rank);
+        static MeterRead? Firmest(IEnumerable<MeterRead> some) =>
+            some.MaxBy(one => new Figure(0, one.Status, one.KnownAt), Figure.Rank);
+        MeterRead? Read(int i) => Firmest(reads[i]);
+        Headroom? Spare(int i) =>
+            Firmest(reads[i].Where(one => one.Headroom is not null))?.Headroom ?? kept?.Headroom?.ElementAtOrDefault(i);
+        ProductPrices Prices(string product, int place) =>
+            new(product, Lay(day.Hours, kept?.Products?[place].UsdPerMwh, standing.PricesOf(product).Price));
 
         // A curve was cleared against the first price of its interval, whatever that became later.
         Kilowatts? Sent(int i) =>
@@ -74,6 +87,8 @@ internal sealed record DaySeries(
             && spared.Any(kw => kw is { Value: not 0 })
                 ? spared
                 : null,
+            Products = site.HasProducts ? [.. site.Products.Select((one, place) => Prices(one.Name, place))] : null,
+            Headroom = site.HasProducts ? [.. Enumerable.Range(0, day.Intervals).Select(Spare)] : null,
         };
 
         ImmutableArray<Kilowatts?>? Limits(ImmutableArray<Kilowatts?>? before, Func<SetPointIssued, Kilowatts?> limit)
@@ -83,8 +98,22 @@ internal sealed record DaySeries(
         }
     }
 
+    /// <summary>Null if the site sells no regulation or reserves.</summary>
+    public AncillaryDay? Sold(Site site, MarketDay day, BidHistory bid) =>
+        (Products, Headroom) is ({ } products, { } headroom)
+            ? new(
+                day,
+                site.Products,
+                (place, hour) =>
+                    bid.Award?.Products.KwOf(products[place].Product, hour)
+                    ?? (bid.IsAwardMissed ? default(Kilowatts) : null),
+                (place, hour) => products[place].UsdPerMwh[hour],
+                i => Ancillary.OrNone(headroom[i], isMetered: MeteredKw[i] is not null)
+            )
+            : null;
+
     /// <summary>Each interval's charges in the markets, not rounded to cents. Statements are Settlement's.</summary>
-    public ImmutableArray<Usd?> CostsUsd(Market market, MarketDay day, BidHistory bid)
+    public ImmutableArray<Usd?> CostsUsd(Site site, MarketDay day, BidHistory bid)
     {
         TradedInterval At(int i) =>
             new(
@@ -95,21 +124,24 @@ internal sealed record DaySeries(
             );
         return
         [
-            .. new TradedDay(market, day, At)
+            .. new TradedDay(site.Market, day, At) { Ancillary = Sold(site, day, bid) }
                 .Intervals()
-                .Select(one => one.TotalUsd is { } cost ? new Usd(decimal.Round(cost.Value, 6)) : (Usd?)null),
+                .Select(one => Fine(one.TotalUsd)),
         ];
     }
 
+    public static Usd? Fine(Usd? amount) => amount is { } known ? new(decimal.Round(known.Value, 6)) : null;
+
     /// <summary>Null without a battery, or while a price or a reading is missing.</summary>
-    /// <param name="tariff">From the day's statement.</param>
-    public BatteryResult? Value(Site site, MarketDay day, TariffDay? tariff)
+    /// <param name="settled">It gives the tariff's line and the ancillary pay.</param>
+    public BatteryResult? Value(Site site, MarketDay day, DaySettled settled)
     {
         if (
             site.Battery is not { } battery
             || RealTimeUsdPerMwh.Contains(null)
             || BatteryKw.Contains(null)
             || StoredKwh.Contains(null)
+            || (site.HasProducts && !settled.Missing.IsEmpty)
         )
         {
             return null;
@@ -124,7 +156,7 @@ internal sealed record DaySeries(
             uncurtailed.Add(price, power.Value);
         }
 
-        value.Add(tariff);
+        value.Add(DayStatement.Of(settled));
         var model = BatteryModel.ByInterval(battery, site.Market);
         var bound = Bound.Of(
             site,
@@ -135,10 +167,11 @@ internal sealed record DaySeries(
             StoredKwh[^1]!.Value.ToDouble()
         );
 
-        // A day's bound knows only prices, so it takes what the tariff and curtailment saved as given.
+        // A day's bound knows only energy prices, so it takes ancillary pay, the tariff and curtailment as given.
         return new(value.ValueUsd, value.WearUsd, bound + value.ValueUsd - uncurtailed.ValueUsd)
         {
-            TariffSavingUsd = tariff is null ? null : value.TariffUsd,
+            TariffSavingUsd = settled.Tariff is null ? null : value.TariffUsd,
+            AncillarySavingUsd = site.HasProducts ? value.AncillaryUsd : null,
         };
     }
 
@@ -147,14 +180,21 @@ internal sealed record DaySeries(
         [.. Enumerable.Range(0, count).Select(i => recent(i) ?? (kept?.Length == count ? kept.Value[i] : null))];
 }
 
+/// <param name="UsdPerMwh">By hour, for each MW that is held.</param>
+internal sealed record ProductPrices(string Product, ImmutableArray<UsdPerMwh?> UsdPerMwh);
+
 /// <param name="SavingUsd">Against an idle battery with the same bid, after wear.</param>
 /// <param name="BoundUsd">
 /// The most that it could have saved, between the energy that it began and ended the day with. A tariff bills the month
-/// as a whole, so what it saved on that counts as it was.
+/// as a whole, so what it saved on that counts as it was. So does ancillary pay. Such a day has no capture.
 /// </param>
 internal sealed record BatteryResult(Usd SavingUsd, Usd WearUsd, Usd BoundUsd)
 {
     /// <summary>The part of the saving that is on the day's tariff line; null without a tariff.</summary>
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
     public Usd? TariffSavingUsd { get; init; }
+
+    /// <summary>The part that is pay for regulation and reserves; null if the site sells none.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public Usd? AncillarySavingUsd { get; init; }
 }

@@ -190,7 +190,6 @@ internal sealed record DayFacts(AccountOpened Account, MarketDay Day, Award? Awa
 
     private Kilowatts AwardKw(string product, int hour) => Award?.Products.KwOf(product, hour) ?? default;
 
-    // A battery that sent nothing for an interval that the utility has metered is taken to have had nothing to spare.
     private AncillaryDay? Sold()
     {
         foreach (var (product, clearedKw) in Award?.Products ?? [])
@@ -210,7 +209,7 @@ internal sealed record DayFacts(AccountOpened Account, MarketDay Day, Award? Awa
                 products,
                 (product, hour) => Award is null ? null : AwardKw(products[product].Name, hour),
                 (product, hour) => Prices.Of(SettlementFact.AncillaryPrice, products[product].Name).Price(hour),
-                i => Headrooms[i]?.Headroom ?? (Metered[i] is null ? null : Ancillary.NoHeadroom)
+                i => Ancillary.OrNone(Headrooms[i]?.Headroom, isMetered: Metered[i] is not null)
             )
             : null;
     }

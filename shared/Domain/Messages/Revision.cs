@@ -11,6 +11,9 @@ public sealed record Revision(
     bool Reaffirms
 )
 {
+    /// <summary>Given for ancillary prices.</summary>
+    public string? Product { get; init; }
+
     /// <param name="knownAt">Null for now.</param>
     /// <param name="option">What the user calls <paramref name="knownAt"/>.</param>
     /// <exception cref="InputException">It is in the future.</exception>
@@ -31,27 +34,37 @@ public sealed record Revision(
             : printable[..(char.IsLowSurrogate(printable[most]) ? most - 1 : most)];
     }
 
+    /// <summary>A misspelt name would be stored as the prices of a product that nobody sells.</summary>
+    /// <exception cref="InputException">The site sold its product on none of those days.</exception>
+    public void RequireSold(IReadOnlyList<RevisionEffect> days)
+    {
+        string[] sold = [.. days.SelectMany(day => day.Products).Distinct()];
+        if (Product is not null && days.Count > 0 && !sold.Contains(Product))
+        {
+            throw new InputException(
+                $"{Site} did not sell {Product} on the file's days. "
+                    + (sold.Length > 0 ? $"Name one of its products: {string.Join(", ", sold)}." : "It sold only energy.")
+            );
+        }
+    }
+
     /// <summary>Null if the file has nothing new for that day.</summary>
-    public IMessage? MessageFor(RevisionEffect day) =>
-        day.Values.IsEmpty ? null
-        : Fact == SettlementFact.MeterReading
-            ? new MeterRevised(
-                Site,
-                day.Day,
-                [.. day.Values.Select(one => new RevisedReading(one.Index, new(one.Value)))],
-                Status,
-                Source,
-                KnownAt
-            )
-        : new PricesRevised(
-            day.PricingPoint,
-            day.Day,
-            Fact == SettlementFact.DayAheadPrice ? PriceMarket.DayAhead : PriceMarket.RealTime,
-            [.. day.Values.Select(one => new RevisedPrice(one.Index, new(one.Value)))],
-            Status,
-            Source,
-            KnownAt
-        );
+    public IMessage? MessageFor(RevisionEffect day)
+    {
+        if (day.Values.IsEmpty)
+            return null;
+        if (Fact == SettlementFact.MeterReading)
+        {
+            var readings = day.Values.Select(one => new RevisedReading(one.Index, new(one.Value)));
+            return new MeterRevised(Site, day.Day, [.. readings], Status, Source, KnownAt);
+        }
+
+        var prices = ImmutableArray.CreateRange(day.Values, one => new RevisedPrice(one.Index, new(one.Value)));
+        var market = Fact == SettlementFact.DayAheadPrice ? PriceMarket.DayAhead : PriceMarket.RealTime;
+        return Product is null
+            ? new PricesRevised(day.PricingPoint, day.Day, market, prices, Status, Source, KnownAt)
+            : new AncillaryPricesPublished(day.PricingPoint, day.Day, Product, prices, Status, Source, KnownAt);
+    }
 }
 
 /// <summary>What a file has for one market day.</summary>
@@ -79,6 +92,9 @@ public sealed record RevisionEffect(
 {
     /// <summary>The versions of other days that would follow with it, as through a tariff's ratchet.</summary>
     public ImmutableArray<DaySettled> OtherDays { get; init; } = [];
+
+    /// <summary>The regulation and reserves that the site sells on that day.</summary>
+    public ImmutableArray<string> Products { get; init; } = [];
 }
 
 /// <summary>Asks for the effect on each of the days for which the site has an account.</summary>

@@ -8,11 +8,16 @@ const { useEffect, useRef } = preactHooks;
 /**
  * @typedef {(number | null)[]} Values
  * @typedef {{ label: string, values: Values, colour: string, unit: (value: number | null) => string,
- *   look?: "dashed" | "area" | "sloped" | "band-top" | "band-bottom", right?: boolean }} Trace
- *   A band's top comes just before its bottom.
+ *   look?: "dashed" | "area" | "sloped" | "band-top" | "band-bottom" | "layer" | "shade", right?: boolean,
+ *   on?: Trace, below?: boolean, sizes?: Values }} Trace
+ *   A band's top comes just before its bottom. A layer fills the space to the trace that it is on, or below, and the
+ *   legend shows its sizes. A shade is an area without a line.
  * @typedef {{ title: string, traces: Trace[], height?: number, range?: [number, number] }} Panel
  * @typedef {{ times: number[], zone: string, now?: number, pick?: (at: number) => void }} Axis Milliseconds.
  */
+
+/** How opaque each look's fill is. @type {Record<string, number>} */
+const FILLS = { area: 0.16, shade: 0.3, layer: 0.55 };
 
 /** A colour of the style sheet as it is now, light or dark. @param {HTMLElement} near @param {string} name */
 function resolve(near, name, opacity = 1) {
@@ -20,9 +25,9 @@ function resolve(near, name, opacity = 1) {
   return getComputedStyle(near).outlineColor.replace(/^rgb\((.*)\)$/, `rgba($1, ${opacity})`);
 }
 
-/** @param {HTMLElement} box @param {Panel} panel @param {{ current: Axis }} axis @returns {import("uplot").Options} */
-function options(box, panel, axis) {
-  const { zone } = axis.current;
+/** @param {HTMLElement} box @param {{ current: Panel }} shown @param {{ current: Axis }} axis @returns {import("uplot").Options} */
+function options(box, shown, axis) {
+  const [panel, { zone }] = [shown.current, axis.current];
   const isNarrow = box.clientWidth < 520;
   /** @type {import("uplot").Axis} */
   const quiet = {
@@ -62,23 +67,28 @@ function options(box, panel, axis) {
     ],
     series: [
       { label: "Time", value: (_, at) => (at ? moment(at, zone) : ""), class: "time" },
-      ...panel.traces.map(({ label, colour, unit, look, right }) => ({
+      ...panel.traces.map(({ label, colour, unit, look, right, sizes }) => ({
         label,
         scale: right ? "right" : "y",
-        value: (/** @type {unknown} */ _, /** @type {number | null} */ value) => (value === null ? "" : unit(value)),
+        /** @type {import("uplot").Series.Value} */
+        value: (_, value, series, i) =>
+          value === null ? "" : unit(sizes ? (shown.current.traces[series - 1]?.sizes?.[i ?? 0] ?? null) : value),
         stroke: () => resolve(box, colour, look?.startsWith("band") ? 0.25 : 1),
-        width: look?.startsWith("band") ? 0.5 : 1.5,
+        width: look === "shade" ? 0 : look?.startsWith("band") ? 0.5 : look === "layer" ? 0.01 : 1.5,
         dash: look === "dashed" ? [5, 4] : undefined,
-        fill: look === "area" ? () => resolve(box, colour, 0.16) : undefined,
+        fill: look && look in FILLS ? () => resolve(box, colour, FILLS[look]) : undefined,
         paths: look === "sloped" ? undefined : uPlot.paths.stepped?.({ align: 1 }),
         points: { show: false },
         class: look,
       })),
     ],
-    bands: panel.traces.flatMap((trace, i) =>
-      trace.look === "band-top"
-        ? [{ series: /** @type {[number, number]} */ ([i + 1, i + 2]), fill: () => resolve(box, trace.colour, 0.13) }]
-        : [],
+    bands: panel.traces.flatMap(
+      /** @returns {import("uplot").Band[]} */ ({ look, colour, on, below }, i) =>
+        look === "band-top"
+          ? [{ series: [i + 1, i + 2], fill: () => resolve(box, colour, 0.13) }]
+          : on
+            ? [{ series: [i + 1, panel.traces.indexOf(on) + 1], dir: below ? 1 : -1 }]
+            : [],
     ),
     hooks: {
       draw: [
@@ -97,13 +107,13 @@ function options(box, panel, axis) {
 export function Chart({ panel, axis }) {
   const box = useRef(/** @type {HTMLDivElement | null} */ (null));
   const plot = useRef(/** @type {import("uplot") | null} */ (null));
-  const latest = useRef(axis);
-  latest.current = axis;
+  const [latest, shown] = [useRef(axis), useRef(panel)];
+  [latest.current, shown.current] = [axis, panel];
   const data = /** @type {import("uplot").AlignedData} */ ([axis.times, ...panel.traces.map((trace) => trace.values)]);
 
   useEffect(() => {
     const element = /** @type {HTMLDivElement} */ (box.current);
-    const made = new uPlot(options(element, panel, latest), data, element);
+    const made = new uPlot(options(element, shown, latest), data, element);
     made.over.addEventListener("click", () =>
       latest.current.pick?.(Math.floor(made.posToVal(made.cursor.left ?? 0, "x"))),
     );

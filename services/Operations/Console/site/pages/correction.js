@@ -31,8 +31,11 @@ const choices = (values) => values.map((value) => [value, words(value)]);
 async function requestFrom(data) {
   const file = /** @type {File} */ (data.get("base64"));
   if (file.size > MOST_BYTES) throw new Problem(413, "The file may have 3 MB. Zip it, or use kilobid resettle --url.");
-  const given = ["kind", "status", "source", ...OPTIONS.map(([key]) => key)].filter((key) => text(data, key));
+  const given = ["status", "source", ...OPTIONS.map(([key]) => key)].filter((key) => text(data, key));
+  const [kind, product] = text(data, "kind").split("/");
   return {
+    kind,
+    product,
     name: file.name,
     base64: await base64(file),
     ...Object.fromEntries(given.map((key) => [key, key === "minutes" ? Number(text(data, key)) : text(data, key)])),
@@ -95,6 +98,9 @@ export function Correction({ site, done }) {
             choices: [
               ["real-time-price", "Real-time prices"],
               ["day-ahead-price", "Day-ahead prices"],
+              ...(site.ancillaryServices ?? []).map(
+                ({ name }) => /** @type {[string, string]} */ ([`ancillary-price/${name}`, `Prices of ${name}`]),
+              ),
               ["meter", "Meter readings"],
             ],
           }),

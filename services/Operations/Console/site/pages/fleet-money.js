@@ -17,6 +17,7 @@ import {
   siteLink,
   table,
 } from "../parts.js";
+import { incomeTable, productOf } from "./ancillary.js";
 import { chargeTitle } from "./money.js";
 
 const { useEffect, useRef, useState } = preactHooks;
@@ -37,6 +38,21 @@ const firmness = ({ incompleteDays, preliminaryDays }) =>
     preliminaryDays > 0 && badge(`${number(preliminaryDays)} preliminary`),
     incompleteDays + preliminaryDays === 0 && badge("Final", "good"),
   );
+
+/** With the products as one charge. @param {Row} one */
+const chargesOf = ({ lines, ancillary }) => [
+  ...lines.filter((line) => !productOf(line.charge)),
+  ...(ancillary ? [{ charge: "ancillary", amountUsd: ancillary.amountUsd }] : []),
+];
+
+/** @param {Children} name @param {Row} one @returns {import("./ancillary.js").Income} */
+const incomeOf = (name, { lines, ancillary }) => ({
+  name,
+  of: (charge) => lines.find((line) => line.charge === charge)?.amountUsd,
+  all: ancillary?.amountUsd,
+  shortfalls: ancillary?.shortfallIntervals,
+  unpaid: ancillary?.unpaidUsd,
+});
 
 /** @param {{ query: URLSearchParams }} props */
 export function FleetMoney({ query }) {
@@ -127,7 +143,7 @@ export function FleetMoney({ query }) {
         : [
             figures([
               ["Cost", usd(total.totalUsd), counted(total.days, "statement")],
-              ...total.lines.map(
+              ...chargesOf(total).map(
                 (line) => /** @type {[string, string]} */ ([chargeTitle(line.charge), usd(line.amountUsd)]),
               ),
               ["Batteries' saving", usd(total.savingUsd), `after wear, in ${number(total.valuedDays)} of them`],
@@ -145,6 +161,18 @@ export function FleetMoney({ query }) {
                 next && button("Next", turnTo([...after, next])),
               ),
             ),
+            total.ancillary &&
+              items.length > 0 &&
+              card(
+                "Income from regulation and reserves",
+                null,
+                incomeTable(
+                  chargeTitle(by),
+                  total.lines.map((line) => line.charge).filter(productOf),
+                  items.map((one) => incomeOf(one.key, one)),
+                  incomeOf("Total", total),
+                ),
+              ),
           ],
     ),
   ];
@@ -158,7 +186,9 @@ function rows(by, items, total, deeper) {
     { title: chargeTitle(by), cell: (one) => link(deeper(one.key), one.key), foot: "Total" },
     { title: "Status", cell: firmness },
     figure("Statements", (one) => number(one.days), true),
-    ...total.lines.map((line, i) => figure(chargeTitle(line.charge), (one) => usd(one.lines[i]?.amountUsd), true)),
+    ...chargesOf(total).map((line, i) =>
+      figure(chargeTitle(line.charge), (one) => usd(chargesOf(one)[i]?.amountUsd), true),
+    ),
     figure("Cost", (one) => usd(one.totalUsd)),
     figure("Saving", (one) => usd(one.savingUsd)),
     figure("Capture", (one) => percent(one.capture), true),

@@ -4,6 +4,7 @@ import { get, now, sitePath, useLoading } from "../api.js";
 import { Chart } from "../chart.js";
 import { addDays, battery, clock, dayOf, HOUR, iso, kw, kwh, percent, price, usd, words, zoneName } from "../format.js";
 import { badge, card, empty, figures, h, link, loaded, note, ratings, siteLink } from "../parts.js";
+import { capacityPanel, energyLimits, shortfalls } from "./ancillary.js";
 import { demandName } from "./tariff.js";
 
 const BEHIND = 18 * HOUR;
@@ -34,7 +35,7 @@ export function band({ netLoadKw, netLoadError: { meanKw, deviationKw }, netLoad
 }
 
 /** One row for each interval of a day. @param {Api["DayView"]} day */
-export function intervals({ start, site, series, costUsd, forecast, bid, demandPeriods }) {
+export function intervals({ start, site, series, costUsd, forecast, bid, demandPeriods, capacity }) {
   const minutes = site.market.realTimeMinutes;
   const submitted = bid.offers.findLast(({ answer }) => answer?.accepted)?.offer.quantityKw;
   return series.meteredKw.map((metered, i) => {
@@ -56,6 +57,11 @@ export function intervals({ start, site, series, costUsd, forecast, bid, demandP
       exportLimit: series.exportLimitKw?.[i] ?? null,
       demandPeriod: demandPeriods?.[hour] ?? null,
       cost: costUsd[i] ?? null,
+      awards: new Map(capacity?.awards.map((one) => [one.product, one.clearedKw[hour] ?? 0])),
+      floor: capacity?.floorKwh[hour] ?? null,
+      ceiling: capacity?.ceilingKwh[hour] ?? null,
+      isShortfall: capacity?.isShortfall[i] ?? null,
+      pay: capacity?.payUsd[i] ?? null,
     };
   });
 }
@@ -235,11 +241,14 @@ function panels(site, rows, last) {
               ...(last ? [trace("Planned", "second", kw, planned, { look: "dashed" })] : []),
             ],
           },
+          ...capacityPanel(site, rows),
           {
             title: hasWorth ? "Stored energy, kWh, and its worth, $/MWh on the right" : "Stored energy, kWh",
             range: [0, site.battery.energyKwh],
             traces: [
               trace("Stored", "first", kwh, (one) => one.stored, { look: "area" }),
+              ...energyLimits(rows),
+              ...shortfalls(rows, site.battery.energyKwh),
               ...(hasWorth ? [trace("Worth", "third", price, (one) => one.worth, { right: true })] : []),
             ],
           },

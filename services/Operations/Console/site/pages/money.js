@@ -18,6 +18,7 @@ import {
   siteLink,
   table,
 } from "../parts.js";
+import { income, incomeTable, productOf } from "./ancillary.js";
 import { bill, billRows } from "./bill.js";
 import { Correction } from "./correction.js";
 import { dayPicker, intervals, loadDay } from "./live.js";
@@ -35,20 +36,45 @@ function status(days) {
 }
 
 /** @param {Api["DaySettled"][]} days */
-const charges = (days) => [...new Set(days.flatMap((day) => day.lines ?? []).map((line) => line.charge))];
+const lineNames = (days) => [...new Set(days.flatMap((day) => day.lines ?? []).map((line) => line.charge))];
+
+/** All products are one charge. @param {string} line */
+const chargeOf = (line) => line.replace(/\/.*/, "");
+
+/** @param {Api["DaySettled"][]} days */
+const charges = (days) => [...new Set(lineNames(days).map(chargeOf))];
+
+/** The lines of single products. @param {Api["DaySettled"][]} days */
+const products = (days) => lineNames(days).filter(productOf);
 
 /** @param {string} charge */
 export const chargeTitle = (charge) => charge.charAt(0).toUpperCase() + charge.slice(1);
 
 /** What some days cost, in one charge or in all. @param {Api["DaySettled"][]} days @param {string} [charge] */
 export const cost = (days, charge) =>
-  sum(days.flatMap((day) => day.lines ?? []).map((line) => (!charge || line.charge === charge ? line.amountUsd : 0)));
+  sum(
+    days
+      .flatMap((day) => day.lines ?? [])
+      .map((line) => (!charge || [line.charge, chargeOf(line.charge)].includes(charge) ? line.amountUsd : 0)),
+  );
 
 /** @param {Result[]} results */
 const statementsOf = (results) => results.map((one) => one.statement);
 
-/** A tariff bills a month as a whole, so one day of it has no bound. @param {Result} result */
-const boundOf = ({ statement, battery }) => (statement.tariff ? undefined : battery?.boundUsd);
+/** A day's bound is of energy alone, so one with a tariff or products has none. @param {Api["DaySettled"]} day */
+const hasBound = (day) => !day.tariff && products([day]).length === 0;
+
+/** @param {Result} result */
+const boundOf = ({ statement, battery }) => (hasBound(statement) ? battery?.boundUsd : undefined);
+
+/** @param {Children} name @param {Api["DaySettled"][]} days @returns {import("./ancillary.js").Income} */
+const incomeOf = (name, days) => ({
+  name,
+  of: (charge) => cost(days, charge),
+  all: cost(days, "ancillary"),
+  shortfalls: sum(days.map((day) => day.shortfall?.intervals ?? 0)),
+  unpaid: sum(days.map((day) => day.shortfall?.unpaidUsd ?? 0)),
+});
 
 /** @param {Result[]} results */
 function totals(results) {
@@ -97,7 +123,16 @@ function Year({ site, query, user }) {
     });
     return table(`Statements by ${key}`, groups, [
       { title, cell: ([name]) => link(siteLink(site.name, "money", { [key]: name }), name), foot: "Total" },
-      { title: "Status", cell: ([, results]) => status(results.map((one) => one.statement)) },
+      {
+        title: "Status",
+        cell: ([, results]) =>
+          h(
+            "span",
+            { class: "badges" },
+            status(statementsOf(results)),
+            results.some((one) => one.statement.shortfall) && badge("Shortfall", "warn"),
+          ),
+      },
       {
         title: key === "day" ? "Version" : "Days",
         numeric: true,
@@ -114,7 +149,7 @@ function Year({ site, query, user }) {
       amount("Cost", "total"),
       !!site.battery && amount("Saving", "saving"),
       !!site.battery &&
-        days.some((day) => !day.tariff) && {
+        days.some(hasBound) && {
           title: "Capture",
           numeric: true,
           wide: true,
@@ -134,6 +169,8 @@ function Year({ site, query, user }) {
     const months = [...new Set(items.map((one) => one.statement.day.slice(0, 7)))];
     const within = (/** @type {string} */ prefix) => items.filter((one) => one.statement.day.startsWith(prefix));
     const [month, all] = [query.get("month") ?? months.at(-1) ?? "", totals(items)];
+    const sold = products(statementsOf(items));
+    const column = (/** @type {string} */ line) => `${line.replace(/[-/]/g, "_")}_usd`;
     const downloads = (/** @type {string} */ period) => [
       button("CSV", () =>
         downloadCsv(`${site.name}-${period}`, [
@@ -142,11 +179,12 @@ function Year({ site, query, user }) {
             "day",
             "version",
             "status",
-            ...charges(statementsOf(items)).map((charge) => `${charge.replaceAll("-", "_")}_usd`),
+            ...charges(statementsOf(items)).map(column),
             "total_usd",
             "saving_usd",
             "wear_usd",
             "bound_usd",
+            ...(sold.length > 0 ? [...sold.map(column), "shortfall_intervals", "unpaid_usd"] : []),
           ],
           ...within(period).map(({ statement: one, battery }) => [
             one.site,
@@ -158,6 +196,8 @@ function Year({ site, query, user }) {
             battery?.savingUsd,
             battery?.wearUsd,
             boundOf({ statement: one, battery }),
+            ...sold.map((line) => cost([one], line)),
+            ...(sold.length > 0 ? [one.shortfall?.intervals ?? 0, one.shortfall?.unpaidUsd ?? 0] : []),
           ]),
         ]),
       ),
@@ -171,8 +211,9 @@ function Year({ site, query, user }) {
           usd(all.saving),
           `after wear, over ${counted(items.filter((one) => one.battery).length, "whole day")}`,
         ],
+        sold.length > 0 && ["Ancillary income", income(cost(statementsOf(items), "ancillary")), "counted in both"],
         !!site.battery &&
-          items.some((one) => !one.statement.tariff) && [
+          statementsOf(items).some(hasBound) && [
             "Capture",
             percent(all.capture),
             "of what perfect foresight would save",
@@ -187,6 +228,17 @@ function Year({ site, query, user }) {
           "month",
         ),
       ),
+      sold.length > 0 &&
+        card(
+          "Income from regulation and reserves",
+          null,
+          incomeTable(
+            "Month",
+            sold,
+            months.map((one) => incomeOf(one, statementsOf(within(one)))),
+            incomeOf("Total", statementsOf(items)),
+          ),
+        ),
       bills.length > 0 &&
         bill(
           bills,
@@ -204,7 +256,10 @@ function Year({ site, query, user }) {
           "A negative cost is income. The saving is against an idle battery with the same bids. ",
           bills.length > 0
             ? "A day's tariff line is what it adds to its month's bill, so a new peak shows on its day. Days with a tariff have no capture."
-            : "Capture holds each day against the best plan between the same two levels of energy.",
+            : statementsOf(items).some(hasBound) &&
+              "Capture holds each day against the best plan between the same two levels of energy.",
+          sold.length > 0 &&
+            " The saving includes ancillary income. Days with products have no capture; a backtest gives one for a period.",
         ]),
       ),
     ];
@@ -216,13 +271,17 @@ function Year({ site, query, user }) {
 function causes({ causes, missing, version }, zone) {
   const facts = causes.map(
     (one) =>
-      (one.fact === "earlier-peak"
-        ? "an earlier peak changed"
-        : `${counted(one.count, `${one.status} ${one.fact.replace(/-(price|reading)/, " $1")}`)}, ${one.changed} changed`) +
+      (one.product ? `${one.product}: ` : "") +
+      (one.fact === "headroom"
+        ? `the headroom changed in ${counted(one.count, "interval")}`
+        : one.fact === "earlier-peak"
+          ? "an earlier peak changed"
+          : `${counted(one.count, `${one.status} ${one.fact.replace(/-(price|reading)/, " $1")}`)}, ${one.changed} changed`) +
       (one.source ? ` (${one.source})` : ""),
   );
   const lacks = missing.map(
-    (one) => `lacks the ${words(one.fact).toLowerCase()} from ${clock(one.from, zone)} to ${clock(one.to, zone)}`,
+    (one) =>
+      `lacks the ${one.product ? `price of ${one.product}` : words(one.fact).toLowerCase()} from ${clock(one.from, zone)} to ${clock(one.to, zone)}`,
   );
   return [...(version === 1 ? ["First statement"] : facts), ...lacks].join("; ");
 }
@@ -241,6 +300,7 @@ function Day({ site, day }) {
   );
   return loaded(loading, ([view, versions]) => {
     const [rows, last] = [intervals(view).filter(({ at }) => at <= now()), versions.at(-1)];
+    const awarded = view.capacity?.awards.map((one) => one.product) ?? [];
     const save = () =>
       downloadCsv(`${site.name}-${day}`, [
         [
@@ -252,6 +312,9 @@ function Day({ site, day }) {
           "battery_kw",
           "stored_kwh",
           "cost_usd",
+          ...(view.capacity
+            ? ["ancillary_usd", "shortfall", ...awarded.map((name) => `ancillary_${name.replaceAll("-", "_")}_kw`)]
+            : []),
         ],
         ...rows.map((one) => [
           iso(one.at),
@@ -262,6 +325,9 @@ function Day({ site, day }) {
           one.batteryKw,
           one.stored,
           one.cost,
+          ...(view.capacity
+            ? [one.pay, one.isShortfall === null ? null : one.isShortfall ? "yes" : "no", ...one.awards.values()]
+            : []),
         ]),
       ]);
     return [
@@ -273,7 +339,19 @@ function Day({ site, day }) {
           ...charges([last])
             .slice(2)
             .map((charge) => /** @type {[string, string]} */ ([chargeTitle(charge), usd(cost([last], charge))])),
+          !!last.shortfall && [
+            "Shortfall",
+            counted(last.shortfall.intervals, "interval"),
+            `from ${clock(last.shortfall.first, zone)}; ${usd(last.shortfall.unpaidUsd)} unpaid`,
+          ],
         ]),
+      last &&
+        products([last]).length > 0 &&
+        card(
+          "Income from regulation and reserves",
+          null,
+          incomeTable("Day", products([last]), [incomeOf(day, [last])]),
+        ),
       card(
         `Versions of ${day}`,
         [
@@ -319,6 +397,11 @@ function Day({ site, day }) {
               { title: "Metered", numeric: true, cell: (one) => kw(one.metered) },
               { title: "Battery", numeric: true, wide: true, cell: (one) => kw(one.batteryKw) },
               { title: "Stored", numeric: true, wide: true, cell: (one) => kwh(one.stored) },
+              !!view.capacity && {
+                title: "Ancillary",
+                numeric: true,
+                cell: (one) => (one.isShortfall ? badge("Shortfall", "warn") : usd(one.pay)),
+              },
               { title: "Cost", numeric: true, cell: (one) => usd(one.cost) },
             ],
             "tall",
