@@ -10,6 +10,7 @@ internal sealed class PriceDownload(
     PriceSource source,
     Market market,
     DateInterval period,
+    int seriesCount,
     Terminal terminal,
     CancellationToken cancel
 )
@@ -18,15 +19,23 @@ internal sealed class PriceDownload(
 
     private int _daysDone;
 
-    public async Task<(string Directory, int Prices, int IncompleteDays)> SaveAsync(PriceMarket kind, string parent)
+    /// <param name="product">Null for energy.</param>
+    public async Task<(string Directory, int Prices, int IncompleteDays)> SaveAsync(
+        PriceMarket kind,
+        string parent,
+        string? product = null
+    )
     {
-        var series = kind == PriceMarket.DayAhead ? SeriesKind.DayAheadPrice : SeriesKind.RealTimePrice;
         var locationId = market.Location.All(char.IsAsciiDigit) ? market.Location : null;
-        var (directory, saved) = (Path.Combine(parent, kind.Name()), 0);
+        var first = new PriceQuery(source, market, locationId, period.Start, kind, Final: kind == PriceMarket.RealTime)
+        {
+            Product = product,
+        };
+        var (series, directory, saved) = (first.SeriesKind, Path.Combine(parent, product ?? kind.Name()), 0);
         var (lacking, preliminary) = (new List<LocalDate>(), new List<LocalDate>());
         foreach (var day in period)
         {
-            var query = new PriceQuery(source, market, locationId, day, kind, Final: kind == PriceMarket.RealTime);
+            var query = first with { Day = day };
             var found = await FetchAsync(query);
             if (found.IsEmpty && query.Final)
             {
@@ -40,7 +49,7 @@ internal sealed class PriceDownload(
             if (!found.IsEmpty)
                 Save(directory, series, query, found);
             saved += found.Length;
-            terminal.Progress("Days", ++_daysDone, 2 * period.Length);
+            terminal.Progress("Days", ++_daysDone, seriesCount * period.Length);
         }
 
         if (saved == 0)

@@ -14,8 +14,7 @@ internal static class SettledPrices
         foreach (var day in find.Days)
         {
             var stream = await replay.ReadAsync(SettlementService.Definition, StreamId.Of(find.PricingPoint, day));
-            var standing = StandingFigures.Of(stream.Facts);
-            var prices = find.Market == PriceMarket.DayAhead ? standing.DayAhead : standing.RealTime;
+            var prices = StandingFigures.Of(stream.Facts).Of(find.Market, find.Product);
             for (var i = 0; i < 25 * 60 / find.PricingPoint.RealTimeMinutes; i++)
             {
                 if (prices[i] is { } price)

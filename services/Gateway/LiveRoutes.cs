@@ -147,6 +147,8 @@ internal static class LiveRoutes
             var (rules, price) = (BidAdapters.RulesOf(link.Bids), feeds[^1].RealTimePrice(begun));
             if (days[^1].Bid.FellBackAt is { } tried && await PricesUploadedAsync(market, date, journal) > tried)
                 await journal.DecideAsync(id, (SiteDay day) => day.Bid.NoteHistory(isCorrection: false, now));
+            if (await HasGainedProductAsync(site, days[^1].Bid, date, journal))
+                await journal.DecideAsync(id, (SiteDay day) => day.Bid.NoteHistory(isCorrection: true, now));
             await journal.DecideAsync(id, (SiteDay day) => day.Bid.Reopen(operated.Opening(site, date, now)));
             await journal.DecideAsync(id, (SiteDay day) => day.TickBid(now, rules, controls, feeds[^1]));
             await journal.DecideAsync(id, (SiteDay day) =>
@@ -176,6 +178,23 @@ internal static class LiveRoutes
         }
 
         return last;
+    }
+
+    // Whether the prices of a product that the plan leaves out have come since it was made.
+    private static async ValueTask<bool> HasGainedProductAsync(Site site, MarketBid bid, LocalDate day, Journal journal)
+    {
+        if (!site.HasProducts || bid.TriedAt is not { } tried)
+            return false;
+        var offered = (bid.History.Planned!.Capacity ?? []).SelectMany(block => block.Prices, (_, one) => one.Product);
+        var leftOut = site.Products.Select(product => product.Name).Except(offered).ToArray();
+        foreach (var date in new DateInterval(day.PlusDays(-7), day.PlusDays(-1)).Where(_ => leftOut.Length > 0))
+        {
+            var feed = await journal.LoadAsync<PriceFeed>(StreamId.Of(site.Market.PricingPoint, date));
+            if (leftOut.Any(product => feed.PricedAt(product) > tried))
+                return true;
+        }
+
+        return false;
     }
 
     // A curve starts from the price before; without a price model, current timing takes the interval's own.

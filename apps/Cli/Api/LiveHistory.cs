@@ -36,12 +36,26 @@ internal sealed record LiveHistory(ImmutableArray<HistoryDay> Power, ImmutableAr
             );
         }
 
-        if (wantsPrices && history.Prices.Length < PriceForecaster.LeastDays)
+        var pricedDays = history.Prices.Count(day => !day.DayAheadUsdPerMwh.IsEmpty);
+        if (wantsPrices && pricedDays < PriceForecaster.LeastDays && needs.LearningPriceDays >= PriceForecaster.LeastDays)
         {
             terminal.Warn(
-                $"The site's files have both prices for {history.Prices.Length} of the last {needs.LearningPriceDays} days. "
+                $"The site's files have both prices for {pricedDays} of the last {needs.LearningPriceDays} days. "
                     + "Until its location has about three weeks of them, it falls back to persistence and the receding "
                     + "horizon. kilobid prices download fetches more."
+            );
+        }
+
+        var lastWeek = history.Prices.Where(day => day.Day > site.Market.IntervalAt(now).Day.PlusDays(-7));
+        var unpriced = site
+            .Products.Select(product => product.Name)
+            .Except(lastWeek.SelectMany(day => day.Products ?? [], (_, one) => one.Product))
+            .ToArray();
+        if (unpriced.Length > 0 && !file.Link.Prices.HasProducts)
+        {
+            terminal.Warn(
+                $"The site's files have no prices of the last week for {unpriced.Quote()}. A product is offered only "
+                    + "while its location has some, so push them each day."
             );
         }
 

@@ -22,6 +22,10 @@ internal sealed class DownloadCommand : KilobidCommand
     );
     private readonly PeriodOptions _period = new();
     private readonly Flag _hourly = new("--hourly", "Hourly real-time prices, in place of five-minute ones.");
+    private readonly Flag _ancillary = new(
+        "--ancillary",
+        "Also the prices of regulation and reserves, in a directory for each. Only nyiso has them, by zone."
+    );
     private readonly TextOption _out = new(
         "--out DIR",
         "Files go in day-ahead and real-time under it, where kilobid init looks. [default: .]"
@@ -30,7 +34,7 @@ internal sealed class DownloadCommand : KilobidCommand
 
     public DownloadCommand()
         : base("download", "Save a period's day-ahead and real-time prices as clean files, a day in each.") =>
-        Takes([_source, _location, .. _period.All, _hourly, _out, _url]);
+        Takes([_source, _location, .. _period.All, _hourly, _ancillary, _out, _url]);
 
     public override IEnumerable<(string, string)> Examples =>
         [
@@ -50,6 +54,10 @@ internal sealed class DownloadCommand : KilobidCommand
                 $"--location is '{location}', but Web Services take the location's number, as 4008."
             );
         }
+
+        string[] products = parsed.GetValue(_ancillary) ? [.. NyisoProducts.Names] : [];
+        if (products.Length > 0 && source != PriceSource.Nyiso)
+            throw new InputException($"{source.Name()} has no ancillary prices. Leave out --ancillary.");
 
         var address = source switch
         {
@@ -73,13 +81,17 @@ internal sealed class DownloadCommand : KilobidCommand
             default,
             default
         );
-        var download = new PriceDownload(prices, source, market, period, Terminal, Interrupt.Finish);
+        var download = new PriceDownload(prices, source, market, period, 2 + products.Length, Terminal, Interrupt.Finish);
         var directory = parsed.GetValue(_out) ?? ".";
+        var saved = new[]
+        {
+            await download.SaveAsync(PriceMarket.DayAhead, directory),
+            await download.SaveAsync(PriceMarket.RealTime, directory),
+        }.ToList();
+        foreach (var product in products)
+            saved.Add(await download.SaveAsync(PriceMarket.DayAhead, directory, product));
         var sheet = Sheet.Of(
-            [
-                await download.SaveAsync(PriceMarket.DayAhead, directory),
-                await download.SaveAsync(PriceMarket.RealTime, directory),
-            ],
+            saved,
             new("directory", "Saved in", one => one.Directory),
             new("prices", "Prices", one => (decimal)one.Prices, 0),
             new("incompleteDays", "Incomplete days", one => (decimal)one.IncompleteDays, 0)

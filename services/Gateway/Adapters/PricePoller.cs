@@ -45,7 +45,20 @@ internal sealed class PricePoller(AdapterContext context, Roster roster, PriceSo
     // Five seconds, doubled each time up to five minutes.
     private static Duration WaitAfter(int failures) => Duration.FromSeconds(Math.Min(300, 5 << Math.Min(failures, 6)));
 
-    private static IEnumerable<PriceQuery> Queries(SiteConfigured site, Instant now)
+    // Each product goes with the day-ahead price of energy.
+    private static IEnumerable<PriceQuery> Queries(SiteConfigured[] sites, Instant now)
+    {
+        var products = sites
+            .Where(_ => sites[0].Link.Prices.HasProducts)
+            .SelectMany(site => site.Site.Products, (_, product) => (string?)product.Name)
+            .Distinct()
+            .ToArray();
+        return from query in EnergyQueries(sites[0], now)
+            from product in query.Kind == PriceMarket.DayAhead ? products.Prepend(null) : [null]
+            select query with { Product = product };
+    }
+
+    private static IEnumerable<PriceQuery> EnergyQueries(SiteConfigured site, Instant now)
     {
         var (market, today) = (site.Site.Market, site.Site.Market.IntervalAt(now).Day);
         PriceQuery Query(int back, PriceMarket kind, bool final = false) =>
@@ -73,8 +86,8 @@ internal sealed class PricePoller(AdapterContext context, Roster roster, PriceSo
                     site.Link.Prices != PriceSource.Push
                     && (!site.Retired || now < site.KnownAt + Duration.FromDays(CatchUpDays))
                 )
-                .DistinctBy(site => site.Site.Market.PricingPoint)
-                .SelectMany(site => Queries(site, now).Index())
+                .GroupBy(site => site.Site.Market.PricingPoint)
+                .SelectMany(sites => Queries([.. sites], now).Index())
                 .OrderBy(one => one.Index)
                 .Select(one => one.Item),
         ];

@@ -2,7 +2,7 @@ using Kilobid.TimeSeries;
 
 namespace Kilobid.Gateway.Adapters;
 
-/// <summary>One day of one of a location's two prices.</summary>
+/// <summary>One day of one of a location's prices.</summary>
 /// <param name="Final">The real-time prices that the market has confirmed, and not the first ones.</param>
 internal sealed record PriceQuery(
     PriceSource Source,
@@ -16,12 +16,18 @@ internal sealed record PriceQuery(
     /// <summary>Only the last few hours, from a source whose files have them too late.</summary>
     public bool Recent { get; init; }
 
+    /// <summary>Given for the day-ahead price of a regulation or reserve product.</summary>
+    public string? Product { get; init; }
+
     public Firmness Status => Final || Kind == PriceMarket.DayAhead ? Firmness.Final : Firmness.Preliminary;
     public Duration Step => Kind == PriceMarket.DayAhead ? Duration.FromHours(1) : Market.IntervalLength;
     public Instant End => Market.Day(Day).End;
     public int Count => (int)((End - Market.Day(Day).Start) / Step);
     public bool IsHourly => Market.RealTimeMinutes == 60;
-    public SeriesKind SeriesKind => Kind == PriceMarket.DayAhead ? SeriesKind.DayAheadPrice : SeriesKind.RealTimePrice;
+    public SeriesKind SeriesKind =>
+        Product is not null ? SeriesKind.Of(Product)
+        : Kind == PriceMarket.DayAhead ? SeriesKind.DayAheadPrice
+        : SeriesKind.RealTimePrice;
 
     /// <summary>The hours or intervals that can have a price. What is said of a later one is a look ahead.</summary>
     public (int Index, Instant Start)[] Steps(Instant now) =>
@@ -42,5 +48,5 @@ internal sealed record PriceQuery(
         ];
 
     public PricesReported Report(ImmutableArray<RevisedPrice> prices, Instant now) =>
-        new(Market, Day, Kind, prices, Status, Source.Name(), now);
+        new(Market, Day, Kind, prices, Status, Source.Name(), now) { Product = Product };
 }

@@ -30,6 +30,7 @@ internal sealed class PriceSources(AdapterSettings settings) : IDisposable
             return query.Prices(query.Steps(now), Simulated(query, now));
         if (Zones.Conflict(query.Market.Location, query.LocationId) is { } conflict)
             throw new FeedException(conflict) { IsPassing = false };
+        var column = query.Product is null ? null : NyisoColumn(query, query.Product);
         if (query.Source == PriceSource.IsoneReports)
             return await new IsoneReports(_reports, query, now, ReadAsync).FetchAsync(known);
 
@@ -43,7 +44,7 @@ internal sealed class PriceSources(AdapterSettings settings) : IDisposable
 
         async Task<Series?> ReadAsync(FeedFile file, string location) =>
             await _files.GetAsync(file, now, cancel) is { } bytes
-                ? Read(file, bytes, new(query.SeriesKind) { Location = location })
+                ? Read(file, bytes, new(query.SeriesKind) { Location = location, Column = column })
                 : null;
     }
 
@@ -51,8 +52,19 @@ internal sealed class PriceSources(AdapterSettings settings) : IDisposable
 
     private static Series? Simulated(PriceQuery query, Instant now) =>
         now >= (query.Final ? query.End + Duration.FromDays(1) : query.Market.ResultsDue(query.Day))
-            ? SyntheticSeries.Day(query.Market, query.Day)[(int)query.Kind]
+            ? SyntheticSeries.Day(query.Market, query.Day)[(int)query.Kind] is var energy && query.Product is { } product
+                ? SyntheticSeries.Product(product, energy)
+                : energy
             : null;
+
+    private static string NyisoColumn(PriceQuery query, string product)
+    {
+        static FeedException Refused(string why) => new(why) { IsPassing = false };
+        if (query.LocationId is { } node && !Zones.IsNyisoZone(node))
+            throw Refused($"NYISO publishes ancillary prices by zone, and {node} is none. Push the prices of {product}.");
+        return NyisoProducts.ColumnOf(product)
+            ?? throw Refused($"NYISO has no product {product.Quote()}. It has {NyisoProducts.Names.Quote()}.");
+    }
 
     private Series? Read(FeedFile file, byte[] bytes, SeriesOptions options)
     {
@@ -92,10 +104,14 @@ internal sealed class PriceSources(AdapterSettings settings) : IDisposable
         if (query.Final && now.InZone(query.Market.TimeZone).Date < query.Day.PlusDays(NyisoFinalAfterDays))
             yield break;
         var report =
-            query.Kind == PriceMarket.DayAhead ? "damlbmp"
+            query.Product is not null ? "damasp"
+            : query.Kind == PriceMarket.DayAhead ? "damlbmp"
             : query.IsHourly ? "rtlbmp"
             : "realtime";
-        var name = $"{report}_{(query.LocationId is { } ptid && !Zones.IsNyisoZone(ptid) ? "gen" : "zone")}";
+        var name =
+            query.Product is not null ? report
+            : query.LocationId is { } ptid && !Zones.IsNyisoZone(ptid) ? $"{report}_gen"
+            : $"{report}_zone";
         yield return new(new(_nyiso, $"{report}/{query.Day:uuuuMMdd}{name}.csv"));
         if (now >= query.End + Duration.FromDays(1))
         {

@@ -15,7 +15,7 @@ internal sealed class SimulatedDevices(AdapterContext context, Roster roster)
 
     private readonly ConcurrentDictionary<string, DeviceSetPoint> _setPoints = new();
     private readonly Dictionary<string, (Instant At, double StoredKwh)> _states = [];
-    private readonly HashSet<PricingPoint> _priced = [];
+    private readonly HashSet<(PricingPoint, string Products)> _priced = [];
     private readonly Dictionary<(Market, LocalDate), Series[]> _days = [];
 
     public void Follow(DeviceSetPoint setPoint) => _setPoints[setPoint.Site] = setPoint;
@@ -26,9 +26,10 @@ internal sealed class SimulatedDevices(AdapterContext context, Roster roster)
         var messages = new List<IMessage>(
             roster
                 .Sites.Values.Where(one =>
-                    one.Link.Prices == PriceSource.Simulated && _priced.Add(one.Site.Market.PricingPoint)
+                    one.Link.Prices == PriceSource.Simulated
+                    && _priced.Add((one.Site.Market.PricingPoint, string.Join(',', one.Site.Products.Select(p => p.Name))))
                 )
-                .SelectMany(one => PriceHistory(one.Site.Market, now))
+                .SelectMany(one => PriceHistory(one.Site, now))
         );
         foreach (
             var site in roster
@@ -101,17 +102,19 @@ internal sealed class SimulatedDevices(AdapterContext context, Roster roster)
         return messages;
     }
 
-    private static IEnumerable<PriceHistoryUploaded> PriceHistory(Market market, Instant now) =>
+    private static IEnumerable<PriceHistoryUploaded> PriceHistory(Site site, Instant now) =>
         from back in Enumerable.Range(1, PriceDays)
-        let date = market.IntervalAt(now).Day.PlusDays(-back)
-        let series = SyntheticSeries.Day(market, date)
-        select new PriceHistoryUploaded(
-            market.PricingPoint,
-            date,
-            [.. series[0].Rows.Select(row => UsdPerMwh.Round(row.Value))],
-            [.. series[1].Rows.Select(row => UsdPerMwh.Round(row.Value))],
-            now
-        );
+        let date = site.Market.IntervalAt(now).Day.PlusDays(-back)
+        let series = SyntheticSeries.Day(site.Market, date)
+        let products = site.Products.Select(one =>
+            new ProductHistory(one.Name, Prices(SyntheticSeries.Product(one.Name, series[0])))
+        )
+        select new PriceHistoryUploaded(site.Market.PricingPoint, date, Prices(series[0]), Prices(series[1]), now)
+        {
+            Products = site.HasProducts ? [.. products] : null,
+        };
+
+    private static ImmutableArray<UsdPerMwh> Prices(Series series) => [.. series.Values.Select(UsdPerMwh.Round)];
 
     private IEnumerable<HistoryUploaded> History(Site site, LocalDate today, Instant now) =>
         from day in new DateInterval(today.PlusDays(-HistoryDays), today).Select(site.Market.Day)

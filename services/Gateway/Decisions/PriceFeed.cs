@@ -18,7 +18,7 @@ internal sealed record PriceFeed : IStreamState<PriceFeed, IPriceEvent>
     private StandingFigures Standing { get; init; }
     private (int DayAhead, int RealTime) History { get; init; } = (-1, -1);
 
-    private ImmutableHashSet<string> Products { get; init; } = [];
+    private ImmutableDictionary<string, Instant?> Products { get; init; } = [];
     private ImmutableDictionary<string, AncillaryHistoryLoaded> ProductHistory { get; init; } = [];
 
     private int Corrections { get; init; }
@@ -30,11 +30,14 @@ internal sealed record PriceFeed : IStreamState<PriceFeed, IPriceEvent>
     public UsdPerMwh? RealTimePrice(int interval) => Standing.RealTime.Price(interval);
 
     /// <summary>Whether a product's prices have been published, or it is known to have none on this day.</summary>
-    public bool IsPublished(string product) => Products.Contains(product);
+    public bool IsPublished(string product) => Products.ContainsKey(product);
+
+    /// <summary>When a product's prices were uploaded as history or, without that, first published.</summary>
+    public Instant? PricedAt(string product) =>
+        ProductHistory.GetValueOrDefault(product)?.KnownAt ?? Products.GetValueOrDefault(product);
 
     /// <param name="product">Null for energy.</param>
-    public UsdPerMwh? DayAheadPrice(string? product, int hour) =>
-        (product is null ? Standing.DayAhead : Standing.PricesOf(product)).Price(hour);
+    public UsdPerMwh? DayAheadPrice(string? product, int hour) => Standing.Of(PriceMarket.DayAhead, product).Price(hour);
 
     public bool IsComplete(MarketDay day) => HasDayAhead && Standing.RealTime.HasFirst(day.Intervals);
 
@@ -85,7 +88,7 @@ internal sealed record PriceFeed : IStreamState<PriceFeed, IPriceEvent>
     public Decision Decide(PricesRevised revised)
     {
         var (point, date, market, _, _, _, now) = revised;
-        var known = Of(market);
+        var known = Standing.Of(market);
         Figure Given(RevisedPrice one) => new(one.PriceUsdPerMwh.Value, revised.Status, now, revised.Source);
 
         // A price that has not been published is left out, or its publication would be taken for a repeat.
@@ -153,12 +156,11 @@ internal sealed record PriceFeed : IStreamState<PriceFeed, IPriceEvent>
             RealTimePricePublished or PricesRevised => this with { Standing = Standing.With(fact) },
             AncillaryPricesPublished prices => this with
             {
-                Products = Products.Add(prices.Product),
+                Products = IsPublished(prices.Product) ? Products : Products.Add(prices.Product, prices.KnownAt),
                 Standing = Standing.With(prices),
             },
             AncillaryHistoryLoaded history => this with
             {
-                UploadedAt = history.KnownAt,
                 ProductHistory = ProductHistory.SetItem(history.Product, history),
             },
             PricesCorrected corrected => this with { Corrections = corrected.Number },
@@ -190,7 +192,7 @@ internal sealed record PriceFeed : IStreamState<PriceFeed, IPriceEvent>
                 [
                     .. prices
                         .Select((price, i) => new RevisedPrice(i, price))
-                        .Where(one => Of(market)[one.Index] is null),
+                        .Where(one => Standing.Of(market)[one.Index] is null),
                 ],
                 now
             );
@@ -220,6 +222,4 @@ internal sealed record PriceFeed : IStreamState<PriceFeed, IPriceEvent>
             || (old.Value, old.Status) == (one.PriceUsdPerMwh.Value, report.Status)
             || !new Figure(one.PriceUsdPerMwh.Value, report.Status, report.KnownAt, report.Source).Outranks(old)
         );
-
-    private Figures Of(PriceMarket market) => market == PriceMarket.DayAhead ? Standing.DayAhead : Standing.RealTime;
 }

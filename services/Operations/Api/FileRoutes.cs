@@ -4,7 +4,7 @@ using Kilobid.TimeSeries;
 
 namespace Kilobid.Operations.Api;
 
-/// <param name="Kind">Its key under <c>data</c> in a site file, as <c>load</c>.</param>
+/// <param name="Kind">Its key under <c>data</c> in a site file, as <c>load</c>; for a product, <c>ancillary/NAME</c>.</param>
 /// <param name="Base64">The file's bytes, in any form that Kilobid reads.</param>
 internal sealed record HistoryFile(
     string Kind,
@@ -57,7 +57,7 @@ internal static class FileRoutes
             );
         }
 
-        if (priceFiles == 1)
+        if (series.Count(one => one.Kind is { Dimension: Dimension.Price, IsAncillary: false }) == 1)
             throw new InputException("Give both prices, day-ahead and real-time, or neither.");
         if (series.Length > priceFiles && PastSeries.Lacking(site, series).FirstOrDefault() is { } lacking)
             throw new InputException($"The site also has {lacking.Name}. Give all of its load and generation at once.");
@@ -73,6 +73,18 @@ internal static class FileRoutes
                 $"The files have no day in common within the last {PowerDays} days for load and generation, "
                     + $"or {PriceDays} for prices, so nothing was taken. "
                     + string.Join(" ", spans)
+            );
+        }
+
+        bool IsTaken(SeriesKind kind) =>
+            prices.Any(day =>
+                kind.IsAncillary ? (day.Products ?? []).Any(one => one.Product == kind.Product) : !day.DayAheadUsdPerMwh.IsEmpty
+            );
+        if (Array.Find(series, one => one.Kind.Dimension == Dimension.Price && !IsTaken(one.Kind)) is { } unused)
+        {
+            throw new InputException(
+                $"{unused.Source} runs from {unused.Start.Text()} to {unused.End.Text()}, and gives no whole day of "
+                    + $"the last {PriceDays}, so nothing was taken. Leave it out, or give a later one."
             );
         }
 
@@ -94,10 +106,11 @@ internal static class FileRoutes
 
     private static SeriesReading Read(HistoryFile file, Site site)
     {
-        var kinds = RecordingBuilder.KindsOf(site).ToArray();
-        var kind = Array.Find(kinds, one => one.Key == file.Kind)
+        static string Key(SeriesKind kind) => kind.Product is { } product ? ChargeLine.Of(product) : kind.Key;
+        SeriesKind[] kinds = [.. RecordingBuilder.KindsOf(site), .. RecordingBuilder.ProductKindsOf(site)];
+        var kind = Array.Find(kinds, one => Key(one) == file.Kind)
             ?? throw new InputException(
-                $"kind must be one that the site has: {string.Join(", ", kinds.Select(one => one.Key))}."
+                $"kind must be one that the site has: {string.Join(", ", kinds.Select(Key))}."
             );
         var options = new SeriesOptions(kind)
         {

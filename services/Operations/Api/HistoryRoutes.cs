@@ -16,10 +16,12 @@ internal sealed record HistoryDay(
 internal sealed record HistoryRequest(ImmutableArray<HistoryDay> Days, string? Reason = null);
 
 /// <summary>Every price of a day that has ended: by hour, and by interval.</summary>
+/// <param name="Products">Of regulation and reserves. With these, both lists of energy prices may be empty.</param>
 internal sealed record PriceHistoryDay(
     LocalDate Day,
     ImmutableArray<UsdPerMwh> DayAheadUsdPerMwh,
-    ImmutableArray<UsdPerMwh> RealTimeUsdPerMwh
+    ImmutableArray<UsdPerMwh> RealTimeUsdPerMwh,
+    ImmutableArray<ProductHistory>? Products = null
 );
 
 /// <param name="Market">As in the sites that are to learn from them.</param>
@@ -88,11 +90,14 @@ internal static class HistoryRoutes
     {
         var market = request.Market;
         LiveSite.Require(new("any", market, new()) { HasLoad = true }, new());
-        foreach (var (d, (date, dayAhead, realTime)) in request.Days.Index())
+        foreach (var (d, (date, dayAhead, realTime, products)) in request.Days.Index())
         {
             var day = market.Day(Require.Day($"days[{d}].day", date));
             if (day.End > now)
                 throw new InputException($"days[{d}] has not ended. Send its prices to a site's prices instead.");
+            RequireProducts($"days[{d}].products", products ?? [], day);
+            if (products is [_, ..] && dayAhead.IsEmpty && realTime.IsEmpty)
+                continue;
             Require.Hours($"days[{d}].dayAheadUsdPerMwh", dayAhead.Length, day);
             if (realTime.Length != day.Intervals)
             {
@@ -113,8 +118,24 @@ internal static class HistoryRoutes
                 day.DayAheadUsdPerMwh,
                 day.RealTimeUsdPerMwh,
                 now
-            )),
+            )
+            {
+                Products = day.Products is [_, ..] ? day.Products : null,
+            }),
         ];
+    }
+
+    private static void RequireProducts(string name, ImmutableArray<ProductHistory> products, MarketDay day)
+    {
+        if (products.Length > SiteValidator.MostProducts || products.CountBy(one => one.Product).Any(one => one.Value > 1))
+            throw new InputException($"{name} must list at most {SiteValidator.MostProducts} products, each once.");
+        foreach (var (i, (product, prices)) in products.Index())
+        {
+            if (!SiteValidator.IsProductName(product))
+                throw new InputException($"{name}[{i}].product must be a product's name as sites have it, as regulation-up.");
+            Require.Hours($"{name}[{i}].pricesUsdPerMwh", prices.Length, day);
+            Require.Within($"{name}[{i}]", prices, UsdPerMwh.Most);
+        }
     }
 
     [EndpointSummary("Upload past load and generation to forecast from or, with a reason, correct them.")]

@@ -5,7 +5,7 @@ namespace Kilobid.Operations.Api;
 /// <summary>Series from users' files as the days that the API takes.</summary>
 internal static class PastSeries
 {
-    /// <summary>The whole days, of so many before today, that have both prices.</summary>
+    /// <summary>The whole days, of so many before today, that have both prices of energy, or a product's.</summary>
     public static ImmutableArray<PriceHistoryDay> Prices(
         Market market,
         IEnumerable<Series> given,
@@ -18,17 +18,27 @@ internal static class PastSeries
             market.IntervalAt(now).Day
         );
         ImmutableArray<UsdPerMwh> Of(SeriesKind kind, MarketDay day, int count) =>
-            [.. series[kind].Resample(day.Start, (day.End - day.Start) / count, count).Select(UsdPerMwh.Round)];
+            series.GetValueOrDefault(kind) is { } one && one.Covers(day.Start, day.End)
+                ? [.. one.Resample(day.Start, (day.End - day.Start) / count, count).Select(UsdPerMwh.Round)]
+                : [];
         return
         [
-            .. new DateInterval(today.PlusDays(-days), today.PlusDays(-1))
-                .Select(market.Day)
-                .Where(day => series.Count == 2 && series.Values.All(one => one.Covers(day.Start, day.End)))
-                .Select(day => new PriceHistoryDay(
-                    day.Date,
-                    Of(SeriesKind.DayAheadPrice, day, day.Hours),
-                    Of(SeriesKind.RealTimePrice, day, day.Intervals)
-                )),
+            .. from day in new DateInterval(today.PlusDays(-days), today.PlusDays(-1)).Select(market.Day)
+            let dayAhead = Of(SeriesKind.DayAheadPrice, day, day.Hours)
+            let realTime = Of(SeriesKind.RealTimePrice, day, day.Intervals)
+            let hasEnergy = !dayAhead.IsEmpty && !realTime.IsEmpty
+            let products = series
+                .Keys.Where(kind => kind.IsAncillary)
+                .Select(kind => new ProductHistory(kind.Product!, Of(kind, day, day.Hours)))
+                .Where(one => !one.PricesUsdPerMwh.IsEmpty)
+                .ToImmutableArray()
+            where hasEnergy || !products.IsEmpty
+            select new PriceHistoryDay(
+                day.Date,
+                hasEnergy ? dayAhead : [],
+                hasEnergy ? realTime : [],
+                products.IsEmpty ? null : products
+            ),
         ];
     }
 

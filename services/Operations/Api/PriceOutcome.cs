@@ -33,7 +33,7 @@ internal sealed class PriceOutcome(PricesReported[] reports)
             var messages = await feed.ReadAsync(OpenDays.Select(day => StreamId.Of(Point, day)), false, cancel);
             var days = OpenDays.ToDictionary(day => day, day => StandingFigures.Of(messages[StreamId.Of(Point, day)]));
             foreach (var (day, index) in _open.Keys.ToArray())
-                Judge(day, index, (IsDayAhead ? days[day].DayAhead : days[day].RealTime)[index]);
+                Judge(day, index, days[day].Of(_first.Market, _first.Product)[index]);
         }
 
         // The feed has only the last week's prices, and a revision may be held back by a much older one.
@@ -86,7 +86,8 @@ internal sealed class PriceOutcome(PricesReported[] reports)
     {
         try
         {
-            var asked = audit.AskAsync<List<FoundPrice>>(new FindPrices(Point, _first.Market, OpenDays), cancel);
+            var find = new FindPrices(Point, _first.Market, OpenDays, _first.Product);
+            var asked = audit.AskAsync<List<FoundPrice>>(find, cancel);
             return await asked.WaitAsync(WaitForAudit, cancel) ?? [];
         }
         catch (Exception e) when (e is ApiProblem or TimeoutException)

@@ -4,7 +4,13 @@ namespace Kilobid.Operations.Api;
 
 internal sealed record TimedPrice(Instant Start, UsdPerMwh PriceUsdPerMwh);
 
-internal sealed record PricesRequest(PriceMarket Market, Firmness Status, ImmutableArray<TimedPrice> Prices);
+/// <param name="Product">One of the site's regulation or reserve products; left out for energy.</param>
+internal sealed record PricesRequest(
+    PriceMarket Market,
+    Firmness Status,
+    ImmutableArray<TimedPrice> Prices,
+    string? Product = null
+);
 
 /// <summary>The prices are stored, and all of them stand unless it says otherwise.</summary>
 internal sealed record PricesReceipt(
@@ -31,6 +37,8 @@ internal static class PriceRoutes
     {
         await PriceRights.RequireAsync(call);
         var (market, isDayAhead) = (call.Site.Market, request.Market == PriceMarket.DayAhead);
+        if (request.Product is { } product)
+            RequireProduct(call.Site, product, isDayAhead);
         Require.Within("priceUsdPerMwh", request.Prices.Select(one => one.PriceUsdPerMwh), UsdPerMwh.Most);
         var days = DataRoutes.ByDay(
             "prices",
@@ -52,19 +60,37 @@ internal static class PriceRoutes
                 request.Status,
                 call.Caller.Name,
                 call.Now
-            )),
+            )
+            {
+                Product = request.Product,
+            }),
         ];
         await call.SendAsync(reports);
         var outcome = new PriceOutcome(reports);
         await outcome.FollowAsync(feed, audit, call.Cancel);
-        var receipt = new PricesReceipt(call.Now, outcome.Ignored, [.. outcome.Warnings(), .. OfFeed(call.Link)]);
+        var receipt = new PricesReceipt(call.Now, outcome.Ignored, [.. outcome.Warnings(), .. OfFeed(call.Link, request)]);
         return receipt.Ignored.Length < request.Prices.Length
             ? TypedResults.Accepted((string?)null, receipt)
             : TypedResults.Ok(receipt);
     }
 
-    private static string[] OfFeed(SiteLink link) =>
-        link.Prices == PriceSource.Push
+    private static void RequireProduct(Site site, string product, bool isDayAhead)
+    {
+        var names = (site.AncillaryServices ?? []).Select(one => one.Name).ToArray();
+        if (!names.Contains(product))
+        {
+            throw new InputException(
+                $"product is {product.Quote()}, which {site.Name} does not sell. "
+                    + (names.Length == 0 ? "It has no ancillaryServices." : $"It sells {names.Quote()}.")
+            );
+        }
+
+        if (!isDayAhead)
+            throw new InputException($"market must be day-ahead for {product}, which has no real-time price.");
+    }
+
+    private static string[] OfFeed(SiteLink link, PricesRequest request) =>
+        link.Prices == PriceSource.Push || (request.Product is not null && !link.Prices.HasProducts)
             ? []
             :
             [

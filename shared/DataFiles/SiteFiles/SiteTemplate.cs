@@ -114,6 +114,8 @@ public sealed record SiteTemplate(
                 // "cyclesPerYear": 365,
               },
 
+              // {{string.Join("\n  // ", ProductTemplates.Of(Name))}}
+
               // Lets each hour's margin follow the expected gap between the two prices. Backtest it first.
               // "spreadBids": { "leastAlpha": 0.05, "mostAlpha": 0.99 },
 

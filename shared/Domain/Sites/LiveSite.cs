@@ -40,6 +40,18 @@ public sealed record LiveSite : IStreamState<LiveSite, ISiteEvent>
             );
         }
 
+        foreach (var name in site.Products.Select(product => product?.Name).OfType<string>())
+        {
+            if (link.Prices == PriceSource.Nyiso && NyisoProducts.ColumnOf(name) is null)
+            {
+                yield return (
+                    $"site.ancillaryServices.{name}.name",
+                    $"is not one that the nyiso feed has. Use one of {string.Join(", ", NyisoProducts.Names)}, "
+                        + "or push the location's prices"
+                );
+            }
+        }
+
         if (link.BidStepKw.Value is < 0 or > 1_000_000)
             yield return ("link.bidStepKw", "must be from 0 to 1,000,000");
         if (link.LocationId is { } id && (id.Length is 0 or > 12 || !id.All(char.IsAsciiDigit)))

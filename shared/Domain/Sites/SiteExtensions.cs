@@ -48,6 +48,12 @@ public static class SiteExtensions
                 : site;
     }
 
+    extension(PriceSource source)
+    {
+        /// <summary>Whether it has the prices of regulation and reserves. With any other, those are pushed.</summary>
+        public bool HasProducts => source is PriceSource.Nyiso or PriceSource.Simulated;
+    }
+
     extension(Battery battery)
     {
         public Kilowatts MostChargeKw => battery.ChargePowerKw ?? battery.PowerKw;

@@ -9,6 +9,12 @@ public readonly record struct StandingFigures(Figures DayAhead, Figures RealTime
     /// <summary>A product's ancillary prices, by hour.</summary>
     public Figures PricesOf(string product) => Products?.GetValueOrDefault(product) ?? default;
 
+    /// <param name="product">Null for energy.</param>
+    public Figures Of(PriceMarket market, string? product = null) =>
+        product is not null ? PricesOf(product)
+        : market == PriceMarket.DayAhead ? DayAhead
+        : RealTime;
+
     public static StandingFigures Of(IEnumerable<object> facts) =>
         facts.Aggregate(default(StandingFigures), (standing, fact) => standing.With(fact));
 

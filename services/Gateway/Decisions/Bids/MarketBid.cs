@@ -22,8 +22,11 @@ internal sealed record MarketBid : IStreamState<MarketBid, IBidEvent>
     public bool HasAnswered => !Answered.IsEmpty;
 
     /// <summary>When it was last tried with what history there was; null unless a fallback plan could still be replaced.</summary>
-    public Instant? FellBackAt =>
-        !IsClosed && History.Planned is { Fallback: not null } plan
+    public Instant? FellBackAt => History.Planned is { Fallback: not null } ? TriedAt : null;
+
+    /// <summary>The same for any plan that could still be replaced.</summary>
+    public Instant? TriedAt =>
+        !IsClosed && History.Planned is { } plan
             ? Instant.Max(plan.KnownAt, Reopened?.KnownAt ?? Instant.MinValue)
             : null;
 
