@@ -96,6 +96,11 @@ internal static class Samples
             "2019-07-02T04:00Z 1|2019-07-02T05:00Z 2",
             "Delivery Date,Hour Ending,Repeated Hour Flag,Settlement Point,Settlement Point Price\n7/1/2019,24:00,N,HB,1\n7/2/2019,01:00,N,HB,2\n"
         ),
+        ["ERCOT ancillary prices as the clock goes back"] = new(
+            "ancillary-price --column REGUP",
+            "2019-11-03T06:00Z 1|2019-11-03T07:00Z 2",
+            "Delivery Date,Hour Ending,Repeated Hour Flag,REGDN,REGUP \n11/03/2019,02:00,N,9,1\n11/03/2019,02:00,Y,9,2\n"
+        ),
         ["CAISO, unsorted, with components"] = new(
             "day-ahead-price",
             "2019-07-01T07:00Z 1|2019-07-01T08:00Z 2",

@@ -11,6 +11,32 @@ public sealed class DependencyReportTests(Servers servers)
     private volatile bool _isDown = true;
 
     [Fact]
+    public async Task Nyisos_feed_fetches_the_products_of_every_site_at_a_location_and_no_other()
+    {
+        var now = At("2019-07-01T10:02Z");
+        await using var server = await LocalServer.StartAsync((http, _) => FakeNyiso.Answer(http.Request.Path, now));
+        await using var bench = await StartAsync(servers, ("Nyiso:Url", server.Url), ("Clock:Start", "2019-07-01T10:02:00Z"));
+        foreach (var product in (string[])["regulation", "spinning-reserve"])
+        {
+            var site = BatterySite with { Name = product, AncillaryServices = [new(product, ServiceDirection.Up, 60, 0)] };
+            await bench.ConfigureAsync(site, new() { Prices = PriceSource.Nyiso });
+        }
+
+        using var sources = new PriceSources(bench.Context.Settings);
+        await using var polling = Run(stop =>
+            new PricePoller(bench.Context, bench.Roster, sources).RunAsync(bench.Bus, stop)
+        );
+        (string?, decimal)[] Tomorrow() =>
+            [
+                .. from report in bench.Heard<PricesReported>()
+                where report.Day > July1 && report.Product is not null
+                select (report.Product, report.Prices[3].PriceUsdPerMwh.Value),
+            ];
+        await UntilAsync("tomorrow's prices have come", () => Tomorrow().Length >= 2);
+        Assert.Equal([("regulation", 43), ("spinning-reserve", 13)], Tomorrow());
+    }
+
+    [Fact]
     public async Task A_feed_fails_while_any_of_its_reports_does_and_is_forgotten_when_no_site_uses_it()
     {
         const string Feed = "isone-reports prices of NEMA";

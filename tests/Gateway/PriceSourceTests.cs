@@ -114,6 +114,16 @@ public sealed class PriceSourceTests
         Assert.Equal(73, prices.Length);
     }
 
+    [Theory]
+    [InlineData("regulation-up", null, "NYISO has no product 'regulation-up'. It has 'regulation', ")]
+    [InlineData("regulation", "23512", "by zone, and 23512 is none")]
+    public async Task A_product_that_nyiso_cannot_price_says_why(string product, string? node, string why)
+    {
+        var query = Nyiso with { Kind = PriceMarket.DayAhead, Product = product, LocationId = node };
+        var fault = await Assert.ThrowsAsync<FeedException>(() => FetchAsync(query, _ => (404, "")));
+        Assert.Equal((false, true), (fault.IsPassing, fault.Message.Contains(why)));
+    }
+
     [Fact]
     public async Task A_number_that_is_another_zones_is_refused()
     {
@@ -152,10 +162,13 @@ public sealed class PriceSourceTests
         );
         (
             await Command.RunAsync(
-                $"prices download --source nyiso --location N.Y.C. --from 2019-11-02 --to 2019-11-03 --url {nyiso.Url} --out",
+                $"prices download --source nyiso --location N.Y.C. --from 2019-11-02 --to 2019-11-03 --ancillary"
+                    + $" --url {nyiso.Url} --out",
                 scratch.Directory
             )
         ).Succeeded();
+        var reserve = await Command.RunAsync("series --kind ancillary-price --format json", scratch["30-minute-reserve"]);
+        Assert.Equal((49, 30, 54), (reserve["intervals"], reserve["min"], reserve["max"]));
         var read = await Command.RunAsync("series --kind real-time-price --format csv", scratch["real-time"]);
         Assert.Equal(
             Enumerable.Range(0, 288).Concat(Enumerable.Range(0, 300)).Select(FakeNyiso.RealTime),

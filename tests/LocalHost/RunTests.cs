@@ -68,6 +68,20 @@ public sealed class RunTests(Servers servers) : IAsyncLifetime
     }
 
     [Fact]
+    public async Task Sites_at_one_location_share_the_prices_of_the_products_that_they_have_in_common()
+    {
+        const string Options = $"--from 2025-08-01 --to 2025-08-03 {Hourly} --set wind=null";
+        var site = _scratch.SiteWithProducts();
+        await SameAsBacktest.AssertAsync(site, $"{Options} --set ancillaryServices.regulation=null", RunAsync);
+        await SameAsBacktest.AssertAsync(site, $"{Options} --set name=plain --forecasts persistence", RunAsync);
+        await SameAsBacktest.AssertAsync(site, $"{Options} --set name=perfect --scenario perfect", RunAsync);
+        await SameAsBacktest.AssertAuditPassesAsync(_database);
+        (
+            await RunAsync($"{Options} --set name=other --set ancillaryServices.late.prices=reserve.csv", ["--site", site])
+        ).WasRefused("Other late prices", "already stored");
+    }
+
+    [Fact]
     public async Task Curves_clear_as_in_the_backtest_over_an_old_gap_and_a_first_model_and_replay_at_any_vector_width()
     {
         // The week from 9 June is the first with 14 whole days before it.

@@ -99,6 +99,39 @@ public sealed class PriceTests(RunningAccess running)
         await SendAsync(DayAhead(4, Firmness.Final, 24));
     }
 
+    [Fact]
+    public async Task A_products_prices_are_pushed_corrected_and_uploaded_apart_from_those_of_energy()
+    {
+        var site = BatterySite with
+        {
+            Name = "reserves",
+            Market = NewYork with { Location = "Reserves" },
+            AncillaryServices = [new("spin", ServiceDirection.Up, 60, 0)],
+        };
+        await Admin.AddAsync(site);
+        Task<Reply> PushAsync(PricesRequest prices, string? product = "spin") =>
+            Admin.SendAsync("POST", "sites/reserves/prices", prices with { Product = product });
+        (await PushAsync(DayAhead(5, Firmness.Final, 24), "spn")).WasRefused(400, "does not sell. It sells");
+        (await PushAsync(RealTime(5, Firmness.Final, (0, 1)))).WasRefused(400, "has no real-time price");
+        (await PushAsync(DayAhead(5, Firmness.Final, 23))).WasRefused(400, "each of the 24 hours");
+        Assert.Equal((202, 0, 0), Counts(await PushAsync(DayAhead(5, Firmness.Final, 24))));
+        Assert.Equal((202, 0, 0), Counts(await PushAsync(DayAhead(5, Firmness.Corrected, 1))));
+        Assert.Equal((202, 1, 1), Counts(await PushAsync(DayAhead(5, Firmness.Final, 24))));
+        Assert.Equal((202, 0, 0), Counts(await PushAsync(DayAhead(5, Firmness.Preliminary, 24), product: null)));
+
+        Task<Reply> UploadAsync(int price, string? reason = null)
+        {
+            var rows = Enumerable.Range(0, 24).Select(hour => $"{Start(6, hour * 12).Text()},{price}\n");
+            var file = Convert.ToBase64String(Packed.Utf8($"interval_start,usd_per_mwh\n{string.Concat(rows)}"));
+            var files = new HistoryFiles([new("ancillary/spin", "spin.csv", file)], reason);
+            return Admin.SendAsync("POST", "sites/reserves/history-files", files);
+        }
+
+        Assert.Equal(1, (await UploadAsync(4)).Get<int>("priceDays"));
+        Assert.Contains("Give a reason", Assert.Single((await UploadAsync(5)).Get<string[]>("warnings")));
+        Assert.Equal(1, (await UploadAsync(5, "The wrong column")).Get<int>("priceDays"));
+    }
+
     private static (int Status, int Ignored, int Warnings) Counts(Reply reply) =>
         (reply.Status, reply.Get<object[]>("ignored").Length, reply.Get<object[]>("warnings").Length);
 

@@ -4,6 +4,7 @@ import { get, Problem, send, sitePath } from "../api.js";
 import { counted, moment, words } from "../format.js";
 import { Confirm, field, fields, Form, reason, text } from "../forms.js";
 import { button, card, h, mayAct, note, siteLink } from "../parts.js";
+import { productsOf } from "./bid-capacity.js";
 import { settingsFrom, SiteFields } from "./site-form.js";
 
 const { useState } = preactHooks;
@@ -145,6 +146,7 @@ function History({ site, withPrices }) {
   const kinds = /** @type {[string, string, unknown][]} */ ([
     ["dayAheadPrice", "Day-ahead prices", withPrices],
     ["realTimePrice", "Real-time prices", withPrices],
+    ...productsOf(site).map((product) => [`ancillary/${product}`, `Prices of ${product}`, withPrices]),
     ["load", "Load", site.hasLoad],
     ["irradiance", "Irradiance", site.solar],
     ["windSpeed", "Wind speed", site.wind],

@@ -1,0 +1,61 @@
+using Kilobid.Gateway.Decisions;
+
+namespace Kilobid.Tests.Gateway;
+
+/// <summary>What the Gateway keeps and passes on of a product's prices.</summary>
+public sealed class ProductPriceTests
+{
+    private const string Reserve = "reserve";
+
+    private static readonly Instant Now = NewYork.ResultsDue(July1);
+
+    private PriceFeed _feed = new();
+
+    [Fact]
+    public void A_day_goes_out_once_when_it_is_whole_and_then_only_what_is_firmer_or_changed()
+    {
+        Assert.Empty(Report(1, 9, Firmness.Corrected).Events);
+        Assert.False(_feed.IsPublished(Reserve));
+        Assert.Null(Report(24, 5, Firmness.Final).Messages.Only<AncillaryPricesPublished>().Source);
+        Assert.Empty(Report(24, 5, Firmness.Final).Messages);
+
+        var corrected = Report(1, 9, Firmness.Corrected).Messages.Only<AncillaryPricesPublished>();
+        Assert.Equal(("feed", 1), (corrected.Source, corrected.Prices.Length));
+        Assert.Empty(_feed.Note(corrected).Events);
+        Assert.Empty(Report(24, 5, Firmness.Final).Messages);
+        Assert.Equal((9, 5), (_feed.DayAheadPrice(Reserve, 0)?.Value, _feed.DayAheadPrice(Reserve, 1)?.Value));
+        Assert.False(_feed.HasDayAhead);
+    }
+
+    [Fact]
+    public void Word_that_there_are_none_is_a_publication_and_prices_may_still_follow()
+    {
+        var none = new AncillaryPricesPublished(NewYork.PricingPoint, July1, Reserve, [], Firmness.Final, null, Now);
+        When(ref _feed, feed => feed.Decide(none));
+        Assert.Equal((true, null), (_feed.IsPublished(Reserve), _feed.DayAheadPrice(Reserve, 0)));
+        Assert.Empty(_feed.Decide(none).Messages);
+        Assert.Single(Report(24, 5, Firmness.Final).Messages);
+    }
+
+    [Fact]
+    public void History_is_only_learned_from_and_needs_a_correction_to_be_replaced()
+    {
+        var upload = new PriceHistoryUploaded(NewYork.PricingPoint, July1, [], [], Now)
+        {
+            Products = [new(Reserve, [.. Repeat(new UsdPerMwh(7), 24)])],
+        };
+        Assert.IsType<AncillaryHistoryLoaded>(Assert.Single(When(ref _feed, feed => feed.Decide(upload)).Messages));
+        Assert.Equal((false, null), (_feed.IsPublished(Reserve), _feed.DayAheadPrice(Reserve, 0)));
+
+        var later = upload with { KnownAt = Now + Duration.FromHours(1) };
+        Assert.Empty(_feed.Decide(later).Messages);
+        Assert.Single(_feed.Decide(later with { Correction = new("me", "The wrong column") }).Messages);
+    }
+
+    private Decision<IPriceEvent> Report(int hours, decimal price, Firmness status)
+    {
+        ImmutableArray<RevisedPrice> prices = [.. Enumerable.Range(0, hours).Select(h => new RevisedPrice(h, new(price)))];
+        var report = new PricesReported(NewYork, July1, PriceMarket.DayAhead, prices, status, "feed", Now);
+        return When(ref _feed, feed => feed.Decide(report with { Product = Reserve }));
+    }
+}
