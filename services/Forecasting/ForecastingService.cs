@@ -61,11 +61,12 @@ internal static class ForecastingService
         var asked = new List<IMessage>();
         if (day.PriceRequest is { } request && (await journal.LoadAsync<PriceForecastDay>(request.Stream)).Made is null)
             asked.Add(request);
-        if (day.ProductsRequest is { } all && await PastLoader.UnmadeAsync(all, new JournalSource(journal)) is { } unmade)
+        if (await PastLoader.UnmadeAsync(day.ProductsRequest, new JournalSource(journal)) is { } unmade)
             asked.Add(unmade);
         if (asked.Count > 0)
         {
-            await journal.DecideAsync(id, (ForecastDay _) => new Decision([], opening.Events.IsEmpty ? [] : [.. asked]));
+            var asking = new Decision([], opening.Events.IsEmpty ? [] : [.. asked]);
+            await journal.DecideAsync(id, (ForecastDay _) => asking);
             if (!day.HasGivenUp)
                 journal.Wait("the forecast of its location's prices");
             return;

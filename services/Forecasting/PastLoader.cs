@@ -108,10 +108,12 @@ internal static class PastLoader
 
     /// <summary>Null if each of its products has been forecast.</summary>
     public static async ValueTask<ProductForecastsRequested?> UnmadeAsync(
-        ProductForecastsRequested request,
+        ProductForecastsRequested? request,
         IStreams source
     )
     {
+        if (request is null)
+            return null;
         var unmade = new List<string>();
         foreach (var product in request.Products)
         {

@@ -1,5 +1,3 @@
-using Kilobid.TimeSeries;
-
 namespace Kilobid.DataFiles;
 
 /// <summary>NYISO's real-time prices: each is stamped at its end, and a dispatch may be shorter or longer than usual.</summary>

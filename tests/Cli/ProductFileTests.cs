@@ -20,7 +20,7 @@ public sealed class ProductFileTests : IDisposable
     [InlineData("\"sustainMinutes\": 30", "\"sustainMinutes\": -1", "must be from 0 to 1440")]
     [InlineData("\"sustainMinutes\": 30", "\"sustain\": 30", "Did you mean sustainMinutes?")]
     [InlineData("\"late\"", "\"reserve\"", "ancillaryServices has reserve twice")]
-    [InlineData("\"late\"", "\"re_serve\"", "must differ from the other products'")]
+    [InlineData("\"late\"", "\"re_serve\"", "must differ from the others")]
     [InlineData("\"late\"", "\"net-load\"", "is taken by a column")]
     [InlineData("\"late\"", "\"a,b\"", "ancillaryServices.3.name is 'a,b', but it must be 1 to 40 letters")]
     [InlineData(", \"prices\": \"late.csv\"", "", "ancillaryServices.late.prices is missing")]
@@ -39,7 +39,8 @@ public sealed class ProductFileTests : IDisposable
     [InlineData($"{Days} --set ancillaryServices=reserve", "must be a list in [ ]")]
     [InlineData($"{Days} --set ancillaryServices.lte.direction=up", "Did you mean ancillaryServices.late.direction?")]
     [InlineData(
-        "--from 2025-07-01 --to 2025-07-02 --set ancillaryServices.regulation=null --set ancillaryServices.reserve=null",
+        "--from 2025-07-01 --to 2025-07-02 --set ancillaryServices.regulation=null"
+            + " --set ancillaryServices.reserve=null",
         "No product of ancillaryServices has prices for 2025-07-01 to 2025-07-02"
     )]
     public async Task So_is_a_wrong_option(string options, string message) =>
@@ -110,8 +111,8 @@ public sealed class ProductFileTests : IDisposable
         Assert.Equal(5, products.Length);
         foreach (var product in products)
         {
-            var loss = product.GetProperty("pinball").GetDouble() / product.GetProperty("persistencePinball").GetDouble();
-            Assert.InRange(loss, 0, 0.9);
+            var plain = product.GetProperty("persistencePinball").GetDouble();
+            Assert.InRange(product.GetProperty("pinball").GetDouble(), 0, 0.9 * plain);
             Assert.InRange(product.GetProperty("quantileCoverage").GetProperty("p90").GetDouble(), 0.87, 0.93);
         }
     }
@@ -138,10 +139,8 @@ public sealed class ProductFileTests : IDisposable
     {
         var (command, path) = ($"series --format json --kind ancillary-price{location}", Checkout.RealFormat(file));
         var read = await Command.RunAsync(command, path, "--column", column);
-        Assert.Equal(
-            (start, hours, 60, mean),
-            (read.Json.GetProperty("start").GetString(), read["intervals"], read["minutes"], decimal.Round(read["mean"], 6))
-        );
+        Assert.Equal(start, read.Json.GetProperty("start").GetString());
+        Assert.Equal((hours, 60, mean), (read["intervals"], read["minutes"], decimal.Round(read["mean"], 6)));
         (await Command.RunAsync(command, path)).WasRefused("several columns", $"'{column}'", "--column");
     }
 }

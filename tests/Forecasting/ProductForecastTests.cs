@@ -6,7 +6,10 @@ public sealed class ProductForecastTests
 {
     private const string Reserve = "reserve";
 
-    private static readonly Site Site = ValueSite with { AncillaryServices = [new(Reserve, ServiceDirection.Up, 60, 0)] };
+    private static readonly Site Site = ValueSite with
+    {
+        AncillaryServices = [new(Reserve, ServiceDirection.Up, 60, 0)],
+    };
 
     [Theory]
     [InlineData(ForecastKind.Learned)]
@@ -110,7 +113,11 @@ public sealed class ProductForecastTests
     {
         var past = new Past(NewYork);
         foreach (var day in Enumerable.Range(1, days).Select(back => past[date.PlusDays(-back)]))
-            day.AncillaryPrices = day.AncillaryPrices.Add(Reserve, [.. Enumerable.Range(0, day.Day.Hours).Select(priceOf)]);
+        {
+            double[] prices = [.. Enumerable.Range(0, day.Day.Hours).Select(priceOf)];
+            day.AncillaryPrices = day.AncillaryPrices.Add(Reserve, prices);
+        }
+
         return past;
     }
 }

@@ -15,10 +15,11 @@ public sealed class DependencyReportTests(Servers servers)
     {
         var now = At("2019-07-01T10:02Z");
         await using var server = await LocalServer.StartAsync((http, _) => FakeNyiso.Answer(http.Request.Path, now));
-        await using var bench = await StartAsync(servers, ("Nyiso:Url", server.Url), ("Clock:Start", "2019-07-01T10:02:00Z"));
+        await using var bench = await StartAsync(servers, ("Nyiso:Url", server.Url), ("Clock:Start", now.Exact()));
         foreach (var product in (string[])["regulation", "spinning-reserve"])
         {
-            var site = BatterySite with { Name = product, AncillaryServices = [new(product, ServiceDirection.Up, 60, 0)] };
+            var sold = new AncillaryService(product, ServiceDirection.Up, 60, 0);
+            var site = BatterySite with { Name = product, AncillaryServices = [sold] };
             await bench.ConfigureAsync(site, new() { Prices = PriceSource.Nyiso });
         }
 

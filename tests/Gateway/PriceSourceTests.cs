@@ -167,7 +167,8 @@ public sealed class PriceSourceTests
                 scratch.Directory
             )
         ).Succeeded();
-        var reserve = await Command.RunAsync("series --kind ancillary-price --format json", scratch["30-minute-reserve"]);
+        var saved = scratch["30-minute-reserve"];
+        var reserve = await Command.RunAsync("series --kind ancillary-price --format json", saved);
         Assert.Equal((49, 30, 54), (reserve["intervals"], reserve["min"], reserve["max"]));
         var read = await Command.RunAsync("series --kind real-time-price --format csv", scratch["real-time"]);
         Assert.Equal(

@@ -52,9 +52,28 @@ public sealed class ProductPriceTests
         Assert.Single(_feed.Decide(later with { Correction = new("me", "The wrong column") }).Messages);
     }
 
+    [Fact]
+    public void A_product_whose_prices_have_not_come_for_the_running_day_raises_an_alert()
+    {
+        var (day, point) = (NewYork.Day(July1), NewYork.PricingPoint);
+        var site = BatterySite with { AncillaryServices = [new(Reserve, ServiceDirection.Up, 60, 0)] };
+        var operated = new OperatedSite().Fold(new SiteConfigured(site, new(), false, "me", "A test", Now));
+        _feed = _feed
+            .Fold(new DayAheadPricesPublished(point, July1, [.. Repeat(new UsdPerMwh(30), 24)], Now))
+            .Fold(new RealTimePricePublished(point, day.Interval(12), new(30), Now));
+        IEnumerable<AlertChanged> Stale() =>
+            new SiteAlerts(operated, day.Interval(13).Start, Repeat(new SiteDay(), 3), [new(), _feed, new()], new([]))
+                .Watch()
+                .Events.OfType<AlertChanged>()
+                .Where(alert => alert.Kind == AlertKind.StaleFeed);
+        Assert.StartsWith("The prices of reserve are overdue.", Assert.Single(Stale()).Detail);
+        Report(24, 5, Firmness.Final);
+        Assert.Empty(Stale());
+    }
+
     private Decision<IPriceEvent> Report(int hours, decimal price, Firmness status)
     {
-        ImmutableArray<RevisedPrice> prices = [.. Enumerable.Range(0, hours).Select(h => new RevisedPrice(h, new(price)))];
+        var prices = Enumerable.Range(0, hours).Select(hour => new RevisedPrice(hour, new(price))).ToImmutableArray();
         var report = new PricesReported(NewYork, July1, PriceMarket.DayAhead, prices, status, "feed", Now);
         return When(ref _feed, feed => feed.Decide(report with { Product = Reserve }));
     }

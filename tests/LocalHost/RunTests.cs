@@ -76,9 +76,8 @@ public sealed class RunTests(Servers servers) : IAsyncLifetime
         await SameAsBacktest.AssertAsync(site, $"{Options} --set name=plain --forecasts persistence", RunAsync);
         await SameAsBacktest.AssertAsync(site, $"{Options} --set name=perfect --scenario perfect", RunAsync);
         await SameAsBacktest.AssertAuditPassesAsync(_database);
-        (
-            await RunAsync($"{Options} --set name=other --set ancillaryServices.late.prices=reserve.csv", ["--site", site])
-        ).WasRefused("Other late prices", "already stored");
+        var other = $"{Options} --set name=other --set ancillaryServices.late.prices=reserve.csv";
+        (await RunAsync(other, ["--site", site])).WasRefused("Other late prices", "already stored");
     }
 
     [Fact]

@@ -56,6 +56,7 @@ internal static class FakeNyiso
             from hour in Enumerable.Range(0, day.Hours)
             let start = (day.Start + Duration.FromHours(hour)).InZone(Market.TimeZone)
             let stamp = start.ToString("MM/dd/yyyy HH:mm','x", CultureInfo.InvariantCulture)
-            select $"{stamp},CAPITL,61757,1,1,1,1\r\n{stamp},N.Y.C.,61761,{10 + hour},{20 + hour},{30 + hour},{40 + hour}\r\n"
+            select $"{stamp},CAPITL,61757,1,1,1,1\r\n"
+                + $"{stamp},N.Y.C.,61761,{10 + hour},{20 + hour},{30 + hour},{40 + hour}\r\n"
         );
 }

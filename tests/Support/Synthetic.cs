@@ -16,7 +16,8 @@ internal static class Synthetic
             site.Market.RealTimeMinutes,
             seed
         );
-        return [.. series, .. (site.AncillaryServices ?? []).Select(one => SyntheticSeries.Product(one.Name, series[0]))];
+        var products = site.AncillaryServices ?? [];
+        return [.. series, .. products.Select(one => SyntheticSeries.Product(one.Name, series[0]))];
     }
 
     public static Recording Record(Site site, DateInterval period, IEnumerable<Series>? series = null) =>

@@ -37,7 +37,8 @@ internal sealed record LiveHistory(ImmutableArray<HistoryDay> Power, ImmutableAr
         }
 
         var pricedDays = history.Prices.Count(day => !day.DayAheadUsdPerMwh.IsEmpty);
-        if (wantsPrices && pricedDays < PriceForecaster.LeastDays && needs.LearningPriceDays >= PriceForecaster.LeastDays)
+        var learnsEnergy = wantsPrices && needs.LearningPriceDays >= PriceForecaster.LeastDays;
+        if (learnsEnergy && pricedDays < PriceForecaster.LeastDays)
         {
             terminal.Warn(
                 $"The site's files have both prices for {pricedDays} of the last {needs.LearningPriceDays} days. "

@@ -81,7 +81,8 @@ internal sealed class DownloadCommand : KilobidCommand
             default,
             default
         );
-        var download = new PriceDownload(prices, source, market, period, 2 + products.Length, Terminal, Interrupt.Finish);
+        var seriesCount = 2 + products.Length;
+        var download = new PriceDownload(prices, source, market, period, seriesCount, Terminal, Interrupt.Finish);
         var directory = parsed.GetValue(_out) ?? ".";
         var saved = new[]
         {

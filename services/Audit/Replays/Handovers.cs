@@ -147,7 +147,7 @@ internal sealed class Handovers(Replay replay)
             AncillaryPriceDay.StreamOf(market.PricingPoint, day)
         );
         Same<AncillaryHistoryLoaded>(learnedFrom, published, history => (history.Product, history.KnownAt));
-        Same<AncillaryPricesPublished>(learnedFrom, published, list => (list.Product, list.Status, list.KnownAt, list.Source));
+        Same<AncillaryPricesPublished>(learnedFrom, published, KeyOf);
         foreach (var service in (ServiceDefinition[])[ForecastingService.Definition, DispatchService.Definition])
         {
             var corrections = await replay.ReadAsync(service, CorrectionsRead.StreamOf(prices));
@@ -167,9 +167,7 @@ internal sealed class Handovers(Replay replay)
             Same<RealTimePricePublished>(copies, published, price =>
                 (price.Interval.Index, price.Status, price.KnownAt)
             );
-            Same<AncillaryPricesPublished>(copies, published, list =>
-                (list.Product, list.Status, list.KnownAt, list.Source, string.Join(',', list.Prices.Select(p => p.Index)))
-            );
+            Same<AncillaryPricesPublished>(copies, published, KeyOf);
         }
     }
 
@@ -215,6 +213,9 @@ internal sealed class Handovers(Replay replay)
                 : null);
         }
     }
+
+    private static object KeyOf(AncillaryPricesPublished list) =>
+        (list.Product, list.Status, list.KnownAt, list.Source, string.Join(',', list.Prices.Select(one => one.Index)));
 
     private void Same<T>(RecordedStream copies, RecordedStream originals, Func<T, object> key) =>
         Agree(copies, (T copy) => (key(copy), copy), originals, (T sent) => (key(sent), sent));

@@ -50,18 +50,19 @@ internal sealed class PriceSources(AdapterSettings settings) : IDisposable
 
     public void Dispose() => _files.Dispose();
 
-    private static Series? Simulated(PriceQuery query, Instant now) =>
-        now >= (query.Final ? query.End + Duration.FromDays(1) : query.Market.ResultsDue(query.Day))
-            ? SyntheticSeries.Day(query.Market, query.Day)[(int)query.Kind] is var energy && query.Product is { } product
-                ? SyntheticSeries.Product(product, energy)
-                : energy
-            : null;
+    private static Series? Simulated(PriceQuery query, Instant now)
+    {
+        if (now < (query.Final ? query.End + Duration.FromDays(1) : query.Market.ResultsDue(query.Day)))
+            return null;
+        var energy = SyntheticSeries.Day(query.Market, query.Day)[(int)query.Kind];
+        return query.Product is null ? energy : SyntheticSeries.Product(query.Product, energy);
+    }
 
     private static string NyisoColumn(PriceQuery query, string product)
     {
         static FeedException Refused(string why) => new(why) { IsPassing = false };
         if (query.LocationId is { } node && !Zones.IsNyisoZone(node))
-            throw Refused($"NYISO publishes ancillary prices by zone, and {node} is none. Push the prices of {product}.");
+            throw Refused($"NYISO publishes ancillary prices by zone, and {node} is none. Push those prices.");
         return NyisoProducts.ColumnOf(product)
             ?? throw Refused($"NYISO has no product {product.Quote()}. It has {NyisoProducts.Names.Quote()}.");
     }

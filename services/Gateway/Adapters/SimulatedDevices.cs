@@ -27,7 +27,7 @@ internal sealed class SimulatedDevices(AdapterContext context, Roster roster)
             roster
                 .Sites.Values.Where(one =>
                     one.Link.Prices == PriceSource.Simulated
-                    && _priced.Add((one.Site.Market.PricingPoint, string.Join(',', one.Site.Products.Select(p => p.Name))))
+                    && _priced.Add((one.Site.Market.PricingPoint, string.Join(',', one.Site.Products)))
                 )
                 .SelectMany(one => PriceHistory(one.Site, now))
         );

@@ -37,7 +37,8 @@ internal sealed record PriceFeed : IStreamState<PriceFeed, IPriceEvent>
         ProductHistory.GetValueOrDefault(product)?.KnownAt ?? Products.GetValueOrDefault(product);
 
     /// <param name="product">Null for energy.</param>
-    public UsdPerMwh? DayAheadPrice(string? product, int hour) => Standing.Of(PriceMarket.DayAhead, product).Price(hour);
+    public UsdPerMwh? DayAheadPrice(string? product, int hour) =>
+        Standing.Of(PriceMarket.DayAhead, product).Price(hour);
 
     public bool IsComplete(MarketDay day) => HasDayAhead && Standing.RealTime.HasFirst(day.Intervals);
 
@@ -75,12 +76,14 @@ internal sealed record PriceFeed : IStreamState<PriceFeed, IPriceEvent>
     /// <summary>A correction replaces what was uploaded, and never a price that the market published.</summary>
     public Decision Decide(PriceHistoryUploaded upload) =>
         (upload.Products ?? [])
-            .Select(one =>
-                Decide(
-                    new AncillaryHistoryLoaded(upload.PricingPoint, upload.Day, one.Product, one.PricesUsdPerMwh, upload.KnownAt),
-                    upload.Correction is not null
-                )
-            )
+            .Select(one => new AncillaryHistoryLoaded(
+                upload.PricingPoint,
+                upload.Day,
+                one.Product,
+                one.PricesUsdPerMwh,
+                upload.KnownAt
+            ))
+            .Select(history => Decide(history, isCorrection: upload.Correction is not null))
             .Append(upload is { Products: not null, DayAheadUsdPerMwh: [] } ? Decision.Nothing : DecideEnergy(upload))
             .Aggregate((all, one) => all + one);
 
@@ -116,7 +119,7 @@ internal sealed record PriceFeed : IStreamState<PriceFeed, IPriceEvent>
         }
 
         if (report.Product is { } product)
-            return isDayAhead ? Decide(report, product, count) : throw new InputException($"{product} has only day-ahead prices.");
+            return Decide(report, product, count);
         if (isDayAhead && !HasDayAhead)
         {
             return prices.Length == count
@@ -204,10 +207,17 @@ internal sealed record PriceFeed : IStreamState<PriceFeed, IPriceEvent>
 
     private Decision Decide(PricesReported report, string product, int hours)
     {
-        var (calendar, date, _, prices, status, source, now) = report;
+        var (calendar, date, market, prices, status, source, now) = report;
+        if (market != PriceMarket.DayAhead || !SiteValidator.IsProductName(product))
+            throw new InputException($"{product.Quote()} must be a product's name, and its market must be day-ahead.");
         var first = new AncillaryPricesPublished(calendar.PricingPoint, date, product, prices, status, null, now);
         if (!Standing.PricesOf(product).HasFirst(hours))
-            return prices.Length == hours ? Decide(first) : Decision.Wait($"all {hours} prices of {product} for {date.Text()}");
+        {
+            return prices.Length == hours
+                ? Decide(first)
+                : Decision.Wait($"all {hours} prices of {product} for {date.Text()}");
+        }
+
         var revised = Revised(report, Standing.PricesOf(product));
         return Decision.AnnounceIf(!revised.IsEmpty, first with { Prices = revised, Source = source });
     }

@@ -124,11 +124,15 @@ internal sealed record SiteAlerts(
         var recent = Enumerable
             .Range(0, (int)(patience / Market.IntervalLength) + 1)
             .Select(back => Market.IntervalAt(Now - (Market.IntervalLength * back)));
+        var due = Now >= Market.ResultsDue(Tomorrow) + LateBy ? Feeds[1..] : Feeds[1..2];
+        var unpriced = Site.Products.Select(one => one.Name).Where(name => !due.All(feed => feed.IsPublished(name)));
         return Now < Since + patience ? null
             : !recent.Any(interval => Feeds[interval.Day < RunningDay ? 0 : 1].HasRealTime(interval.Index))
                 ? $"No real-time price has come for {patience.TotalMinutes} minutes."
-            : !Feeds[1].HasDayAhead || (!Feeds[2].HasDayAhead && Now >= Market.ResultsDue(Tomorrow) + LateBy)
-                ? "Day-ahead prices are overdue."
+            : !due.All(feed => feed.HasDayAhead) ? "Day-ahead prices are overdue."
+            : unpriced.Any()
+                ? $"The prices of {string.Join(", ", unpriced)} are overdue. "
+                    + "A product is not offered after a week without prices."
             : null;
     }
 

@@ -181,10 +181,8 @@ internal sealed class Script(Recording recording, IReadOnlySet<LocalDate> delive
         from product in Products
         let prices = Prices(recording[date].AncillaryPrices.GetValueOrDefault(product, []))
         let byHour = prices.Select((price, hour) => new RevisedPrice(hour, price)).ToImmutableArray()
-        select new ScheduledMessage(
-            due,
-            new Play<AncillaryPricesPublished>(new(_market.PricingPoint, date, product, byHour, Firmness.Final, null, due))
-        );
+        let fact = new AncillaryPricesPublished(_market.PricingPoint, date, product, byHour, Firmness.Final, null, due)
+        select new ScheduledMessage(due, new Play<AncillaryPricesPublished>(fact));
 
     private IEnumerable<ScheduledMessage> RealTimePrices()
     {

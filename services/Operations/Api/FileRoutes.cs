@@ -4,7 +4,9 @@ using Kilobid.TimeSeries;
 
 namespace Kilobid.Operations.Api;
 
-/// <param name="Kind">Its key under <c>data</c> in a site file, as <c>load</c>; for a product, <c>ancillary/NAME</c>.</param>
+/// <param name="Kind">
+/// Its key under <c>data</c> in a site file, as <c>load</c>; for a product, <c>ancillary/NAME</c>.
+/// </param>
 /// <param name="Base64">The file's bytes, in any form that Kilobid reads.</param>
 internal sealed record HistoryFile(
     string Kind,
@@ -78,7 +80,9 @@ internal static class FileRoutes
 
         bool IsTaken(SeriesKind kind) =>
             prices.Any(day =>
-                kind.IsAncillary ? (day.Products ?? []).Any(one => one.Product == kind.Product) : !day.DayAheadUsdPerMwh.IsEmpty
+                kind.IsAncillary
+                    ? (day.Products ?? []).Any(one => one.Product == kind.Product)
+                    : !day.DayAheadUsdPerMwh.IsEmpty
             );
         if (Array.Find(series, one => one.Kind.Dimension == Dimension.Price && !IsTaken(one.Kind)) is { } unused)
         {

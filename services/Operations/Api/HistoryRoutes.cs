@@ -127,12 +127,12 @@ internal static class HistoryRoutes
 
     private static void RequireProducts(string name, ImmutableArray<ProductHistory> products, MarketDay day)
     {
-        if (products.Length > SiteValidator.MostProducts || products.CountBy(one => one.Product).Any(one => one.Value > 1))
+        if (products.DistinctBy(one => one.Product).Take(SiteValidator.MostProducts).Count() < products.Length)
             throw new InputException($"{name} must list at most {SiteValidator.MostProducts} products, each once.");
         foreach (var (i, (product, prices)) in products.Index())
         {
             if (!SiteValidator.IsProductName(product))
-                throw new InputException($"{name}[{i}].product must be a product's name as sites have it, as regulation-up.");
+                throw new InputException($"{name}[{i}].product must be a product's name, as regulation-up.");
             Require.Hours($"{name}[{i}].pricesUsdPerMwh", prices.Length, day);
             Require.Within($"{name}[{i}]", prices, UsdPerMwh.Most);
         }

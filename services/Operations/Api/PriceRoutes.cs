@@ -68,7 +68,8 @@ internal static class PriceRoutes
         await call.SendAsync(reports);
         var outcome = new PriceOutcome(reports);
         await outcome.FollowAsync(feed, audit, call.Cancel);
-        var receipt = new PricesReceipt(call.Now, outcome.Ignored, [.. outcome.Warnings(), .. OfFeed(call.Link, request)]);
+        ImmutableArray<string> warnings = [.. outcome.Warnings(), .. OfFeed(call.Link, request)];
+        var receipt = new PricesReceipt(call.Now, outcome.Ignored, warnings);
         return receipt.Ignored.Length < request.Prices.Length
             ? TypedResults.Accepted((string?)null, receipt)
             : TypedResults.Ok(receipt);

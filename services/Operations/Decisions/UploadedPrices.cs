@@ -9,14 +9,15 @@ internal sealed record UploadedPrices : IStreamState<UploadedPrices, PriceHistor
     private ImmutableDictionary<string, (UsdPerMwh[] Prices, Instant KnownAt)> Standing { get; init; } = [];
 
     public bool DifferFrom(PriceHistoryUploaded other) =>
-        Parts(other).Any(part => Standing.TryGetValue(part.Name, out var old) && !old.Prices.SequenceEqual(part.Prices));
+        Parts(other)
+            .Any(part => Standing.TryGetValue(part.Name, out var old) && !old.Prices.SequenceEqual(part.Prices));
 
     public Decision Decide(PriceHistoryUploaded uploaded) => Decision.RecordIf(Taken(uploaded).Any(), uploaded);
 
     public UploadedPrices Fold(PriceHistoryUploaded fact) =>
         new()
         {
-            Standing = Standing.SetItems(Taken(fact).ToDictionary(part => part.Name, part => (part.Prices, fact.KnownAt))),
+            Standing = Standing.SetItems(Taken(fact).ToDictionary(one => one.Name, one => (one.Prices, fact.KnownAt))),
         };
 
     private IEnumerable<(string Name, UsdPerMwh[] Prices)> Taken(PriceHistoryUploaded uploaded) =>

@@ -25,7 +25,7 @@ internal static class ProductTemplates
         ),
         ["NYISO"] = (
             [
-                "Prices: kilobid download --ancillary saves them. Live, the nyiso feed knows the products by these names.",
+                "Prices: kilobid prices download --ancillary. Live, the nyiso feed knows the products by these names.",
                 "Regulation's movement pay and its scaling by performance are not modelled.",
             ],
             [
@@ -58,8 +58,8 @@ internal static class ProductTemplates
         ),
         ["PJM"] = (
             [
-                "The list is second-hand and unconfirmed. Regulation clears by the half hour from October 2025, and a split",
-                "into up and down was planned for October 2026. Its mileage pay and performance score are not modelled.",
+                "The list is second-hand and unconfirmed. Regulation clears by the half hour from October 2025, and a",
+                "split into up and down was planned for October 2026. Its mileage pay and score are not modelled.",
             ],
             [
                 new("regulation", "both", 60, 0.25, Unconfirmed),
@@ -80,16 +80,17 @@ internal static class ProductTemplates
             "],",
         ];
 
-    private static string[] Lines(Product one) =>
+    private static string[] Lines(Product one)
+    {
+        var (name, direction, minutes, share, note, column) = one;
+        var prices = column is null ? $"\"{name}/*\"" : $$"""{ "path": "ancillary/*", "column": "{{column}}" }""";
+        return
         [
-            string.Create(
-                CultureInfo.InvariantCulture,
-                $$"""  { "name": "{{one.Name}}", "direction": "{{one.Direction}}", "sustainMinutes": {{one.Minutes}}, "deployedShare": {{one.Share}},"""
-            ),
-            "    \"prices\": "
-                + (one.Column is null ? $"\"{one.Name}/*\"" : $$"""{ "path": "ancillary/*", "column": "{{one.Column}}" }""")
-                + (one.Note is null ? " }," : $" }}, // {one.Note}"),
+            $$"""  { "name": "{{name}}", "direction": "{{direction}}", "sustainMinutes": {{minutes}},""",
+            $$"""    "deployedShare": {{share.ToString(CultureInfo.InvariantCulture)}}, "prices": {{prices}} },"""
+                + (note is null ? "" : $" // {note}"),
         ];
+    }
 
     private sealed record Product(
         string Name,

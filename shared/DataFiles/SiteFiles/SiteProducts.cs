@@ -7,7 +7,8 @@ internal static class SiteProducts
 {
     public const string Key = "ancillaryServices";
 
-    public const string Form = "must be a section in { } with name, direction, sustainMinutes, deployedShare and prices";
+    public const string Form =
+        "must be a section in { } with name, direction, sustainMinutes, deployedShare and prices";
 
     /// <param name="readPrices">Reads the series at a key.</param>
     public static ImmutableArray<AncillaryService> Read(SettingsReader read, Action<SeriesKind, string> readPrices) =>

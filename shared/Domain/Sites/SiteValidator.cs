@@ -26,7 +26,8 @@ file sealed class SiteRules(ValidationContext<Site> faults)
 {
     // The columns of --intervals that end in _kw, and the markets for energy.
     private static readonly string[] TakenNames =
-        "bid setpoint netload battery metered margin shortfall curtailed targetpeak energy dayahead realtime".Split(' ');
+        "bid setpoint netload battery metered margin shortfall curtailed targetpeak energy dayahead realtime"
+            .Split(' ');
 
     public void Check(Site site)
     {
@@ -151,7 +152,7 @@ file sealed class SiteRules(ValidationContext<Site> faults)
             {
                 faults.AddFailure(
                     $"{key}.{i + 1}.name",
-                    "must be 1 to 40 letters, digits, '-' or '_', as \"regulation-up\", and start with a letter or digit"
+                    "must be 1 to 40 letters, digits, '-' or '_', with at least one letter, as \"regulation-up\""
                 );
                 continue;
             }
@@ -159,11 +160,15 @@ file sealed class SiteRules(ValidationContext<Site> faults)
             // Columns and JSON fields spell a name in their own ways.
             var at = $"{key}.{product!.Name}";
             var plain = string.Concat(product.Name.Where(char.IsLetterOrDigit)).ToLowerInvariant();
-            Require($"{at}.name", names.Add(plain), "must differ from the other products' by more than case, '-' and '_'");
+            Require($"{at}.name", names.Add(plain), "must differ from the others by more than case, '-' and '_'");
             Require($"{at}.name", !TakenNames.Contains(plain), "is taken by a column of the reports; choose another");
             Require($"{at}.direction", Enum.IsDefined(product.Direction), "must be one of up, down, both");
             Require($"{at}.sustainMinutes", product.SustainMinutes is >= 0 and <= 1440, "must be from 0 to 1440");
-            Require($"{at}.deployedShare", product.DeployedShare is >= 0 and <= 1, "must be from 0 to 1; write 15% as 0.15");
+            Require(
+                $"{at}.deployedShare",
+                product.DeployedShare is >= 0 and <= 1,
+                "must be from 0 to 1; write 15% as 0.15"
+            );
         }
     }
 

@@ -3,7 +3,7 @@ using Decision = Kilobid.Domain.Decision<Kilobid.Contracts.IPriceEvent>;
 
 namespace Kilobid.Forecasting.Decisions;
 
-/// <summary>The ancillary prices of one pricing point and day: as history, as first published, and as corrected.</summary>
+/// <summary>A location's ancillary prices of one day: as history, as first published, and as corrected.</summary>
 internal sealed record AncillaryPriceDay : IStreamState<AncillaryPriceDay, IPriceEvent>
 {
     private ImmutableDictionary<string, Instant> UploadedAt { get; init; } = [];
@@ -57,11 +57,13 @@ internal sealed record AncillaryPriceDay : IStreamState<AncillaryPriceDay, IPric
         day.AncillaryPrices = First;
         foreach (var product in products.Where(_ => isCorrected))
         {
-            double At(int hour) => Standing.PricesOf(product).Price(hour)?.ToDouble() ?? day.AncillaryPrice(product, hour);
-            day.AncillaryPrices = day.AncillaryPrices.SetItem(product, [.. Enumerable.Range(0, day.Day.Hours).Select(At)]);
+            var prices = ByHour(Standing.PricesOf(product))
+                .Select((price, hour) => double.IsNaN(price) ? day.AncillaryPrice(product, hour) : price);
+            day.AncillaryPrices = day.AncillaryPrices.SetItem(product, [.. prices]);
         }
     }
 
+    // As long as the longest day, with NaN where there is no price.
     private static double[] ByHour(Figures prices) =>
         [.. Enumerable.Range(0, 25).Select(hour => prices.Price(hour)?.ToDouble() ?? double.NaN)];
 }

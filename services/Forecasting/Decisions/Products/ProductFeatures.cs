@@ -7,7 +7,7 @@ namespace Kilobid.Forecasting.Decisions;
 /// A change of x moves the guess's root by x / 4 of itself, and so its price by about the share x.
 /// </summary>
 /// <param name="Guess">By clock hour, on the <see cref="RootScale"/>.</param>
-/// <param name="Widening">By clock hour: how much larger errors are, because the guess is above the usual price.</param>
+/// <param name="Widening">By clock hour: how much larger errors are while the guess is above the usual price.</param>
 internal sealed record ProductFeatures(double[] Guess, double[] Values, double[] Widening, double HighestRoot)
 {
     /// <summary>How many days before the delivery day it reads.</summary>

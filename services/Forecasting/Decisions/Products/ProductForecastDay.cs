@@ -3,7 +3,7 @@ using System.Text.Json.Serialization;
 namespace Kilobid.Forecasting.Decisions;
 
 /// <summary>A site needs its products' prices forecast for a day. Forecasting sends this to itself.</summary>
-/// <param name="PricesFrom">Given in a replay, which supplies every day from this one, so that they are awaited.</param>
+/// <param name="PricesFrom">Given in a replay, which supplies every day from this one. They are awaited.</param>
 /// <param name="IsAgain">For a bid that was reopened, so it is made from what is known at that time.</param>
 [WireName("forecasting.products-requested.v1")]
 internal sealed record ProductForecastsRequested(

@@ -61,7 +61,7 @@ internal sealed class ProductForecaster(Market market, Past past, string product
                 : [.. Enumerable.Range(0, day.Day.Hours).Select(hour => Among([day.AncillaryPrice(product, hour)]))];
         }
 
-        var week = Enumerable.Range(1, WeekDays).Select(back => Prices(date.PlusDays(-back))).OfType<double[]>().ToArray();
+        var week = Before(date, WeekDays, Prices);
         if (week.Length == 0)
             return null;
         var byClock =
@@ -74,10 +74,7 @@ internal sealed class ProductForecaster(Market market, Past past, string product
     private ProductForecast[] Learn(LocalDate date)
     {
         var known = FeaturesOf(date)!;
-        var lessons = new DateInterval(date.PlusDays(-ExampleDays), date.PlusDays(-1))
-            .Select(LessonOf)
-            .OfType<Lesson>()
-            .ToArray();
+        var lessons = Before(date, ExampleDays, LessonOf);
         var (changes, errors) = lessons.Length < LeastExamples ? (new double[Hours], null) : Fit(lessons, known);
         var highest = lessons.Select(one => one.Known.HighestRoot).Append(known.HighestRoot).Max();
         var most = Math.Sqrt(Math.Sqrt(Ceiling)) * highest;
@@ -124,6 +121,10 @@ internal sealed class ProductForecaster(Market market, Past past, string product
         );
     }
 
+    // What the days before one have, the oldest first.
+    private static T[] Before<T>(LocalDate date, int days, Func<LocalDate, T?> of)
+        where T : class => [.. new DateInterval(date.PlusDays(-days), date.PlusDays(-1)).Select(of).OfType<T>()];
+
     private Lesson? LessonOf(LocalDate date) =>
         _lessons.TryGetValue(date, out var lesson) ? lesson
         : _lessons[date] = Roots(date) is { } roots && FeaturesOf(date) is { } known
@@ -132,7 +133,7 @@ internal sealed class ProductForecaster(Market market, Past past, string product
 
     private ProductFeatures? FeaturesOf(LocalDate date) =>
         ProductFeatures.Of(
-            [.. new DateInterval(date.PlusDays(-ProductFeatures.Days), date.PlusDays(-1)).Select(Roots).OfType<double[]>()],
+            Before(date, ProductFeatures.Days, Roots),
             _calendar.IsOff(date),
             _calendar.IsOff(date.PlusDays(-1))
         );
@@ -141,9 +142,10 @@ internal sealed class ProductForecaster(Market market, Past past, string product
         _roots.TryGetValue(date, out var roots) ? roots
         : _roots[date] = Prices(date) is { } prices ? Array.ConvertAll(prices, RootScale.Of) : null;
 
-    // By clock hour. No offer is below zero, so a price that is counts as zero.
+    // By clock hour. No offer is below zero, so a negative price counts as zero.
     private double[]? Prices(LocalDate date) =>
-        Read(past[date], (day, hour) => Math.Max(0, day.AncillaryPrice(product, hour))) is var prices && AllKnown(prices)
+        Read(past[date], (day, hour) => Math.Max(0, day.AncillaryPrice(product, hour))) is var prices
+        && AllKnown(prices)
             ? prices
             : null;
 
