@@ -6,7 +6,7 @@ namespace Kilobid.Operations;
 /// <summary>The sums of one site's days, or of one day's sites.</summary>
 /// <param name="OtherUsd">By charge, beyond the two for energy.</param>
 /// <param name="ValuedDays">How many of the days have a saving.</param>
-/// <param name="CapturedUsd">The saving of the days that have a bound, which those with a tariff or products do not.</param>
+/// <param name="CapturedUsd">The saving of the days that have a bound: those with no tariff and no products.</param>
 internal sealed record MoneySums(
     string Key,
     int Days,

@@ -34,7 +34,7 @@ public sealed record CorrectionFile(SettlementFact Fact, Series Series)
         {
             (CorrectionKind.AncillaryPrice, _) => SiteValidator.IsProductName(product)
                 ? SeriesKind.Of(product!)
-                : throw new InputException($"Ancillary prices need {option}: the product's name, as in the site's settings."),
+                : throw new InputException($"Ancillary prices need {option}: the name of a product of the site."),
             (_, not null) => throw new InputException($"{option} is only for ancillary prices. Leave it out."),
             (CorrectionKind.DayAheadPrice, _) => SeriesKind.DayAheadPrice,
             (CorrectionKind.RealTimePrice, _) => SeriesKind.RealTimePrice,

@@ -16,7 +16,11 @@ public sealed class AncillaryMoneyTests(SettledFleet fleet)
         var facts = await fleet.FactsAsync(name, change: site =>
             site with
             {
-                AncillaryServices = [new("reg", ServiceDirection.Both, 60, 0.1), new("non-spin", ServiceDirection.Up, 120, 0)],
+                AncillaryServices =
+                [
+                    new("reg", ServiceDirection.Both, 60, 0.1),
+                    new("non-spin", ServiceDirection.Up, 120, 0),
+                ],
             }
         );
         var (opened, hours) = ((MarketDayOpened)facts[0], Enumerable.Range(0, 24).ToArray());
@@ -59,12 +63,14 @@ public sealed class AncillaryMoneyTests(SettledFleet fleet)
         var day = await fleet.Admin.GetAsync("sites/depot/days/2025-07-01");
         var (capacity, battery) = (day.Get<DayCapacity>("capacity"), day.Get<Site>("site").Battery!);
         Assert.Equal([49], capacity.IsShortfall.Index().Where(one => one.Item != false).Select(one => one.Index));
-        Assert.Equal(battery.FloorKwh + (500 / battery.DischargeEfficiency), capacity.FloorKwh[12]!.Value.ToDouble(), 2);
-        Assert.Equal(battery.CeilingKwh - (100 * battery.ChargeEfficiency), capacity.CeilingKwh[12]!.Value.ToDouble(), 2);
+        var (floorKwh, ceilingKwh) = (capacity.FloorKwh[12], capacity.CeilingKwh[12]);
+        Assert.Equal(KilowattHours.Round(battery.FloorKwh + (500 / battery.DischargeEfficiency)), floorKwh);
+        Assert.Equal(KilowattHours.Round(battery.CeilingKwh - (100 * battery.ChargeEfficiency)), ceilingKwh);
         Assert.Equal(720 - 7, day.Get<decimal[]>("costUsd").Sum());
         var total = (await fleet.Admin.GetAsync("fleet/money?from=2025-07-01&search=depot")).Get<MoneyRow>("total");
         Assert.Equal((new(new(-7), 1, new(1)), new Usd(7), null), (total.Ancillary, total.SavingUsd, total.BoundUsd));
-        Assert.EndsWith(",-7.00,1,1.00\n", (await fleet.Admin.GetAsync("fleet/money/csv?from=2025-07-01&search=depot")).Text);
+        var csv = await fleet.Admin.GetAsync("fleet/money/csv?from=2025-07-01&search=depot");
+        Assert.EndsWith(",-7.00,1,1.00\n", csv.Text);
 
         const string Statement = "statement --site depot --from 2025-07-01 --to 2025-07-01";
         var stated = await fleet.RunAsync($"{Statement} --format json");
@@ -86,7 +92,8 @@ public sealed class AncillaryMoneyTests(SettledFleet fleet)
 
         // Three paid intervals of 200 kW gain 20 USD an hour for each MW.
         var file = scratch.Write("fix.csv", "time,usd_per_mwh\n2025-07-01T16:00Z,30\n");
-        const string Resettle = "resettle --site depot --kind ancillary-price --status corrected --minutes 60 --format csv";
+        const string Resettle =
+            "resettle --site depot --kind ancillary-price --status corrected --minutes 60 --format csv";
         (await fleet.RunAsync($"{Resettle} --preview", file)).WasRefused("need --product");
         (await fleet.RunAsync($"{Resettle} --preview --product spin", file)).WasRefused("its products: reg, non-spin");
         var issued = Assert.Single((await fleet.RunWithKeyAsync($"{Resettle} --product non-spin", file)).Lines);

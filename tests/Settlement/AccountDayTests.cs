@@ -170,9 +170,12 @@ public sealed class AccountDayTests
             IEnumerable<T> Hours<T>(Func<int, T> of) => Enumerable.Range(0, day.Hours).Select(of);
             var intervals = Enumerable.Range(0, day.Intervals).Select(day.Interval).ToArray();
             ImmutableArray<AncillaryService> products =
-                random.Next(2) == 0 ? [] : [new("a", ServiceDirection.Up, 60, 0), new("b", ServiceDirection.Both, 30, 0)];
+                random.Next(2) == 0
+                    ? []
+                    : [new("a", ServiceDirection.Up, 60, 0), new("b", ServiceDirection.Both, 30, 0)];
             Kilowatts Kw() => new(random.Pick(0, 100, 200));
-            Headroom? Spare() => products.IsEmpty ? null : new(new(300), new(200), new(random.Pick(200, 300)), new(100));
+            Headroom? Spare() =>
+                products.IsEmpty ? null : new(new(300), new(200), new(random.Pick(200, 300)), new(100));
             IMessage[] facts =
             [
                 Opening(BatterySite with { Market = market, AncillaryServices = products }, day.Date),

@@ -97,17 +97,15 @@ public sealed class ScenarioTests
 
         var (value, parts) = (Number(row[4]), more.Split(' ', StringSplitOptions.RemoveEmptyEntries));
         ImmutableArray<RevisedPrice> prices = [.. indexes.Select(i => new RevisedPrice(i, new(value)))];
+        var (hours, energy) = (Enumerable.Range(0, day.Hours), new HourAward(new(value), default));
         ProductAward Awarded(string[] pair) =>
-            new(
-                pair[0],
-                [.. Enumerable.Range(0, day.Hours).Select(h => new Kilowatts(indexes.Contains(h) ? Number(pair[1]) : 0))]
-            );
+            new(pair[0], [.. hours.Select(hour => new Kilowatts(indexes.Contains(hour) ? Number(pair[1]) : 0))]);
         Headroom Spare(decimal[] sizes) => new(new(sizes[0]), new(sizes[1]), new(sizes[2]), new(sizes[3]));
         return fact switch
         {
             SettlementFact.Award =>
             [
-                new AwardPublished("site", day.Date, [.. Repeat(new HourAward(new(value), default), day.Hours)], knownAt)
+                new AwardPublished("site", day.Date, [.. Repeat(energy, day.Hours)], knownAt)
                 {
                     Products = parts.Length > 0 ? [.. parts.Select(part => Awarded(part.Split('=')))] : null,
                     Revision = status == Firmness.Corrected ? 1 : 0,

@@ -11,7 +11,11 @@ internal static class AncillaryMonths
     public const string ShortfallKey = "ancillaryShortfall";
 
     public static string[] ProductsOf(IEnumerable<DayStatement> days) =>
-        [.. days.SelectMany(day => day.Lines, (_, line) => ChargeLine.ProductOf(line.Charge)).OfType<string>().Distinct()];
+        [
+            .. days.SelectMany(day => day.Lines, (_, line) => ChargeLine.ProductOf(line.Charge))
+                .OfType<string>()
+                .Distinct(),
+        ];
 
     /// <summary>It adds nothing if no day has a product.</summary>
     public static JsonObject AddTo(JsonObject result, IEnumerable<DayStatement> days)
@@ -27,7 +31,8 @@ internal static class AncillaryMonths
         }
 
         Add(result, days);
-        result["ancillaryMonths"] = new JsonArray([.. Months(days).Select(one => Add(new() { ["month"] = one.Key }, one))]);
+        var months = Months(days).Select(month => Add(new() { ["month"] = month.Key }, month));
+        result["ancillaryMonths"] = new JsonArray([.. months]);
         return result;
     }
 

@@ -23,7 +23,10 @@ internal sealed class ChargeColumns(IEnumerable<DayStatement> days)
     // Two sites may spell products so alike that they share a column.
     private string[][] Products { get; } =
     [
-        .. AncillaryMonths.ProductsOf(days).Select(ChargeLine.Of).GroupBy(line => Of(line).Key, (_, all) => all.ToArray()),
+        .. AncillaryMonths
+            .ProductsOf(days)
+            .Select(ChargeLine.Of)
+            .GroupBy(line => Of(line).Key, (_, all) => all.ToArray()),
     ];
 
     /// <summary>Hours and energy, and then the amounts.</summary>

@@ -23,7 +23,7 @@ internal sealed class ResettleCommand : KilobidCommand
         "What the file holds: day-ahead-price, real-time-price, ancillary-price or meter.",
         required: true
     );
-    private readonly TextOption _product = new("--product NAME", "Whose ancillary prices they are, as in the site file.");
+    private readonly TextOption _product = new("--product NAME", "The product, for a file of ancillary prices.");
     private readonly TextOption _status = new(
         "--status STATUS",
         "How firm it is: preliminary, final or corrected.",
@@ -56,7 +56,7 @@ internal sealed class ResettleCommand : KilobidCommand
             ("A few corrected readings", "meter.csv --site my-site --kind meter --status corrected --minutes 5"),
             (
                 "One product's corrected prices",
-                "mcpc.csv --site my-site --kind ancillary-price --product regulation-up --column REGUP --status corrected"
+                "mcpc.csv --site my-site --kind ancillary-price --product non-spin --column NSPIN --status corrected"
             ),
             ("While kilobid up runs", $"meter.csv --site my-site --kind meter --status final --url {ApiOption.Usual}"),
         ];
@@ -69,7 +69,8 @@ internal sealed class ResettleCommand : KilobidCommand
         var (from, to) = _period.Ends(parsed);
         var (name, cause) = (Revision.AsSource(source.ShortName), parsed.GetValue(_source));
         cause = cause is null ? null : Revision.AsSource(cause);
-        var terms = new CorrectionRequest(kind, status, name, "", cause, _knownAt.Read(parsed), from, to, Product: product);
+        var knownAt = _knownAt.Read(parsed);
+        var terms = new CorrectionRequest(kind, status, name, "", cause, knownAt, from, to, Product: product);
 
         var view = await ByApiAsync(parsed, source, terms) ?? await OnStoreAsync(parsed, source, terms);
         Terminal.Warn(view.Warnings);

@@ -5,7 +5,7 @@ using Kilobid.Settlement.Decisions;
 
 namespace Kilobid.Cli.Output;
 
-/// <summary>A statement by interval. With products, a row ends with any shortfall, and each award and its price.</summary>
+/// <summary>A statement by interval. With products, a row ends with any shortfall, and the awards and prices.</summary>
 internal sealed class IntervalRows(ChargeColumns charges, string[] products)
 {
     private readonly string[] _products = [.. products.DistinctBy(Key)];
@@ -27,12 +27,13 @@ internal sealed class IntervalRows(ChargeColumns charges, string[] products)
     {
         var traded = day.Traded();
         var sold = traded.Ancillary;
-        var places = Array.ConvertAll(_products, name => sold?.Products.ToList().FindIndex(p => Key(p.Name) == Key(name)));
+        var keys = (sold?.Products ?? []).Select(one => Key(one.Name)).ToList();
+        var places = Array.ConvertAll(_products, name => keys.IndexOf(Key(name)));
         foreach (var (i, interval) in traded.Intervals().Index())
         {
             var (hour, isPaid) = (day.Day.HourOf(i), sold?.IsDeliverable(i));
-            decimal?[] Awarded(int? place) =>
-                place is >= 0 and var p ? [sold!.AwardKw(p, hour)?.Value, sold.Price(p, hour)?.Value] : [null, null];
+            decimal?[] Awarded(int place) =>
+                place < 0 ? [null, null] : [sold!.AwardKw(place, hour)?.Value, sold.Price(place, hour)?.Value];
             yield return
             [
                 interval.Start.Text(),

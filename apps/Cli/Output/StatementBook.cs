@@ -194,7 +194,8 @@ internal sealed record StatementBook(string? Site, DateInterval Period, Instant?
             ],
             from day in Days
             from span in day.Missing
-            select (object?[])[day.Site, day.Day.Text(), span.Fact.Name(), span.From.Text(), span.To.Text(), span.Product]
+            let fact = span.Fact.Name()
+            select (object?[])[day.Site, day.Day.Text(), fact, span.From.Text(), span.To.Text(), span.Product]
         );
 
     private Sheet Shortfalls() =>

@@ -64,7 +64,7 @@ internal sealed class Reconciliation
     /// <summary>Days that their file covers, and for which we have no statement.</summary>
     public List<LocalDate> Absent { get; } = [];
 
-    /// <summary>Whether their total is held against ours without ancillary pay: beside it they have only energy.</summary>
+    /// <summary>Beside their total they have only energy, so ours is taken without ancillary pay.</summary>
     public bool IsOfEnergyAlone => Columns.Length > 1 && Has(BillColumns.Total) && !Has(BillColumns.AncillaryAmount);
 
     public bool Passed => Differences.Count + Absent.Count == 0;

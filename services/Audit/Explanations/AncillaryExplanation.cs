@@ -31,7 +31,8 @@ internal static class AncillaryExplanation
                 (null, _) => "has no price, so its pay is not known",
                 ({ } price, false) => $"at {Price(price.Value)} went unpaid, which lost "
                     + traded.Market.OverAnInterval(price.UsdPerHour(kw)).Dollars(),
-                ({ } price, _) => $"at {Price(price.Value)} {Billed(line[ChargeLine.Of(product.Name)])} in this interval",
+                ({ } price, _) => $"at {Price(price.Value)} {Billed(line[ChargeLine.Of(product.Name)])}"
+                    + " in this interval",
             };
             yield return Line(
                 "money",
@@ -47,9 +48,9 @@ internal static class AncillaryExplanation
         if (headroom is not { } room)
             return "There is no reading, so it is not known whether the awards could have been delivered.";
         if (!isRead)
-            return "This interval is a shortfall: the battery sent no reading, so nothing shows that it could have delivered.";
+            return "This interval is a shortfall: no reading of the battery shows that it could have delivered.";
         if (room == Ancillary.NoHeadroom)
-            return "This interval is a shortfall: the battery would not have answered a call, so it had nothing to spare.";
+            return "This interval is a shortfall: the battery would not have answered a call.";
 
         (string Rule, string Unit, double Asked, double Spare)[] rules =
         [

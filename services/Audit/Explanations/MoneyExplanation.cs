@@ -116,12 +116,18 @@ internal sealed class MoneyExplanation(IntervalRecord record, Cited? ended)
     }
 
     /// <summary>The event that gave the figure that stands.</summary>
-    public static Cited? Source(RecordedStream stream, DayFacts facts, SettlementFact fact, int i, string? product = null) =>
-        facts.Of(fact, product).ElementAt(i) is not { } standing
+    public static Cited? Source(
+        RecordedStream stream,
+        DayFacts facts,
+        SettlementFact fact,
+        int index,
+        string? product = null
+    ) =>
+        facts.Of(fact, product).ElementAt(index) is not { } standing
             ? null
             : stream.Events.FirstOrDefault(one =>
                 GivenFigures.Of(one.Fact) is { } given
                 && (given.Fact, given.Product) == (fact, product)
-                && given.Figures.Contains((i, standing))
+                && given.Figures.Contains((index, standing))
             );
 }

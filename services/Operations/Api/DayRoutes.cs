@@ -5,7 +5,7 @@ using Kilobid.Operations.Security;
 namespace Kilobid.Operations.Api;
 
 /// <param name="Site">The settings that the day opened with, or else today's.</param>
-/// <param name="CostUsd">By interval, in both markets, with ancillary pay and any deviation charge, and without the tariff.</param>
+/// <param name="CostUsd">By interval, with every charge of the markets, and without the tariff.</param>
 /// <param name="LastSetPoint">Dispatch's, with its plan, whether or not it was published; null after a week.</param>
 /// <param name="Targets">The month's target peaks as the day began, with what it has reached since.</param>
 /// <param name="DemandPeriods">The tariff's time-of-use demand period, by hour.</param>

@@ -175,7 +175,8 @@ internal static class MoneyRoutes
             : StatementStatus.Final;
         Usd? IfAny(Func<MoneySums, Usd?> amount) => sums.Exists(one => amount(one) is not null) ? Sum(amount) : null;
         var products = lines.Where(line => ChargeLine.IsOf(line.Charge, ChargeLine.Ancillary)).ToArray();
-        var (payUsd, shortfalls) = (Usd.Sum(products.Select(one => one.AmountUsd)), sums.Sum(s => s.ShortfallIntervals));
+        var payUsd = Usd.Sum(products.Select(one => one.AmountUsd));
+        var shortfalls = sums.Sum(one => one.ShortfallIntervals ?? 0);
         var bound = IfAny(one => one.BoundUsd);
         return new(
             key,
@@ -192,7 +193,7 @@ internal static class MoneyRoutes
             bound?.Value > 0 ? decimal.Round(Sum(one => one.CapturedUsd).Value / bound.Value.Value, 4) : null
         )
         {
-            Ancillary = products.Length > 0 ? new(payUsd, shortfalls ?? 0, Sum(one => one.UnpaidUsd)) : null,
+            Ancillary = products.Length > 0 ? new(payUsd, shortfalls, Sum(one => one.UnpaidUsd)) : null,
         };
     }
 }

@@ -26,7 +26,11 @@ internal sealed record DayCapacity(
         ProductAward Awarded(AncillaryService product, int place) =>
             new(product.Name, [.. hours.Select(hour => sold.AwardKw(place, hour) ?? default)]);
         ImmutableArray<KilowattHours?> Limits(Func<Obligation, double> kwh) =>
-            [.. hours.Select(sold.Asked).Select(KilowattHours? (h) => h is { } due ? KilowattHours.Round(kwh(due)) : null)];
+            [
+                .. hours.Select(hour =>
+                    sold.Asked(hour) is { } asked ? KilowattHours.Round(kwh(asked)) : (KilowattHours?)null
+                ),
+            ];
         return new(
             sold.Asked(0) is null ? [] : [.. sold.Products.Select(Awarded)],
             Limits(asked => battery.FloorKwh + (asked.UpKwh / battery.DischargeEfficiency)),

@@ -20,9 +20,7 @@ internal sealed record PriceDay : IStreamState<PriceDay, IPriceEvent>
     private ImmutableList<IPriceEvent> Events { get; init; } = [];
 
     public Figures Of(SettlementFact fact, string? product) =>
-        product is not null ? Standing.PricesOf(product)
-        : fact == SettlementFact.DayAheadPrice ? DayAhead
-        : RealTime;
+        Standing.Of(fact == SettlementFact.RealTimePrice ? PriceMarket.RealTime : PriceMarket.DayAhead, product);
 
     /// <summary>Word that a product has no prices gives none, and so withdraws none.</summary>
     public Decision Decide(IPriceEvent prices) =>

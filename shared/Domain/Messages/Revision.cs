@@ -41,10 +41,8 @@ public sealed record Revision(
         string[] sold = [.. days.SelectMany(day => day.Products).Distinct()];
         if (Product is not null && days.Count > 0 && !sold.Contains(Product))
         {
-            throw new InputException(
-                $"{Site} did not sell {Product} on the file's days. "
-                    + (sold.Length > 0 ? $"Name one of its products: {string.Join(", ", sold)}." : "It sold only energy.")
-            );
+            var remedy = sold is [] ? "It sold only energy" : $"Name one of its products: {string.Join(", ", sold)}";
+            throw new InputException($"{Site} did not sell {Product} on the file's days. {remedy}.");
         }
     }
 

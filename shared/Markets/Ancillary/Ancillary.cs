@@ -6,7 +6,7 @@ public static class Ancillary
     /// <summary>That of a battery that would not have answered a call: one that is held, out or without awards.</summary>
     public static Headroom NoHeadroom { get; } = new(default, default, default, default);
 
-    /// <summary>A battery that sent nothing for an interval that the utility has metered had nothing to spare.</summary>
+    /// <summary>A battery that sent nothing for an interval that was metered had nothing to spare.</summary>
     public static Headroom? OrNone(Headroom? read, bool isMetered) => read ?? (isMetered ? NoHeadroom : null);
 
     /// <summary>The awards of an hour that are not zero, in the order of the products; null if there are none.</summary>

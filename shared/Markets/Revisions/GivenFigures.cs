@@ -60,6 +60,6 @@ public readonly record struct GivenFigures(SettlementFact Fact, Instant KnownAt,
             _ => null,
         };
 
-    private static (int, Figure)[] Of(ImmutableArray<RevisedPrice> prices, Firmness status, Instant at, string? source) =>
+    private static (int, Figure)[] Of(IEnumerable<RevisedPrice> prices, Firmness status, Instant at, string? source) =>
         [.. prices.Select(one => (one.Index, new Figure(one.PriceUsdPerMwh.Value, status, at, source)))];
 }
