@@ -43,7 +43,8 @@ internal static class AncillaryExplanation
         }
     }
 
-    private static string Delivery(Obligation asked, Headroom? headroom, bool isRead)
+    /// <param name="isRead">Whether the headroom is from a reading of the battery.</param>
+    public static string Delivery(Obligation asked, Headroom? headroom, bool isRead)
     {
         if (headroom is not { } room)
             return "There is no reading, so it is not known whether the awards could have been delivered.";
@@ -64,12 +65,15 @@ internal static class AncillaryExplanation
             where !Obligation.IsMet(rule.Asked, rule.Spare)
             select $"{rule.Rule} fell {rule.Asked - rule.Spare:#,0.###} {rule.Unit} short, "
                 + $"with {rule.Spare:#,0.###} to spare of the {rule.Asked:#,0.###} needed";
-        var held =
-            from rule in rules
-            where rule.Asked > 0
-            select $"{rule.Rule}, {rule.Asked:#,0.#} of the {rule.Spare:#,0.#} {rule.Unit} to spare";
+        static string Held(string way, double kw, double kwh, Kilowatts spareKw, KilowattHours spareKwh) =>
+            kw > 0
+                ? $" {way}, they took {kw:#,0.#} of the {Kw(spareKw)} "
+                    + $"and {kwh:#,0.#} of the {spareKwh.Value:#,0.#} kWh that were to spare."
+                : "";
         return asked.IsMetBy(room)
-            ? $"The awards could have been delivered. They needed {string.Join("; ", held)}."
+            ? "The awards could have been delivered."
+                + Held("Up", asked.UpKw, asked.UpKwh, room.UpKw, room.UpKwh)
+                + Held("Down", asked.DownKw, asked.DownKwh, room.DownKw, room.DownKwh)
             : $"This interval is a shortfall: {string.Join("; ", failed)}.";
     }
 }

@@ -12,7 +12,7 @@ const { useEffect, useRef } = preactHooks;
  *   on?: Trace, below?: boolean, sizes?: Values }} Trace
  *   A band's top comes just before its bottom. A layer fills the space to the trace that it is on, or below, and the
  *   legend shows its sizes. A shade is an area without a line.
- * @typedef {{ title: string, traces: Trace[], height?: number, range?: [number, number] }} Panel
+ * @typedef {{ title: string, traces: Trace[], height?: number, range?: [number, number], longLegend?: boolean }} Panel
  * @typedef {{ times: number[], zone: string, now?: number, pick?: (at: number) => void }} Axis Milliseconds.
  */
 
@@ -131,5 +131,10 @@ export function Chart({ panel, axis }) {
   }, [panel.traces.map((trace) => trace.label).join(), panel.range?.join()]);
   useEffect(() => plot.current?.setData(data));
 
-  return h("figure", { class: "chart" }, h("figcaption", null, panel.title), h("div", { ref: box }));
+  return h(
+    "figure",
+    { class: panel.longLegend ? "chart long-legend" : "chart" },
+    h("figcaption", null, panel.title),
+    h("div", { ref: box }),
+  );
 }

@@ -96,6 +96,7 @@ export function capacityPanel(site, rows) {
     {
       title: "Capacity held around the set-point, kW: down above it, up below it",
       height: 190,
+      longLegend: true,
       range: [-1.1 * ratings(site).discharge, 1.1 * ratings(site).charge],
       traces: [...layers, base],
     },

@@ -245,6 +245,7 @@ function panels(site, rows, last) {
           {
             title: hasWorth ? "Stored energy, kWh, and its worth, $/MWh on the right" : "Stored energy, kWh",
             range: [0, site.battery.energyKwh],
+            longLegend: rows.some((one) => one.floor !== null),
             traces: [
               trace("Stored", "first", kwh, (one) => one.stored, { look: "area" }),
               ...energyLimits(rows),

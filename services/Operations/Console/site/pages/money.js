@@ -259,7 +259,7 @@ function Year({ site, query, user }) {
             : statementsOf(items).some(hasBound) &&
               "Capture holds each day against the best plan between the same two levels of energy.",
           sold.length > 0 &&
-            " The saving includes ancillary income. Days with products have no capture; a backtest gives one for a period.",
+            " Days with products count their income in the saving, and have no capture; a backtest gives one.",
         ]),
       ),
     ];
