@@ -1,5 +1,4 @@
 using Kilobid.Backtesting.Reports;
-using Kilobid.Markets;
 using Kilobid.Output;
 using Kilobid.Settlement.Decisions;
 

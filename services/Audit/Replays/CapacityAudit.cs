@@ -13,7 +13,7 @@ internal static class CapacityAudit
         foreach (var cited in gateway.Events)
         {
             if (cited.Fact is BidOffered { Capacity: not null } sent)
-                replay.Compare("capacity", cited, () => sent with { Capacity = Blocks(day, sent.Adapter) });
+                replay.Compare("capacity-offer", cited, () => sent with { Capacity = Blocks(day, sent.Adapter) });
             if (cited.Fact is IntervalEnded ended)
                 replay.Compare("headroom", cited, () => ended with { Headroom = Headroom(day, ended, opened.IsLive) });
             day = day.FoldAll([cited.Fact]);
