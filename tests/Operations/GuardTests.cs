@@ -102,6 +102,30 @@ public sealed class GuardTests(BiddingHours up) : IClassFixture<BiddingHours>
     }
 
     [Fact]
+    public async Task An_award_of_capacity_is_checked_and_is_corrected_without_losing_its_products()
+    {
+        await Admin.AddAsync(
+            Gateway.CapacityTests.Seller with { Name = "seller", Market = NewYork with { Location = "Reserves" } }
+        );
+        var bid = "sites/seller/bids/2025-07-02";
+        await Admin.UntilAsync(bid, "no bid stood", reply => reply.Get<bool>("awardMissed"));
+        var none = new AwardRequest([.. new Kilowatts[24]], "Bid by hand");
+        AwardRequest Of(string product, int kw) =>
+            none with { Products = [new(product, [.. Repeat(new Kilowatts(kw), 24)])], AboveOffer = true };
+        Task<Reply> AwardAsync(AwardRequest award) => Admin.SendAsync("POST", $"{bid}/award", award);
+        (await AwardAsync(Of("spinning", 90))).WasRefused(400, "Give one of up, spin, down");
+        (await AwardAsync(Of("spin", 90) with { AboveOffer = false })).WasRefused(400, "0 kW was offered");
+        Assert.Equal(202, (await AwardAsync(Of("spin", 90))).Status);
+        (await AwardAsync(none)).WasRefused(400, "products is missing");
+        Assert.Equal(202, (await AwardAsync(Of("spin", 900))).Status);
+        Assert.Equal(
+            [90, 900],
+            (await Admin.GetAsync(bid)).Get<AwardPublished[]>("awards")
+                .Select(one => one.Products?[0].ClearedKw[0].Value)
+        );
+    }
+
+    [Fact]
     public async Task An_award_and_history_are_corrected_only_with_a_reason_and_wild_power_is_never_taken()
     {
         var market = NewYork with { Location = "Pushed" };

@@ -55,7 +55,9 @@ export function outgoingBlocks(view, amended) {
     h(
       "p",
       null,
-      `It offers ${blocks.length > 0 ? "this of" : "no"} regulation and reserves${blocks.length > 0 ? ":" : "."}`,
+      blocks.length > 0
+        ? "It offers these blocks of regulation and reserves, rounded down to the bid's step. eMarket is sent none."
+        : "It offers no regulation or reserves.",
     ),
     h(
       "div",
