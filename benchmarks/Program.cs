@@ -15,6 +15,8 @@ internal static class Program
         benchmarks/run.sh path    [SITE FROM TO]   reading, forecasting, dispatch and settling, in one process
         benchmarks/run.sh process [SITE FROM TO]   whole commands: start-up, both solvers, the study, scaling
         benchmarks/run.sh tariff  SITE FROM TO     a backtest with a tariff and its bound, against one without the tariff
+        benchmarks/run.sh ancillary SITE FROM TO   a backtest with regulation and reserves, against one on energy alone
+        benchmarks/run.sh bids    SITE FROM TO SITES   the bids of copies of that site in the distributed form, likewise
         benchmarks/run.sh reader  [MEGABYTES]      one location out of an all-nodes file, against a bare scan of it
         benchmarks/run.sh audit   DATA_DIR         replaying what kilobid run stored there, against Marten reading it
         benchmarks/run.sh fleet   SITES...         the distributed form against bare Marten and RabbitMQ
@@ -50,6 +52,23 @@ internal static class Program
         {
             using var billed = new Subject(args[1..]);
             return await TariffBenchmark.RunAsync(billed);
+        }
+
+        if (args is ["ancillary", _, _, _] or ["bids", _, _, _, _])
+        {
+            using var selling = new Subject(args[1..4]);
+            if (!selling.Load().Site.HasProducts || selling.Period.Length < 2)
+            {
+                await Console.Error.WriteLineAsync("Name a site file with ancillaryServices, and at least two days.");
+                return 2;
+            }
+
+            await (
+                args is [_, _, _, _, var copies]
+                    ? AncillaryBenchmark.BidsAsync(selling, int.Parse(copies, CultureInfo.InvariantCulture))
+                    : AncillaryBenchmark.BacktestsAsync(selling)
+            );
+            return 0;
         }
 
         if (args is ["audit", var directory])

@@ -8,7 +8,7 @@ source "$root/scripts/build.sh"
 # shellcheck source=scripts/packages.sh
 source "$root/scripts/packages.sh"
 case ${1:-} in
-  fleet) has_rabbitmq || install_packages rabbitmq-server ;;
+  fleet | bids) has_rabbitmq || install_packages rabbitmq-server ;;
   console)
     command -v chromium >/dev/null || [[ -n ${KILOBID_CHROMIUM:-} ]] || install_packages chromium
     export KILOBID_CHROMIUM=${KILOBID_CHROMIUM:-$(command -v chromium)}

@@ -1,3 +1,4 @@
+using Kilobid.Backtesting.Signals;
 using Kilobid.Bidding.Decisions;
 using Kilobid.Dispatch.Decisions;
 using Kilobid.Forecasting.Decisions;
@@ -54,6 +55,9 @@ internal sealed class Backtest
         (_netLoadKw, _prices) = (new double[_site.Method.Horizon], new double[_site.Method.Horizon]);
     }
 
+    /// <summary>Followed in place of the deployed shares, if there is one.</summary>
+    public RegulationSignal? Signal { get; init; }
+
     /// <summary>The most that the battery could have earned in the period, from its initial energy to a free end.</summary>
     public static PeriodBound BoundOf(Recording recording, CancellationToken cancel = default) =>
         Bound.Of(recording.Site, KnownDaysOf(recording), cancel);
@@ -79,7 +83,7 @@ internal sealed class Backtest
             var day = PlayDay(_recording[date], storedKwh, _site.CarriesUsage ? usage.Before(_site, date) : null);
             storedKwh = day.Played.StoredKwh[^1];
             if (_site.CarriesUsage)
-                usage = usage.Fold(DayUsed.Of(_site, day.Played.Day, i => MeteredIn(day.Played, i)));
+                usage = usage.Fold(UsedIn(day.Played));
             yield return day with
             {
                 Played = account.Bill(day.Played),
@@ -124,6 +128,7 @@ internal sealed class Backtest
         TradedInterval At(int i) =>
             new(award[day.HourOf(i)].ClearedKw, metered[i], dayAhead[day.HourOf(i)], realTime[i]);
         var played = new PlayedDay(new(_site.Market, day, At), bid.Hours);
+        played.Signal = Signal is null || !_site.HasProducts ? null : new(_site, Signal, day);
         var result = new BacktestDay(played, forecast, bid, award, errors, prices, carried);
         var (dispatcher, forecaster) = DecidersOf(result);
         var (measured, meteredKw, needsMeter) = (default(Measured), new double[day.Intervals], _site.NeedsMeter);
@@ -143,7 +148,9 @@ internal sealed class Backtest
                 measured
             );
             var setPointKw = Clearing.SetPoint(_site, choice.SetPointKw, choice.Offer?.Curve, realTime[i]);
-            (played.BatteryKw[i], storedKwh) = _battery.Run(storedKwh, setPointKw);
+            (played.BatteryKw[i], storedKwh) =
+                played.Signal?.Run(i, storedKwh, setPointKw, null)
+                ?? _battery.Run(storedKwh, setPointKw);
             (played.SetPointKw[i], played.StoredKwh[i]) = (setPointKw, storedKwh);
             played.ShortfallKw[i] = Kilowatts.Snap(choice.ShortfallKw);
             metered[i] = Kilowatts.Round(recorded.NetLoadKw[i]) + played.BatteryKw[i];
@@ -156,6 +163,12 @@ internal sealed class Backtest
 
         return result;
     }
+
+    // A cycle budget counts what a signal discharged within the intervals too, from the next day on.
+    private DayUsed UsedIn(PlayedDay day) =>
+        DayUsed.Of(_site, day.Day, i =>
+            day.Signal?.DischargeKw[i] is { } kw ? new(day.MeteredKw(i), new(-kw.Value)) : MeteredIn(day, i)
+        );
 
     private static MeteredPower MeteredIn(PlayedDay day, int interval) =>
         new(day.MeteredKw(interval), day.BatteryKw[interval]);

@@ -1,3 +1,4 @@
+using Kilobid.Backtesting.Signals;
 using Kilobid.Markets;
 
 namespace Kilobid.Backtesting;
@@ -10,6 +11,9 @@ internal sealed record PlayedDay(TradedDay Traded, ImmutableArray<HourBid> Bid)
 
     /// <summary>The regulation and reserves that were offered with the bid.</summary>
     public ImmutableArray<CapacityOffer> Capacity { get; init; } = [];
+
+    /// <summary>Null unless a backtest replayed a regulation signal.</summary>
+    public SignalDay? Signal { get; set; }
 
     /// <summary>Without what awards deploy, which <see cref="BatteryKw"/> includes.</summary>
     public Kilowatts[] SetPointKw { get; } = new Kilowatts[Traded.Day.Intervals];
@@ -44,6 +48,10 @@ internal sealed record PlayedDay(TradedDay Traded, ImmutableArray<HourBid> Bid)
     }
 
     public Kilowatts MeteredKw(int interval) => Traded.At(interval).MeteredKw!.Value;
+
+    /// <summary>What wears the battery. Under a signal it may charge and discharge within one interval.</summary>
+    public Kilowatts DischargeKw(int interval) =>
+        Signal?.DischargeKw[interval] ?? new(Math.Max(0, -BatteryKw[interval].Value));
 
     /// <summary>Before any curtailment.</summary>
     public Kilowatts NetLoadKw(int interval) => MeteredKw(interval) - BatteryKw[interval] - CurtailedKw[interval];

@@ -116,7 +116,7 @@ internal sealed class Tally(Site site)
             _netLoadUsdPerHour += price.UsdPerHour(netLoadKw);
             _curtailmentUsdPerHour += price.UsdPerHour(idleKw);
             _curtailedKw = (_curtailedKw.Done + day.CurtailedKw[i], _curtailedKw.Idle + idleKw);
-            Battery.Add(price, day.BatteryKw[i], sparedKw);
+            Battery.Add(price, day.BatteryKw[i], sparedKw, day.Signal?.DischargeKw[i]);
             if (!_grid.Exist)
                 continue;
             _plans.Add(day.ShortfallKw[i], hours);

@@ -4,6 +4,7 @@ using Kilobid.Gateway.Decisions;
 using Kilobid.Gateway.Replay;
 using Kilobid.Hosting;
 using Kilobid.LocalHost;
+using Kilobid.TimeSeries;
 using Microsoft.Extensions.Logging.Abstractions;
 using Npgsql;
 
@@ -17,12 +18,40 @@ internal sealed class FleetBenchmark(
     NpgsqlDataSource database,
     BusClient client,
     Answers answers,
-    int sites
+    Recording[] fleet
 )
 {
     private const int Intervals = 9;
 
-    public static async Task RunAsync(int sites)
+    private readonly Timeline _timeline = new([
+        .. fleet.Select(recording => new Script(recording, ImmutableHashSet<LocalDate>.Empty)),
+    ]);
+
+    private int Sites => fleet.Length;
+
+    public static Task RunAsync(int sites) => RunAsync(SyntheticFleet.Of(sites), benchmark => benchmark.PlayAsync());
+
+    /// <returns>The seconds that the bids of the first day took, and those of the second.</returns>
+    public static async Task<double[]> BidsAsync(Recording[] fleet)
+    {
+        List<double> seconds = [];
+        await RunAsync(fleet, async benchmark =>
+        {
+            while (seconds.Count < 2)
+            {
+                var moment = benchmark.NextMoment();
+                foreach (var part in ((string[])["other", "interval"]).Where(moment.Contains))
+                    await benchmark.MeasureAsync([.. moment[part]]);
+                if (!moment.Contains("bids"))
+                    continue;
+                seconds.Add((await benchmark.MeasureAsync([.. moment["bids"]])).Answered);
+                Console.WriteLine($"  all bids for day {seconds.Count}: {seconds[^1]:0.00} s");
+            }
+        });
+        return [.. seconds];
+    }
+
+    private static async Task RunAsync(Recording[] fleet, Func<FleetBenchmark, Task> play)
     {
         var directory = Directory.CreateTempSubdirectory("kilobid-fleet-");
         try
@@ -49,8 +78,8 @@ internal sealed class FleetBenchmark(
                 NullLoggerFactory.Instance,
                 default
             );
-            Console.WriteLine($"{sites:N0} sites");
-            await new FleetBenchmark(cluster, database, client, answers, sites).PlayAsync();
+            Console.WriteLine($"{fleet.Length:N0} sites");
+            await play(new(cluster, database, client, answers, fleet));
         }
         finally
         {
@@ -60,23 +89,11 @@ internal sealed class FleetBenchmark(
 
     private async Task PlayAsync()
     {
-        var timeline = new Timeline([
-            .. SyntheticFleet.Of(sites).Select(recording => new Script(recording, ImmutableHashSet<LocalDate>.Empty)),
-        ]);
         var steady = new List<(double Answered, double Stored, long Events, long Bytes)>();
-        await using var bare = new BareServers(cluster, sites);
+        await using var bare = new BareServers(cluster, Sites);
         for (var (interval, days) = (0, 0); interval < Intervals;)
         {
-            var moment = timeline
-                .Next()
-                .ToLookup(scheduled =>
-                    scheduled switch
-                    {
-                        { Awaits.Interval: not null } or { Command: Play<RealTimePricePublished> } => "interval",
-                        { Awaits: not null } => "bids",
-                        _ => "other",
-                    }
-                );
+            var moment = NextMoment();
             if (moment.Contains("other") && await MeasureAsync([.. moment["other"]]) is var loading && days == 0)
                 Console.WriteLine($"  history loaded in {loading.Stored:0.0} s");
             if (moment.Contains("interval"))
@@ -111,12 +128,24 @@ internal sealed class FleetBenchmark(
             $"  slowest set-points {steady.Max(one => one.Answered):0.0} s; median interval {ours:0.00} s; bare servers {theirs:0.00} s; ratio {ours / theirs:0.00}"
         );
         Console.WriteLine(
-            $"  storage, with indexes: {steady.Sum(one => one.Bytes) / steady.Count / sites:N0} bytes for a site and an interval"
+            $"  storage, with indexes: {steady.Sum(one => one.Bytes) / steady.Count / Sites:N0} bytes for a site and an interval"
         );
         Console.WriteLine(
             $"  peak memory: {string.Join(", ", cluster.Services.Select(service => $"{service.Service} {Processes.PeakBytes(service.ProcessId) / 1e6:0} MB"))}"
         );
     }
+
+    private ILookup<string, ScheduledMessage> NextMoment() =>
+        _timeline
+            .Next()
+            .ToLookup(scheduled =>
+                scheduled switch
+                {
+                    { Awaits.Interval: not null } or { Command: Play<RealTimePricePublished> } => "interval",
+                    { Awaits: not null } => "bids",
+                    _ => "other",
+                }
+            );
 
     // From sending the moment's commands until the last answer is heard, and until the last event is stored.
     private async Task<(double Answered, double Stored, long Events, long Bytes)> MeasureAsync(
@@ -132,7 +161,7 @@ internal sealed class FleetBenchmark(
         var answered = clock.Elapsed.TotalSeconds;
 
         var (stored, last) = (answered, await EventsAsync());
-        for (var quiet = Stopwatch.StartNew(); quiet.Elapsed.TotalSeconds < 2 + (sites / 5000.0); await Task.Delay(100))
+        for (var quiet = Stopwatch.StartNew(); quiet.Elapsed.TotalSeconds < 2 + (Sites / 5000.0); await Task.Delay(100))
         {
             if (await EventsAsync() is var now && now == last)
                 continue;

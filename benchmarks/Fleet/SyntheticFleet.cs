@@ -11,12 +11,14 @@ namespace Kilobid.Benchmarks;
 /// </summary>
 internal static class SyntheticFleet
 {
+    /// <summary>The second day's bids then come half an hour into the first.</summary>
+    public const string EarlyGate = "market.bidDeadline=00:45";
+
     private const int Locations = 10;
 
     public static Recording[] Of(int sites)
     {
-        // The gate closes at 00:45, so that the second day's bids come six intervals into the first.
-        var settings = SiteSettings.Parse("fleet", SyntheticSite.Json).With("market.bidDeadline=00:45", "fleet");
+        var settings = SiteSettings.Parse("fleet", SyntheticSite.Json).With(EarlyGate, "fleet");
         var (site, period) = (SiteFile.From(settings).Site, SyntheticSite.DemoDays);
 
         // Two years of prices, and the least load and generation that is learned from, by the hour, to keep the loading short.
@@ -53,6 +55,23 @@ internal static class SyntheticFleet
                 )),
         ];
     }
+
+    /// <summary>Any site at ten locations with its prices, each copy with a battery of another rating.</summary>
+    public static Recording[] Copies(Recording recording, int sites) =>
+        [
+            .. from number in Enumerable.Range(0, sites)
+            let site = recording.Site
+            let share = 0.5m + (number % 1000 / 1000m)
+            select recording with
+            {
+                Site = site with
+                {
+                    Name = $"site-{number:00000}",
+                    Market = site.Market with { Location = $"Zone {number % Locations}" },
+                    Battery = site.Battery! with { PowerKw = new(decimal.Round(site.Battery.PowerKw.Value * share)) },
+                },
+            },
+        ];
 
     private static Series HourlyIfLoad(Series series) =>
         series.Kind == SeriesKind.Load

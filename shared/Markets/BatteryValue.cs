@@ -29,11 +29,19 @@ public sealed class BatteryValue(Site site)
     /// <summary>Counts one more interval.</summary>
     /// <param name="realTimePrice">The mean over the interval's settlement period.</param>
     /// <param name="sparedKw">How much more would have been curtailed with the battery idle.</param>
-    public void Add(UsdPerMwh realTimePrice, Kilowatts batteryKw, Kilowatts sparedKw = default)
+    /// <param name="dischargeKw">Its mean discharge, if it may also have charged within the interval.</param>
+    public void Add(
+        UsdPerMwh realTimePrice,
+        Kilowatts batteryKw,
+        Kilowatts sparedKw = default,
+        Kilowatts? dischargeKw = null
+    )
     {
         if (batteryKw != sparedKw)
             _earnedUsdPerHour -= realTimePrice.UsdPerHour(batteryKw - sparedKw);
-        if (batteryKw.Value < 0)
+        if (dischargeKw is { } kw)
+            _dischargedKw += kw;
+        else if (batteryKw.Value < 0)
             _dischargedKw -= batteryKw;
     }
 

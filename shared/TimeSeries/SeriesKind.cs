@@ -9,6 +9,9 @@ public enum Dimension
 
     /// <summary>An amount for each interval, kept as USD an hour so that it resamples like power.</summary>
     Money,
+
+    /// <summary>A signed share of something, with no unit.</summary>
+    Fraction,
 }
 
 /// <summary>What a series measures, the words that name it in a header, and the values that are believable.</summary>
@@ -74,6 +77,15 @@ public sealed record SeriesKind(string Key, string Name, Dimension Dimension, st
         $"{NotPower} solar pv load usage consumption speed direction"
     );
 
+    public static readonly SeriesKind RegulationSignal = new(
+        "regulationSignal",
+        "regulation signal",
+        Dimension.Fraction,
+        "fraction signal",
+        "usd price mileage"
+    );
+
+    /// <summary>Those that a site file can name.</summary>
     public static readonly ImmutableArray<SeriesKind> All =
     [
         DayAheadPrice,
@@ -118,6 +130,7 @@ public sealed record SeriesKind(string Key, string Name, Dimension Dimension, st
             Dimension.Power => ("kw", "kW", -1e9, 1e9),
             Dimension.Irradiance => ("w_per_m2", "W/m2", 0, 2000),
             Dimension.Speed => ("m_per_s", "m/s", 0, 150),
+            Dimension.Fraction => ("fraction", "fraction", -1, 1),
             _ => ("usd_per_hour", "USD", -1e12, 1e12),
         };
 }

@@ -52,6 +52,14 @@ public sealed class RealCaseTests
         static LocalDate Day(string text) => LocalDatePattern.Iso.Parse(text).Value;
     }
 
+    [Fact]
+    public async Task The_bound_with_ancillary_services_is_that_of_one_whole_program()
+    {
+        var file = SiteFile.From(SiteSettings.Read(Checkout.RealCase("houston-services.json")));
+        var recording = await new RecordingLoader().LoadAsync(file, new(new(2023, 7, 1), new(2023, 12, 31)));
+        Assert.InRange(Backtest.BoundOf(recording, Cancel).Value / 180_409, 0.998m, 1.002m);
+    }
+
     private static Row[] Rows()
     {
         var rows = File.ReadLines(Checkout.RealCase("expected.csv"))

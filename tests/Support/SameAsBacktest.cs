@@ -30,8 +30,10 @@ internal static class SameAsBacktest
             ["tariffMonths", "batteryValue", "monthlyPeaks", "cycles", "curtailedKwh"],
             field => Assert.Equal($"{backtest.Json.GetProperty(field)}", $"{played.Json.GetProperty(field)}")
         );
-        foreach (var field in backtest.Json.EnumerateObject().Where(one => one.Name.StartsWith("ancillary", StringComparison.Ordinal)))
-            Assert.Equal($"{field.Value}", $"{played.Json.GetProperty(field.Name)}");
+        Assert.All(
+            backtest.Json.EnumerateObject().Where(one => one.Name.StartsWith("ancillary", StringComparison.Ordinal)),
+            field => Assert.Equal($"{field.Value}", $"{played.Json.GetProperty(field.Name)}")
+        );
         return played;
     }
 

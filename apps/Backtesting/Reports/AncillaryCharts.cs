@@ -11,36 +11,38 @@ internal sealed class AncillaryCharts(Site site)
 
     public Chart Income(IReadOnlyList<DayStatement> days)
     {
-        var months = days.GroupBy(day => day.Day.StartOfMonth, (_, month) => month.ToArray()).ToArray();
-        Interval SpanOf(DayStatement[] some) =>
-            new(site.Market.Day(some[0].Day).Start, site.Market.Day(some[^1].Day).End);
-        var bars = Stacked(
-            [.. months.Select(SpanOf)],
-            (product, month) => [-(double)months[month].Sum(day => day[ChargeLine.Of(site.Products[product].Name)].Value)]
-        );
-        return Chart("Income by product", "$ a month", bars) with { Span = SpanOf([.. days]) };
+        var months = days.GroupBy(day => day.Day.MonthText()).ToArray();
+        Interval SpanOf(IEnumerable<DayStatement> some) =>
+            new(site.Market.Day(some.First().Day).Start, site.Market.Day(some.Last().Day).End);
+        double PaidUsd(int product, int month) =>
+            -(double)months[month].Sum(day => day[ChargeLine.Of(site.Products[product].Name)].Value);
+        var spans = Array.ConvertAll(months, SpanOf);
+        return Chart("Income by product", "$ a month", Stacked(spans, (product, i) => [PaidUsd(product, i)])) with
+        {
+            Span = SpanOf(days),
+            Ticks = months.Length > 12 ? null : spans.Zip(months, (at, one) => (at.Start + (at.Duration / 2), one.Key)),
+        };
     }
 
     public IEnumerable<Chart> Day(PlayedDay played)
     {
-        var (day, sold) = (played.Day, played.Traded.Ancillary!);
-        Obligation Of(int product, int hour) => Obligation.Of(site.Products[product], sold.AwardKw(product, hour)!.Value.ToDouble());
-        var hours = Enumerable.Range(0, day.Hours).Select(hour => day.Start + Duration.FromHours(hour));
-        var awards = Stacked(
-            [.. hours.Select(start => new Interval(start, start + Duration.FromHours(1)))],
-            (product, hour) => [Of(product, hour).UpKw, -Of(product, hour).DownKw]
+        var (day, battery) = (played.Day, BatteryModel.ByInterval(site.Battery!, site.Market));
+        Obligation Of(int product, int hour) =>
+            Obligation.Of(site.Products[product], played.Traded.Ancillary!.AwardKw(product, hour)?.ToDouble() ?? 0);
+        var starts = Enumerable.Range(0, day.Hours).Select(hour => day.Start + Duration.FromHours(hour));
+        var bars = Stacked([.. starts.Select(at => new Interval(at, at + Duration.FromHours(1)))], (product, hour) =>
+            [Of(product, hour).UpKw, -Of(product, hour).DownKw]
         );
-        yield return Chart("Awards", "kW (up is above zero, down below)", awards) with { Span = new(day.Start, day.End) };
+        yield return Chart("Awards", "kW (up above zero, down below)", bars) with { Span = new(day.Start, day.End) };
 
-        var battery = BatteryModel.ByInterval(site.Battery!, site.Market);
         Level[] Levels(Func<int, Obligation, (double Lower, double Value)> range) =>
             [
                 .. from i in Enumerable.Range(0, day.Intervals)
                 let held = site.Products.Select((_, product) => Of(product, day.HourOf(i))).Aggregate((a, b) => a + b)
                 let level = range(i, held)
-                select new Level(day.Interval(i).Start, day.Interval(i).Start + site.Market.IntervalLength, level.Value, level.Lower),
+                let start = day.Interval(i).Start
+                select new Level(start, start + site.Market.IntervalLength, level.Value, level.Lower),
             ];
-
         Trace Limits(string label, double least, double most) =>
             new(label, 3, Stroke.Dashed, [new(day.Start, day.End, least), new(day.Start, day.End, most)]);
         double Kw(int i) => played.SetPointKw[i].ToDouble();

@@ -23,7 +23,7 @@ internal static class AwardsView
                 new("product", "Product", held => held.Product.Name),
                 new("hoursHeld", "Hours held", held => (decimal)held.Hours, 0),
                 new("meanKw", "Mean award in those hours kW", held => held.MeanKw?.Plain(), 0),
-                new("incomeUsd", "Income $", held => (default(Usd) - tally[ChargeLine.Of(held.Product.Name)]).Cents(), 2)
+                new("incomeUsd", "Income $", held => Income(tally, held.Product).Cents(), 2)
             )
             : null;
 
@@ -35,7 +35,9 @@ internal static class AwardsView
     public static string? ShortfallNote(this Tally tally) =>
         !tally.Site.HasProducts ? null
         : tally.ShortfallIntervals == 0 ? "No interval had a shortfall."
-        : $"{tally.ShortfallIntervals:N0} of {tally.Intervals:N0} intervals ({tally.ShortfallShare():0.00%}) lacked the "
-            + "power or the energy for their awards, which left "
+        : $"{tally.ShortfallIntervals:N0} of {tally.Intervals:N0} intervals ({tally.ShortfallShare():0.00%}) lacked "
+            + "the power or the energy for their awards, which left "
             + $"{Usd.Sum(tally.Days.Select(day => day.Shortfall?.UnpaidUsd ?? default)).Dollars()} unpaid.";
+
+    private static Usd Income(Tally tally, AncillaryService product) => new(-tally[ChargeLine.Of(product.Name)].Value);
 }

@@ -14,6 +14,9 @@ internal sealed record BacktestView(Tally Tally, PeriodBound Bound) : IView
     /// <summary>On how many days energy-value had no price model.</summary>
     public int UnmodelledDays { get; init; }
 
+    /// <summary>Null unless a regulation signal was replayed.</summary>
+    public SignalView? Signal { get; init; }
+
     public StatementView Statement => new(Tally.Site.Name, Tally.Days);
 
     /// <summary>Battery value as a share of the bound; null where the battery could earn nothing.</summary>
@@ -70,6 +73,9 @@ internal sealed record BacktestView(Tally Tally, PeriodBound Bound) : IView
     {
         Statement.WriteTable(to, Statement.Readable(), Tally.Site.Method.Describe());
         to.WriteBattery(Tally);
+        Signal?.Energy.WriteTable(to);
+        foreach (var note in Signal?.Notes ?? [])
+            to.WriteLine(note);
         Parts.WriteTable(to);
         foreach (var summary in new[] { BatterySummary, BoundNote, SpreadSummary }.OfType<string>())
             to.WriteLine(summary);
@@ -103,6 +109,8 @@ internal sealed record BacktestView(Tally Tally, PeriodBound Bound) : IView
             };
         }
 
+        if (Signal is not null)
+            result["regulationSignal"] = Signal.ToJson();
         result["recedingHorizonDays"] = UnmodelledDays;
         result["intervals"] = Tally.Intervals;
         result["method"] = Tally.Site.Method.ToJson();

@@ -80,6 +80,9 @@ internal sealed record Chart(string Title, string Unit, DateTimeZone Zone, Immut
     /// <summary>Of the time axis; null for that of the levels.</summary>
     public Interval? Span { get; init; }
 
+    /// <summary>Null for round times.</summary>
+    public IEnumerable<(Instant At, string Label)>? Ticks { get; init; }
+
     public string ToHtml()
     {
         var levels = Traces.SelectMany(trace => trace.Levels).ToArray();
@@ -107,7 +110,7 @@ internal sealed record Chart(string Title, string Unit, DateTimeZone Zone, Immut
             html.Append(null, $"""<text x="{Left - 8}" y="{Y(tick) + 4}" text-anchor="end">{tick:#,0.###}</text>""");
         }
 
-        foreach (var (at, label) in Axes.TimeTicks(start, end, Zone))
+        foreach (var (at, label) in Ticks ?? Axes.TimeTicks(start, end, Zone))
         {
             html.Append(null, $"""<path class="grid" d="M{X(at)} {Top}V{Height - Bottom + 4}"/>""");
             html.Append(null, $"""<text x="{X(at)}" y="{Height - 7}" text-anchor="middle">{label}</text>""");

@@ -27,7 +27,7 @@ internal static class IntervalsFile
     public static void WriteIntervals(this OutputFile file, Site site, PlayedDay day, bool isFirst)
     {
         Column[] last = [new("curtailedKw", ""), .. site.Tariff is null ? [] : (Column[])[new("targetPeakKw", "")]];
-        var awards = day.Traded.Ancillary is { } sold ? AwardColumns(sold) : [];
+        var awards = day.Traded.Ancillary is { } sold ? AwardColumns(day, sold) : [];
         var rows = day
             .Traded.Intervals()
             .Select(
@@ -60,17 +60,18 @@ internal static class IntervalsFile
     }
 
     // What a product's pay rests on, by interval.
-    private static Column<int>[] AwardColumns(AncillaryDay sold)
+    private static Column<int>[] AwardColumns(PlayedDay day, AncillaryDay sold)
     {
         IEnumerable<Column<int>> Each(string unit, Func<int, int, decimal?> inHour) =>
-            sold.Products.Select(
-                (one, index) => new Column<int>($"{one.Name}_{unit}", "", i => inHour(index, sold.Day.HourOf(i))?.Plain())
-            );
+            from one in sold.Products.Index()
+            select new Column<int>($"{one.Item.Name}_{unit}", "", i => inHour(one.Index, sold.Day.HourOf(i))?.Plain());
+        Column<int>[] gross = [new("gross_discharge_kw", "", i => day.DischargeKw(i).Value.Plain())];
         return
         [
             .. Each("kw", (product, hour) => sold.AwardKw(product, hour)?.Value),
             .. Each("usd_per_mwh", (product, hour) => sold.Price(product, hour)?.Value),
             new("deliverable", "", i => sold.IsDeliverable(i) == true ? 1m : 0m),
+            .. day.Signal is null ? [] : gross,
         ];
     }
 }

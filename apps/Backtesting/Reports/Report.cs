@@ -114,6 +114,8 @@ internal sealed class Report(SiteFile file, Recording recording, Runs runs)
             $"{tally.ShortfallNote()} The table by month has the statement's signs: pay is negative.",
             [charts.Income(tally.Days).ToHtml(), .. Tables(tally.AwardsSheet(), AncillaryMonths.ToSheet(tally.Days))]
         );
+        if (run.View.Signal is { } signal)
+            Section(to, "Following the regulation signal", string.Join(' ', signal.Notes), [Table(signal.Energy)]);
         if (run.BestPaid is not { } day)
             return;
         Section(

@@ -1,4 +1,5 @@
 using Kilobid.Backtesting.Reports;
+using Kilobid.Backtesting.Signals;
 using Kilobid.DataFiles.SiteFiles;
 using Kilobid.Forecasting.Decisions;
 using Kilobid.Optimization;
@@ -7,9 +8,10 @@ using Kilobid.Output;
 namespace Kilobid.Backtesting.Studies;
 
 /// <summary>What is kept of one backtest, a day at a time.</summary>
-internal sealed class Run(SiteFile file)
+internal sealed class Run(SiteFile file, RegulationSignal? signal = null)
 {
     private readonly List<LocalDate> _unmodelled = [];
+    private readonly List<Following> _followed = [];
     private BacktestDay? _last;
     private decimal _mostMoved = -1;
     private (PlayedDay? Day, decimal Usd) _bestPaid;
@@ -33,7 +35,12 @@ internal sealed class Run(SiteFile file)
     /// <summary>The day on which regulation and reserves paid most; null if they never paid.</summary>
     public PlayedDay? BestPaid => _bestPaid.Day;
 
-    public BacktestView View => new(Tally, Bound) { UnmodelledDays = _unmodelled.Count };
+    public BacktestView View =>
+        new(Tally, Bound)
+        {
+            UnmodelledDays = _unmodelled.Count,
+            Signal = signal is null ? null : new(signal, _followed),
+        };
 
     /// <summary>Where the strategy could not be followed.</summary>
     public IEnumerable<string> Warnings =>
@@ -48,6 +55,7 @@ internal sealed class Run(SiteFile file)
     public void Add(BacktestDay day)
     {
         Tally.Add(day.Played);
+        _followed.AddRange(day.Played.Signal?.Hours ?? []);
         if (day.Prices is null && PriceModel.Serves(File.Site))
             _unmodelled.Add(day.Played.Day.Date);
         if (day.Played.BatteryKw.Sum(kw => Math.Abs(kw.Value)) is var moved && moved > _mostMoved)

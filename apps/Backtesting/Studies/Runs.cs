@@ -1,9 +1,10 @@
+using Kilobid.Backtesting.Signals;
 using Kilobid.DataFiles.SiteFiles;
 
 namespace Kilobid.Backtesting.Studies;
 
 /// <summary>Many backtests of one period, on all cores. Sites that must give the same result are played once.</summary>
-internal sealed class Runs(RecordingLoader loader, DateInterval period)
+internal sealed class Runs(RecordingLoader loader, DateInterval period, RegulationSignal? signal = null)
 {
     private readonly Dictionary<string, Run> _runs = [];
 
@@ -15,7 +16,7 @@ internal sealed class Runs(RecordingLoader loader, DateInterval period)
         var lists = string.Join(' ', [.. file.Sources, .. file.Site.AncillaryServices ?? []]);
         var key = $"{Essentials(file.Site)} {lists} {file.ForecastsPath}";
         if (!_runs.TryGetValue(key, out var run))
-            _runs[key] = run = new(file);
+            _runs[key] = run = new(file, signal);
         run.WantsBound |= withBound;
         return run;
     }
@@ -38,7 +39,7 @@ internal sealed class Runs(RecordingLoader loader, DateInterval period)
         {
             var recording = await loader.LoadAsync(run.File, period);
             run.DataWarnings = recording.Warnings;
-            foreach (var day in new Backtest(recording).Play(stop))
+            foreach (var day in new Backtest(recording) { Signal = signal }.Play(stop))
                 run.Add(day);
             if (run.WantsBound)
             {

@@ -1,5 +1,6 @@
 using Kilobid.Backtesting;
 using Kilobid.Backtesting.Reports;
+using Kilobid.Backtesting.Signals;
 using Kilobid.Backtesting.Studies;
 using Kilobid.DataFiles.SiteFiles;
 using Kilobid.Output;
@@ -14,9 +15,14 @@ internal sealed class BacktestCommand : KilobidCommand
     private readonly TextOption _intervals = SiteOptions.Intervals();
     private readonly TextOption _report = SiteOptions.Report();
 
+    private readonly TextOption _signal = new(
+        "--regulation-signal FILE",
+        "Replays a recorded signal, from -1 to 1 with positive calling up, in place of the products' deployed shares."
+    );
+
     public BacktestCommand()
         : base("backtest", "Work out in memory what a site would have cost on recorded days.") =>
-        Takes([_site, .. _period.All, .. _method.All, _intervals, _report]);
+        Takes([_site, .. _period.All, .. _method.All, _signal, _intervals, _report]);
 
     public override IEnumerable<(string, string)> Examples =>
         [
@@ -35,17 +41,25 @@ internal sealed class BacktestCommand : KilobidCommand
     {
         var (period, path) = (_period.Read(parsed), parsed.GetRequiredValue(_site));
         var file = SiteFile.From(_method.Read(parsed, path));
-        using var intervals = _intervals.CreateFile(parsed, [path, .. file.Paths]);
-        using var page = _report.CreateFile(parsed, [path, .. file.Paths, parsed.GetValue(_intervals) ?? path]);
+        string[] inputs = [path, .. file.Paths, parsed.GetValue(_signal) is [_, ..] read ? read : path];
+        using var intervals = _intervals.CreateFile(parsed, inputs);
+        using var page = _report.CreateFile(parsed, [.. inputs, parsed.GetValue(_intervals) ?? path]);
         var loader = new RecordingLoader();
         var recording = await loader.LoadAsync(file, period);
         Terminal.Warn([.. recording.Warnings, .. file.Site.Method.LookAheadWarnings()]);
+        var signal = parsed.GetValue(_signal) switch
+        {
+            null => null,
+            var given when string.IsNullOrWhiteSpace(given) => throw _signal.Invalid(given, "the path of a file"),
+            var given => RegulationSignal.Read(given, file.Site, period),
+        };
+        Terminal.Warn(signal?.Warnings ?? []);
 
         var known = await loader.LoadForBoundAsync(file, recording);
         var bound = Task.Run(() => Backtest.BoundOf(known, Interrupt.Finish));
-        var runs = new Runs(loader, period);
+        var runs = new Runs(loader, period, signal);
         var run = runs.Add(file);
-        foreach (var day in new Backtest(recording).Play(Interrupt.Finish))
+        foreach (var day in new Backtest(recording) { Signal = signal }.Play(Interrupt.Finish))
         {
             intervals?.WriteIntervals(file.Site, day.Played, isFirst: run.Tally.Days.Count == 0);
             run.Add(day);

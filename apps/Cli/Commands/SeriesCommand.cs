@@ -6,10 +6,12 @@ namespace Kilobid.Cli.Commands;
 
 internal sealed class SeriesCommand : KilobidCommand
 {
+    private static readonly SeriesKind[] Kinds = [.. SeriesKind.All, SeriesKind.RegulationSignal];
+
     private readonly SeriesFileOptions _file = new();
     private readonly TextOption _kind = new(
         "--kind KIND",
-        $"What it holds: {string.Join(", ", SeriesKind.All.Select(kind => kind.Option))}.",
+        $"What it holds: {string.Join(", ", Kinds.Select(kind => kind.Option))}.",
         required: true
     );
 
@@ -28,7 +30,7 @@ internal sealed class SeriesCommand : KilobidCommand
 
     protected override async Task<int> RunAsync(ParseResult parsed, Format format)
     {
-        var kind = _kind.Choice(parsed, SeriesKind.All, one => one.Option);
+        var kind = _kind.Choice(parsed, Kinds, one => one.Option);
         var source = _file.Read(parsed, kind);
         var reading = await Task.Run(source.Read).WaitAsync(Interrupt.Finish);
         var zone = source.Options.TimeZone ?? reading.Zone;

@@ -47,7 +47,7 @@ internal sealed record SeriesView(SeriesReading Reading) : IView
                 $"interval {Reading.Stamps.Name()}s, {(Reading.Zone is { } zone ? $"in {zone.Id}" : "with their own offsets")}",
             ],
             ["Span", $"{Series.Start.Text()} to {Series.End.Text()}"],
-            ["Step", $"{minutes} {(minutes == 1 ? "minute" : "minutes")}"],
+            ["Step", minutes < 1 ? $"{Series.StepSeconds} s" : $"{minutes} {(minutes == 1 ? "minute" : "minutes")}"],
             ["Intervals", $"{Series.Values.Length:N0}"],
             [
                 "Range",

@@ -30,8 +30,12 @@ internal sealed partial record Unit(string Name, Dimension Dimension, double Sca
         new("USD", Dimension.Money, 1, true, "usd|dollars"),
     ];
 
+    // No header is searched for it.
+    public static Unit Fraction { get; } = new("fraction", Dimension.Fraction, 1, false, "");
+
     public static IEnumerable<string> NamesOf(Dimension dimension) =>
-        All.Where(unit => unit.Dimension == dimension)
+        All.Append(Fraction)
+            .Where(unit => unit.Dimension == dimension)
             .Select(unit => unit.Name)
             .OrderBy(name => name is not ("kW" or "USD/MWh" or "W/m2"));
 

@@ -49,7 +49,8 @@ internal sealed class UnitFinder(Table table, Publisher publisher, SeriesOptions
         if (options.Unit is { } asked)
         {
             var given =
-                Unit.Parse(asked) is { } parsed && parsed.Dimension == kind.Dimension
+                (asked == Unit.Fraction.Name ? Unit.Fraction : Unit.Parse(asked)) is { } parsed
+                && parsed.Dimension == kind.Dimension
                     ? parsed
                     : throw new InputException(
                         $"{options.SpellUnit(asked)} is no unit of {kind.Name}. "
@@ -68,6 +69,7 @@ internal sealed class UnitFinder(Table table, Publisher publisher, SeriesOptions
 
         return beside is not null ? term with { UnitColumn = beside }
             : kind.Dimension == Dimension.Money ? term with { Unit = Unit.Find("USD") }
+            : kind.Dimension == Dimension.Fraction ? term with { Unit = Unit.Fraction }
             : throw new InputException(
                 $"{source}: column {column.Label.Quote()} has no unit. "
                     + $"Give it with {options.SpellUnit(Unit.NamesOf(kind.Dimension).First())}, "

@@ -26,8 +26,10 @@ file sealed class SiteRules(ValidationContext<Site> faults)
 {
     // The columns of --intervals that end in _kw, and the markets for energy.
     private static readonly string[] TakenNames =
-        "bid setpoint netload battery metered margin shortfall curtailed targetpeak energy dayahead realtime"
-            .Split(' ');
+    [
+        .. "bid setpoint netload battery metered margin shortfall curtailed targetpeak grossdischarge".Split(' '),
+        .. "energy dayahead realtime".Split(' '),
+    ];
 
     public void Check(Site site)
     {
