@@ -19,7 +19,11 @@ internal sealed record BacktestDay(
     RealTimeErrorsEstimated Errors,
     DayPrices? Prices,
     UsageCarried? Carried
-);
+)
+{
+    /// <summary>Its awards of regulation and reserves, and the next day's if that is played.</summary>
+    public DayAwards Products { get; init; }
+}
 
 /// <summary>The forecast and the plan behind one set-point, by step of the horizon.</summary>
 internal sealed record PlanSnapshot(
@@ -44,6 +48,7 @@ internal sealed class Backtest
     private readonly double[] _netLoadKw;
     private readonly double[] _prices;
     private (LocalDate Week, PriceModel? Model) _fitted;
+    private DayAhead? _next;
 
     public Backtest(Recording recording)
     {
@@ -56,7 +61,11 @@ internal sealed class Backtest
     }
 
     /// <summary>Followed in place of the deployed shares, if there is one.</summary>
-    public RegulationSignal? Signal { get; init; }
+    public RegulationSignal? Signal
+    {
+        get;
+        init => (field, _site) = (value, value is null ? _site : _site.AnsweringCalls());
+    }
 
     /// <summary>The most that the battery could have earned in the period, from its initial energy to a free end.</summary>
     public static PeriodBound BoundOf(Recording recording, CancellationToken cancel = default) =>
@@ -96,6 +105,7 @@ internal sealed class Backtest
     {
         var (day, storedKwh) = (played.Played.Day, played.Played.StoredKwh[interval - 1].ToDouble());
         var (dispatcher, forecaster) = DecidersOf(played);
+        Hold(dispatcher, played, interval);
         var last = Last(_recording[day.Date], interval);
         var steps = Forecast(forecaster, day, interval, last);
         var (netLoadKw, prices) = (_netLoadKw[..steps], _prices[..steps]);
@@ -109,32 +119,29 @@ internal sealed class Backtest
     private BacktestDay PlayDay(RecordedDay recorded, KilowattHours storedKwh, UsageCarried? carried)
     {
         var (day, planner) = (recorded.Day, Planners.For(_site.Method.Solver));
-        var forecast =
-            _recording.Vendor.InTime(_site.Market, day.Date).Over(_dayAhead.Forecast(day.Date), _site)
-            ?? throw Uncovered(day);
-        var (fit, ofPersistence) = (_past.Algorithms.RealTimeNetLoad.Run, _leadErrors.Estimate(day.Date));
-        var errors =
-            fit(_site, _recording.Basis, _past, forecast, ofPersistence, makeDo: false) ?? throw Uncovered(day);
-        var bid = DayAheadProgram.Latest.Bid(_site, day.Date, forecast.Hours, forecast.KnownAt);
+        var ahead = _next?.Bid.Day == day.Date ? _next : Trade(recorded, null);
+        var (_, forecast, errors, bid) = ahead;
         var dayAhead = Array.ConvertAll(recorded.DayAheadPrices, UsdPerMwh.Round);
         var realTime = Array.ConvertAll(recorded.RealTimePrices, UsdPerMwh.Round);
-        UsdPerMwh? PriceOf(string? product, int hour) => product is null ? dayAhead[hour] : null;
-        ImmutableArray<Kilowatts> submitted = [.. bid.Hours.Select(hour => hour.QuantityKw)];
-        var award =
-            Clearing.Clear(bid, submitted, null, PriceOf, _site.Market.ResultsDue(day.Date))?.Hours ?? throw Uncovered(day);
-
+        var (award, headroom) = (ahead.Award.Hours, new Headroom?[_site.HasProducts ? day.Intervals : 0]);
         var (prices, view) = (PricesOf(recorded), (PriceView?)null);
         var metered = new Kilowatts[day.Intervals];
         TradedInterval At(int i) =>
             new(award[day.HourOf(i)].ClearedKw, metered[i], dayAhead[day.HourOf(i)], realTime[i]);
-        var played = new PlayedDay(new(_site.Market, day, At), bid.Hours);
+        var traded = new TradedDay(_site.Market, day, At) { Ancillary = ahead.Ancillary(_site, headroom) };
+        var played = new PlayedDay(traded, bid.Hours) { Capacity = bid.Capacity ?? [] };
         played.Signal = Signal is null || !_site.HasProducts ? null : new(_site, Signal, day);
         var result = new BacktestDay(played, forecast, bid, award, errors, prices, carried);
         var (dispatcher, forecaster) = DecidersOf(result);
         var (measured, meteredKw, needsMeter) = (default(Measured), new double[day.Intervals], _site.NeedsMeter);
         (dispatcher.PlansAhead, played.Targets) = (false, dispatcher.Targets);
+        if (_site.HasProducts)
+            result = result with { Products = new(ahead.Award.Products, TradeNext(day, dispatcher.Targets)) };
+        var results = _site.Market.FirstIntervalWithResults(day);
         for (var i = 0; i < metered.Length; i++)
         {
+            if (i == 0 || i == results)
+                Hold(dispatcher, result, i);
             measured = measured with { Last = Last(recorded, i) };
             var steps = Forecast(forecaster, day, i, measured.Last);
             view = View(prices, day, i, forecaster.States?.Read(i), view?.Basis);
@@ -148,17 +155,26 @@ internal sealed class Backtest
                 measured
             );
             var setPointKw = Clearing.SetPoint(_site, choice.SetPointKw, choice.Offer?.Curve, realTime[i]);
+            var startKwh = storedKwh;
             (played.BatteryKw[i], storedKwh) =
-                played.Signal?.Run(i, storedKwh, setPointKw, null)
-                ?? _battery.Run(storedKwh, setPointKw);
+                played.Signal?.Run(i, storedKwh, setPointKw, choice.Awards)
+                ?? _battery.Run(storedKwh, Ancillary.Deployed(_site, setPointKw, choice.Awards));
             (played.SetPointKw[i], played.StoredKwh[i]) = (setPointKw, storedKwh);
             played.ShortfallKw[i] = Kilowatts.Snap(choice.ShortfallKw);
             metered[i] = Kilowatts.Round(recorded.NetLoadKw[i]) + played.BatteryKw[i];
-            if (!needsMeter)
-                continue;
-            played.Record(_site, i, recorded.PowerIn(i), choice.ExportLimitKw, choice.TargetPeakKw);
-            metered[i] += played.CurtailedKw[i];
-            measured = measured.And(MeteredIn(played, i), meteredKw);
+            if (needsMeter)
+            {
+                played.Record(_site, i, recorded.PowerIn(i), choice.ExportLimitKw, choice.TargetPeakKw);
+                metered[i] += played.CurtailedKw[i];
+                measured = measured.And(MeteredIn(played, i), meteredKw);
+            }
+
+            if (headroom.Length > 0)
+            {
+                headroom[i] = choice.Awards is null
+                    ? Ancillary.NoHeadroom
+                    : Ancillary.HeadroomOf(_site, setPointKw, metered[i] - played.BatteryKw[i], startKwh, storedKwh);
+            }
         }
 
         return result;
@@ -168,6 +184,36 @@ internal sealed class Backtest
     private DayUsed UsedIn(PlayedDay day) =>
         DayUsed.Of(_site, day.Day, i =>
             day.Signal?.DischargeKw[i] is { } kw ? new(day.MeteredKw(i), new(-kw.Value)) : MeteredIn(day, i)
+        );
+
+    private DayAhead Trade(RecordedDay recorded, PeakTargetsSet? targets)
+    {
+        var day = recorded.Day;
+        var forecast =
+            _recording.Vendor.InTime(_site.Market, day.Date).Over(_dayAhead.Forecast(day.Date), _site)
+            ?? throw Uncovered(day);
+        var (fit, ofPersistence) = (_past.Algorithms.RealTimeNetLoad.Run, _leadErrors.Estimate(day.Date));
+        var errors =
+            fit(_site, _recording.Basis, _past, forecast, ofPersistence, makeDo: false) ?? throw Uncovered(day);
+        var bid = DayAheadProgram.Latest.Bid(_site, day.Date, forecast.Hours, forecast.KnownAt, targets);
+        return new(recorded, forecast, errors, bid);
+    }
+
+    // The next day is bid while this one runs, under this one's target peaks. Null if it is not played.
+    private ImmutableArray<ProductAward>? TradeNext(MarketDay day, ImmutableArray<PeakTarget> targets)
+    {
+        var next = day.Date.PlusDays(1);
+        if (!_recording.Period.Contains(next))
+            return null;
+        _next = Trade(_recording[next], new(_site.Name, day.Date, targets, "", day.Start));
+        return _next.Award.Products ?? [];
+    }
+
+    // The next day's awards are not known before its results are due.
+    private void Hold(Dispatcher dispatcher, BacktestDay day, int interval) =>
+        DispatchAlgorithms.Latest.Awards.Run(
+            dispatcher,
+            interval < _site.Market.FirstIntervalWithResults(day.Played.Day) ? new(day.Products.ThisDay) : day.Products
         );
 
     private static MeteredPower MeteredIn(PlayedDay day, int interval) =>

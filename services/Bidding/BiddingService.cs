@@ -11,7 +11,20 @@ internal static class BiddingService
             .On((BidDay day, MarketDayOpened m) => day.Decide(m, DayAheadProgram.Latest))
             .On((BidDay day, DayAheadForecastIssued m) => day.Decide(m, DayAheadProgram.Latest))
             .On((BidDay day, BidReopened m) => day.Decide(m, DayAheadProgram.Latest))
+            .On<PeakTargetsSet>(m => [StreamId.Of(m)], OnTargetsAsync)
             .On<BidOverdue>(m => [StreamId.Of(m), StreamId.Of(m.Site, m.Day.PlusDays(-1))], OnOverdueAsync);
+
+    // Only offers of capacity have a use for them.
+    private static async ValueTask OnTargetsAsync(PeakTargetsSet targets, Journal journal)
+    {
+        if ((await journal.LoadAsync<BidDay>(StreamId.Of(targets))).Opened is { Site.HasProducts: true })
+        {
+            await journal.DecideAsync(
+                StreamId.Of(targets.Site, targets.Day.PlusDays(1)),
+                (BidDay day) => day.Decide(targets, DayAheadProgram.Latest)
+            );
+        }
+    }
 
     private static async ValueTask OnOverdueAsync(BidOverdue overdue, Journal journal)
     {

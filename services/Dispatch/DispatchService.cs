@@ -40,6 +40,8 @@ internal static class DispatchService
                 var day = await journal.LoadAsync<DispatchDay>(id);
                 if (m is TelemetryReported telemetry && day.Site is { CarriesUsage: true })
                     day = await UsageRoutes.CarryAsync(day, telemetry, journal);
+                if (m is TelemetryReported report && day.Site is { HasProducts: true })
+                    day = await NoteNextAwardAsync(day, report, journal);
                 var earlierPlan =
                     m is IIntervalMessage && day.LastGoodPlan is null
                         ? (await journal.LoadAsync<DispatchDay>(DayBefore(m))).LastGoodPlan
@@ -50,6 +52,18 @@ internal static class DispatchService
                 );
             }
         );
+
+    // A replay must equal the backtest, so it takes the award only from the interval at which it was due.
+    private static async ValueTask<DispatchDay> NoteNextAwardAsync(
+        DispatchDay day,
+        TelemetryReported report,
+        Journal journal
+    ) =>
+        (day.IsLive || report.AwaitsNextAward)
+        && await journal.LoadAsync<DispatchDay>(StreamId.Of(report.Site, day.Day.Date.PlusDays(1)))
+            is { Products: { } next }
+            ? await journal.DecideAsync(StreamId.Of(report), (DispatchDay state) => state.Decide(next))
+            : day;
 
     private static string DayBefore(IDayMessage message) => StreamId.Of(message.Site!, message.Day.PlusDays(-1));
 

@@ -93,12 +93,16 @@ internal static class ForecastingService
             decision.Events is [DayAheadForecastIssued issued, ..]
             && (
                 issued is { Fallback: not null } or { Vendor: not null } or { IncompleteDays: > 0 }
+                || (opened is { IsLive: true, Site.HasProducts: true } && !HasRecentPrices(past, opened.Day))
                 || NetLoadModelFitter.Lacking(opened.Site, opened.Basis, past, opened.Day).Length > 0
             );
         await journal.DecideAsync(id, (ForecastDay _) =>
             source.Noting(day.Corrections, Decision.RecordIf(isPartial, source.Read) + decision)
         );
     }
+
+    private static bool HasRecentPrices(Past past, LocalDate day) =>
+        Enumerable.Range(1, ExpectedPrice.Days).All(age => past[day.PlusDays(-age)].DayAheadPrices.Length > 0);
 
     private static async ValueTask OnTelemetryAsync(TelemetryReported telemetry, Journal journal)
     {

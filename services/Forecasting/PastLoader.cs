@@ -15,6 +15,7 @@ internal static class PastLoader
         var (site, day, _, _) = opened;
         var past = new Past(site.Market);
         var back = makeDo ? DayAheadForecaster.FurthestDays : ForecastRules.NeedsOf(site).PriceDays;
+        back = site.HasProducts ? Math.Max(back, ExpectedPrice.Days) : back;
         await AddPricesAsync(past, opened, new(day.PlusDays(-back), day), source);
 
         if (state.PriceRequest is { } request)

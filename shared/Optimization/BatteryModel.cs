@@ -18,13 +18,17 @@ public sealed class BatteryModel
         ChargeEfficiency = battery.ChargeEfficiency;
         DischargeEfficiency = battery.DischargeEfficiency;
         WearUsdPerMwh = battery.WearUsdPerMwh.ToDouble();
+        AncillaryMarginKwh = battery.AncillaryMarginKwh;
         KwhInPerKw = ChargeEfficiency * stepHours;
         KwhOutPerKw = stepHours / DischargeEfficiency;
 
         // Multiplied out, because Math.Pow may differ in the last bit from one machine to the next.
         Retention = 1;
         for (var i = 0; i < intervalsPerStep; i++)
+        {
+            MoveRetention += Retention / intervalsPerStep;
             Retention *= battery.SelfDischargeEfficiency;
+        }
     }
 
     public double StepHours { get; }
@@ -33,6 +37,8 @@ public sealed class BatteryModel
     public double PowerKw { get; }
 
     public double ChargePowerKw { get; }
+
+    public PowerRange Rating => new(-PowerKw, ChargePowerKw);
 
     public double CapacityKwh { get; }
 
@@ -48,8 +54,15 @@ public sealed class BatteryModel
 
     public double WearUsdPerMwh { get; }
 
+    public double AncillaryMarginKwh { get; }
+
     /// <summary>η_s: the share of stored energy that is left after a step.</summary>
     public double Retention { get; }
+
+    /// <summary>
+    /// The share of a steady move that is left at the end of a step of several intervals. Equation (5) takes it as 1.
+    /// </summary>
+    public double MoveRetention { get; }
 
     /// <summary>What a step of charging at 1 kW adds to the store.</summary>
     public double KwhInPerKw { get; }

@@ -3,7 +3,15 @@ using MathNet.Numerics.Distributions;
 namespace Kilobid.Optimization;
 
 /// <summary>From the least to the most power, both included, in kW.</summary>
-public readonly record struct PowerRange(double LeastKw, double MostKw);
+public readonly record struct PowerRange(double LeastKw, double MostKw)
+{
+    public static PowerRange Any => new(double.NegativeInfinity, double.PositiveInfinity);
+
+    public double Nearest(double kw) => Math.Clamp(kw, LeastKw, MostKw);
+
+    /// <summary>What both allow; if that is nothing, its own end that is nearest to the other.</summary>
+    public PowerRange Tighten(PowerRange other) => new(Nearest(other.LeastKw), Nearest(other.MostKw));
+}
 
 /// <summary>
 /// Constraint (16): what to add to a forecast to cover it with probability α. For normal errors it is (19).

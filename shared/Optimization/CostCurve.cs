@@ -11,7 +11,7 @@ public sealed class CostCurve
     // Below every bend.
     private double _slope;
 
-    public PowerRange Limits { get; private set; } = new(double.NegativeInfinity, double.PositiveInfinity);
+    public PowerRange Limits { get; private set; } = PowerRange.Any;
 
     /// <summary>From the lowest power up.</summary>
     public IReadOnlyList<(double Kw, double Rise)> Bends => _bends;
@@ -86,18 +86,10 @@ public sealed class CostCurve
     }
 
     /// <summary>A range, brought within the limits.</summary>
-    public PowerRange Within(PowerRange range) =>
-        new(
-            Math.Clamp(range.LeastKw, Limits.LeastKw, Limits.MostKw),
-            Math.Clamp(range.MostKw, Limits.LeastKw, Limits.MostKw)
-        );
+    public PowerRange Within(PowerRange range) => Limits.Tighten(range);
 
     /// <summary>What both a range and the limits allow. Where that is nothing, the range holds.</summary>
-    public PowerRange Tighten(PowerRange range) =>
-        new(
-            Math.Clamp(Limits.LeastKw, range.LeastKw, range.MostKw),
-            Math.Clamp(Limits.MostKw, range.LeastKw, range.MostKw)
-        );
+    public PowerRange Tighten(PowerRange range) => range.Tighten(Limits);
 
     public void AddTo(StepRange steps)
     {

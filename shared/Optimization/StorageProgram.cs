@@ -76,6 +76,17 @@ public sealed class StorageProgram(BatteryModel battery)
         }
     }
 
+    /// <summary>Limits each step's power, and the energy at its start and at its end.</summary>
+    public void Keep(ReadOnlySpan<StepLimits> steps)
+    {
+        for (var step = 0; step < steps.Length; step++)
+        {
+            steps[step].AddTo(this[step]);
+            if (step > 0)
+                this[step - 1].LimitEnergy(steps[step].FloorKwh, steps[step].CeilingKwh);
+        }
+    }
+
     /// <returns>The bend's index. Neighbours that get the same bend share it, so they stay equal.</returns>
     internal int AddBend(Bend bend, int steps)
     {

@@ -72,7 +72,7 @@ public sealed class AlgorithmVersionTests
                 Then(forecasting.Prices, (market, _) => new(market, new(market))),
                 Then(forecasting.PriceModel, (market, _) => new(market, new(market)))
             ),
-            Then(bidding, (site, day, forecast) => bidding.Run(Weaker(site), day, forecast)),
+            Then(bidding, (site, day, forecast, targets) => bidding.Run(Weaker(site), day, forecast, targets)),
             new(
                 Then(dispatch.Planned, (site, day, errors, award) => new(Weaker(site), day, errors, award)),
                 Then(dispatch.EnergyValue, (site, day, errors, award) => new(Weaker(site), day, errors, award))
@@ -106,7 +106,7 @@ public sealed class AlgorithmVersionTests
                     stream.First(one => one.Type == WireNameAttribute.Of(typeof(T))).Data,
                     ContractJson.Options
                 )!;
-            var bid = new BidDay().Fold(Read<MarketDayOpened>()).Fold(Read<DayAheadForecastIssued>()).NextBid(program)!;
+            var bid = new BidDay().Fold(Read<MarketDayOpened>()).BidOn(Read<DayAheadForecastIssued>(), program);
             Assert.NotEqual(AsJson(Read<BidSubmitted>().Hours), AsJson(bid.Hours));
             return stored with { Data = JsonSerializer.SerializeToUtf8Bytes(bid, ContractJson.Options) };
         }

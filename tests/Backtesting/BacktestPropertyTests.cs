@@ -6,14 +6,20 @@ namespace Kilobid.Tests.Backtesting;
 public sealed class BacktestPropertyTests
 {
     [Theory]
-    [InlineData(false)]
-    [InlineData(true)]
-    public void Changing_what_is_published_after_an_instant_changes_no_earlier_model_bid_or_set_point(bool wholeBill)
+    [InlineData(120, false, false)]
+    [InlineData(60, true, false)]
+    [InlineData(30, true, true)]
+    public void Changing_what_is_published_after_an_instant_changes_no_earlier_model_bid_or_set_point(
+        int cases,
+        bool wholeBill,
+        bool sellsCapacity
+    )
     {
-        var (laterOnesChanged, cases) = (0, wholeBill ? 60 : 120);
+        var laterOnesChanged = 0;
         Seeded.Check(cases, random =>
         {
             var (site, period) = (wholeBill ? random.WithMeterCosts(random.Site()) : random.Site(), AnyPeriod(random));
+            site = sellsCapacity ? random.WithProducts(site) : site;
             var day = period.Start.PlusDays(random.Next(period.Length));
             var instant = random.Pick(
                 site.Market.BiddingOpens(day),
@@ -193,14 +199,14 @@ public sealed class BacktestPropertyTests
         return new(middle.PlusDays(-1), middle.PlusDays(1));
     }
 
-    // Day-ahead prices are published with the results; all else at the end of its span, or with current timing the
-    // real-time price at its start. A value that is held over several intervals shows in the first of them.
+    // Day-ahead and ancillary prices are published with the results; all else at the end of its span, or with current
+    // timing the real-time price at its start. A value that is held over several intervals shows in the first.
     private static Series[] Spoil(Series[] series, Site site, Instant after, Func<double> junk) =>
         series.Changed(
             (kind, span, value) =>
             {
                 var published =
-                    kind == SeriesKind.DayAheadPrice ? site.Market.ResultsDue(site.Market.IntervalAt(span.Start).Day)
+                    kind.IsHourly ? site.Market.ResultsDue(site.Market.IntervalAt(span.Start).Day)
                     : kind == SeriesKind.RealTimePrice && site.Method.PriceTiming == PriceTiming.Current ? span.Start
                     : Instant.Min(span.End, site.Market.IntervalAt(span.Start).Start + site.Market.IntervalLength);
                 return published > after ? junk() : value;

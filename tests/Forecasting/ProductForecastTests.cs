@@ -46,10 +46,20 @@ public sealed class ProductForecastTests
             {
                 var quantiles = hour.QuantilesUsdPerMwh.ToArray().Select(price => price.Value).ToArray();
                 Assert.Equal(quantiles.Order(), quantiles);
-                Assert.InRange(quantiles[0], 0, hour.MeanUsdPerMwh.Value);
-                Assert.InRange(quantiles[^1], hour.MeanUsdPerMwh.Value, 10_001);
+                Assert.All([.. quantiles, hour.MeanUsdPerMwh.Value], price => Assert.InRange(price, 0, 10_001));
             }
         });
+
+    [Fact]
+    public void The_expected_price_is_mostly_that_of_recent_days_of_which_the_last_counts_most()
+    {
+        // Ages 1 and 16 count as 1 and 1/32: (10 + 340 / 32) / (33 / 32) = 20. Then 0.2 × 5 + 0.8 × 20.
+        double[]? PricesOn(LocalDate day) =>
+            day == July1.PlusDays(-1) ? Repeat(10.0, 24)
+            : day == July1.PlusDays(-16) ? Repeat(340.0, 24)
+            : null;
+        Assert.Equal(17, ExpectedPrice.Of(July1, Repeat(5.0, 24), PricesOn)[0], 1e-9);
+    }
 
     [Fact]
     public void One_day_gives_its_prices_as_the_median_with_room_above_and_a_price_that_never_moves_needs_none()
@@ -93,15 +103,15 @@ public sealed class ProductForecastTests
     }
 
     [Fact]
-    public void A_vendors_prices_keep_the_products_and_drop_our_quantiles_of_their_price()
+    public void A_vendors_prices_keep_the_products_and_drop_our_mean_of_their_price()
     {
         var recording = Synthetic.Record(Site, new(July1, July1));
         var ours = new DayAheadForecaster(Site, recording.Basis, Past.Of(recording)).Forecast(July1)!;
-        var hours = Repeat(new VendorHour(null, null, null, new UsdPerMwh(40)), 24);
+        var hours = Repeat(new VendorHour(null, null, new UsdPerMwh(40)), 24);
         var vendor = new VendorForecastReceived(Site.Name, July1, "vendor", ours.KnownAt, [.. hours], ours.KnownAt);
         var hour = vendor.Over(ours, Site)!.Hours[0];
-        Assert.NotNull(ours.Hours[0].RealTimeQuantilesUsdPerMwh);
-        Assert.Null(hour.RealTimeQuantilesUsdPerMwh);
+        Assert.NotNull(ours.Hours[0].MeanDayAheadUsdPerMwh);
+        Assert.Null(hour.MeanDayAheadUsdPerMwh);
         Assert.Equal(Reserve, Assert.Single(hour.Products!.Value).Product);
     }
 

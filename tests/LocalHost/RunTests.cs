@@ -75,6 +75,22 @@ public sealed class RunTests(Servers servers) : IAsyncLifetime
         await SameAsBacktest.AssertAsync(site, $"{Options} --set ancillaryServices.regulation=null", RunAsync);
         await SameAsBacktest.AssertAsync(site, $"{Options} --set name=plain --forecasts persistence", RunAsync);
         await SameAsBacktest.AssertAsync(site, $"{Options} --set name=perfect --scenario perfect", RunAsync);
+
+        // A corrected price resettles a day, and the audit takes it from there.
+        Task<Outcome> OnStoreAsync(string arguments, params string[] more) =>
+            Command.RunAsync($"{arguments} --site plain --format json", [.. more, "--database", _database]);
+        var rows = await OnStoreAsync("statement --from 2025-08-01 --to 2025-08-03 --by interval");
+        var paid = rows.Json.GetProperty("lines")
+            .EnumerateArray()
+            .First(row => row.GetProperty("ancillaryReserveUsd").GetDecimal() < 0)
+            .GetProperty("intervalStart");
+        var issued = await OnStoreAsync(
+            "resettle --kind ancillary-price --product reserve --status corrected --minutes 60",
+            _scratch.Write("fix.csv", $"time,usd_per_mwh\n{paid},777\n")
+        );
+        Assert.Contains("1 corrected reserve price", issued.Succeeded().Output);
+        var explained = await OnStoreAsync($"audit explain --at {paid}");
+        Assert.Contains("of reserve at $777.00/MWh paid the site", explained.Output);
         await SameAsBacktest.AssertAuditPassesAsync(_database);
         var other = $"{Options} --set name=other --set ancillaryServices.late.prices=reserve.csv";
         (await RunAsync(other, ["--site", site])).WasRefused("Other late prices", "already stored");

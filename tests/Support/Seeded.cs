@@ -43,6 +43,24 @@ internal static class Seeded
         );
     }
 
+    /// <summary>With one to five products of any direction, duration and deployed share, and any margin.</summary>
+    public static Site WithProducts(this Random random, Site site) =>
+        site with
+        {
+            Battery = site.Battery! with { AncillaryMargin = random.Pick<double?>(null, 0, 0.05) },
+            AncillaryServices =
+            [
+                .. Enumerable
+                    .Range(0, random.Next(1, 6))
+                    .Select(p => new AncillaryService(
+                        $"product-{p}",
+                        random.Pick<ServiceDirection>(),
+                        random.Pick(10, 30, 60, 120, 240),
+                        random.Pick(0, 0, 0.15, 0.5, 1)
+                    )),
+            ],
+        };
+
     /// <summary>Any mix of resources, interval and causal method.</summary>
     public static Site Site(this Random random)
     {

@@ -32,6 +32,8 @@ internal sealed class BidExplanation(IntervalRecord record)
                 forecast,
                 made
             );
+            if (record.Site.HasProducts)
+                yield return Line("bid", Offered(bid.Capacity), forecast, made);
         }
         foreach (var amended in record.Gateway.Of<BidAmended>(one => one.Hours.Any(hour => hour.Hour == record.Hour)))
         {
@@ -87,6 +89,24 @@ internal sealed class BidExplanation(IntervalRecord record)
             );
         }
     }
+
+    private string Offered(ImmutableArray<CapacityOffer>? blocks) =>
+        blocks?.Where(block => block.Hour == record.Hour).ToArray() is [_, ..] offered
+            ? "Priced by what it would lose in energy, it offered "
+                + string.Join(
+                    "; ",
+                    offered.Select(block =>
+                        $"{Kw(block.Kw)} to "
+                        + string.Join(
+                            " or ",
+                            block.Prices.Select(one => $"{one.Product} from {PerMw(one.UsdPerMwh)}")
+                        )
+                    )
+                )
+                + "."
+            : "It offered no regulation or reserves for this hour.";
+
+    private static string PerMw(UsdPerMwh price) => $"{new Usd(price.Value).Dollars()}/MW";
 
     private static string Trade(Kilowatts power) =>
         power.Value == 0 ? "trade nothing" : $"{(power.Value > 0 ? "buy" : "sell")} {Kw(power)}";

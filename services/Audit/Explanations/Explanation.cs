@@ -32,6 +32,10 @@ internal sealed class Explanation(IntervalRecord record)
 
     private CostExplanation? Costs => _costs ??= CostExplanation.Of(record, _decision, _telemetry);
 
+    private AwardExplanation? _awards;
+
+    private AwardExplanation? Awards => _awards ??= AwardExplanation.Of(record, _decision, _telemetry);
+
     public IEnumerable<ExplanationLine> Lines() =>
         [
             Settings(),
@@ -39,6 +43,7 @@ internal sealed class Explanation(IntervalRecord record)
             .. Known(),
             .. Corrected(),
             .. Costs?.Lines() ?? [],
+            .. Awards is { } awards ? [awards.Limits()] : (ExplanationLine[])[],
             .. Decision(),
             .. Curve?.Cleared() ?? [],
             .. _decision is null ? [] : new DeliveryExplanation(record, _ended).Fate(),
@@ -177,6 +182,7 @@ internal sealed class Explanation(IntervalRecord record)
         else if (
             decided.State is null
             && Costs is null
+            && Awards is null
             && _site.BatteryInUse is not null
             && _telemetry?.Fact is TelemetryNoted telemetry
             && !decided.PriceUsdPerMwh.IsEmpty
@@ -277,6 +283,8 @@ internal sealed class Explanation(IntervalRecord record)
             return "an operator had taken the battery out";
         if (_site.Limited(control?.BatteryLimitKw).BatteryInUse is not { } battery)
             return _site.Battery is null ? "the site has no battery" : "the strategy leaves the battery idle";
+        if (Awards?.Why is { } byAwards)
+            return byAwards;
         if (_site.Method.Strategy == Strategy.DayAheadSchedule)
         {
             return "the strategy follows the schedule behind the bid, as far as the energy and grid limits allow, whatever the real-time price"
@@ -286,8 +294,8 @@ internal sealed class Explanation(IntervalRecord record)
         if (decided.State is not null)
             return Curve?.Why ?? "of a price model that is not on record";
 
-        if (Costs is not null)
-            return "that began the cheapest plan for the horizon, with those costs";
+        if (Costs is not null || Awards is not null)
+            return $"that began the cheapest plan for the horizon, with those {(Costs is null ? "awards" : "costs")}";
 
         const double tie = 0.005;
         var (price, kw) = (decided.PriceUsdPerMwh[0].Value, decided.SetPointKw.Value);

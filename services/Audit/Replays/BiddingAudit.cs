@@ -27,7 +27,7 @@ internal static class BiddingAudit
                         ? state
                             .Decide(new BidOverdue(site, day, bid.KnownAt), earlier, program)
                             .Messages.SingleOrDefault()
-                        : state.NextBid(program);
+                        : state.BidOn(state.Forecast, program);
                 });
             }
 

@@ -41,6 +41,7 @@ internal sealed class Handovers(Replay replay)
         Same<BidSubmitted>(gateway, bidding, bid => bid.Revision);
         Same<AwardPublished>(dispatch, gateway, award => award.Revision);
         Same<AwardPublished>(settlement, gateway, award => award.Revision);
+        await CheckNeighboursAsync(site, day, bidding, dispatch);
         Agree(
             settlement,
             (AccountOpened copy) => (0, copy),
@@ -168,6 +169,26 @@ internal sealed class Handovers(Replay replay)
                 (price.Interval.Index, price.Status, price.KnownAt)
             );
             Same<AncillaryPricesPublished>(copies, published, KeyOf);
+        }
+    }
+
+    // Offers rest on the target peaks of the day before, and set-points on the awards of the day after.
+    private async Task CheckNeighboursAsync(string site, LocalDate day, RecordedStream bidding, RecordedStream dispatch)
+    {
+        if (bidding.Of<PeakTargetsSet>().Any())
+        {
+            var before = await replay.ReadAsync(DispatchService.Definition, StreamId.Of(site, day.PlusDays(-1)));
+            Same<PeakTargetsSet>(bidding, before, targets => targets.KnownAt);
+        }
+
+        if (dispatch.Of<NextAwardNoted>().Any())
+        {
+            Agree(
+                dispatch,
+                (NextAwardNoted copy) => (copy.Revision, copy.Products),
+                await replay.ReadAsync(GatewayService.Definition, StreamId.Of(site, day.PlusDays(1))),
+                (AwardPublished sent) => (sent.Revision, sent.Products ?? [])
+            );
         }
     }
 

@@ -16,6 +16,8 @@ internal sealed record BidDay : IStreamState<BidDay, IBiddingEvent>
 
     private BidReopened? Reopened { get; init; }
 
+    private PeakTargetsSet? Targets { get; init; }
+
     private Kilowatts? BatteryLimitKw => Reopened is null ? Opened?.BatteryLimitKw : Reopened.BatteryLimitKw;
 
     public Decision Decide(MarketDayOpened opened, Algorithm<BidProgram> program) =>
@@ -26,6 +28,12 @@ internal sealed record BidDay : IStreamState<BidDay, IBiddingEvent>
     /// </summary>
     public Decision Decide(DayAheadForecastIssued forecast, Algorithm<BidProgram> program) =>
         Forecast?.Revision >= forecast.Revision ? Decision.Nothing : BidIfReady(forecast, program);
+
+    /// <summary>Those of the day before. A bid that has been made is not made again for them.</summary>
+    public Decision Decide(PeakTargetsSet targets, Algorithm<BidProgram> program) =>
+        Targets?.KnownAt >= targets.KnownAt ? Decision.Nothing
+        : Revision == 0 ? BidIfReady(targets, program)
+        : Decision.Record(targets);
 
     /// <summary>It comes from the Gateway and its forecast from Forecasting, so whichever is last makes the bid.</summary>
     public Decision Decide(BidReopened reopened, Algorithm<BidProgram> program) =>
@@ -41,6 +49,8 @@ internal sealed record BidDay : IStreamState<BidDay, IBiddingEvent>
         if (Opened is not (var site, var date, _, _))
             return Decision.Wait("its day to open");
 
+        if (Forecast is not null && Opened.AwaitsTargets && Targets is null)
+            return Decision.Announce(BidOn(Forecast, program));
         var day = site.Market.Day(date);
         if (earlier is not { Forecast: { } old, Opened.Site.Market: var oldMarket })
         {
@@ -60,32 +70,26 @@ internal sealed record BidDay : IStreamState<BidDay, IBiddingEvent>
 
         var (clock, oldClock) = (new ClockHours(site.Market, day), new ClockHours(oldMarket, oldMarket.Day(old.Day)));
         var hours = Enumerable.Range(0, day.Hours).Select(hour => old.Hours[oldClock.Find(clock[hour]).First]);
-        var bid = program.Bid(site.Limited(BatteryLimitKw), date, [.. hours], overdue.KnownAt);
+        var bid = program.Bid(site.Limited(BatteryLimitKw), date, [.. hours], overdue.KnownAt, Targets);
         bid = bid with { Fallback = new(FallbackCause.LateForecast, FallbackAction.LastGoodForecast) };
         return new([new ForecastBorrowed(old.Day), bid], [bid]);
     }
 
-    /// <summary>The bid that the day's own forecast makes; null until the day is open and has one.</summary>
-    public BidSubmitted? NextBid(Algorithm<BidProgram> program)
+    /// <summary>The bid that a forecast of the day itself makes.</summary>
+    public BidSubmitted BidOn(DayAheadForecastIssued forecast, Algorithm<BidProgram> program)
     {
-        if (
-            this is not { Opened: (var site, var date, _, _), Forecast: { } forecast }
-            || forecast.Revision > (Reopened?.Number ?? 0)
-        )
-        {
-            return null;
-        }
-
+        var (site, date, _, _) = Opened!;
         if (site.Market.Day(date).Hours is var hours && forecast.Hours.Length != hours)
         {
             throw new InputException(
                 $"The forecast for {date.Text()} has {forecast.Hours.Length} hours. Give one for each of the day's {hours}."
             );
         }
-        return program.Bid(site.Limited(BatteryLimitKw), date, forecast.Hours, forecast.KnownAt) with
+        var bid = program.Bid(site.Limited(BatteryLimitKw), date, forecast.Hours, forecast.KnownAt, Targets);
+        return bid with
         {
             Revision = Revision + 1,
-            Fallback = Opened.IsLive ? forecast.Fallback : null,
+            Fallback = (Opened.IsLive ? forecast.Fallback : null) ?? bid.Fallback,
         };
     }
 
@@ -96,9 +100,17 @@ internal sealed record BidDay : IStreamState<BidDay, IBiddingEvent>
             DayAheadForecastIssued forecast => this with { Forecast = forecast },
             BidSubmitted bid => this with { Revision = bid.Revision },
             BidReopened reopened => this with { Reopened = reopened },
+            PeakTargetsSet targets => this with { Targets = targets },
             ForecastBorrowed => this,
             _ => throw StreamState.Foreign(fact),
         };
+
+    private BidSubmitted? NextBid(Algorithm<BidProgram> program) =>
+        this is { Opened: { } opened, Forecast: { } forecast }
+        && forecast.Revision <= (Reopened?.Number ?? 0)
+        && (Targets is not null || !opened.AwaitsTargets)
+            ? BidOn(forecast, program)
+            : null;
 
     private Decision BidIfReady(IBiddingEvent input, Algorithm<BidProgram> program) =>
         Fold(input).NextBid(program) is { } bid ? new([input, bid], [bid]) : Decision.Record(input);

@@ -2,12 +2,22 @@ using Kilobid.Optimization;
 
 namespace Kilobid.Bidding.Decisions;
 
-/// <summary>A version of the day-ahead program: a bid's hours, and how far from its start the schedule has to end.</summary>
-internal delegate (ImmutableArray<HourBid> Hours, KilowattHours MissedEndKwh) BidProgram(
+/// <summary>A version of the day-ahead program.</summary>
+/// <param name="targets">The target peaks that Dispatch holds in the day's month, as far as they are known.</param>
+internal delegate BidPlan BidProgram(
     Site site,
     LocalDate day,
-    ImmutableArray<HourForecast> forecast
+    ImmutableArray<HourForecast> forecast,
+    ImmutableArray<PeakTarget> targets
 );
+
+/// <param name="MissedEndKwh">How far from its start the schedule has to end.</param>
+internal sealed record BidPlan(ImmutableArray<HourBid> Hours, KilowattHours MissedEndKwh)
+{
+    public ImmutableArray<CapacityOffer>? Capacity { get; init; }
+
+    public Fallback? Fallback { get; init; }
+}
 
 /// <summary>Program (17): the battery's hourly schedule, and the bid that follows from it.</summary>
 /// <remarks>
@@ -19,25 +29,32 @@ internal static class DayAheadProgram
 {
     public static Algorithm<BidProgram> Latest { get; } = new Algorithm<BidProgram>("day-ahead").Add(Solve);
 
+    /// <param name="targets">As Dispatch set them on the day before, if it did.</param>
     public static BidSubmitted Bid(
         this Algorithm<BidProgram> program,
         Site site,
         LocalDate day,
         ImmutableArray<HourForecast> forecast,
-        Instant now
+        Instant now,
+        PeakTargetsSet? targets = null
     )
     {
-        var (hours, missedEndKwh) = program.Run(site, day, forecast);
-        return new(site.Name, day, 1, hours, missedEndKwh, null, program.NameFor(site), now);
+        var plan = program.Run(site, day, forecast, targets?.Day.Month == day.Month ? targets.Targets : []);
+        return new(site.Name, day, 1, plan.Hours, plan.MissedEndKwh, plan.Fallback, program.NameFor(site), now)
+        {
+            Capacity = plan.Capacity,
+        };
     }
 
     public static string NameFor(this Algorithm<BidProgram> program, Site site) =>
-        $"{program.Name}/{site.Method.Solver.Name()}{(site.Method.SpreadBidsInUse is null ? "" : "/spread.1")}";
+        $"{program.Name}/{site.Method.Solver.Name()}{(site.Method.SpreadBidsInUse is null ? "" : "/spread.1")}"
+        + (site.HasProducts ? "/capacity.1" : "");
 
-    private static (ImmutableArray<HourBid>, KilowattHours) Solve(
+    private static BidPlan Solve(
         Site site,
         LocalDate day,
-        ImmutableArray<HourForecast> forecast
+        ImmutableArray<HourForecast> forecast,
+        ImmutableArray<PeakTarget> targets
     )
     {
         var planner = Planners.For(site.Method.Solver);
@@ -45,7 +62,7 @@ internal static class DayAheadProgram
         var paysDeviation = site.Market.DeviationUsdPerMwh.Value > 0;
         var bands = forecast.Select(chance.BandOf).ToArray();
         var scheduleKw = new double[forecast.Length];
-        var missedEndKwh = 0.0;
+        var (missedEndKwh, capacity, fallback) = (0.0, (ImmutableArray<CapacityOffer>?)null, (Fallback?)null);
         if (site.BatteryInUse is { } battery)
         {
             var model = BatteryModel.ByHour(battery, site.Market);
@@ -62,8 +79,27 @@ internal static class DayAheadProgram
                 room
             );
             var isRun = objective == Objective.Price || site.Method.Strategy == Strategy.DayAheadSchedule;
-            if (site.Tariff is not null)
-                program.AddTariff(site, day, [.. forecast.Select(hour => hour.NetLoadKw.ToDouble())], isRun);
+            double[] netLoadKw = [.. forecast.Select(hour => hour.NetLoadKw.ToDouble())];
+            var tariff = site.Tariff is null ? null : new TariffSchedule(site.Tariff, site.Market, day, netLoadKw);
+            if (site.HasProducts)
+            {
+                var left = new BidLimits(
+                    grid.Exist ? room : [.. forecast.Select(_ => PowerRange.Any)],
+                    paysDeviation || site.Method.Strategy == Strategy.DayAheadSchedule,
+                    [.. forecast.Select((_, hour) => tariff?.Rates(hour, model) ?? default)],
+                    tariff?.Peaks(targets, [.. netLoadKw.Zip(bands, (kw, band) => kw + band.MostKw)]) ?? []
+                );
+                try
+                {
+                    capacity = CapacityOffers.AddTo(program, site, forecast, left);
+                }
+                catch (PlanningException)
+                {
+                    fallback = new(FallbackCause.PlanningFailed, FallbackAction.EnergyOnly);
+                }
+            }
+
+            tariff?.AddTo(program, isRun);
             missedEndKwh = planner.Solve(program, scheduleKw).MissedEndKwh;
         }
 
@@ -95,7 +131,7 @@ internal static class DayAheadProgram
                 };
             }
         );
-        return ([.. hours], KilowattHours.Round(missedEndKwh));
+        return new([.. hours], KilowattHours.Round(missedEndKwh)) { Capacity = capacity, Fallback = fallback };
     }
 
     private static double PriceOf(HourForecast hour, Objective objective) =>

@@ -28,10 +28,20 @@ internal sealed record DispatchAlgorithms(
             (site, day, model, carried) => new(site, day, model, carried)
         );
 
+    /// <summary>How either holds ancillary awards. Only a decision of a site with products names it.</summary>
+    public Algorithm<Func<Dispatcher, DayAwards, Dispatcher>> Awards { get; init; } =
+        new Algorithm<Func<Dispatcher, DayAwards, Dispatcher>>("awards").Add(
+            (dispatcher, awards) => dispatcher.Holding(awards)
+        );
+
     public static bool HasCosts(Site site, NetLoadModel? model) => site.HasMeterCosts || model is not null;
 
     public DispatchAlgorithms As(string recorded) =>
-        new(Planned.As(recorded), EnergyValue.As(recorded)) { Costs = Costs.As(recorded) };
+        new(Planned.As(recorded), EnergyValue.As(recorded))
+        {
+            Costs = Costs.As(recorded),
+            Awards = Awards.As(recorded),
+        };
 
     /// <param name="carried">Null if no day came before.</param>
     public DayCosts? CostsOf(Site site, MarketDay day, NetLoadModel? model, UsageCarried? carried) =>
@@ -40,7 +50,7 @@ internal sealed record DispatchAlgorithms(
             : null;
 
     public string NameFor(Site site, NetLoadModel? model) =>
-        HasCosts(site, model) ? $"{NameFor(site)}+{Costs.Name}" : NameFor(site);
+        NameFor(site) + (HasCosts(site, model) ? $"+{Costs.Name}" : "") + (site.HasProducts ? $"+{Awards.Name}" : "");
 
     public DispatcherFactory For(Site site) => PriceModel.Serves(site) ? EnergyValue.Run : Planned.Run;
 

@@ -27,6 +27,8 @@ internal sealed record DispatchDay : IStreamState<DispatchDay, IDispatchEvent>
 
     public MarketDay Day { get; private init; }
 
+    public bool IsLive { get; private init; }
+
     /// <summary>Null unless the day is open, and its battery is run on a price model.</summary>
     public (string Model, string ThisDay, string NextDay)? PriceStreams { get; private init; }
 
@@ -42,12 +44,17 @@ internal sealed record DispatchDay : IStreamState<DispatchDay, IDispatchEvent>
     /// <summary>Empty if the day is known to have none.</summary>
     public ImmutableArray<HourAward>? Award { get; private init; }
 
+    /// <summary>Its own regulation and reserves, as the day before notes them; null until the award is known.</summary>
+    public NextAwardNoted? Products { get; private init; }
+
+    public NextAwardNoted? NextProducts { get; private init; }
+
     public MeterDay Meter { get; private init; } = new();
 
     /// <summary>Whether any of its intervals has been decided.</summary>
     public bool HasBegun => Decided.Count > 0;
 
-    private ImmutableArray<PeakTarget> Targets { get; init; } = [];
+    private ImmutableArray<PeakTarget>? Targets { get; init; }
 
     private int ErrorsRevision { get; init; }
 
@@ -70,14 +77,19 @@ internal sealed record DispatchDay : IStreamState<DispatchDay, IDispatchEvent>
 
     /// <summary>For a day that is open, with what is known of it so far.</summary>
     public Dispatcher DispatcherFor(TelemetryNoted telemetry, DispatchAlgorithms algorithms) =>
-        algorithms.For(Site!)(Site!.Limited(telemetry.Control?.BatteryLimitKw), Day, Errors ?? [], Award ?? [])
-            .With(Meter.CostsBy(algorithms), knowsAward: Award is not null);
+        algorithms.Awards.Run(
+            algorithms.For(Site!)(Site!.Limited(telemetry.Control?.BatteryLimitKw), Day, Errors ?? [], Award ?? [])
+                .With(Meter.CostsBy(algorithms), knowsAward: Award is not null),
+            new(Products?.Products, NextProducts?.Products)
+        );
 
     /// <summary>Until the interval is decided.</summary>
     public TelemetryNoted? TelemetryOf(int interval) => Telemetry.GetValueOrDefault(interval);
 
     public Decision Decide(UsageCarried carried) =>
         Decision.RecordIf(!(Meter.Carried?.UsageEvents >= carried.UsageEvents), carried);
+
+    public Decision Decide(NextAwardNoted next) => Decision.RecordIf(!(NextProducts?.Revision >= next.Revision), next);
 
     public Decision Decide(MarketDayOpened opened, DispatchAids aids) =>
         Site is null ? Note(opened, aids) : Decision.Nothing;
@@ -101,8 +113,10 @@ internal sealed record DispatchDay : IStreamState<DispatchDay, IDispatchEvent>
                 : Decision.Nothing;
         }
 
-        if (telemetry.Metered is not null && Site is null)
+        if ((telemetry.Metered is not null || telemetry.AwaitsNextAward) && Site is null)
             return Decision.Wait("its day to open");
+        if (telemetry.AwaitsNextAward && NextProducts is null)
+            return Decision.Wait("the next day's award");
         var age = (long)(telemetry.KnownAt - telemetry.MeasuredAt).TotalSeconds;
         return Note(
             new TelemetryNoted(index, telemetry.StoredKwh, telemetry.KnownAt)
@@ -171,6 +185,7 @@ internal sealed record DispatchDay : IStreamState<DispatchDay, IDispatchEvent>
             MarketDayOpened opened => this with
             {
                 Site = opened.Site,
+                IsLive = opened.IsLive,
                 Day = opened.Site.Market.Day(opened.Day),
                 Meter = Meter.With(opened.Site, opened.Site.Market.Day(opened.Day)),
                 PriceStreams = PriceModel.Serves(opened.Site)
@@ -198,8 +213,14 @@ internal sealed record DispatchDay : IStreamState<DispatchDay, IDispatchEvent>
                 ErrorsRevision = errors.Revision,
                 Meter = Meter.With(errors.Model),
             },
-            AwardPublished award => this with { Award = award.Hours, AwardRevision = award.Revision },
-            AwardMissed => this with { Award = ImmutableArray<HourAward>.Empty },
+            AwardPublished award => this with
+            {
+                Award = award.Hours,
+                AwardRevision = award.Revision,
+                Products = new(award.Products ?? [], award.Revision),
+            },
+            AwardMissed => this with { Award = ImmutableArray<HourAward>.Empty, Products = new([], -1) },
+            NextAwardNoted next => this with { NextProducts = next },
             TelemetryNoted telemetry => this with
             {
                 Meter = Meter.With(telemetry.Interval - 1, telemetry.Metered),
@@ -262,6 +283,7 @@ internal sealed record DispatchDay : IStreamState<DispatchDay, IDispatchEvent>
             interval.Start + Site!.Market.IntervalLength,
             TelemetryOf(decided.Interval)?.Control?.Until
         );
+        var batteryKw = Ancillary.Deployed(Site, decided.SetPointKw, decided.Awards);
         var issued = new SetPointIssued(
             Site.Name,
             interval,
@@ -275,15 +297,16 @@ internal sealed record DispatchDay : IStreamState<DispatchDay, IDispatchEvent>
             now
         )
         {
+            Awards = decided.Awards,
             Curve = decided.Curve,
             WorthUsdPerMwh = decided.WorthUsdPerMwh,
             ExportLimitKw = Curtailment.Order(Site, decided.ExportLimitKw),
             TargetPeakKw = decided.TargetPeakKw,
             ImportLimitKw = decided.TargetPeakKw is { } target
-                ? new(Math.Max(target.Value, (decided.NetLoadKw[0].Value + decided.SetPointKw).Value))
+                ? new(Math.Max(target.Value, (decided.NetLoadKw[0].Value + batteryKw).Value))
                 : null,
         };
-        return Meter.TargetsAt(now, DispatchAlgorithms.Latest) is { } set && !set.Targets.SequenceEqual(Targets)
+        return Meter.TargetsAt(now, DispatchAlgorithms.Latest) is { } set && Targets?.SequenceEqual(set.Targets) != true
             ? new([set, decided], [set, issued])
             : new([decided], [issued]);
     }

@@ -18,6 +18,7 @@ internal sealed class Dispatcher
     private readonly double[] _planKw;
     private StorageProgram? _program;
     private MeterCosts? _costs;
+    private AwardKeeper? _awards;
     private int _steps;
 
     /// <param name="errors">Of the net-load forecast, by lead; empty for no margin.</param>
@@ -49,6 +50,15 @@ internal sealed class Dispatcher
         return this;
     }
 
+    /// <summary>
+    /// Makes it hold awards of regulation and reserves, if the site sells any. It comes after the costs.
+    /// </summary>
+    public Dispatcher Holding(DayAwards awards)
+    {
+        _awards = _site.HasProducts && _battery is not null ? new(_site, _day, _battery, awards, _costs) : null;
+        return this;
+    }
+
     /// <summary>The plan behind the last choice, from its set-point on.</summary>
     public ReadOnlySpan<double> PlanKw => _planKw.AsSpan(0, _steps);
 
@@ -73,6 +83,7 @@ internal sealed class Dispatcher
 
         _costs?.Begin(interval, measured);
         Offer? offer = null;
+        var held = _awards?.Begin(interval, storedKwh, netLoadKw[.._steps], room);
         var costs =
             _battery is null || view is null
                 ? _costs?.Now(storedKwh, netLoadKw[0], PriceOf(interval, prices, view))
@@ -80,16 +91,24 @@ internal sealed class Dispatcher
         if (_battery is null)
             plan.Clear();
         else if (view is { } known)
-            (offer, costs) = ByWorth(_battery, interval, storedKwh, netLoadKw, known);
+            (offer, costs) = ByWorth(_battery, interval, storedKwh, netLoadKw, known, held);
         else if (_site.Method.Strategy != Strategy.DayAheadSchedule)
-            planner.Solve(Program(_battery, interval, storedKwh, netLoadKw, prices[.._steps], costs), plan);
+            planner.Solve(Program(_battery, interval, storedKwh, netLoadKw, prices[.._steps], costs, held), plan);
         else
             FollowSchedule(_battery, interval, storedKwh, room, costs, plan);
+        if (held is { } range && offer is null)
+            plan[0] = Allowed(range, costs).Nearest(plan[0]);
 
+        var expectedKw = netLoadKw[0] + Kilowatts.TowardIdle(plan[0]).ToDouble();
+        var (awards, deployedKw) = _awards?.ToSetPoints(interval, storedKwh, netLoadKw[0], plan[.._steps]) ?? default;
+        if (deployedKw != default && offer is { Curve: var curve } made)
+            offer = made with { Curve = curve with { Kw = [.. curve.Kw.Select(kw => kw - deployedKw)] } };
         var setPoint = Kilowatts.TowardIdle(plan[0]);
-        var expectedKw = netLoadKw[0] + setPoint.ToDouble();
         return new(setPoint, expectedKw + _bands[0].MostKw, _grid.Shortfall(expectedKw, _bands[0]), offer)
         {
+            Awards = awards,
+            HeldRange = held,
+            FallsShort = _awards?.FallsShort == true,
             Costs = costs,
             ExportLimitKw = _costs?.ExportLimitKw,
             TargetPeakKw = _costs?.TargetPeakKw(expectedKw),
@@ -127,13 +146,22 @@ internal sealed class Dispatcher
     }
 
     /// <summary>A step of an older plan, cut to what the battery can do from the energy that it really has.</summary>
-    public Kilowatts CarryOn(Kilowatts planned, double storedKwh, int interval, Measured measured)
+    public Holding CarryOn(Kilowatts planned, double storedKwh, int interval, Measured measured)
     {
+        if (_battery is null)
+            return default;
         var mostKw = Math.Max(0, _costs?.Day.Budget?.MostKw(interval, measured) ?? double.PositiveInfinity);
-        return _battery is null
-            ? default
-            : Kilowatts.TowardIdle(WithinLimits(_battery, Math.Max(-mostKw, planned.ToDouble()), storedKwh));
+        var kw = Math.Max(-mostKw, _awards?.PowerOf(interval, planned) ?? planned.ToDouble());
+        if (_awards is null)
+            return new(Kilowatts.TowardIdle(WithinLimits(_battery, kw, storedKwh)), null);
+        Span<double> plan = [_awards.Begin(interval, storedKwh, [], []).Nearest(kw)];
+        var (awards, _) = _awards.ToSetPoints(interval, storedKwh, measured.Last.NetLoadKw, plan);
+        return new(Kilowatts.TowardIdle(plan[0]), awards);
     }
+
+    /// <summary>As much of an interval's awards as fits around an operator's set-point.</summary>
+    public ImmutableArray<HeldAward>? AwardsBeside(Kilowatts kw, double storedKwh, int interval, Measured measured) =>
+        _awards?.Fitting(interval, kw, storedKwh, measured.Last.NetLoadKw);
 
     /// <summary>An operator's set-point, cut as far as idle where it would cross the rating or an energy limit.</summary>
     public Kilowatts ByHand(Kilowatts asked, double storedKwh) =>
@@ -161,7 +189,8 @@ internal sealed class Dispatcher
         double storedKwh,
         ReadOnlySpan<double> netLoadKw,
         ReadOnlySpan<double> prices,
-        CostCurve? costs
+        CostCurve? costs,
+        PowerRange? held
     )
     {
         var program = (_program ??= new(battery)).ForArbitrage(
@@ -169,6 +198,9 @@ internal sealed class Dispatcher
             prices,
             _room.AsSpan(0, Math.Min(_steps, _room.Length))
         );
+        if (held is var (leastKw, mostKw))
+            program[0].LimitPower(leastKw, mostKw);
+        _awards?.AddTo(program, interval);
         costs?.AddTo(program[0]);
         for (var (first, end) = (1, 2); first < prices.Length && _costs is not null; first = end++)
         {
@@ -185,20 +217,22 @@ internal sealed class Dispatcher
         int interval,
         double storedKwh,
         ReadOnlySpan<double> netLoadKw,
-        PriceView view
+        PriceView view,
+        PowerRange? held
     )
     {
         var (basis, state, tables) = view;
         basis = _costs is null ? basis : basis with { Terms = _costs.Terms(basis) };
+        basis = _awards is null ? basis : basis with { Terms = _awards.Terms(basis.Terms) };
         lock (tables)
         {
             var followsCurve = _site.Method.PriceTiming == PriceTiming.Current;
             var offers = new Offers(battery, tables.For(basis, BatteryShape.Of(battery), followsCurve));
             var price = offers.PeriodPrice(interval, state);
             var costs = _costs?.Now(storedKwh, netLoadKw[0], price);
-            var range = battery.Range(storedKwh, _room.AsSpan(0, Math.Min(_steps, _room.Length)));
+            var range = held ?? battery.Range(storedKwh, _room.AsSpan(0, Math.Min(_steps, _room.Length)));
             var (curve, expected) = (
-                offers.Curve(interval, state, storedKwh, costs?.Tighten(range) ?? range, costs),
+                offers.Curve(interval, state, storedKwh, Allowed(range, costs), costs),
                 offers.ExpectedPrice(interval, state)
             );
             _planKw[0] = curve.Clear(expected).ToDouble();
@@ -207,6 +241,16 @@ internal sealed class Dispatcher
             var worth = UsdPerMwh.Round(Math.Round(offers.Worth(interval, state, storedKwh), 2));
             return (new(curve, expected, worth) { PeriodUsdPerMwh = UsdPerMwh.Round(price) }, costs);
         }
+    }
+
+    // A battery that falls short of its awards does not trade: it holds what it can, unless the bill says otherwise.
+    private PowerRange Allowed(PowerRange range, CostCurve? costs)
+    {
+        range = costs?.Tighten(range) ?? range;
+        if (_awards?.FallsShort != true)
+            return range;
+        var kw = range.Nearest(costs?.NoSteeperThan(ScheduleUsdPerMwh).Nearest(0) ?? 0);
+        return new(kw, kw);
     }
 
     // A plan may have to stand in for later set-points, so it too holds the targets.

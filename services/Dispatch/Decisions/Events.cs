@@ -77,6 +77,9 @@ internal sealed record SetPointDecided(
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
     public Kilowatts? TargetPeakKw { get; init; }
 
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
+    public ImmutableArray<HeldAward>? Awards { get; init; }
+
     /// <summary>Published and not stored: it follows from the state, and nothing acts on it.</summary>
     [JsonIgnore]
     public UsdPerMwh? WorthUsdPerMwh { get; init; }

@@ -19,7 +19,21 @@ internal readonly record struct SetPointChoice(
     public Kilowatts? ExportLimitKw { get; init; }
 
     public Kilowatts? TargetPeakKw { get; init; }
+
+    /// <summary>What the battery holds on top of the set-point.</summary>
+    public ImmutableArray<HeldAward>? Awards { get; init; }
+
+    /// <summary>
+    /// The power, with what is deployed, that the awards of now and later left; null without products.
+    /// </summary>
+    public PowerRange? HeldRange { get; init; }
+
+    /// <summary>The interval's awards cannot be delivered, whatever the battery does.</summary>
+    public bool FallsShort { get; init; }
 }
+
+/// <summary>A set-point, and the awards that go with it.</summary>
+internal readonly record struct Holding(Kilowatts SetPointKw, ImmutableArray<HeldAward>? Awards);
 
 /// <param name="ExpectedUsdPerMwh">The price at which the curve gives the set-point.</param>
 internal readonly record struct Offer(OfferCurve Curve, UsdPerMwh ExpectedUsdPerMwh, UsdPerMwh WorthUsdPerMwh)

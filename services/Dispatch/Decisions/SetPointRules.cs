@@ -7,6 +7,7 @@ internal static class SetPointRules
 {
     public static bool NeedsAward(Site site) =>
         FollowsSchedule(site)
+        || site.HasProducts
         || (site.Market.DeviationUsdPerMwh.Value > 0 && (site.BatteryInUse is not null || site.Curtails));
 
     private static bool FollowsSchedule(Site site) =>
@@ -35,7 +36,17 @@ internal static class SetPointRules
 
         // Even by hand, the battery keeps to its rating and its energy limits. A hold is idle, wherever the energy stands.
         if (telemetry.Control?.SetPointKw is { } manual)
-            return idle with { PlanKw = [new(1, manual.Value == 0 ? default : dispatcher.ByHand(manual, storedKwh))] };
+        {
+            if (manual.Value == 0)
+                return idle;
+            var kw = dispatcher.ByHand(manual, storedKwh);
+            return idle with
+            {
+                PlanKw = [new(1, kw)],
+                Awards = dispatcher.AwardsBeside(kw, storedKwh, interval, day.Meter.MeasuredAt(telemetry)),
+            };
+        }
+
         if (forecast is null)
             return CarryOn(idle, FallbackCause.LateForecast);
 
@@ -69,6 +80,7 @@ internal static class SetPointRules
                     dispatcher.PlanKw,
                     Kilowatts.TowardIdle
                 ),
+                Awards = choice.Awards,
                 Curve = choice.Offer?.Curve,
                 WorthUsdPerMwh = choice.Offer?.WorthUsdPerMwh,
                 ExportLimitKw = choice.ExportLimitKw,
@@ -93,12 +105,24 @@ internal static class SetPointRules
         SetPointDecided CarryOn(SetPointDecided basis, FallbackCause cause)
         {
             var plan = day.LastGoodPlan ?? aids.EarlierPlan;
+            var measured = day.Meter.MeasuredAt(telemetry);
             if (plan?.From(start) is not [var next, .. var later])
-                return basis with { Fallback = new(cause, FallbackAction.Idle) };
-            var kw = dispatcher.CarryOn(next, storedKwh, interval, day.Meter.MeasuredAt(telemetry));
+            {
+                // Awards need no plan, so they are held even without one.
+                var held = site.HasProducts ? dispatcher.CarryOn(default, storedKwh, interval, measured) : default;
+                return basis with
+                {
+                    PlanKw = [new(1, held.SetPointKw)],
+                    Awards = held.Awards,
+                    Fallback = new(cause, FallbackAction.Idle),
+                };
+            }
+
+            var (kw, awards) = dispatcher.CarryOn(next, storedKwh, interval, measured);
             return basis with
             {
                 PlanKw = RunLengths.Pack([kw, .. later]),
+                Awards = awards,
                 Fallback = new(cause, FallbackAction.LastGoodPlan),
                 CarriedFrom = plan.Start,
             };

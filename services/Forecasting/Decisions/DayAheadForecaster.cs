@@ -55,15 +55,16 @@ internal sealed class DayAheadForecaster(
             .Products.Select(product => ProductForecasts(product.Name, date))
             .OfType<ImmutableArray<ProductForecast>>()
             .ToArray();
+        var clock = past[date].Clock;
+        var means = site.HasProducts && prices is { } learned ? MeanPrices(date, learned) : null;
         HourForecast WithProducts(HourForecast hour, int h) =>
             site.HasProducts
                 ? hour with
                 {
                     Products = [.. products.Select(hours => hours[h])],
-                    RealTimeQuantilesUsdPerMwh = prices?[h].RealTimeQuantilesUsdPerMwh,
+                    MeanDayAheadUsdPerMwh = means is null ? null : UsdPerMwh.Round(means[clock[h]]),
                 }
                 : hour;
-        var clock = past[date].Clock;
         return persisted with
         {
             Hours =
@@ -84,6 +85,19 @@ internal sealed class DayAheadForecaster(
                 basis.PricesFrom ?? date.PlusDays(-PriceForecaster.HistoryDays)
             )
             : priceForecasts(date);
+
+    // Prices are learned only if the eve has them.
+    private double[] MeanPrices(LocalDate date, ImmutableArray<HourOutlook> learned) =>
+        ExpectedPrice.Of(
+            date,
+            Hourly.Read(past[date], (_, hour) => learned[hour].DayAheadUsdPerMwh.ToDouble()),
+            day =>
+                !(day < basis.PricesFrom)
+                && Hourly.Read(past[day], static (from, hour) => from.DayAheadPrice(hour)) is var prices
+                && Hourly.AllKnown(prices)
+                    ? prices
+                    : null
+        );
 
     private ImmutableArray<ProductForecast>? ProductForecasts(string product, LocalDate date)
     {

@@ -61,7 +61,7 @@ internal static class VendorForecasts
         {
             NetLoadErrorQuantilesKw = keepsNetLoad ? own?.NetLoadErrorQuantilesKw : null,
             SpreadUsdPerMwh = keepsPrices ? own?.SpreadUsdPerMwh : null,
-            RealTimeQuantilesUsdPerMwh = given.RealTimeUsdPerMwh is null ? own?.RealTimeQuantilesUsdPerMwh : null,
+            MeanDayAheadUsdPerMwh = given.DayAheadUsdPerMwh is null ? own?.MeanDayAheadUsdPerMwh : null,
             Products = own?.Products,
         };
     }

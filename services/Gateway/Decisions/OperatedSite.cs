@@ -58,7 +58,7 @@ internal sealed record OperatedSite : IStreamState<OperatedSite, ISiteEvent>
             return Decision<IGatewayEvent>.Nothing;
         }
 
-        var opened = Opening(site, date, now);
+        var opened = Opening(link.Device == DeviceKind.External ? site.AnsweringCalls() : site, date, now);
         return new([opened, new DayLinked(link)], [opened]);
     }
 

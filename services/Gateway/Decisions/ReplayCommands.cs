@@ -1,3 +1,5 @@
+using System.Text.Json.Serialization;
+
 namespace Kilobid.Gateway.Decisions;
 
 // What a replay tells the simulator. These are its clock: each says what time it is, and what happened then.
@@ -34,4 +36,9 @@ internal sealed record StartDelivery(string Site, LocalDate Day, bool CarriesOn,
 internal sealed record CheckSetPoint(string Site, MarketInterval Interval, Instant Now) : IIntervalMessage;
 
 [WireName("replay.end-interval.v1")]
-internal sealed record EndInterval(string Site, MarketInterval Interval, ResourcePower Power) : IIntervalMessage;
+internal sealed record EndInterval(string Site, MarketInterval Interval, ResourcePower Power) : IIntervalMessage
+{
+    /// <summary>The next day is played too, and its award is due by the end of this interval.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
+    public bool AwaitsNextAward { get; init; }
+}

@@ -160,6 +160,8 @@ internal sealed record SiteAlerts(
             FallbackAction.RealTimeOnly =>
                 $"The plan for {Tomorrow.Text()} is a bid of zero, because there was no forecast. "
                     + "Upload history or amend the bid before the gate, or the day trades in real time only.",
+            FallbackAction.EnergyOnly =>
+                $"The plan for {Tomorrow.Text()} offers no regulation or reserves, as no schedule could hold them.",
             FallbackAction.OlderHistory =>
                 $"The plan for {Tomorrow.Text()} rests on older history, because recent prices or readings are missing.",
             _ => $"The plan for {Tomorrow.Text()} rests on an earlier day's forecast, because its own was late.",

@@ -99,7 +99,10 @@ internal sealed class Script(Recording recording, IReadOnlySet<LocalDate> delive
                 _market.GateCloses(day),
                 Instant.Max(_market.GateCloses(day), _market.ResultsDue(day))
             );
-            var opened = new MarketDayOpened(_site, day, recording.Basis, opens);
+            var opened = new MarketDayOpened(_site, day, recording.Basis, opens)
+            {
+                AwaitsTargets = _site is { HasProducts: true, Tariff: not null } && Plays(day.PlusDays(-1)),
+            };
             foreach (var forecast in recording.Vendor.Where(one => one.Day == day && one.KnownAt <= opens))
                 yield return new(opens, new Play<VendorForecastReceived>(forecast));
             yield return new(opens, new Play<MarketDayOpened>(opened), new Answer(_site.Name, day, null))
@@ -122,9 +125,14 @@ internal sealed class Script(Recording recording, IReadOnlySet<LocalDate> delive
                 : (ResourcePower?)null;
             var start = new StartDelivery(_site.Name, date, Plays(eve) || delivered.Contains(eve), previous);
             yield return Beginning(day.Interval(0), start);
+            var results =
+                _site.HasProducts && Plays(date.PlusDays(1)) ? _market.FirstIntervalWithResults(day) : int.MaxValue;
             for (var next = 1; next <= intervals; next++)
             {
-                var end = new EndInterval(_site.Name, day.Interval(next - 1), recorded.PowerIn(next - 1));
+                var end = new EndInterval(_site.Name, day.Interval(next - 1), recorded.PowerIn(next - 1))
+                {
+                    AwaitsNextAward = next >= results,
+                };
                 yield return next < intervals ? Beginning(day.Interval(next), end) : new(day.End, end);
             }
         }

@@ -29,4 +29,7 @@ public enum FallbackAction
 
     /// <summary>There is no price model, so the battery is planned on the day-ahead prices.</summary>
     RecedingHorizon,
+
+    /// <summary>No regulation or reserves are offered.</summary>
+    EnergyOnly,
 }

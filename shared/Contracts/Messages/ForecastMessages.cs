@@ -42,9 +42,9 @@ public sealed record HourForecast(
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
     public UsdPerMwh? SpreadUsdPerMwh { get; init; }
 
-    /// <summary>Of the hour's mean real-time price, if the site sells regulation or reserves and they are learned.</summary>
+    /// <summary>Spikes put it above the learned median. Given if the site sells regulation or reserves.</summary>
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
-    public Quantiles<UsdPerMwh>? RealTimeQuantilesUsdPerMwh { get; init; }
+    public UsdPerMwh? MeanDayAheadUsdPerMwh { get; init; }
 
     /// <summary>The site's products, but for those that have too few prices on record. They are not offered.</summary>
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]

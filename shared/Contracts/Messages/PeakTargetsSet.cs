@@ -8,7 +8,7 @@ public sealed record PeakTargetsSet(
     ImmutableArray<PeakTarget> Targets,
     string Algorithm,
     Instant KnownAt
-) : IDayMessage, IDispatchEvent, IOperationsEvent;
+) : IDayMessage, IDispatchEvent, IBiddingEvent, IOperationsEvent;
 
 /// <param name="Period">The time-of-use demand period, or null for flat demand.</param>
 /// <param name="ReachedKw">What the month is billed for already, a ratchet included. The target is never lower.</param>

@@ -67,7 +67,8 @@ public sealed record Battery(
     public double? CyclesPerYear { get; init; }
 
     /// <summary>
-    /// The share of the capacity that is kept, each way, beyond what ancillary awards need. Null is 0.005.
+    /// The share of the capacity that is kept beyond what an ancillary award of the full rating needs. Null is none
+    /// for a simulated battery, and enough for one interval's calls for a real one.
     /// </summary>
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
     public double? AncillaryMargin { get; init; }

@@ -41,6 +41,21 @@ public static class SiteExtensions
         /// <summary>The battery, unless the strategy leaves it idle.</summary>
         public Battery? BatteryInUse => site.Method.Strategy == Strategy.NoStorage ? null : site.Battery;
 
+        /// <summary>
+        /// For a battery that answers the market's real calls. Unless it names a margin, it keeps 0.5% for errors of
+        /// measurement and, if it sells a product that is deployed, the energy of one interval at its full rating.
+        /// </summary>
+        public Site AnsweringCalls()
+        {
+            if (site is not { HasProducts: true, Battery: { AncillaryMargin: null } battery })
+                return site;
+            var calledKwh = site.Products.Any(product => product.DeployedShare > 0)
+                ? battery.RatingKw.ToDouble() * site.Market.IntervalHours
+                : 0;
+            var share = Math.Round(0.005 + (calledKwh / battery.EnergyKwh.ToDouble()), 3);
+            return site with { Battery = battery with { AncillaryMargin = Math.Min(0.25, share) } };
+        }
+
         /// <summary>With its battery derated, or gone if the limit is zero.</summary>
         public Site Limited(Kilowatts? limitKw) =>
             limitKw is { } most && site.Battery is { } battery && most.Value < battery.RatingKw.Value
@@ -64,8 +79,8 @@ public static class SiteExtensions
         /// <summary>What its cycle budget allows it to discharge in a day; null without one.</summary>
         public double? AllowanceKwhPerDay => battery.CyclesPerYear * battery.EnergyKwh.ToDouble() / 365;
 
-        /// <summary>What is kept, each way, beyond the energy that ancillary awards need.</summary>
-        public double AncillaryMarginKwh => battery.EnergyKwh.ToDouble() * (battery.AncillaryMargin ?? 0.005);
+        /// <summary>What is kept beyond the energy that an ancillary award of the full rating needs.</summary>
+        public double AncillaryMarginKwh => battery.EnergyKwh.ToDouble() * (battery.AncillaryMargin ?? 0);
 
         /// <summary>The least energy that plans leave in it.</summary>
         public double FloorKwh => battery.EnergyKwh.ToDouble() * battery.LowerReserve;

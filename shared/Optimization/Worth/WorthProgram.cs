@@ -38,6 +38,7 @@ internal sealed class WorthProgram<T>
     private readonly float[] _outcomes;
     private float[] _worth;
     private StepTerms _terms;
+    private readonly Confinement<T> _confinement;
     private float[] _earlier;
 
     /// <param name="endPrice">Energy that is left at the end is worth about this much, and less the more there is.</param>
@@ -53,7 +54,7 @@ internal sealed class WorthProgram<T>
         PeriodPrices? period
     )
     {
-        _period = period;
+        (_period, _confinement) = (period, new(battery.Levels));
         (_model, _battery, _followsCurve, _levels) = (model, battery, followsCurve, battery.Levels);
         _gaps = Array.ConvertAll(model.Gaps, gap => (float)gap);
         (_worth, _earlier, _outcomes) = (
@@ -107,6 +108,7 @@ internal sealed class WorthProgram<T>
     )
     {
         _terms = terms;
+        _confinement.Begin(terms);
         _period?.StepBack(day, interval);
         var basePrice = day.Base(interval);
         var (centre, scale) = ((float)basePrice, (float)PriceShape.Scale(basePrice));
@@ -240,9 +242,24 @@ internal sealed class WorthProgram<T>
         }
     }
 
+    // Of a stored MWh.
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private (float Buy, float Sell) Prices(float price, in TradeTerms terms)
+    {
+        var buy = (price + terms.ChargeSlope) / _battery.ChargeEfficiency;
+        var sell = (price + terms.DischargeSlope - _battery.WearUsdPerMwh) * _battery.DischargeEfficiency;
+        return (buy, float.MinNative(buy, sell));
+    }
+
     // Two parts of a cost curve are two trades at the same news. Their order does not matter.
     private void Trade(int row, float price, ref float before)
     {
+        if (_confinement.Applies)
+        {
+            var (buy, sell) = Prices(price, _terms.Far is { Charge: 0, Discharge: 0 } ? _terms.Near : _terms.Far);
+            _confinement.Apply(ref _walled[(row * Stride) + Margin], buy, sell);
+        }
+
         Trade(row, price, _terms.Near, ref before);
         if (_terms.Far is { Charge: 0, Discharge: 0 })
             return;
@@ -258,11 +275,7 @@ internal sealed class WorthProgram<T>
             Split(_battery.ChargeShare * terms.Charge * _levels),
             Split(_battery.DischargeShare * terms.Discharge * _levels)
         );
-        var buy = (price + terms.ChargeSlope) / _battery.ChargeEfficiency;
-        var sell = float.MinNative(
-            buy,
-            (price + terms.DischargeSlope - _battery.WearUsdPerMwh) * _battery.DischargeEfficiency
-        );
+        var (buy, sell) = Prices(price, terms);
         var kept = T.All(retention ?? _battery.Retention);
         ref var after = ref _walled[(row * Stride) + Margin];
         for (var level = 0; level < _levels; level += T.Count)

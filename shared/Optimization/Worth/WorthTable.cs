@@ -85,7 +85,7 @@ public sealed class WorthTable
             program.StepBack(
                 step < today.Intervals ? today : after,
                 step < today.Intervals ? step : step - today.Intervals,
-                basis.Terms?.At(step) ?? new(new(1, 0, 1, 0), default),
+                basis.Terms?.At(step) ?? StepTerms.Free,
                 table._worth.AsSpan(row * width, States * width),
                 table._prices.AsSpan(row, States)
             );

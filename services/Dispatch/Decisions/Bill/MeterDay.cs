@@ -56,9 +56,11 @@ internal sealed record MeterDay
             Last = last,
         };
 
-    /// <summary>Null if it has no demand charges.</summary>
+    /// <summary>Null if it has no demand charges, unless the next day's offers wait to be told so.</summary>
     public PeakTargetsSet? TargetsAt(Instant now, DispatchAlgorithms algorithms) =>
-        Site!.Tariff is not null && CostsBy(algorithms)?.Targets is { IsEmpty: false } targets
+        Site!.Tariff is not null
+        && CostsBy(algorithms)?.Targets is { } targets
+        && (Site.HasProducts || !targets.IsEmpty)
             ? new(Site.Name, Day.Date, targets, algorithms.Costs.Name, now)
             : null;
 

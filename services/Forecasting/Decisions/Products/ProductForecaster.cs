@@ -78,19 +78,23 @@ internal sealed class ProductForecaster(Market market, Past past, string product
         var (changes, errors) = lessons.Length < LeastExamples ? (new double[Hours], null) : Fit(lessons, known);
         var highest = lessons.Select(one => one.Known.HighestRoot).Append(known.HighestRoot).Max();
         var most = Math.Sqrt(Math.Sqrt(Ceiling)) * highest;
-        return [.. changes.Select(ForHour)];
-
-        ProductForecast ForHour(double change, int clock)
-        {
-            var roots = Array.ConvertAll(errors?.Of(clock) ?? UsualErrors, error =>
-                Math.Clamp(known.Root(clock, change + (error * known.Widening[clock])), 0, most)
-            );
-            return new(
-                product,
-                UsdPerMwh.Round(RootScale.Mean(roots)),
-                Quantiles.Of(roots, root => UsdPerMwh.Round(RootScale.Price(root)))
-            );
-        }
+        var roots = changes
+            .Select((change, clock) =>
+                Array.ConvertAll(errors?.Of(clock) ?? UsualErrors, error =>
+                    Math.Clamp(known.Root(clock, change + (error * known.Widening[clock])), 0, most)
+                )
+            )
+            .ToArray();
+        return
+        [
+            .. ExpectedPrice
+                .Of(date, Array.ConvertAll(roots, RootScale.Mean), Prices)
+                .Zip(roots, (mean, hour) => new ProductForecast(
+                    product,
+                    UsdPerMwh.Round(mean),
+                    Quantiles.Of(hour, root => UsdPerMwh.Round(RootScale.Price(root)))
+                )),
+        ];
     }
 
     private static (double[] Changes, ErrorQuantiles? Errors) Fit(Lesson[] lessons, ProductFeatures known)

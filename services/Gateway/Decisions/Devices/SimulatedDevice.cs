@@ -13,6 +13,8 @@ internal sealed record SimulatedDevice(KilowattHours StoredKwh, ResourcePower? P
 {
     private Kilowatts CurtailedKw { get; init; }
 
+    private bool AwaitsNextAward { get; init; }
+
     /// <summary>At the start of the interval that has just ended.</summary>
     private KilowattHours StartKwh { get; init; }
 
@@ -71,6 +73,7 @@ internal sealed record SimulatedDevice(KilowattHours StoredKwh, ResourcePower? P
             {
                 CurtailedKw = Curtailment.Of(end.Power, batteryKw, Curtailment.Order(site, device.Sent?.ExportLimitKw)),
                 StartKwh = before,
+                AwaitsNextAward = end.AwaitsNextAward,
             }
         );
 
@@ -86,7 +89,7 @@ internal sealed record SimulatedDevice(KilowattHours StoredKwh, ResourcePower? P
         Ancillary.HeadroomOf(site, held.LeastKw, netLoadKw, StartKwh, StoredKwh);
 
     public TelemetryReported Report(Site site, MarketInterval interval, Instant now) =>
-        new(site.Name, interval, StoredKwh, now, Previous, now);
+        new(site.Name, interval, StoredKwh, now, Previous, now) { AwaitsNextAward = AwaitsNextAward };
 
     // It follows as far as physics allows, so there is nothing to watch.
     public Kilowatts? BatteryKwBefore(Instant at, Duration within) => null;
