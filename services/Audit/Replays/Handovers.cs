@@ -136,6 +136,12 @@ internal sealed class Handovers(Replay replay)
                 gateway,
                 (IntervalEnded sent) => (sent.Interval, new { sent.Headroom })
             );
+            Agree(
+                gateway,
+                (SetPointSent copy) => (copy.Interval, new { copy.Awards }),
+                dispatch,
+                (SetPointDecided sent) => (sent.Interval, new { sent.Awards })
+            );
             CapacityAudit.Check(opened, gateway, replay);
         }
 
