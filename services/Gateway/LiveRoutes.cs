@@ -72,7 +72,7 @@ internal static class LiveRoutes
         foreach (var date in new DateInterval(today.PlusDays(-1), today.PlusDays(1)))
             days.Add(await journal.LoadAsync<SiteDay>(StreamId.Of(acted.Site, date)));
         await journal.DecideAsync(id, (OperatedSite site) =>
-            site.Alert(AlertKind.AwardAtRisk, new AwardRisk(site.Controls, now).Cause(days), now)
+            site.Alert(AlertKind.AwardAtRisk, site.RiskAt(now).Cause(days), now)
         );
     }
 
@@ -143,7 +143,8 @@ internal static class LiveRoutes
                 date != running.Day
                 || PricesSeen(site, running).All(one => feeds[one.Day < date ? ^2 : ^1].HasRealTime(one.Index));
             var last = readings.Fresh(now, market.IntervalLength);
-            var deviceTick = new DeviceTick(now, since, controls.At(now).WithinGrid(site, last), hasPrice);
+            var control = controls.At(now).WithinGrid(site, last);
+            var deviceTick = new DeviceTick(now, since, control, hasPrice, days[^1].HasAwardsIn(running));
             var (rules, price) = (BidAdapters.RulesOf(link.Bids), feeds[^1].RealTimePrice(begun));
             if (days[^1].Bid.FellBackAt is { } tried && await PricesUploadedAsync(market, date, journal) > tried)
                 await journal.DecideAsync(id, (SiteDay day) => day.Bid.NoteHistory(isCorrection: false, now));

@@ -98,7 +98,7 @@ public sealed class CapacityTests
         Submitted(1);
         Act(OperatorAction.Hold, 2);
         Assert.Empty(Tick(Minute(3)).Messages);
-        Assert.Contains("offers of up, spin, down on 2019-07-01 at 00:00-02:00. Amend", Risk(Minute(3)));
+        Assert.Contains("offers of up, spin, down on 2019-07-01 at 00:00-02:00. Any amendment", Risk(Minute(3)));
         Amend(hour: 5, minute: 4);
         Assert.Empty(Submitted(5));
         Assert.Null(Risk(Minute(5)));
@@ -212,6 +212,20 @@ public sealed class CapacityTests
             Assert.EndsWith(words, Risk(Results));
         Assert.Equal(Risk(Results), Risk(start + Duration.FromMinutes(10)));
         Assert.Null(Risk(start + Duration.FromHours(2)));
+    }
+
+    [Fact]
+    public void A_retired_site_has_the_alert_until_its_last_award_is_over()
+    {
+        Submitted(1);
+        When(ref _day, day => day.Bid.Decide(Report("up 0 250, down 1 300"), Seller));
+        var site = new OperatedSite().Fold(new SiteConfigured(Seller, new(), true, "ann", "Sold", Results));
+        AlertChanged Watch(Instant now) =>
+            When(ref site, one => one.Alert(AlertKind.AwardAtRisk, one.RiskAt(now).Cause([_day]), now))
+                .Messages.Only<AlertChanged>();
+        Assert.StartsWith("With the site retired, the battery may not deliver its awards", Watch(Results).Detail);
+        Assert.Empty(site.Alert(AlertKind.StaleFeed, "Late", Results).Messages);
+        Assert.False(Watch(NewYork.Day(July1).Start + Duration.FromHours(2)).Active);
     }
 
     private static Instant Minute(double minute) => Opens + Duration.FromMinutes(minute);

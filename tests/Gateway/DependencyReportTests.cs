@@ -23,6 +23,11 @@ public sealed class DependencyReportTests(Servers servers)
             await bench.ConfigureAsync(site, new() { Prices = PriceSource.Nyiso });
         }
 
+        // One site drops its product once tomorrow has opened with it.
+        await bench.Bus.StoreAsync([new Kilobid.Gateway.Decisions.Tick("regulation", bench.Context.Clock.Now)], Cancel);
+        await bench.ConfigureAsync(BatterySite with { Name = "regulation" }, new() { Prices = PriceSource.Nyiso });
+        Assert.False(bench.Roster.Sites["regulation"].Site.HasProducts);
+
         using var sources = new PriceSources(bench.Context.Settings);
         await using var polling = Run(stop =>
             new PricePoller(bench.Context, bench.Roster, sources).RunAsync(bench.Bus, stop)

@@ -49,6 +49,28 @@ public sealed class HeadroomTests
         Assert.Equal(counts ? Whole : Ancillary.NoHeadroom, End(1));
     }
 
+    [Theory]
+    [InlineData(15, 0, 30)]
+    [InlineData(60, 0, 30)]
+    [InlineData(15, 1, 90)] // An hour without awards waits a tenth of the interval.
+    [InlineData(60, 1, 360)]
+    public void An_hour_with_awards_waits_for_its_set_point_no_longer_than_is_in_time(int minutes, int hour, int waits)
+    {
+        var site = Seller with { Market = NewYork with { RealTimeMinutes = minutes } };
+        var (day, start) = (site.Market.Day(July1), 3600 * hour);
+        ImmutableArray<ProductAward> up = [new("up", [new(400), .. Repeat(default(Kilowatts), 23)])];
+        var award = new AwardPublished("site", July1, [], default) { Products = up };
+        _day = new SiteDay().FoldAll([Opening(site, July1), award]);
+        _readings.Add(Reading(start - 5, 500));
+        var hasAwards = _day.HasAwardsIn(site.Market.IntervalAt(Second(start)));
+        Decision At(int second, bool hasPrice) =>
+            _day.Device.Decide(new DeviceTick(Second(start + second), Device, null, hasPrice, hasAwards), site, day);
+        When(ref _day, _ => At(0, hasPrice: false));
+        Assert.Empty(At(waits - 1, hasPrice: false).Messages);
+        Assert.True(At(waits, hasPrice: false).Messages.Only<TelemetryReported>().WithoutPrice);
+        At(waits, hasPrice: true).Messages.Only<SetPointOverdue>();
+    }
+
     [Fact]
     public void A_set_point_that_expires_early_takes_its_awards_with_it()
     {

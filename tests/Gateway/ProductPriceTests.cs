@@ -7,6 +7,7 @@ public sealed class ProductPriceTests
 {
     private const string Reserve = "reserve";
 
+    private static readonly MarketDay Day = NewYork.Day(July1);
     private static readonly Instant Now = NewYork.ResultsDue(July1);
 
     private PriceFeed _feed = new();
@@ -15,7 +16,7 @@ public sealed class ProductPriceTests
     public void A_day_goes_out_once_when_it_is_whole_and_then_only_what_is_firmer_or_changed()
     {
         Assert.Empty(Report(1, 9, Firmness.Corrected).Events);
-        Assert.False(_feed.IsPublished(Reserve));
+        Assert.False(_feed.IsPublished(Reserve, Day));
         Assert.Null(Report(24, 5, Firmness.Final).Messages.Only<AncillaryPricesPublished>().Source);
         Assert.Empty(Report(24, 5, Firmness.Final).Messages);
 
@@ -32,9 +33,28 @@ public sealed class ProductPriceTests
     {
         var none = new AncillaryPricesPublished(NewYork.PricingPoint, July1, Reserve, [], Firmness.Final, null, Now);
         When(ref _feed, feed => feed.Decide(none));
-        Assert.Equal((true, null), (_feed.IsPublished(Reserve), _feed.DayAheadPrice(Reserve, 0)));
+        Assert.Equal((true, null), (_feed.IsPublished(Reserve, Day), _feed.DayAheadPrice(Reserve, 0)));
         Assert.Empty(_feed.Decide(none).Messages);
         Assert.Single(Report(24, 5, Firmness.Final).Messages);
+    }
+
+    [Fact]
+    public void A_correction_of_some_hours_is_no_publication()
+    {
+        var some = new AncillaryPricesPublished(
+            NewYork.PricingPoint,
+            July1,
+            Reserve,
+            [new(0, new(9))],
+            Firmness.Corrected,
+            "file",
+            Now - Duration.FromHours(1)
+        );
+        When(ref _feed, feed => feed.Note(some));
+        Assert.False(_feed.IsPublished(Reserve, Day));
+        Assert.Single(_feed.Decide(some with { Prices = [], Source = null }).Messages);
+        Assert.Single(Report(24, 5, Firmness.Final).Messages);
+        Assert.Equal((true, Now), (_feed.IsPublished(Reserve, Day), _feed.PricedAt(Reserve)));
     }
 
     [Fact]
@@ -45,24 +65,28 @@ public sealed class ProductPriceTests
             Products = [new(Reserve, [.. Repeat(new UsdPerMwh(7), 24)])],
         };
         Assert.IsType<AncillaryHistoryLoaded>(Assert.Single(When(ref _feed, feed => feed.Decide(upload)).Messages));
-        Assert.Equal((false, null), (_feed.IsPublished(Reserve), _feed.DayAheadPrice(Reserve, 0)));
+        Assert.Equal((false, null), (_feed.IsPublished(Reserve, Day), _feed.DayAheadPrice(Reserve, 0)));
 
         var later = upload with { KnownAt = Now + Duration.FromHours(1) };
         Assert.Empty(_feed.Decide(later).Messages);
         Assert.Single(_feed.Decide(later with { Correction = new("me", "The wrong column") }).Messages);
     }
 
-    [Fact]
-    public void A_product_whose_prices_have_not_come_for_the_running_day_raises_an_alert()
+    [Theory]
+    [InlineData(false)]
+    [InlineData(true)] // From the settings, after the day opened with it.
+    public void A_product_whose_prices_have_not_come_for_the_running_day_raises_an_alert(bool isRemoved)
     {
         var (day, point) = (NewYork.Day(July1), NewYork.PricingPoint);
         var site = BatterySite with { AncillaryServices = [new(Reserve, ServiceDirection.Up, 60, 0)] };
-        var operated = new OperatedSite().Fold(new SiteConfigured(site, new(), false, "me", "A test", Now));
+        var configured = new SiteConfigured(isRemoved ? BatterySite : site, new(), false, "me", "A test", Now);
+        var operated = new OperatedSite().Fold(configured);
+        SiteDay[] days = [new(), isRemoved ? new SiteDay().Fold(Opening(site, July1)) : new(), new()];
         _feed = _feed
             .Fold(new DayAheadPricesPublished(point, July1, [.. Repeat(new UsdPerMwh(30), 24)], Now))
             .Fold(new RealTimePricePublished(point, day.Interval(12), new(30), Now));
         IEnumerable<AlertChanged> Stale() =>
-            new SiteAlerts(operated, day.Interval(13).Start, Repeat(new SiteDay(), 3), [new(), _feed, new()], new([]))
+            new SiteAlerts(operated, day.Interval(13).Start, days, [new(), _feed, new()], new([]))
                 .Watch()
                 .Events.OfType<AlertChanged>()
                 .Where(alert => alert.Kind == AlertKind.StaleFeed);

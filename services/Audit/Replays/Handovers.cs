@@ -255,16 +255,14 @@ internal sealed class Handovers(Replay replay)
         Func<TSent, (object Key, TShared Shared)> ofSent
     )
     {
-        var sent = new Dictionary<object, (Cited Cited, TShared Shared)>();
-        foreach (var cited in originals.Of<TSent>())
-        {
-            var (key, shared) = ofSent((TSent)cited.Fact);
-            sent.TryAdd(key, (cited, shared));
-        }
+        var sent = originals
+            .Of<TSent>()
+            .Select(cited => (Cited: cited, Of: ofSent((TSent)cited.Fact)))
+            .ToLookup(one => one.Of.Key, one => (one.Cited, one.Of.Shared));
         foreach (var cited in copies.Of<TCopy>())
         {
-            if (ofCopy((TCopy)cited.Fact) is ({ } key, var shared) && sent.TryGetValue(key, out var original))
-                replay.CompareCopy(cited, shared, original.Cited, original.Shared);
+            if (ofCopy((TCopy)cited.Fact) is ({ } key, var shared))
+                replay.CompareCopy(cited, shared, sent[key]);
         }
     }
 

@@ -113,15 +113,25 @@ internal sealed class Replay(IHistory history, CancellationToken cancel)
     }
 
     /// <summary>Holds what one service recorded as an input against what another recorded as its output.</summary>
-    public void CompareCopy<T>(Cited copy, T copied, Cited original, T sent)
+    public void CompareCopy<T>(Cited copy, T copied, IEnumerable<(Cited Original, T Sent)> originals)
     {
-        if (
-            !EqualityComparer<T>.Default.Equals(copied, sent)
-            && Difference(copied, sent, $"in {original} it is") is { } difference
-        )
+        // Several may share a key, as two corrections that are known at one time do. Any of them will serve.
+        string? first = null;
+        foreach (var (original, sent) in originals)
         {
-            Differences.Add(new(copy.Service, copy.Stream, copy.Version, "handover", difference));
+            if (
+                EqualityComparer<T>.Default.Equals(copied, sent)
+                || Difference(copied, sent, $"in {original} it is") is not { } difference
+            )
+            {
+                return;
+            }
+
+            first ??= difference;
         }
+
+        if (first is not null)
+            Differences.Add(new(copy.Service, copy.Stream, copy.Version, "handover", first));
     }
 
     /// <summary>Whether something that many sites share is asked about for the first time.</summary>

@@ -38,7 +38,7 @@ internal static class UsageAudit
             }
             else if (statements.FirstOrDefault(one => ((DaySettled)one.Fact).Version == used.Version) is { } statement)
             {
-                replay.CompareCopy(cited, used.Usage, statement, ((DaySettled)statement.Fact).Tariff?.Usage);
+                replay.CompareCopy(cited, used.Usage, [(statement, ((DaySettled)statement.Fact).Tariff?.Usage)]);
             }
         }
     }

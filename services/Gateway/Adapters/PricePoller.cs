@@ -13,6 +13,7 @@ internal sealed class PricePoller(AdapterContext context, Roster roster, PriceSo
     private readonly Dictionary<PriceQuery, Asked> _asked = [];
     private readonly Dictionary<PriceQuery, ImmutableHashSet<int>> _known = [];
     private readonly Dictionary<PriceSource, (int Failures, Instant Until)> _backOff = [];
+    private readonly Dictionary<string, (Instant ConfiguredAt, ILookup<LocalDate, string> Products)> _opened = [];
 
     public async Task RunAsync(BusClient client, CancellationToken cancel)
     {
@@ -21,7 +22,9 @@ internal sealed class PricePoller(AdapterContext context, Roster roster, PriceSo
             while (true)
             {
                 var now = context.Clock.Now;
-                var wanted = Wanted(now);
+                var sites = Polled(now);
+                await ReadOpenedAsync(sites, now, cancel);
+                var wanted = Wanted(sites, now);
                 KeepOnly(wanted);
                 var due = wanted.FirstOrDefault(query =>
                     !(_asked.GetValueOrDefault(query)?.NextTry > now)
@@ -45,19 +48,6 @@ internal sealed class PricePoller(AdapterContext context, Roster roster, PriceSo
     // Five seconds, doubled each time up to five minutes.
     private static Duration WaitAfter(int failures) => Duration.FromSeconds(Math.Min(300, 5 << Math.Min(failures, 6)));
 
-    // Each product goes with the day-ahead price of energy.
-    private static IEnumerable<PriceQuery> Queries(SiteConfigured[] sites, Instant now)
-    {
-        var products = sites
-            .Where(_ => sites[0].Link.Prices.HasProducts)
-            .SelectMany(site => site.Site.Products, (_, product) => (string?)product.Name)
-            .Distinct()
-            .ToArray();
-        return from query in EnergyQueries(sites[0], now)
-            from product in query.Kind == PriceMarket.DayAhead ? products.Prepend(null) : [null]
-            select query with { Product = product };
-    }
-
     private static IEnumerable<PriceQuery> EnergyQueries(SiteConfigured site, Instant now)
     {
         var (market, today) = (site.Site.Market, site.Site.Market.IntervalAt(now).Day);
@@ -78,19 +68,55 @@ internal sealed class PricePoller(AdapterContext context, Roster roster, PriceSo
         ];
     }
 
-    // The most urgent first, so that catching up never holds today's price back for long.
-    private PriceQuery[] Wanted(Instant now) =>
+    private SiteConfigured[] Polled(Instant now) =>
         [
-            .. roster
-                .Sites.Values.Where(site =>
-                    site.Link.Prices != PriceSource.Push
-                    && (!site.Retired || now < site.KnownAt + Duration.FromDays(CatchUpDays))
-                )
+            .. roster.Sites.Values.Where(site =>
+                site.Link.Prices != PriceSource.Push
+                && (!site.Retired || now < site.KnownAt + Duration.FromDays(CatchUpDays))
+            ),
+        ];
+
+    // A day keeps the products that it opened with. One that opens later has those of the settings.
+    private async Task ReadOpenedAsync(SiteConfigured[] sites, Instant now, CancellationToken cancel)
+    {
+        foreach (var one in sites.Where(one => one.Link.Prices.HasProducts))
+        {
+            if (_opened.TryGetValue(one.Site.Name, out var read) && read.ConfiguredAt == one.KnownAt)
+                continue;
+            var today = one.Site.Market.IntervalAt(now).Day;
+            var days = new DateInterval(today.PlusDays(-CatchUpDays), today.PlusDays(2));
+            var streams = days.Select(day => StreamId.Of(one.Site.Name, day));
+            var products = (await context.Store.ReadAsync<MarketDayOpened>(streams, cancel))
+                .SelectMany(day => day)
+                .SelectMany(opened => opened.Site.Products, (opened, product) => (opened.Day, product.Name));
+            _opened[one.Site.Name] = (one.KnownAt, products.ToLookup(sold => sold.Day, sold => sold.Name));
+        }
+    }
+
+    // The most urgent first, so that catching up never holds today's price back for long.
+    private PriceQuery[] Wanted(SiteConfigured[] polled, Instant now) =>
+        [
+            .. polled
                 .GroupBy(site => site.Site.Market.PricingPoint)
                 .SelectMany(sites => Queries([.. sites], now).Index())
                 .OrderBy(one => one.Index)
                 .Select(one => one.Item),
         ];
+
+    // Each product goes with the day-ahead price of energy.
+    private IEnumerable<PriceQuery> Queries(SiteConfigured[] sites, Instant now)
+    {
+        IEnumerable<string?> Products(LocalDate day) =>
+            sites
+                .Where(site => sites[0].Link.Prices.HasProducts && site.Link.Prices.HasProducts)
+                .SelectMany(site =>
+                    site.Site.Products.Select(product => product.Name).Concat(_opened[site.Site.Name].Products[day])
+                )
+                .Distinct();
+        return from query in EnergyQueries(sites[0], now)
+            from product in query.Kind == PriceMarket.DayAhead ? Products(query.Day).Prepend(null) : [null]
+            select query with { Product = product };
+    }
 
     private void KeepOnly(PriceQuery[] wanted)
     {

@@ -3,7 +3,8 @@ using Kilobid.Markets;
 namespace Kilobid.Gateway.Decisions;
 
 /// <summary>The awards and offers of regulation and reserves that a live site may miss, or has just missed.</summary>
-internal sealed record AwardRisk(Controls Controls, Instant Now)
+/// <param name="IsRetired">Its hold is the retirement, and nothing is said after the last hour that it sold.</param>
+internal sealed record AwardRisk(Controls Controls, Instant Now, bool IsRetired = false)
 {
     private static readonly Duration Hour = Duration.FromHours(1);
 
@@ -11,7 +12,7 @@ internal sealed record AwardRisk(Controls Controls, Instant Now)
     public string? Cause(IEnumerable<SiteDay> days)
     {
         SiteDay[] selling = [.. days.Where(day => day is { Link: not null, Site.HasProducts: true })];
-        var sentences = selling.Select(Endangered).Concat(selling.Select(FellShort)).OfType<string>();
+        var sentences = selling.Select(Endangered).Concat(IsRetired ? [] : selling.Select(FellShort)).OfType<string>();
         return string.Join(' ', sentences) is { Length: > 0 } cause ? cause : null;
     }
 
@@ -51,7 +52,8 @@ internal sealed record AwardRisk(Controls Controls, Instant Now)
             + (
                 bid.Award is not null || day.Bid.IsClosed ? ""
                 : Controls.At(day.Day.Start)?.SetPointKw is null ? " The bid is being planned again."
-                : " Amend those hours before the gate to withdraw them."
+                : Controls.HeldSince(Now) is null ? " Amend those hours before the gate to withdraw them."
+                : " Any amendment before the gate withdraws all of that day's offers of regulation and reserves."
             );
     }
 
@@ -119,10 +121,10 @@ internal sealed record AwardRisk(Controls Controls, Instant Now)
             + $"{day.Day.Date.Text()} at {string.Join(", ", runs)}";
     }
 
-    private static string? NameOf(OperatorAction action) =>
+    private string? NameOf(OperatorAction action) =>
         action switch
         {
-            OperatorAction.Hold => "the hold",
+            OperatorAction.Hold => IsRetired ? "the site retired" : "the hold",
             OperatorAction.Stop => "the stop",
             OperatorAction.ManualSetPoint => "the manual set-point",
             OperatorAction.Derate => "the derating",

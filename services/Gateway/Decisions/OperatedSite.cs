@@ -79,14 +79,19 @@ internal sealed record OperatedSite : IStreamState<OperatedSite, ISiteEvent>
 
     public Decision Reach(LocalDate today) => Decision.RecordIf(!(Reached >= today), new DayReached(today));
 
-    /// <summary>Raises an alert whose cause is there or has changed, and clears one whose cause is null.</summary>
+    public AwardRisk RiskAt(Instant now) => new(Controls, now, Live.Configured is { Retired: true });
+
+    /// <summary>
+    /// Raises an alert whose cause is there or has changed, and clears one whose cause is null. A retired site has only
+    /// that of its awards, which the market still holds it to.
+    /// </summary>
     public Decision Alert(AlertKind kind, string? cause, Instant now)
     {
         var (configured, known) = (Live.Configured!, Live.Alerts.GetValueOrDefault(kind));
 
         // Of two changes the later stands, and a tick may carry an earlier time than the reading before it.
         var at = known?.KnownAt >= now ? known.KnownAt + Duration.FromTicks(10) : now;
-        return cause is null || configured.Retired
+        return cause is null || (configured.Retired && kind != AlertKind.AwardAtRisk)
             ? known is { Active: true }
                 ? Decision.Announce(known with { Active = false, KnownAt = at })
                 : Decision.Nothing

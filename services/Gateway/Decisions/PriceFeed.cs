@@ -19,6 +19,7 @@ internal sealed record PriceFeed : IStreamState<PriceFeed, IPriceEvent>
     private (int DayAhead, int RealTime) History { get; init; } = (-1, -1);
 
     private ImmutableDictionary<string, Instant?> Products { get; init; } = [];
+    private ImmutableHashSet<string> WithoutPrices { get; init; } = [];
     private ImmutableDictionary<string, AncillaryHistoryLoaded> ProductHistory { get; init; } = [];
 
     private int Corrections { get; init; }
@@ -29,8 +30,9 @@ internal sealed record PriceFeed : IStreamState<PriceFeed, IPriceEvent>
 
     public UsdPerMwh? RealTimePrice(int interval) => Standing.RealTime.Price(interval);
 
-    /// <summary>Whether a product's prices have been published, or it is known to have none on this day.</summary>
-    public bool IsPublished(string product) => Products.ContainsKey(product);
+    /// <summary>Whether a product has a price for every hour, or is known to have none on this day.</summary>
+    public bool IsPublished(string product, MarketDay day) =>
+        WithoutPrices.Contains(product) || Standing.PricesOf(product).HasFirst(day.Hours);
 
     /// <summary>When a product's prices were uploaded as history or, without that, first published.</summary>
     public Instant? PricedAt(string product) =>
@@ -159,7 +161,11 @@ internal sealed record PriceFeed : IStreamState<PriceFeed, IPriceEvent>
             RealTimePricePublished or PricesRevised => this with { Standing = Standing.With(fact) },
             AncillaryPricesPublished prices => this with
             {
-                Products = IsPublished(prices.Product) ? Products : Products.Add(prices.Product, prices.KnownAt),
+                Products =
+                    prices.Source is not null && Products.ContainsKey(prices.Product)
+                        ? Products
+                        : Products.SetItem(prices.Product, prices.KnownAt),
+                WithoutPrices = prices.Prices.IsEmpty ? WithoutPrices.Add(prices.Product) : WithoutPrices,
                 Standing = Standing.With(prices),
             },
             AncillaryHistoryLoaded history => this with
@@ -224,7 +230,7 @@ internal sealed record PriceFeed : IStreamState<PriceFeed, IPriceEvent>
 
     private bool IsNew(AncillaryPricesPublished prices) =>
         Standing.PricesOf(prices.Product).Lacks(GivenFigures.Of(prices)!.Value.Figures, UsdPerMwh.Most)
-        || !IsPublished(prices.Product);
+        || (prices.Prices.IsEmpty && !WithoutPrices.Contains(prices.Product));
 
     private static ImmutableArray<RevisedPrice> Revised(PricesReported report, Figures known) =>
         report.Prices.RemoveAll(one =>

@@ -50,7 +50,7 @@ internal sealed record SiteAlerts(
         [
             (AlertKind.GateNear, GateNear()),
             (AlertKind.AwardMissing, AwardMissing() ?? ClearedWithoutPrices()),
-            (AlertKind.AwardAtRisk, new AwardRisk(Operated.Controls, Now).Cause(Days)),
+            (AlertKind.AwardAtRisk, Operated.RiskAt(Now).Cause(Days)),
             (AlertKind.StaleTelemetry, StaleTelemetry()),
             (AlertKind.StaleFeed, StaleFeed()),
             (AlertKind.NotFollowing, NotFollowing()),
@@ -107,7 +107,7 @@ internal sealed record SiteAlerts(
         (
             from i in (int[])[1, 2]
             let day = Days[i].Day
-            let missing = (Days[i].Bid.History.Award?.Unpriced ?? []).RemoveAll(Feeds[i].IsPublished)
+            let missing = (Days[i].Bid.History.Award?.Unpriced ?? []).RemoveAll(one => Feeds[i].IsPublished(one, day))
             where !missing.IsEmpty
             select $"No prices of {string.Join(", ", missing)} have come for {day.Date.Text()}, so its shadow award "
                 + "was cleared without them. Push them."
@@ -124,12 +124,19 @@ internal sealed record SiteAlerts(
         var recent = Enumerable
             .Range(0, (int)(patience / Market.IntervalLength) + 1)
             .Select(back => Market.IntervalAt(Now - (Market.IntervalLength * back)));
-        var due = Now >= Market.ResultsDue(Tomorrow) + LateBy ? Feeds[1..] : Feeds[1..2];
-        var unpriced = Site.Products.Select(one => one.Name).Where(name => !due.All(feed => feed.IsPublished(name)));
+        int[] due = Now >= Market.ResultsDue(Tomorrow) + LateBy ? [1, 2] : [1];
+
+        // A day keeps the products that it opened with.
+        var unpriced = (
+            from i in due
+            from product in Site.Products.Concat(Days[i].Site?.Products ?? [])
+            where !Feeds[i].IsPublished(product.Name, Market.Day(RunningDay.PlusDays(i - 1)))
+            select product.Name
+        ).Distinct();
         return Now < Since + patience ? null
             : !recent.Any(interval => Feeds[interval.Day < RunningDay ? 0 : 1].HasRealTime(interval.Index))
                 ? $"No real-time price has come for {patience.TotalMinutes} minutes."
-            : !due.All(feed => feed.HasDayAhead) ? "Day-ahead prices are overdue."
+            : !due.All(i => Feeds[i].HasDayAhead) ? "Day-ahead prices are overdue."
             : unpriced.Any()
                 ? $"The prices of {string.Join(", ", unpriced)} are overdue. "
                     + "A product is not offered after a week without prices."

@@ -1,3 +1,4 @@
+using Kilobid.Markets;
 using Decision = Kilobid.Domain.Decision<Kilobid.Contracts.IGatewayEvent>;
 
 namespace Kilobid.Gateway.Decisions;
@@ -26,6 +27,11 @@ internal sealed record SiteDay : IStreamState<SiteDay, IGatewayEvent>
     private int HistoryIntervals { get; init; }
 
     private Instant? HistoryCorrectedAt { get; init; }
+
+    public bool HasAwardsIn(MarketInterval interval) =>
+        Site is { HasProducts: true }
+        && interval.Day == Day.Date
+        && Bid.History.Award?.Products.In(Site.Products, Day.HourOf(interval.Index)) is not null;
 
     public Decision Decide(MarketDayOpened opened)
     {

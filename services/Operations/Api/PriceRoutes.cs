@@ -37,8 +37,6 @@ internal static class PriceRoutes
     {
         await PriceRights.RequireAsync(call);
         var (market, isDayAhead) = (call.Site.Market, request.Market == PriceMarket.DayAhead);
-        if (request.Product is { } product)
-            RequireProduct(call.Site, product, isDayAhead);
         Require.Within("priceUsdPerMwh", request.Prices.Select(one => one.PriceUsdPerMwh), UsdPerMwh.Most);
         var days = DataRoutes.ByDay(
             "prices",
@@ -48,6 +46,8 @@ internal static class PriceRoutes
             isDayAhead ? market.IntervalsPerHour : 1,
             call.Now + (isDayAhead ? Duration.FromDays(2) : market.IntervalLength)
         );
+        if (request.Product is { } product)
+            await RequireProductAsync(call, product, days.Select(day => day.Key), isDayAhead);
         foreach (var day in days.Where(_ => isDayAhead && request.Status != Firmness.Corrected))
             Require.Hours($"prices, for {day.Key.Text()},", day.Count(), market.Day(day.Key));
         PricesReported[] reports =
@@ -75,15 +75,27 @@ internal static class PriceRoutes
             : TypedResults.Ok(receipt);
     }
 
-    private static void RequireProduct(Site site, string product, bool isDayAhead)
+    // A day keeps the products that it opened with, whatever the settings say by now.
+    private static async Task RequireProductAsync(
+        SiteCall call,
+        string product,
+        IEnumerable<LocalDate> days,
+        bool isDayAhead
+    )
     {
-        var names = (site.AncillaryServices ?? []).Select(one => one.Name).ToArray();
-        if (!names.Contains(product))
+        string[] streams = [.. days.Select(day => StreamId.Of(call.Name, day))];
+        var opened = await call.Store.ReadAsync<MarketDayOpened>(streams, call.Cancel);
+        foreach (var stream in streams)
         {
-            throw new InputException(
-                $"product is {product.Quote()}, which {site.Name} does not sell. "
-                    + (names.Length == 0 ? "It has no ancillaryServices." : $"It sells {names.Quote()}.")
-            );
+            var sites = opened[stream].Select(day => day.Site).Prepend(call.Site);
+            string[] names = [.. sites.SelectMany(site => site.AncillaryServices ?? [], (_, p) => p.Name).Distinct()];
+            if (!names.Contains(product))
+            {
+                throw new InputException(
+                    $"product is {product.Quote()}, which {call.Name} does not sell. "
+                        + (names.Length == 0 ? "It has no ancillaryServices." : $"It sells {names.Quote()}.")
+                );
+            }
         }
 
         if (!isDayAhead)

@@ -52,7 +52,7 @@ internal static class SimulatedMarket
 
         var (known, day) = (bid.History.Award, market.Day(plan.Day));
         var offered = (accepted.Capacity ?? []).SelectMany(block => block.Prices, (_, price) => price.Product);
-        ImmutableArray<string> unpriced = [.. offered.Distinct().Where(product => !prices.IsPublished(product))];
+        ImmutableArray<string> unpriced = [.. offered.Distinct().Where(product => !prices.IsPublished(product, day))];
         var late = (known?.Unpriced ?? []).Except(unpriced).ToArray();
         var deadline = Instant.Max(market.GateCloses(day.Date), market.ResultsDue(day.Date)) + Patience;
         var isDue = known is null ? unpriced.IsEmpty || now >= deadline : late.Length > 0 && now + Notice <= day.Start;

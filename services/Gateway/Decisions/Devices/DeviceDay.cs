@@ -6,11 +6,13 @@ namespace Kilobid.Gateway.Decisions;
 
 /// <summary>What the clock brings a site's device.</summary>
 /// <param name="HasPrice">Whether the real-time price that the running interval's plan starts from is published.</param>
+/// <param name="HasAwards">Whether a live site has regulation or reserves to hold in the running interval.</param>
 internal readonly record struct DeviceTick(
     Instant Now,
     IDevice Device,
     OperatorControl? Control = null,
-    bool HasPrice = true
+    bool HasPrice = true,
+    bool HasAwards = false
 );
 
 /// <summary>A site's device through one day, live or replayed: its intervals, their set-points and what was measured.</summary>
@@ -341,7 +343,10 @@ internal sealed record DeviceDay : IStreamState<DeviceDay, IDeviceEvent>
     // It asks once more if a reading has only just come, or the price has not; after that the set-point is overdue.
     private Decision Chase(DeviceTick tick, Site site, MarketInterval interval, TelemetryReported? report)
     {
-        var isDue = tick.Now >= OverdueAt(site.Market, interval.Start);
+        // Awards leave with the set-point, and the tick after this one would be past Commitment.InTime.
+        var isDue =
+            tick.Now >= OverdueAt(site.Market, interval.Start)
+            || (tick.HasAwards && tick.Now >= interval.Start + Tick.Period);
         return report is not null && !HasAskedAgain && (IsBlind || (isDue && !tick.HasPrice))
             ? new(
                 [new AskedAgain(interval.Index, IsBlind ? report.StoredKwh : null)],
