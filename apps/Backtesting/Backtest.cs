@@ -200,13 +200,13 @@ internal sealed class Backtest
     }
 
     // The next day is bid while this one runs, under this one's target peaks. Null if it is not played.
-    private ImmutableArray<ProductAward>? TradeNext(MarketDay day, ImmutableArray<PeakTarget> targets)
+    private NextAwardNoted? TradeNext(MarketDay day, ImmutableArray<PeakTarget> targets)
     {
         var next = day.Date.PlusDays(1);
         if (!_recording.Period.Contains(next))
             return null;
         _next = Trade(_recording[next], new(_site.Name, day.Date, targets, "", day.Start));
-        return _next.Award.Products ?? [];
+        return new(_site.Products, _next.Award.Products ?? [], 0);
     }
 
     // The next day's awards are not known before its results are due.

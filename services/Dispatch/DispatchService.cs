@@ -40,30 +40,33 @@ internal static class DispatchService
                 var day = await journal.LoadAsync<DispatchDay>(id);
                 if (m is TelemetryReported telemetry && day.Site is { CarriesUsage: true })
                     day = await UsageRoutes.CarryAsync(day, telemetry, journal);
-                if (m is TelemetryReported report && day.Site is { HasProducts: true })
-                    day = await NoteNextAwardAsync(day, report, journal);
+                if (m is TelemetryReported { AwaitsNextAward: true })
+                    day = await TakeNextAwardAsync(day, m, journal);
                 var earlierPlan =
                     m is IIntervalMessage && day.LastGoodPlan is null
                         ? (await journal.LoadAsync<DispatchDay>(DayBefore(m))).LastGoodPlan
                         : null;
                 var aids = new DispatchAids(Planners.For, earlierPlan, await day.PricesAsync(journal));
-                await journal.DecideAsync(id, (DispatchDay _) =>
+                var after = await journal.DecideAsync(id, (DispatchDay _) =>
                     day.Corrections.Note(day.CorrectionStreams, journal.VersionOf, decide(day, m, aids))
                 );
+                if (m is not IIntervalMessage)
+                    await TellDayBeforeAsync(after, m, journal);
             }
         );
 
-    // A replay must equal the backtest, so it takes the award only from the interval at which it was due.
-    private static async ValueTask<DispatchDay> NoteNextAwardAsync(
-        DispatchDay day,
-        TelemetryReported report,
-        Journal journal
-    ) =>
-        (day.IsLive || report.AwaitsNextAward)
-        && await journal.LoadAsync<DispatchDay>(StreamId.Of(report.Site, day.Day.Date.PlusDays(1)))
-            is { Products: { } next }
-            ? await journal.DecideAsync(StreamId.Of(report), (DispatchDay state) => state.Decide(next))
+    // A replay must equal the backtest, so it takes the next day's award only from the interval at which that was due.
+    private static async ValueTask<DispatchDay> TakeNextAwardAsync(DispatchDay day, IDayMessage m, Journal journal) =>
+        (await journal.LoadAsync<DispatchDay>(StreamId.Of(m.Site!, m.Day.PlusDays(1)))).AsNextAward is { } next
+            ? await journal.DecideAsync(StreamId.Of(m), (DispatchDay state) => state.Decide(next))
             : day;
+
+    // A live day is told at once, even if it has no products of its own.
+    private static async ValueTask TellDayBeforeAsync(DispatchDay day, IDayMessage m, Journal journal)
+    {
+        if (day is { IsLive: true, Site.HasProducts: true, AsNextAward: { } next })
+            await journal.DecideAsync(DayBefore(m), (DispatchDay before) => before.Decide(next));
+    }
 
     private static string DayBefore(IDayMessage message) => StreamId.Of(message.Site!, message.Day.PlusDays(-1));
 

@@ -40,6 +40,9 @@ public sealed class BatteryModel
 
     public PowerRange Rating => new(-PowerKw, ChargePowerKw);
 
+    /// <summary>The higher of the two.</summary>
+    public double RatingKw => Math.Max(PowerKw, ChargePowerKw);
+
     public double CapacityKwh { get; }
 
     public double InitialKwh { get; }

@@ -23,6 +23,9 @@ public readonly struct GridLimits(GridConnection? grid)
         return least <= most ? new(least, most) : new((least + most) / 2, (least + most) / 2);
     }
 
+    /// <summary>Whether an idle battery would leave generation to be curtailed, at the low end of the band.</summary>
+    public bool MustCurtail(double netLoadKw, PowerRange band) => Curtails && netLoadKw + band.LeastKw < _leastKw;
+
     /// <summary>How far the worse end of the band lies beyond its limit.</summary>
     public double Shortfall(double meterKw, PowerRange band = default)
     {

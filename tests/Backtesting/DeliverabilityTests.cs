@@ -54,7 +54,7 @@ public sealed class DeliverabilityTests
                     Battery = site.Battery! with { SelfDischargeEfficiency = 1, CyclesPerYear = null },
                     Grid = site.Grid is null ? null : new(new(2500), new(2500)),
                 };
-                var recording = Synthetic.Record(site, new(July1, July1.PlusDays(1)));
+                var recording = Synthetic.Record(site, new(July1, July1.PlusDays(2)));
                 var tally = recording.Total();
                 Assert.True(tally.BatteryValueUsd.Value <= Backtest.BoundOf(recording, Cancel).Value + 0.02m);
                 intervals += tally.Intervals;

@@ -1,6 +1,7 @@
 using System.Globalization;
 using Kilobid.Backtesting;
 using Kilobid.DataFiles.SiteFiles;
+using Kilobid.TimeSeries;
 using NodaTime.Text;
 
 namespace Kilobid.Tests.Backtesting;
@@ -58,6 +59,39 @@ public sealed class RealCaseTests
         var file = SiteFile.From(SiteSettings.Read(Checkout.RealCase("houston-services.json")));
         var recording = await new RecordingLoader().LoadAsync(file, new(new(2023, 7, 1), new(2023, 12, 31)));
         Assert.InRange(Backtest.BoundOf(recording, Cancel).Value / 180_409, 0.998m, 1.002m);
+    }
+
+    [Fact]
+    public async Task With_ancillary_services_it_beats_fixed_quantities_on_last_week_s_prices_and_never_falls_short()
+    {
+        var settings = SiteSettings.Read(Checkout.RealCase("houston-services.json"));
+        var file = SiteFile.From(settings.With("priceTiming=current", "test"));
+        var year = await new RecordingLoader().LoadAsync(file, new(new(2024, 1, 1), new(2024, 12, 30)));
+        var tally = year.Total();
+        Assert.InRange(tally.BatteryValueUsd.Value, 44_870, 60_260);
+        Assert.All(tally.Days, day => Assert.Null(day.Shortfall));
+    }
+
+    [Fact]
+    public async Task Selling_capacity_adds_to_a_building_s_bill_and_keeps_what_it_saves_on_demand()
+    {
+        var file = SiteFile.From(SiteSettings.Read(Checkout.RealCase("boston-tariff.json")));
+        var alone = await new RecordingLoader().LoadAsync(file, new(new(2017, 3, 1), new(2017, 3, 31)));
+
+        // Synthetic prices of regulation: a quarter of the day-ahead price of energy.
+        RecordedDay Priced(RecordedDay day) =>
+            day with
+            {
+                AncillaryPrices = day.AncillaryPrices.Add("regulation", [.. day.DayAheadPrices.Select(usd => usd / 4)]),
+            };
+        var selling = alone with
+        {
+            Site = alone.Site with { AncillaryServices = [new("regulation", ServiceDirection.Both, 60, 0.2)] },
+            Days = [.. alone.Days.Select(day => day.DayAheadPrices.Length == 0 ? day : Priced(day))],
+        };
+        var (before, after) = (alone.Total().Battery, selling.Total().Battery);
+        Assert.True(after.TariffUsd.Value > 0.9m * before.TariffUsd.Value, $"{after.TariffUsd}, {before.TariffUsd}");
+        Assert.True(after.ValueUsd.Value > before.ValueUsd.Value, $"{after.ValueUsd}, {before.ValueUsd}");
     }
 
     private static Row[] Rows()

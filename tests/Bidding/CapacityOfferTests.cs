@@ -61,27 +61,22 @@ public sealed class CapacityOfferTests
         Assert.Equal(offeredKw, Enumerable.Range(0, 24).Average(hour => KwIn(blocks, hour)), 0.1);
     }
 
-    [Theory] // target kW, up kW and down kW in the hour of a 1,000 kW peak, down kW at a load of 600 kW
+    [Theory] // billed peak kW; up and down kW in the hour of a 1,000 kW peak; down kW at night, at a load of 600 kW
     [InlineData(2000, 500, 500, 500)]
-    [InlineData(800, 300, 0, 200)] // 200 kW of the battery holds the peak.
-    [InlineData(null, 100, 0, 0)] // With no target it keeps what the lowest peak needs.
-    public void It_leaves_a_target_peak_what_that_needs(int? targetKw, int upKw, int downKw, int quietDownKw)
+    [InlineData(800, 0, 0, 200)] // The battery may have to hold the peak, and a call down must not set one.
+    public void It_leaves_a_demand_charge_what_that_needs(int peakKw, int upKw, int downKw, int nightKw)
     {
-        var targets = targetKw is { } kw ? Targets(kw) : null;
-        var blocks = Bid(Shaver, hour => Hour(Shaver, netLoadKw: hour == 12 ? 1000 : 600), targets);
-        Assert.InRange(KwIn(blocks, 12, "spin"), 0, upKw + (targetKw is null ? 20 : 0));
-        Assert.InRange(KwIn(blocks, 12, "down"), 0, downKw);
-        Assert.InRange(
-            Enumerable.Range(0, 24).Average(hour => KwIn(blocks, hour, "down")),
-            0.9 * quietDownKw,
-            quietDownKw + 1
-        );
+        var blocks = Bid(Shaver, hour => Hour(Shaver, netLoadKw: hour == 12 ? 1000 : 600), Targets(peakKw));
+        Assert.Equal((upKw, downKw), (KwIn(blocks, 12, "spin"), KwIn(blocks, 12, "down")));
+        Assert.InRange(Enumerable.Range(0, 24).Average(hour => KwIn(blocks, hour, "down")), 0, nightKw + 1);
+        Assert.Equal(500, KwIn(blocks, 3, "spin"));
     }
 
     [Fact]
     public void A_replay_s_bid_waits_for_the_targets_until_it_is_overdue()
     {
-        var forecast = new DayAheadForecastIssued("site", July2, [.. Repeat(Hour(Shaver), 24)], null, "test", default);
+        var hour = Hour(Shaver, netLoadKw: 600);
+        var forecast = new DayAheadForecastIssued("site", July2, [.. Repeat(hour, 24)], null, "test", default);
         var day = new BidDay().Fold(Opening(Shaver, July2) with { AwaitsTargets = true });
         Assert.Empty(When(ref day, d => d.Decide(forecast, DayAheadProgram.Latest)).Messages);
 
@@ -89,6 +84,14 @@ public sealed class CapacityOfferTests
         var overdue = day.Decide(new BidOverdue("site", July2, default), null, DayAheadProgram.Latest);
         Assert.Equal(500, KwIn(told.Capacity ?? [], 12, "down"));
         Assert.Equal(0, KwIn(overdue.Messages.Only<BidSubmitted>().Capacity ?? [], 12, "down"));
+    }
+
+    [Fact]
+    public void It_sells_nothing_upward_while_generation_is_curtailed()
+    {
+        var site = Seller with { HasMeteredSolar = true, Curtailment = true, Grid = new(null, new(600)) };
+        var blocks = Bid(site, hour => Hour(site, netLoadKw: hour == 12 ? -900 : 0));
+        Assert.Equal((500, 0), (KwIn(blocks, 11), KwIn(blocks, 12)));
     }
 
     [Fact]
@@ -106,10 +109,9 @@ public sealed class CapacityOfferTests
     private static LocalDate July2 => July1.PlusDays(1);
 
     private static PeakTargetsSet Targets(int kw) =>
-        new("site", July1, [new(null, new(kw), default, 20)], "test", default);
+        new("site", July1, [new(null, new(kw + 100), new(kw), 20)], "test", default);
 
-    private static ProductForecast Forecast(string product, double price) =>
-        new(product, UsdPerMwh.Round(price), Quantiles.Of(Repeat(price, 9), UsdPerMwh.Round));
+    private static ProductPrice Forecast(string product, double price) => new(product, UsdPerMwh.Round(price));
 
     private static HourForecast Hour(Site site, decimal energy = 30, double capacity = 10, decimal netLoadKw = 0) =>
         new(new(netLoadKw), default, new(energy), new(energy))

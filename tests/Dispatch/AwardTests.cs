@@ -54,8 +54,19 @@ public sealed class AwardTests
     public void The_last_hour_gets_ready_for_the_next_day_s_first(int awardKw, int kw)
     {
         Assert.NotNull(_day.Decide(Telemetry(23, 200) with { AwaitsNextAward = true }, Aids).WaitingFor);
-        When(ref _day, day => day.Decide(new NextAwardNoted(Sold(0, awardKw), 0)));
+        When(ref _day, day => day.Decide(new NextAwardNoted(Seller.Products, Sold(0, awardKw), 0)));
         Assert.Equal((kw, 0), Step(23, 200));
+    }
+
+    [Fact]
+    public void A_day_without_products_gets_ready_for_the_first_day_that_has_them()
+    {
+        _day = new DispatchDay().FoldAll([
+            Opening(Seller with { AncillaryServices = null }, July1),
+            new RealTimeErrorsEstimated("site", July1, [], "test", default),
+            new NextAwardNoted(Seller.Products, Sold(0, 300), 0),
+        ]);
+        Assert.Equal((400, 0), Step(23, 200));
     }
 
     [Fact]
@@ -64,7 +75,7 @@ public sealed class AwardTests
         When(ref _day, day => day.Decide(Telemetry(12, 800), Aids));
         var setPoint = _day.Decide(new SetPointOverdue("site", Today.Interval(12), default), Aids)
             .Messages.Only<SetPointIssued>();
-        Assert.Equal((FallbackCause.LateForecast, (80, 400)), (setPoint.Fallback!.Cause, Read(setPoint)));
+        Assert.Equal((FallbackAction.AwardsOnly, (80, 400)), (setPoint.Fallback!.Action, Read(setPoint)));
     }
 
     private static ImmutableArray<ProductAward> Sold(int hour, int kw) =>

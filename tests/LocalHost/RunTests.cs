@@ -75,6 +75,8 @@ public sealed class RunTests(Servers servers) : IAsyncLifetime
         await SameAsBacktest.AssertAsync(site, $"{Options} --set ancillaryServices.regulation=null", RunAsync);
         await SameAsBacktest.AssertAsync(site, $"{Options} --set name=plain --forecasts persistence", RunAsync);
         await SameAsBacktest.AssertAsync(site, $"{Options} --set name=perfect --scenario perfect", RunAsync);
+        File.Copy(Checkout.ExampleTariff, _scratch["tariff.json"]);
+        await SameAsBacktest.AssertAsync(site, $"{Options} --set name=billed --set tariff=tariff.json", RunAsync);
 
         // A corrected price resettles a day, and the audit takes it from there.
         Task<Outcome> OnStoreAsync(string arguments, params string[] more) =>

@@ -40,7 +40,10 @@ internal sealed class ForecastScores
         var (scores, site, past) = (new ForecastScores(recording), recording.Site, Past.Of(recording));
         var prices = new PriceForecaster(site.Market, past);
         ImmutableArray<HourOutlook>? priceForecasts = null;
-        var ours = new DayAheadForecaster(site, recording.Basis, past, priceForecasts: _ => priceForecasts);
+        var ours = new DayAheadForecaster(site, recording.Basis, past, makeDo: false, _ => priceForecasts, _ => null);
+        var products = site
+            .Products.Select(one => (one.Name, new ProductForecaster(site.Market, past, one.Name)))
+            .ToArray();
         var persistence = new DayAheadForecaster(baseline.Site, baseline.Basis, Past.Of(baseline));
         foreach (var date in recording.Period)
         {
@@ -52,10 +55,16 @@ internal sealed class ForecastScores
                 throw new InvalidOperationException($"The recording lacks history that {date.Text()} reads.");
             scores.AddPrices(past[date], made, persisted, priceForecasts, vendor);
             scores.AddNetLoad(past[date], made, persisted, baseline.Site.Method);
-            foreach (var product in site.Products.Select(one => one.Name).Where(past[date].AncillaryPrices.ContainsKey))
+            foreach (var (product, forecaster) in products)
             {
-                if (new ProductForecaster(site.Market, past, product).Forecast(date, ProductRule.LastWeek) is { } plain)
-                    scores.AddProduct(past[date], product, made, plain);
+                if (
+                    past[date].AncillaryPrices.ContainsKey(product)
+                    && forecaster.Forecast(date, ForecastRules.ProductRuleOf(site)) is { } own
+                    && forecaster.Forecast(date, ProductRule.LastWeek) is { } plain
+                )
+                {
+                    scores.AddProduct(past[date], product, own, plain);
+                }
             }
         }
 
@@ -106,16 +115,13 @@ internal sealed class ForecastScores
     private void AddProduct(
         PastDay day,
         string product,
-        DayAheadForecastIssued made,
+        ImmutableArray<ProductForecast> ours,
         ImmutableArray<ProductForecast> lastWeek
     )
     {
         Products.TryAdd(product, new());
-        foreach (var (h, hour) in made.Hours.Index())
-        {
-            var ours = hour.Products!.Value.Single(one => one.Product == product);
-            Products[product].Add(day.AncillaryPrice(product, h), Median(ours), Median(lastWeek[h]));
-        }
+        for (var h = 0; h < ours.Length; h++)
+            Products[product].Add(day.AncillaryPrice(product, h), Median(ours[h]), Median(lastWeek[h]));
 
         static Guess Median(ProductForecast forecast) =>
             new(

@@ -267,6 +267,7 @@ internal sealed class Explanation(IntervalRecord record)
                         decided.CarriedFrom is { } from
                             ? $", and the plan of {record.Clock(from)} was carried on"
                             : ", and no earlier plan reached this far"
+                                + (fallback.Action == FallbackAction.AwardsOnly ? ", so it only held its awards" : "")
                     ),
             };
         }

@@ -83,12 +83,15 @@ internal static class DayAheadProgram
             var tariff = site.Tariff is null ? null : new TariffSchedule(site.Tariff, site.Market, day, netLoadKw);
             if (site.HasProducts)
             {
-                var left = new BidLimits(
-                    grid.Exist ? room : [.. forecast.Select(_ => PowerRange.Any)],
-                    paysDeviation || site.Method.Strategy == Strategy.DayAheadSchedule,
-                    [.. forecast.Select((_, hour) => tariff?.Rates(hour, model) ?? default)],
-                    tariff?.Peaks(targets, [.. netLoadKw.Zip(bands, (kw, band) => kw + band.MostKw)]) ?? []
-                );
+                BidLimits[] left =
+                [
+                    .. bands.Select((band, hour) => new BidLimits(
+                        grid.Exist ? room[hour] : PowerRange.Any,
+                        grid.MustCurtail(netLoadKw[hour], band),
+                        tariff?.Rates(hour, model) ?? default,
+                        (tariff?.FreeKw(hour, targets) ?? double.PositiveInfinity) - netLoadKw[hour] - band.MostKw
+                    )),
+                ];
                 try
                 {
                     capacity = CapacityOffers.AddTo(program, site, forecast, left);

@@ -13,7 +13,7 @@ internal sealed class TariffSchedule(Tariff tariff, Market market, LocalDate dat
     /// <param name="paysEnergyRates">Whether the schedule is meant to be run, and not only traded.</param>
     public void AddTo(StorageProgram program, bool paysEnergyRates)
     {
-        var periods = Periods();
+        var periods = netLoadKw.Select((_, hour) => tariff.TimeOfUseDemand?.PeriodAt(date, _clock[hour])).ToArray();
         for (var hour = 0; hour < netLoadKw.Length; hour++)
         {
             double? peakKw =
@@ -36,30 +36,24 @@ internal sealed class TariffSchedule(Tariff tariff, Market market, LocalDate dat
         );
 
     /// <summary>
-    /// What each demand charge leaves the battery. One without a target is taken at zero, so that the battery is kept
-    /// for the lowest peak that it can hold.
+    /// The import up to which an hour adds to no demand charge: what the month is billed for already, which is at most
+    /// its target. It is zero for a charge that is not known, and infinite where none applies.
     /// </summary>
-    /// <param name="highKw">By hour: the net load with its margin.</param>
-    public PeakRoom[] Peaks(ImmutableArray<PeakTarget> targets, double[] highKw)
+    public double FreeKw(int hour, ImmutableArray<PeakTarget> targets)
     {
-        var periods = Periods();
-        return
-        [
-            .. from period in periods.Append(null).Distinct()
-            let tiers = period is { } one ? tariff.TimeOfUseDemand!.Periods[one] : tariff.FlatDemand?.In(date) ?? []
-            where Costs(tiers)
-            let targetKw = targets.FirstOrDefault(target => target.Period == period)?.TargetKw.ToDouble() ?? 0
-            select new PeakRoom(
-                [.. highKw.Select((kw, h) => period is null || periods[h] == period ? targetKw - kw : double.MaxValue)],
-                (double)tiers.Max(tier => tier.Rate)
-            ),
-        ];
+        double Of(int? period, ImmutableArray<Tier> tiers) =>
+            Costs(tiers)
+                ? targets.FirstOrDefault(target => target.Period == period)?.ReachedKw.ToDouble() ?? 0
+                : double.PositiveInfinity;
+        return Math.Min(
+            Of(null, tariff.FlatDemand?.In(date) ?? []),
+            tariff.TimeOfUseDemand?.PeriodAt(date, _clock[hour]) is { } period
+                ? Of(period, tariff.TimeOfUseDemand.Periods[period])
+                : double.PositiveInfinity
+        );
     }
 
     private static bool Costs(ImmutableArray<Tier> tiers) => tiers.Any(tier => tier.Rate > 0);
-
-    private int?[] Periods() =>
-        [.. netLoadKw.Select((_, hour) => tariff.TimeOfUseDemand?.PeriodAt(date, _clock[hour]))];
 
     private double ImportUsdPerMwh(int hour)
     {

@@ -44,10 +44,13 @@ internal sealed record DispatchDay : IStreamState<DispatchDay, IDispatchEvent>
     /// <summary>Empty if the day is known to have none.</summary>
     public ImmutableArray<HourAward>? Award { get; private init; }
 
-    /// <summary>Its own regulation and reserves, as the day before notes them; null until the award is known.</summary>
-    public NextAwardNoted? Products { get; private init; }
-
-    public NextAwardNoted? NextProducts { get; private init; }
+    /// <summary>
+    /// Its regulation and reserves, as the day before notes them; null until it is open and has its award.
+    /// </summary>
+    public NextAwardNoted? AsNextAward =>
+        Site is not null && Award is { } hours
+            ? new(Site.Products, Products ?? [], hours.IsEmpty ? -1 : AwardRevision)
+            : null;
 
     public MeterDay Meter { get; private init; } = new();
 
@@ -55,6 +58,10 @@ internal sealed record DispatchDay : IStreamState<DispatchDay, IDispatchEvent>
     public bool HasBegun => Decided.Count > 0;
 
     private ImmutableArray<PeakTarget>? Targets { get; init; }
+
+    private ImmutableArray<ProductAward>? Products { get; init; }
+
+    private NextAwardNoted? NextAward { get; init; }
 
     private int ErrorsRevision { get; init; }
 
@@ -80,7 +87,7 @@ internal sealed record DispatchDay : IStreamState<DispatchDay, IDispatchEvent>
         algorithms.Awards.Run(
             algorithms.For(Site!)(Site!.Limited(telemetry.Control?.BatteryLimitKw), Day, Errors ?? [], Award ?? [])
                 .With(Meter.CostsBy(algorithms), knowsAward: Award is not null),
-            new(Products?.Products, NextProducts?.Products)
+            new(Products, NextAward)
         );
 
     /// <summary>Until the interval is decided.</summary>
@@ -89,7 +96,8 @@ internal sealed record DispatchDay : IStreamState<DispatchDay, IDispatchEvent>
     public Decision Decide(UsageCarried carried) =>
         Decision.RecordIf(!(Meter.Carried?.UsageEvents >= carried.UsageEvents), carried);
 
-    public Decision Decide(NextAwardNoted next) => Decision.RecordIf(!(NextProducts?.Revision >= next.Revision), next);
+    public Decision Decide(NextAwardNoted next) =>
+        Decision.RecordIf(Site is not null && !(NextAward?.Revision >= next.Revision), next);
 
     public Decision Decide(MarketDayOpened opened, DispatchAids aids) =>
         Site is null ? Note(opened, aids) : Decision.Nothing;
@@ -115,7 +123,7 @@ internal sealed record DispatchDay : IStreamState<DispatchDay, IDispatchEvent>
 
         if ((telemetry.Metered is not null || telemetry.AwaitsNextAward) && Site is null)
             return Decision.Wait("its day to open");
-        if (telemetry.AwaitsNextAward && NextProducts is null)
+        if (telemetry.AwaitsNextAward && NextAward is null)
             return Decision.Wait("the next day's award");
         var age = (long)(telemetry.KnownAt - telemetry.MeasuredAt).TotalSeconds;
         return Note(
@@ -124,7 +132,9 @@ internal sealed record DispatchDay : IStreamState<DispatchDay, IDispatchEvent>
                 AgeSeconds = age,
                 Control = telemetry.Control,
                 Metered = telemetry.Metered,
-                Previous = Site is { HasNetLoad: true, NeedsMeter: true } ? telemetry.Previous : null,
+                Previous = Site is { HasNetLoad: true } and ({ NeedsMeter: true } or { HasProducts: true })
+                    ? telemetry.Previous
+                    : null,
             },
             aids
         );
@@ -217,10 +227,10 @@ internal sealed record DispatchDay : IStreamState<DispatchDay, IDispatchEvent>
             {
                 Award = award.Hours,
                 AwardRevision = award.Revision,
-                Products = new(award.Products ?? [], award.Revision),
+                Products = award.Products,
             },
-            AwardMissed => this with { Award = ImmutableArray<HourAward>.Empty, Products = new([], -1) },
-            NextAwardNoted next => this with { NextProducts = next },
+            AwardMissed => this with { Award = ImmutableArray<HourAward>.Empty },
+            NextAwardNoted next => this with { NextAward = next },
             TelemetryNoted telemetry => this with
             {
                 Meter = Meter.With(telemetry.Interval - 1, telemetry.Metered),

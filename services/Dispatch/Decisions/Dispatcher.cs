@@ -55,7 +55,8 @@ internal sealed class Dispatcher
     /// </summary>
     public Dispatcher Holding(DayAwards awards)
     {
-        _awards = _site.HasProducts && _battery is not null ? new(_site, _day, _battery, awards, _costs) : null;
+        var hasAny = _site.HasProducts || awards.NextDay is { Products.IsEmpty: false };
+        _awards = hasAny && _battery is not null ? new(_site, _day, _battery, awards, _costs) : null;
         return this;
     }
 
@@ -83,7 +84,7 @@ internal sealed class Dispatcher
 
         _costs?.Begin(interval, measured);
         Offer? offer = null;
-        var held = _awards?.Begin(interval, storedKwh, netLoadKw[.._steps], room);
+        _awards?.Begin(interval, storedKwh, netLoadKw[.._steps], room);
         var costs =
             _battery is null || view is null
                 ? _costs?.Now(storedKwh, netLoadKw[0], PriceOf(interval, prices, view))
@@ -91,13 +92,13 @@ internal sealed class Dispatcher
         if (_battery is null)
             plan.Clear();
         else if (view is { } known)
-            (offer, costs) = ByWorth(_battery, interval, storedKwh, netLoadKw, known, held);
+            (offer, costs) = ByWorth(_battery, interval, storedKwh, netLoadKw, known);
         else if (_site.Method.Strategy != Strategy.DayAheadSchedule)
-            planner.Solve(Program(_battery, interval, storedKwh, netLoadKw, prices[.._steps], costs, held), plan);
+            planner.Solve(Program(_battery, interval, storedKwh, netLoadKw, prices[.._steps], costs), plan);
         else
             FollowSchedule(_battery, interval, storedKwh, room, costs, plan);
-        if (held is { } range && offer is null)
-            plan[0] = Allowed(range, costs).Nearest(plan[0]);
+        if (_awards is not null && offer is null)
+            plan[0] = _awards.Allowed(costs).Nearest(plan[0]);
 
         var expectedKw = netLoadKw[0] + Kilowatts.TowardIdle(plan[0]).ToDouble();
         var (awards, deployedKw) = _awards?.ToSetPoints(interval, storedKwh, netLoadKw[0], plan[.._steps]) ?? default;
@@ -107,10 +108,10 @@ internal sealed class Dispatcher
         return new(setPoint, expectedKw + _bands[0].MostKw, _grid.Shortfall(expectedKw, _bands[0]), offer)
         {
             Awards = awards,
-            HeldRange = held,
+            HeldRange = _awards?.Range,
             FallsShort = _awards?.FallsShort == true,
             Costs = costs,
-            ExportLimitKw = _costs?.ExportLimitKw,
+            ExportLimitKw = _awards?.ExportLimit(interval, _costs?.ExportLimitKw) ?? _costs?.ExportLimitKw,
             TargetPeakKw = _costs?.TargetPeakKw(expectedKw),
         };
     }
@@ -154,8 +155,11 @@ internal sealed class Dispatcher
         var kw = Math.Max(-mostKw, _awards?.PowerOf(interval, planned) ?? planned.ToDouble());
         if (_awards is null)
             return new(Kilowatts.TowardIdle(WithinLimits(_battery, kw, storedKwh)), null);
-        Span<double> plan = [_awards.Begin(interval, storedKwh, [], []).Nearest(kw)];
-        var (awards, _) = _awards.ToSetPoints(interval, storedKwh, measured.Last.NetLoadKw, plan);
+        var netLoadKw = measured.Last.NetLoadKw;
+        _costs?.Begin(interval, measured);
+        _awards.Begin(interval, storedKwh, [netLoadKw], [_grid.Room(netLoadKw, _bands[0])]);
+        Span<double> plan = [_awards.Allowed(null).Nearest(kw)];
+        var (awards, _) = _awards.ToSetPoints(interval, storedKwh, netLoadKw, plan);
         return new(Kilowatts.TowardIdle(plan[0]), awards);
     }
 
@@ -189,8 +193,7 @@ internal sealed class Dispatcher
         double storedKwh,
         ReadOnlySpan<double> netLoadKw,
         ReadOnlySpan<double> prices,
-        CostCurve? costs,
-        PowerRange? held
+        CostCurve? costs
     )
     {
         var program = (_program ??= new(battery)).ForArbitrage(
@@ -198,7 +201,7 @@ internal sealed class Dispatcher
             prices,
             _room.AsSpan(0, Math.Min(_steps, _room.Length))
         );
-        if (held is var (leastKw, mostKw))
+        if (_awards?.Allowed(costs) is var (leastKw, mostKw))
             program[0].LimitPower(leastKw, mostKw);
         _awards?.AddTo(program, interval);
         costs?.AddTo(program[0]);
@@ -217,8 +220,7 @@ internal sealed class Dispatcher
         int interval,
         double storedKwh,
         ReadOnlySpan<double> netLoadKw,
-        PriceView view,
-        PowerRange? held
+        PriceView view
     )
     {
         var (basis, state, tables) = view;
@@ -230,9 +232,10 @@ internal sealed class Dispatcher
             var offers = new Offers(battery, tables.For(basis, BatteryShape.Of(battery), followsCurve));
             var price = offers.PeriodPrice(interval, state);
             var costs = _costs?.Now(storedKwh, netLoadKw[0], price);
-            var range = held ?? battery.Range(storedKwh, _room.AsSpan(0, Math.Min(_steps, _room.Length)));
+            var range = battery.Range(storedKwh, _room.AsSpan(0, Math.Min(_steps, _room.Length)));
+            range = _awards?.Allowed(costs) ?? costs?.Tighten(range) ?? range;
             var (curve, expected) = (
-                offers.Curve(interval, state, storedKwh, Allowed(range, costs), costs),
+                offers.Curve(interval, state, storedKwh, range, costs),
                 offers.ExpectedPrice(interval, state)
             );
             _planKw[0] = curve.Clear(expected).ToDouble();
@@ -241,16 +244,6 @@ internal sealed class Dispatcher
             var worth = UsdPerMwh.Round(Math.Round(offers.Worth(interval, state, storedKwh), 2));
             return (new(curve, expected, worth) { PeriodUsdPerMwh = UsdPerMwh.Round(price) }, costs);
         }
-    }
-
-    // A battery that falls short of its awards does not trade: it holds what it can, unless the bill says otherwise.
-    private PowerRange Allowed(PowerRange range, CostCurve? costs)
-    {
-        range = costs?.Tighten(range) ?? range;
-        if (_awards?.FallsShort != true)
-            return range;
-        var kw = range.Nearest(costs?.NoSteeperThan(ScheduleUsdPerMwh).Nearest(0) ?? 0);
-        return new(kw, kw);
     }
 
     // A plan may have to stand in for later set-points, so it too holds the targets.

@@ -86,7 +86,8 @@ internal sealed record SetPointDecided(
 
     /// <summary>Whether it was planned on a forecast, though perhaps without some other input.</summary>
     [JsonIgnore]
-    public bool IsPlanned => Fallback?.Action is not (FallbackAction.Idle or FallbackAction.LastGoodPlan);
+    public bool IsPlanned =>
+        Fallback?.Action is not (FallbackAction.Idle or FallbackAction.LastGoodPlan or FallbackAction.AwardsOnly);
 
     [JsonIgnore]
     public Kilowatts SetPointKw => PlanKw[0].Value;

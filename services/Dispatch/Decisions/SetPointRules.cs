@@ -114,7 +114,7 @@ internal static class SetPointRules
                 {
                     PlanKw = [new(1, held.SetPointKw)],
                     Awards = held.Awards,
-                    Fallback = new(cause, FallbackAction.Idle),
+                    Fallback = new(cause, held == default ? FallbackAction.Idle : FallbackAction.AwardsOnly),
                 };
             }
 

@@ -61,7 +61,7 @@ internal sealed class DayAheadForecaster(
             site.HasProducts
                 ? hour with
                 {
-                    Products = [.. products.Select(hours => hours[h])],
+                    Products = [.. products.Select(one => new ProductPrice(one[h].Product, one[h].MeanUsdPerMwh))],
                     MeanDayAheadUsdPerMwh = means is null ? null : UsdPerMwh.Round(means[clock[h]]),
                 }
                 : hour;

@@ -32,4 +32,7 @@ public enum FallbackAction
 
     /// <summary>No regulation or reserves are offered.</summary>
     EnergyOnly,
+
+    /// <summary>There is no plan, so the battery does only what its awards of regulation and reserves need.</summary>
+    AwardsOnly,
 }

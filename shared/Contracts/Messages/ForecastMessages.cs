@@ -46,9 +46,11 @@ public sealed record HourForecast(
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
     public UsdPerMwh? MeanDayAheadUsdPerMwh { get; init; }
 
-    /// <summary>The site's products, but for those that have too few prices on record. They are not offered.</summary>
+    /// <summary>
+    /// Each product's expected price. One with too few prices on record is left out, and not offered.
+    /// </summary>
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
-    public ImmutableArray<ProductForecast>? Products { get; init; }
+    public ImmutableArray<ProductPrice>? Products { get; init; }
 }
 
 /// <summary>The mean and the sample standard deviation of actual minus forecast.</summary>

@@ -1,8 +1,12 @@
 namespace Kilobid.Optimization;
 
 /// <summary>An hour of a day's program of energy and capacity.</summary>
-/// <param name="Room">What the grid connection leaves the battery.</param>
-public sealed record CapacityHour(PowerRange Room, EnergyPrices Energy, CapacityOption[] Options);
+/// <param name="Room">What the grid connection and any demand charge leave the battery.</param>
+public sealed record CapacityHour(PowerRange Room, EnergyPrices Energy, CapacityOption[] Options)
+{
+    /// <summary>No capacity may rest on the battery's charging all through the hour.</summary>
+    public bool MayIdle { get; init; }
+}
 
 /// <summary>What an hour's energy is expected to cost and to fetch, in USD/MWh.</summary>
 /// <param name="Sell">After wear.</param>
@@ -11,11 +15,4 @@ public readonly record struct EnergyPrices(double Buy, double Sell, double Spike
 
 /// <summary>A kind of block that may be sold, and what one kW of it withholds and earns.</summary>
 /// <param name="Products">Those that it may go to. No product is sold beyond the battery's rating.</param>
-public readonly record struct CapacityOption(int[] Products, Withheld Withheld, double UsdPerMwh, double MostKw);
-
-/// <summary>A demand charge's target peak.</summary>
-/// <param name="RoomKw">
-/// By hour: the battery power that would reach it; beyond any rating where it does not apply.
-/// </param>
-/// <param name="UsdPerKw">On the day's highest excess over it.</param>
-public sealed record PeakRoom(double[] RoomKw, double UsdPerKw);
+public readonly record struct CapacityOption(int[] Products, Withheld Withheld, double UsdPerMwh);

@@ -15,32 +15,30 @@ public sealed class CapacityProgram : IDisposable
 
     private readonly Model _model = new();
     private readonly BatteryModel _battery;
-    private readonly (PeakRoom Peak, Variable Excess)[] _peaks;
     private readonly List<(Variable Charge, Variable Discharge, Variable[] Sold)> _hours = [];
 
     // The least and the most that may be stored as the next hour starts.
     private (Term[] Least, Term[] Most) _stored;
 
-    private CapacityProgram(BatteryModel battery, IEnumerable<CapacityHour> hours, IEnumerable<PeakRoom> peaks)
+    private CapacityProgram(BatteryModel battery, IEnumerable<CapacityHour> hours)
     {
-        (_battery, _peaks) = (battery, [.. peaks.Select(peak => (peak, Positive(1000 * peak.UsdPerKw)))]);
+        _battery = battery;
         var stored = _model.Variable(battery.InitialKwh, battery.InitialKwh);
         _stored = ([new(stored)], [new(stored)]);
         foreach (var hour in hours)
             stored = Add(hour, stored);
-
-        // A battery that leaks faster than it can charge cannot return.
-        Term[] end = [new(stored), new(Positive(MissUsdPerMwh)), new(Positive(MissUsdPerMwh), -1)];
-        _model.Row(battery.InitialKwh, battery.InitialKwh, end);
+        stored.SetBounds(battery.InitialKwh, battery.InitialKwh);
     }
 
     /// <returns>The kW to sell, by hour and option.</returns>
-    /// <exception cref="PlanningException">There is no answer to trust.</exception>
-    public static double[][] Solve(BatteryModel battery, IEnumerable<CapacityHour> hours, IEnumerable<PeakRoom> peaks)
+    /// <exception cref="PlanningException">No schedule returns, as when it leaks faster than it charges.</exception>
+    public static double[][] Solve(BatteryModel battery, IEnumerable<CapacityHour> hours)
     {
-        using var program = new CapacityProgram(battery, hours, peaks);
-        do program._model.Solve();
-        while (program.ForbidsBothAtOnce());
+        using var program = new CapacityProgram(battery, hours);
+        program._model.UsePrimal();
+        program._model.Solve();
+        while (program.ForbidsBothAtOnce())
+            program._model.Solve();
         return [.. program._hours.Select(hour => Array.ConvertAll(hour.Sold, kw => kw.SolutionValue()))];
     }
 
@@ -56,14 +54,15 @@ public sealed class CapacityProgram : IDisposable
             _model.Variable(_battery.FloorKwh, _battery.CeilingKwh)
         );
         var free = _model.Variable(0, prices.Spikes > 0 ? _battery.PowerKw : 0, -prices.Spikes);
-        var sold = Array.ConvertAll(options, one => _model.Variable(0, one.MostKw, -one.UsdPerMwh));
+        var sold = Array.ConvertAll(options, one => _model.Variable(0, _battery.RatingKw, -one.UsdPerMwh));
         Term[] Sum(Func<Withheld, double> part) =>
             [.. sold.Zip(options, (kw, one) => new Term(kw, part(one.Withheld))).Where(term => term.Factor != 0)];
 
         foreach (var product in options.SelectMany(one => one.Products).Distinct())
         {
-            var blocks = sold.Where((_, i) => options[i].Products.Contains(product)).Select(kw => new Term(kw));
-            _model.Row(-Model.Infinity, Math.Max(_battery.PowerKw, _battery.ChargePowerKw), blocks);
+            Term[] blocks = [.. sold.Where((_, i) => options[i].Products.Contains(product)).Select(kw => new Term(kw))];
+            if (blocks.Length > 1)
+                _model.Row(-Model.Infinity, _battery.RatingKw, blocks);
         }
 
         var kept = _battery.MoveRetention;
@@ -74,6 +73,8 @@ public sealed class CapacityProgram : IDisposable
             lowest: [new(charge), new(discharge, -1), new(free, -1), .. Sum(one => -one.DischargeKw)],
             highest: [new(charge), new(discharge, -1), .. Sum(one => one.ChargeKw)]
         );
+        if (hour.MayIdle)
+            _model.Row(-Model.Infinity, _battery.PowerKw, Sum(one => one.DischargeKw));
 
         var (below, above, start) = (Sum(one => -one.BelowKwh), Sum(one => one.AboveKwh), _stored);
         _stored = ([new(after), new(free, -_battery.KwhOutPerKw)], [new(after)]);
@@ -92,14 +93,12 @@ public sealed class CapacityProgram : IDisposable
         _model.Row(-_battery.PowerKw, Model.Infinity, lowest);
         _model.Row(-Model.Infinity, _battery.ChargePowerKw, highest);
         if (room.LeastKw > -_battery.PowerKw)
-            _model.Row(room.LeastKw, Model.Infinity, [.. lowest, new(Positive(MissUsdPerMwh))]);
+            _model.Row(room.LeastKw, Model.Infinity, [.. lowest, new(Missed())]);
         if (room.MostKw < _battery.ChargePowerKw)
-            _model.Row(-Model.Infinity, room.MostKw, [.. highest, new(Positive(MissUsdPerMwh), -1)]);
-        foreach (var (peak, excess) in _peaks.Where(one => one.Peak.RoomKw[_hours.Count] < _battery.ChargePowerKw))
-            _model.Row(-Model.Infinity, peak.RoomKw[_hours.Count], [.. highest, new(excess, -1)]);
+            _model.Row(-Model.Infinity, room.MostKw, [.. highest, new(Missed(), -1)]);
     }
 
-    private Variable Positive(double cost) => _model.Variable(0, Model.Infinity, cost);
+    private Variable Missed() => _model.Variable(0, Model.Infinity, MissUsdPerMwh);
 
     // Charging and discharging at once would make room for capacity that a real battery does not have.
     private bool ForbidsBothAtOnce()

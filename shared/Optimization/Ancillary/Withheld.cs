@@ -18,9 +18,7 @@ public readonly record struct Withheld(double DischargeKw, double ChargeKw, doub
     /// <param name="withMargin">False for what the market's rule asks, and no more.</param>
     public static Withheld Of(Obligation asked, BatteryModel battery, bool withMargin = true)
     {
-        var marginHours = withMargin
-            ? battery.AncillaryMarginKwh / Math.Max(battery.PowerKw, battery.ChargePowerKw)
-            : 0;
+        var marginHours = withMargin ? battery.AncillaryMarginKwh / battery.RatingKw : 0;
         return new(
             asked.UpKw + asked.DeployedKw,
             asked.DownKw - asked.DeployedKw,

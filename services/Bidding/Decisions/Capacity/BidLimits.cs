@@ -2,24 +2,21 @@ using Kilobid.Optimization;
 
 namespace Kilobid.Bidding.Decisions;
 
-/// <summary>What a site's connection and bill leave its battery on a delivery day, by hour.</summary>
-/// <param name="IsRun">The battery will follow its schedule, so it trades energy at the day-ahead price.</param>
+/// <summary>What a site's connection and bill leave its battery in one hour of a delivery day.</summary>
+/// <param name="Room">What the grid connection leaves it.</param>
+/// <param name="IsCurtailed">Generation may exceed the export limit, so discharging would only curtail more.</param>
 /// <param name="Rates">
 /// What the tariff adds to the price of a MWh that is charged, and of one that is discharged.
 /// </param>
-internal sealed record BidLimits(PowerRange[] Room, bool IsRun, (double Buy, double Sell)[] Rates, PeakRoom[] Peaks)
+/// <param name="PeakKw">The battery power that would raise a billed peak; infinite without a demand charge.</param>
+internal sealed record BidLimits(PowerRange Room, bool IsCurtailed, (double Buy, double Sell) Rates, double PeakKw)
 {
-    /// <summary>The room, with no charging above a target peak.</summary>
-    public PowerRange[] UnderTargets() =>
-        [
-            .. Room.Select(
-                (room, hour) =>
-                    room with
-                    {
-                        MostKw = room.Nearest(
-                            Peaks.Min(peak => (double?)Math.Max(0, peak.RoomKw[hour])) ?? room.MostKw
-                        ),
-                    }
-            ),
-        ];
+    /// <summary>The room in which it raises no peak, by discharging if it has to.</summary>
+    public PowerRange UnderPeak => Room with { MostKw = Room.Nearest(PeakKw) };
+
+    public bool HasPeak => double.IsFinite(PeakKw);
+
+    /// <summary>A battery that may have to hold a peak is kept wholly for that, which is worth far more.</summary>
+    public bool Allows(ServiceDirection direction) =>
+        PeakKw >= 0 && (!IsCurtailed || direction == ServiceDirection.Down);
 }

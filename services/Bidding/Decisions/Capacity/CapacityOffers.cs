@@ -9,27 +9,21 @@ namespace Kilobid.Bidding.Decisions;
 /// </remarks>
 internal sealed class CapacityOffers
 {
-    // The share of a block's cost that rises and falls with its own price: a day of cheap reserves is one of cheap
-    // energy.
+    // The share of a block's cost that moves with its own price: a day of cheap reserves is one of cheap energy.
     private const double Linked = 0.9;
 
-    // Capacity that the plan keeps for energy is offered only for a price this many times what it was taken to be
-    // worth.
+    // What the plan keeps for energy is offered only for this many times what it was taken to be worth.
     private const double SpareMarkup = 3;
-
-    // Puts the plan's blocks before spare ones, and after a demand charge or a grid limit.
-    private const double PlannedUsdPerMwh = 1e3;
 
     private readonly Site _site;
     private readonly BatteryModel _battery;
-    private readonly BidLimits _limits;
+    private readonly BidLimits[] _limits;
     private readonly CapacityPrices[] _prices;
     private readonly EnergyPrices[] _energy;
-    private readonly PowerRange[] _room;
 
-    private CapacityOffers(Site site, BatteryModel battery, ImmutableArray<HourForecast> forecast, BidLimits limits)
+    private CapacityOffers(Site site, BatteryModel battery, ImmutableArray<HourForecast> forecast, BidLimits[] limits)
     {
-        (_site, _battery, _limits, _room) = (site, battery, limits, limits.UnderTargets());
+        (_site, _battery, _limits) = (site, battery, limits);
         _prices = [.. forecast.Select(hour => new CapacityPrices(hour, site.Products))];
         _energy = EnergyIncome.Of(site, forecast, limits);
     }
@@ -40,11 +34,11 @@ internal sealed class CapacityOffers
         StorageProgram schedule,
         Site site,
         ImmutableArray<HourForecast> forecast,
-        BidLimits limits
+        BidLimits[] limits
     )
     {
         var hours = new CapacityOffers(site, schedule.Battery, forecast, limits).Make();
-        schedule.Keep([.. hours.Select((blocks, h) => Sum(blocks).From(schedule.Battery, limits.Room[h]))]);
+        schedule.Keep([.. hours.Select((blocks, h) => Sum(blocks).From(schedule.Battery, limits[h].Room))]);
         ImmutableArray<CapacityOffer> offers =
         [
             .. from hour in hours.Index()
@@ -62,57 +56,62 @@ internal sealed class CapacityOffers
     private static Withheld Sum(IEnumerable<Block> blocks) =>
         blocks.Aggregate(default(Withheld), (sum, block) => sum + (block.Set.Withheld * block.Kw));
 
+    // Down to a tenth of a kW, which is also far coarser than the solver's noise.
+    private static double Cut(double kw) => Math.Floor((kw * 10) + 1e-5) / 10;
+
     private Block[][] Make()
     {
         var sets = ProductSet.ByHour(_site.Products, _prices.Select(hour => hour.Offered), _battery);
-        Block[][] any =
-        [
-            .. sets.Select(hour => Array.ConvertAll(hour, set => new Block(set, double.PositiveInfinity))),
-        ];
-        var plan = Choose(any, _energy, (h, block) => _prices[h].Expected(block.Set));
-        var costs = new OpportunityCosts(_battery, _energy, _room, [.. plan.Select(Sum)]);
+        sets = [.. sets.Zip(_limits, (all, hour) => Array.FindAll(all, set => hour.Allows(set.Direction)))];
+        CapacityOption Option(ProductSet set, int hour) => new(set.Members, set.Withheld, _prices[hour].Expected(set));
+
+        // Load that beats its forecast must not find the battery bound to charge on top of it.
+        CapacityHour Hour(ProductSet[] offered, int h) =>
+            new(_limits[h].UnderPeak, _energy[h], [.. offered.Select(set => Option(set, h))])
+            {
+                MayIdle = _limits[h].HasPeak,
+            };
+        var plan = CapacityProgram
+            .Solve(_battery, sets.Select(Hour))
+            .Zip(
+                sets,
+                (kw, hour) => hour.Zip(kw, (set, size) => new Block(set, Cut(size))).Where(one => one.Kw > 0).ToArray()
+            )
+            .ToArray();
+        var costs = new OpportunityCosts(
+            _battery,
+            _energy,
+            [.. _limits.Select(hour => hour.UnderPeak)],
+            [.. plan.Select(Sum)]
+        );
         plan = [.. plan.Select((blocks, h) => Priced(h, blocks, costs))];
 
         // A schedule that is run would leave unsold capacity idle.
-        if (_limits.IsRun)
-            return plan;
-        Block[][] more =
-        [
-            .. plan.Select((blocks, h) => (Block[])[.. blocks, .. Spare(h, sets[h], Sum(blocks), costs)]),
-        ];
-        return more.Zip(plan).All(hour => hour.First.Length == hour.Second.Length)
-            ? plan
-            : Choose(
-                more,
-                new EnergyPrices[more.Length],
-                (h, block) => block.IsSpare ? _prices[h].Expected(block.Set) / 100 : PlannedUsdPerMwh
-            );
+        return EnergyIncome.FollowsSchedule(_site) ? plan : WithSpare(plan, sets, costs);
     }
 
-    /// <summary>The best amounts of some blocks, each up to its own size.</summary>
-    private Block[][] Choose(Block[][] blocks, EnergyPrices[] energy, Func<int, Block, double> usdPerMwh)
+    // One more block for each hour and direction where there is room for it, the dearest first.
+    private Block[][] WithSpare(Block[][] plan, ProductSet[][] sets, OpportunityCosts costs)
     {
-        CapacityOption Option(int hour, Block block) =>
-            new(block.Set.Members, block.Set.Withheld, usdPerMwh(hour, block), block.Kw);
-        var kw = CapacityProgram.Solve(
-            _battery,
-            blocks.Select(
-                (hour, h) => new CapacityHour(_limits.Room[h], energy[h], [.. hour.Select(one => Option(h, one))])
-            ),
-            _limits.Peaks
-        );
-
-        // Down to a tenth of a kW, which is also far coarser than the solver's noise.
-        return
-        [
-            .. blocks.Zip(
-                kw,
-                (hour, sizes) =>
-                    hour.Zip(sizes, (block, size) => block with { Kw = Math.Floor((size * 10) + 1e-5) / 10 })
-                        .Where(block => block.Kw > 0)
-                        .ToArray()
-            ),
-        ];
+        var spare = new SpareCapacity(_battery, _limits, [.. plan.Select(Sum)]);
+        var candidates =
+            from hour in sets.Index()
+            from set in hour.Item
+            let usdPerMwh = _prices[hour.Index].Expected(set)
+            group (Hour: hour.Index, Set: set, UsdPerMwh: usdPerMwh) by (hour.Index, set.Direction) into alike
+            let best = alike.MaxBy(one => one.UsdPerMwh / (one.Set.Withheld.BelowKwh + one.Set.Withheld.AboveKwh))
+            orderby best.UsdPerMwh descending
+            select best;
+        foreach (var (h, set, expected) in candidates)
+        {
+            var soldKw = plan[h].Where(block => block.Set.Members.Intersect(set.Members).Any()).Sum(block => block.Kw);
+            if (Cut(spare.Take(h, set.Withheld, _battery.RatingKw - soldKw)) is > 0 and var kw)
+            {
+                var cost = costs.Of(h, Sum(plan[h]), set.Withheld * kw, kw);
+                plan[h] = [.. plan[h], new(set, kw, SpareMarkup * Math.Max(expected, cost))];
+            }
+        }
+        return plan;
     }
 
     // An hour's blocks of one direction are priced together.
@@ -128,27 +127,10 @@ internal sealed class CapacityOffers
             },
         ];
 
-    // As much of each set as the hour still has room for, where that is a tenth of the rating or more.
-    private IEnumerable<Block> Spare(int hour, ProductSet[] sets, Withheld planned, OpportunityCosts costs) =>
-        from set in sets
-        let left = planned.From(_battery, _room[hour])
-        let each = set.Withheld
-        let kw = Math.Min(
-            Math.Min(_battery.PowerKw, (left.Power.MostKw - left.Power.LeastKw) / (each.DischargeKw + each.ChargeKw)),
-            (left.CeilingKwh - left.FloorKwh) / (each.BelowKwh + each.AboveKwh)
-        )
-        where kw >= _battery.PowerKw / 10
-        let price = SpareMarkup * Math.Max(_prices[hour].Expected(set), costs.Of(hour, planned, each * kw, kw))
-        select new Block(set, kw, price) { IsSpare = true };
-
     // The price p at which p = cost × (1 − linked + linked × p / the expected price), but no more than the cost.
     private double BreakEven(int hour, ProductSet set, double cost) =>
         cost * (1 - Linked) / Math.Max(1 - Linked, 1 - (Linked * cost / Math.Max(0.01, _prices[hour].Expected(set))));
 
     /// <param name="UsdPerMwh">Its offer price.</param>
-    private sealed record Block(ProductSet Set, double Kw, double UsdPerMwh = 0)
-    {
-        /// <summary>It is no part of the plan, which would rather trade energy with it.</summary>
-        public bool IsSpare { get; init; }
-    }
+    private sealed record Block(ProductSet Set, double Kw, double UsdPerMwh = 0);
 }

@@ -11,7 +11,7 @@ internal sealed class CapacityPrices(HourForecast hour, ImmutableArray<Ancillary
     private readonly double?[] _means =
     [
         .. products.Select(one =>
-            hour.Products?.FirstOrDefault(known => known.Product == one.Name)?.MeanUsdPerMwh.ToDouble()
+            hour.Products?.FirstOrDefault(known => known.Product == one.Name)?.UsdPerMwh.ToDouble()
         ),
     ];
 

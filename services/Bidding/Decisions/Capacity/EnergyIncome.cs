@@ -11,13 +11,17 @@ internal static class EnergyIncome
     private const double LeastSpikes = 0.02;
     private const double MostSpikes = 0.16;
 
-    public static EnergyPrices[] Of(Site site, ImmutableArray<HourForecast> forecast, BidLimits limits)
+    /// <summary>Such a battery trades its energy at the day-ahead price.</summary>
+    public static bool FollowsSchedule(Site site) =>
+        site.Method.Strategy == Strategy.DayAheadSchedule || site.Market.DeviationUsdPerMwh.Value > 0;
+
+    public static EnergyPrices[] Of(Site site, ImmutableArray<HourForecast> forecast, BidLimits[] limits)
     {
-        var isSure = limits.IsRun || site.Method.Scenario == Scenario.Perfect;
+        var isSure = FollowsSchedule(site) || site.Method.Scenario == Scenario.Perfect;
         double[] prices =
         [
             .. forecast.Select(hour =>
-                limits.IsRun ? hour.DayAheadUsdPerMwh.ToDouble()
+                FollowsSchedule(site) ? hour.DayAheadUsdPerMwh.ToDouble()
                 : isSure ? hour.RealTimeUsdPerMwh.ToDouble()
                 : (hour.MeanDayAheadUsdPerMwh ?? hour.DayAheadUsdPerMwh).ToDouble()
             ),
@@ -25,7 +29,7 @@ internal static class EnergyIncome
         var (usual, wear) = (PriceShape.Scale(prices.Sum() / prices.Length), site.Battery!.WearUsdPerMwh.ToDouble());
         return
         [
-            .. from hour in prices.Zip(limits.Rates, (price, rates) => (Price: price, Rates: rates))
+            .. from hour in prices.Zip(limits, (price, left) => (Price: price, left.Rates))
             let scale = PriceShape.Scale(hour.Price)
             let spikes = Math.Clamp(SpikesByHeight * ((scale / usual) - CalmHeight), LeastSpikes, MostSpikes)
             select new EnergyPrices(

@@ -10,11 +10,21 @@ namespace Kilobid.Dispatch.Decisions;
 /// <param name="site">As it is derated, if it is.</param>
 internal sealed class AwardKeeper(Site site, MarketDay day, BatteryModel battery, DayAwards awards, MeterCosts? costs)
 {
+    // Getting ready for a later award waits while demand charges cost more than this, in USD/MWh.
+    private const double PeakUsdPerMwh = 2000;
+
     private readonly AwardLimits _limits = new(site, day, battery, awards);
     private readonly GridLimits _grid = GridLimits.ForBattery(site);
     private (WorthTerms? Without, WorthTerms With)? _terms;
     private StepLimits[]? _outline;
     private StepLimits[] _steps = [];
+
+    // The power that the interval's own awards leave, and that which later ones need.
+    private PowerRange _own;
+    private PowerRange _ready;
+
+    /// <summary>What was last allowed.</summary>
+    public PowerRange Range { get; private set; }
 
     /// <summary>Whether the interval last begun cannot deliver its awards, whatever the battery does.</summary>
     public bool FallsShort { get; private set; }
@@ -23,37 +33,55 @@ internal sealed class AwardKeeper(Site site, MarketDay day, BatteryModel battery
     private StepLimits[] Outline =>
         _outline ??= _limits.Lay(0, interval => _grid.Room(UsualKw(interval) ?? 0, default));
 
-    /// <summary>
-    /// The power that an interval may run at. Its own awards come first, then getting ready for later ones. If its own
-    /// are lost, only the later ones count.
-    /// </summary>
-    /// <param name="netLoadKw">The forecast for each step of the horizon; empty if there is none.</param>
+    /// <summary>Comes before the others, in each interval.</summary>
+    /// <param name="netLoadKw">The forecast for each step of the horizon.</param>
     /// <param name="room">What the grid leaves the battery in those steps; empty if it has no limits.</param>
-    public PowerRange Begin(
-        int interval,
-        double storedKwh,
-        ReadOnlySpan<double> netLoadKw,
-        ReadOnlySpan<PowerRange> room
-    )
+    public void Begin(int interval, double storedKwh, ReadOnlySpan<double> netLoadKw, ReadOnlySpan<PowerRange> room)
     {
         var (forecastKw, known) = (site.HasNetLoad ? netLoadKw.ToArray() : [], room.ToArray());
         double NetLoadKw(int at) =>
             at - interval < forecastKw.Length ? forecastKw[at - interval] : UsualKw(at) ?? forecastKw.LastOrDefault();
-        PowerRange Room(int at) =>
-            at - interval < known.Length ? known[at - interval] : _grid.Room(NetLoadKw(at), default);
+        PowerRange Room(int at)
+        {
+            var left = at - interval < known.Length ? known[at - interval] : _grid.Room(NetLoadKw(at), default);
+
+            // Curtailment would only cancel a call upward, so the battery must make that room itself.
+            return _limits.AskedIn(at).UpKw > 0 && _grid.MustCurtail(NetLoadKw(at), default)
+                ? left with
+                {
+                    LeastKw = left.Nearest(new GridLimits(site.Grid).Room(NetLoadKw(at), default).LeastKw),
+                }
+                : left;
+        }
+
         double UnderTargetKw(int at) => costs!.TargetKw(at) - NetLoadKw(at);
 
         _steps = _grid.Exist && site.HasNetLoad ? _limits.Lay(interval, Room) : Outline;
-        var range = battery.Range(storedKwh, room);
-        var own = _limits.Deliverable(interval, storedKwh, Room(interval), range);
-        range = (own ?? range).Tighten(Ending(storedKwh, _steps[interval]));
-        FallsShort = own is null;
-        if (costs is null || costs.Day.Charges.IsEmpty || netLoadKw.IsEmpty)
-            return range;
+        var possible = battery.Range(storedKwh, room);
+        var own = _limits.Deliverable(interval, storedKwh, Room(interval), possible);
+        (_own, _ready, FallsShort) = (own ?? possible, Ending(storedKwh, _steps[interval]), own is null);
+        if (costs is null || costs.Day.Charges.IsEmpty)
+            return;
 
-        // Waiting until the last moment would mean charging through a target peak.
+        // It gets ready early enough to stay under the target peaks, and never charges through one for a later award.
         var early = Ending(storedKwh, _limits.Lay(interval, Room, UnderTargetKw)[interval]);
-        return range with { LeastKw = range.Nearest(Math.Min(early.LeastKw, Math.Max(0, UnderTargetKw(interval)))) };
+        var leastKw = Math.Min(Math.Max(_ready.LeastKw, early.LeastKw), Math.Max(0, UnderTargetKw(interval)));
+        _ready = _ready with { LeastKw = Math.Min(leastKw, _ready.MostKw) };
+    }
+
+    /// <summary>
+    /// The power that the interval last begun may run at. Its own awards come first, then getting ready for later ones.
+    /// If its own are lost, it does not trade.
+    /// </summary>
+    /// <param name="curve">What else its power costs.</param>
+    public PowerRange Allowed(CostCurve? curve)
+    {
+        var safe =
+            (costs is { Day.Charges.IsEmpty: false } ? curve?.NoSteeperThan(PeakUsdPerMwh) : null) ?? PowerRange.Any;
+        var range = _own.Tighten(new(Math.Min(_ready.LeastKw, safe.MostKw), Math.Max(_ready.MostKw, safe.LeastKw)));
+        range = curve?.Tighten(range) ?? range;
+        var kw = range.Nearest(safe.Nearest(0));
+        return Range = FallsShort ? new(kw, kw) : range;
     }
 
     /// <summary>Limits the later steps of a program that starts with the interval last begun.</summary>
@@ -105,6 +133,12 @@ internal sealed class AwardKeeper(Site site, MarketDay day, BatteryModel battery
         planKw[0] = setPointKw.ToDouble();
         return (held, firstKw - setPointKw);
     }
+
+    /// <summary>An order to curtail, eased so that a call downward would stay within the import limit.</summary>
+    public Kilowatts? ExportLimit(int interval, Kilowatts? orderKw) =>
+        orderKw is { } order && site.Grid?.ImportLimitKw is { } import && _limits.AskedIn(interval) is var asked
+            ? new(Math.Max(order.Value, (Kilowatts.Round(asked.DownKw - asked.DeployedKw) - import).Value))
+            : orderKw;
 
     /// <summary>What a step of an older plan, which is a set-point, asked the battery to run at.</summary>
     public double PowerOf(int interval, Kilowatts setPointKw) =>

@@ -24,10 +24,11 @@ internal sealed class AwardLimits
         _hours =
         [
             .. from hour in Enumerable.Range(0, day.Hours + site.Market.Day(day.Date.PlusDays(1)).Hours)
+            let products = hour < day.Hours ? site.Products : awards.NextDay?.Services ?? []
             let held = hour < day.Hours
-                ? awards.ThisDay.In(site.Products, hour)
-                : awards.NextDay.In(site.Products, hour - day.Hours)
-            let asked = Obligation.Of(site.Products, held)
+                ? awards.ThisDay.In(products, hour)
+                : Ancillary.In(awards.NextDay?.Products, products, hour - day.Hours)
+            let asked = Obligation.Of(products, held)
             select (held, asked, Withheld.Of(asked, battery)),
         ];
     }

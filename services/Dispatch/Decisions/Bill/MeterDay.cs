@@ -45,7 +45,7 @@ internal sealed record MeterDay
     public Measured MeasuredAt(TelemetryNoted telemetry) =>
         DispatchAlgorithms.HasCosts(Site!, Model)
             ? Measured.Before(telemetry.Interval, PowerSample.Of(telemetry.Previous ?? default), MeteredIn)
-            : default;
+            : new(PowerSample.Of(telemetry.Previous ?? default), default, 0);
 
     /// <param name="last">Its last interval, which the next day's first telemetry brings.</param>
     /// <param name="events">How many events the day's stream has.</param>
