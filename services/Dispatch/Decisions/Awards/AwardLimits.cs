@@ -68,16 +68,18 @@ internal sealed class AwardLimits
     /// <param name="range">What the battery and the grid allow in any case.</param>
     public PowerRange? Deliverable(int interval, double storedKwh, PowerRange room, PowerRange range)
     {
-        // Less than the rounding that the market's rule allows for.
-        const double nearly = 0.002;
+        // In kW or kWh: enough for earlier set-points cut to whole watts, and less than a shortfall allows for.
+        const double nearly = 0.003;
         if (AwardsIn(interval) is null)
             return range;
         var rule = Withheld.Of(AskedIn(interval), _battery, withMargin: false);
         var (floorKwh, ceilingKwh) = (
-            rule.BelowKwh > 0 ? _battery.FloorKwh + rule.BelowKwh : double.NegativeInfinity,
-            rule.AboveKwh > 0 ? _battery.CeilingKwh - rule.AboveKwh : double.PositiveInfinity
+            rule.BelowKwh > 0 ? _battery.FloorKwh + rule.BelowKwh - nearly : double.NegativeInfinity,
+            rule.AboveKwh > 0
+                ? _battery.CeilingKwh - rule.AboveKwh + (nearly * _battery.ChargeEfficiency)
+                : double.PositiveInfinity
         );
-        if (storedKwh < floorKwh - nearly || storedKwh > ceilingKwh + nearly)
+        if (storedKwh < floorKwh || storedKwh > ceilingKwh)
             return null;
         var (power, ends) = (_battery.Rating.Tighten(room), Ending(storedKwh, floorKwh, ceilingKwh));
         var leastKw = Math.Max(Math.Max(range.LeastKw, ends.LeastKw), power.LeastKw + rule.DischargeKw);
