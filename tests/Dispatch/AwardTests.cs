@@ -59,6 +59,15 @@ public sealed class AwardTests
     }
 
     [Fact]
+    public void It_leaves_the_next_day_able_to_end_at_the_initial_energy()
+    {
+        // A reserve of the whole charging power, all day, lets no energy in.
+        var down = new ProductAward("down", [.. Repeat(new Kilowatts(500), 24)]);
+        When(ref _day, day => day.Decide(new NextAwardNoted([new("down", ServiceDirection.Down, 30, 0)], [down], 0)));
+        Assert.Equal((300, 0), Step(23, 200));
+    }
+
+    [Fact]
     public void A_day_without_products_gets_ready_for_the_first_day_that_has_them()
     {
         _day = new DispatchDay().FoldAll([

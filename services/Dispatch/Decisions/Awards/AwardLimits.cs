@@ -52,7 +52,7 @@ internal sealed class AwardLimits
             var own = Hour(interval).Withheld.From(_battery, room(interval));
 
             // A day's offers are deliverable from the initial energy, so that is kept within reach until they clear.
-            if (!_knowsNextDay && interval == _day.Intervals - 1)
+            if (interval + 1 == (_knowsNextDay ? steps.Length : _day.Intervals))
                 floorKwh = ceilingKwh = _battery.InitialKwh;
             var end = steps[interval] = own.Tighten(floorKwh, ceilingKwh);
             var mostKw = own.Power.Nearest(Math.Max(0, chargeUnderKw?.Invoke(interval) ?? double.PositiveInfinity));
