@@ -114,8 +114,8 @@ internal sealed class PricePoller(AdapterContext context, Roster roster, PriceSo
                 )
                 .Distinct();
         return from query in EnergyQueries(sites[0], now)
-            from product in query.Kind == PriceMarket.DayAhead ? Products(query.Day).Prepend(null) : [null]
-            select query with { Product = product };
+               from product in query.Kind == PriceMarket.DayAhead ? Products(query.Day).Prepend(null) : [null]
+               select query with { Product = product };
     }
 
     private void KeepOnly(PriceQuery[] wanted)
